@@ -82,6 +82,7 @@ export { writeConstraintVtp, writeElementSetVtp, writeNodeSetVtp } from "./forma
 export { writeVtu } from "./formats/vtk/vtu.js";
 export type { VtkWriteOptions } from "./formats/vtk/write-xml.js";
 export { elementCorners, nodeCoordinates } from "./model/cells.js";
+export { WrongModelError } from "./model/doubts.js";
 export { stiffnessOf } from "./model/elasticity.js";
 export { TrabeculaError, UsageError, type Warn } from "./model/errors.js";
 export { appendHistory, appendLog } from "./model/history.js";

@@ -3,6 +3,7 @@ import { forceByMaterial, stiffness, vectorsAt } from "../src/analysis/nodal.js"
 import { pistoia } from "../src/analysis/pistoia.js";
 import { valueAtRank } from "../src/analysis/ranks.js";
 import { fieldMean } from "../src/analysis/statistics.js";
+import { createModel } from "../src/prepare/edit-model.js";
 import { meshImage } from "../src/prepare/mesh.js";
 import { imageOf } from "./support/shapes.js";
 
@@ -17,7 +18,7 @@ test("means are summed in float64", () => {
 
 test("Pistoia's criterion takes entry floor(N (100 - v) / 100), with each element's own modulus", async () => {
   const { mesh } = await meshImage(imageOf([101, 1, 1], undefined, (x) => 1 + (x % 2)));
-  const model = { mesh, materials: new Map([1, 2].map((id) => [id, { type: "LinearIsotropic", E: 1000 * id }])) };
+  const model = createModel(mesh, new Map([1, 2].map((id) => [id, { type: "LinearIsotropic", E: 1000 * id }])));
   const values = Float32Array.from(mesh.materialIds, (id, x) => 0.5 * 1000 * id * ((101 - x) / 1000) ** 2);
   const solution = { elementFields: new Map([["StrainEnergyDensity", { components: 1, values }]]) };
   expect(pistoia(model, solution).factor).toBeCloseTo(0.007 / 0.099, 7);

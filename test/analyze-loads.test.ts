@@ -11,6 +11,7 @@ import { analyze } from "../src/workflows/analyze.js";
 import { ANALYZE_OPTIONS } from "../src/workflows/analyze-options.js";
 import { generateModel } from "../src/workflows/generate.js";
 import { referencePath, referenceTest } from "./support/reference-data.js";
+import { repeatable } from "./support/results.js";
 import { imageOf, relativeError } from "./support/shapes.js";
 
 const [E, G] = [6829, 6829 / 2.6];
@@ -100,9 +101,10 @@ test.each(TESTS)("the load of %j is found again from its constraints", async (op
 });
 
 test.each([TESTS[3], TESTS[4]])("%j gives the same from its model and from its own settings", async (options) => {
-  const { solver: _, ...result } = await analyze(bone, options);
-  expect(await analyze(bone, JSON.parse(JSON.stringify(result.settings)))).toMatchObject(result);
-  const stored = await analyze(await generateModel(bone, options));
+  const result = await analyze(bone, options);
+  expect(await analyze(bone, JSON.parse(JSON.stringify(result.settings)))).toMatchObject(repeatable(result));
+  const { bottom_surface_maximum_depth } = result.settings;
+  const stored = await analyze(await generateModel(bone, { ...options, bottom_surface_maximum_depth }));
   const key = options.test === "bending" ? "failureMoment" : "failureLoad";
   expect(relativeError(stored[key], result[key])).toBeLessThan(1e-9);
   expect(Object.keys(stored.settings)).not.toContain("test");

@@ -16,6 +16,7 @@ import { analyze } from "../src/workflows/analyze.js";
 import { ANALYZE_OPTIONS } from "../src/workflows/analyze-options.js";
 import { generateModel } from "../src/workflows/generate.js";
 import { scratchFolder, trabecula } from "./support/command.js";
+import { repeatable } from "./support/results.js";
 import { imageOf, relativeError } from "./support/shapes.js";
 
 const [E, Y] = [6829, 30];
@@ -116,7 +117,7 @@ describe("on porous bone", async () => {
     expectNear(result.yieldLoad, fine.yieldLoad, 2e-3);
     expect(result.warnings).toEqual([]);
     expect(JSON.parse(JSON.stringify(result))).toEqual(result);
-    expect(await analyze(bone, result.settings)).toMatchObject(result);
+    expect(await analyze(bone, result.settings)).toMatchObject(repeatable(result));
     const fractions = seen.map(({ fraction }) => fraction);
     expect(fractions).toEqual(fractions.toSorted((a, b) => a - b));
     const factors = result.curve.slice(1).map(({ loadFactor }) => loadFactor);

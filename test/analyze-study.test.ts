@@ -37,12 +37,13 @@ const angle = imageOf([6, 5, 5], SPACING, (x, y) =>
   (x === 1 && y > 0 && y < 4) || (y === 1 && x > 0 && x < 5) ? 127 : 0,
 );
 
-test("the bone volume fraction and the apparent modulus are those of the bounding box, or of the masks", async () => {
+test("the bone volume fraction and the apparent modulus are those of the outline, or of the masks", async () => {
   const options = { test: "uniaxial", youngs_modulus: 1000, ...exactly };
-  const boxed = await analyze(angle, options);
-  expect(boxed).toMatchObject({ totalVolumeOf: "boundingBox", boneVolumeFraction: expect.closeTo(0.5, 12) });
-  expect([boxed.apparentModulus, boxed.apparentArea, boxed.boneVolume]).toEqual(nearly([500, 0.24, 0.18], 4));
-  expect(formatSummary(boxed, ANALYZE_OPTIONS)).toMatch(/modulus +500 MPa over 0.24 mm2.*\n.*50 % of the bounding box/);
+  const ring = imageOf([6, 5, 5], SPACING, (x, y) => (x % 5 > 0 && y % 4 > 0 && (y !== 2 || x % 3 === 1) ? 127 : 0));
+  const boxed = await analyze(ring, options);
+  expect(boxed).toMatchObject({ totalVolumeOf: "boundingBox", boneVolumeFraction: expect.closeTo(10 / 12, 12) });
+  expect([boxed.apparentModulus, boxed.apparentArea, boxed.boneVolume]).toEqual(nearly([10_000 / 12, 0.24, 0.3], 4));
+  expect(formatSummary(boxed, ANALYZE_OPTIONS)).toMatch(/833.33 MPa over 0.24 mm2.*\n.*83.33 % of the bounding box/);
   const masked = await analyze(angle, { ...options, trabecular_mask: imageOf([6, 5, 5], SPACING) });
   expect(masked).toMatchObject({ totalVolumeOf: "masks", boneVolumeFraction: expect.closeTo(0.2, 12) });
   expect(masked.apparentModulus).toBeCloseTo(200, 4);
@@ -140,10 +141,10 @@ test.each([
   ["metres", sized(82e-6), /may be metres/],
   ["micrometres", sized(82), /may be micrometres/],
   ["a voxel size left at 1", sized(1), /do not know the size/],
-  ["a speck on top", withSpeck(5), /top face barely touches bone: it holds 4 nodes/],
+  ["a speck on top", withSpeck(5), /top face barely touches bone: it holds 1 voxel/],
   ["a speck below", withSpeck(0), /bottom face barely touches bone/],
-])("warns of %s", async (_, image, message) => {
-  expect((await prepareAnalysis(image)).warnings).toEqual([expect.stringMatching(message)]);
+])("refuses %s", async (_, image, message) => {
+  await expect(prepareAnalysis(image)).rejects.toThrow(message);
 });
 
 test.each([
@@ -161,9 +162,9 @@ referenceTest("does not warn of the radius", async () => {
 });
 
 test("a prepared model can be looked at, then solved more than once", async () => {
-  const prepared = await prepareAnalysis(withSpeck(5));
+  const prepared = await prepareAnalysis(withSpeck(5), { top_surface: "intersection" });
   expect([prepared.loadedNodes.top.length, prepared.loadedNodes.bottom.length]).toEqual([4, 81]);
-  const { solver: _, ...expected } = await analyze(withSpeck(5));
+  const { solver: _, ...expected } = await analyze(withSpeck(5), { top_surface: "intersection" });
   for (const fields of [["Strain"], []]) {
     const { result, solution } = await solvePrepared(prepared, { fields });
     expect(result).toMatchObject(expected);

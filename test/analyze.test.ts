@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { analyze, encodeAim, NotConvergedError, sampleImage, UsageError } from "../src/index.js";
 import { referencePath, referenceTest } from "./support/reference-data.js";
+import { repeatable } from "./support/results.js";
 import { imageOf, relativeError } from "./support/shapes.js";
 
 const sample = sampleImage({ size: 32 });
@@ -51,7 +52,7 @@ test("an image, its bytes and a Blob give the same plain data, and the settings 
   const { solver: _, input: _input, ...expected } = await analyze(sample, { strain: -0.005 });
   expect(JSON.parse(JSON.stringify(expected))).toEqual(expected);
   for (const input of [encodeAim(sample), new Blob([encodeAim(sample)])]) {
-    expect(await analyze(input, expected.settings)).toMatchObject(expected);
+    expect(await analyze(input, expected.settings)).toMatchObject(repeatable(expected));
   }
 });
 
@@ -76,7 +77,12 @@ test.each([
   ["grey values", imageOf([4, 4, 4], undefined, (x, y, z) => 1 + x + 4 * y + 16 * z), {}, /grey-scale/],
   ["much dropped bone", withIsland, {}, /11.1 % of the bone/],
   ["kept islands", withIsland, { connectivity_filter: "warn" }, /keeps 1 voxel not joined/],
-  ["the other scanner's voxels", imageOf([2, 2, 2], [0.060699, 0.060699, 0.060696]), {}, /XtremeCT II/],
+  [
+    "the other scanner's voxels",
+    imageOf([2, 2, 2], [0.060699, 0.060699, 0.060696]),
+    { protocol: "xtremect1" },
+    /XtremeCT II/,
+  ],
 ])("warns of %s", async (_, image, options, message) => {
   const heard = [];
   const { warnings } = await analyze(image, { ...options, onWarning: (warning) => heard.push(warning) });

@@ -42,7 +42,12 @@ test("a density law hides the options that it replaces", () => {
 
 test("a stored model takes only the options of the solver and of its kind of failure", () => {
   const solver = ["convergence_tolerance", "maximum_iterations", "threads", "engine"];
-  expect(shown({}, { kind: "model", isPlastic: false })).toEqual(["critical_strain", "critical_volume", ...solver]);
+  expect(shown({}, { kind: "model", isPlastic: false })).toEqual([
+    "exclude",
+    "critical_strain",
+    "critical_volume",
+    ...solver,
+  ]);
   expect(shown({}, { kind: "model", isPlastic: true })).toContain("steps");
 });
 

@@ -71,8 +71,11 @@ describe("thresholds", () => {
     expect(await elements({ ...own, threshold: 650, threshold_unit: "HU", density_formula: [1, 1, 0] })).toBe(expected);
   });
 
-  test("warns when a calibrated scan's threshold has no unit", async () => {
-    expect((await fe.analyze(scan, { threshold: 320 })).warnings).toEqual([expect.stringMatching(/native units/)]);
+  test("a calibrated scan's threshold needs its unit, unless it can only be native", async () => {
+    await expect(fe.analyze(scan, { threshold: 320 })).rejects.toThrow(/is -20 mg\/cm³. Set threshold_unit/);
+    expect((await fe.analyze(scan, { threshold: 320, threshold_unit: "native" })).warnings).toEqual([]);
+    const bright = { ...scan, data: Int16Array.from(scan.data, () => 5000) };
+    expect((await fe.analyze(bright, { threshold: 4000 })).warnings).toEqual([expect.stringMatching(/native units/)]);
   });
 
   test.for([
@@ -165,10 +168,11 @@ describe("masks", () => {
     expect(fe.maskOffset({ ...scan, direction }, mask)).toEqual([3, 1, 0]);
   });
 
-  test("warn where they reach beyond the scan or seem shifted", async () => {
-    const cortical_mask = scanOf(scan.dims, () => 1, { at: [700, 650, 8] });
-    const { warnings } = await fe.analyze(scan, { cortical_mask, threshold: 500 });
-    expect(warnings.join()).toMatch(/shifts it by \(0, 0, -1\).*beyond the scan with 24 of/);
+  test("warn where they reach beyond the scan, and are refused where they seem shifted", async () => {
+    const maskOf = (dims) => ({ cortical_mask: scanOf(dims, () => 1, { at: [700, 650, 8] }), threshold: 500 });
+    const { warnings } = await fe.analyze(scan, maskOf(scan.dims.with(2, scan.dims[2] + 1)));
+    expect(warnings.join()).toMatch(/beyond the scan with 24 of/);
+    await expect(fe.analyze(scan, maskOf(scan.dims))).rejects.toThrow(/shifts it by \(0, 0, -1\)/);
   });
 
   test.for([

@@ -70,13 +70,13 @@ describe("a scan's page", () => {
   test.each([
     [{ test: "bending" }, "Effective strain at the failure moment"],
     [{ test: "torsion" }, "Rotational stiffness"],
-    [{ test: "symshear" }, "Sides, loaded"],
-    [{ test: "dshear", test_axis: "x" }, "seen along x"],
+    [{ test: "symshear" }, "Sides, loaded", imageOf([6, 6, 6])],
+    [{ test: "dshear", test_axis: "x", top_surface: "visible", bottom_surface: "visible" }, "seen along x"],
     [{ plasticity: "vonmises,50", steps: 3 }, "Load curve"],
     [{ end_cap_thickness: 0.2 }, "End caps are grey"],
     [{ density_formula: [50, 1, 0], calibration_slope: 10, calibration_intercept: 0 }, "Loaded surfaces"],
-  ])("serves %j", async (options, text) => {
-    const other = await pageOf(bone, options);
+  ])("serves %j", async (options, text, image = bone) => {
+    const other = await pageOf(image, options);
     expect(other).toContain(text);
     expect(other).not.toMatch(/NaN|undefined|Infinity/);
   });

@@ -50,7 +50,11 @@ describe("the failure analysis", () => {
     const report = await pistoiaReport(await saved(`${name}.n88model`, await solved(porous, { test: name })));
     const expected = await analyze(porous, { test: name, convergence_tolerance: 1e-12 });
     expect(relativeError(dot(pick(report), expected.load.direction), expected[key])).toBeLessThan(1e-5);
-    if (name === "torsion") expect(report.torsion.twist[2]).toBeCloseTo(Math.PI / 180, 6);
+    if (expected.moment === null) return;
+    const axis = name === "torsion" ? 2 : 1;
+    expect(dot(report.torsion.twist, expected.load.direction)).toBeCloseTo(Math.PI / 180, 6);
+    expect(relativeError(report.torsion.stiffness[axis], expected.rotationalStiffness)).toBeLessThan(1e-5);
+    expect(report.torsion.stiffness.filter(Number.isNaN)).toHaveLength(2);
   });
 
   test("each element of a material array has its own modulus", async () => {
@@ -121,7 +125,13 @@ describe("n88pistoia", () => {
       const folder = referencePath(command.includes("test25a") ? "bone" : "reports");
       const { stdout, stderr } = await run(command.replace("n88pistoia ", ""), folder);
       expect(stderr).toBe("");
+      // The model is bent by 1 degree about an axis 60 degrees from x, about which its moment is 78.104 N mm.
+      const bent = [
+        { replace: /-4.8159E-04 -1.4679E-03/, by: "-8.7266E-03 -1.5115E-02" },
+        { replace: /4.3230E\+04 {2}5.3252E\+04/, by: "4.4750E+03  4.4750E+03" },
+      ].map((change) => ({ ...change, why: "the nodes' mean angle about the centre is not the bending angle" }));
       expectReport(stdout, referenceReport(file), [
+        ...(command.includes("bending") ? bent : []),
         { why: "Faim's # vol is 100 times too large", replace: /^( {2}\d)( +\d+)(?= \|)/gm, by: failedCount },
         {
           why: "Faim pushes the line after the first note right",

@@ -120,13 +120,14 @@ test("a result repeats itself, and tells when one of its files has changed", asy
   expect((await prepareAnalysis(XT1, { protocol })).warnings).toEqual([expect.stringMatching(/has changed since/)]);
 });
 
-test("a result's masks are hashed, and are not taken for another scan's in silence", async () => {
+test("a result's masks are hashed, and are not taken for another scan's", async () => {
   const cortical_mask = saved("mask.aim", encodeAim(XT1));
   const first = await analyze(XT1, { cortical_mask });
   expect(first.input.files.cortical_mask).toEqual({ name: "mask.aim", sha256: sha256(encodeAim(XT1)) });
   const other = { ...XT1, data: XT1.data.with(0, 0) };
-  const { warnings } = await prepareAnalysis(other, { protocol: saved("masked.json", JSON.stringify(first)) });
-  expect(warnings).toContainEqual(expect.stringMatching(/result of another scan/));
+  const protocol = saved("masked.json", JSON.stringify(first));
+  await expect(prepareAnalysis(other, { protocol })).rejects.toThrow(/result of another scan/);
+  expect((await prepareAnalysis(other, { protocol, cortical_mask })).warnings).toEqual([]);
 });
 
 const inputOf = async (input, options) => (await prepareAnalysis(input, options)).input;

@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
-import { prepareAnalysis, sampleImage } from "../src/index.js";
+import { prepareAnalysis } from "../src/index.js";
+import { imageOf } from "./support/shapes.js";
 
-const bone = sampleImage({ size: 20 });
+const bone = imageOf([6, 6, 6]);
 const warningsOf = async (options) => (await prepareAnalysis(bone, { ...options, onWarning: () => {} })).warnings;
 
 test.each([

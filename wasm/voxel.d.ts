@@ -91,6 +91,16 @@ export class RawRegions {
 }
 
 /**
+ * The outline of rows of bits that fill their grid's bounds: its `voxel::Shape`, and the voxels inside it.
+ */
+export function outline(dims: Uint32Array, bone: Uint32Array, spacing: Float64Array): Uint32Array;
+
+/**
+ * The rows of bits of the plate that covers those of one plane.
+ */
+export function plate(width: number, height: number, contacts: Uint32Array, dx: number, dy: number): Uint32Array;
+
+/**
  * The grids are rows of bits: `voxels` and `targets` of size `dims`, and `nodes` one larger. `direction` is in voxels.
  */
 export function visibleNodes(dims: Uint32Array, voxels: Uint32Array, targets: Uint32Array, nodes: Uint32Array, direction: Float64Array): Uint32Array;
@@ -102,6 +112,8 @@ export interface InitOutput {
     readonly __wbg_rawmask_free: (a: number, b: number) => void;
     readonly __wbg_rawmesh_free: (a: number, b: number) => void;
     readonly __wbg_rawregions_free: (a: number, b: number) => void;
+    readonly outline: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
+    readonly plate: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly rawmask_addFloat32Array: (a: number, b: number, c: number) => number;
     readonly rawmask_addFloat64Array: (a: number, b: number, c: number) => number;
     readonly rawmask_addInt16Array: (a: number, b: number, c: number) => number;

@@ -289,6 +289,44 @@ export class RawRegions {
 if (Symbol.dispose) RawRegions.prototype[Symbol.dispose] = RawRegions.prototype.free;
 
 /**
+ * The outline of rows of bits that fill their grid's bounds: its `voxel::Shape`, and the voxels inside it.
+ * @param {Uint32Array} dims
+ * @param {Uint32Array} bone
+ * @param {Float64Array} spacing
+ * @returns {Uint32Array}
+ */
+export function outline(dims, bone, spacing) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(bone, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArrayF64ToWasm0(spacing, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ret = wasm.outline(ptr0, len0, ptr1, len1, ptr2, len2);
+    var v4 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v4;
+}
+
+/**
+ * The rows of bits of the plate that covers those of one plane.
+ * @param {number} width
+ * @param {number} height
+ * @param {Uint32Array} contacts
+ * @param {number} dx
+ * @param {number} dy
+ * @returns {Uint32Array}
+ */
+export function plate(width, height, contacts, dx, dy) {
+    const ptr0 = passArray32ToWasm0(contacts, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ret = wasm.plate(width, height, ptr0, len0, dx, dy);
+    var v2 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v2;
+}
+
+/**
  * The grids are rows of bits: `voxels` and `targets` of size `dims`, and `nodes` one larger. `direction` is in voxels.
  * @param {Uint32Array} dims
  * @param {Uint32Array} voxels

@@ -1,5 +1,5 @@
 /* How values are spread: histograms, and the values that stand apart from the rest. */
-import type { Mesh } from "../model/mesh.js";
+import { valuesOfMarked } from "../model/bone.js";
 import { valueAtRank } from "./ranks.js";
 
 export interface Bins {
@@ -29,19 +29,9 @@ export function histogram(values: ArrayLike<number>, bins: Bins, scale = 1): His
   return { bins, counts, outside, total: values.length };
 }
 
-/** An element field without the elements of some materials. Round-off below zero becomes zero. */
-export function tissueValues(
-  { materialIds }: Mesh,
-  values: ArrayLike<number>,
-  excluded: readonly number[],
-): Float32Array {
-  const kept = new Float32Array(values.length);
-  let count = 0;
-  for (let element = 0; element < values.length; element++) {
-    if (excluded.length > 0 && excluded.includes(materialIds[element])) continue;
-    kept[count++] = Math.max(values[element], 0);
-  }
-  return kept.subarray(0, count);
+/** The values of the marked elements, or of all. Round-off below zero becomes zero. */
+export function tissueValues(values: Float32Array | Float64Array, marks: Uint8Array | undefined): Float32Array {
+  return new Float32Array(valuesOfMarked(values, marks)).map((value) => Math.max(value, 0));
 }
 
 /** The value that `share` of them do not pass; the largest if that is zero. None may be negative. */

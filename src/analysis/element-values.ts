@@ -1,5 +1,5 @@
 /* Single values for each element, from the solver's fields and the materials. */
-import { entryFinder, type MaterialDefinition, type MaterialTable, requireMaterials } from "../model/material.js";
+import { modulusFinder } from "../model/material.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
 import type { Field } from "../model/solution.js";
@@ -43,28 +43,6 @@ export function centreValues(mesh: Mesh, { components, values }: Field, componen
     centres[element] = sum / 8;
   });
   return centres;
-}
-
-/** Young's modulus, MPa. An orthotropic material gives the largest of its three, and an anisotropic one NaN. */
-export function largestModulus(definition: MaterialDefinition, item = 0): number {
-  if (definition.type === "LinearAnisotropic") return Number.NaN;
-  const { E } = definition;
-  if (typeof E === "number") return E;
-  return definition.type === "LinearOrthotropic" ? Math.max(E[3 * item], E[3 * item + 1], E[3 * item + 2]) : E[item];
-}
-
-/** A look-up from a material ID to its `largestModulus`. It remembers the last, as neighbours often share an ID. */
-export function modulusFinder(materials: MaterialTable): (id: number) => number {
-  const entryOf = entryFinder(materials);
-  let [lastId, modulus] = [-1, 0];
-  return (id) => {
-    if (id === lastId) return modulus;
-    const entry = entryOf(id);
-    if (entry === 0) requireMaterials(materials, Uint32Array.of(id));
-    lastId = id;
-    modulus = largestModulus(materials.get(entry) as MaterialDefinition, id - entry);
-    return modulus;
-  };
 }
 
 export function elementModuli({ mesh, materials }: Pick<Model, "mesh" | "materials">): Float32Array {

@@ -1,15 +1,17 @@
 /* Pistoia's criterion in full: the failure loads on a surface, and which tissue fails. */
+import { NOT_BONE } from "../model/bone.js";
 import { TrabeculaError } from "../model/errors.js";
 import { entryFinder, isMaterialArray, type MaterialTable } from "../model/material.js";
 import type { Model } from "../model/model.js";
 import { resolveOptions, type Settings } from "../model/options.js";
 import type { NodeFieldName, Solution } from "../model/solution.js";
-import { type Vec3, vec3 } from "../model/vector.js";
+import { dot, type Vec3, vec3 } from "../model/vector.js";
 import { itemNamed } from "../prepare/named.js";
+import { findLoading } from "./find-loading.js";
 import { constrainedNodes } from "./loading.js";
 import { nodeTorques, stiffness, totalVector, twistStatistics, vectorsAt } from "./nodal.js";
 import { FAILURE_OPTIONS, type FailureOptions } from "./options.js";
-import { mostStrained, type PistoiaResult, selectTissue, type Tissue } from "./pistoia.js";
+import { mostStrained, type PistoiaResult, selectedElements, type Tissue, tissueOf } from "./pistoia.js";
 import { type Statistics, statisticsOf } from "./statistics.js";
 
 const TABLE_VOLUMES = [1, 2, 3, 4, 5, 6, 7];
@@ -19,9 +21,9 @@ const TABLE_STRAINS = [0.005, 0.006, 0.007, 0.008, 0.009];
 export interface TorsionalFailure {
   /** The total on the surface, N·mm. */
   readonly torque: Vec3;
-  /** The mean over the surface's nodes, radians. */
+  /** Between the two ends in bending and torsion, and otherwise the mean over the surface's nodes. Radians. */
   readonly twist: Vec3;
-  /** Torque over twist, N·mm per radian. NaN where there is no twist. */
+  /** Torque over twist, N·mm per radian: in bending both are about the neutral axis. NaN where there is no twist. */
   readonly stiffness: Vec3;
   /** N·mm. */
   readonly failureTorque: Vec3;
@@ -94,6 +96,12 @@ export function surfaceNodes(model: Model, constraint: string): Uint32Array {
   return constrainedNodes(model, [constraint]);
 }
 
+/** As in Faim, implants and islands count unless they are named. Faim knows no caps, and no stored choice. */
+export function faimElements(model: Model, { include = null, exclude = null }: FailureOptions): Uint8Array | undefined {
+  const looksForNone = !include && !model.elementSets.has(NOT_BONE);
+  return selectedElements(model, { include, exclude: exclude ?? (looksForNone ? [] : null) });
+}
+
 /** The solution needs Displacement, ReactionForce and StrainEnergyDensity. */
 export function failureAnalysis(model: Model, solution: Solution, options: FailureOptions = {}): FailureAnalysis {
   const given = resolveOptions(FAILURE_OPTIONS, options);
@@ -107,12 +115,22 @@ export function failureAnalysis(model: Model, solution: Solution, options: Failu
   const [forces, displacements] = [onSurface("ReactionForce"), onSurface("Displacement")];
   const [reactionForce, movement] = [totalVector(forces), totalVector(displacements)];
 
-  const tissue = selectTissue(model, solution, settings);
+  const tissue = tissueOf(model, solution, faimElements(model, settings));
   const failed = mostStrained(tissue, settings.critical_volume);
   const factor = settings.critical_strain / failed.strain;
   const atFailure = (load: Vec3): Vec3 => vec3((axis) => factor * load[axis]);
   const torsionAbout = (center: Vec3): TorsionalFailure => {
     const torque = totalVector(nodeTorques(model.mesh, nodes, forces, center));
+    const loading = findLoading(model);
+    if (loading && "angle" in loading && loading.constraints.includes(settings.constraint)) {
+      // The nodes' mean angle about the centre is the surface's turn only about the axis of a twist.
+      const { direction, angle } = loading;
+      const along = (value: number, across: number): Vec3 =>
+        vec3((axis) => (Math.abs(direction[axis]) > 1e-6 ? value : across));
+      const twist = vec3((axis) => along(angle * direction[axis], 0)[axis]);
+      const stiffness = along(dot(torque, direction) / angle, Number.NaN);
+      return { torque, twist, stiffness, failureTorque: atFailure(torque) };
+    }
     const angles = twistStatistics(model.mesh, nodes, displacements, center);
     const twist = vec3((axis) => angles[axis].average);
     const ratio = vec3((axis) => (twist[axis] === 0 ? Number.NaN : torque[axis] / twist[axis]));

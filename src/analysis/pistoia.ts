@@ -1,11 +1,12 @@
+import { boneOf, valuesOfMarked } from "../model/bone.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
-import type { MaterialDefinition } from "../model/material.js";
+import { type MaterialDefinition, modulusFinder } from "../model/material.js";
 import type { MaterialIdArray } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
 import { resolveOptions, type Settings } from "../model/options.js";
 import type { Solution } from "../model/solution.js";
-import { modulusFinder } from "./element-values.js";
-import { CRITERION_OPTIONS, type PistoiaOptions } from "./options.js";
+import { loadedBone } from "./islands.js";
+import { CRITERION_OPTIONS, type PISTOIA_OPTIONS, type PistoiaOptions } from "./options.js";
 import { valueAtRank } from "./ranks.js";
 import { elementField } from "./statistics.js";
 
@@ -67,23 +68,26 @@ export function checkSelection({ include, exclude }: Selection): void {
   if (include && exclude) throw new UsageError("include and exclude cannot be combined. Give only one.");
 }
 
-export function selectTissue(model: Model, solution: Solution, { include, exclude }: Selection): Tissue {
-  checkSelection({ include, exclude });
+/** `marks` has a 1 for each element that counts, or is absent if all do. */
+export function tissueOf(model: Model, solution: Solution, marks: Uint8Array | undefined): Tissue {
   const strains = effectiveStrain(model, solution);
-  if (!(include || exclude)) return { strains, materialIds: model.mesh.materialIds };
-  const listed = new Set(include ?? exclude);
-  const materialIds = model.mesh.materialIds.slice();
-  let count = 0;
-  for (let element = 0; element < strains.length; element++) {
-    if (listed.has(materialIds[element]) !== Boolean(include)) continue;
-    strains[count] = strains[element];
-    materialIds[count++] = materialIds[element];
-  }
-  if (count === 0) {
-    const choice = include ? `include ${include}` : `exclude ${exclude}`;
-    throw new TrabeculaError(`No element is left by ${choice}. Check the material IDs with n88modelinfo.`);
-  }
-  return { strains: strains.subarray(0, count), materialIds: materialIds.subarray(0, count) };
+  return { strains: valuesOfMarked(strains, marks), materialIds: valuesOfMarked(model.mesh.materialIds, marks) };
+}
+
+/** The elements that the selection leaves. Caps count only if `include` names them. */
+export function selectedElements(model: Model, { include, exclude }: Selection): Uint8Array | undefined {
+  checkSelection({ include, exclude });
+  if (!include) return boneOf(model, { exclude }).elements;
+  const [ids, listed] = [model.mesh.materialIds, new Set(include)];
+  const marks = new Uint8Array(ids.length).map((_, element) => Number(listed.has(ids[element])));
+  if (marks.includes(1)) return marks;
+  throw new TrabeculaError(`No element is left by include ${include}. Check the labels with trabecula info.`);
+}
+
+/** The selected elements that carry load. */
+export function loadedElements(model: Model, solution: Solution, selection: Selection): Uint8Array | undefined {
+  return loadedBone(model, [elementField(solution, "StrainEnergyDensity")], selectedElements(model, selection))
+    .elements;
 }
 
 /** How many elements make up `percent` of the tissue, rounded up, and the least strain among the most strained. */
@@ -92,9 +96,16 @@ export function mostStrained({ strains }: Tissue, percent: number): { elements: 
   return { elements: strains.length - rank, strain: valueAtRank(strains, rank) };
 }
 
-/** Pistoia's criterion: bone fails at the load that takes a critical volume of it past a critical strain. */
+/**
+ * Pistoia's criterion: bone fails at the load that takes a critical volume of it past a critical strain.
+ * End caps, implants and islands that carry nothing are not among that bone.
+ */
 export function pistoia(model: Model, solution: Solution, options: PistoiaOptions = {}): PistoiaResult {
   const settings = resolveOptions(CRITERION_OPTIONS, options);
-  const { strain } = mostStrained(selectTissue(model, solution, settings), settings.critical_volume);
-  return { strainAtCriticalVolume: strain, factor: settings.critical_strain / strain };
+  return pistoiaOf(tissueOf(model, solution, loadedElements(model, solution, settings)), settings);
+}
+
+export function pistoiaOf(tissue: Tissue, criterion: Settings<typeof PISTOIA_OPTIONS>): PistoiaResult {
+  const { strain } = mostStrained(tissue, criterion.critical_volume);
+  return { strainAtCriticalVolume: strain, factor: criterion.critical_strain / strain };
 }

@@ -1,12 +1,11 @@
 // The numbers of the standard report on a solved model. Lengths are mm, forces N, stresses MPa and angles radians.
 import { TrabeculaError } from "../model/errors.js";
-import { isMaterialArray, type MaterialType } from "../model/material.js";
+import { isMaterialArray, largestModulus, type MaterialType } from "../model/material.js";
 import type { Model } from "../model/model.js";
 import { resolveOptions } from "../model/options.js";
 import type { Field } from "../model/solution.js";
 import type { Vec3 } from "../model/vector.js";
 import { elementSet, nodeSet } from "../prepare/sets.js";
-import { largestModulus } from "./element-values.js";
 import { type ElementStatistics, elementStatistics, groupByMaterial, rowFinder } from "./material-statistics.js";
 import { forceByMaterial, nodeTorques, twistStatistics, vectorsAt } from "./nodal.js";
 import { POST_PROCESSING_OPTIONS, type PostProcessingOptions } from "./post-processing-options.js";

@@ -49,7 +49,7 @@ const FOLDED: Readonly<Record<string, readonly string[]>> = {
   Material: [...Object.keys(MATERIAL_OPTIONS), ...imageOptions(/^density_|_modulus$/).filter((n) => !/^end/.test(n))],
   "End caps": imageOptions(/^end_cap/),
   "Segmentation and mesh": [...Object.keys(IMAGE_OPTIONS), ...Object.keys(MESH_OPTIONS)],
-  Failure: [...Object.keys(PISTOIA_OPTIONS), ...Object.keys(PLASTIC_OPTIONS)],
+  Failure: [...Object.keys(PISTOIA_OPTIONS), "exclude", ...Object.keys(PLASTIC_OPTIONS)],
   Solver: Object.keys(FORM_OPTIONS),
 };
 

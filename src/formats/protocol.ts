@@ -1,13 +1,34 @@
 /* A protocol's text: `name = value` lines, YAML, JSON, or an earlier result. */
 import { UsageError } from "../model/errors.js";
-import { type OptionTable, optionNamed, parseOption } from "../model/options.js";
+import { type OptionTable, optionNamed, parseNumber, parseOption } from "../model/options.js";
 import { parseConfiguration, unknownOption } from "./configuration.js";
 import { parseYaml } from "./yaml.js";
 
 export interface ProtocolFile {
   readonly values: Record<string, unknown>;
-  /** If the file is a result, the hashes that it records: its input's, and by option those of its other files. */
-  readonly earlier?: { readonly input: string | null; readonly files: ReadonlyMap<string, string | null> };
+  /** Set if the file is a result. */
+  readonly earlier?: EarlierResult;
+}
+
+export const EARLIER_NUMBERS = [
+  "stiffness",
+  "failureLoad",
+  "rotationalStiffness",
+  "failureMoment",
+  "yieldLoad",
+  "boneVolume",
+  "boneVolumeFraction",
+  "apparentModulus",
+] as const;
+
+export interface EarlierResult {
+  /** The hash of its input, and by option those of its other files. */
+  readonly input: string | null;
+  readonly files: ReadonlyMap<string, string | null>;
+  /** The settings that were found from its scan. Version 0.1.0 did not record them. */
+  readonly automatic?: readonly string[];
+  /** Those of `EARLIER_NUMBERS` that it has. */
+  readonly numbers: ReadonlyMap<string, number>;
 }
 
 const isNull = (value: unknown): boolean => /^(null|~|)$/i.test(String(value ?? ""));
@@ -29,13 +50,17 @@ function valuesOf(map: Map<unknown, unknown>, table: OptionTable, ignored: reado
   return values;
 }
 
-function recordedHashes(input: unknown): ProtocolFile["earlier"] {
+function earlierResult(result: Map<unknown, unknown>): EarlierResult {
+  const [input, automatic] = [result.get("input"), result.get("automatic")];
+  const numbers = EARLIER_NUMBERS.map((key) => [key, parseNumber(String(result.get(key)))] as const);
   const hashOf = (file: unknown): string | null =>
     isNull(member(file, "sha256")) ? null : `${member(file, "sha256")}`;
   const files = member(input, "files");
   return {
     input: hashOf(input),
     files: new Map(files instanceof Map ? [...files].map(([option, file]) => [option, hashOf(file)]) : []),
+    automatic: Array.isArray(automatic) ? automatic.map(String) : undefined,
+    numbers: new Map(numbers.filter(([, value]) => Number.isFinite(value))),
   };
 }
 
@@ -52,5 +77,5 @@ export async function parseProtocol(
   if (!(document instanceof Map)) throw new UsageError("a protocol must hold lines of name = value, or name: value.");
   const settings = document.get("settings");
   if (!(settings instanceof Map && document.has("schema"))) return { values: valuesOf(document, table, ignored) };
-  return { values: valuesOf(settings, table, ignored), earlier: recordedHashes(document.get("input")) };
+  return { values: valuesOf(settings, table, ignored), earlier: earlierResult(document) };
 }

@@ -177,3 +177,36 @@ export function requireMaterials(table: MaterialTable, ids: Uint32Array): void {
   const listed = missing.subarray(0, 10).join(", ") + (missing.length > 10 ? ` and ${missing.length - 10} more` : "");
   throw new TrabeculaError(`No material is defined for material ID ${listed}. Add it to the material table.`);
 }
+
+/** Young's modulus, MPa. An orthotropic material gives the largest of its three, and an anisotropic one NaN. */
+export function largestModulus(definition: MaterialDefinition, item = 0): number {
+  if (definition.type === "LinearAnisotropic") return Number.NaN;
+  const { E } = definition;
+  if (typeof E === "number") return E;
+  return definition.type === "LinearOrthotropic" ? Math.max(E[3 * item], E[3 * item + 1], E[3 * item + 2]) : E[item];
+}
+
+/**
+ * As `largestModulus`, but an anisotropic material gives that of an isotropic one as stiff along its stiffest axis.
+ * A missing constant gives NaN, and is left for the solver to name.
+ */
+export function roughModulus(definition: MaterialDefinition, item = 0): number {
+  if (definition.type !== "LinearAnisotropic") return definition.E ? largestModulus(definition, item) : Number.NaN;
+  const at = (i: number): number => (isMaterialArray(definition) ? 21 * item + packedIndex(i, i) : 7 * i);
+  // E over C11 at a Poisson's ratio of 0.3.
+  return 0.743 * Math.max(...[0, 1, 2].map((i) => definition.StressStrainMatrix?.[at(i)]));
+}
+
+/** A look-up from a material ID to its modulus. It remembers the last, as neighbours often share an ID. */
+export function modulusFinder(materials: MaterialTable, modulusOf = largestModulus): (id: number) => number {
+  const entryOf = entryFinder(materials);
+  let [lastId, modulus] = [-1, 0];
+  return (id) => {
+    if (id === lastId) return modulus;
+    const entry = entryOf(id);
+    if (entry === 0) requireMaterials(materials, Uint32Array.of(id));
+    lastId = id;
+    modulus = modulusOf(materials.get(entry) as MaterialDefinition, id - entry);
+    return modulus;
+  };
+}

@@ -1,3 +1,4 @@
+import { boneOf, capIdsOf, withBoneStored } from "../model/bone.js";
 import { TrabeculaError } from "../model/errors.js";
 import { appendHistory, appendLog } from "../model/history.js";
 import { distinctIds } from "../model/material.js";
@@ -39,12 +40,14 @@ export function coarsenModel(model: Model, { onWarning, ...options }: CoarsenOpt
     ...entries,
     nodes: renumber(entries.nodes, nodes, owner, "node"),
   });
+  // Averaged materials lose their names, so a set has to say which elements were caps.
+  const marked = capIdsOf(model).length > 0 ? withBoneStored(model, boneOf(model)) : model;
   const coarse: Model = {
     mesh: { ...grid, materialIds },
     materials,
     constraints: mapValues(model.constraints, (constraint, name) => moved(constraint, `Constraint "${name}"`)),
     nodeSets: mapValues(model.nodeSets, (set, name) => distinctIds(renumber(set, nodes, `Set "${name}"`, "node"))),
-    elementSets: mapValues(model.elementSets, (set, name) =>
+    elementSets: mapValues(marked.elementSets, (set, name) =>
       distinctIds(renumber(set, elements, `Set "${name}"`, "element")),
     ),
     convergenceSet: model.convergenceSet && moved(model.convergenceSet, "The convergence set"),

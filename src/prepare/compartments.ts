@@ -90,7 +90,18 @@ function sliceMarker({ dims }: Image, { data, dims: own }: Image, offset: Vec3):
   };
 }
 
-function countInside({ data }: Image): number {
+/** Whether each voxel of the scan lies in any of the masks, as 0 or 1. */
+export function insideMasks(scan: Image, masks: readonly Image[]): Uint8Array {
+  const inside = new Uint8Array(scan.data.length);
+  const plane = scan.dims[0] * scan.dims[1];
+  for (const mask of masks) {
+    const mark = sliceMarker(scan, mask, maskOffset(scan, mask));
+    for (let z = 0; z < scan.dims[2]; z++) mark(z, inside.subarray(z * plane, (z + 1) * plane), 1);
+  }
+  return inside;
+}
+
+export function countInside({ data }: Pick<Image, "data">): number {
   let count = 0;
   for (let voxel = 0; voxel < data.length; voxel++) if (data[voxel]) count++;
   return count;

@@ -8,7 +8,7 @@ export const END_CAP_OPTIONS = {
     type: "number",
     from: 0,
     unit: "mm",
-    help: "How far a cap follows the bone from its end (default: the thickness, up to a quarter of the bone's height)",
+    help: "How far a cap follows the bone from its end (default: far enough to cover both ends)",
   },
   modulus: { type: "number", above: 0, default: 2500, unit: "MPa", help: "Young's modulus of the end caps" },
   poissonsRatio: { type: "number", above: -1, below: 0.5, default: 0.3, help: "Poisson's ratio of the end caps" },

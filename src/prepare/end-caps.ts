@@ -1,14 +1,18 @@
 /* Caps that give a whole bone two flat ends. A column is a line of voxels along the test's axis. */
+
+import { END_CAPS } from "../model/bone.js";
+import { WrongModelError } from "../model/doubts.js";
 import { UsageError } from "../model/errors.js";
 import { distinctIds, isMaterialArray, type MaterialTable } from "../model/material.js";
 import type { MaterialIdArray, Mesh } from "../model/mesh.js";
-import { forEachPoint } from "../model/occupancy.js";
+import { forEachPoint, wordsPerRow } from "../model/occupancy.js";
 import { type OptionValues, resolveOptions } from "../model/options.js";
-import { type Vec3, vec3 } from "../model/vector.js";
-import { labelRegions } from "./connectivity.js";
+import { vec3 } from "../model/vector.js";
 import { END_CAP_OPTIONS } from "./end-cap-options.js";
 import { meshImage } from "./mesh.js";
+import { ENDS, endSurface } from "./sections.js";
 import { alongAxis, TEST_FRAMES, type TestFrame } from "./test-frame.js";
+import { loadVoxelModule } from "./voxel-module.js";
 
 export type EndCapOptions = OptionValues<typeof END_CAP_OPTIONS> & { readonly thickness: number };
 
@@ -21,7 +25,14 @@ export interface CappedBone {
   /** As built, in whole voxels, mm. */
   readonly thickness: number;
   readonly depth: number;
+  /** The least depth that covers both ends, mm. */
+  readonly coveringDepth: number;
 }
+
+/** Of an end: what a cap of a chosen depth must reach, and what one of the default depth must. */
+const [LEAST_COVER, LEAST_DEFAULT_COVER] = [0.2, 0.9];
+/** The middle of a dished end adds little area, so it lies a little deeper than the sections show. */
+const DEPTH_MARGIN = 1.2;
 
 const [BONE, CAP] = [1, 2];
 
@@ -38,15 +49,54 @@ function gapsAtEnds({ elements }: Mesh, frame: TestFrame): Uint32Array[] {
   return [below, above];
 }
 
-/** Whether a column meets bone within `depth` layers, or is surrounded by columns that do. */
-async function plateOf(gaps: Uint32Array, width: number, depth: number): Promise<(column: number) => boolean> {
-  // A border joins all that is outside into the first region.
-  const dims: Vec3 = [width + 2, gaps.length / width + 2, 1];
-  const padded = (column: number): number => (Math.floor(column / width) + 1) * dims[0] + (column % width) + 1;
-  const data = new Uint8Array(dims[0] * dims[1]).fill(1);
-  for (let column = 0; column < gaps.length; column++) if (gaps[column] <= depth) data[padded(column)] = 0;
-  const regions = (await labelRegions({ dims, spacing: [1, 1, 1], origin: [0, 0, 0], data })).image.data;
-  return (column) => regions[padded(column)] !== 1;
+/** Whether a column is in the plate that joins those which meet bone within `depth` layers. */
+async function plateOf(
+  mesh: Mesh,
+  frame: TestFrame,
+  gaps: Uint32Array,
+  depth: number,
+): Promise<(column: number) => boolean> {
+  const [width, rows] = [mesh.elements.dims[frame.x], mesh.elements.dims[frame.y]];
+  const words = wordsPerRow([width, rows, 1]);
+  const wordOf = (column: number): number => Math.floor(column / width) * words + ((column % width) >>> 5);
+  const contacts = new Uint32Array(words * rows);
+  for (let column = 0; column < gaps.length; column++) {
+    if (gaps[column] <= depth) contacts[wordOf(column)] |= 1 << (column % width);
+  }
+  const plate = (await loadVoxelModule()).plate(width, rows, contacts, mesh.spacing[frame.x], mesh.spacing[frame.y]);
+  return (column) => ((plate[wordOf(column)] >>> (column % width)) & 1) === 1;
+}
+
+/** The layers that the caps follow the bone, and those that would cover both ends. */
+function reachOf(
+  mesh: Mesh,
+  frame: TestFrame,
+  layers: number,
+  depth: number | null,
+): { reach: number; covering: number } {
+  const [edge, height] = [mesh.spacing[frame.z], mesh.elements.dims[frame.z]];
+  const length = (count: number): string => `${+(count * edge).toPrecision(5)} mm`;
+  const ends = ENDS.map((end) => ({ end, ...endSurface(mesh, frame.z, end) }));
+  const covering = Math.max(...ends.map((end) => end.layers));
+  const reach =
+    depth === null
+      ? Math.min(Math.max(layers, Math.round(DEPTH_MARGIN * covering)), Math.floor(height / 4))
+      : Math.round(depth / edge);
+  if (2 * reach >= height) {
+    throw new UsageError(
+      `End caps of depth ${depth} mm could meet, as the bone is ${length(height)} high. Give a depth below half of that.`,
+    );
+  }
+  for (const { end, layers: needed, coveredWithin } of ends) {
+    const share = coveredWithin(reach);
+    if (share >= (depth === null ? LEAST_DEFAULT_COVER : LEAST_COVER)) continue;
+    throw new WrongModelError(
+      `The ${end} cap would touch only ${Math.round(100 * share)} % of the bone's end within a depth of ` +
+        `${length(reach)}, since a part of the bone stands out ${length(needed)} from that end. Leave that part out ` +
+        `with mask, as for a vertebra's processes, or set end_cap_depth${depth === null ? "" : " deeper"}.`,
+    );
+  }
+  return { reach, covering };
 }
 
 function nextFreeId({ materialIds }: Mesh, materials: MaterialTable): number {
@@ -72,21 +122,16 @@ export function withCapValues(
 
 /**
  * Adds a cap at each end. A cap is a plate, `thickness` beyond the bone's outermost voxel, that reaches in to the
- * first bone of each column where that lies within `depth`. It bridges holes, such as a marrow canal, and stays out of them.
+ * first bone of each column where that lies within `depth`. It bridges holes, such as a marrow canal or the pores
+ * of a foam, and stays out of them. Caps that would touch too little of an end are refused.
  */
 export async function addEndCaps(mesh: Mesh, materials: MaterialTable, options: EndCapOptions): Promise<CappedBone> {
   const { thickness, depth, modulus, poissonsRatio, axis: axisName } = resolveOptions(END_CAP_OPTIONS, options);
   if (!thickness) throw new UsageError("End caps need a thickness above 0, in mm, such as { thickness: 3 }.");
   const frame = TEST_FRAMES[axisName];
-  const [edge, height, width] = [mesh.spacing[frame.z], mesh.elements.dims[frame.z], mesh.elements.dims[frame.x]];
+  const [edge, width] = [mesh.spacing[frame.z], mesh.elements.dims[frame.x]];
   const layers = Math.max(1, Math.round(thickness / edge));
-  const reach = depth === null ? Math.min(layers, Math.floor(height / 4)) : Math.round(depth / edge);
-  if (2 * reach >= height) {
-    throw new UsageError(
-      `End caps of depth ${depth} mm could meet, as the bone is ${+(height * edge).toPrecision(5)} mm high. ` +
-        "Give a depth below half of that.",
-    );
-  }
+  const { reach, covering } = reachOf(mesh, frame, layers, depth);
 
   const grown = vec3((axis) => (axis === frame.z ? layers : 0));
   const dims = vec3((axis) => mesh.elements.dims[axis] + 2 * grown[axis]);
@@ -101,7 +146,7 @@ export async function addEndCaps(mesh: Mesh, materials: MaterialTable, options: 
     data[x + y * strides[1] + z * strides[2] + layers * strides[frame.z]] = BONE;
   });
   for (const [end, gaps] of gapsAtEnds(mesh, frame).entries()) {
-    const isInPlate = await plateOf(gaps, width, reach);
+    const isInPlate = await plateOf(mesh, frame, gaps, reach);
     for (let column = 0; column < gaps.length; column++) {
       if (!isInPlate(column)) continue;
       const foot = (column % width) * strides[frame.x] + Math.floor(column / width) * strides[frame.y];
@@ -115,12 +160,13 @@ export async function addEndCaps(mesh: Mesh, materials: MaterialTable, options: 
   const origin = vec3((axis) => mesh.origin[axis] - grown[axis] * mesh.spacing[axis]);
   const capped = (await meshImage({ dims, spacing: mesh.spacing, origin, data }, { connectivityFilter: "off" })).mesh;
   const capId = nextFreeId(mesh, materials);
-  const cap = { type: "LinearIsotropic", name: "EndCaps", E: modulus, nu: poissonsRatio } as const;
+  const cap = { type: "LinearIsotropic", name: END_CAPS, E: modulus, nu: poissonsRatio } as const;
   return {
     mesh: { ...capped, materialIds: withCapValues(capped.materialIds, CAP, mesh.materialIds, capId) },
     materials: new Map([...materials, [capId, cap]]),
     capId,
     thickness: layers * edge,
     depth: reach * edge,
+    coveringDepth: covering * edge,
   };
 }

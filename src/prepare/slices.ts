@@ -1,5 +1,6 @@
 import { TrabeculaError } from "../model/errors.js";
 import type { Image, VoxelArray } from "../model/image.js";
+import type { Axis } from "../model/vector.js";
 
 /** Gives the values of slice z. The next call overwrites them. */
 export type SliceReader = (z: number) => Float64Array;
@@ -17,6 +18,17 @@ export function sliceReader({ dims, spacing, data }: Image): SliceReader {
     slice.set(data.subarray(z * slice.length, (z + 1) * slice.length));
     return slice;
   };
+}
+
+/** The voxels that are not 0 in each plane across an axis. */
+export function planeCounts({ dims, data }: Pick<Image, "dims" | "data">, axis: Axis): Float64Array {
+  const counts = new Float64Array(dims[axis]);
+  for (let z = 0, at = 0; z < dims[2]; z++) {
+    for (let y = 0; y < dims[1]; y++) {
+      for (let x = 0; x < dims[0]; x++, at++) if (data[at]) counts[axis === 0 ? x : axis === 1 ? y : z]++;
+    }
+  }
+  return counts;
 }
 
 export function holdsIntegers(data: VoxelArray): boolean {

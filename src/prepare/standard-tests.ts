@@ -1,3 +1,5 @@
+import { doubtText } from "../model/doubts.js";
+import { warnOnConsole } from "../model/errors.js";
 import { distinctIds, type MaterialTable, requireMaterials } from "../model/material.js";
 import { type Mesh, nodePosition } from "../model/mesh.js";
 import type { Constraint, Model } from "../model/model.js";
@@ -16,6 +18,7 @@ import {
 } from "./options.js";
 import { pinConstraint } from "./pin.js";
 import { nodeSet } from "./sets.js";
+import { testDoubts } from "./surface-doubts.js";
 import { TEST_FRAMES, type TestFrame } from "./test-frame.js";
 import { radians, rotationCenterOf, shearDisplacement, topDisplacement } from "./test-motions.js";
 import { testSurfaces } from "./test-surfaces.js";
@@ -144,8 +147,18 @@ const TESTS: Readonly<Record<TestName, (specimen: Specimen) => Setup>> = {
   torsion,
 };
 
-/** A model of one of the standard mechanical tests (axial by default), with its six face sets. */
+/**
+ * A model of one of the standard mechanical tests (axial by default), with its six face sets, as Faim builds it.
+ * Surfaces that do not hold the specimen's ends draw a warning, on the console unless `onWarning` takes it.
+ */
 export function standardTest(mesh: Mesh, materials: MaterialTable, options: StandardTestOptions = {}): Model {
+  const model = uncheckedTest(mesh, materials, options);
+  const doubts = testDoubts(model, resolveTestOptions(pickOptions(TEST_OPTIONS, options)));
+  for (const doubt of doubts) (options.onWarning ?? warnOnConsole)(doubtText(doubt));
+  return model;
+}
+
+export function uncheckedTest(mesh: Mesh, materials: MaterialTable, options: StandardTestOptions): Model {
   const { onWarning, ...given } = options;
   const switches = resolveOptions({ ...TEST_OPTIONS, ...TEST_SWITCHES }, given);
   const settings = resolveTestOptions(pickOptions(TEST_OPTIONS, given));

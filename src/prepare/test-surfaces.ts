@@ -3,13 +3,12 @@ import type { Mesh } from "../model/mesh.js";
 import { forEachPoint } from "../model/occupancy.js";
 import { type FaceSets, faceSets } from "./face-sets.js";
 import type { TestSettings } from "./options.js";
+import { ENDS, type End } from "./sections.js";
 import { elementsTouching, filterNodesByMaterial } from "./selection.js";
 import { alongAxis, TEST_FRAMES, type TestFrame } from "./test-frame.js";
 
 /** A node this far past the depth limit, in voxels, still counts: a spacing stored as float32 is not exact. */
 const DEPTH_SLACK = 1e-3;
-
-type End = "top" | "bottom";
 
 /** What is seen of a voxel mesh from one end is the outermost node of each grid line along the test's axis. */
 function visibleNodes({ nodes, spacing }: Mesh, frame: TestFrame, end: End, depth: number): Uint32Array {
@@ -31,7 +30,7 @@ function visibleNodes({ nodes, spacing }: Mesh, frame: TestFrame, end: End, dept
 export function testSurfaces(mesh: Mesh, settings: TestSettings): FaceSets {
   const faces = faceSets(mesh, settings.test_axis);
   const [nodeSets, elementSets] = [new Map(faces.nodeSets), new Map(faces.elementSets)];
-  for (const end of ["top", "bottom"] as const) {
+  for (const end of ENDS) {
     const name = end === "top" ? "face_z1" : "face_z0";
     const isVisible = settings[`${end}_surface`] === "visible";
     const id = settings[`${end}_constraint_material_id`];

@@ -22,6 +22,8 @@ export interface AnalysisDetail {
   readonly grid: Omit<Image, "data" | "log"> | undefined;
   /** The material IDs that are end caps, not bone. */
   readonly capIds: readonly number[];
+  /** 1 for each element that counts in field means and in Pistoia's criterion. Absent if all do. */
+  readonly tissue?: Uint8Array;
   /** Each element's label, where the material IDs are levels of modulus. */
   readonly labels?: MaterialIdArray;
   readonly loadedNodes: LoadedNodes;

@@ -6,6 +6,7 @@ import type { OptionValues } from "../model/options.js";
 import type { Vec3 } from "../model/vector.js";
 import type { MaterialOptions } from "../prepare/material-options.js";
 import type { MESH_OPTIONS, TestSettings } from "../prepare/options.js";
+import type { Outline } from "../prepare/outline.js";
 
 /** The settings that bear on the numbers, and no others. Given back as options, they repeat the analysis. */
 export type AnalysisSettings = Partial<TestSettings> &
@@ -13,6 +14,8 @@ export type AnalysisSettings = Partial<TestSettings> &
   OptionValues<typeof MESH_OPTIONS> & {
     /** The path, or "(in memory)". */
     readonly material_definitions?: string | null;
+    /** Labels that are not bone. */
+    readonly exclude?: readonly number[];
     /** These two are for linear materials. */
     readonly critical_strain?: number;
     readonly critical_volume?: number;
@@ -36,17 +39,17 @@ export interface InputIdentity extends FileIdentity {
 }
 
 export interface BoneMeasures {
-  /** Of the bone's elements, mm³. End caps and dropped voxels are not among them. */
+  /** Of the bone's elements, mm³. End caps, implants and dropped voxels are not among them. */
   readonly boneVolume: number;
   /** mm³. */
   readonly totalVolume: number;
-  /** What `totalVolume` is: the inside of the masks, or else the bone's bounding box. */
-  readonly totalVolumeOf: "masks" | "boundingBox";
+  /** What `totalVolume` is the inside of: the masks, the bone's own outer surface, or the hull or box of a cut specimen. */
+  readonly totalVolumeOf: "masks" | Outline["shape"];
   /** `boneVolume` over `totalVolume`. Null for a grey-scale model with no threshold, whose elements include marrow. */
   readonly boneVolumeFraction: number | null;
   /** Stiffness × height / `apparentArea`, MPa. Only for compression or tension between flat ends, with no end caps. */
   readonly apparentModulus: number | null;
-  /** `totalVolume` over the height, mm². */
+  /** The mean section of `totalVolume` over the model's height, mm². */
   readonly apparentArea: number | null;
 }
 
@@ -59,6 +62,8 @@ export interface AnalysisResult extends LoadResponse, YieldResponse, BoneMeasure
   readonly protocol: string | null;
   readonly input: InputIdentity;
   readonly settings: AnalysisSettings;
+  /** The names of those settings, and `protocol`, that were not given but found from this scan. */
+  readonly automatic: readonly string[];
   readonly mesh: {
     readonly elements: number;
     readonly nodes: number;
@@ -79,7 +84,15 @@ export interface AnalysisResult extends LoadResponse, YieldResponse, BoneMeasure
     /** A point on the axis of bending or torsion, mm. */
     readonly center: Vec3 | null;
   } | null;
-  /** Over the bone's elements, MPa. */
+  /** What is meshed but stays out of the field means and of Pistoia's criterion, end caps aside. */
+  readonly excluded: {
+    /** Implants, or what `exclude` names. They stay out of the bone volume too. */
+    readonly labels: readonly number[];
+    readonly elements: number;
+    /** Bone in pieces that carry no load. */
+    readonly islandElements: number;
+  };
+  /** Over the bone's elements, less its islands, MPa. */
   readonly fields: {
     readonly strainEnergyDensity: { readonly mean: number };
     readonly vonMisesStress: { readonly mean: number };

@@ -85,9 +85,25 @@ function loadRows(result: AnalysisResult, notation: Notation): Row[] {
   ];
 }
 
+export const TOTAL_VOLUMES: Readonly<Record<AnalysisResult["totalVolumeOf"], string>> = {
+  masks: "masked volume",
+  outline: "bone's outline",
+  convexHull: "convex hull",
+  boundingBox: "bounding box",
+};
+
+function excludedRows({ excluded: { labels, elements, islandElements } }: AnalysisResult): Row[] {
+  const named = labels.length <= MOST_LABELS_LISTED ? ` of label ${labels.join(", ")}` : "";
+  const parts = [
+    elements > 0 && `${counted(elements, "element")}${named}`,
+    islandElements > 0 && `${counted(islandElements, "element")} in unloaded islands`,
+  ].filter(Boolean);
+  return parts.length > 0 ? [["Not counted as bone", parts.join("; ")]] : [];
+}
+
 function boneRows(result: AnalysisResult, { quantity }: Notation): Row[] {
   const { boneVolumeFraction, totalVolume, apparentModulus, apparentArea } = result;
-  const whole = result.totalVolumeOf === "masks" ? "masked volume" : "bounding box";
+  const whole = TOTAL_VOLUMES[result.totalVolumeOf];
   const rows: Row[] = [];
   if (apparentModulus !== null) {
     const area = `${quantity(apparentArea, "mm²", 5)}, the section of the ${whole}`;
@@ -106,6 +122,7 @@ export function resultRows(result: AnalysisResult, notation: Notation): Row[] {
     ...loadRows(result, notation),
     ...yieldRows(result, notation),
     ...boneRows(result, notation),
+    ...excludedRows(result),
     ...loadShareRows(result),
     ["Mean strain energy density", quantity(result.fields.strainEnergyDensity.mean, "MPa", 5)],
     ["Mean von Mises stress", quantity(result.fields.vonMisesStress.mean, "MPa", 5)],
@@ -118,7 +135,8 @@ function engineRows({ engine, device }: AnalysisResult["solver"]): Row[] {
   return [["Engine", engine === "cpu" ? `${used}, then the CPU` : used]];
 }
 
-export type RunRecord = Pick<AnalysisResult, "mesh" | "solver" | "settings" | "version" | "protocol" | "input">;
+export type RunRecord = Pick<AnalysisResult, "mesh" | "solver" | "settings" | "version" | "protocol" | "input"> &
+  Partial<Pick<AnalysisResult, "automatic">>;
 
 export function modelRows({ mesh, solver }: RunRecord, { number, times }: Notation): Row[] {
   const triple = (values: Vec3): string => values.map((value) => number(value, 5)).join(` ${times} `);
@@ -134,18 +152,21 @@ export function modelRows({ mesh, solver }: RunRecord, { number, times }: Notati
 }
 
 /** Values are as they would be typed, in any notation. */
-export function settingRows({ settings }: RunRecord, options: OptionTable): Row[] {
+export function settingRows({ settings, automatic = [] }: RunRecord, options: OptionTable): Row[] {
   return Object.entries(settings).map(([name, value]) => [
     name,
-    `${optionText(value)} ${options[name]?.unit ?? ""}`.trimEnd(),
+    [optionText(value), options[name]?.unit, automatic.includes(name) && "(found from the scan)"]
+      .filter(Boolean)
+      .join(" "),
   ]);
 }
 
-export function sourceRows({ version, protocol, input }: RunRecord): Row[] {
+export function sourceRows({ version, protocol, input, automatic = [] }: RunRecord): Row[] {
+  const how = automatic.includes("protocol") ? ", picked by the voxel size" : "";
   const files = Object.entries({ input, ...input.files });
   return [
     ["Trabecula", version],
-    ...(protocol === null ? [] : [["Protocol", protocol] as const]),
+    ...(protocol === null ? [] : [["Protocol", `${protocol}${how}`] as const]),
     ...files.flatMap(([name, { sha256 }]): Row[] => (sha256 === null ? [] : [[`SHA-256 of ${name}`, sha256]])),
   ];
 }

@@ -3,6 +3,7 @@ import { NoLoadPathError, NotConvergedError, OutOfMemoryError, ThreadFailedError
 import { usefulThreads } from "../engine/team.js";
 import { hashOfFiles } from "../formats/identity.js";
 import { readImage } from "../formats/image.js";
+import { WrongModelError } from "../model/doubts.js";
 import { TrabeculaError } from "../model/errors.js";
 import { freeArray } from "../platform/free-array.js";
 import type { AnalysisResult } from "../reports/result.js";
@@ -66,7 +67,7 @@ function refusalFor(error: unknown): Refusal {
   if (message.startsWith("Cannot load")) throw error;
   if (error instanceof OutOfMemoryError || message.includes("not fit in memory"))
     return new Refusal(413, message, "memoryBytes");
-  const isUnsolvable = error instanceof NotConvergedError || error instanceof NoLoadPathError;
+  const isUnsolvable = [NotConvergedError, NoLoadPathError, WrongModelError].some((kind) => error instanceof kind);
   return new Refusal(isUnsolvable ? 422 : 400, message);
 }
 

@@ -51,6 +51,7 @@ export const QUERY_OPTIONS: readonly (keyof typeof ANALYZE_OPTIONS)[] = [
   "end_cap_depth",
   "end_cap_modulus",
   "end_cap_poissons_ratio",
+  "exclude",
   "critical_strain",
   "critical_volume",
   "convergence_tolerance",

@@ -1,24 +1,34 @@
 /* From an image to the model that is analysed. */
 import { loadingOfTest } from "../analysis/loading.js";
+import { boneOf } from "../model/bone.js";
+import { raiseDoubts } from "../model/doubts.js";
 import { UsageError, type Warn } from "../model/errors.js";
 import type { Image } from "../model/image.js";
 import type { MaterialTable } from "../model/material.js";
 import type { Mesh } from "../model/mesh.js";
+import { pickOptions } from "../model/options.js";
 import { freeArray } from "../platform/free-array.js";
 import { densityMaterials } from "../prepare/density.js";
 import { addEndCaps, withCapValues } from "../prepare/end-caps.js";
+import { TEST_OPTIONS, type TestSettings } from "../prepare/options.js";
+import { ENDS } from "../prepare/sections.js";
+import { uncheckedTest } from "../prepare/standard-tests.js";
+import { testDoubts, visibleDepth } from "../prepare/surface-doubts.js";
+import { TEST_FRAMES } from "../prepare/test-frame.js";
 import { significant } from "../reports/numbers.js";
 import type { AnalysisSettings } from "../reports/result.js";
 import { type Job, MESH_STARTS, type PreparedModel } from "./analyze-job.js";
 import { settingsFor } from "./analyze-options.js";
-import { materialsWith, meshWith, testWith, withSpacing } from "./build-model.js";
+import { materialsWith, meshWith, withSpacing } from "./build-model.js";
+import { hasDensityLaw, hasOwnModulus, meshDoubts, unfilteredSections, voxelSizeDoubts } from "./image-doubts.js";
 import { FILE_OPTIONS, type ImageSettings, resolveImageOptions } from "./image-options.js";
 import type { ModelOptions } from "./model-options.js";
-import { type DensitySource, segmentScan } from "./segment-scan.js";
-import { hasDensityLaw, imageWarnings } from "./warnings.js";
+import { scannerOfSpacing } from "./scanners.js";
+import { checkThresholdUnit, type DensitySource, segmentScan } from "./segment-scan.js";
+import { maskPlanes, totalVolumeOf } from "./total-volume.js";
 
 /** A model before it is loaded. */
-interface Specimen extends Pick<PreparedModel, "capIds" | "labels"> {
+interface Specimen extends Pick<PreparedModel, "labels"> {
   readonly mesh: Mesh;
   readonly materials: MaterialTable;
   /** Those that the image decided. */
@@ -74,7 +84,7 @@ function gradedBone(mesh: Mesh, density: DensitySource, model: ModelOptions, ima
 async function capped(bone: Specimen, model: ModelOptions, image: ImageSettings, warn: Warn): Promise<Specimen> {
   const asked = image.end_cap_thickness;
   if (!asked) return bone;
-  const { mesh, materials, capId, thickness, depth } = await addEndCaps(bone.mesh, bone.materials, {
+  const { mesh, materials, capId, thickness, depth, coveringDepth } = await addEndCaps(bone.mesh, bone.materials, {
     thickness: asked,
     depth: image.end_cap_depth,
     modulus: image.end_cap_modulus,
@@ -84,14 +94,22 @@ async function capped(bone: Specimen, model: ModelOptions, image: ImageSettings,
   if (Math.abs(thickness / asked - 1) > NOTABLE_ROUNDING) {
     warn(`The end caps are ${significant(thickness, 4)} mm thick, not ${asked}, as they are made of whole voxels.`);
   }
+  if (depth < coveringDepth && image.end_cap_depth !== undefined) {
+    warn(
+      `The end caps follow the bone ${significant(depth, 4)} mm in, and it takes ${significant(coveringDepth, 4)} mm ` +
+        "to cover both ends, so the model is softer than with whole caps. Raise end_cap_depth, or leave it out.",
+    );
+  }
   const labels = bone.labels && withCapValues(mesh.materialIds, capId, bone.labels, capId);
-  return {
-    mesh,
-    materials,
-    labels,
-    capIds: [capId],
-    found: { ...bone.found, end_cap_depth: Number(significant(depth)) },
-  };
+  return { mesh, materials, labels, found: { ...bone.found, end_cap_depth: Number(significant(depth)) } };
+}
+
+/** The depths of the visible surfaces that were given none. */
+function foundDepths(mesh: Mesh, { model: { test } }: Job): Partial<TestSettings> {
+  const open = ENDS.filter(
+    (end) => test[`${end}_surface`] === "visible" && test[`${end}_surface_maximum_depth`] === null,
+  );
+  return Object.fromEntries(open.map((end) => [`${end}_surface_maximum_depth`, visibleDepth(mesh, test, end)]));
 }
 
 /** Settings are plain data, and an image's log can hold a patient's name. */
@@ -104,37 +122,53 @@ function withFileNames<Settings extends object>(settings: Settings): Settings {
 export async function prepareImage(image: Image, job: Job, isOwn: boolean): Promise<PreparedModel> {
   const { given, warn } = job;
   const imageSettings = resolveImageOptions(given, warn);
-  const relevant = besideImageSettings(job, imageSettings);
+  const stated = besideImageSettings(job, imageSettings);
+  const scanner = hasOwnModulus(given) ? undefined : scannerOfSpacing(stated.spacing ?? image.spacing);
+  const relevant = scanner ? { ...stated, youngs_modulus: scanner.modulus } : stated;
   job.enter("mesh", MESH_STARTS);
-  const { labels, density, maskedVoxels } = await segmentScan(image, {
+  if (imageSettings.threshold_unit && !job.isChosen("threshold_unit")) checkThresholdUnit(image, imageSettings, warn);
+  const { labels, density, inside } = await segmentScan(image, {
     settings: imageSettings,
     spacing: relevant.spacing,
     warn,
   });
-  if (imageSettings.threshold_unit && given.threshold_unit == null && (image.calibration || density)) {
-    warn("The threshold is taken in native units, though the scan is calibrated. Set threshold_unit to choose.");
-  }
+  const masks = inside && maskPlanes(image, inside);
   const meshed = await meshWith(labels, relevant);
-  if (labels !== image) freeArray(labels.data);
-  [...job.model.warnings, ...imageWarnings(meshed, given)].forEach(warn);
-  const bone = density
+  job.model.warnings.forEach(warn);
+  const unfiltered = unfilteredSections(meshed, labels, TEST_FRAMES[job.model.test.test_axis].z);
+  raiseDoubts(meshDoubts(meshed, given, unfiltered), job.isChosen, warn);
+  for (const data of [inside, labels === image ? undefined : labels.data]) if (data) freeArray(data);
+  const graded = density
     ? gradedBone(meshed.mesh, density, relevant, imageSettings)
     : { mesh: meshed.mesh, materials: await materialsWith(meshed.mesh, relevant) };
   if (isOwn) freeArray(image.data);
 
-  const { mesh, materials, found, ...parts } = await capped(bone, relevant, imageSettings, warn);
-  const model = testWith(mesh, materials, relevant, warn);
-  const all = withFileNames({ ...imageSettings, ...found, ...relevant, ...job.analysis });
+  const { mesh, materials, found, labels: ofElements } = await capped(graded, relevant, imageSettings, warn);
+  const depths = foundDepths(mesh, job);
+  const test = { ...job.model.test, ...depths };
+  const model = uncheckedTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, relevant), ...depths, onWarning: warn });
+  const bone = boneOf(model, { exclude: job.analysis.exclude, labels: ofElements });
+  const totalVolume = await totalVolumeOf(mesh, bone, masks);
+  const sizeDoubts = voxelSizeDoubts(mesh, { ...relevant, ...imageSettings }, bone.count / totalVolume.voxels);
+  raiseDoubts([...sizeDoubts, ...testDoubts(model, test, unfiltered)], job.isChosen, warn);
+
+  const all = withFileNames({ ...imageSettings, ...found, ...relevant, ...depths, ...job.analysis });
   const { data: _data, log: _log, calibration: _calibration, ...grid } = withSpacing(image, relevant);
-  const [dx, dy, dz] = mesh.spacing;
+  const isCapDepthFound = found?.end_cap_depth !== undefined && imageSettings.end_cap_depth === undefined;
   return {
     model,
     loading: loadingOfTest(model, job.model.test),
     settings: settingsFor(model, all as AnalysisSettings, given, warn),
+    automatic: [
+      ...(scanner ? ["youngs_modulus"] : []),
+      ...Object.keys(depths),
+      ...(isCapDepthFound ? ["end_cap_depth"] : []),
+    ],
     droppedVoxels: meshed.droppedVoxels,
     isOneRegion: meshed.droppedVoxels === meshed.disconnectedVoxels,
     grid,
-    totalVolume: maskedVoxels && maskedVoxels * dx * dy * dz,
-    ...parts,
+    bone,
+    totalVolume,
+    labels: ofElements,
   };
 }

@@ -1,20 +1,31 @@
 /* What the steps of an analysis pass to each other. */
 import type { Loading } from "../analysis/loading.js";
 import type { EngineOptions } from "../engine/webgpu/adapters.js";
+import type { Bone } from "../model/bone.js";
 import type { Image } from "../model/image.js";
 import type { MaterialIdArray } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
-import type { AnalysisSettings } from "../reports/result.js";
+import type { AnalysisResult, AnalysisSettings } from "../reports/result.js";
 import type { AnalyzeOptionValues, AnalyzeSettings } from "./analyze-options.js";
 
 export interface Job extends AnalyzeSettings {
   readonly given: AnalyzeOptionValues;
   readonly engineOptions: EngineOptions;
+  /** Whether the user has set the option, be it to its default. */
+  isChosen(option: string): boolean;
   enter(stage: "read" | "mesh", fraction: number): void;
   warn(warning: string): void;
 }
 
 export type ImageGrid = Omit<Image, "data" | "log" | "calibration">;
+
+/** What a volume fraction refers to. */
+export interface TotalVolume {
+  readonly of: AnalysisResult["totalVolumeOf"];
+  readonly voxels: number;
+  /** Its mean section across each axis over the mesh's height, in voxels. Null where the bone is not as high as the mesh. */
+  readonly sections: readonly (number | null)[];
+}
 
 export interface PreparedModel {
   readonly model: Model;
@@ -25,10 +36,10 @@ export interface PreparedModel {
   readonly isOneRegion: boolean;
   /** The input image's header, without its log. Absent for a stored model. End caps can reach beyond it. */
   readonly grid?: ImageGrid;
-  /** Material IDs that are not bone. */
-  readonly capIds?: readonly number[];
-  /** mm³ inside the masks, if there are any. */
-  readonly totalVolume?: number;
+  readonly bone: Bone;
+  readonly totalVolume: TotalVolume;
+  /** The settings, and `protocol`, that were found from the scan. */
+  readonly automatic: readonly string[];
   /** Each element's label, where the material IDs are levels of modulus. A cap's label is its ID. */
   readonly labels?: MaterialIdArray;
 }

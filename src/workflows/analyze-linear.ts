@@ -1,28 +1,34 @@
 /* The linear analysis: one solve, and Pistoia's criterion. */
+
+import type { LoadedBone } from "../analysis/islands.js";
 import { NO_YIELD } from "../analysis/load-curve.js";
 import { PISTOIA_OPTIONS } from "../analysis/options.js";
-import { pistoia, pistoiaApplies } from "../analysis/pistoia.js";
+import { pistoiaApplies, pistoiaOf, tissueOf } from "../analysis/pistoia.js";
 import { loadResponse, NO_RESPONSE } from "../analysis/response.js";
 import { solve } from "../engine/solve.js";
 import type { SolveResult } from "../engine/types.js";
-import { pickOptions } from "../model/options.js";
+import { pickOptions, resolveOptions } from "../model/options.js";
 import { keepAndFail, noLoadPath, type SolvedTask, type SolveTask } from "./analyze-solve.js";
 import { carriesLoad } from "./warnings.js";
 
+interface LinearTask extends SolveTask {
+  loadedBoneOf(solution: SolveResult): LoadedBone;
+}
+
 /** What scales the applied load to the failure load, or null if there is none. */
-function failureFactor({ model, settings, capIds, warn }: SolveTask, solution: SolveResult): number | null {
+function failureFactor({ model, settings, loadedBoneOf, warn }: LinearTask, solution: SolveResult): number | null {
   if (!pistoiaApplies(model)) {
     warn("Pistoia's criterion is for linear isotropic and orthotropic materials, so there is no failure load.");
     return null;
   }
-  const exclude = capIds.length > 0 ? capIds : null;
-  const { factor } = pistoia(model, solution, { ...pickOptions(PISTOIA_OPTIONS, settings), exclude });
+  const criterion = resolveOptions(PISTOIA_OPTIONS, pickOptions(PISTOIA_OPTIONS, settings));
+  const { factor } = pistoiaOf(tissueOf(model, solution, loadedBoneOf(solution).elements), criterion);
   if (Number.isFinite(factor)) return factor;
   warn("Less than the critical volume is strained, so there is no failure load.");
   return null;
 }
 
-export async function analyzeLinear(task: SolveTask): Promise<SolvedTask> {
+export async function analyzeLinear(task: LinearTask): Promise<SolvedTask> {
   const { model, loading, settings, ends, fields, threads, signal, onProgress, warn } = task;
   const solution = await solve(model, {
     tolerance: settings.convergence_tolerance,

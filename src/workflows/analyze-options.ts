@@ -1,4 +1,4 @@
-import { PISTOIA_OPTIONS } from "../analysis/options.js";
+import { CRITERION_OPTIONS, PISTOIA_OPTIONS } from "../analysis/options.js";
 import { ENGINE_OPTIONS } from "../engine/options.js";
 import { UsageError, type Warn } from "../model/errors.js";
 import { isElastoplastic } from "../model/material.js";
@@ -15,6 +15,12 @@ import {
   withoutNulls,
 } from "./model-options.js";
 
+/** The numbers do not depend on these. */
+export const MACHINE_OPTIONS = {
+  threads: { type: "integer", from: 1, help: "Solver threads (default: one a core, fewer for a small model)" },
+  ...ENGINE_OPTIONS,
+} as const satisfies OptionTable;
+
 const SOLVER_OPTIONS = {
   convergence_tolerance: {
     type: "number",
@@ -30,8 +36,7 @@ const SOLVER_OPTIONS = {
     default: 1000,
     help: "Fail if the solver has not converged after this many",
   },
-  threads: { type: "integer", from: 1, help: "Solver threads (default: one a core, fewer for a small model)" },
-  ...ENGINE_OPTIONS,
+  ...MACHINE_OPTIONS,
 } as const satisfies OptionTable;
 
 export const MOST_STEPS = 10_000;
@@ -58,6 +63,15 @@ export const PLASTIC_OPTIONS = {
 /** A stored model takes none of these. */
 export const IMAGE_ONLY_OPTIONS = { ...MODEL_OPTIONS, ...IMAGE_OPTIONS } as const satisfies OptionTable;
 
+export const BONE_OPTIONS = {
+  exclude: {
+    ...CRITERION_OPTIONS.exclude,
+    help: "Labels that are meshed but are not bone, or 0 for none (default: materials of over 40 GPa beside softer bone)",
+  },
+} as const satisfies OptionTable;
+
+const { default: _usualModulus, ...MODULUS } = MODEL_OPTIONS.youngs_modulus;
+
 export const ANALYZE_OPTIONS = {
   protocol: {
     type: "text",
@@ -65,6 +79,8 @@ export const ANALYZE_OPTIONS = {
     help: "xtremect1, xtremect2, or a file of settings or an earlier result.json; other options win over it",
   },
   ...IMAGE_ONLY_OPTIONS,
+  youngs_modulus: { ...MODULUS, help: `${MODULUS.help} (default: 8748 for voxels of 60.7 µm, and otherwise 6829)` },
+  ...BONE_OPTIONS,
   ...PISTOIA_OPTIONS,
   ...SOLVER_OPTIONS,
   ...PLASTIC_OPTIONS,
@@ -77,7 +93,7 @@ export const OUTPUT_OPTIONS = {
 
 /** The options that bear on a stored model. */
 export function storedModelOptions(isPlastic: boolean): OptionTable {
-  return { ...SOLVER_OPTIONS, ...(isPlastic ? PLASTIC_OPTIONS : PISTOIA_OPTIONS) };
+  return { ...BONE_OPTIONS, ...SOLVER_OPTIONS, ...(isPlastic ? PLASTIC_OPTIONS : PISTOIA_OPTIONS) };
 }
 
 export type AnalyzeOptionValues = OptionValues<typeof ANALYZE_OPTIONS>;
@@ -107,7 +123,13 @@ export function resolveAnalyzeOptions(given: AnalyzeOptionValues): AnalyzeSettin
   const model = resolveModelOptions(given);
   const idle = LOAD_SIZES.find((name) => [model.relevant[name]].flat().every((part) => part === 0));
   if (idle) throw new UsageError(`A ${idle} of 0 loads nothing, so it gives no stiffness. Give another value.`);
-  const analysis = { critical_strain, critical_volume, convergence_tolerance, maximum_iterations };
+  const analysis = {
+    ...(all.exclude && { exclude: all.exclude }),
+    critical_strain,
+    critical_volume,
+    convergence_tolerance,
+    maximum_iterations,
+  };
   return { model, analysis, threads: all.threads ?? undefined };
 }
 

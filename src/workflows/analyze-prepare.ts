@@ -6,19 +6,23 @@ import type { SolveProgress } from "../engine/types.js";
 import type { EngineOptions } from "../engine/webgpu/adapters.js";
 import { namingFile } from "../formats/files.js";
 import { inputName } from "../formats/identity.js";
+import { boneOf, withBoneStored } from "../model/bone.js";
+import { doubtText } from "../model/doubts.js";
 import { TrabeculaError, UsageError, type Warn } from "../model/errors.js";
 import { isElastoplastic } from "../model/material.js";
 import type { Model } from "../model/model.js";
 import { givenNames, pickOptions, resolveOptions } from "../model/options.js";
 import { areJoined } from "../prepare/load-path.js";
+import { storedDoubts } from "../prepare/surface-doubts.js";
 import type { LoadedNodes } from "../reports/detail.js";
-import type { InputIdentity } from "../reports/result.js";
+import type { AnalysisResult, InputIdentity } from "../reports/result.js";
 import { prepareImage } from "./analyze-image.js";
 import type { Job, PreparedModel } from "./analyze-job.js";
 import {
   ANALYZE_OPTIONS,
   type AnalyzeOptionValues,
   IMAGE_ONLY_OPTIONS,
+  MACHINE_OPTIONS,
   resolveAnalyzeOptions,
   settingsFor,
   storedModelOptions,
@@ -26,12 +30,15 @@ import {
 import { noLoadPath } from "./analyze-solve.js";
 import { chooseEngine } from "./engine-choice.js";
 import { rereadable } from "./identify.js";
+import { scannerDoubts } from "./image-doubts.js";
 import { type ImageOrModel, isModel, loadInput } from "./load-input.js";
 import { withoutNulls } from "./model-options.js";
-import { addedBy, readProtocol } from "./protocols.js";
+import { addedBy, choicesOf, readProtocol } from "./protocols.js";
 import { hashOf, identifyFiles, repeatWarnings } from "./provenance.js";
+import { SCANNERS, scannerOfSpacing } from "./scanners.js";
+import { warningsSince } from "./since-earlier.js";
+import { totalVolumeOf } from "./total-volume.js";
 import { unitWarnings } from "./unit-warnings.js";
-import { contactWarnings, scannerWarnings, voxelSizeWarnings } from "./warnings.js";
 
 export interface AnalyzeProgress extends Omit<SolveProgress, "stage"> {
   readonly stage: "read" | "mesh" | SolveProgress["stage"] | "analysis";
@@ -55,10 +62,17 @@ export interface PreparedAnalysis extends PreparedModel {
   readonly engineOptions: EngineOptions;
   /** Those known before the solve. */
   readonly warnings: readonly string[];
+  /** Where the protocol is an earlier result: the warnings that say how this one departs from it. */
+  readonly compare?: (result: AnalysisResult) => string[];
 }
 
 /** `added` has a protocol's options, of which only those for the solver and the criterion apply. */
-function prepareStored(stored: Model, own: AnalyzeOptionValues, added: AnalyzeOptionValues, warn: Warn): PreparedModel {
+async function prepareStored(
+  stored: Model,
+  own: AnalyzeOptionValues,
+  added: AnalyzeOptionValues,
+  warn: Warn,
+): Promise<PreparedModel> {
   const { solution: _, ...model } = stored;
   const refused = givenNames(IMAGE_ONLY_OPTIONS, own);
   if (refused.length > 0) {
@@ -94,21 +108,25 @@ function prepareStored(stored: Model, own: AnalyzeOptionValues, added: AnalyzeOp
         `so there is no reaction, stiffness or ${settings.steps ? "yield" : "failure"} load. The field means still hold.`,
     );
   }
-  return { model, loading, settings, droppedVoxels: 0, isOneRegion: false };
+  storedDoubts(model).map(doubtText).forEach(warn);
+  const bone = boneOf(model, { exclude: settings.exclude });
+  const totalVolume = await totalVolumeOf(model.mesh, bone);
+  return { model, loading, settings, automatic: [], droppedVoxels: 0, isOneRegion: false, bone, totalVolume };
 }
 
 /** A function of its own, so that nothing holds the image while the solver needs the memory. */
 async function prepareModel(
   input: ImageOrModel,
-  job: Job,
-  fromModel: (stored: Model) => PreparedModel,
+  job: Omit<Job, "isChosen">,
+  choices: (sha256: string | null) => Job["isChosen"],
+  fromModel: (stored: Model) => Promise<PreparedModel>,
 ): Promise<PreparedModel & { sha256: string | null }> {
   job.enter("read", 0);
   const source = typeof input === "string" ? await rereadable(input) : input;
   const content = await loadInput(source, { spacing: job.given.spacing, fields: [], onWarning: job.warn });
   const sha256 = await hashOf(source);
-  const prepared = isModel(content) ? fromModel(content) : await prepareImage(content, job, typeof input === "string");
-  return { ...prepared, sha256 };
+  if (isModel(content)) return { ...(await fromModel(content)), sha256 };
+  return { ...(await prepareImage(content, { ...job, isChosen: choices(sha256) }, typeof input === "string")), sha256 };
 }
 
 function loadedNodesOf({ model, loading, settings, isOneRegion }: PreparedModel): LoadedNodes {
@@ -135,7 +153,7 @@ export async function prepareAnalysis(
   const protocol = await readProtocol(values);
   const added = addedBy(protocol, own, warn);
   const given = { ...added, ...own };
-  const job: Job = {
+  const job: Omit<Job, "isChosen"> = {
     ...resolveAnalyzeOptions(given),
     given,
     engineOptions: (await chooseEngine(given, warn)).options,
@@ -146,23 +164,42 @@ export async function prepareAnalysis(
     warn,
   };
   return namingFile(input, async () => {
-    const { sha256, ...prepared } = await prepareModel(input, job, (stored) => prepareStored(stored, own, added, warn));
-    const { model, settings, capIds = [] } = prepared;
+    const { sha256, ...prepared } = await prepareModel(
+      input,
+      job,
+      (hash) => choicesOf(protocol, own, hash),
+      (stored) => prepareStored(stored, own, added, warn),
+    );
+    const { settings, bone } = prepared;
+    const { spacing } = prepared.model.mesh;
     signal?.throwIfAborted();
     const loadedNodes = loadedNodesOf(prepared);
     const identity = { name: inputName(input), sha256, files: await identifyFiles(given, settings) };
     unitWarnings(settings).forEach(warn);
-    if (settings.test) {
-      const scanner = "youngs_modulus" in added && "youngs_modulus" in settings ? protocol?.scanner : undefined;
-      [
-        ...(scanner ? scannerWarnings(model.mesh.spacing, scanner, `the modulus of protocol ${protocol?.name}`) : []),
-        ...voxelSizeWarnings(model.mesh, settings),
-        ...contactWarnings(model.mesh, loadedNodes, settings),
-        ...(protocol ? repeatWarnings(protocol, added, identity) : []),
-      ].forEach(warn);
+    const absent = settings.exclude?.filter((label) => label !== 0 && !bone.excluded.labels.includes(label)) ?? [];
+    if (absent.length > 0) warn(`exclude names label ${absent.join(", ")}, which no element has.`);
+    if (protocol && settings.test) {
+      const isTheirs = "youngs_modulus" in added && "youngs_modulus" in settings;
+      const scanner =
+        protocol.scanner ?? SCANNERS.find(({ modulus }) => protocol.earlier && modulus === added.youngs_modulus);
+      const doubts =
+        isTheirs && scanner ? scannerDoubts(spacing, scanner, `the modulus of protocol ${protocol.name}`) : [];
+      [...doubts.map(doubtText), ...repeatWarnings(protocol, added, identity)].forEach(warn);
     }
-    const { threads, engineOptions } = job;
-    const record = { protocol: protocol?.name ?? null, input: identity, warnings };
-    return { ...prepared, capIds, loadedNodes, threads, engineOptions, ...record };
+    const picked = !protocol && prepared.automatic.includes("youngs_modulus") ? scannerOfSpacing(spacing) : undefined;
+    const isRepeat = protocol?.earlier?.input === sha256 && Object.keys(own).every((name) => name in MACHINE_OPTIONS);
+    return {
+      ...prepared,
+      model: settings.exclude ? withBoneStored(prepared.model, bone) : prepared.model,
+      automatic: [...(picked ? ["protocol"] : []), ...prepared.automatic],
+      capIds: bone.capIds,
+      loadedNodes,
+      threads: job.threads,
+      engineOptions: job.engineOptions,
+      protocol: protocol?.name ?? picked?.protocol ?? null,
+      input: identity,
+      warnings,
+      compare: protocol?.earlier && ((result) => warningsSince(protocol, result, isRepeat)),
+    };
   });
 }

@@ -1,14 +1,16 @@
 /* From a solved model to the numbers of its result. */
-import { boneMean, boneVolumes, gaugeLength } from "../analysis/bone.js";
+import { gaugeAxis } from "../analysis/gauge.js";
+import type { LoadedBone } from "../analysis/islands.js";
 import type { Loading } from "../analysis/loading.js";
-import { elementField } from "../analysis/statistics.js";
+import { elementField, fieldMean } from "../analysis/statistics.js";
+import { valuesOfMarked } from "../model/bone.js";
 import { meshExtent } from "../model/mesh.js";
 import type { ElementFieldName } from "../model/solution.js";
 import { VERSION } from "../model/version.js";
 import type { AnalysisResult, BoneMeasures } from "../reports/result.js";
 import type { PreparedAnalysis } from "./analyze-prepare.js";
 import type { SolvedTask } from "./analyze-solve.js";
-import { hasDensityLaw, looksGreyScale } from "./warnings.js";
+import { hasDensityLaw, looksGreyScale } from "./image-doubts.js";
 
 export function describeMesh({ model: { mesh }, droppedVoxels }: PreparedAnalysis): AnalysisResult["mesh"] {
   const { elements, nodes, spacing } = mesh;
@@ -22,43 +24,51 @@ function describeLoad(loading: Loading | undefined): AnalysisResult["load"] {
 }
 
 function boneMeasures(prepared: PreparedAnalysis, stiffness: number | null): BoneMeasures {
-  const { model, loading, settings, capIds, loadedNodes } = prepared;
-  const { bone, box } = boneVolumes(model.mesh, capIds);
-  const totalVolume = prepared.totalVolume ?? box;
+  const { model, loading, settings, bone, totalVolume, loadedNodes } = prepared;
+  const { mesh } = model;
+  const voxel = mesh.spacing[0] * mesh.spacing[1] * mesh.spacing[2];
   // Grey values that no threshold has parted include the marrow's.
-  const isSegmented = "threshold_unit" in settings || !(hasDensityLaw(settings) || looksGreyScale(model.mesh));
-  // Caps are springs in series with the bone, so the stiffness is not the bone's alone.
-  const height =
-    loading && capIds.length === 0 && gaugeLength(model.mesh, loading, loadedNodes.top, loadedNodes.bottom);
-  const apparentArea = height ? totalVolume / height : null;
+  const isSegmented = "threshold_unit" in settings || !(hasDensityLaw(settings) || looksGreyScale(mesh));
+  // A load on one material alone is not spread over the section.
+  const isSpread = !(settings.top_constraint_material_id || settings.bottom_constraint_material_id);
+  const axis = loading && isSpread ? gaugeAxis(mesh, loading, loadedNodes.top, loadedNodes.bottom) : undefined;
+  // There is no section where caps or an implant stand beyond the bone: they are springs in series with it.
+  const section = axis === undefined ? null : totalVolume.sections[axis];
+  const [height, area] =
+    axis === undefined || !section ? [] : [meshExtent(mesh)[axis], (section * voxel) / mesh.spacing[axis]];
   return {
-    boneVolume: bone,
-    totalVolume,
-    totalVolumeOf: prepared.totalVolume === undefined ? "boundingBox" : "masks",
-    boneVolumeFraction: isSegmented ? bone / totalVolume : null,
-    apparentModulus: height && apparentArea && stiffness !== null ? (stiffness * height) / apparentArea : null,
-    apparentArea,
+    boneVolume: bone.count * voxel,
+    totalVolume: totalVolume.voxels * voxel,
+    totalVolumeOf: totalVolume.of,
+    boneVolumeFraction: isSegmented ? bone.count / totalVolume.voxels : null,
+    apparentModulus: height && area && stiffness !== null ? (stiffness * height) / area : null,
+    apparentArea: area ?? null,
   };
 }
 
 export function resultOf(
   prepared: PreparedAnalysis,
   { solution, response }: SolvedTask,
+  tissue: LoadedBone,
   warnings: readonly string[],
 ): AnalysisResult {
-  const { model, loading, protocol, input, settings, capIds } = prepared;
-  const { mesh } = model;
-  const mean = (name: ElementFieldName) => ({ mean: boneMean(elementField(solution, name), mesh, capIds) });
+  const { loading, protocol, input, settings, automatic, bone } = prepared;
+  const mean = (name: ElementFieldName) => {
+    const values = valuesOfMarked(elementField(solution, name).values, tissue.elements);
+    return { mean: fieldMean({ components: 1, values }) };
+  };
   return {
     schema: 1,
     version: VERSION,
     protocol,
     input,
     settings,
+    automatic,
     mesh: describeMesh(prepared),
     load: describeLoad(loading),
     ...response,
     ...boneMeasures(prepared, response.stiffness),
+    excluded: { labels: bone.excluded.labels, elements: bone.excluded.elements, islandElements: tissue.islandElements },
     fields: { strainEnergyDensity: mean("StrainEnergyDensity"), vonMisesStress: mean("VonMisesStress") },
     solver: solution.solver,
     warnings,

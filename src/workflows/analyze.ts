@@ -1,6 +1,8 @@
+import { type LoadedBone, loadedBone } from "../analysis/islands.js";
 import { planLoadSharing } from "../analysis/load-share.js";
+import { elementField } from "../analysis/statistics.js";
 import { namingFile } from "../formats/files.js";
-import type { FieldName } from "../model/solution.js";
+import type { FieldName, Solution } from "../model/solution.js";
 import { TEST_FRAMES } from "../prepare/test-frame.js";
 import type { AnalysisDetail } from "../reports/detail.js";
 import type { AnalysisResult } from "../reports/result.js";
@@ -43,25 +45,40 @@ async function solveFrom(
     ? planLoadSharing(prepared, loadedNodes, TEST_FRAMES[settings.test_axis ?? "z"].z)
     : undefined;
   const ends = probedEnds(loadedNodes, sharing?.probeNodes ?? new Uint32Array(0));
+  let tissue: LoadedBone | undefined;
+  const loadedBoneOf = (solution: Solution): LoadedBone => {
+    tissue ??= prepared.isOneRegion
+      ? { elements: prepared.bone.elements, islandElements: 0 }
+      : loadedBone(model, [elementField(solution, "StrainEnergyDensity")], prepared.bone.elements);
+    return tissue;
+  };
+  const warn = (warning: string): void => {
+    warnings.push(warning);
+    onWarning?.(warning);
+  };
   const { solution, response } = await (settings.steps ? analyzePlastic : analyzeLinear)({
     ...prepared,
+    loadedBoneOf,
     ...resumption,
     ends,
     fields: [...new Set([...MEAN_FIELDS, ...fields])],
     signal,
     interrupt,
-    warn(warning) {
-      warnings.push(warning);
-      onWarning?.(warning);
-    },
+    warn,
     onProgress: (progress) =>
       onProgress?.({ ...progress, fraction: SOLVE_STARTS + (SOLVE_ENDS - SOLVE_STARTS) * progress.fraction }),
   });
   const { solver, probes } = solution;
   onProgress?.({ stage: "analysis", fraction: 1, iteration: solver.iterations, error: solver.estimatedError });
   const loadShare = loading && sharing?.read(ends.read(probes), ends.readOthers(probes), loading.direction);
-  const result = resultOf(prepared, { solution, response: { ...response, loadShare: loadShare ?? null } }, warnings);
-  return { result, model, solution, loading, grid, capIds, labels, loadedNodes };
+  const result = resultOf(
+    prepared,
+    { solution, response: { ...response, loadShare: loadShare ?? null } },
+    loadedBoneOf(solution),
+    warnings,
+  );
+  prepared.compare?.(result).forEach(warn);
+  return { result, model, solution, loading, grid, capIds, tissue: tissue?.elements, labels, loadedNodes };
 }
 
 /** Solves what `prepareAnalysis` gave, which is left as it is. `onWarning` hears only the new warnings. */

@@ -18,19 +18,21 @@ import type { MaterialTable } from "../model/material.js";
 import { type Mesh, meshExtent } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
 import { givenNames, type OptionValues, pickOptions, resolveOptions } from "../model/options.js";
-import type { Vec3 } from "../model/vector.js";
+import { AXES, type Vec3 } from "../model/vector.js";
 import { MATERIAL_OPTIONS, resolveMaterialOptions } from "../prepare/material-options.js";
+import { sideDoubts } from "../prepare/surface-doubts.js";
 import { UNIT_STRAINS, unitStrainTest } from "../prepare/unit-strains.js";
 import { materialsWith, meshWith } from "./build-model.js";
 import { DIRECT_MECHANICS_OPTIONS } from "./direct-mechanics-options.js";
 import { chooseEngine, type EngineChoice } from "./engine-choice.js";
+import { faimWarnings } from "./image-doubts.js";
 import type { Interruptible } from "./interruption.js";
 import { isModel, loadInput } from "./load-input.js";
 import { withDerivedFields } from "./missing-fields.js";
 import { type ModelOptions, withoutNulls } from "./model-options.js";
 import { attemptSolve, type SolveAttempt } from "./solve-model.js";
 import type { SolvedModel } from "./solved-model.js";
-import { imageWarnings } from "./warnings.js";
+import { unitWarnings } from "./unit-warnings.js";
 
 type Values = OptionValues<typeof DIRECT_MECHANICS_OPTIONS>;
 
@@ -94,7 +96,10 @@ async function meshOf(input: ImageInput | Image, { given, settings, warn, step }
   const meshed = await meshWith(image, settings);
   if (settings.connectivity_filter === "on") step(`Masked out ${meshed.droppedVoxels} unconnected voxels.`);
   step(`Generated ${meshed.mesh.elements.count} hexahedrons.`);
-  imageWarnings(meshed, given).forEach(warn);
+  const faces = sideDoubts(meshed.mesh, AXES, "direct mechanics").map(
+    ({ finding }) => `${finding} Crop the image to a block.`,
+  );
+  [...faimWarnings(meshed, image, given, 2), ...faces, ...unitWarnings(settings)].forEach(warn);
   return meshed.mesh;
 }
 

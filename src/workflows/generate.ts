@@ -2,16 +2,20 @@ import { namingFile } from "../formats/files.js";
 import { UsageError } from "../model/errors.js";
 import { appendHistory, appendLog } from "../model/history.js";
 import type { Image } from "../model/image.js";
+import type { MaterialTable } from "../model/material.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Model, SolverLimits } from "../model/model.js";
 import { type OptionValues, pickOptions, resolveOptions, type Settings } from "../model/options.js";
 import { AXES, type Vec3 } from "../model/vector.js";
 import { VERSION } from "../model/version.js";
 import { nameOf } from "../platform/files.js";
+import { isSameFile } from "../platform/same-file.js";
 import { setMaterials } from "../prepare/edit-model.js";
+import { TEST_FRAMES } from "../prepare/test-frame.js";
 import { formatConfiguration } from "../reports/configuration.js";
 import { banner, type ProgressLog, progressLog } from "../reports/progress-log.js";
 import { materialsWith, meshWith, testWith, withSpacing } from "./build-model.js";
+import { faimWarnings } from "./image-doubts.js";
 import { type ImageOrModel, isModel, loadInput } from "./load-input.js";
 import {
   GENERATOR_OPTIONS,
@@ -20,7 +24,8 @@ import {
   resolveModelOptions,
   withoutNulls,
 } from "./model-options.js";
-import { imageWarnings } from "./warnings.js";
+import { renewMaterials } from "./renew-materials.js";
+import { unitWarnings } from "./unit-warnings.js";
 
 export type GenerateOptions = OptionValues<typeof GENERATOR_OPTIONS> & {
   /** Aborting it rejects the call with the signal's reason. */
@@ -66,7 +71,7 @@ async function meshOfImage(image: Image, { given, settings, log, warn }: Job): P
   if (filters) log.step(`Masked out ${meshed.droppedVoxels} unconnected voxels.`);
   log.step("Converting to hexahedral mesh.");
   log.step(`Generated ${meshed.mesh.elements.count} hexahedrons.`);
-  imageWarnings(meshed, given).forEach(warn);
+  faimWarnings(meshed, image, given, TEST_FRAMES[settings.test_axis ?? "z"].z).forEach(warn);
   return meshed.mesh;
 }
 
@@ -81,14 +86,17 @@ function keptOfModel({ mesh, solution, history, log: oldLog }: Model, { settings
 }
 
 /** A function of its own, so that the image can be freed once it is meshed. */
-async function startingPoint(input: ImageOrModel, job: Job): Promise<{ mesh: Mesh; kept?: Partial<Model> }> {
+async function startingPoint(
+  input: ImageOrModel,
+  job: Job,
+): Promise<{ mesh: Mesh; kept?: Partial<Model>; own?: MaterialTable }> {
   job.log.step("Reading input data.");
   const content = await loadInput(input, {
     spacing: job.settings.spacing,
     fields: ["Displacement", "PlasticStrain"],
     onWarning: job.warn,
   });
-  if (isModel(content)) return { mesh: content.mesh, kept: keptOfModel(content, job) };
+  if (isModel(content)) return { mesh: content.mesh, kept: keptOfModel(content, job), own: content.materials };
   return { mesh: await meshOfImage(content, job) };
 }
 
@@ -106,12 +114,16 @@ export async function generateLogged(
   const warn = (warning: string): void => onWarning?.(warning);
   signal?.throwIfAborted();
   log.write(`${banner(COMMAND)}\n\n${formatConfiguration(echo)}\n`);
-  warnings.forEach(warn);
+  [...warnings, ...unitWarnings(settings)].forEach(warn);
 
-  const { mesh, kept } = await namingFile(input, () => startingPoint(input, { given, settings, log, warn }));
+  const { mesh, kept, own } = await namingFile(input, () => startingPoint(input, { given, settings, log, warn }));
   signal?.throwIfAborted();
   log.step("Constructing material table.");
-  const materials = await namingFile(input, () => materialsWith(mesh, settings));
+  const fresh = await namingFile(input, () => materialsWith(mesh, settings));
+  const isInPlace = typeof input === "string" && outputFile !== undefined && (await isSameFile(input, outputFile));
+  const materials = own
+    ? await namingFile(input, async () => renewMaterials({ mesh, own, fresh }, given, isInPlace, warn))
+    : fresh;
   log.step(`Material table has ${materials.size} ${materials.size === 1 ? "entry" : "entries"}.`);
   log.step("Constructing finite element model.");
   const tested = await namingFile(input, async () => testWith(mesh, materials, settings, warn));

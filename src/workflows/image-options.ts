@@ -19,10 +19,12 @@ export const IMAGE_OPTIONS = {
   threshold_unit: {
     type: "choice",
     choices: ["native", "HU", "density"],
-    help: "Of all thresholds; density is mg/cm³ (default: native, with a warning if the scan is calibrated)",
+    help: "Of all thresholds; density is mg/cm³ (default: native, unless that could be mistaken)",
   },
   calibration_slope: { type: "number", above: 0, help: "mg/cm³ per native unit, in place of the scan's calibration" },
   calibration_intercept: { type: "number", unit: "mg/cm³", help: "The density at a native value of 0" },
+  mask: { type: "text", orImage: true, help: "An image that is not 0 inside the specimen; nothing else is meshed" },
+  mask_labels: { type: "list", of: "integer", help: "The values of mask that are inside (default: all but 0)" },
   cortical_mask: { type: "text", orImage: true, help: "An image that is not 0 in the cortex" },
   cortical_threshold: { type: "number", help: "In place of threshold, inside cortical_mask" },
   cortical_label: { ...LABEL, default: 127, help: "The label of bone inside cortical_mask" },
@@ -56,7 +58,7 @@ export const IMAGE_OPTIONS = {
 } as const satisfies OptionTable;
 
 /** The options of an analysis whose value names a file. */
-export const FILE_OPTIONS = ["cortical_mask", "trabecular_mask", "material_definitions"] as const;
+export const FILE_OPTIONS = ["mask", "cortical_mask", "trabecular_mask", "material_definitions"] as const;
 
 export const COMPARTMENTS = ["cortical", "trabecular"] as const;
 
@@ -75,6 +77,7 @@ export const NEEDS: Partial<Record<Name, readonly Name[]>> = {
   gaussian_support: ["gaussian_sigma"],
   calibration_slope: ["calibration_intercept"],
   calibration_intercept: ["calibration_slope"],
+  mask_labels: ["mask"],
   cortical_threshold: ["cortical_mask"],
   trabecular_threshold: ["trabecular_mask"],
   end_cap_depth: ["end_cap_thickness"],

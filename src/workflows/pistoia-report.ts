@@ -1,14 +1,21 @@
-import { type FailureAnalysis, failureAnalysis, surfaceNodes } from "../analysis/failure.js";
+import { type FailureAnalysis, failureAnalysis, faimElements, surfaceNodes } from "../analysis/failure.js";
+import { loadedBone } from "../analysis/islands.js";
 import { FAILURE_OPTIONS, type FailureOptions } from "../analysis/options.js";
 import { checkSelection, requireCriterionApplies } from "../analysis/pistoia.js";
+import { elementField } from "../analysis/statistics.js";
 import { namingFile } from "../formats/files.js";
+import { boneOf, NOT_BONE } from "../model/bone.js";
+import { doubtText } from "../model/doubts.js";
 import { TrabeculaError, type Warn } from "../model/errors.js";
 import type { Model } from "../model/model.js";
 import { resolveOptions } from "../model/options.js";
-import type { FieldName } from "../model/solution.js";
+import type { FieldName, Solution } from "../model/solution.js";
 import type { FileInput } from "../platform/files.js";
+import { storedDoubts } from "../prepare/surface-doubts.js";
+import { counted } from "../reports/numbers.js";
 import { withDerivedFields } from "./missing-fields.js";
 import { readSolvedModel } from "./solved-model.js";
+import { unitWarnings } from "./unit-warnings.js";
 
 /** Plain data: this is the object that `n88pistoia --json` prints. */
 export interface PistoiaReport extends FailureAnalysis {
@@ -20,6 +27,22 @@ const FIELDS: readonly FieldName[] = ["Displacement", "ReactionForce", "StrainEn
 
 function absentIds({ mesh }: Model, { include, exclude }: FailureOptions): number[] {
   return (include ?? exclude ?? []).filter((id) => !mesh.materialIds.includes(id));
+}
+
+/** Of what Faim's criterion counts as bone, and `trabecula analyze` does not. */
+function tissueWarnings(model: Model, solution: Solution, given: FailureOptions): string[] {
+  const counting = faimElements(model, given);
+  const { labels, elements } = boneOf(model).excluded;
+  const isChosen = given.include || given.exclude || model.elementSets.has(NOT_BONE);
+  const { islandElements } = loadedBone(model, [elementField(solution, "StrainEnergyDensity")], counting);
+  const ids = labels.length > 8 ? "its material IDs" : labels.join(",");
+  return [
+    elements > 0 &&
+      !isChosen &&
+      `An implant of over 40 GPa counts as bone here, as in Faim. To leave it out, set exclude to ${ids}.`,
+    islandElements > 0 &&
+      `Islands that carry no load count as bone here, as in Faim: ${counted(islandElements, "element")}. trabecula analyze leaves them out.`,
+  ].filter((warning) => warning !== false);
 }
 
 /** What `n88pistoia` finds in a solved model's file. Only the fields that it needs are read. */
@@ -40,7 +63,8 @@ export async function pistoiaReport(
     // Both fail before the cost of deriving any field.
     requireCriterionApplies(model);
     surfaceNodes(model, settings.constraint);
-    const analysis = failureAnalysis(model, await withDerivedFields(model, FIELDS), given);
+    const solution = await withDerivedFields(model, FIELDS);
+    const analysis = failureAnalysis(model, solution, given);
     if (!Number.isFinite(analysis.factor)) {
       throw new TrabeculaError(
         "less than the critical volume is strained, so there is no failure load. Check the load.",
@@ -48,6 +72,11 @@ export async function pistoiaReport(
     }
     const absent = absentIds(model, given);
     if (absent.length > 0) warn(`No element has material ID ${absent.join(", ")}.`);
+    [
+      ...storedDoubts(model).map(doubtText),
+      ...tissueWarnings(model, solution, given),
+      ...unitWarnings(settings),
+    ].forEach(warn);
     return { schema: 1, ...analysis, warnings };
   });
 }

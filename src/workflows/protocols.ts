@@ -67,6 +67,8 @@ async function readProtocolFile(path: string | Blob): Promise<Protocol> {
   return namingFile(path, async () => {
     const { values, earlier } = await parseProtocol(text, TABLE, IGNORED);
     const { protocol: baseName, ...own } = values;
+    // A depth that was found belongs to the scan, not to the method.
+    for (const name of earlier?.automatic ?? []) if (name.endsWith("_depth")) delete own[name];
     for (const name of FILE_OPTIONS) {
       if (typeof path === "string" && typeof own[name] === "string")
         own[name] = await locate(path, own[name], earlier !== undefined);
@@ -115,6 +117,24 @@ export function addedBy(protocol: Protocol | undefined, given: AnalyzeOptionValu
   return Object.fromEntries(
     entries.filter(([name, value]) => name === "youngs_modulus" || String(value) !== String(TABLE[name].default)),
   );
+}
+
+/**
+ * Tells whether an option was set on purpose. A result lists its defaults too, so those count only for the scan that
+ * it was made from, which has passed the checks with them.
+ */
+export function choicesOf(
+  protocol: Protocol | undefined,
+  own: Values,
+  sha256: string | null,
+): (option: string) => boolean {
+  const { earlier, options = {} }: Partial<Protocol> = protocol ?? {};
+  const vouches = !earlier || (earlier.automatic !== undefined && earlier.input === sha256);
+  return (name) => {
+    const value = (options as Values)[name];
+    // A result always states its unit, so its threshold is not in doubt.
+    return own[name] != null || (value != null && (vouches || value !== TABLE[name].default));
+  };
 }
 
 /**

@@ -2,6 +2,7 @@
 import { namingFile } from "../formats/files.js";
 import { hashOfFiles, hashOfImage, inputName } from "../formats/identity.js";
 import { isImageInput } from "../formats/image.js";
+import { WrongModelError } from "../model/doubts.js";
 import type { AnalysisSettings, FileIdentity, InputIdentity } from "../reports/result.js";
 import type { AnalyzeOptionValues } from "./analyze-options.js";
 import { FILE_OPTIONS } from "./image-options.js";
@@ -29,14 +30,20 @@ export async function identifyFiles(
   return files;
 }
 
-/** Where a result that serves as the protocol cannot be repeated. `added` has the options that were taken from it. */
+/**
+ * Where a result that serves as the protocol cannot be repeated. `added` has the options that were taken from it.
+ * Fails if its masks would be laid on another scan.
+ */
 export function repeatWarnings({ name, earlier }: Protocol, added: AnalyzeOptionValues, now: InputIdentity): string[] {
   return [...(earlier?.files ?? [])].flatMap(([option, then]) => {
     const file = now.files[option];
     if (!file) return `${name} was made with a ${option} that is not used now. Give it again to repeat that result.`;
     if (!(option in added)) return [];
-    if (then && file.sha256 !== then) return `${option} (${file.name}) has changed since ${name} was made.`;
-    if (!option.endsWith("_mask") || earlier?.input === now.sha256) return [];
-    return `${option} comes from ${name}, which is the result of another scan. Give this scan's own.`;
+    if (option.endsWith("mask") && earlier?.input !== now.sha256) {
+      throw new WrongModelError(
+        `${option} comes from ${name}, which is the result of another scan. Set ${option} to this scan's own.`,
+      );
+    }
+    return then && file.sha256 !== then ? `${option} (${file.name}) has changed since ${name} was made.` : [];
   });
 }

@@ -1,17 +1,16 @@
 /* From a scan to its labels, as the settings of an analysis ask. */
-import { namingFile } from "../formats/files.js";
-import { MissingSpacingError } from "../formats/image.js";
-import { TrabeculaError, UsageError, type Warn } from "../model/errors.js";
+import { WrongModelError } from "../model/doubts.js";
+import { TrabeculaError } from "../model/errors.js";
 import type { Image } from "../model/image.js";
-import type { Vec3 } from "../model/vector.js";
-import { type Compartment, haveSameSpacing, maskOffset, segmentCompartments } from "../prepare/compartments.js";
+import { type Compartment, insideMasks, segmentCompartments } from "../prepare/compartments.js";
 import { calibrateDensity, type DensityOptions, milligramScale, segmentByLaw, statedKind } from "../prepare/density.js";
 import { DENSITY_LAWS, type DensityLaw } from "../prepare/density-laws.js";
 import { type GreyUnit, greyScale, thresholdImage } from "../prepare/segment.js";
+import { voxelsLike } from "../prepare/slices.js";
 import { grouped, significant } from "../reports/numbers.js";
+import { MOST_LABELS_WHEN_SEGMENTED } from "./image-doubts.js";
 import { COMPARTMENTS, type ImageSettings } from "./image-options.js";
-import { isModel, loadInput } from "./load-input.js";
-import { MOST_LABELS_WHEN_SEGMENTED } from "./warnings.js";
+import { type ScanContext as Context, insideOuterMask, loadMask } from "./scan-masks.js";
 
 /** What gives each voxel its modulus. */
 export interface DensitySource extends DensityOptions {
@@ -22,17 +21,12 @@ export interface DensitySource extends DensityOptions {
 export interface SegmentedScan {
   readonly labels: Image;
   readonly density?: DensitySource;
-  /** Voxels inside the masks, if there are any. */
-  readonly maskedVoxels?: number;
+  /** Whether each voxel lies inside the masks, if there are any. */
+  readonly inside?: Uint8Array;
 }
 
-interface Context {
-  readonly settings: ImageSettings;
-  /** The user's, in place of the scan's. */
-  readonly spacing?: Vec3 | null;
-  readonly warn: Warn;
-}
-
+/** mg/cm³. No threshold for bone is higher, so a larger number is no density. */
+const HIGHEST_DENSITY_THRESHOLD = 1500;
 /** Good masks leave out next to none of a segmentation. */
 const SUSPECT_UNMASKED_SHARE = 0.01;
 
@@ -72,29 +66,13 @@ function lawOf({ density_law, density_formula, minimum_modulus }: ImageSettings)
   return law && { ...law, ...(minimum_modulus !== undefined && { floor: minimum_modulus }) };
 }
 
-async function loadMask(
-  input: NonNullable<ImageSettings["cortical_mask"]>,
-  scan: Image,
-  context: Context,
-): Promise<Image> {
-  const load = (spacing?: Vec3) => loadInput(input, { spacing, fields: [], onWarning: context.warn });
-  const mask = await load().catch((error: unknown) => {
-    if (error instanceof MissingSpacingError && context.spacing) return load(context.spacing);
-    throw error;
-  });
-  if (isModel(mask)) throw new UsageError("this is a model. Give an image.");
-  // A scan that was read with another spacing no longer tells its own, but a mask of the same box plainly fits it.
-  const isSameBox = String([mask.dims, mask.origin]) === String([scan.dims, scan.origin]);
-  return context.spacing && isSameBox && !haveSameSpacing(mask, scan) ? { ...mask, spacing: scan.spacing } : mask;
-}
-
 async function loadCompartments(scan: Image, context: Context, fallback?: number): Promise<Compartment[]> {
   const { settings } = context;
   const compartments: Compartment[] = [];
   for (const part of COMPARTMENTS) {
-    const [name, input] = [`${part}_mask`, settings[`${part}_mask`]];
-    if (input === undefined) continue;
-    const mask = await namingFile(name, () => loadMask(input, scan, context));
+    const name = `${part}_mask` as const;
+    const mask = await loadMask(name, scan, context);
+    if (!mask) continue;
     const min = settings[`${part}_threshold`] ?? settings.threshold ?? fallback;
     compartments.push({ name, mask, label: settings[`${part}_label`] as number, min });
   }
@@ -157,13 +135,7 @@ async function labelsOf(
   const total = (key: "voxels" | "bone"): number => counts.reduce((sum, count) => sum + count[key], 0);
   if (total("bone") === 0) throw noBone(source, unit, true);
   counts.forEach(({ voxels, bone, beyondScan }, index) => {
-    const { name, mask } = compartments[index];
-    if (String(mask.dims) === String(scan.dims) && maskOffset(scan, mask).some(Boolean)) {
-      warn(
-        `${name} has the scan's size, but its position shifts it by (${maskOffset(scan, mask).join(", ")}) voxels. ` +
-          "Check that both files have kept their positions.",
-      );
-    }
+    const { name } = compartments[index];
     if (beyondScan > 0) {
       warn(`${name} reaches beyond the scan with ${grouped(beyondScan)} of its voxels, which do not count.`);
     }
@@ -174,7 +146,55 @@ async function labelsOf(
   if (unmasked > SUSPECT_UNMASKED_SHARE) {
     warn(`${significant(100 * unmasked, 3)} % of the bone is in no mask, and was left out. Check the masks.`);
   }
-  return { labels: image, maskedVoxels: total("voxels") };
+  return {
+    labels: image,
+    inside: insideMasks(
+      scan,
+      compartments.map(({ mask }) => mask),
+    ),
+  };
+}
+
+/** As `labelsOf`, cut to the outer mask. With a law and no other labels, all inside that mask is a candidate. */
+async function maskedLabels(
+  scan: Image,
+  context: Context,
+  options: DensityOptions,
+  hasLaw: boolean,
+): Promise<SegmentedScan | undefined> {
+  const inside = await insideOuterMask(scan, context);
+  const segmented = await labelsOf(scan, context, options, hasLaw);
+  if (!inside) return segmented;
+  const source = segmented?.labels.data ?? (hasLaw ? inside.map((mark) => 127 * mark) : scan.data);
+  const data = source === scan.data ? voxelsLike(source, source.length) : source;
+  let isEmpty = true;
+  for (let voxel = 0; voxel < data.length; voxel++) {
+    inside[voxel] &= segmented?.inside?.[voxel] ?? 1;
+    data[voxel] = inside[voxel] ? source[voxel] : 0;
+    if (data[voxel]) isEmpty = false;
+  }
+  if (isEmpty) throw noBone(...inThresholdUnit(scan, context.settings), true);
+  return { labels: { ...scan, data }, inside };
+}
+
+/** A threshold with no unit is native. Fails where the scan is calibrated and the number could as well be a density. */
+export function checkThresholdUnit(scan: Image, settings: ImageSettings, warn: Context["warn"]): void {
+  const { calibration_slope: slope, calibration_intercept: intercept = 0 } = settings;
+  if (slope === undefined && scan.calibration?.densitySlope === undefined) return;
+  const scale =
+    slope === undefined
+      ? greyScale({ ...scan, calibration: { muScaling: 1, ...scan.calibration } }, "density")
+      : { slope, intercept };
+  for (const value of [settings.threshold, settings.cortical_threshold, settings.trabecular_threshold]) {
+    if (value === undefined) continue;
+    const density = scale.slope * value + scale.intercept;
+    if (Math.abs(density - value) < 1) continue;
+    const reading = `The scan is calibrated, and a threshold of ${value} in native units is ${significant(density, 4)} mg/cm³.`;
+    if (value <= HIGHEST_DENSITY_THRESHOLD) {
+      throw new WrongModelError(`${reading} Set threshold_unit to density, HU or native, to say which you mean.`);
+    }
+    warn(`${reading} It is taken so. Set threshold_unit to choose.`);
+  }
 }
 
 export async function segmentScan(scan: Image, context: Context): Promise<SegmentedScan> {
@@ -182,7 +202,7 @@ export async function segmentScan(scan: Image, context: Context): Promise<Segmen
   const { gaussian_sigma: sigma, gaussian_support: support, density_kind: kind } = settings;
   const smoothing = sigma ? { sigma, support } : undefined;
   const law = lawOf(settings);
-  if (!law) return (await labelsOf(scan, context, { smoothing }, false)) ?? { labels: scan };
+  if (!law) return (await maskedLabels(scan, context, { smoothing }, false)) ?? { labels: scan };
 
   const calibrated = withDensity(scan, settings);
   const stated = statedKind(calibrated);
@@ -190,7 +210,7 @@ export async function segmentScan(scan: Image, context: Context): Promise<Segmen
     warn(`The scan's header states ${stated} density, which is taken as ${kind} density with no conversion.`);
   }
   const density = { scan: calibrated, law, kind: kind ?? stated, smoothing };
-  const segmented = await labelsOf(scan, context, density, true);
+  const segmented = await maskedLabels(scan, context, density, true);
   const labels = segmentByLaw(calibrated, law, { ...density, within: segmented?.labels });
   if (settings.threshold_unit === undefined) {
     warn(

@@ -1,6 +1,9 @@
 /* Signs that a valid setting was given in the wrong unit. */
+
+import type { PISTOIA_OPTIONS } from "../analysis/options.js";
+import type { OptionValues } from "../model/options.js";
 import { significant } from "../reports/numbers.js";
-import type { AnalysisSettings } from "../reports/result.js";
+import type { ModelOptions } from "./model-options.js";
 
 /** MPa. Bone tissue is 5 to 25 in GPa, and no solid is stiffer than diamond's 1.2e6. */
 const [SOFTEST_TISSUE, STIFFEST_SOLID] = [50, 2e6];
@@ -9,7 +12,7 @@ const LARGEST_STRAIN = 0.25;
 /** Percent. Criteria take 1 to 10, which as fractions are 0.01 to 0.1. */
 const LEAST_CRITICAL_VOLUME = 0.1;
 
-export function unitWarnings(settings: AnalysisSettings): string[] {
+export function unitWarnings(settings: ModelOptions & OptionValues<typeof PISTOIA_OPTIONS>): string[] {
   const { youngs_modulus: modulus, critical_volume: volume } = settings;
   const warnings: string[] = [];
   if (modulus != null && (modulus < SOFTEST_TISSUE || modulus > STIFFEST_SOLID)) {

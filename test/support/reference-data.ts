@@ -11,3 +11,10 @@ export const referenceTest = test.skipIf(!folder);
 export function referencePath(...parts) {
   return join(folder, ...parts);
 }
+
+/** Inputs that once gave wrong numbers lie in `cases`, beside the reference data. */
+export function casePath(...parts) {
+  return join(folder, "..", "cases", ...parts);
+}
+
+export const caseTest = test.skipIf(!folder || !existsSync(casePath()));

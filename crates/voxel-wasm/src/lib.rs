@@ -1,6 +1,6 @@
 //! The voxel crate for JavaScript. `src/prepare` checks all arguments and owns these objects.
 
-use voxel::{MaskBuilder, Mesh, Occupancy, Rays, Regions};
+use voxel::{MaskBuilder, Mesh, Occupancy, Outline, Rays, Regions};
 use wasm_bindgen::prelude::*;
 
 /// Collects the non-zero voxels of an image, slab by slab.
@@ -141,6 +141,19 @@ pub fn visible_nodes(
     let [voxels, targets] = [voxels, targets].map(|bits| Occupancy::from_bits(dims, bits));
     let nodes = Occupancy::from_bits(dims.map(|count| count + 1), nodes);
     Rays::new(triple(direction)).visible_nodes(&voxels, &targets, &nodes)
+}
+
+/// The outline of rows of bits that fill their grid's bounds: its `voxel::Shape`, and the voxels inside it.
+#[wasm_bindgen]
+pub fn outline(dims: &[usize], bone: Vec<u32>, spacing: &[f64]) -> Vec<usize> {
+    let Outline { shape, volume } = Outline::new(&Occupancy::from_bits(triple(dims), bone), triple(spacing));
+    vec![shape as usize, volume]
+}
+
+/// The rows of bits of the plate that covers those of one plane.
+#[wasm_bindgen]
+pub fn plate(width: usize, height: usize, contacts: Vec<u32>, dx: f64, dy: f64) -> Vec<u32> {
+    voxel::plate(&Occupancy::from_bits([width, height, 1], contacts), [dx, dy]).into_bits()
 }
 
 fn triple<T: Copy>(values: &[T]) -> [T; 3] {

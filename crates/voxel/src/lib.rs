@@ -1,4 +1,4 @@
-//! Connectivity, meshing and visibility of voxel images. Needs an allocator but no standard library.
+//! Connectivity, meshing, outlines and visibility of voxel images. Needs an allocator but no standard library.
 #![no_std]
 
 extern crate alloc;
@@ -6,11 +6,14 @@ extern crate alloc;
 mod mask;
 mod mesh;
 mod occupancy;
+mod outline;
+mod plane;
 mod regions;
 mod visibility;
 
 pub use mask::{MaskBuilder, Voxel};
 pub use mesh::Mesh;
 pub use occupancy::Occupancy;
+pub use outline::{Outline, Shape, plate};
 pub use regions::Regions;
 pub use visibility::Rays;

@@ -46,7 +46,7 @@ fn bounding_box(voxels: &Occupancy) -> Option<([usize; 3], [usize; 3])> {
 }
 
 #[inline(never)]
-fn filled_ends(row: &[u32]) -> Option<[usize; 2]> {
+pub(crate) fn filled_ends(row: &[u32]) -> Option<[usize; 2]> {
     let first = row.iter().position(|&word| word != 0)?;
     let last = row.iter().rposition(|&word| word != 0)?;
     Some([first * 32 + row[first].trailing_zeros() as usize, last * 32 + row[last].ilog2() as usize])

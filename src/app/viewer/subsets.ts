@@ -1,6 +1,6 @@
 /* Parts of a model that can be shown alone. */
 import { PISTOIA_OPTIONS } from "../../analysis/options.js";
-import { mostStrained, selectTissue } from "../../analysis/pistoia.js";
+import { loadedElements, mostStrained, tissueOf } from "../../analysis/pistoia.js";
 import type { Model } from "../../model/model.js";
 import type { Field, Solution } from "../../model/solution.js";
 import { elementsTouching } from "../../prepare/selection.js";
@@ -19,15 +19,16 @@ export function flagsOf(count: number, numbers: Uint32Array): Uint8Array {
   return flags;
 }
 
-function failedElements(model: Model, solution: Solution, capIds: readonly number[], percent: number): Uint8Array {
+function failedElements(model: Model, solution: Solution, percent: number): Uint8Array {
   const ids = model.mesh.materialIds;
-  const tissue = selectTissue(model, solution, { include: null, exclude: capIds.length > 0 ? capIds : null });
+  const counting = loadedElements(model, solution, { include: null, exclude: null });
+  const tissue = tissueOf(model, solution, counting);
   const { elements, strain } = mostStrained(tissue, percent);
   let ties = elements - tissue.strains.reduce((count, value) => count + Number(value > strain), 0);
   const failed = new Uint8Array(ids.length);
   // Of elements that tie at the threshold the last ones fail, as in `failureAnalysis`.
   for (let element = ids.length - 1, row = tissue.strains.length; element >= 0; element--) {
-    if (capIds.includes(ids[element])) continue;
+    if (counting && !counting[element]) continue;
     const value = tissue.strains[--row];
     if (value > strain || (value === strain && ties-- > 0)) failed[element] = 1;
   }
@@ -47,7 +48,7 @@ export function subsetsOf(model: Model, solution: Solution | undefined, extras: 
   const subsets: Subset[] = [];
   if (hasEffectiveStrain(model, solution)) {
     const percent = extras.criticalVolume ?? PISTOIA_OPTIONS.critical_volume.default;
-    const members = (): Uint8Array => failedElements(model, solution, extras.capIds ?? [], percent);
+    const members = (): Uint8Array => failedElements(model, solution, percent);
     subsets.push({ id: "failed", title: `Failed (Pistoia, ${readable(percent)} %)`, members });
   }
   const plastic = solution?.gaussPointFields?.get("PlasticStrain") ?? solution?.elementFields.get("PlasticStrain");

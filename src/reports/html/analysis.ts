@@ -3,7 +3,7 @@ import type { AnalysisDetail } from "../detail.js";
 import { TYPESET } from "../notation.js";
 import { counted, readable } from "../numbers.js";
 import type { AnalysisResult } from "../result.js";
-import { modelRows, resultRows, settingRows, sourceRows } from "../rows.js";
+import { modelRows, resultRows, settingRows, sourceRows, TOTAL_VOLUMES } from "../rows.js";
 import { curveSection } from "./curve.js";
 import { html, type Markup } from "./markup.js";
 import { MEASURES } from "./measures.js";
@@ -16,7 +16,7 @@ import { surfacesSection } from "./surfaces.js";
 export const REPORT_FIELDS = ["StrainEnergyDensity"] as const;
 
 function headline(result: AnalysisResult): Markup {
-  const whole = result.totalVolumeOf === "masks" ? "masks" : "bounding box";
+  const whole = TOTAL_VOLUMES[result.totalVolumeOf];
   const found = MEASURES.flatMap(({ label, unit, isPerVolume, of }) => {
     const title = isPerVolume ? `${label} (${whole})` : label;
     const value = of(result);

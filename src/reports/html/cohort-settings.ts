@@ -12,10 +12,12 @@ const VOXEL_DIGITS = 3;
 /** What two scans must share for their numbers to be compared. */
 function conditionsOf(result: AnalysisResult, options: OptionTable): Row[] {
   const { input, mesh, version } = result;
-  const settings = settingRows(result, options).map(([name, value]): Row => {
+  const settings = settingRows({ ...result, automatic: [] }, options).map(([name, value]): Row => {
+    // Results of version 0.1.0 have no `automatic`.
+    if (name.endsWith("_depth") && result.automatic?.includes(name)) return [name, "found from each scan"];
     if (!Object.hasOwn(input.files, name)) return [name, value];
     // Each scan has masks of its own. Any other file counts by its content, whatever its path.
-    if (name.endsWith("_mask")) return [name, "a file"];
+    if (name.endsWith("mask")) return [name, "a file"];
     const { sha256 } = input.files[name];
     return [name, sha256 === null ? value : `a file with the SHA-256 ${sha256.slice(0, HASH_DIGITS)}…`];
   });

@@ -2,6 +2,7 @@ import { OUTLIER_RULE } from "../../analysis/distribution.js";
 import type { OptionTable } from "../../model/options.js";
 import { counted, grouped, readable } from "../numbers.js";
 import type { AnalysisResult } from "../result.js";
+import { TOTAL_VOLUMES } from "../rows.js";
 import { distributionFigures, type Series, seriesOf, standsOut, titleOf } from "./cohort-plots.js";
 import { settingCounts, valuesText } from "./cohort-settings.js";
 import { type Content, fileLink, html, type Markup } from "./markup.js";
@@ -93,6 +94,7 @@ export function cohortPage(rows: readonly CohortRow[], options: OptionTable = {}
   const failures = failed.map(({ name, error }) => html`<b>${name}</b>: ${error ?? "it has not been analysed."}`);
   const differences = differing.map(([name, values]) => `${name}: ${valuesText(values)}`);
   const warnings = warned.map((row) => [named(row), ": ", row.result.warnings.join(" ")]);
+  const wholes = new Set(solved.map(({ result }) => TOTAL_VOLUMES[result.totalVolumeOf]));
   return page("Cohort results", `${counted(rows.length, "scan")} · The full table is results.csv`, [
     cards(Object.entries(tallies).map(([label, { length }]) => [label, grouped(length)])),
     failed.length > 0 && notice("failure", `${counted(failed.length, "scan")} failed`, folded(failures)),
@@ -104,8 +106,7 @@ export function cohortPage(rows: readonly CohortRow[], options: OptionTable = {}
         distributionFigures(all, (result) => names.get(result) ?? ""),
         note([
           "Loads are plotted without their sign.",
-          solved.some(({ result }) => result.totalVolumeOf !== "masks") &&
-            " Without masks, the volume fraction and the apparent modulus are those of the bone's bounding box.",
+          ` The volume fraction and the apparent modulus refer to the ${[...wholes].join(" or the ")}.`,
         ]),
       ),
       outlierSection(outliers, all),

@@ -44,7 +44,7 @@ export function slicesSection(detail: AnalysisDetail): Markup {
   const { mesh } = detail.model;
   const capIds = detail.capIds;
   const energy = elementField(detail.solution, "StrainEnergyDensity").values;
-  const highest = upperValue(tissueValues(mesh, energy, capIds), COLOURED_SHARE) || 1;
+  const highest = upperValue(tissueValues(energy, detail.tissue), COLOURED_SHARE) || 1;
   const palette = [...Array.from({ length: SHADES }, (_, at) => viridis(at / (SHADES - 1))), EMPTY_COLOUR, CAP_COLOUR];
   const entryOf = (element: number): number => {
     if (element === NO_ELEMENT) return EMPTY;

@@ -24,10 +24,12 @@ function volumePlot(title: string, found: Histogram, firstMarked: number, more?:
   return html`<figure>${plot(layout, (frame) => [bars(frame, found, percent, kind), more?.(frame)])}</figure>`;
 }
 
-function leftOut({ outside, total }: Histogram, { capIds }: AnalysisDetail): Content {
+function leftOut({ outside, total }: Histogram, { capIds, result: { excluded } }: AnalysisDetail): Content {
   return [
     outside > 0 && ` ${readable((100 * outside) / total, 2)} % of the bone lies beyond the right end.`,
     capIds.length > 0 && " End caps are left out.",
+    excluded.elements > 0 && " What is not bone is left out.",
+    excluded.islandElements > 0 && " Unloaded islands are left out.",
   ];
 }
 
@@ -39,7 +41,7 @@ function wholeRange(values: Float32Array, scale: number): Histogram {
 
 function energySection(detail: AnalysisDetail): Markup {
   const energy = elementField(detail.solution, "StrainEnergyDensity").values;
-  const found = wholeRange(tissueValues(detail.model.mesh, energy, detail.capIds), 1);
+  const found = wholeRange(tissueValues(energy, detail.tissue), 1);
   return section(
     "Distribution of strain energy density",
     volumePlot("Strain energy density under the applied load (MPa)", found, Infinity),
@@ -54,7 +56,7 @@ function energySection(detail: AnalysisDetail): Markup {
 export function histogramSection(detail: AnalysisDetail): Markup {
   const { model, solution, result } = detail;
   if (!pistoiaApplies(model)) return energySection(detail);
-  const strains = tissueValues(model.mesh, effectiveStrain(model, solution), detail.capIds);
+  const strains = tissueValues(effectiveStrain(model, solution), detail.tissue);
   const definition = "Effective strain is √(2U/E), with U the strain energy density and E the modulus. ";
   const { critical_strain, critical_volume } = result.settings;
   const [failure, applied] = [result.failureLoad ?? result.failureMoment, appliedLoad(result)];

@@ -1,0 +1,185 @@
+//! A specimen's own outline, whose inside is the total volume that a volume fraction refers to.
+
+use crate::Occupancy;
+use crate::plane::{Disc, Span, boundary_counts, close_and_fill, convex_hull, span};
+use alloc::{vec, vec::Vec};
+
+/// The radius of the closing, and the reach of a slice's hull along the axis, mm. It bridges human trabecular pores.
+const RADIUS: f64 = 1.0;
+/// Finer voxels are those of small animals, so the radius shrinks with them. That also bounds the work on a voxel.
+const MOST_RADIUS_IN_VOXELS: f64 = 64.0;
+/// A bone of a small animal has hollows that the full disc would bridge, so it gets one of this share of its width.
+const RADIUS_OF_WIDTH: f64 = 1.0 / 8.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// The specimen has an outer surface of its own, such as a cortex.
+    Shell,
+    /// It was cut from a foam, and its outline is the convex hull of each slice.
+    Hull,
+    /// It fills its grid.
+    Box,
+}
+
+/// ```
+/// let ring = |x: usize, y: usize| (64..=100).contains(&(x.abs_diff(10).pow(2) + y.abs_diff(10).pow(2)));
+/// let tube = voxel::Occupancy::from_fn([21, 21, 3], |[x, y, _]| ring(x, y));
+/// let outline = voxel::Outline::new(&tube, [0.5; 3]);
+/// assert_eq!((outline.shape, outline.volume), (voxel::Shape::Shell, 3 * 317));
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Outline {
+    pub shape: Shape,
+    /// Voxels inside.
+    pub volume: usize,
+}
+
+/// Counts of voxels, for the closed outline of one slice or of many.
+#[derive(Clone, Copy, Default)]
+struct Closed {
+    inside: usize,
+    boundary: usize,
+    /// The part of the boundary that is bone.
+    on_bone: usize,
+}
+
+impl Closed {
+    fn of(slice: &[u32], words: usize, disc: &Disc) -> Self {
+        let filled = close_and_fill(slice, words, disc);
+        let [boundary, on_bone] = boundary_counts(&filled, slice, words);
+        Self { inside: count(&filled), boundary, on_bone }
+    }
+
+    fn add(&mut self, other: Self) {
+        self.inside += other.inside;
+        self.boundary += other.boundary;
+        self.on_bone += other.on_bone;
+    }
+
+    fn lies_on_bone(&self, share: f64) -> bool {
+        self.on_bone as f64 >= share * self.boundary as f64
+    }
+}
+
+fn count(bits: &[u32]) -> usize {
+    bits.iter().map(|word| word.count_ones() as usize).sum()
+}
+
+/// What the slices across one axis show.
+struct Sections {
+    /// By the full disc.
+    closed: Closed,
+    /// By the small disc in each slice where that finds a closed cortex, and elsewhere by the full one.
+    fitted: Closed,
+    /// Voxels inside the convex hulls.
+    hull: usize,
+}
+
+impl Sections {
+    fn new(bone: &Occupancy, [dx, dy, dz]: [f64; 3]) -> Self {
+        let radius = [dx, dy, dz].iter().fold(RADIUS, |radius, edge| radius.min(MOST_RADIUS_IN_VOXELS * edge));
+        let ([width, rows, _], words) = (bone.dims(), bone.words_per_row());
+        let small_radius = RADIUS_OF_WIDTH * (width as f64 * dx).max(rows as f64 * dy);
+        let (disc, small_disc) = (Disc::new(radius, [dx, dy]), Disc::new(small_radius.min(radius), [dx, dy]));
+        let (mut closed, mut fitted) = (Closed::default(), Closed::default());
+        for slice in bone.bits().chunks_exact(words * rows).filter_map(|slice| filled_rows(slice, words)) {
+            let full = Closed::of(slice, words, &disc);
+            let small = (small_radius < radius).then(|| Closed::of(slice, words, &small_disc));
+            let is_cortex =
+                |small: &Closed| small.lies_on_bone(0.95) && small.inside as f64 > 1.1 * count(slice) as f64;
+            closed.add(full);
+            fitted.add(small.filter(is_cortex).unwrap_or(full));
+        }
+        let hulls = slab_hulls(bone, (radius / dz + 1e-6) as usize);
+        Self { closed, fitted, hull: hulls.flatten().flatten().map(|[first, last]| (last - first + 1) as usize).sum() }
+    }
+
+    /// The voxels inside the specimen's own surface, if it has one that fills this share of the hull.
+    fn shell(&self, least_of_hull: f64) -> Option<usize> {
+        let fills = |closed: &Closed| closed.inside as f64 >= least_of_hull * self.hull as f64;
+        let [by_full_disc, by_small_disc] = [(&self.closed, 0.8), (&self.fitted, 0.95)]
+            .map(|(closed, least_on_bone)| closed.lies_on_bone(least_on_bone) && fills(closed));
+        (by_full_disc || by_small_disc).then_some(self.fitted.inside)
+    }
+}
+
+/// A slice without the empty rows at either side. None if all are empty.
+fn filled_rows(slice: &[u32], words: usize) -> Option<&[u32]> {
+    let is_filled = |&word: &u32| word != 0;
+    let (first, last) = (slice.iter().position(is_filled)?, slice.iter().rposition(is_filled)?);
+    Some(&slice[first / words * words..(last / words + 1) * words])
+}
+
+/// For each slice, the convex hull of the bone within `reach` slices of it.
+fn slab_hulls(bone: &Occupancy, reach: usize) -> impl Iterator<Item = Vec<Span>> {
+    let [_, rows, slices] = bone.dims();
+    let spans: Vec<Span> = bone.bits().chunks_exact(bone.words_per_row()).map(span).collect();
+    (0..slices).map(move |z| slab_hull(&spans[z.saturating_sub(reach) * rows..slices.min(z + reach + 1) * rows], rows))
+}
+
+#[inline(never)]
+fn slab_hull(spans: &[Span], rows: usize) -> Vec<Span> {
+    let mut widest: Vec<Span> = vec![None; rows];
+    for slice in spans.chunks_exact(rows) {
+        for (all, &span) in widest.iter_mut().zip(slice) {
+            *all = all.zip(span).map(|([a, b], [c, d])| [a.min(c), b.max(d)]).or(*all).or(span);
+        }
+    }
+    convex_hull(&widest)
+}
+
+/// The same points with their axes turned, so that the old x runs across the slices.
+fn turned(points: &Occupancy) -> Occupancy {
+    let [width, rows, slices] = points.dims();
+    let words = rows.div_ceil(32);
+    let mut bits = vec![0; words * slices * width];
+    for z in 0..slices {
+        turn_slice(points, z, &mut bits);
+    }
+    Occupancy::from_bits([rows, slices, width], bits)
+}
+
+#[inline(never)]
+fn turn_slice(points: &Occupancy, z: usize, bits: &mut [u32]) {
+    let [_, rows, slices] = points.dims();
+    points.for_each_in_plane(z, |_, x, y| bits[(x * slices + z) * rows.div_ceil(32) + y / 32] |= 1 << (y % 32));
+}
+
+impl Outline {
+    /// `bone` has its bounding box as its grid, and `spacing` is in mm. Scans are taken along z, so those slices
+    /// decide unless the specimen plainly lies along another axis.
+    pub fn new(bone: &Occupancy, spacing: [f64; 3]) -> Self {
+        let grid = bone.dims().iter().product::<usize>();
+        let shaped = |shape, volume| Self { shape: if volume == grid { Shape::Box } else { shape }, volume };
+        let across_z = Sections::new(bone, spacing);
+        if let Some(volume) = across_z.shell(0.85) {
+            return shaped(Shape::Shell, volume);
+        }
+
+        let [dx, dy, dz] = spacing;
+        let along_x = turned(bone);
+        let others = [Sections::new(&along_x, [dy, dz, dx]), Sections::new(&turned(&along_x), [dz, dx, dy])];
+        // Slices along a tube leave its canal open, so they enclose less than those across it.
+        let enclosing = others.iter().filter_map(|other| other.shell(0.75)).max();
+        let enclosing = enclosing.filter(|&volume| volume as f64 > 1.02 * across_z.fitted.inside as f64);
+        if let Some(volume) = enclosing.or(across_z.shell(0.4)) {
+            return shaped(Shape::Shell, volume);
+        }
+
+        let least = others[0].hull.min(others[1].hull);
+        let hull = if (least as f64) < 0.95 * across_z.hull as f64 { least } else { across_z.hull };
+        shaped(Shape::Hull, if hull as f64 >= 0.9 * grid as f64 { grid } else { hull })
+    }
+}
+
+/// The plate that covers a plane of contact points: their convex hull where they are the cut struts of a foam, and
+/// otherwise the points with the holes among them filled.
+pub fn plate(contacts: &Occupancy, spacing: [f64; 2]) -> Occupancy {
+    let (dims, spacing) = (contacts.dims(), [spacing[0], spacing[1], spacing[0]]);
+    if Sections::new(contacts, spacing).shell(0.4).is_some() {
+        let filled = close_and_fill(contacts.bits(), contacts.words_per_row(), &Disc::new(0.0, [1.0; 2]));
+        return Occupancy::from_bits(dims, filled);
+    }
+    let hull: Vec<Span> = slab_hulls(contacts, 0).flatten().collect();
+    Occupancy::from_fn(dims, |[x, y, _]| hull[y].is_some_and(|[first, last]| (first..=last).contains(&(x as i64))))
+}

@@ -1,0 +1,80 @@
+/* A mesh's cross-sections along an axis, and what they say of its two ends. A layer is one voxel thick. */
+import type { Mesh } from "../model/mesh.js";
+import { forEachPoint, wordsPerRow } from "../model/occupancy.js";
+import type { Axis } from "../model/vector.js";
+import { alongAxis } from "./test-frame.js";
+
+export const ENDS = ["top", "bottom"] as const;
+export type End = (typeof ENDS)[number];
+
+/** An end gives way to the side where the bone widens by less than this for each unit of depth: a 27° half-angle. */
+const SIDE_SLOPE = 0.5;
+
+/** The elements in each layer, from an end inwards. With `materialId`, only that material's. */
+export function sectionsFrom(mesh: Mesh, axis: Axis, end: End, materialId?: number | null): Uint32Array {
+  const { elements, materialIds } = mesh;
+  const sections = new Uint32Array(elements.dims[axis]);
+  if (axis === 2 && materialId == null) {
+    const words = wordsPerRow(elements.dims) * elements.dims[1];
+    for (let z = 0; z < sections.length; z++) sections[z] = elements.ranks[(z + 1) * words] - elements.ranks[z * words];
+  } else {
+    forEachPoint(elements, (element, x, y, z) => {
+      if (materialId == null || materialIds[element] === materialId) sections[alongAxis(axis, x, y, z)]++;
+    });
+  }
+  return end === "top" ? sections.reverse() : sections;
+}
+
+export function median(values: Uint32Array): number {
+  const sorted = values.slice().sort();
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/** Half the geometric mean of the two sides of a layer's bounding box, mm. */
+function halfWidth({ elements, spacing, materialIds }: Mesh, axis: Axis, layer: number, id?: number | null): number {
+  const across = [(axis + 1) % 3, (axis + 2) % 3] as Axis[];
+  const [low, high] = [across.map(() => Infinity), across.map(() => -Infinity)];
+  forEachPoint(elements, (element, x, y, z) => {
+    if (alongAxis(axis, x, y, z) !== layer || (id != null && materialIds[element] !== id)) return;
+    across.forEach((side, at) => {
+      low[at] = Math.min(low[at], alongAxis(side, x, y, z));
+      high[at] = Math.max(high[at], alongAxis(side, x, y, z));
+    });
+  });
+  const [width, depth] = across.map((side, at) => (high[at] - low[at] + 1) * spacing[side]);
+  return Math.sqrt(width * depth) / 2;
+}
+
+export interface EndSurface {
+  /** Layers from the bound to the section at which the end gives way to the side. 0 for a flat end. */
+  readonly layers: number;
+  /** The share of that section which the bone within so many layers reaches. */
+  coveredWithin(layers: number): number;
+}
+
+/**
+ * Each section stands for a disc, whose radius goes with the root of its bone. The end reaches as deep as the disc
+ * that a cone with `SIDE_SLOPE`, lowered over the bone, would rest on. That covers a tilted cut or an endplate, and about
+ * half a radius of a ball. Only the nearer half of the bone, or of the one material, is looked at.
+ */
+export function endSurface(mesh: Mesh, axis: Axis, end: End, materialId?: number | null): EndSurface {
+  const sections = sectionsFrom(mesh, axis, end, materialId);
+  const first = sections.findIndex(Boolean);
+  if (first < 0) return { layers: 0, coveredWithin: () => 1 };
+  const own = sections.subarray(first, sections.findLastIndex(Boolean) + 1);
+  // The sections of a foam rise and fall by chance, also behind a flat cut.
+  if (own[0] >= median(own)) return { layers: first, coveredWithin: () => 1 };
+  const half = own.subarray(0, Math.ceil(own.length / 2));
+  const largest = half.reduce((most, size) => Math.max(most, size));
+  const widest = first + half.indexOf(largest);
+  const radius = halfWidth(mesh, axis, end === "top" ? sections.length - 1 - widest : widest, materialId);
+  // A spur is no end, however long it is.
+  const least = Math.min(median(own) / 3, largest);
+  let [best, deepest] = [-Infinity, 0];
+  half.forEach((size, layer) => {
+    const clearance = radius * Math.sqrt(size / largest) - SIDE_SLOPE * layer * mesh.spacing[axis];
+    if (size >= least && clearance > best) [best, deepest] = [clearance, layer];
+  });
+  const reached = (layers: number): number => sections.subarray(0, layers + 1).reduce((a, b) => Math.max(a, b));
+  return { layers: first + deepest, coveredWithin: (layers) => Math.min(1, reached(layers) / half[deepest]) };
+}
