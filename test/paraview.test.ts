@@ -129,7 +129,7 @@ describe("the ParaView plugin", { timeout: 120_000 }, () => {
   test("gives each tensor component its own value, by position, by label and in the calculator", async () => {
     const { model, named, calculated } = await seen();
     expect(model.Stress).toEqual([11, 22, 33, 12, 23, 31, 22, 44, 66, 24, 46, 62]);
-    expect(model.Strain).toEqual(model.Stress.map((value) => value / 1024));
+    expect(model.StrainTensor).toEqual(model.Stress.map((value, at) => value / (at % 6 < 3 ? 1024 : 2048)));
     expect(named).toEqual(STRESS);
     expect(calculated).toEqual(STRESS);
   });

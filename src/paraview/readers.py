@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import tempfile
 
+from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkOutputWindow
 from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkDataObject, vtkImageData, vtkMultiBlockDataSet
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
@@ -74,6 +75,10 @@ def reorder_tensors(arrays: object) -> None:
         for index, (name, place) in enumerate(PARAVIEW_ORDER):
             stored.CopyComponent(index, original, place)
             stored.SetComponentName(index, name)
+        # The filters take tensor shears. The new name keeps them from being taken for the reports' engineering shears.
+        if stored.GetName().endswith("Strain"):
+            vtk_to_numpy(stored)[:, 3:] *= 0.5
+            stored.SetName(stored.GetName() + "Tensor")
 
 
 def read_vtk(reader: object, path: str) -> object:
