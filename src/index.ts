@@ -114,7 +114,15 @@ export {
 export type { Constraint, ConvergenceSet, Model, SolverLimits } from "./model/model.js";
 export { difference, intersection, type NumberList, union } from "./model/number-lists.js";
 export type { Occupancy } from "./model/occupancy.js";
-export type * from "./model/solution.js";
+export type {
+  ElementFieldName,
+  Field,
+  FieldName,
+  FieldPlace,
+  GaussPointField,
+  NodeFieldName,
+  Solution,
+} from "./model/solution.js";
 export type {
   NetcdfAttribute,
   NetcdfDimension,

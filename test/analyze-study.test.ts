@@ -175,7 +175,7 @@ test("a prepared model can be looked at, then solved more than once", async () =
 test("out gets the result, the report and the fields, and nothing else", async () => {
   const out = join(folder, "new", "out");
   const result = await analyze({ ...angle, log: "Patient Name PRIVATE" }, { test: "uniaxial", out, fields: ["sed"] });
-  expect(readdirSync(out).sort()).toEqual(["report.html", "result.json", "sed.nii.gz"]);
+  expect(readdirSync(out).sort()).toEqual([".analyze-images.json", "report.html", "result.json", "sed.nii.gz"]);
   expect(JSON.parse(readFileSync(join(out, "result.json"), "utf8"))).toEqual(result);
   for (const name of readdirSync(out)) expect(readFileSync(join(out, name), "latin1")).not.toContain("PRIVATE");
   const { data } = await readImage(join(out, "sed.nii.gz"));

@@ -228,7 +228,7 @@ test("every change makes a scan pending, and its old result is never reported", 
   await expect(stopped).rejects.toThrow("aborted");
   expect(table(out)[0]).toMatchObject({ status: "failed", stiffness: "" });
   await batch(input, { ...options, fields: null });
-  expect(readdirSync(folder).sort()).toEqual(["mine.txt", "report.html", "result.json"]);
+  expect(readdirSync(folder).sort()).toEqual([".analyze-images.json", "mine.txt", "report.html", "result.json"]);
 });
 
 const childrenOf = (pid) => text(`/proc/${pid}/task/${pid}/children`).split(" ").filter(Boolean).map(Number);

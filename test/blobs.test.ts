@@ -30,8 +30,8 @@ test("imageBlob refuses a format of two files", async () => {
 test("modelBlob gives what writeModel writes", async () => {
   const model = await generateModel(image, { test: "axial" });
   const path = join(folder, "model");
-  await writeModel(path, model, { format: "vtu" });
-  expect(await bytesOf(await modelBlob(model, { format: "vtu" }))).toEqual(readFileSync(path));
+  await writeModel(`${path}.vtu`, model);
+  expect(await bytesOf(await modelBlob(model, { format: "vtu" }))).toEqual(readFileSync(`${path}.vtu`));
   for (const compress of [false, true]) {
     await writeModel(path, model, { format: "n88model", compress });
     const [fromBlob, fromPath] = [await readModel(await modelBlob(model, { compress })), await readModel(path)];

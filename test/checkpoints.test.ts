@@ -41,13 +41,18 @@ describe("analyze with out", () => {
     const whole = await analyze(large, options);
     const error = await stopAnalysis(large, options, ({ iteration }) => iteration >= 5);
     expect(error.message).toMatch(/checkpoint is saved as .*analyze.checkpoint.*now result.previous.json/);
-    expect(readdirSync(options.out)).toEqual(["analyze.checkpoint", "report.html", "result.previous.json"]);
+    expect(readdirSync(options.out)).toEqual([
+      ".analyze-images.json",
+      "analyze.checkpoint",
+      "report.html",
+      "result.previous.json",
+    ]);
     const resumed = await analyze(large, { ...options, threads: 1 });
     expect(resumed.solver.iterations).toBeLessThan(whole.solver.iterations);
     expect(relativeError(resumed.stiffness, whole.stiffness)).toBeLessThan(1e-6);
     expect(relativeError(resumed.failureLoad, whole.failureLoad)).toBeLessThan(1e-5);
     expect(resumed.warnings).toEqual(whole.warnings);
-    expect(readdirSync(options.out)).toEqual(["report.html", "result.json"]);
+    expect(readdirSync(options.out)).toEqual([".analyze-images.json", "report.html", "result.json"]);
   });
 
   test("gives the whole curve, however often and wherever it is interrupted", async () => {
@@ -95,7 +100,7 @@ describe("analyze with out", () => {
     expect(readdirSync(out)).toEqual([]);
     await analyze(small, { out });
     await stopAnalysis(small, { out, protocol: join(out, "result.json") });
-    expect(readdirSync(out)).toEqual(["analyze.checkpoint", "report.html", "result.json"]);
+    expect(readdirSync(out)).toEqual([".analyze-images.json", "analyze.checkpoint", "report.html", "result.json"]);
   });
 });
 
@@ -173,7 +178,7 @@ describe.skipIf(process.platform === "win32")("SIGTERM", () => {
 
   test("after the solve it loses nothing", async () => {
     expect((await terminated("analyze small.mha --out late --fields sed", /Gathering/)).code).toBeOneOf([0, null]);
-    expect(readdirSync(at("late"))).toEqual(["report.html", "result.json", "sed.nii.gz"]);
+    expect(readdirSync(at("late"))).toEqual([".analyze-images.json", "report.html", "result.json", "sed.nii.gz"]);
   });
 });
 
@@ -189,6 +194,6 @@ test.skipIf(process.platform === "win32")(
     expect(readdirSync(at("cohort", "scans", folder))).toEqual(["analyze.checkpoint"]);
     const { rows } = await batch([large], options);
     expect(rows[0].result.warnings.join()).not.toMatch(/checkpoint/);
-    expect(readdirSync(at("cohort", "scans", folder))).toEqual(["report.html", "result.json"]);
+    expect(readdirSync(at("cohort", "scans", folder))).toEqual([".analyze-images.json", "report.html", "result.json"]);
   },
 );

@@ -20,9 +20,9 @@ const WORDS = {
   n88solver_spt: "@",
   n88derivedfields: "@",
   n88evaluate: "@",
-  n88postfaim: "-o kept.txt @",
+  n88postfaim: "-o new.txt @",
   n88tabulate: "-o kept.txt @",
-  n88pistoia: "-o kept.txt @",
+  n88pistoia: "-o new.txt @",
   n88directmechanics: "@",
   n88coarsen: "@ out.n88model",
   n88interpolatesolution: "solved.n88model @",
@@ -40,9 +40,9 @@ const CASES = [
   // n88tabulate reads reports. A file that is none gets a warning and a row of dashes.
   ...Object.keys(WORDS).flatMap((name) => (name === "n88tabulate" ? [] : [on(name, "text.n88model", "")])),
   ...NEED_A_SOLUTION.map((name) => on(`n88${name}`, "unsolved.n88model", "(solved|solution)")),
-  ["n88postfaim -o kept.txt --sets nowhere solved.n88model", 255, "nowhere"],
+  ["n88postfaim -o report.txt --sets nowhere solved.n88model", 255, "nowhere"],
   ["faim --sets nowhere unsolved.n88model", 255, "nowhere"],
-  ["n88pistoia -o kept.txt --constraint nowhere solved.n88model", 255, "nowhere"],
+  ["n88pistoia -o report.txt --constraint nowhere solved.n88model", 255, "nowhere"],
   ["n88extractfields -o kept.txt Nothing solved.n88model", 255, "Nothing"],
   ["n88postfaim -o solved.n88model solved.n88model", 2, "replace"],
   ["n88pistoia -o solved.n88model solved.n88model", 2, "replace"],
@@ -61,6 +61,7 @@ beforeAll(async () => {
   expect((await trabecula(["--no_post", "solved.n88model"], { bin: "faim", cwd: originals })).code).toBe(0);
   writeFileSync(join(originals, "text.n88model"), "These are notes on a model, and not the model.\n");
   writeFileSync(join(originals, "kept.txt"), "An earlier result.\n");
+  writeFileSync(join(originals, "report.txt"), "Table 1: An earlier result\n");
 });
 
 test("the table has every command", () => {

@@ -26,7 +26,7 @@ test("output replaces a file only when it is whole, and never an input under ano
   expect(readFileSync(path, "utf8")).toBe("µm");
 });
 
-test("a model to report on must be solved, and an unconverged one gets a warning", async () => {
+test("a model to report on must be solved and have converged, and an export of one that has not warns", async () => {
   const path = join(folder, "block.n88model");
   const model = await generateModel(imageOf([1, 1, 1]));
   await writeModel(path, model);
@@ -35,9 +35,8 @@ test("a model to report on must be solved, and an unconverged one gets a warning
   const nodeFields = new Map([["Displacement", { components: 3, values: new Float64Array(24) }]]);
   for (const unconverged of [false, true]) {
     await writeModel(path, { ...model, solution: { nodeFields, elementFields: new Map(), unconverged } });
-    const warnings = [];
-    await readSolvedModel(path, { fields: ["Strain"], onWarning: (warning) => warnings.push(warning) });
-    expect(warnings).toEqual(unconverged ? [expect.stringContaining(`${path}: the solution has not converged`)] : []);
+    const reading = readSolvedModel(path, { fields: ["Strain"] });
+    await (unconverged ? expect(reading).rejects.toThrow(`${path}: the solution has not converged`) : reading);
     for (const write of [convert, copyModel]) {
       const heard = [];
       await write(path, join(folder, `${write.name}-${unconverged}.vtu`), { onWarning: (text) => heard.push(text) });

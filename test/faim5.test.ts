@@ -101,7 +101,7 @@ test("a freedom that is both fixed and displaced is written once", async () => {
 test("output gives the fields that it has, in our order, and no others", async () => {
   expect([isFaim5Input(Buffer.from(OUTPUT)), isFaim5Output(Buffer.from(OUTPUT))]).toEqual([false, true]);
   for (const input of [undefined, await readInput(INPUT)]) {
-    const { solution, materials } = await readOutput(OUTPUT.trimEnd().replace("t stress", "t \u00a0stress"), input);
+    const { solution, materials } = await readOutput(OUTPUT.replace("t stress", "t \u00a0stress"), input);
     expect(materials.size).toBe(input ? 1 : 0);
     expect([...solution.nodeFields.keys(), ...solution.elementFields.keys()]).toEqual([
       "Displacement",
@@ -119,4 +119,19 @@ test("output that is cut short, or of another model, is refused", async () => {
   await expect(readOutput(OUTPUT.replace("Node 1 1", "Node 1 3"), await readInput(INPUT))).rejects.toThrow(
     /node 1 lies/,
   );
+});
+
+test("output with no last line end is read if its last number is whole", async () => {
+  const whole = OUTPUT.replace(" 6 7\n", " 6.0E+00 7.5E-01");
+  expect((await readOutput(whole)).solution.elementFields.get("VonMisesStress").values[0]).toBe(0.75);
+  for (const cut of [1, 4, 6]) await expect(readOutput(whole.slice(0, -cut))).rejects.toThrow("cut short");
+});
+
+test("a material that is isotropic but for its shear moduli must say which it is", async () => {
+  const withConstants = (constants) => readInput(INPUT.replace(/^5 3000.*/m, `5 ${constants}`));
+  const typeOf = async (constants) => (await withConstants(constants)).materials.get(5).type;
+  await expect(withConstants("100 100 100 0.25 0.25 0.25 9 9 9")).rejects.toThrow(/line 5.*shear moduli are not/);
+  expect(await typeOf("0100 100 100 0.25 0.25 0.25 9 9 9")).toBe("LinearOrthotropic");
+  expect(await typeOf("100 100 100 0.25 0.25 0.25 0 0 0")).toBe("LinearIsotropic");
+  expect(await typeOf("0.01 0.01 0.01 0.3 0.3 0.3 0.0038 0.0038 0.0038")).toBe("LinearIsotropic");
 });

@@ -19,7 +19,6 @@ const originals = join(scratch, "originals");
 const local = (path) => fileURLToPath(new URL(path, import.meta.url));
 const COMMAND = local("../dist/node/trabecula.js");
 const image = porousImage([8, 8, 8], [0.082, 0.082, 0.082], 60);
-const OUTPUTS = ["old.txt", "old.mhd", "old.raw", "out/sed.nii.gz", "out/report.html", "out/result.json"];
 
 beforeAll(async () => {
   mkdirSync(join(originals, "out"), { recursive: true });
@@ -27,7 +26,10 @@ beforeAll(async () => {
   const model = await generateModel(image);
   await writeModel(join(originals, "unsolved.n88model"), model);
   await writeModel(join(originals, "solved.n88model"), await solveAndDerive(model));
-  for (const name of OUTPUTS) writeFileSync(join(originals, name), "An earlier result.\n");
+  const earlier = porousImage([6, 6, 6], [0.082, 0.082, 0.082], 90);
+  await writeImage(join(originals, "old.mhd"), earlier);
+  await analyze(earlier, { out: join(originals, "out"), fields: ["sed"] });
+  writeFileSync(join(originals, "old.txt"), "Table 1: An earlier result\n");
 });
 
 let copies = 0;
@@ -52,7 +54,7 @@ describe.skipIf(process.platform === "win32")("a write that fails", () => {
   // The limits are KiB. Of several files, the first fits and a later one does not.
   test.each([
     ["analyze bone.mha -q --out out --fields sed", 8, "report.html"],
-    ["convert bone.mha old.mhd", 0, "old.mhd"],
+    ["convert bone.mha old.mhd", 0, "old.raw"],
     ["n88postfaim -o old.txt solved.n88model", 1, "old.txt"],
     ["faim -q unsolved.n88model", 8, "unsolved.n88model"],
   ])("for lack of room changes nothing: %s", async (line, limit, file) => {
@@ -73,10 +75,10 @@ describe.skipIf(process.platform === "win32")("a write that fails", () => {
   test("by a kill leaves the earlier files, and the next run clears up even what it does not write", async () => {
     const cwd = freshCopy();
     expect((await dying("SIGKILL", "analyze bone.mha --out out --fields sed", cwd)).code).toBe("SIGKILL");
-    expect(filesIn(cwd).filter((name) => name.endsWith(".tmp"))).toHaveLength(3);
+    expect(filesIn(cwd).filter((name) => name.endsWith(".tmp"))).toHaveLength(4);
     expect(contentsOf(cwd, filesIn(originals))).toEqual(contentsOf(originals));
     await analyze(join(cwd, "bone.mha"), { out: join(cwd, "out") });
-    expect(filesIn(cwd)).toEqual(filesIn(originals));
+    expect(filesIn(cwd)).toEqual(filesIn(originals).filter((name) => !name.endsWith("sed.nii.gz")));
   });
 
   test("by a second SIGTERM leaves nothing behind", async () => {

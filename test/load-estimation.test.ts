@@ -181,7 +181,7 @@ describe("estimateLoads", () => {
     ];
     expect((await trabecula(words)).stdout).toMatch(/compression_z +14\.4 N /);
     const { code, stdout } = await trabecula([...words, "--json", "--out", out, "--field_format", "aim"]);
-    expect([code, readdirSync(out)]).toEqual([0, ["combined_sed.aim", "loads.json"]]);
+    expect([code, readdirSync(out)]).toEqual([0, [".loads-images.json", "combined_sed.aim", "loads.json"]]);
     expect(JSON.parse(stdout)).toEqual(JSON.parse(readFileSync(join(out, "loads.json"), "utf8")));
     expect(JSON.parse(stdout).input.name).toBe("prism.aim");
   });

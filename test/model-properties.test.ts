@@ -213,12 +213,12 @@ describe("Faim 5 output", () => {
   const file = new TextEncoder().encode(`${lines.join("\n")}\n`);
   const fieldsOf = ({ solution }) => [...(solution?.nodeFields ?? []), ...(solution?.elementFields ?? [])];
 
-  test("that is cut at any byte is refused, warned of, or has only whole fields", async () => {
+  test("that is cut at any byte is refused, or has only whole fields", async () => {
     const whole = await read(file);
     expect([fieldsOf(whole).length, isCalledCut(whole)]).toEqual([3, false]);
     for (const part of truncations(file)) {
       const found = await unlessRefused(() => read(part));
-      if (!found || isCalledCut(found)) continue;
+      if (!found) continue;
       expect(cellsOf(found.mesh)).toEqual(cellsOf(whole.mesh));
       expect(fieldsOf(found)).toEqual(fieldsOf(whole).slice(0, fieldsOf(found).length));
     }

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import manifest from "../package.json" with { type: "json" };
 import { FAIM_COMMANDS } from "../src/cli/faim/commands.js";
-import { stemOf } from "../src/cli/faim/io.js";
+import { stemOf } from "../src/cli/faim/default-names.js";
 import { GENERATOR_FLAGS } from "../src/cli/faim/n88modelgenerator.js";
 import { encodeAim } from "../src/formats/aim/write.js";
 import { readModel, writeModel } from "../src/formats/model.js";

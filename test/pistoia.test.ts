@@ -97,12 +97,12 @@ describe("the failure analysis", () => {
 describe("n88pistoia", () => {
   test("derives the fields that a file lacks, and warns in its JSON too", async () => {
     const [whole, bare] = [await solved(porous, {}), await solved(porous, {}, ["Displacement"])];
-    await saved("bare.n88model", { ...bare, solution: { ...bare.solution, unconverged: true } });
+    await saved("bare.n88model", bare);
     const { stdout, stderr } = await run("--json -i 1,2,9 -v 5 -s 0.01 bare.n88model");
     const report = JSON.parse(stdout);
     const expected = failureAnalysis(whole, whole.solution, { critical_volume: 5, critical_strain: 0.01 });
     expect(relativeError(report.failureLoad[2], expected.failureLoad[2])).toBeLessThan(1e-5);
-    expect(report.warnings).toEqual([expect.stringContaining("not converged"), "No element has material ID 9."]);
+    expect(report.warnings).toEqual(["No element has material ID 9."]);
     expect(stderr).toBe(report.warnings.map((warning) => `Warning: ${warning}\n`).join(""));
   });
 

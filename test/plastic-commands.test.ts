@@ -146,7 +146,7 @@ test("n88solver_spt takes a linear model, and n88solver_slt an elastoplastic one
   await writeModel(at("linear"), compressed({ ...elastic, type: "LinearIsotropic" }));
   await succeed("n88solver_spt linear.n88model");
   await writeModel(at("as_elastic"), solved);
-  const { stderr } = await run("n88solver_slt as_elastic.n88model");
+  const { stderr } = await run("n88solver_slt --restart as_elastic.n88model");
   expect(stderr).toMatch(/treats it as elastic.\n.*replaced: PlasticStrain.\n$/);
   const [linear, asElastic] = await Promise.all(["linear", "as_elastic"].map((name) => readModel(at(name))));
   expect(largestDifference(node(asElastic, "Displacement"), node(linear, "Displacement"))).toBeLessThan(1e-6);

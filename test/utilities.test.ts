@@ -81,9 +81,10 @@ test.each([
   ["faim5", "Faim 5 input"],
 ])("a model goes to an .inp (%s) and back, and compress is no obstacle", async (format, name) => {
   const onWarning = () => {};
-  await copyModel(at("unsolved.n88model"), at("copy.inp"), { format, compress: true, onWarning });
-  expect(await modelFormatOf(at("copy.inp"))).toBe(name);
-  await copyModel(at("copy.inp"), at("back.n88model"), { onWarning });
+  const copy = at(`${name}.inp`);
+  await copyModel(at("unsolved.n88model"), copy, { format, compress: true, onWarning });
+  expect(await modelFormatOf(copy)).toBe(name);
+  await copyModel(copy, at("back.n88model"), { onWarning });
   expect(elementCorners((await readModel(at("back.n88model"))).mesh)).toEqual(elementCorners(mesh));
 });
 
@@ -127,13 +128,12 @@ describe("n88extractfields", () => {
   });
 });
 
-test.each([
-  "n88extractfields Displacement stopped.n88model",
-  "n88extractsets -N stopped.n88model",
-  "n88copymodel stopped.n88model stopped.vtu",
-])("%s warns that the solution has not converged", async (line) => {
-  expect(await run(line)).toMatchObject({ code: 0, stderr: expect.stringMatching(/^Warning: .*not converged/m) });
-});
+test.each(["n88extractsets -N stopped.n88model", "n88copymodel stopped.n88model stopped.vtu"])(
+  "%s warns that the solution has not converged",
+  async (line) => {
+    expect(await run(line)).toMatchObject({ code: 0, stderr: expect.stringMatching(/^Warning: .*not converged/m) });
+  },
+);
 
 describe("n88extractsets", () => {
   test("it writes the kinds chosen, and says so", async () => {

@@ -4,7 +4,7 @@
  */
 import { TrabeculaError } from "../model/errors.js";
 import { sha256 } from "../platform/sha256.js";
-import { saveStream, withSource } from "./files.js";
+import { saveScratch, withSource } from "./files.js";
 
 export interface Checkpoint<Notes> {
   /** Stands for the job that it belongs to. */
@@ -29,7 +29,7 @@ export async function writeCheckpoint<Notes>(path: string, { key, notes, arrays 
   const header = utf8(JSON.stringify({ key, notes, arrays: sizes } satisfies Header<Notes>));
   const parts = [header, ...arrays.map((array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength))];
   const start = FIRST_LINE + (await sha256(...parts)) + header.length.toString(16).padStart(LENGTH_DIGITS, "0");
-  await saveStream(path, async (sink) => {
+  await saveScratch(path, async (sink) => {
     for (const part of [utf8(start), ...parts]) await sink.write(part);
   });
 }

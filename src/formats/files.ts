@@ -1,15 +1,19 @@
 import { TrabeculaError, UsageError } from "../model/errors.js";
+import type { EditedFile } from "../platform/edit.js";
 import {
   type ByteSource,
   type FileInput,
   holdsOtherBytes,
   isFileInput,
+  isRegularFile,
   nameOf,
   openSource,
   versionedPaths,
 } from "../platform/files.js";
+import { createFolder, pathTools } from "../platform/folders.js";
 import { type ByteSink, writeToPath } from "../platform/output.js";
-import { prepareToWrite, type StagedFile, stageFile } from "../platform/replace.js";
+import { type StagedFile, stageFile } from "../platform/replace.js";
+import { kindAt, requireKind } from "./kinds.js";
 import { decodeText } from "./text/encoding.js";
 
 const LARGEST_TEXT = 2 ** 28;
@@ -79,7 +83,8 @@ export async function withSource<T>(input: FileInput, read: (source: ByteSource)
   });
 }
 
-function saving<T>(path: string, step: () => Promise<T>): Promise<T> {
+/** Runs a step that changes the file, and puts any failure in our words. */
+export function saving<T>(path: string, step: () => Promise<T>): Promise<T> {
   return namingFile(path, () =>
     step().catch((error: unknown) => {
       if (systemCode(error) === "ENOENT") throw new TrabeculaError("its folder does not exist. Create it first.");
@@ -88,20 +93,40 @@ function saving<T>(path: string, step: () => Promise<T>): Promise<T> {
   );
 }
 
+/** What a new file may take the place of: one of its own kind, anything, or only the one that was read. */
+type Replaces = "its kind" | "anything" | EditedFile;
+
+type Write = (sink: ByteSink) => Promise<void>;
+
+/** Gives the path that holds the bytes for the time being. */
+export type Save = (path: string, write: Write, replaces?: Replaces) => Promise<string>;
+
+function stage(path: string, write: (temporaryPath: string) => Promise<void>, replaces: Replaces): Promise<StagedFile> {
+  const writeChecked = async (temporary: string): Promise<void> => {
+    await write(temporary);
+    if (replaces === "its kind" && (await isRegularFile(path))) await requireKind(path, await kindAt(temporary));
+  };
+  return saving(path, () => stageFile(path, writeChecked, typeof replaces === "string" ? undefined : replaces));
+}
+
 /** Lets `write` make the file under a temporary name. The old file stays whole unless all of it succeeds. */
-export function saveByPath(path: string, write: (temporaryPath: string) => Promise<void>): Promise<void> {
-  return saving(path, async () => {
-    const file = await stageFile(path, write);
-    await file.commit().finally(file.discard);
-  });
+export async function saveByPath(
+  path: string,
+  write: (temporaryPath: string) => Promise<void>,
+  replaces: Replaces = "its kind",
+): Promise<void> {
+  const file = await stage(path, write, replaces);
+  await saving(path, file.commit).finally(file.discard);
 }
 
 /** For files that belong together: none that `job` saves is replaced until all are whole, and then in that order. */
-export async function saveTogether(job: (save: typeof saveStream) => Promise<void>): Promise<void> {
+export async function saveTogether(job: (save: Save) => Promise<unknown>): Promise<void> {
   const staged: [string, StagedFile][] = [];
   try {
-    await job(async (path, write) => {
-      staged.push([path, await saving(path, () => stageFile(path, (temporary) => writeToPath(temporary, write)))]);
+    await job(async (path, write, replaces = "its kind") => {
+      const file = await stage(path, (temporary) => writeToPath(temporary, write), replaces);
+      staged.push([path, file]);
+      return file.temporary;
     });
     for (const [path, file] of staged) await saving(path, file.commit);
   } finally {
@@ -109,28 +134,49 @@ export async function saveTogether(job: (save: typeof saveStream) => Promise<voi
   }
 }
 
-/** Makes the file's folder, and fails now if the file could not be saved later. */
-export function requireWritable(path: string): Promise<void> {
-  return namingFile(path, () =>
-    prepareToWrite(path).catch((error: unknown) => {
-      // What is in the way of a folder is a file.
-      throw explained(systemCode(error) === "EEXIST" ? Object.assign(error as Error, { code: "ENOTDIR" }) : error);
-    }),
-  );
+/** Fails as saving a file of this kind would, so that no long work is done in vain. It changes nothing. */
+export async function checkWritable(path: string, kind?: string): Promise<void> {
+  const rehearsal = new Error("The file can be written");
+  await saveByPath(path, () => Promise.reject(rehearsal)).catch((error: unknown) => {
+    if (error !== rehearsal) throw error;
+  });
+  if (kind) await saving(path, () => requireKind(path, kind));
 }
 
-/** As `saveByPath`, for a format that is written from start to end. */
-export function saveStream(path: string, write: (sink: ByteSink) => Promise<void>): Promise<void> {
+/** As `checkWritable`, but it makes the file's folder first. */
+export async function requireWritable(path: string, kind?: string): Promise<void> {
+  const { dirname } = await pathTools();
+  await saving(path, () =>
+    createFolder(dirname(path)).catch((error: Error) => {
+      // What is in the way of a folder is a file.
+      throw systemCode(error) === "EEXIST" ? Object.assign(error, { code: "ENOTDIR" }) : error;
+    }),
+  );
+  await checkWritable(path, kind);
+}
+
+/** As `saveByPath`, for a format that is written from start to end. It replaces only a file of the same kind. */
+export function saveStream(path: string, write: Write): Promise<void> {
   return saveByPath(path, (temporaryPath) => writeToPath(temporaryPath, write));
 }
 
-export function saveText(path: string, text: string, save: typeof saveStream = saveStream): Promise<void> {
+export function saveText(
+  path: string,
+  text: string,
+  save: (path: string, write: Write) => Promise<unknown> = saveStream,
+): Promise<unknown> {
   return save(path, (sink) => sink.write(new TextEncoder().encode(text)));
+}
+
+/** For our own records, which must be replaced however damaged they are. */
+export function saveScratch(path: string, content: string | Write): Promise<void> {
+  const write: Write = typeof content === "string" ? (sink) => sink.write(new TextEncoder().encode(content)) : content;
+  return saveTogether((save) => save(path, write, "anything"));
 }
 
 export async function saveFile(path: string, bytes: Uint8Array, { replace }: { replace: boolean }): Promise<void> {
   if (!replace && (await holdsOtherBytes(path, bytes))) throw new TrabeculaError(`${path}: ${SYSTEM_CAUSES.EEXIST}`);
-  return saveStream(path, (sink) => sink.write(bytes));
+  return saveTogether((save) => save(path, (sink) => sink.write(bytes), "anything"));
 }
 
 /** A small text file as people save it: UTF-8, UTF-16 or Windows' own code page, with any line ends. Lines end in \n. */

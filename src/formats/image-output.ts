@@ -1,10 +1,15 @@
 /* Writes an image in the format that its file's extension names. */
 
-import { UsageError } from "../model/errors.js";
+import { TrabeculaError, UsageError } from "../model/errors.js";
 import type { Image } from "../model/image.js";
+import { pathBeside } from "../platform/files.js";
+import { entryAt } from "../platform/folders.js";
 import { collectBlob } from "../platform/output.js";
+import { isSameFile } from "../platform/same-file.js";
+import { sha256 } from "../platform/sha256.js";
 import { aimLosses, aimParts } from "./aim/write.js";
-import { namingFile, saveStream } from "./files.js";
+import { namingFile, type Save, saveTogether, withSource } from "./files.js";
+import { readMetaHeader } from "./metaimage/header.js";
 import { encodeMetaImage } from "./metaimage/write.js";
 import { writeNifti } from "./nifti/write.js";
 import { checkImageToWrite } from "./raster/check.js";
@@ -19,8 +24,7 @@ export interface WriteImageOptions {
   readonly onWarning?: (warning: string) => void;
 }
 
-type Save = typeof saveStream;
-type Writer = (path: string, image: Image, options: WriteImageOptions, save: Save) => Promise<void>;
+type Writer = (path: string, image: Image, options: WriteImageOptions, save: Save) => Promise<unknown>;
 
 const writeAim: Writer = async (path, image, { onWarning }, save) => {
   await save(path, (sink) => writePieces(sink, aimParts(image)));
@@ -32,14 +36,29 @@ const writeMha: Writer = async (path, image, { compress = false }, save) => {
   await save(path, (sink) => writePieces(sink, [header, ...data]));
 };
 
-/** Both files are complete before either takes the place of an old one. */
+/** Where the voxels of an .mhd go. Each VMS version has its own. */
+export function dataPathOf(path: string, compress?: boolean | null): string {
+  return path.replace(/\.mhd(;\d+)?$/i, compress ? ".zraw$1" : ".raw$1");
+}
+
+/** Bare voxels have no signature, so only the header that is being replaced can vouch for them. */
+async function isDataOf(path: string, dataPath: string): Promise<boolean> {
+  const header = await withSource(path, (source) => readMetaHeader(source, { spacing: [1, 1, 1] })).catch(() => {});
+  return header ? isSameFile(await pathBeside(path, header.dataFile), dataPath) : false;
+}
+
 const writeMhd: Writer = async (path, image, { compress = false }, save) => {
-  const dataPath = path.replace(/\.mhd(;\d+)?$/i, compress ? ".zraw" : ".raw");
-  const { header, data } = await encodeMetaImage(image, baseName(dataPath) ?? dataPath, compress);
-  await save(path, async (sink) => {
-    await sink.write(header);
-    await save(dataPath, (dataSink) => writePieces(dataSink, data));
-  });
+  const dataPath = dataPathOf(path, compress);
+  // A header's values lose the blanks that they begin with.
+  const dataFile = (baseName(dataPath) ?? dataPath).replace(/^\s/, "./$&");
+  const { header, data } = await encodeMetaImage(image, dataFile, compress);
+  await save(dataPath, (sink) => writePieces(sink, data), "anything");
+  await save(path, (sink) => sink.write(header));
+  if (!(await entryAt(dataPath)).size || (await isDataOf(path, dataPath))) return;
+  if ((await sha256(dataPath)) === (await sha256(...data))) return;
+  throw new TrabeculaError(
+    `its voxels would replace ${dataPath}, which is not its own. Choose another name, or remove that.`,
+  );
 };
 
 const WRITERS: readonly (readonly [extension: string, format: string, write: Writer])[] = [
@@ -75,7 +94,7 @@ function writeWith(path: string, image: Image, options: WriteImageOptions, save:
 
 /** An old file at the path stays whole unless the new one is written in full. */
 export function writeImage(path: string, image: Image, options: WriteImageOptions = {}): Promise<void> {
-  return writeWith(path, image, options, saveStream);
+  return saveTogether((save) => writeWith(path, image, options, save));
 }
 
 /** The file that `writeImage` would write under this name, with no path. */
@@ -84,6 +103,7 @@ export async function imageBlob(name: string, image: Image, options: WriteImageO
   await writeWith(name, image, options, async (part, write) => {
     if (part !== name) throw new UsageError("an .mhd image is two files. End the name with .mha to have one.");
     blob = await collectBlob(write);
+    return part;
   });
   return blob;
 }

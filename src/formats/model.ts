@@ -3,10 +3,11 @@
 import { TrabeculaError, UsageError, warnOnConsole } from "../model/errors.js";
 import type { Model } from "../model/model.js";
 import type { NetcdfGroup } from "../model/stored.js";
+import { checkGridSize } from "../model/voxel-grid.js";
 import type { ByteSource, FileInput } from "../platform/files.js";
 import { isHdf5 } from "../platform/hdf5.js";
 import { type ByteSink, collectBlob } from "../platform/output.js";
-import { saveStream, withSource } from "./files.js";
+import { namingFile, saveStream, withSource } from "./files.js";
 import type { N88ModelReadOptions } from "./n88model/read.js";
 
 export type ModelFormat = "n88model" | "Abaqus" | "Faim 5 input" | "Faim 5 output";
@@ -80,7 +81,7 @@ async function readFaim5Pair(input: FileInput, source: ByteSource, options: Read
   const { onWarning = warnOnConsole } = options;
   const companion = options.faim5Input ?? (await faim5InputBeside(input));
   if (companion === undefined) {
-    const model = await readFaim5Output(source, undefined, { onWarning });
+    const model = await readFaim5Output(source);
     onWarning(
       "No Faim 5 .inp file was found beside the .dat file, so the model has no materials, constraints or sets.",
     );
@@ -90,7 +91,7 @@ async function readFaim5Pair(input: FileInput, source: ByteSource, options: Read
     if ((await formatOf(inputSource)) === "Faim 5 input") return readFaim5Input(inputSource, { onWarning });
     throw await notAModel(inputSource, "a Faim 5 input file");
   });
-  return readFaim5Output(source, model, { onWarning });
+  return readFaim5Output(source, model);
 }
 
 function checkReadOptions({ fields, prefer }: ReadModelOptions): void {
@@ -130,6 +131,11 @@ export function modelOutputFormatOf(path: string): ModelOutputFormat | undefined
   return EXTENSIONS.get(/\.(\w+)$/.exec(path)?.[1].toLowerCase() ?? "");
 }
 
+/** A .vtu is only for other programs to read. */
+function requireReadable({ mesh: { nodes, elements } }: Model, format: ModelOutputFormat): void {
+  if (format !== "vtu") checkGridSize(elements.dims, nodes.count, elements.count);
+}
+
 /** The formats that are written from start to end. */
 function streamOf(
   format: Exclude<ModelOutputFormat, "n88model">,
@@ -155,6 +161,7 @@ export async function writeModel(path: string, model: Model, options: WriteModel
   if (format === undefined) {
     throw new UsageError(`${path}: the extension names no model format. Use .n88model, .inp or .vtu.`);
   }
+  await namingFile(path, async () => requireReadable(model, format));
   if (format !== "n88model") return saveStream(path, streamOf(format, model, options));
   return (await import("./n88model/write.js")).writeN88Model(path, model, { compress, onWarning });
 }
@@ -162,6 +169,7 @@ export async function writeModel(path: string, model: Model, options: WriteModel
 /** The file that `writeModel` would write, with no path. The format is n88model by default. */
 export async function modelBlob(model: Model, options: WriteModelOptions = {}): Promise<Blob> {
   const { compress, format = "n88model", onWarning = warnOnConsole } = options;
+  requireReadable(model, format);
   if (format !== "n88model") return collectBlob(streamOf(format, model, options));
   return (await import("./n88model/write.js")).n88ModelBlob(model, { compress, onWarning });
 }

@@ -1,3 +1,5 @@
+import { TrabeculaError } from "./errors.js";
+
 /** Values at nodes or elements, with the components of each side by side. */
 export interface Field {
   readonly components: number;
@@ -29,4 +31,15 @@ export interface Solution {
   readonly gaussPointFields?: ReadonlyMap<string, GaussPointField>;
   /** Set where a solve failed or the model has changed since: the fields are fit only to start a solve from. */
   readonly unconverged?: boolean;
+}
+
+/** The model holds no solution that may be reported. */
+export class NoResultError extends TrabeculaError {}
+
+/** For whatever gives a solution's numbers in a form that cannot carry its mark. */
+export function requireResult(solution: Pick<Solution, "unconverged"> | undefined): void {
+  if (!solution?.unconverged) return;
+  throw new NoResultError(
+    "the solution has not converged, or is older than the model's loads. Run faim on the model first.",
+  );
 }

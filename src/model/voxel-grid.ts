@@ -21,9 +21,12 @@ const OFF_PLANE = 1e-3;
 const FLOAT32_ROUNDING = 2 ** -22;
 /** A position on the grid is kept in 32 bits. */
 const MOST_GRID_POINTS = 2 ** 32;
-/** A grid takes half a byte a point, filled or not, so a few far-apart elements may not span a vast one. */
-const FREE_GRID_POINTS = 2 ** 27;
-const GRID_POINTS_AN_ELEMENT = 2 ** 14;
+/**
+ * An empty grid takes a quarter of a byte a point, so a few far-apart elements may not span a vast one. Any mesh of
+ * 1500 x 1500 x 400 voxels is allowed, and so is any that is in one piece.
+ */
+const FREE_GRID_POINTS = 2 ** 30;
+const GRID_POINTS_AN_ELEMENT = 2 ** 20;
 /** Planes along one axis, beyond one for each node. */
 const FREE_PLANES = 2 ** 20;
 /** Distinct coordinates along one axis. */
@@ -249,7 +252,9 @@ function isTurnedBrick(corners: readonly number[]): boolean {
   );
 }
 
-function checkGridSize({ nodeCount, elementCount }: CellList, dims: Vec3, points: Vec3): void {
+/** Writers check this too, so that they write nothing that cannot be read. */
+export function checkGridSize(dims: Vec3, nodeCount: number, elementCount: number): void {
+  const points = vec3((axis) => dims[axis] + 1);
   const padded = 32 * wordsPerRow(points) * points[1] * points[2];
   const span = `the model spans ${dims.join(" x ")} voxels`;
   if (padded > MOST_GRID_POINTS) throw new TrabeculaError(`${span}, more than the 2³² that a grid may have.`);
@@ -270,7 +275,7 @@ export function meshFromCells(cells: CellList): Mesh {
   const [origin, spacing] = [vec3((axis) => fits[axis].origin), vec3((axis) => fits[axis].spacing)];
   const dims = vec3((axis) => fits[axis].count);
   const points = vec3((axis) => dims[axis] + 1);
-  checkGridSize(cells, dims, points);
+  checkGridSize(dims, cells.nodeCount, cells.elementCount);
   const density = vec3((axis) => 1 / spacing[axis]);
   const planes = AXES.map((axis) => {
     const stored = Float64Array.from({ length: points[axis] }, (_, index) => origin[axis] + index * spacing[axis]);

@@ -1,10 +1,13 @@
 /* Replacing files so that a full disk or a kill leaves the old ones whole. All reject with the system's own errors. */
+import { commitEdit, type EditedFile } from "./edit.js";
 import { nodeModule } from "./runtime.js";
 import { underWay } from "./under-way.js";
 
 /** A file that is whole and on the disk, under a temporary name. */
 export interface StagedFile {
-  /** Renames it into place. */
+  /** Where its bytes are until `commit`. */
+  readonly temporary: string;
+  /** Puts it in place. */
   commit(): Promise<void>;
   /** Does nothing after `commit`. */
   discard(): Promise<void>;
@@ -41,7 +44,11 @@ async function clearLitter(folder: string, stem: string, host: string): Promise<
 }
 
 /** Lets `write` make a temporary file beside `path`. A device or a pipe, which cannot be replaced, is written at once. */
-export async function stageFile(path: string, write: (temporaryPath: string) => Promise<void>): Promise<StagedFile> {
+export async function stageFile(
+  path: string,
+  write: (temporaryPath: string) => Promise<void>,
+  edited?: EditedFile,
+): Promise<StagedFile> {
   const [fs, { basename, dirname, join }, { hostname }] = await Promise.all([
     nodeModule("fs/promises"),
     nodeModule("path"),
@@ -52,7 +59,7 @@ export async function stageFile(path: string, write: (temporaryPath: string) => 
     // A folder fails here with the right cause.
     if (existing.isDirectory()) await fs.open(path, "w");
     await write(path);
-    return { commit: async () => {}, discard: async () => {} };
+    return { temporary: path, commit: async () => {}, discard: async () => {} };
   }
   // Renaming would go round the file's own permissions, and would cut a link from its target.
   if (existing) await fs.access(path, fs.constants.W_OK);
@@ -73,23 +80,21 @@ export async function stageFile(path: string, write: (temporaryPath: string) => 
     await write(temporary);
     const file = await fs.open(temporary, "r+");
     await file.datasync().finally(() => file.close());
-    if (existing) await fs.chmod(temporary, existing.mode).catch(() => {});
+    if (existing) {
+      // Only root may give a file away, but its owner may give it any of their own groups.
+      for (const owner of [-1, existing.uid]) await fs.chown(temporary, owner, existing.gid).catch(() => {});
+      await fs.chmod(temporary, existing.mode).catch(() => {});
+    }
   } catch (error) {
     await discard();
     throw error;
   }
   return {
-    commit: () => fs.rename(temporary, target).then(() => void underWay.temporaryFiles.delete(temporary)),
+    temporary,
+    async commit() {
+      await (edited ? commitEdit(edited, temporary, target) : fs.rename(temporary, target));
+      underWay.temporaryFiles.delete(temporary);
+    },
     discard,
   };
-}
-
-/** Makes the folder of `path`, and tries all that it takes to replace the file short of doing so. */
-export async function prepareToWrite(path: string): Promise<void> {
-  const [{ mkdir }, { dirname }] = await Promise.all([nodeModule("fs/promises"), nodeModule("path")]);
-  await mkdir(dirname(path), { recursive: true });
-  const enough = new Error("The trial is over.");
-  await stageFile(path, () => Promise.reject(enough)).catch((error: unknown) => {
-    if (error !== enough) throw error;
-  });
 }

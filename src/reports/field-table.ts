@@ -4,6 +4,7 @@ import { Printer } from "../formats/text/printer.js";
 import { blocksOf, elementCorners, nodeCoordinates, toFileOrder } from "../model/cells.js";
 import { TrabeculaError } from "../model/errors.js";
 import type { Model } from "../model/model.js";
+import { requireResult } from "../model/solution.js";
 import type { NetcdfType } from "../model/stored.js";
 import { float64Text, printFloat32 } from "./python-numbers.js";
 
@@ -138,6 +139,7 @@ async function* pieces(columns: readonly Column[], count: number): AsyncGenerato
 export function fieldTable(model: Model, names: readonly string[]): AsyncIterable<Uint8Array> {
   const columns = names.map((name) => columnFor(model, name));
   if (columns.length === 0) throw new TrabeculaError("no field was named. Name one, such as Displacement.");
+  if (!names.every(isGeometryField)) requireResult(model.solution);
   const { on } = columns[0];
   const other = columns.findIndex((column) => column.on !== on);
   if (other >= 0) {

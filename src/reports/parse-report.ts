@@ -9,7 +9,7 @@ export interface ReportTable {
   readonly blocks: ReadonlyMap<string, Lines>;
 }
 
-/** Tables by title. Of two with one title, the first counts. */
+/** Tables by title. Of two different ones with one title neither counts, since one may be left from an earlier run. */
 export type ParsedReport = ReadonlyMap<string, ReportTable>;
 
 export interface MaterialRow {
@@ -17,8 +17,14 @@ export interface MaterialRow {
   readonly count?: string;
 }
 
-export function parseReport(text: string): ParsedReport {
-  const tables = new Map<string, ReportTable>();
+/** Without the rules and blank lines, which also stand between tables. */
+function contentOf({ lines, blocks }: ReportTable): string {
+  return [...lines, ...blocks.keys()].filter((line) => /\w/.test(line)).join("\n");
+}
+
+/** `onRival` hears of a title that is left out for that reason. */
+export function parseReport(text: string, onRival?: (title: string) => void): ParsedReport {
+  const found = new Map<string, ReportTable[]>();
   const lines = text.split(/\r\n?|\n/);
   // A whole report ends in a rule, so an unfinished last line is at best that, and at worst half a number.
   lines.pop();
@@ -30,7 +36,8 @@ export function parseReport(text: string): ParsedReport {
     const [, kind, value] = /^(Node set|Material ID):\s*(\S+)$/.exec(line) ?? [];
     if (title) {
       [table, block, materials] = [{ lines: [], blocks: new Map() }, [], 0];
-      if (!tables.has(title)) tables.set(title, table);
+      if (found.has(title)) found.get(title)?.push(table);
+      else found.set(title, [table]);
     } else if (kind) {
       block = [];
       table.blocks.set(kind === "Node set" || value === "ALL" ? value : String(++materials), block);
@@ -38,6 +45,11 @@ export function parseReport(text: string): ParsedReport {
       table.lines.push(line);
       block.push(line);
     }
+  }
+  const tables = new Map<string, ReportTable>();
+  for (const [title, rivals] of found) {
+    if (rivals.length === 1 || new Set(rivals.map(contentOf)).size === 1) tables.set(title, rivals[0]);
+    else onRival?.(title);
   }
   return tables;
 }

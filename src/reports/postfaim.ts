@@ -8,6 +8,7 @@ import type {
   SetSummary,
 } from "../analysis/post-processing.js";
 import type { Statistics } from "../analysis/statistics.js";
+import { requireResult } from "../model/solution.js";
 import type { Vec3 } from "../model/vector.js";
 import {
   DASHED_RULE,
@@ -141,6 +142,7 @@ function loadSharingTable(result: PostProcessingResult): string[] | null {
 
 /** The text that n88postfaim prints. `filename` is the model's name, without its folder. */
 export function postfaimText(result: PostProcessingResult, filename: string): string {
+  requireResult({ unconverged: result.converged === false });
   const { residual, rotationCenter: center } = result;
   const nodeTable = (
     sets: NodeSetStatistics | null,

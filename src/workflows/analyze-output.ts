@@ -1,7 +1,8 @@
 /* The folder that `out` names. */
-import { requireWritable, saveText, saveTogether } from "../formats/files.js";
+import { requireWritable, type Save, saveText } from "../formats/files.js";
 import { pathsOfInput } from "../formats/identity.js";
-import { isImageInput } from "../formats/image.js";
+import { imageFormatFor, isImageInput } from "../formats/image.js";
+import { KINDS } from "../formats/kinds.js";
 import { UsageError, type Warn } from "../model/errors.js";
 import { givenNames, resolveOptions } from "../model/options.js";
 import type { FieldName } from "../model/solution.js";
@@ -14,13 +15,34 @@ import { checkpointKey, loadState, saveState } from "./analyze-checkpoint.js";
 import { ANALYZE_OPTIONS, OUTPUT_OPTIONS, type OutputOptions } from "./analyze-options.js";
 import type { PreparedAnalysis } from "./analyze-prepare.js";
 import type { Resumption } from "./analyze-solve.js";
-import { FIELD_OPTIONS, scalarFields, solverFieldsFor } from "./field-options.js";
+import { FIELD_OPTIONS, QUANTITY_NAMES, scalarFields, solverFieldsFor } from "./field-options.js";
 import { FILE_OPTIONS } from "./image-options.js";
+import { checkImages, type ImageFolder, saveWithImages } from "./image-record.js";
 import type { ImageOrModel } from "./load-input.js";
 
 export const [RESULT_FILE, REPORT_FILE] = ["result.json", "report.html"];
 /** Only an interrupted analysis leaves these. */
 export const [CHECKPOINT_FILE, PREVIOUS_RESULT_FILE] = ["analyze.checkpoint", "result.previous.json"];
+
+function isFieldImageName(name: string): boolean {
+  const [stem, ...extension] = name.split(".");
+  const isImage = (FIELD_OPTIONS.field_format.choices as readonly string[]).includes(extension.join("."));
+  return isImage && scalarFields(QUANTITY_NAMES).some((field) => field.name === stem);
+}
+
+export function fieldImagesIn(folder: string): ImageFolder {
+  return { folder, command: "analyze", isImageName: isFieldImageName, results: [RESULT_FILE, PREVIOUS_RESULT_FILE] };
+}
+
+/** Whether `analyze` would write a file of this name. */
+export function isOutputName(name: string): boolean {
+  return name === RESULT_FILE || name === REPORT_FILE || isFieldImageName(name);
+}
+
+function kindOfOutput(path: string): string | undefined {
+  if (path.endsWith(".json")) return KINDS.report;
+  return path.endsWith(".html") ? KINDS.page : imageFormatFor(path);
+}
 
 export interface Output {
   readonly solverFields: readonly FieldName[];
@@ -39,7 +61,7 @@ export async function checkOutputs(
 ): Promise<void> {
   const settings: Record<string, unknown> = prepared.settings;
   await refuseInputs(paths, [input, ...FILE_OPTIONS.map((name) => settings[name])]);
-  for (const path of paths) await requireWritable(path);
+  for (const path of paths) await requireWritable(path, kindOfOutput(path));
 }
 
 async function refuseInputs(paths: readonly string[], inputs: readonly unknown[]): Promise<void> {
@@ -89,6 +111,7 @@ export async function planOutput(options: OutputOptions): Promise<Output | undef
     async check(input, prepared) {
       const paths = [...imageNames, REPORT_FILE, RESULT_FILE, CHECKPOINT_FILE].map((name) => join(out, name));
       await checkOutputs(paths, input, prepared);
+      await checkImages(fieldImagesIn(out), imageNames);
       const isIdle = options.field_format != null && names.length === 0;
       return isIdle ? ["field_format has no effect without fields."] : fieldWarnings(prepared, names, field_format);
     },
@@ -109,15 +132,12 @@ export async function planOutput(options: OutputOptions): Promise<Output | undef
       };
     },
     async write(detail, signal) {
-      await saveTogether(async (save) => {
-        for (const { name, write } of fieldImages(detail, names, field_format)) {
-          signal?.throwIfAborted();
-          await save(join(out, name), write);
-        }
+      const saveRest = async (save: Save): Promise<void> => {
         await saveText(join(out, REPORT_FILE), analysisPage(detail, ANALYZE_OPTIONS), save);
         // Last, so that a new result.json means that the rest is there too.
         await saveText(result, `${JSON.stringify(await withPathsFrom(out, detail.result), null, 2)}\n`, save);
-      });
+      };
+      await saveWithImages(fieldImagesIn(out), fieldImages(detail, names, field_format), saveRest, signal);
       if (await isRegularFile(checkpoint)) for (const path of [previous, checkpoint]) await removeFile(path);
     },
   };

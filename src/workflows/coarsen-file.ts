@@ -1,7 +1,7 @@
 import { namingFile } from "../formats/files.js";
 import { imageFormatFor, readImage, writeImage } from "../formats/image.js";
-import { modelOutputFormatOf, readModel, readModelTree, writeModel } from "../formats/model.js";
-import { UsageError, type Warn, warnOnConsole } from "../model/errors.js";
+import { modelOutputFormatOf, readModel, writeModel } from "../formats/model.js";
+import { TrabeculaError, UsageError, type Warn, warnOnConsole } from "../model/errors.js";
 import { isElastoplastic } from "../model/material.js";
 import { type OptionValues, resolveOptions } from "../model/options.js";
 import type { FileInput } from "../platform/files.js";
@@ -10,7 +10,10 @@ import { coarsenImage } from "../prepare/coarsen-image.js";
 import { interpolateSolution } from "../prepare/interpolate.js";
 import { protectInput } from "./convert.js";
 import { identify, rereadable } from "./identify.js";
-import { readSolvedModel } from "./solved-model.js";
+import { countLabels } from "./info.js";
+import { readToEdit, storeModel } from "./model-file.js";
+import { irreplaceableFields, openToSolve } from "./solve-file.js";
+import { readIterate } from "./solved-model.js";
 import { COARSEN_FILE_OPTIONS } from "./utility-options.js";
 
 export type CoarsenFileOptions = OptionValues<typeof COARSEN_FILE_OPTIONS> & { readonly onWarning?: Warn };
@@ -25,7 +28,11 @@ export async function coarsenFile(path: string, output: string, options: Coarsen
     await protectInput({ input, output }, content);
     if (content.kind === "image") {
       if (!imageFormatFor(output)) throw new UsageError(`this is an image, and ${output} names none. End it in .vti.`);
-      return coarsenImage(await readImage(input, { spacing, onWarning }));
+      const image = await readImage(input, { spacing, onWarning });
+      if (countLabels(image.data)) return coarsenImage(image);
+      throw new TrabeculaError(
+        "it has grey values, and the largest of eight would overstate the density. Segment it, or coarsen its model.",
+      );
     }
     if (!modelOutputFormatOf(output)) {
       throw new UsageError(`this is a model, and ${output} names none. End it in .n88model.`);
@@ -42,13 +49,18 @@ export async function interpolateFile(
   reduced: FileInput,
   { onWarning = warnOnConsole }: { readonly onWarning?: Warn } = {},
 ): Promise<void> {
-  // Refuses the other formats, which hold no solution.
-  await readModelTree(full);
-  const coarse = await readSolvedModel(reduced, { fields: ["Displacement"], onWarning });
-  const fine = await readModel(full, { fields: [], prefer: "problem", onWarning });
+  const coarse = await readIterate(reduced, { fields: ["Displacement"], onWarning });
+  const file = await openToSolve(full);
+  const fine = await readToEdit(file, { fields: ["PlasticStrain"], prefer: "problem", onWarning });
+  const lost = irreplaceableFields(fine, "n88solver_slt");
+  if (lost.length > 0) {
+    throw new TrabeculaError(
+      `${full}: a starting value would delete the stored ${lost.join(", ")}. Interpolate into an unsolved model.`,
+    );
+  }
   const guess = await namingFile(full, async () => interpolateSolution(fine, coarse));
   if ([...fine.materials.values()].some(isElastoplastic)) {
     onWarning(`${full}: interpolation is meant for linear models. Plastic strains are not carried over.`);
   }
-  await writeModel(full, guess, { format: "n88model", onWarning });
+  await storeModel(file, guess, { onWarning });
 }

@@ -1,5 +1,6 @@
 import { namingFile, withSource } from "../formats/files.js";
 import { type ImageInput, imageFormatFor, readImage, writeImage } from "../formats/image.js";
+import { dataPathOf } from "../formats/image-output.js";
 import { readMetaHeader } from "../formats/metaimage/header.js";
 import { modelFormatOf, modelOutputFormatOf, readModel, writeModel } from "../formats/model.js";
 import { UsageError, type Warn, warnOnConsole } from "../model/errors.js";
@@ -16,7 +17,7 @@ import { meshImage } from "../prepare/mesh.js";
 import { counted } from "../reports/numbers.js";
 import { CONVERT_OPTIONS } from "./convert-options.js";
 import { type Content, identify, rereadable } from "./identify.js";
-import { UNCONVERGED_WARNING } from "./solved-model.js";
+import { UNCONVERGED_WARNING, withConvergenceMark } from "./solved-model.js";
 
 export type ConvertOptions = OptionValues<typeof CONVERT_OPTIONS> & { readonly onWarning?: Warn };
 
@@ -66,7 +67,7 @@ export async function protectInput(
     }
   }
   const written = [output];
-  if (extensionOf(output) === ".mhd") written.push(output.replace(/\.mhd(;\d+)?$/i, compress ? ".zraw" : ".raw"));
+  if (extensionOf(output) === ".mhd") written.push(dataPathOf(output, compress));
   for (const target of written) {
     for (const file of read) {
       if (await isSameFile(file, target))
@@ -103,10 +104,12 @@ export function fieldsFor(output: string): (name: string, place: FieldPlace) => 
 }
 
 /** The model was read with `fieldsFor`. */
-export function warnOfVtuLoss(model: Model, onWarning: Warn): void {
+export function modelForVtu(read: Model, onWarning: Warn): Model {
+  const model = withConvergenceMark(read);
   const gaussPoints = model.stored?.skippedFields.length;
   warnOfLoss({ onWarning }, "a .vtu file", { ...problemParts(model), "values at Gauss points": gaussPoints });
   if (model.solution?.unconverged) onWarning(`In the model, ${UNCONVERGED_WARNING}`);
+  return model;
 }
 
 async function unfinishedModel(job: Job, image: Image): Promise<Model> {
@@ -138,8 +141,7 @@ async function asModel(job: Job, { kind }: Content): Promise<Model> {
   const { input, spacing, onWarning } = job;
   if (kind === "image") return unfinishedModel(job, await readImage(input, { spacing, onWarning }));
   const model = await readModel(input as FileInput, { fields: fieldsFor(job.output), onWarning });
-  if (job.extension === ".vtu") warnOfVtuLoss(model, onWarning);
-  return model;
+  return job.extension === ".vtu" ? modelForVtu(model, onWarning) : model;
 }
 
 /**

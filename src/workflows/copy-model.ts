@@ -1,10 +1,12 @@
 import { namingFile } from "../formats/files.js";
-import { modelFormatOf, modelOutputFormatOf, readModel, readModelTree, writeModel } from "../formats/model.js";
+import { modelFormatOf, modelOutputFormatOf, readModel, writeModel } from "../formats/model.js";
 import { UsageError, type Warn, warnOnConsole } from "../model/errors.js";
 import { type OptionValues, resolveOptions } from "../model/options.js";
 import type { FileInput } from "../platform/files.js";
-import { checkOutput, fieldsFor, protectInput, warnOfVtuLoss } from "./convert.js";
+import { isSameFile } from "../platform/same-file.js";
+import { checkOutput, fieldsFor, modelForVtu, protectInput } from "./convert.js";
 import { rereadable } from "./identify.js";
+import { openToEdit, readToEdit, storeModel } from "./model-file.js";
 import { COPY_MODEL_OPTIONS } from "./utility-options.js";
 
 export type CopyModelOptions = OptionValues<typeof COPY_MODEL_OPTIONS> & {
@@ -13,6 +15,11 @@ export type CopyModelOptions = OptionValues<typeof COPY_MODEL_OPTIONS> & {
   readonly onWarning?: Warn;
 };
 
+async function rewrite(path: string, compress: boolean, onWarning: Warn): Promise<void> {
+  const file = await openToEdit(path);
+  await storeModel(file, await readToEdit(file, { onWarning }), { compress, onWarning });
+}
+
 /** `convert` for models alone, but an n88model may be copied onto itself, and is compressed only if that is asked. */
 export async function copyModel(path: string, output: string, options: CopyModelOptions = {}): Promise<void> {
   const { faim5Input, onWarning = warnOnConsole, ...given } = options;
@@ -20,6 +27,9 @@ export async function copyModel(path: string, output: string, options: CopyModel
   const to = modelOutputFormatOf(output);
   if (!to) throw new UsageError(`${output}: the output's name must end in .n88model, .inp or .vtu. Rename it.`);
   checkOutput({ output, format, compress: false });
+  if (to === "n88model" && !faim5Input && (await isSameFile(path, output)) && (await modelFormatOf(path)) === to) {
+    return rewrite(path, Boolean(compress), onWarning);
+  }
 
   const model = await namingFile(path, async () => {
     const input = (await rereadable(path)) as FileInput;
@@ -29,8 +39,8 @@ export async function copyModel(path: string, output: string, options: CopyModel
     }
     return readModel(input, { faim5Input, fields: fieldsFor(output), onWarning });
   });
-  if (to === "vtu") warnOfVtuLoss(model, onWarning);
-  await writeModel(output, model, { compress: Boolean(compress), format: format ?? to, onWarning });
+  const copy = to === "vtu" ? modelForVtu(model, onWarning) : model;
+  await writeModel(output, copy, { compress: Boolean(compress), format: format ?? to, onWarning });
 }
 
 /** Compresses an n88model in place. The old file stays until the new one is whole. */
@@ -38,7 +48,5 @@ export async function compressModel(
   path: string,
   { onWarning = warnOnConsole }: { readonly onWarning?: Warn } = {},
 ): Promise<void> {
-  // Refuses the other formats, which cannot be compressed.
-  await readModelTree(path);
-  await writeModel(path, await readModel(path, { onWarning }), { compress: true, format: "n88model", onWarning });
+  await rewrite(path, true, onWarning);
 }

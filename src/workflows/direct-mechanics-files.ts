@@ -1,9 +1,8 @@
 /* Direct mechanics through six model files, in steps that can be run apart. */
 
-import { evaluateSolution } from "../analysis/evaluate.js";
 import type { Matrix6 } from "../analysis/voigt.js";
 import { namingFile } from "../formats/files.js";
-import { readModel } from "../formats/model.js";
+import { readModel, writeModel } from "../formats/model.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import { appendHistory, appendLog } from "../model/history.js";
 import { isElastoplastic } from "../model/material.js";
@@ -11,11 +10,11 @@ import type { Mesh } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
 import type { Solution } from "../model/solution.js";
 import { VERSION } from "../model/version.js";
+import type { EditedFile } from "../platform/edit.js";
 import { sameValues } from "../prepare/named.js";
 import { hasUnitStrain, UNIT_STRAINS } from "../prepare/unit-strains.js";
 import { adapterText } from "../reports/adapter.js";
 import { formatConfiguration } from "../reports/configuration.js";
-import { significant } from "../reports/numbers.js";
 import { banner, type ProgressLog, progressLog } from "../reports/progress-log.js";
 import {
   buildModels,
@@ -27,9 +26,10 @@ import {
   startJob,
   stressOf,
 } from "./direct-mechanics.js";
-import { readToSolve, requireConverged, storeModel } from "./solve-file.js";
+import { storeModel } from "./model-file.js";
+import { openToSolve, readToSolve, requireConverged, requireNothingLost } from "./solve-file.js";
 import { deriveModel, type SolveAttempt } from "./solve-model.js";
-import { readSolvedModel } from "./solved-model.js";
+import { readSolvedModel, requireBalance } from "./solved-model.js";
 
 export interface DirectMechanicsSteps {
   /** The models are `<stem>_strain_xx.n88model` and so on. It may begin with a folder. */
@@ -57,8 +57,6 @@ type Specimen = Pick<Model, "mesh" | "materials">;
 
 const COMMAND = "n88directmechanics";
 const REMEDY = "Generate the six models again.";
-/** Of the largest force. Faim's good solutions stay below 0.001, but its solver can stop early on a shear and not say so. */
-const LARGEST_IMBALANCE = 0.01;
 
 /** What an earlier run left at `path` for the same voxels, if anything. */
 async function storedSolution(path: string, mesh: Mesh, fields: string[]): Promise<Solution | undefined> {
@@ -95,7 +93,7 @@ async function generateFiles(
   for (const [index, path] of job.paths.entries()) {
     job.signal?.throwIfAborted();
     job.step(`Writing n88 model file: ${path}`);
-    await storeModel(path, continues ? await withStoredStart(models[index], path) : models[index], {
+    await writeModel(path, continues ? await withStoredStart(models[index], path) : models[index], {
       onWarning: job.warn,
     });
   }
@@ -149,18 +147,25 @@ async function readCases(
 async function solveFiles(models: readonly Model[] | undefined, job: FileJob): Promise<Responses> {
   const { paths, threads, signal, warn: onWarning } = job;
   // No file changes until all six are known to be good.
-  const mesh = models?.[0].mesh ?? (await readCases(job, (path) => readToSolve(path, { restart: true, onWarning })));
+  const files: EditedFile[] = [];
+  for (const path of paths) files.push(await openToSolve(path));
+  const readChecked = async (path: string): Promise<Model> => {
+    const model = await readToSolve(files[paths.indexOf(path)], { onWarning });
+    requireNothingLost(model, "n88solver_slt", {});
+    return model;
+  };
+  const mesh = models?.[0].mesh ?? (await readCases(job, readChecked));
   const { adapter } = job.engine;
   if (adapter) job.step(`Using the WebGPU adapter ${adapterText(adapter.name, adapter.isSoftware)}`);
   const stresses: number[][] = [];
   const modelAt = (index: number): Model | Promise<Model> => {
     job.step(`Calling solver on ${paths[index]}`);
-    return models?.[index] ?? readToSolve(paths[index], { onWarning });
+    return models?.[index] ?? readToSolve(files[index], { onWarning });
   };
   const store = async (attempt: SolveAttempt, index: number): Promise<void> => {
-    await requireConverged(paths[index], attempt, { onWarning });
+    await requireConverged(files[index], attempt, { onWarning });
     const model = await deriveModel(attempt.model, { threads, signal, onWarning });
-    await storeModel(paths[index], model, { onWarning });
+    await storeModel(files[index], model, { onWarning });
     stresses.push(await stressOf(model, job));
   };
   // The case that failed is the first without a stress.
@@ -176,14 +181,8 @@ async function readResponses(job: FileJob): Promise<Responses> {
     return readSolvedModel(path, { fields: ["Displacement", "Stress"], onWarning: job.warn });
   };
   const stresses: number[][] = [];
-  const mesh = await readCases(job, read, async (model, path) => {
-    const imbalance = model.solution?.unconverged ? 0 : evaluateSolution(model).residuals.maxErrorOverMaxForce;
-    if (!(imbalance <= LARGEST_IMBALANCE)) {
-      job.warn(
-        `${path}: the solution is out of balance by ${significant(100 * imbalance, 2)} % of its largest force, ` +
-          "so these results are not reliable. Run again with --solve --analyze.",
-      );
-    }
+  const mesh = await readCases(job, read, async (model) => {
+    requireBalance(model);
     stresses.push(await stressOf(model, job));
   });
   return { mesh, stresses };

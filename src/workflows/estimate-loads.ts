@@ -6,7 +6,7 @@ import { loadResponse, totalMoment } from "../analysis/response.js";
 import { elementField } from "../analysis/statistics.js";
 import { solveAll } from "../engine/solve.js";
 import type { SolveResult, SolverReport } from "../engine/types.js";
-import { namingFile, saveText, saveTogether } from "../formats/files.js";
+import { namingFile, saveText } from "../formats/files.js";
 import { scaled } from "../formats/raster/geometry.js";
 import { UsageError, type Warn } from "../model/errors.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../model/options.js";
@@ -25,6 +25,7 @@ import { describeMesh } from "./analyze-result.js";
 import { noLoadPath } from "./analyze-solve.js";
 import { LOAD_ESTIMATE_OPTIONS } from "./estimate-loads-options.js";
 import { fieldImages, fieldWarnings, type PlacedSolution } from "./field-images.js";
+import { checkImages, saveWithImages } from "./image-record.js";
 import type { ImageOrModel } from "./load-input.js";
 import { carriesLoad } from "./warnings.js";
 
@@ -174,13 +175,15 @@ export async function estimateLoads(input: ImageOrModel, options: LoadEstimateOp
     return (await estimate(input, rest)).result;
   }
   const { join } = await pathTools();
-  const [imagePath, resultPath] = [join(out, `combined_sed.${field_format}`), join(out, "loads.json")];
+  const [name, resultPath] = [`combined_sed.${field_format}`, join(out, "loads.json")];
+  const isImageName = (file: string): boolean => /^combined_sed\.(nii|nii\.gz|aim|vti)$/.test(file);
+  const place = { folder: out, command: "loads", isImageName, results: ["loads.json"] };
   const detail = await estimate(input, rest, async (prepared) => {
-    await checkOutputs([imagePath, resultPath], input, prepared);
+    await checkOutputs([join(out, name), resultPath], input, prepared);
+    await checkImages(place, [name]);
     return fieldWarnings(prepared, ["sed"], field_format);
   });
-  await saveTogether(async (save) => {
-    await save(imagePath, fieldImages(detail, ["sed"], field_format)[0].write);
+  await saveWithImages(place, [{ ...fieldImages(detail, ["sed"], field_format)[0], name }], async (save) => {
     await saveText(resultPath, `${JSON.stringify(detail.result, null, 2)}\n`, save);
   });
   return detail.result;

@@ -1,11 +1,11 @@
-import { saveStream } from "../formats/files.js";
+import { saveTogether } from "../formats/files.js";
 import { readModel } from "../formats/model.js";
 import { unusedName } from "../formats/n88model/tree.js";
 import { writeConstraintVtp, writeElementSetVtp, writeNodeSetVtp } from "../formats/vtk/vtp.js";
 import { UsageError, type Warn, warnOnConsole } from "../model/errors.js";
 import { type OptionValues, resolveOptions } from "../model/options.js";
 import { beside, withoutFolder } from "./file-names.js";
-import { UNCONVERGED_WARNING } from "./solved-model.js";
+import { UNCONVERGED_WARNING, withConvergenceMark } from "./solved-model.js";
 import { EXTRACT_SETS_OPTIONS } from "./utility-options.js";
 
 const KINDS = [
@@ -53,22 +53,26 @@ export async function extractSets(input: string, options: ExtractSetsOptions = {
   if (typeof input !== "string") throw new UsageError("The input must be a path, as the files are written beside it.");
   const settings = resolveOptions(EXTRACT_SETS_OPTIONS, given);
   const chosen = KINDS.filter(({ option }) => settings[option]);
-  const model = await readModel(input, { fields: (_name, place) => place !== "gaussPoints", onWarning });
+  const model = withConvergenceMark(
+    await readModel(input, { fields: (_name, place) => place !== "gaussPoints", onWarning }),
+  );
   if (model.solution?.unconverged) onWarning(`${input}: ${UNCONVERGED_WARNING}`);
 
   const paths: string[] = [];
-  for (const { kind, items, write } of chosen.length > 0 ? chosen : KINDS) {
-    const prefix = beside(input, `_${kind.replace(" ", "_")}_`);
-    const names = [...model[items].keys()];
-    const parts = fileNameParts(names, LONGEST_STEM_BYTES - byteLength(withoutFolder(prefix)));
-    for (const name of names) {
-      const path = `${prefix}${parts.get(name)}.vtp`;
-      if (parts.get(name) !== name) onWarning(`The ${kind} ${JSON.stringify(name)} is written as ${path}.`);
-      onFile?.(kind, path);
-      await saveStream(path, (sink) => write(sink, model, name, { compress: true }));
-      paths.push(path);
+  await saveTogether(async (save) => {
+    for (const { kind, items, write } of chosen.length > 0 ? chosen : KINDS) {
+      const prefix = beside(input, `_${kind.replace(" ", "_")}_`);
+      const names = [...model[items].keys()];
+      const parts = fileNameParts(names, LONGEST_STEM_BYTES - byteLength(withoutFolder(prefix)));
+      for (const name of names) {
+        const path = `${prefix}${parts.get(name)}.vtp`;
+        if (parts.get(name) !== name) onWarning(`The ${kind} ${JSON.stringify(name)} is written as ${path}.`);
+        onFile?.(kind, path);
+        await save(path, (sink) => write(sink, model, name, { compress: true }));
+        paths.push(path);
+      }
     }
-  }
+  });
   if (paths.length === 0) onWarning(`${input}: the model has nothing of the kind to extract, so no file was written.`);
   return paths;
 }

@@ -15,7 +15,7 @@ import type { MaterialIdArray } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
 import { forEachPoint } from "../model/occupancy.js";
 import { resolveOptions } from "../model/options.js";
-import type { Solution } from "../model/solution.js";
+import { requireResult, type Solution } from "../model/solution.js";
 import { type Vec3, vec3 } from "../model/vector.js";
 import type { ByteSink } from "../platform/output.js";
 import type { AnalysisDetail } from "../reports/detail.js";
@@ -97,6 +97,7 @@ function imageOfValues(placed: PlacedModel, values: ElementValues): Image {
 }
 
 function imageOf(solved: PlacedSolution, { quantity, part }: ScalarField): Image {
+  requireResult(solved.solution);
   const values = VALUES[quantity](solved, part);
   if (values.length !== solved.model.mesh.elements.count) {
     throw new TrabeculaError("The solution is not that of this model. Solve it again.");

@@ -20,7 +20,7 @@ export type InfoOptions = OptionValues<typeof INFO_OPTIONS> & { readonly onWarni
 const MOST_LABELS = 255;
 
 /** The values other than 0, ascending; null unless they are a few positive whole numbers. */
-function countLabels(values: VoxelArray): LabelCount[] | null {
+export function countLabels(values: VoxelArray): LabelCount[] | null {
   const counts = new Map<number, number>();
   for (let start = 0, end = 1; start < values.length; start = end++) {
     const label = values[start];

@@ -2,18 +2,23 @@
 
 import { postProcessingScope } from "../analysis/post-processing.js";
 import { POST_PROCESSING_OPTIONS } from "../analysis/post-processing-options.js";
-import { namingFile, saveText } from "../formats/files.js";
+import { checkWritable, namingFile } from "../formats/files.js";
+import { KINDS } from "../formats/kinds.js";
+import { writeModel } from "../formats/model.js";
 import { TrabeculaError, warnOnConsole } from "../model/errors.js";
 import { isMaterialArray } from "../model/material.js";
 import type { Model } from "../model/model.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../model/options.js";
+import { type EditedFile, SavedAsideError } from "../platform/edit.js";
 import { coarsenModel } from "../prepare/coarsen.js";
 import { interpolateSolution } from "../prepare/interpolate.js";
 import { chooseEngine } from "./engine-choice.js";
 import { beside, withoutFolder } from "./file-names.js";
+import { storeModel } from "./model-file.js";
 import { postfaimReport } from "./postfaim.js";
 import { PROCESS_OPTIONS } from "./process-options.js";
-import { checkWritable, readToSolve, requireConverged, storeModel } from "./solve-file.js";
+import { analysisFileOf, saveReport } from "./report-files.js";
+import { openToSolve, readToSolve, requireConverged, requireNothingLost } from "./solve-file.js";
 import {
   attemptSolve,
   deriveModel,
@@ -36,6 +41,7 @@ export interface ProcessResult extends ModelSolve {
 
 interface Job {
   readonly path: string;
+  readonly file: EditedFile;
   readonly given: OptionValues<typeof PROCESS_OPTIONS>;
   readonly controls: StepControls;
   readonly interrupt?: AbortSignal;
@@ -65,7 +71,7 @@ function chooseSolver(model: Model, { say }: Job): SolverName {
 async function withCoarseStart(model: Model, job: Job): Promise<Model> {
   const { path, given, controls, interrupt, say, warn } = job;
   const coarsePath = beside(path, "_coarse.n88model");
-  await checkWritable(coarsePath);
+  await checkWritable(coarsePath, "n88model");
   say(`Running coarsener: n88coarsen ${path} ${coarsePath}`);
   const coarse = coarsenModel(model, {
     input_file: path,
@@ -82,7 +88,7 @@ async function withCoarseStart(model: Model, job: Job): Promise<Model> {
   });
   if (attempt.failure && !interrupt?.aborted)
     warn(`${coarsePath}: the coarse model did not converge. Its iterate is the starting value.`);
-  await storeModel(coarsePath, attempt.model, controls);
+  await writeModel(coarsePath, attempt.model, { onWarning: warn });
   say(`Running interpolator: n88interpolatesolution ${path} ${coarsePath}`);
   return interpolateSolution(model, attempt.model);
 }
@@ -93,14 +99,15 @@ async function readAndSolve(
   analysisFile: string | null,
   { onProgress }: ProcessOptions,
 ): Promise<ModelSolve> {
-  const { path, given, controls, interrupt, say } = job;
+  const { path, file, given, controls, interrupt, say } = job;
   let options: SolveModelOptions = { ...pickOptions(SOLVER_OPTIONS, given), ...controls, interrupt, onProgress };
-  let model = await readToSolve(path, options);
+  let model = await readToSolve(file, options);
   if (analysisFile) {
     postProcessingScope(model, pickOptions(POST_PROCESSING_OPTIONS, given));
-    await checkWritable(analysisFile);
+    await checkWritable(analysisFile, KINDS.report);
   }
   const program = chooseSolver(model, job);
+  requireNothingLost(model, program, options);
   const hasStart = model.solution?.nodeFields.has("Displacement") && !given.restart;
   if (given.use_coarsen && program !== "n88solver_spt" && !hasStart && model.mesh.elements.count >= FEWEST_TO_COARSEN) {
     model = await withCoarseStart(model, job);
@@ -108,19 +115,20 @@ async function readAndSolve(
   }
   say(`Running solver: ${program} ${path}`);
   const attempt = await attemptSolve(model, { ...options, program });
-  await requireConverged(path, attempt, controls);
+  await requireConverged(file, attempt, controls);
   return attempt;
 }
 
 /** If the fields cannot be computed, or do not fit on the disk, the displacement is stored without them. */
-async function deriveAndStore(solved: Model, { path, given, controls, say }: Job): Promise<Model> {
+async function deriveAndStore(solved: Model, { path, file, given, controls, say }: Job): Promise<Model> {
   try {
     say(`Running field calculator: n88derivedfields ${path}`);
     const model = await deriveModel(solved, { precision: given.precision, threads: given.threads, ...controls });
-    await storeModel(path, model, controls);
+    await storeModel(file, model, controls);
     return model;
   } catch (error) {
-    await storeModel(path, solved, controls);
+    if (error instanceof SavedAsideError) throw error;
+    await storeModel(file, solved, controls);
     if (error instanceof TrabeculaError) error.message += " The solution is stored, without its derived fields.";
     throw error;
   }
@@ -143,13 +151,14 @@ export async function processFile(path: string, options: ProcessOptions = {}): P
   const engine = await chooseEngine(given, warn);
   const job: Job = {
     path,
+    file: await openToSolve(path, { onText }),
     given: { ...given, ...engine.options },
     controls: { signal, onText, onWarning: warn },
     interrupt,
     say,
     warn,
   };
-  const analysisFile = no_post ? null : beside(String(path), "_analysis.txt");
+  const analysisFile = no_post ? null : analysisFileOf(path);
 
   const { model: solved, solver } = await namingFile(path, () => readAndSolve(job, analysisFile, options));
   const model = await namingFile(path, () => deriveAndStore(solved, job));
@@ -158,7 +167,7 @@ export async function processFile(path: string, options: ProcessOptions = {}): P
     const report = await namingFile(path, async () =>
       postfaimReport(model, withoutFolder(path), pickOptions(POST_PROCESSING_OPTIONS, given)),
     );
-    await saveText(analysisFile, report);
+    await saveReport(analysisFile, report);
   }
   return { model, solver, analysisFile };
 }

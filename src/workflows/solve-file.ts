@@ -1,18 +1,23 @@
 // Solving an n88model file in place.
 
-import { namingFile, saveByPath } from "../formats/files.js";
-import { modelFormatOf, type ReadModelOptions, readModel, writeModel } from "../formats/model.js";
-import { TrabeculaError, UsageError, warnOnConsole } from "../model/errors.js";
+import { namingFile } from "../formats/files.js";
+import { TrabeculaError, warnOnConsole } from "../model/errors.js";
 import type { Model } from "../model/model.js";
+import type { EditedFile } from "../platform/edit.js";
 import { chooseEngine } from "./engine-choice.js";
+import { openToEdit, readToEdit, storeModel } from "./model-file.js";
+import { analysisFileOf, setReportAside } from "./report-files.js";
 import {
   attemptSolve,
   DERIVED_FIELDS,
   type DeriveModelOptions,
   deriveModel,
+  fittingSolver,
+  lostFields,
   type ModelSolve,
   type SolveAttempt,
   type SolveModelOptions,
+  type SolverName,
   type StepControls,
   solveModel,
 } from "./solve-model.js";
@@ -24,45 +29,41 @@ export async function solveAndDerive(model: Model, options: SolveModelOptions = 
   return deriveModel((await solveModel(model, options)).model, { threads, signal, onText, onWarning });
 }
 
-/** Fails as saving the file would, so that no long work is done in vain. It changes nothing. */
-export async function checkWritable(path: string): Promise<void> {
-  const rehearsal = new Error("The file can be written");
-  await saveByPath(path, () => Promise.reject(rehearsal)).catch((error: unknown) => {
-    if (error !== rehearsal) throw error;
-  });
+/** Opens a file whose solution is to be replaced. Whatever becomes of that, its report is no longer to be trusted. */
+export async function openToSolve(path: string, { onText }: StepControls = {}): Promise<EditedFile> {
+  const file = await openToEdit(path);
+  await setReportAside(analysisFileOf(path), onText);
+  return file;
 }
 
-/** Reads a file that is to be written back, which only an n88model can be. */
-async function readToUpdate(path: string, options: ReadModelOptions): Promise<Model> {
-  if (typeof path !== "string") throw new UsageError("The model must be given as a path.");
-  const format = await modelFormatOf(path);
-  if (format !== "n88model") {
-    const advice = format
-      ? `It is in ${format} format: convert it with n88copymodel.`
-      : "Check the path, or if it is a scan, make its model with n88modelgenerator.";
-    throw new TrabeculaError(`${path}: this is not an n88model file. ${advice}`);
-  }
-  await checkWritable(path);
-  return readModel(path, options);
+/** What a new solution by `program` would destroy for good. The model must have been read with its plastic strain. */
+export function irreplaceableFields(model: Model, program: SolverName): string[] {
+  const { elementFields, gaussPointFields } = model.solution ?? {};
+  const hasYielded = [elementFields, gaussPointFields].some((fields) =>
+    fields?.get("PlasticStrain")?.values.some((strain) => strain !== 0),
+  );
+  return lostFields(model, program).filter((name) => (name === "PlasticStrain" ? hasYielded : name !== "Residual"));
 }
 
-export function readToSolve(
-  path: string,
-  { restart, program = "n88solver_spt", onWarning }: SolveModelOptions,
-): Promise<Model> {
-  const state = program === "n88solver_spt" ? ["Displacement", "PlasticStrain"] : ["Displacement"];
-  return readToUpdate(path, { prefer: "problem", fields: restart ? [] : state, onWarning });
+/** Only `restart` gives up what the stored solution alone holds. */
+export function requireNothingLost(model: Model, program: SolverName, { restart }: SolveModelOptions): void {
+  const lost = restart ? [] : irreplaceableFields(model, program);
+  if (lost.length === 0) return;
+  const toKeep = lost.includes("PlasticStrain") ? "Go on from it with n88solver_spt" : "Solve a copy to keep that";
+  throw new TrabeculaError(
+    `solving with ${program} would delete the stored ${lost.join(", ")}. ${toKeep}, or give --restart to discard it.`,
+  );
 }
 
-export function storeModel(path: string, model: Model, { onWarning }: StepControls): Promise<void> {
-  return writeModel(path, model, { format: "n88model", onWarning });
+export function readToSolve(file: EditedFile, { restart, onWarning }: SolveModelOptions): Promise<Model> {
+  return readToEdit(file, { prefer: "problem", fields: restart ? [] : ["Displacement", "PlasticStrain"], onWarning });
 }
 
 /** If the solve failed, stores its iterate and rejects. */
-export async function requireConverged(path: string, attempt: SolveAttempt, controls: StepControls): Promise<void> {
+export async function requireConverged(file: EditedFile, attempt: SolveAttempt, controls: StepControls): Promise<void> {
   const { model, failure } = attempt;
   if (!failure) return;
-  await storeModel(path, model, controls);
+  await storeModel(file, model, controls);
   failure.message += " The iterate is stored, marked unconverged, and the next run continues from it.";
   throw failure;
 }
@@ -75,9 +76,13 @@ export async function requireConverged(path: string, attempt: SolveAttempt, cont
 export async function solveFile(path: string, given: SolveModelOptions = {}): Promise<ModelSolve> {
   const options = { ...given, ...(await chooseEngine(given, given.onWarning ?? warnOnConsole)).options };
   return namingFile(path, async () => {
-    const attempt = await attemptSolve(await readToSolve(path, options), options);
-    await requireConverged(path, attempt, options);
-    await storeModel(path, attempt.model, options);
+    const file = await openToSolve(path, options);
+    const attempt = await readToSolve(file, options).then((model) => {
+      requireNothingLost(model, options.program ?? fittingSolver(model), options);
+      return attemptSolve(model, options);
+    });
+    await requireConverged(file, attempt, options);
+    await storeModel(file, attempt.model, options);
     return { model: attempt.model, solver: attempt.solver };
   });
 }
@@ -86,8 +91,9 @@ export async function solveFile(path: string, given: SolveModelOptions = {}): Pr
 export function deriveFile(path: string, options: DeriveModelOptions = {}): Promise<Model> {
   return namingFile(path, async () => {
     const fields = (name: string): boolean => !DERIVED_FIELDS.includes(name);
-    const model = await deriveModel(await readToUpdate(path, { fields, onWarning: options.onWarning }), options);
-    await storeModel(path, model, options);
+    const file = await openToEdit(path);
+    const model = await deriveModel(await readToEdit(file, { fields, onWarning: options.onWarning }), options);
+    await storeModel(file, model, options);
     if (model.solution?.unconverged) (options.onWarning ?? warnOnConsole)(`${path}: ${UNCONVERGED_WARNING}`);
     return model;
   });

@@ -140,8 +140,12 @@ export function hasElastoplasticMaterial({ materials }: Model): boolean {
   return [...materials.values()].some(isElastoplastic);
 }
 
+export function fittingSolver(model: Model): SolverName {
+  return hasElastoplasticMaterial(model) ? "n88solver_spt" : "n88solver_slt";
+}
+
 /** The fields of the old solution that neither the solver nor the field calculator makes again. */
-function lostFields(model: Model, program: SolverName): string[] {
+export function lostFields(model: Model, program: SolverName): string[] {
   const remade = ["Displacement", ...DERIVED_FIELDS, atGaussPoints("PlasticStrain")];
   if (program === "n88solver_spt") remade.push("PlasticStrain");
   return solutionFieldNames(model).filter((name) => !remade.includes(name));
@@ -173,7 +177,7 @@ export async function attemptSolve(
   options: SolveModelOptions = {},
   solveLinear = solve,
 ): Promise<SolveAttempt> {
-  const fitting = hasElastoplasticMaterial(model) ? "n88solver_spt" : "n88solver_slt";
+  const fitting = fittingSolver(model);
   const {
     program = fitting,
     signal,

@@ -35,9 +35,14 @@ export async function tabulate(inputs: readonly FileInput[], options: TabulateOp
   if (unknown.length > 0) onWarning(`No variable is called ${unknown.join(", ")}. Check the spelling.`);
   const rows: (string | null)[][] = [];
   for (const input of inputs) {
-    const report = parseReport(await reportText(input));
-    if (report.size === 0) {
-      onWarning(`${nameOf(input) ?? "An input"} has no table of n88postfaim or n88pistoia, so its row has no values.`);
+    const [name, rivals] = [nameOf(input) ?? "An input", [] as string[]];
+    const report = parseReport(await reportText(input), (title) => rivals.push(title));
+    if (rivals.length > 0) {
+      onWarning(
+        `${name} holds several reports that differ, so these tables are left out: ${rivals.join(", ")}. Keep one.`,
+      );
+    } else if (report.size === 0) {
+      onWarning(`${name} has no table of n88postfaim or n88pistoia, so its row has no values.`);
     }
     variables ??= defaultVariables(report);
     rows.push(variables.map((name) => variableValue(report, name) ?? null));

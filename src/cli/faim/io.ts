@@ -1,8 +1,10 @@
-// What the Faim commands share of naming files, printing and saving.
-import { basename, resolve } from "node:path";
-import { saveStream } from "../../formats/files.js";
+// What the Faim commands share of printing and saving.
+import { checkWritable, saveStream } from "../../formats/files.js";
+import { KINDS } from "../../formats/kinds.js";
 import { UsageError } from "../../model/errors.js";
+import { NoResultError } from "../../model/solution.js";
 import { isSameFile } from "../../platform/same-file.js";
+import { saveReport, setReportAside } from "../../workflows/report-files.js";
 import { oneLine, say } from "../process.js";
 
 /** A whole text, or pieces that are made only as they are written. Bytes may be reused for the next piece. */
@@ -15,11 +17,6 @@ export interface Destination {
   readonly inputs: readonly string[];
 }
 
-/** The name without its folder, its extension and a VMS version. */
-export function stemOf(path: string): string {
-  return basename(resolve(path)).replace(/(?<=.)(\.[a-z][a-z\d]*(\.gz)?)?(;\d+)?$/i, "");
-}
-
 export function printWarning(warning: string): void {
   say(`Warning: ${warning}`);
 }
@@ -29,14 +26,15 @@ export function printProgress(text: string): void {
   process.stdout.write(text.split("\n").map(oneLine).join("\n"));
 }
 
-/** `writeOutput` checks this too. Call it first to fail before long work. */
-export async function checkDestination({ outputFile, inputs }: Destination): Promise<void> {
+/** Saving checks this too. Call it first, with the output's kind, to fail before long work. */
+export async function checkDestination({ outputFile, inputs }: Destination, kind?: string): Promise<void> {
   if (!outputFile) return;
   for (const input of inputs) {
     if (await isSameFile(outputFile, input)) {
       throw new UsageError(`${outputFile}: the output would replace an input. Give it another name.`);
     }
   }
+  if (kind) await checkWritable(outputFile, kind);
 }
 
 /** False once the reader has gone. `runProcess` reports any failure but a closed pipe. */
@@ -55,4 +53,19 @@ export async function writeOutput(output: Output, destination: Destination): Pro
   await saveStream(destination.outputFile, async (sink) => {
     for await (const piece of pieces) await sink.write(typeof piece === "string" ? Buffer.from(piece) : piece);
   });
+}
+
+/** Writes the report of the model at `path`. If that has no result, an earlier report must not pass for its own. */
+export async function writeReport(
+  path: string,
+  outputFile: Destination["outputFile"],
+  make: () => Promise<string>,
+): Promise<void> {
+  if (!outputFile) return writeOutput(await make(), { inputs: [] });
+  await checkDestination({ outputFile, inputs: [path] }, KINDS.report);
+  const text = await make().catch(async (error: unknown) => {
+    if (error instanceof NoResultError) await setReportAside(outputFile, printProgress);
+    throw error;
+  });
+  await saveReport(outputFile, text);
 }

@@ -1,8 +1,8 @@
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import type { SolveProgress } from "../../engine/types.js";
+import { KINDS } from "../../formats/kinds.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { ITERATIONS_HEADING, iterationLine } from "../../reports/solver-log.js";
-import { checkWritable } from "../../workflows/solve-file.js";
 import { checkDestination } from "./io.js";
 
 /**
@@ -15,8 +15,7 @@ export async function withIterationsFile(
   job: (onProgress?: (progress: SolveProgress) => void) => Promise<unknown>,
 ): Promise<void> {
   if (!path) return void (await job());
-  await checkDestination({ outputFile: path, inputs: [input] });
-  await checkWritable(path);
+  await checkDestination({ outputFile: path, inputs: [input] }, KINDS.text);
   let file: number | undefined;
   let fault: Error | undefined;
   let started: number | undefined;

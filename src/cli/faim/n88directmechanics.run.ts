@@ -4,7 +4,8 @@ import { directMechanicsText } from "../../reports/direct-mechanics.js";
 import { directMechanicsFiles } from "../../workflows/direct-mechanics-files.js";
 import type { Run } from "../command.js";
 import { withTermination } from "../termination.js";
-import { printProgress, printWarning, stemOf, writeOutput } from "./io.js";
+import { outputStem } from "./default-names.js";
+import { printProgress, printWarning, writeOutput } from "./io.js";
 import type { DIRECT_MECHANICS_FLAGS } from "./n88directmechanics.js";
 
 export const run: Run<typeof DIRECT_MECHANICS_FLAGS> = async (_, flags) => {
@@ -13,12 +14,14 @@ export const run: Run<typeof DIRECT_MECHANICS_FLAGS> = async (_, flags) => {
   if (json && !options.analyze && (options.generate || options.solve)) {
     throw new UsageError("--json prints the analysis. Add --analyze, or leave out --json.");
   }
+  const folder = dirname(input_file);
+  const stem = await outputStem(input_file, (name) => join(folder, `${name}_strain_xx.n88model`));
   const result = await withTermination(({ interrupt, beginSaving }) =>
     directMechanicsFiles(input_file, {
       ...options,
       interrupt,
       onProgress: beginSaving,
-      stem: join(dirname(input_file), stemOf(input_file)),
+      stem: join(folder, stem),
       onText: json ? undefined : printProgress,
       onWarning: printWarning,
     }),

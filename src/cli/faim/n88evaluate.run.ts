@@ -2,7 +2,7 @@ import { evaluateSolution } from "../../analysis/evaluate.js";
 import { namingFile } from "../../formats/files.js";
 import { evaluationText } from "../../reports/evaluation.js";
 import { progressLog } from "../../reports/progress-log.js";
-import { readSolvedModel } from "../../workflows/solved-model.js";
+import { readIterate } from "../../workflows/solved-model.js";
 import type { Run } from "../command.js";
 import { printProgress, printWarning, writeOutput } from "./io.js";
 import type { EVALUATE_FLAGS } from "./n88evaluate.js";
@@ -15,7 +15,7 @@ export const run: Run<typeof EVALUATE_FLAGS> = async ([path], { json }) => {
   };
   const log = progressLog(json ? undefined : (text) => printProgress(` ${text}`));
   log.step(`Reading N88 Model file: ${path}`);
-  const model = await readSolvedModel(path, { fields: ["Displacement", "PlasticStrain"], onWarning });
+  const model = await readIterate(path, { fields: ["Displacement", "PlasticStrain"], onWarning });
   log.step("Calculating forces.");
   const evaluation = await namingFile(path, async () => evaluateSolution(model, { onWarning }));
   const report = json

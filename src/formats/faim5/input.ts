@@ -39,16 +39,19 @@ function* fill<T extends Uint32Array | Float64Array>(
   return values;
 }
 
-function readMaterial(line: Line, name: string, { onWarning }: TextOptions): Material {
+function readMaterial(line: Line, name: string): Material {
   const texts = line.rest().split(/[\s,]+/);
   const values = Array.from({ length: 9 }, () => line.real("an elastic constant"));
   line.finish("a material's nine constants");
   const [E, nu] = [values[0], values[3]];
   // The text decides, not the value: that is how a file tells a cubic material from an isotropic one.
   if ([0, 3].every((at) => texts[at] === texts[at + 1] && texts[at] === texts[at + 2])) {
-    if (values.slice(6).some((G) => G > 0 && Math.abs((2 * G * (1 + nu)) / E - 1) > 1e-3)) {
-      onWarning?.(
-        `The material on line ${line.number} is read as isotropic, as Faim does, although its shear moduli disagree.`,
+    const isotropic = E / (2 * (1 + nu));
+    // Moduli are written to four decimals.
+    if (values.slice(6).some((G) => G > 0 && Math.abs(G - isotropic) > 1e-3 * isotropic + 1e-4)) {
+      throw line.error(
+        "the material's moduli and ratios are isotropic, but its shear moduli are not. " +
+          "Set those to 0 if it is isotropic, or put a 0 before the first modulus if they are meant.",
       );
     }
     return { type: "LinearIsotropic", name, E, nu };
@@ -57,7 +60,7 @@ function readMaterial(line: Line, name: string, { onWarning }: TextOptions): Mat
   return { type: "LinearOrthotropic", name, E: vec3((axis) => values[axis]), nu: byPlane(3), G: byPlane(6) };
 }
 
-function* parseMaterials(line: Line, source: ByteSource, options: TextOptions): Parser<Map<number, Material>> {
+function* parseMaterials(line: Line, source: ByteSource): Parser<Map<number, Material>> {
   yield "the number of materials";
   const constants = line.real("the number of constants a material");
   if (constants !== 9)
@@ -67,7 +70,7 @@ function* parseMaterials(line: Line, source: ByteSource, options: TextOptions): 
     yield "the materials";
     const id = line.whole("a material ID");
     if (materials.has(id)) throw line.error(`material ID ${id} is defined twice. Keep one.`);
-    const material = readMaterial(line, `NewMaterial${index}`, options);
+    const material = readMaterial(line, `NewMaterial${index}`);
     checkMaterial(material, id);
     materials.set(id, material);
   }
@@ -113,7 +116,7 @@ function* parseSets(
   return sets;
 }
 
-function* parseInput(line: Line, source: ByteSource, options: TextOptions): Parser<Model> {
+function* parseInput(line: Line, source: ByteSource): Parser<Model> {
   yield "the line that begins 'hexahedron'";
   if (!/^['"]?hexahedron\b/i.test(line.rest()))
     throw line.error("a Faim 5 model begins with 'hexahedron'. Check the file.");
@@ -123,7 +126,7 @@ function* parseInput(line: Line, source: ByteSource, options: TextOptions): Pars
     throw line.error(`only fully integrated bricks can be read, for which the line ends in ${ELEMENT_KIND}.`);
   }
   yield "the element size";
-  const materials = yield* parseMaterials(line, source, options);
+  const materials = yield* parseMaterials(line, source);
   yield "the tolerance";
   const solverLimits = {
     convergenceTolerance: line.real("the tolerance"),
@@ -151,7 +154,7 @@ function* parseInput(line: Line, source: ByteSource, options: TextOptions): Pars
 
 export async function readFaim5Input(source: ByteSource, options: TextOptions = {}): Promise<Model> {
   const line = new Line();
-  const parser = parseInput(line, source, options);
+  const parser = parseInput(line, source);
   let state = parser.next();
   const isEnded = await scanLines(source, line, () => {
     if (line.startsWith("#")) return;

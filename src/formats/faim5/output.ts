@@ -6,9 +6,8 @@ import type { Model } from "../../model/model.js";
 import type { Field } from "../../model/solution.js";
 import { VERSION } from "../../model/version.js";
 import type { ByteSource } from "../../platform/files.js";
-import type { TextOptions } from "../text/export.js";
 import { meshFromLists } from "../text/lists.js";
-import { Line, scanLines, UNENDED } from "../text/scanner.js";
+import { Line, scanLines } from "../text/scanner.js";
 import { PLANE_ORDER } from "./conventions.js";
 import { readCorners, readCount } from "./rows.js";
 
@@ -91,14 +90,26 @@ class Listing {
   }
 }
 
-async function readListing(source: ByteSource, { onWarning }: TextOptions): Promise<Listing> {
+/** Numbers are printed in a fixed form, so one that is cut short has fewer places than the one before it. */
+function endsInWholeNumber(row: string): boolean {
+  const [before, last] = row
+    .trim()
+    .split(/\s+/)
+    .slice(-2)
+    .map((word) => word.replace(/^[+-]?\d*/, ""));
+  return last.length > 0 && last.length === before.length;
+}
+
+async function readListing(source: ByteSource): Promise<Listing> {
   const line = new Line();
   const listing = new Listing(line, source);
   const seen = new Set<string>();
   let section: Section = { rows: 0, read: () => {} };
   let row = 0;
   const shortfall = (): string => `"${[...seen].at(-1)}" has ${row} of its ${section.rows} lines. Copy the file again.`;
+  let lastRow = "";
   const isEnded = await scanLines(source, line, () => {
+    lastRow = row === section.rows - 1 ? line.rest() : "";
     if (row < section.rows) {
       // The lines with the counts may look like comments.
       if (!line.startsWith("#") || seen.size === 1) return section.read(row++);
@@ -116,7 +127,11 @@ async function readListing(source: ByteSource, { onWarning }: TextOptions): Prom
   if (seen.size === 0)
     throw new TrabeculaError('it has no "Element dimensions", so it is not Faim 5 output. Check the path.');
   if (row < section.rows) throw new TrabeculaError(shortfall());
-  if (!isEnded) onWarning?.(UNENDED);
+  if (!isEnded && lastRow && !endsInWholeNumber(lastRow)) {
+    throw new TrabeculaError(
+      "its last number seems cut short. Copy the file again, or if it is whole, end its last line.",
+    );
+  }
   return listing;
 }
 
@@ -163,8 +178,8 @@ function inRasterOrder(fields: Map<string, Field>, numbering: Numbering | undefi
 }
 
 /** `model` with the file's solution. Without one, the file's own mesh, with material ID 1 and no materials or loads. */
-export async function readFaim5Output(source: ByteSource, model?: Model, options: TextOptions = {}): Promise<Model> {
-  const listing = await readListing(source, options);
+export async function readFaim5Output(source: ByteSource, model?: Model): Promise<Model> {
+  const listing = await readListing(source);
   const hasFields = listing.nodeFields.size + listing.elementFields.size > 0;
   if (model) requireSameMesh(listing, model.mesh);
   if (model && !hasFields) throw new TrabeculaError("it holds no solution. Check that the solve finished.");

@@ -1,4 +1,5 @@
 import type { Model } from "../../model/model.js";
+import type { EditedFile } from "../../platform/edit.js";
 import { type Hdf5File, writeHdf5, writeHdf5Blob } from "../../platform/hdf5.js";
 import { namingFile, saveByPath } from "../files.js";
 import { checkModel } from "./check.js";
@@ -47,9 +48,14 @@ async function writeWith<T>(
   return saved;
 }
 
-export function writeN88Model(path: string, model: Model, options: N88ModelWriteOptions): Promise<void> {
+export function writeN88Model(
+  path: string,
+  model: Model,
+  options: N88ModelWriteOptions,
+  edited?: EditedFile,
+): Promise<void> {
   return writeWith(path, model, options, (write) =>
-    saveByPath(path, (temporaryPath) => writeHdf5(temporaryPath, write)),
+    saveByPath(path, (temporaryPath) => writeHdf5(temporaryPath, write), edited),
   );
 }
 

@@ -16,21 +16,30 @@ export interface Rows {
 const TENSOR_COMPONENTS = ["XX", "YY", "ZZ", "YZ", "ZX", "XY"];
 const LARGEST_INT32 = 2 ** 31 - 1;
 
-function fieldArrays(fields: ReadonlyMap<string, Field> | undefined, meshRows: number, rows: Rows): DataArray[] {
-  return Array.from(fields ?? [], ([name, { components, values }]) => {
-    if (values.length !== components * meshRows) {
-      const cause = `has ${values.length} values, and the mesh needs ${components * meshRows}`;
-      throw new TrabeculaError(`The field ${name} ${cause}. Solve the model again.`);
-    }
-    return {
-      name,
-      type: "Float32",
-      rows: rows.count,
-      components,
-      componentNames: components === 6 && /strain|stress/i.test(name) ? TENSOR_COMPONENTS : undefined,
-      block: (first, end) => rows.pick(values, components, first, end),
-    };
-  });
+/** The mark of a solution that has not converged goes wherever its values do. */
+function arrayName({ solution }: Model, field: string): string {
+  return solution?.unconverged ? `Unconverged${field}` : field;
+}
+
+function fieldArrays(model: Model, on: "nodes" | "elements", rows: Rows): DataArray[] {
+  const meshRows = model.mesh[on].count;
+  return Array.from(
+    model.solution?.[on === "nodes" ? "nodeFields" : "elementFields"] ?? [],
+    ([name, { components, values }]) => {
+      if (values.length !== components * meshRows) {
+        const cause = `has ${values.length} values, and the mesh needs ${components * meshRows}`;
+        throw new TrabeculaError(`The field ${name} ${cause}. Solve the model again.`);
+      }
+      return {
+        name: arrayName(model, name),
+        type: "Float32",
+        rows: rows.count,
+        components,
+        componentNames: components === 6 && /strain|stress/i.test(name) ? TENSOR_COMPONENTS : undefined,
+        block: (first, end) => rows.pick(values, components, first, end),
+      };
+    },
+  );
 }
 
 /** VTK keeps one array of each name, so a field that shares its name with one of ours gets underscores after it. */
@@ -46,22 +55,23 @@ export function dataTag(tag: string, arrays: readonly DataArray[], attributes?: 
 }
 
 /** `own` arrays, then the node fields. */
-export function pointData({ mesh, solution }: Model, rows: Rows, own: readonly DataArray[] = []): Tag {
-  const Vectors = solution?.nodeFields.get("Displacement")?.components === 3 ? "Displacement" : undefined;
-  const arrays = [...own, ...fieldArrays(solution?.nodeFields, mesh.nodes.count, rows)];
+export function pointData(model: Model, rows: Rows, own: readonly DataArray[] = []): Tag {
+  const Vectors =
+    model.solution?.nodeFields.get("Displacement")?.components === 3 ? arrayName(model, "Displacement") : undefined;
+  const arrays = [...own, ...fieldArrays(model, "nodes", rows)];
   return dataTag("PointData", arrays, { Vectors, PedigreeIds: own[0]?.name });
 }
 
 /** The material IDs, `own` arrays, then the element fields. */
-export function cellData({ mesh, solution }: Model, rows: Rows, own: readonly DataArray[] = []): Tag {
-  const { materialIds } = mesh;
+export function cellData(model: Model, rows: Rows, own: readonly DataArray[] = []): Tag {
+  const { materialIds } = model.mesh;
   const ids: DataArray = {
     name: "MaterialID",
     type: materialIds instanceof Uint32Array && materialIds.some((id) => id > LARGEST_INT32) ? "UInt32" : "Int32",
     rows: rows.count,
     block: (first, end) => rows.pick(materialIds, 1, first, end),
   };
-  const arrays = [ids, ...own, ...fieldArrays(solution?.elementFields, mesh.elements.count, rows)];
+  const arrays = [ids, ...own, ...fieldArrays(model, "elements", rows)];
   return dataTag("CellData", arrays, { Scalars: ids.name });
 }
 

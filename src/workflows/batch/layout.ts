@@ -1,9 +1,7 @@
 /* Where a batch keeps what, within its folder DIR. Parts are joined with `/`, which Windows takes too. */
 import { namingFile, readText } from "../../formats/files.js";
 import { TrabeculaError } from "../../model/errors.js";
-import { createFolder, namesInFolder } from "../../platform/folders.js";
-import { REPORT_FILE, RESULT_FILE } from "../analyze-output.js";
-import { FIELD_OPTIONS, scalarFields } from "../field-options.js";
+import { createFolder } from "../../platform/folders.js";
 
 export const [TABLE, INDEX] = ["results.csv", "index.html"];
 export const SCANS = "scans";
@@ -12,22 +10,6 @@ export const STATE = ".batch";
 
 /** Of all that is stored in `STATE`. */
 export const FORMAT = 1;
-
-/** Whether `analyze` would write a file of this name. */
-export function isOutputName(name: string): boolean {
-  if (name === RESULT_FILE || name === REPORT_FILE) return true;
-  const [stem, ...extension] = name.split(".");
-  if (!(FIELD_OPTIONS.field_format.choices as readonly string[]).includes(extension.join("."))) return false;
-  try {
-    return scalarFields([stem])[0].name === stem;
-  } catch {
-    return false;
-  }
-}
-
-export async function outputsIn(folder: string): Promise<string[]> {
-  return (await namesInFolder(folder).catch(() => [])).filter(isOutputName).sort();
-}
 
 export function makeFolder(path: string): Promise<void> {
   return namingFile(path, () =>

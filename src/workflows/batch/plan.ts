@@ -1,4 +1,5 @@
-import { saveText } from "../../formats/files.js";
+import { checkWritable, saveScratch } from "../../formats/files.js";
+import { KINDS } from "../../formats/kinds.js";
 import { TrabeculaError, UsageError } from "../../model/errors.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../model/options.js";
 import { VERSION } from "../../model/version.js";
@@ -9,7 +10,7 @@ import { ANALYZE_OPTIONS, resolveAnalyzeOptions } from "../analyze-options.js";
 import { scalarFields } from "../field-options.js";
 import { resolveProtocol } from "../protocols.js";
 import { findScans } from "./find-scans.js";
-import { FORMAT, makeFolder, readStored, STATE, TABLE } from "./layout.js";
+import { FORMAT, INDEX, makeFolder, readStored, STATE, TABLE } from "./layout.js";
 import { BATCH_OPTIONS, SCAN_OPTIONS } from "./options.js";
 import { assignIds, saveIds } from "./scan-ids.js";
 import { filesOfOptions, mergeOptions, withAbsolutePaths } from "./scan-options.js";
@@ -81,9 +82,11 @@ export async function planBatch(
   const plan = { ...content, path, skipped: found.skipped, warnings: found.warnings };
   if (dry_run) return plan;
   await makeFolder(out);
+  await checkWritable(paths.join(out, TABLE), KINDS.cohort);
+  await checkWritable(paths.join(out, INDEX), KINDS.page);
   await makeFolder(paths.dirname(path));
   await saveIds(out, known);
-  await saveText(path, JSON.stringify(plan));
+  await saveScratch(path, JSON.stringify(plan));
   return plan;
 }
 

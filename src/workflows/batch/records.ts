@@ -1,12 +1,14 @@
 /* What became of each scan: a file for each, written after its outputs, and trusted only while nothing has changed. */
-import { saveText, withSource } from "../../formats/files.js";
+import { saveScratch, withSource } from "../../formats/files.js";
 import { hashOfFiles } from "../../formats/identity.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { VERSION } from "../../model/version.js";
 import { entryAt, removeFile } from "../../platform/folders.js";
 import { hashOfText } from "../../platform/sha256.js";
 import type { AnalysisResult } from "../../reports/result.js";
-import { FORMAT, makeFolder, outputsIn, readStored, SCANS, STATE } from "./layout.js";
+import { fieldImagesIn, isOutputName, REPORT_FILE, RESULT_FILE } from "../analyze-output.js";
+import { ownImages } from "../image-record.js";
+import { FORMAT, makeFolder, readStored, SCANS, STATE } from "./layout.js";
 import { filesOfOptions } from "./scan-options.js";
 import type { BatchPlan, PlannedScan } from "./types.js";
 
@@ -97,10 +99,22 @@ export async function pendingScans(plan: BatchPlan): Promise<PlannedScan[]> {
   return plan.scans.filter((_, index) => isPending(states[index]));
 }
 
-/** Removes the record, and then what an analysis writes. Other files in the scan's folder are the user's. */
+/** What an analysis wrote in the scan's folder. Where that has no record of its images, the scan's record serves. */
+async function outputsOf(plan: BatchPlan, scan: PlannedScan): Promise<string[]> {
+  const folder = scanFolder(plan, scan);
+  const images = await ownImages(fieldImagesIn(folder));
+  const names = new Set([RESULT_FILE, REPORT_FILE, ...(images ?? []).map(([name]) => name)]);
+  const recorded = images ? undefined : await readStored<ScanRecord>(recordPath(plan, scan));
+  for (const [name, size] of Object.entries(recorded?.outputs ?? {})) {
+    if (isOutputName(name) && (await entryAt(`${folder}/${name}`)).size === size) names.add(name);
+  }
+  return [...names].sort();
+}
+
+/** Removes what an analysis wrote, and then its record. Other files in the scan's folder are the user's. */
 export async function forgetScan(plan: BatchPlan, scan: PlannedScan): Promise<void> {
   const folder = scanFolder(plan, scan);
-  for (const path of [recordPath(plan, scan), ...(await outputsIn(folder)).map((name) => `${folder}/${name}`)]) {
+  for (const path of [...(await outputsOf(plan, scan)).map((name) => `${folder}/${name}`), recordPath(plan, scan)]) {
     await removeFile(path).catch((cause: { code: string }) => {
       throw new TrabeculaError(`${path}: it cannot be removed (${cause.code}). Check its permissions.`, { cause });
     });
@@ -115,8 +129,8 @@ export async function saveRecord(
 ): Promise<void> {
   const folder = scanFolder(plan, scan);
   const outputs: Record<string, number | undefined> = {};
-  for (const name of await outputsIn(folder)) outputs[name] = (await entryAt(`${folder}/${name}`)).size;
+  for (const name of await outputsOf(plan, scan)) outputs[name] = (await entryAt(`${folder}/${name}`)).size;
   const record: ScanRecord = { format: FORMAT, fingerprint, outcome, outputs };
   await makeFolder(recordFolder(plan));
-  await saveText(recordPath(plan, scan), JSON.stringify(record));
+  await saveScratch(recordPath(plan, scan), JSON.stringify(record));
 }

@@ -1,6 +1,6 @@
 /* The names of the scans' folders. Each follows from its own scan, so that adding others changes none. */
 
-import { saveText } from "../../formats/files.js";
+import { saveScratch } from "../../formats/files.js";
 import { inputName } from "../../formats/identity.js";
 import { pathTools } from "../../platform/folders.js";
 import { hashOfText } from "../../platform/sha256.js";
@@ -52,5 +52,5 @@ export async function assignIds(out: string, scans: readonly FoundScan[]): Promi
 }
 
 export function saveIds(out: string, ids: KnownIds): Promise<void> {
-  return saveText(idsPath(out), JSON.stringify(ids));
+  return saveScratch(idsPath(out), JSON.stringify(ids));
 }

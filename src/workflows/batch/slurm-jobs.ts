@@ -1,5 +1,5 @@
 // Which jobs were submitted for a batch, and what became of them.
-import { readText, saveText } from "../../formats/files.js";
+import { readText, saveScratch } from "../../formats/files.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { entryAt, namesInFolder, removeFile } from "../../platform/folders.js";
 import { type QueuedTask, queuedTasks } from "../../platform/slurm.js";
@@ -40,7 +40,7 @@ const ENDINGS: Readonly<Record<string, { readonly logged: RegExp; readonly error
 const recordPath = (plan: BatchPlan, job: string): string => `${slurmFolder(plan)}/${job}.json`;
 
 export function saveSubmission(plan: BatchPlan, submission: Submission): Promise<void> {
-  return saveText(recordPath(plan, submission.job), `${JSON.stringify(submission)}\n`);
+  return saveScratch(recordPath(plan, submission.job), `${JSON.stringify(submission)}\n`);
 }
 
 /** Its logs stay. */

@@ -1,6 +1,6 @@
 // A batch as SLURM job arrays, and a job that gathers their rows. SLURM does all scheduling and requeueing.
 
-import { saveText } from "../../formats/files.js";
+import { saveScratch } from "../../formats/files.js";
 import { TrabeculaError, type Warn, warnOnConsole } from "../../model/errors.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../model/options.js";
 import { entryAt } from "../../platform/folders.js";
@@ -112,7 +112,7 @@ async function submitGathering(setting: JobSetting, after: readonly Submission[]
     ...(asksForMemory(setting.words) ? [] : [`--mem=${GATHERING.mebibytes}M`]),
     `--dependency=afterany:${after.map(({ job }) => job).join(":")}`,
   ];
-  await saveText(`${slurmFolder(setting.plan)}/gather.sh`, gatherScript(setting, GATHERING));
+  await saveScratch(`${slurmFolder(setting.plan)}/gather.sh`, gatherScript(setting, GATHERING));
   return submit(setting.plan, gatherScript({ ...setting, words }, GATHERING), words, []);
 }
 
@@ -170,7 +170,7 @@ async function submitAll(
       const array = await submit(plan, script, words, scans);
       added.push(array);
       tell(`Submitted ${counted(scans.length, "scan")} as job array ${array.job}.`);
-      await saveText(`${slurmFolder(plan)}/${array.job}.sh`, script);
+      await saveScratch(`${slurmFolder(plan)}/${array.job}.sh`, script);
     }
   } catch (refusal) {
     // The arrays before a refused one will run.
