@@ -183,7 +183,7 @@ testInBrowser("a dropped scan is shown, solved to the command line's numbers, an
   const energy = (await readImage(await save(page, "Image"))).data.reduce((sum, value) => sum + value, 0);
   expect(energy / result.mesh.elements / result.fields.strainEnergyDensity.mean).toBeCloseTo(1, 6);
 
-  // In the very task in which a setting changes, all that the old ones made is gone.
+  // In the very task in which a setting changes, all that the old ones made is off the page.
   const left = await page.getByLabel("Poisson’s ratio", { exact: true }).evaluate((input) => {
     input.value = "0.25";
     input.dispatchEvent(new Event("input", { bubbles: true }));
@@ -192,6 +192,7 @@ testInBrowser("a dropped scan is shown, solved to the command line's numbers, an
   });
   expect(left).toEqual([]);
 
+  page.once("dialog", (dialog) => dialog.accept());
   await drop(page, path);
   await status(page, "fields stored in the file");
   expect((await canvasShares(page)).coloured).toBeGreaterThan(0.3);
@@ -322,4 +323,113 @@ testInBrowser("the keyboard reaches every control, cancels a solve and runs anot
   expect(count).toBeGreaterThan(40);
   for (let presses = 0; presses < count + 10; presses++) await keyboard.press("Tab");
   expect(await page.evaluate(() => [...window.unvisited].map((control) => control.outerHTML))).toEqual([]);
+});
+
+/** Answers the question that `action` brings up, and gives its text. */
+async function answering(page, answer, action) {
+  const asked = page.waitForEvent("dialog").then(async (dialog) => {
+    await dialog[answer]();
+    return dialog.message();
+  });
+  await action();
+  const question = await asked;
+  await page.locator("#reading").waitFor({ state: "hidden" });
+  return question;
+}
+
+/** Drops an image that is cut off, one that is no image, and a good one that is then declined. */
+async function dropWrongFiles(page) {
+  await writeImage(at("other.mha"), imageOf([9, 9, 9]));
+  writeFileSync(at("cut.mha"), readFileSync(at("other.mha")).subarray(0, -100));
+  writeFileSync(at("letter.txt"), "Dear colleague");
+  for (const name of ["cut.mha", "letter.txt"]) {
+    await drop(page, at(name));
+    await page.getByRole("alert").getByText(name).waitFor();
+  }
+  return answering(page, "dismiss", () => drop(page, at("other.mha")));
+}
+
+testInBrowser("a result outlasts wrong files and stray keys", async () => {
+  await writeImage(at("R.AIM;2"), image);
+  await writeImage(at("cortex.nii"), imageOf(image.dims, image.spacing));
+  const page = await visit();
+  await drop(page, at("R.AIM;2"));
+  await status(page, "Ready");
+  await page.getByLabel("Cortical mask", { exact: true }).setInputFiles(at("cortex.nii"));
+  await solve(page);
+  const [headlines, result] = [await page.textContent("#headlines"), await savedResult(page)];
+  expect(await dropWrongFiles(page)).toBe("Open other.mha, and discard the result of R.AIM;2?");
+  expect(await page.textContent("#headlines")).toBe(headlines);
+
+  const modulus = page.getByLabel("Young’s modulus");
+  await modulus.press("x");
+  await modulus.press("Enter");
+  expect([await page.textContent("#headlines"), await page.isVisible("#solved")]).toEqual(["", false]);
+  await page.getByRole("button", { name: "Apply" }).click();
+  for (const key of ["End", "Backspace"]) await modulus.press(key);
+  expect(await modulus.getAttribute("aria-invalid")).toBe("false");
+  expect(await page.textContent("#headlines")).toBe(headlines);
+
+  await modulus.press("7");
+  await page.getByLabel("Cortical mask", { exact: true }).setInputFiles([]);
+  expect(await page.textContent("#edits")).toMatch(/^Changed: .*Cortical mask/);
+  await page.getByRole("button", { name: "Undo" }).click();
+  expect([await modulus.inputValue(), await page.isVisible("#edited")]).toEqual(["", false]);
+  expect((await canvasShares(page)).coloured).toBeGreaterThan(0.3);
+  expect(await savedResult(page)).toEqual(result);
+  expect(await save(page, "Report")).toBe(at("downloads", "R_v2_report.html"));
+
+  await modulus.fill(String(2 * result.settings.youngs_modulus));
+  await solve(page);
+  expect((await savedResult(page)).stiffness / result.stiffness).toBeCloseTo(2, 5);
+  await modulus.fill("");
+  await page.getByRole("button", { name: "Apply" }).click();
+  await status(page, "Ready");
+  expect(await page.textContent("#headlines")).toBe("");
+});
+
+testInBrowser("a solve goes on through wrong files and stray keys", async () => {
+  const page = await visit();
+  await drop(page, at(SCAN));
+  await status(page, "Ready");
+  await page.locator("details").evaluateAll((all) => all.forEach((details) => void details.setAttribute("open", "")));
+  await page.locator("#option-plasticity").fill("vonmises,50");
+  await page.getByLabel("Steps").fill("10000");
+  await page.getByRole("button", { name: "Solve" }).click();
+  const advances = async () => {
+    const step = await page.locator("#step", { hasText: "of the load" }).textContent();
+    await page.locator("#step", { hasText: "of the load", hasNotText: step }).waitFor();
+    expect(await page.textContent("#status")).toBe("Solving…");
+  };
+  await advances();
+  expect(await dropWrongFiles(page)).toContain("discard the running solve");
+  await advances();
+  await page.getByLabel("Steps").fill("2");
+  await advances();
+  // With the solve given up, nothing holds the change back.
+  await page.getByRole("button", { name: "Cancel" }).click();
+  await status(page, "Ready");
+  expect(await page.textContent("#command")).toContain("--steps=2");
+});
+
+testInBrowser("settings that describe one scan do not carry over to the next", async () => {
+  const grey = Int16Array.from(image.data, (label) => 8 * label);
+  await writeImage(at("grey.nii"), { ...image, data: grey });
+  const page = await visit();
+  await page.locator("details").evaluateAll((all) => all.forEach((details) => void details.setAttribute("open", "")));
+  const typed = { threshold: "110", gaussian_sigma: "0.3", spacing: "0.1,0.1,0.1", youngs_modulus: "5000" };
+  for (const [name, text] of Object.entries(typed)) await page.locator(`#option-${name}`).fill(text);
+  await drop(page, at("grey.nii"));
+  await status(page, "Ready");
+  expect(await page.textContent("#command")).toContain("--threshold=110");
+
+  await drop(page, at(SCAN));
+  await page.locator("#cleared", { hasText: /grey\.nii: .*Threshold/ }).waitFor();
+  await solve(page);
+  const [result, expected] = [await savedResult(page), await analyze(at(SCAN), { youngs_modulus: 5000 })];
+  expect([result.settings, result.mesh, result.stiffness]).toEqual([
+    expected.settings,
+    expected.mesh,
+    expected.stiffness,
+  ]);
 });

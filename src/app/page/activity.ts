@@ -1,7 +1,7 @@
 /* The one job that the page runs at a time, with its progress, its end and its failure. */
 import type { AnalyzeProgress } from "../../workflows/analyze-prepare.js";
 import type { Controls } from "../worker/workbench.js";
-import { byId, onPress, setAvailable } from "./dom.js";
+import { byId } from "./dom.js";
 
 function stepText({ stage, iteration, loadFactor }: AnalyzeProgress): string {
   if (stage === "fields" || stage === "analysis") return "Computing stresses";
@@ -17,7 +17,10 @@ export class Activity {
   /** `onChange` hears when a job starts or ends. */
   constructor(onChange: () => void) {
     this.#onChange = onChange;
-    onPress(byId("cancel"), () => this.#end("Cancelled."));
+  }
+
+  cancel(): void {
+    this.#end("Cancelled.");
   }
 
   get isRunning(): boolean {
@@ -54,7 +57,6 @@ export class Activity {
     byId("error").textContent = error;
     this.#bar.removeAttribute("value");
     this.#bar.hidden = !this.isRunning;
-    setAvailable(byId("cancel"), this.isRunning);
     this.#onChange();
   }
 }

@@ -7,7 +7,7 @@ import type { Controls, Preview } from "../worker/workbench.js";
 import { Activity } from "./activity.js";
 import { ConvergencePlot } from "./convergence.js";
 import { byId, download, onPress, setAvailable } from "./dom.js";
-import { SettingsForm } from "./form.js";
+import { type Entries, SettingsForm } from "./form.js";
 import { acceptDrops, fetchFiles, hostedFiles } from "./inputs.js";
 import { type Findings, ResultPanel } from "./result-panel.js";
 import { Stage } from "./stage.js";
@@ -16,6 +16,8 @@ import { WorkerLink } from "./worker-link.js";
 interface OpenInput extends Findings {
   readonly link: WorkerLink;
 }
+
+const UNSOLVED = { preview: undefined, outcome: undefined, fileWarnings: [] };
 
 /** A pause in typing, after which the model is made anew. */
 const SETTLING_MILLISECONDS = 400;
@@ -27,8 +29,14 @@ export class App {
   readonly #panel = new ResultPanel((request) => this.#download(request));
   readonly #activity = new Activity(() => this.#showActivity());
   #input?: OpenInput;
+  /** As much of the input as is on the page. */
+  #shown?: OpenInput;
   /** What the activity is, while there is one. */
-  #job?: "open" | "prepare" | "solve" | "download";
+  #job?: "prepare" | "solve" | "download";
+  /** The settings of the solve that is running or has given a result. No change to the form alone discards either. */
+  #solvedWith?: Entries;
+  /** A file that is being read. That disturbs nothing, as it may yet prove to be the wrong one. */
+  #opening?: WorkerLink;
 
   async start(): Promise<void> {
     const chooser = byId<HTMLInputElement>("files");
@@ -43,27 +51,53 @@ export class App {
       event.preventDefault();
       if (byId("solve").ariaDisabled === "false") this.#solve();
     });
+    onPress(byId("undo"), () => {
+      this.#form.restore(this.#solvedWith as Entries);
+      this.#settingsChanged();
+    });
+    onPress(byId("apply"), () => this.#form.check() && this.#startAfresh(0));
+    onPress(byId("cancel"), () => (this.#opening ? this.#endOpening() : this.#activity.cancel()));
+    addEventListener("beforeunload", (event) => this.#solvedWith && event.preventDefault());
     const hosted = await hostedFiles();
     if (hosted.length > 0) this.#open(fetchFiles(hosted));
     const [adapter] = await listAdapters().catch(() => []);
     if (adapter) this.#form.offerWebGpu(adapterText(adapter.name, adapter.isSoftware));
   }
 
+  /** What has been edited since the solve began. While there is any, its result is kept but not shown. */
+  #edits(): string[] {
+    return this.#solvedWith ? this.#form.changesSince(this.#solvedWith) : [];
+  }
+
   #showActivity(): void {
     const { isRunning } = this.#activity;
     const input = this.#input;
-    setAvailable(byId("solve"), input !== undefined && !input.outcome && (!isRunning || this.#job === "prepare"));
+    const isEdited = this.#edits().length > 0;
+    if (this.#solvedWith && !isRunning && !input?.outcome) {
+      // The solve has failed or been cancelled, so there is nothing to keep.
+      this.#solvedWith = undefined;
+      if (isEdited) {
+        this.#startAfresh(0);
+        return;
+      }
+    }
+    const isNeeded = input !== undefined && (!input.outcome || isEdited);
+    setAvailable(byId("solve"), isNeeded && (!isRunning || this.#job === "prepare"));
+    setAvailable(byId("cancel"), isRunning || this.#opening !== undefined);
     this.#panel.setBusy(isRunning);
-    if (input?.facts.subject.kind === "image" && !input.preview) {
+    if (input?.facts.subject.kind === "image" && !input.preview && !isEdited) {
       this.#stage.cover(isRunning ? "Making the model…" : "There is no model for these settings yet.");
     }
   }
 
   #update(changes: Partial<OpenInput>): void {
-    const before = this.#input;
-    const input = { ...before, ...changes } as OpenInput;
-    this.#input = input;
+    const before = this.#shown;
+    this.#input = { ...this.#input, ...changes } as OpenInput;
+    const edits = this.#edits();
+    const input = edits.length > 0 ? { ...this.#input, ...UNSOLVED } : this.#input;
+    this.#shown = input;
     this.#panel.show(input, before);
+    this.#panel.showEdits(edits, this.#input.outcome ? "result" : "solve");
     const { link, facts, preview, outcome } = input;
     const isChanged = link !== before?.link || outcome !== before.outcome;
     if (outcome) {
@@ -71,39 +105,64 @@ export class App {
     } else if (facts.subject.kind === "model") {
       if (isChanged) this.#stage.show(link, "stored", facts.stem);
     } else if (preview) this.#stage.show(link, "prepared", facts.stem);
+    else if (edits.length > 0) this.#stage.cover("The settings have changed. Apply them, or undo the change.");
   }
 
-  /** Whatever the old settings made is gone before this returns. */
+  /** Whatever the old settings made is off the page before this returns. */
   #settingsChanged(): void {
-    if (!this.#input) return;
-    this.#plot.clear();
-    this.#update({ preview: undefined, outcome: undefined, fileWarnings: [] });
-    // A file that is being opened will be prepared anyway.
-    if (this.#job === "open" && this.#activity.isRunning) this.#showActivity();
-    else this.#prepare(SETTLING_MILLISECONDS);
+    if (this.#solvedWith) {
+      this.#form.check();
+      this.#update({});
+      this.#showActivity();
+    } else if (this.#input) this.#startAfresh(SETTLING_MILLISECONDS);
   }
 
-  /** The input that is open stays so unless the new one can be read. */
-  #open(files: File[] | Promise<File[]> | "sample"): void {
-    this.#job = "open";
-    this.#activity.run("Reading…", async (controls) => {
-      const link = new WorkerLink();
-      try {
-        const facts = await link.call("open", controls, await files);
-        const before = this.#input;
-        this.#form.setSubject(facts.subject, before === undefined);
-        this.#plot.clear();
-        this.#update({ link, facts, preview: undefined, outcome: undefined, fileWarnings: [] });
-        before?.link.end();
-        byId("input-name").textContent = `${facts.name} · ${facts.format}`;
-        byId("stored-note").hidden = facts.subject.kind === "image";
-      } catch (error) {
-        link.end();
-        throw error;
-      }
-      this.#prepare(0);
-      return "";
-    });
+  /** Gives up the solve and its result. */
+  #discard(next: Partial<OpenInput> = {}): void {
+    this.#solvedWith = undefined;
+    this.#plot.clear();
+    this.#update({ ...next, ...UNSOLVED });
+  }
+
+  #startAfresh(delay: number, next?: Partial<OpenInput>): void {
+    this.#discard(next);
+    this.#prepare(delay);
+  }
+
+  /** The input that is open stays so, and its solve goes on, unless the new one can be read and is wanted. */
+  async #open(files: File[] | Promise<File[]> | "sample"): Promise<void> {
+    this.#opening?.end();
+    const link = new WorkerLink();
+    this.#opening = link;
+    byId("refused").textContent = "";
+    byId("reading").hidden = false;
+    setAvailable(byId("cancel"), true);
+    try {
+      const facts = await link.call("open", {}, await files);
+      const before = this.#input;
+      const work = before?.outcome ? "result" : "running solve";
+      if (this.#solvedWith && !confirm(`Open ${facts.name}, and discard the ${work} of ${before?.facts.name}?`)) return;
+      this.#opening = undefined;
+      const cleared = before ? this.#form.forgetScan() : [];
+      byId("cleared").textContent =
+        cleared.length > 0 ? `Cleared, as they were for ${before?.facts.name}: ${cleared.join(", ")}.` : "";
+      this.#form.setSubject(facts.subject);
+      byId("input-name").textContent = `${facts.name} · ${facts.format}`;
+      byId("stored-note").hidden = facts.subject.kind === "image";
+      this.#startAfresh(0, { link, facts });
+      before?.link.end();
+    } catch (error) {
+      if (this.#opening === link) byId("refused").textContent = (error as Error).message;
+    } finally {
+      if (!this.#opening || this.#opening === link) this.#endOpening();
+    }
+  }
+
+  #endOpening(): void {
+    this.#opening?.end();
+    this.#opening = undefined;
+    byId("reading").hidden = true;
+    setAvailable(byId("cancel"), this.#activity.isRunning);
   }
 
   async #preview(input: OpenInput, controls: Controls): Promise<Preview> {
@@ -129,8 +188,15 @@ export class App {
   }
 
   #solve(): void {
+    if (this.#solvedWith) {
+      // A mistyped value is no reason to give up the result.
+      if (!this.#form.check()) return;
+      this.#discard();
+    }
     const input = this.#input as OpenInput;
     this.#job = "solve";
+    this.#solvedWith = this.#form.entries();
+    byId("refused").textContent = "";
     this.#plot.clear();
     this.#activity.run("Solving…", async ({ signal, onProgress }) => {
       const { tolerance } = input.preview ?? (await this.#preview(input, { signal, onProgress }));

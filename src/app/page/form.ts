@@ -1,12 +1,15 @@
 /* The settings, as controls made from the option tables. */
 import { type Option, optionText, parseOption } from "../../model/options.js";
-import { FILE_OPTIONS } from "../../workflows/image-options.js";
+import { FILE_OPTIONS, IMAGE_OPTIONS } from "../../workflows/image-options.js";
 import { scannerOfProtocol } from "../../workflows/scanners.js";
 import { bears, FORM_OPTIONS, type OptionTexts, optionGroups, type Subject } from "../form-options.js";
 import { element } from "./dom.js";
 
 /** Checked values, as `analyze` takes them. An option that names a file has the file. */
 export type GivenOptions = Readonly<Record<string, unknown>>;
+
+/** What the controls hold, checked or not. */
+export type Entries = ReadonlyMap<string, string | File>;
 
 interface Field {
   readonly row: HTMLElement;
@@ -16,6 +19,18 @@ interface Field {
 
 /** Their help only repeats their label. */
 const SELF_EVIDENT = ["test", "youngs_modulus", "poissons_ratio", "end_cap_modulus", "end_cap_poissons_ratio"];
+
+/** Those that say what one scan's voxels mean or where its ends are. On another they would give a wrong model. */
+function isOfOneScan(name: string): boolean {
+  if (name in IMAGE_OPTIONS) return !name.startsWith("end_cap");
+  return /^(spacing|connectivity_filter|(top|bottom)_(surface|constraint).*|material_table|homminga_.*|exclude|central_axis)$/.test(
+    name,
+  );
+}
+
+function entryOf({ control }: Field): string | File {
+  return (control instanceof HTMLInputElement && control.files?.[0]) || control.value.trim();
+}
 
 function labelOf(name: string): string {
   const words = name
@@ -99,10 +114,37 @@ export class SettingsForm {
     this.#arrange();
   }
 
-  /** Settings carry over from one input to the next, apart from masks, which belong to one scan. */
-  setSubject(subject: Subject, keepsMasks: boolean): void {
+  setSubject(subject: Subject): void {
     this.#subject = subject;
-    for (const [name, { control }] of this.#fields) if (!keepsMasks && name.endsWith("_mask")) control.value = "";
+    this.#arrange();
+  }
+
+  /** Empties the settings that belong to one scan, and gives the labels of those that were set. */
+  forgetScan(): string[] {
+    const names = [...this.entries()].flatMap(([name, entry]) => (entry && isOfOneScan(name) ? name : []));
+    for (const name of names) this.#field(name).control.value = "";
+    this.#arrange();
+    return names.map(labelOf);
+  }
+
+  entries(): Entries {
+    return new Map(Array.from(this.#fields, ([name, field]) => [name, entryOf(field)]));
+  }
+
+  /** The labels of the settings that are no longer as they were. */
+  changesSince(entries: Entries): string[] {
+    return [...this.entries()].flatMap(([name, entry]) => (entry === entries.get(name) ? [] : labelOf(name)));
+  }
+
+  restore(entries: Entries): void {
+    for (const [name, entry] of entries) {
+      const { control } = this.#field(name);
+      if (entry instanceof File) {
+        const holder = new DataTransfer();
+        holder.items.add(entry);
+        (control as HTMLInputElement).files = holder.files;
+      } else control.value = entry;
+    }
     this.#arrange();
   }
 
@@ -138,6 +180,15 @@ export class SettingsForm {
     }
     if (faults.length > 0) throw faults[0];
     return given;
+  }
+
+  /** Marks each bad value, and tells whether there is none. */
+  check(): boolean {
+    try {
+      return Boolean(this.read());
+    } catch {
+      return false;
+    }
   }
 
   #field(name: string): Field {

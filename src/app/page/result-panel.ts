@@ -56,6 +56,15 @@ export class ResultPanel {
     for (const button of this.#buttons) setAvailable(button, !isBusy);
   }
 
+  /** Says which settings differ from those of the work that is being kept. */
+  showEdits(labels: readonly string[], kept: "result" | "solve"): void {
+    const fate = kept === "result" ? "The earlier result is kept" : "The solve goes on with the earlier settings";
+    byId("edited").hidden = labels.length === 0;
+    byId("edits").textContent =
+      labels.length > 0 ? `Changed: ${labels.join(", ")}. ${fate} until you apply the change.` : "";
+    byId("convergence").hidden = labels.length > 0;
+  }
+
   show({ facts, preview, outcome, fileWarnings = [] }: Findings, before?: Findings): void {
     const ofModel = outcome?.result.warnings ?? preview?.warnings ?? [];
     const warnings = new Set([...(outcome ? [] : facts.warnings), ...ofModel, ...fileWarnings]);

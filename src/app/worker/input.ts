@@ -1,12 +1,14 @@
 /* From the files that were given to the one scan or model that they make up. */
 import { namingFile } from "../../formats/files.js";
-import { filesOfInput, type ImageInput, imageFormatOf, readImageHeader } from "../../formats/image.js";
+import { filesOfInput, type ImageInput, imageFormatOf, readImage } from "../../formats/image.js";
 import { modelFormatOf, readModel } from "../../formats/model.js";
 import { UsageError } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
 import { counted } from "../../reports/numbers.js";
+import { versionTag } from "../../workflows/file-names.js";
 import { identify } from "../../workflows/identify.js";
 import { hasElastoplasticMaterial } from "../../workflows/solve-model.js";
+import { withConvergenceMark } from "../../workflows/solved-model.js";
 import type { Subject } from "../form-options.js";
 import { FOLDER } from "./folder.js";
 
@@ -71,15 +73,16 @@ export async function openInput(files: readonly File[]): Promise<Input & { store
   const { kind, format } = await namingFile(leader, () => identify(leader ?? files, null));
   // HDF5 reads a path from a real disk only.
   const source = format === "n88model" ? (leader as File) : (leader?.name ?? files);
-  // A damaged header is refused now, while the page still has its last input. A missing voxel size can be typed later.
-  if (kind === "image") await readImageHeader(source, { spacing: [1, 1, 1] });
+  // A damaged image is refused now, while the page still has its last input. A missing voxel size can be typed later.
+  if (kind === "image") await readImage(source, { spacing: [1, 1, 1] });
   const warnings: string[] = [];
   const onWarning = (warning: string): void => void warnings.push(warning);
-  const stored = kind === "model" ? await readModel(source as string | File, { onWarning }) : undefined;
+  const stored =
+    kind === "model" ? withConvergenceMark(await readModel(source as string | File, { onWarning })) : undefined;
   if (stored?.solution?.unconverged) warnings.push(UNCONVERGED);
   const facts: InputFacts = {
     name: leader?.name ?? counted(files.length, "file"),
-    stem: leader?.name.replace(/(\.[a-z]\w*)?(\.gz)?(;\d+)?$/i, "") || "scan",
+    stem: (leader?.name.replace(/(\.[a-z]\w*)?(\.gz)?(;\d+)?$/i, "") || "scan") + versionTag(leader?.name ?? ""),
     format,
     subject: stored ? { kind: "model", isPlastic: hasElastoplasticMaterial(stored) } : { kind: "image" },
     isSolved: stored?.solution !== undefined,
