@@ -51,7 +51,7 @@ describe("a released file", () => {
     expect(relativeError(resumed.curve.at(-1).force, curve.at(-1).force)).toBeLessThan(1e-5);
   });
 
-  test("a batch's plan and records give its table, or under another version say to run it again", async () => {
+  test("a batch's plan and records give its table, and running it again analyses its scans afresh", async () => {
     const name = readdirSync(at("batch/.batch")).find((file) => file.startsWith("plan-"));
     const path = at("batch/.batch", name);
     // A plan's paths are absolute.
@@ -59,13 +59,13 @@ describe("a released file", () => {
     const stored = jsonAt("batch/.batch", name);
     const planned = await library.planBatch(at("scan.aim"), { out: at("batch"), dry_run: true });
     expect(planned.scans[0].id).toBe(stored.scans[0].id);
-    if (stored.version !== library.VERSION)
-      return expect(library.readPlan(path)).rejects.toThrow(/Run the batch again/);
 
     const plan = await library.readPlan(path);
     expect(await library.pendingScans(plan)).toEqual([]);
     const { stiffness, failureLoad } = jsonAt("batch/scans", stored.scans[0].id, "result.json");
     const { rows } = await library.gatherBatch(plan);
     expect(rows).toMatchObject([{ file: "scan.aim", status: "ok", result: { stiffness, failureLoad } }]);
+    const again = await library.batch(at("scan.aim"), { out: at("batch") });
+    expect(again.rows).toMatchObject([{ status: "ok", result: { version: library.VERSION } }]);
   });
 });

@@ -1,7 +1,7 @@
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { apparentProperties, apparentStress } from "../src/analysis/direct-mechanics.js";
+import { apparentProperties } from "../src/analysis/direct-mechanics.js";
 import { matrix6, rotateStiffness, VOIGT_AXES } from "../src/analysis/voigt.js";
 import { writeImage } from "../src/formats/image.js";
 import { readModel, writeModel } from "../src/formats/model.js";
@@ -9,7 +9,7 @@ import { stiffnessOf } from "../src/model/elasticity.js";
 import { packedIndex } from "../src/model/material.js";
 import { UNIT_STRAINS } from "../src/prepare/unit-strains.js";
 import { directMechanicsText } from "../src/reports/direct-mechanics.js";
-import { directMechanics, resultOf } from "../src/workflows/direct-mechanics.js";
+import { directMechanics } from "../src/workflows/direct-mechanics.js";
 import { directMechanicsFiles } from "../src/workflows/direct-mechanics-files.js";
 import { generateModel } from "../src/workflows/generate.js";
 import { solveFile } from "../src/workflows/solve-file.js";
@@ -176,7 +176,7 @@ describe("through files", () => {
       ...model,
       solution: { ...model.solution, nodeFields: new Map([["Displacement", halved]]) },
     });
-    await expect(steps({ analyze: true })).rejects.toThrow(/_zx.*out of balance/);
+    expect((await steps({ analyze: true })).warnings).toEqual([expect.stringMatching(/_zx.*out of balance/)]);
   });
 
   test("the models of a DICOM folder go beside it", async () => {
@@ -235,13 +235,9 @@ describe("against Faim", () => {
     const folder = folderNamed("faim");
     for (const strain of UNIT_STRAINS)
       copyFileSync(faimModel(strain), join(folder, `test25a_strain_${strain}.n88model`));
-    // Faim's solver stopped early on two of these, so only the functions will analyse them.
-    const refusal = await run("--analyze test25a.aim", folder);
-    expect(refusal).toMatchObject({ code: 255, stderr: expect.stringMatching(/^Error: \S+_yz\S+ .* by 26 % .*\n$/) });
-    const models = await Promise.all(UNIT_STRAINS.map((strain) => readModel(faimModel(strain))));
-    const stresses = models.map(({ mesh, solution }) => apparentStress(mesh, solution));
-    const report = directMechanicsText(resultOf(models[0].mesh, stresses, { settings: null, warnings: [] }));
-    const reference = referenceReport("test25a_directmechanics.txt").replace(/^.*Reading.*\n/gm, "");
+    const { stdout, stderr } = await run("--analyze test25a.aim", folder);
+    const reference = referenceReport("test25a_directmechanics.txt");
+    const untimed = (line) => line.replace(/^ +\d+\.\d\d /, "");
     // Faim takes the element's volume from the float32 corners of the first, which scales all its moduli.
     const { mesh } = await readModel(faimModel("xx"), { fields: [] });
     const scale = mesh.stored.planes.reduce(
@@ -260,8 +256,11 @@ describe("against Faim", () => {
         wordsOf(ourLine) === wordsOf(theirLine) && ours.every((our, at) => Math.abs(our - theirs[at]) <= allowed(at))
       );
     };
-    expectReport(report, reference, [
+    // Faim's solver stopped early on two of these.
+    expect(stderr).toMatch(/^Warning: \S+_yz\S+ .* by 26 % .*\nWarning: \S+_xy\S+ .* by 35 % .*\n$/);
+    expectReport(stdout, reference, [
       { why: "Faim's stray blanks", replace: /^ (?=$| {4}-)/gm, by: "" },
+      { why: "elapsed seconds", line: /Reading/, accepts: (ours, theirs) => untimed(ours) === untimed(theirs) },
       { why: "that scale, and the last digit", line: /\]$|^ {4}[EG].. =/, accepts: isRoundOff },
     ]);
   });

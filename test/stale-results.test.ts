@@ -8,6 +8,7 @@ import {
   fieldImage,
   fieldTable,
   generateModel,
+  pistoia,
   postfaimText,
   postProcess,
   readModel,
@@ -36,15 +37,28 @@ await writeModel(at("marked.n88model"), marked);
 const byFaim = (each) => appendHistory(each, "Solved by n88solver_slt 8.0");
 await writeModel(at("unmarked.n88model"), byFaim({ ...marked, solution: { ...marked.solution, unconverged: false } }));
 
-describe.each(["marked", "unmarked"])("an unconverged solution, %s,", (name) => {
-  test.each(["n88postfaim", "n88postfaim --json", "n88pistoia", "n88extractfields Stress"])(
-    "is refused by %s",
-    async (command) => {
-      const stderr = expect.stringMatching(/^Error: .*has not converged.*Run faim/);
-      expect(await run(`${command} ${name}.n88model`)).toEqual({ code: 255, stdout: "", stderr });
-    },
-  );
+const REPORTS = ["n88postfaim", "n88postfaim --json", "n88pistoia", "n88extractfields Stress"];
 
+test.each(REPORTS)("%s refuses a solution that is marked unconverged", async (command) => {
+  const stderr = expect.stringMatching(/^Error: .*has not converged.*Run faim/);
+  expect(await run(`${command} marked.n88model`)).toEqual({ code: 255, stdout: "", stderr });
+});
+
+test.each(REPORTS)(
+  "%s warns of a solution that Faim left out of balance, and no table takes it in",
+  async (command) => {
+    const { code, stdout, stderr } = await run(`${command} unmarked.n88model`);
+    expect([code, stderr]).toEqual([0, expect.stringMatching(/^Warning: .*has not converged.*Run faim/)]);
+    if (command.includes("json")) expect(JSON.parse(stdout).converged).toBe(false);
+    if (command.includes(" ")) return;
+    const warnings = [];
+    const options = { variables: ["fz_ns1", "pis_fz_fail"], onWarning: (warning) => warnings.push(warning) };
+    expect((await tabulate([Buffer.from(stdout)], options)).rows).toEqual([[null, null]]);
+    expect(warnings).toEqual([expect.stringContaining("unconverged")]);
+  },
+);
+
+describe.each(["marked", "unmarked"])("an unconverged solution, %s,", (name) => {
   test("can be evaluated, and has its mark in the names of VTK's arrays", async () => {
     expect((await run(`n88evaluate ${name}.n88model`)).code).toBe(0);
     expect((await run(`n88extractfields NodeCoordinates ${name}.n88model`)).code).toBe(0);
@@ -62,8 +76,9 @@ test("a good solution of Faim's is reported", async () => {
   expect(await run("n88extractfields Stress good.n88model")).toMatchObject({ code: 0, stderr: "" });
 });
 
-test("the library makes no text or image of an unconverged solution", () => {
-  expect(() => postfaimText(postProcess(marked), "m")).toThrow("not converged");
+test("the library marks a report, and makes no number or image, of an unconverged solution", () => {
+  expect(postfaimText(postProcess(marked), "m")).toMatch(/^NOT CONVERGED/);
+  expect(() => pistoia(marked, marked.solution)).toThrow("not converged");
   expect(() => fieldTable(marked, ["Stress"])).toThrow("not converged");
   expect(() => fieldImage({ model: marked, solution: marked.solution }, "sed")).toThrow("not converged");
 });
@@ -76,7 +91,7 @@ describe("an earlier report is set aside until there is a new one", () => {
     ["n88solver_slt -n 1 --restart m.n88model", 255],
     ["n88modelgenerator scan.aim m.n88model", 0],
     ["n88postfaim -o m_analysis.txt marked.n88model", 255],
-    ["n88pistoia -o m_analysis.txt unmarked.n88model", 255],
+    ["n88pistoia -o m_analysis.txt marked.n88model", 255],
   ])("by %s", async (line, code) => {
     await writeModel(at("m.n88model"), solved);
     await run("n88postfaim -o m_analysis.txt m.n88model");

@@ -1,7 +1,7 @@
 /* The apparent elastic properties of a specimen, from its mean stress under each of six unit strains. */
 import { TrabeculaError } from "../model/errors.js";
 import type { Mesh } from "../model/mesh.js";
-import type { Solution } from "../model/solution.js";
+import { requireResult, type Solution } from "../model/solution.js";
 import type { Matrix3 } from "./inertia.js";
 import { orthotropicAxes, orthotropyMisfit } from "./orthotropy.js";
 import { elementField, fieldMean } from "./statistics.js";
@@ -37,6 +37,7 @@ export function volumeFraction({ elements: { count, dims } }: Mesh): number {
 
 /** The mean stress over the mesh's whole bounding box, pores included: xx, yy, zz, yz, zx, xy, in MPa. */
 export function apparentStress(mesh: Mesh, solution: Solution): number[] {
+  requireResult(solution);
   const stress = elementField(solution, "Stress");
   const means = stress.components === 6 ? VOIGT_NAMES.map((_, component) => fieldMean(stress, component)) : [];
   if (stress.values.length !== 6 * mesh.elements.count || !means.every(Number.isFinite)) {

@@ -4,7 +4,7 @@ import { TrabeculaError } from "../model/errors.js";
 import { entryFinder, isMaterialArray, type MaterialTable } from "../model/material.js";
 import type { Model } from "../model/model.js";
 import { resolveOptions, type Settings } from "../model/options.js";
-import type { NodeFieldName, Solution } from "../model/solution.js";
+import { type NodeFieldName, requireResult, type Solution } from "../model/solution.js";
 import { dot, type Vec3, vec3 } from "../model/vector.js";
 import { itemNamed } from "../prepare/named.js";
 import { findLoading } from "./find-loading.js";
@@ -105,6 +105,7 @@ export function faimElements(model: Model, { include = null, exclude = null }: F
 /** The solution needs Displacement, ReactionForce and StrainEnergyDensity. */
 export function failureAnalysis(model: Model, solution: Solution, options: FailureOptions = {}): FailureAnalysis {
   const given = resolveOptions(FAILURE_OPTIONS, options);
+  requireResult(solution);
   const settings = { ...given, rotation_center: given.rotation_center ?? model.rotationCenter ?? null };
   const nodes = surfaceNodes(model, settings.constraint);
   const onSurface = (name: NodeFieldName): Float64Array => {

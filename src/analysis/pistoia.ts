@@ -4,7 +4,7 @@ import { type MaterialDefinition, modulusFinder } from "../model/material.js";
 import type { MaterialIdArray } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
 import { resolveOptions, type Settings } from "../model/options.js";
-import type { Solution } from "../model/solution.js";
+import { requireResult, type Solution } from "../model/solution.js";
 import { loadedBone } from "./islands.js";
 import { CRITERION_OPTIONS, type PISTOIA_OPTIONS, type PistoiaOptions } from "./options.js";
 import { valueAtRank } from "./ranks.js";
@@ -102,6 +102,7 @@ export function mostStrained({ strains }: Tissue, percent: number): { elements: 
  */
 export function pistoia(model: Model, solution: Solution, options: PistoiaOptions = {}): PistoiaResult {
   const settings = resolveOptions(CRITERION_OPTIONS, options);
+  requireResult(solution);
   return pistoiaOf(tissueOf(model, solution, loadedElements(model, solution, settings)), settings);
 }
 

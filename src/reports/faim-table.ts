@@ -66,3 +66,10 @@ export function statisticsBlock(
   );
   return headings.length > 0 ? [line("", headings), ...lines] : lines;
 }
+
+export const NOT_CONVERGED = "NOT CONVERGED: these numbers are not the model's solution.";
+
+/** What leads a report, so that no reader or table takes an unconverged solution for a result. */
+export function convergenceMark(converged: boolean | undefined): string {
+  return converged === false ? `${NOT_CONVERGED}\n` : "";
+}

@@ -1,5 +1,13 @@
 import type { FailureAnalysis } from "../analysis/failure.js";
-import { DASHED_RULE, DOTTED_RULE, ELEMENT_ROWS, faimTable, keyLine, statisticsBlock } from "./faim-table.js";
+import {
+  convergenceMark,
+  DASHED_RULE,
+  DOTTED_RULE,
+  ELEMENT_ROWS,
+  faimTable,
+  keyLine,
+  statisticsBlock,
+} from "./faim-table.js";
 import { fixed, left, right, scientific } from "./printf.js";
 
 /** One number or three, flush right. */
@@ -75,8 +83,8 @@ function factorPart({ factorTable: { strains, rows } }: FailureAnalysis): string
 }
 
 /** The table that `n88pistoia` prints. */
-export function pistoiaText(analysis: FailureAnalysis): string {
+export function pistoiaText(analysis: FailureAnalysis & { readonly converged?: boolean }): string {
   const parts = [criterionPart, stiffnessPart, distributionPart, materialsPart, factorPart];
   const body = parts.flatMap((part) => [DASHED_RULE, ...part(analysis)]).slice(1);
-  return faimTable("Table 1: Pistoia Failure Load Estimate", body);
+  return convergenceMark(analysis.converged) + faimTable("Table 1: Pistoia Failure Load Estimate", body);
 }

@@ -8,9 +8,9 @@ import type {
   SetSummary,
 } from "../analysis/post-processing.js";
 import type { Statistics } from "../analysis/statistics.js";
-import { requireResult } from "../model/solution.js";
 import type { Vec3 } from "../model/vector.js";
 import {
+  convergenceMark,
   DASHED_RULE,
   DOTTED_RULE,
   ELEMENT_ROWS,
@@ -142,7 +142,6 @@ function loadSharingTable(result: PostProcessingResult): string[] | null {
 
 /** The text that n88postfaim prints. `filename` is the model's name, without its folder. */
 export function postfaimText(result: PostProcessingResult, filename: string): string {
-  requireResult({ unconverged: result.converged === false });
   const { residual, rotationCenter: center } = result;
   const nodeTable = (
     sets: NodeSetStatistics | null,
@@ -173,8 +172,11 @@ export function postfaimText(result: PostProcessingResult, filename: string): st
     "Nodal Torques": center && nodeTable(result.torque, "T", ["total"], [centerLine("Torque", center, 3), DASHED_RULE]),
     "Load Sharing": loadSharingTable(result),
   };
-  return Object.entries(tables)
-    .filter((table): table is [string, string[]] => table[1] !== null)
-    .map(([title, body], at) => faimTable(`Table ${at + 1}: ${title}`, body))
-    .join("");
+  return (
+    convergenceMark(result.converged) +
+    Object.entries(tables)
+      .filter((table): table is [string, string[]] => table[1] !== null)
+      .map(([title, body], at) => faimTable(`Table ${at + 1}: ${title}`, body))
+      .join("")
+  );
 }

@@ -29,7 +29,7 @@ import {
 import { storeModel } from "./model-file.js";
 import { openToSolve, readToSolve, requireConverged, requireNothingLost } from "./solve-file.js";
 import { deriveModel, type SolveAttempt } from "./solve-model.js";
-import { readSolvedModel, requireBalance } from "./solved-model.js";
+import { readSolvedModel, warnOfImbalance } from "./solved-model.js";
 
 export interface DirectMechanicsSteps {
   /** The models are `<stem>_strain_xx.n88model` and so on. It may begin with a folder. */
@@ -181,8 +181,9 @@ async function readResponses(job: FileJob): Promise<Responses> {
     return readSolvedModel(path, { fields: ["Displacement", "Stress"], onWarning: job.warn });
   };
   const stresses: number[][] = [];
-  const mesh = await readCases(job, read, async (model) => {
-    requireBalance(model);
+  const mesh = await readCases(job, read, async (model, path) => {
+    // Reading has checked only a solution of Faim's.
+    if (!("isOutOfBalance" in model)) warnOfImbalance(model, path, job.warn);
     stresses.push(await stressOf(model, job));
   });
   return { mesh, stresses };

@@ -20,6 +20,8 @@ import { unitWarnings } from "./unit-warnings.js";
 /** Plain data: this is the object that `n88pistoia --json` prints. */
 export interface PistoiaReport extends FailureAnalysis {
   readonly schema: 1;
+  /** False for a solution that Faim's solver left out of balance. */
+  readonly converged: boolean;
   readonly warnings: readonly string[];
 }
 
@@ -77,6 +79,6 @@ export async function pistoiaReport(
       ...tissueWarnings(model, solution, given),
       ...unitWarnings(settings),
     ].forEach(warn);
-    return { schema: 1, ...analysis, warnings };
+    return { schema: 1, converged: !model.isOutOfBalance, ...analysis, warnings };
   });
 }

@@ -45,5 +45,11 @@ export async function postProcessFile(
   if (!result.force && !result.stress) {
     warn(`${path ?? "The model"} has no forces or stresses, so their tables are left out. Run n88derivedfields on it.`);
   }
-  return { schema: 1, filename: path === undefined ? null : withoutFolder(path), ...result, warnings };
+  return {
+    schema: 1,
+    filename: path === undefined ? null : withoutFolder(path),
+    ...result,
+    converged: result.converged && !model.isOutOfBalance,
+    warnings,
+  };
 }

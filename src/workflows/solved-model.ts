@@ -2,7 +2,7 @@ import { solutionFieldNames } from "../analysis/elastic-solution.js";
 import { evaluateSolution } from "../analysis/evaluate.js";
 import { namingFile } from "../formats/files.js";
 import { type ReadModelOptions, readModel } from "../formats/model.js";
-import { warnOnConsole } from "../model/errors.js";
+import { type Warn, warnOnConsole } from "../model/errors.js";
 import type { Model } from "../model/model.js";
 import { NoResultError, requireResult, type Solution } from "../model/solution.js";
 import { type FileInput, nameOf } from "../platform/files.js";
@@ -10,6 +10,8 @@ import { significant } from "../reports/numbers.js";
 
 export interface SolvedModel extends Model {
   readonly solution: Solution;
+  /** Set if Faim's solver stopped short of balance. Faim reports on such a solution, so we do too, with a mark. */
+  readonly isOutOfBalance?: boolean;
 }
 
 export const UNCONVERGED_WARNING =
@@ -38,13 +40,15 @@ function imbalanceOf(model: Model): number {
   return evaluateSolution(model).residuals.maxErrorOverMaxForce;
 }
 
-export function requireBalance(model: Model): void {
+/** Warns if the solution is out of balance, and tells whether it is. */
+export function warnOfImbalance(model: Model, name: string | undefined, warn: Warn): boolean {
   const imbalance = imbalanceOf(model);
-  if (imbalance <= LARGEST_IMBALANCE) return;
-  throw new NoResultError(
-    `the solution has not converged: it is out of balance by ${significant(100 * imbalance, 2)} % of its largest force. ` +
-      "Run faim on the model to finish it.",
+  if (imbalance <= LARGEST_IMBALANCE) return false;
+  warn(
+    `${name ? `${name}: ` : ""}the solution has not converged: it is out of balance by ${significant(100 * imbalance, 2)} % ` +
+      "of its largest force, so these results are not reliable. Run faim on the model to finish it.",
   );
+  return true;
 }
 
 /** Faim does not mark a solve that stopped short. Its plastic strain gives residuals that are only approximate. */
@@ -72,7 +76,7 @@ export function readIterate(input: FileInput, options: ReadModelOptions = {}): P
 }
 
 /**
- * Reads a model to report on. It rejects one without a solution, and one whose solution has not converged.
+ * Reads a model to report on. It rejects one without a solution, and one that is marked unconverged.
  * Displacement is there unless `fields` leaves it out; any other field may be missing.
  */
 export function readSolvedModel(input: FileInput, options: ReadModelOptions = {}): Promise<SolvedModel> {
@@ -81,7 +85,7 @@ export function readSolvedModel(input: FileInput, options: ReadModelOptions = {}
     requireResult(model.solution);
     if (!isLinearByFaim(model) || !solutionFieldNames(model).includes("Displacement")) return model;
     const isWhole = model.solution.nodeFields.has("Displacement");
-    requireBalance(isWhole ? model : await readModel(input, { ...options, fields: ["Displacement"], onWarning() {} }));
-    return model;
+    const whole = isWhole ? model : await readModel(input, { ...options, fields: ["Displacement"], onWarning() {} });
+    return { ...model, isOutOfBalance: warnOfImbalance(whole, nameOf(input), options.onWarning ?? warnOnConsole) };
   });
 }

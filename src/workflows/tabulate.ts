@@ -1,7 +1,8 @@
 import { readText } from "../formats/files.js";
 import { TrabeculaError, warnOnConsole } from "../model/errors.js";
 import { type FileInput, holdsOtherBytes, isRegularFile, nameOf } from "../platform/files.js";
-import { parseReport } from "../reports/parse-report.js";
+import { NOT_CONVERGED } from "../reports/faim-table.js";
+import { type ParsedReport, parseReport } from "../reports/parse-report.js";
 import type { Tabulation } from "../reports/tabulate.js";
 import { defaultVariables, isVariable, variableValue } from "../reports/tabulate-variables.js";
 
@@ -33,19 +34,23 @@ export async function tabulate(inputs: readonly FileInput[], options: TabulateOp
   let { variables } = options;
   const unknown = variables?.filter((name) => !isVariable(name)) ?? [];
   if (unknown.length > 0) onWarning(`No variable is called ${unknown.join(", ")}. Check the spelling.`);
-  const rows: (string | null)[][] = [];
+  const reports: ParsedReport[] = [];
   for (const input of inputs) {
     const [name, rivals] = [nameOf(input) ?? "An input", [] as string[]];
-    const report = parseReport(await reportText(input), (title) => rivals.push(title));
-    if (rivals.length > 0) {
+    const text = await reportText(input);
+    const isUnconverged = text.includes(NOT_CONVERGED);
+    const report = parseReport(isUnconverged ? "" : text, (title) => rivals.push(title));
+    if (isUnconverged) onWarning(`${name} is the report of an unconverged solution, so its row has no values.`);
+    else if (rivals.length > 0) {
       onWarning(
         `${name} holds several reports that differ, so these tables are left out: ${rivals.join(", ")}. Keep one.`,
       );
     } else if (report.size === 0) {
       onWarning(`${name} has no table of n88postfaim or n88pistoia, so its row has no values.`);
     }
-    variables ??= defaultVariables(report);
-    rows.push(variables.map((name) => variableValue(report, name) ?? null));
+    if (report.size > 0) variables ??= defaultVariables(report);
+    reports.push(report);
   }
-  return { variables: variables ?? defaultVariables(), rows };
+  const names = variables ?? defaultVariables(reports[0]);
+  return { variables: names, rows: reports.map((report) => names.map((name) => variableValue(report, name) ?? null)) };
 }

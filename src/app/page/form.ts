@@ -28,6 +28,9 @@ function isOfOneScan(name: string): boolean {
   );
 }
 
+/** Choosing their default is not the same as leaving them: it accepts a model that would be refused. */
+const CHECKED_UNLESS_SET = ["top_surface", "bottom_surface", "connectivity_filter"];
+
 function entryOf({ control }: Field): string | File {
   return (control instanceof HTMLInputElement && control.files?.[0]) || control.value.trim();
 }
@@ -42,7 +45,8 @@ function labelOf(name: string): string {
 
 /** The default has the empty value, so that it counts as not given. */
 function choiceControl(name: string, option: Option, choices: readonly string[]): HTMLSelectElement {
-  const usual = option.default === undefined ? undefined : optionText(option.default);
+  const usual =
+    option.default === undefined || CHECKED_UNLESS_SET.includes(name) ? undefined : optionText(option.default);
   const textOf = (choice: string): string => (name === "protocol" && scannerOfProtocol(choice)?.name) || choice;
   return element(
     "select",

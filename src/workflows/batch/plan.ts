@@ -94,8 +94,5 @@ export async function readPlan(path: string): Promise<BatchPlan> {
   const plan = await readStored<BatchPlan>(path);
   const advice = "Run the batch again from its inputs.";
   if (!Array.isArray(plan?.scans)) throw new TrabeculaError(`${path}: there is no plan of a batch here. ${advice}`);
-  if (plan.version !== VERSION) {
-    throw new TrabeculaError(`${path}: the plan is of version ${plan.version}, and this is ${VERSION}. ${advice}`);
-  }
   return plan;
 }

@@ -2,7 +2,6 @@
 import { saveScratch, withSource } from "../../formats/files.js";
 import { hashOfFiles } from "../../formats/identity.js";
 import { TrabeculaError } from "../../model/errors.js";
-import { VERSION } from "../../model/version.js";
 import { entryAt, removeFile } from "../../platform/folders.js";
 import { hashOfText } from "../../platform/sha256.js";
 import type { AnalysisResult } from "../../reports/result.js";
@@ -53,18 +52,18 @@ async function contentHash(input: PlannedScan["input"]): Promise<string> {
 }
 
 /** Stands for all that the outputs depend on. Rejects if a file cannot be read. */
-export async function fingerprintOf({ input, options }: PlannedScan): Promise<string> {
+export async function fingerprintOf({ version }: BatchPlan, { input, options }: PlannedScan): Promise<string> {
   const { threads: _, ...settings } = options;
   const hashes: string[] = [];
   for (const each of [input, ...(await filesOfOptions(options))]) hashes.push(await contentHash(each));
-  return hashOfText(JSON.stringify([VERSION, settings, hashes]));
+  return hashOfText(JSON.stringify([version, settings, hashes]));
 }
 
 export async function stateOf(plan: BatchPlan, scan: PlannedScan): Promise<ScanState> {
   if (scan.error !== undefined) return { outcome: { error: scan.error } };
   let fingerprint: string;
   try {
-    fingerprint = await fingerprintOf(scan);
+    fingerprint = await fingerprintOf(plan, scan);
   } catch (error) {
     return { outcome: { error: errorText(scan, error as Error) } };
   }

@@ -1,4 +1,5 @@
 import { TrabeculaError } from "../../model/errors.js";
+import { VERSION } from "../../model/version.js";
 import { runInProcess } from "../../platform/processes.js";
 import { InterruptedError, type Interruptible } from "../interruption.js";
 import {
@@ -49,12 +50,18 @@ async function analyzeApart(plan: BatchPlan, scan: PlannedScan, options: RunScan
 export async function runScan(plan: BatchPlan, scan: PlannedScan, options: RunScanOptions = {}): Promise<Outcome> {
   const state = await stateOf(plan, scan);
   if (state.outcome && isDone(state)) return state.outcome;
+  // An earlier version's plan can still be gathered, but its table must not mix two versions' numbers.
+  if (plan.version !== VERSION) {
+    throw new TrabeculaError(
+      `${plan.path}: the plan is of version ${plan.version}, and this is ${VERSION}. Run the batch again from its inputs.`,
+    );
+  }
   try {
     // A file may be away only for a while, as on a network drive, so what it gave before is kept.
     if (state.fingerprint === undefined) return state.outcome;
     await forgetScan(plan, scan);
     let outcome = await analyzeApart(plan, scan, options);
-    if ((await fingerprintOf(scan).catch(() => undefined)) !== state.fingerprint) {
+    if ((await fingerprintOf(plan, scan).catch(() => undefined)) !== state.fingerprint) {
       outcome = { error: "it changed while it was being analysed. Run the batch again." };
     }
     if ("error" in outcome) await forgetScan(plan, scan);
