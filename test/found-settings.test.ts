@@ -85,6 +85,12 @@ describe("a result as the protocol", () => {
     await expect(analyze(spiked(2), { protocol: saved("old.json", older(first)) })).rejects.toThrow(/barely touches/);
   });
 
+  test("gives its voxel size only to a scan that has none to believe", async () => {
+    const protocol = saved("sized.json", await analyze(cube(0.2), { spacing: [0.05, 0.05, 0.05] }));
+    for (const edge of [0.2, 1, 50]) expect((await analyze(cube(edge), { protocol })).mesh.spacing[0]).toBe(0.05);
+    await expect(analyze(cube(0.3), { protocol })).rejects.toThrow(/0.3 x 0.3 x 0.3 mm, but .* Set spacing/);
+  });
+
   test("of version 0.1.0 warns where a default has changed its numbers", async () => {
     const now = await analyze(tube);
     const protocol = saved("box.json", older(now, { totalVolumeOf: "boundingBox", boneVolumeFraction: 0.4 }));

@@ -34,6 +34,13 @@ describe("a face that barely touches bone", () => {
     expect((await prepareAnalysis(await generateModel(image))).warnings.join()).toMatch(/top face barely/);
   });
 
+  test.each([0.45, 0.8])("is refused where it holds %f of the section, all on one side", async (share) => {
+    const stepped = shape([30, 20, 20], (x, _, z) => z < 19 || x < 30 * share);
+    await expect(analyze(stepped)).rejects.toThrow(/top face touches only one side/);
+    const { loadedNodes } = await prepareAnalysis(stepped, { top_surface: "visible" });
+    expect(loadedNodes.top).toHaveLength(31 * 21);
+  });
+
   test("is loaded if that surface was chosen, with a warning", async () => {
     const { stiffness, warnings } = await analyze(withSpur(1), { top_surface: "intersection" });
     expect(stiffness).toBeLessThan((await analyze(block)).stiffness / 5);
@@ -85,6 +92,11 @@ describe("a visible surface with no depth", () => {
     expect(loadedNodes.top).toHaveLength(31 * 11);
   });
 
+  referenceTest("stays on a femur's head", async () => {
+    const { settings } = await prepareAnalysis(referencePath("clinical", "femur_labels.nii.gz"), VISIBLE);
+    expect(Math.abs(settings.top_surface_maximum_depth - 12)).toBeLessThan(3);
+  });
+
   test("reaches a material that lies below the bound", async () => {
     const stepped = imageOf([8, 4, 12], SPACING, (x, _, z) => (x < 4 ? 127 : z < 4 ? 90 : 0));
     const { settings } = await prepareAnalysis(stepped, { top_surface: "visible", top_constraint_material_id: 90 });
@@ -113,7 +125,7 @@ describe("end caps", () => {
       (x, y, z) => isBody(x, y, z - 10) || (y > 22 && Math.abs(x - 11.5) < 2 && z < 30),
     );
     await expect(analyze(whole, { end_cap_thickness: 0.2, end_cap_depth })).rejects.toThrow(
-      /bottom cap would touch only \d+ % .* mask.*end_cap_depth/,
+      /bottom cap would touch only \d+ % .*end_cap_depth.* mask/,
     );
   });
 

@@ -6,6 +6,7 @@ import { effectiveStrain, pistoia } from "../src/analysis/pistoia.js";
 import { solve } from "../src/engine/solve.js";
 import { writeModel } from "../src/formats/model.js";
 import { dot } from "../src/model/vector.js";
+import { coarsenModel } from "../src/prepare/coarsen.js";
 import { pistoiaText } from "../src/reports/pistoia.js";
 import { analyze } from "../src/workflows/analyze.js";
 import { generateModel } from "../src/workflows/generate.js";
@@ -55,6 +56,18 @@ describe("the failure analysis", () => {
     expect(dot(report.torsion.twist, expected.load.direction)).toBeCloseTo(Math.PI / 180, 6);
     expect(relativeError(report.torsion.stiffness[axis], expected.rotationalStiffness)).toBeLessThan(1e-5);
     expect(report.torsion.stiffness.filter(Number.isNaN)).toHaveLength(2);
+  });
+
+  test("gives the bending stiffness at the bottom too, and in a coarsened model", async () => {
+    const bent = await solved(imageOf([8, 8, 24]), { test: "bending" });
+    const stiffnessOf = (model, options) => failureAnalysis(model, model.solution, options).torsion.stiffness[1];
+    expect(relativeError(stiffnessOf(bent, { constraint: "bottom_displacement" }), stiffnessOf(bent))).toBeLessThan(
+      1e-5,
+    );
+    const coarse = coarsenModel(bent);
+    expect(relativeError(stiffnessOf({ ...coarse, solution: await solve(coarse) }), stiffnessOf(bent))).toBeLessThan(
+      0.1,
+    );
   });
 
   test("each element of a material array has its own modulus", async () => {

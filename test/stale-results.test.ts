@@ -1,5 +1,5 @@
 // No number of a solve that stopped short, or of an earlier model, reaches a table as if it were good.
-import { chmodSync, existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import {
@@ -20,6 +20,7 @@ import {
 } from "../src/index.js";
 import { scratchFolder, trabecula } from "./support/command.js";
 import { porousImage } from "./support/porous.js";
+import { imageOf } from "./support/shapes.js";
 
 const cwd = scratchFolder();
 const at = (name) => join(cwd, name);
@@ -121,4 +122,37 @@ test("of reports appended to one file, only values that all agree on are tabulat
   const { rows } = await tabulate(files, options);
   expect(rows).toEqual([[expect.any(String), expect.any(String)], rows[0], [rows[0][0], null]]);
   expect(warnings).toEqual([expect.stringContaining("Nodal Forces")]);
+});
+
+test.each(["n88copymodel marked.n88model w.n88model", "convert marked.n88model w.n88model", "n88coarsen marked.n88model w.n88model"])(
+  "%s sets the replaced model's report aside",
+  async (command) => {
+    await writeModel(at("w.n88model"), model);
+    await run("faim w.n88model");
+    expect((await run(command)).code).toBe(0);
+    expect([existsSync(at("w_analysis.txt")), existsSync(at("w_analysis.txt.previous"))]).toEqual([false, true]);
+  },
+);
+
+describe("with a block as the scan", async () => {
+  await writeImage(at("block.aim"), imageOf([6, 6, 6], [0.1, 0.1, 0.1]));
+
+  test("an earlier field image that is now the input is not removed", async () => {
+    await run("analyze block.aim --out own --fields label");
+    const { code, stderr } = await run("analyze own/label.nii.gz --out own");
+    expect([code, stderr, existsSync(at("own/label.nii.gz"))]).toEqual([2, expect.stringMatching(/is an input/), true]);
+  });
+
+  test("a batch that fails on a second run keeps the first run's files until one succeeds", async () => {
+    await run("batch block.aim --out cohort --fields sed");
+    const folder = join("cohort/scans", readdirSync(at("cohort/scans"))[0]);
+    const files = (...parts) => readdirSync(at(join(folder, ...parts))).filter((name) => !name.startsWith("."));
+    expect((await run("batch block.aim --out cohort --mask_labels 1")).code).toBe(2);
+    for (const threshold of [500, 600]) {
+      expect((await run(`batch block.aim --out cohort --threshold ${threshold}`)).code).toBe(1);
+      expect([files(), files("previous")]).toEqual([["previous"], ["report.html", "result.json", "sed.nii.gz"]]);
+    }
+    await run("batch block.aim --out cohort");
+    expect(files()).toEqual(["report.html", "result.json"]);
+  });
 });

@@ -25,11 +25,16 @@ describe.each([0, 1, 2])("along axis %i", (axis) => {
   test.each([
     ["a thin cortex around trabecular bone", (radius, ...at) => radius > 37 || isStrut(...at)],
     ["a cortex with a gap of 0.6 mm", (radius, a, b) => radius > 34 && !(a > 40 && Math.abs(b - 39.5) < 3)],
+    [
+      "a shaft with a drill hole of 3 mm",
+      (radius, a, b, c) => radius > 30 && !(a > 40 && Math.hypot(b - 39.5, c - 20) < 15),
+      0.02,
+    ],
     ["a thick shaft", (radius) => radius > 20],
-  ])("%s has its outer surface as its outline", async (_, isBone) => {
+  ])("%s has its outer surface as its outline", async (_, isBone, bound = 2e-3) => {
     const { of, voxels } = await totalOf(rod(axis, 80, 40, 0.1, isBone));
     expect(of).toBe("outline");
-    expect(relativeError(voxels, solid)).toBeLessThan(2e-3);
+    expect(relativeError(voxels, solid)).toBeLessThan(bound);
   });
 
   test("a core drilled from a foam has its convex hull", async () => {
@@ -37,6 +42,12 @@ describe.each([0, 1, 2])("along axis %i", (axis) => {
     expect(of).toBe("convexHull");
     expect(relativeError(voxels, solid)).toBeLessThan(0.04);
   });
+});
+
+test("a tapered region of trabecular bone keeps its taper", async () => {
+  const cone = (isBone) => rod(2, 120, 70, 0.02, (radius, a, b, c) => radius < 60 - c / 2.5 && isBone(a, b, c));
+  const { voxels } = await totalOf(cone(isStrut));
+  expect(relativeError(voxels, voxelsOf(cone(() => true)))).toBeLessThan(0.06);
 });
 
 test("a cube cut from a foam has its box", async () => {
@@ -82,6 +93,14 @@ describe("mask", () => {
     // Only the part of the mask beside the bone is its section.
     expect([result.apparentArea, result.apparentModulus]).toEqual([expect.closeTo(0.24, 9), expect.closeTo(500, 4)]);
     expect(scan.data[7]).toBe(127);
+  });
+
+  test("loses the part that holds only a dropped bone", async () => {
+    const twoBones = imageOf([8, 4, 8], SPACING, (x) => (x === 5 ? 0 : 127));
+    expect(await analyze(twoBones, { mask: twoBones })).toMatchObject({
+      boneVolumeFraction: 1,
+      mesh: { elements: 160 },
+    });
   });
 
   test("cuts a threshold, a density law and the compartments", async () => {

@@ -54,6 +54,8 @@ describe("an implant", () => {
       const reopened = await fe.analyze(join(folder, "chosen.n88model"), { critical_volume: 80 });
       expectNear(reopened.failureLoad, result.failureLoad);
       expectNear(reopened.boneVolume, result.boneVolume);
+      const again = await fe.generateModel(model, { material_definitions: options.material_definitions });
+      expectNear((await fe.analyze(again)).boneVolume, result.boneVolume);
     }
     await expect(fe.analyze(bar, { exclude: [90, 127] })).rejects.toThrow(/No element is left/);
     expect((await fe.analyze(bar, { exclude: [91] })).warnings).toEqual([expect.stringMatching(/label 91/)]);

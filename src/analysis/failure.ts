@@ -7,12 +7,12 @@ import { resolveOptions, type Settings } from "../model/options.js";
 import { type NodeFieldName, requireResult, type Solution } from "../model/solution.js";
 import { dot, type Vec3, vec3 } from "../model/vector.js";
 import { itemNamed } from "../prepare/named.js";
-import { findLoading } from "./find-loading.js";
 import { constrainedNodes } from "./loading.js";
 import { nodeTorques, stiffness, totalVector, twistStatistics, vectorsAt } from "./nodal.js";
 import { FAILURE_OPTIONS, type FailureOptions } from "./options.js";
 import { mostStrained, type PistoiaResult, selectedElements, type Tissue, tissueOf } from "./pistoia.js";
 import { type Statistics, statisticsOf } from "./statistics.js";
+import { turnOf } from "./turn.js";
 
 const TABLE_VOLUMES = [1, 2, 3, 4, 5, 6, 7];
 const TABLE_STRAINS = [0.005, 0.006, 0.007, 0.008, 0.009];
@@ -108,10 +108,10 @@ export function failureAnalysis(model: Model, solution: Solution, options: Failu
   requireResult(solution);
   const settings = { ...given, rotation_center: given.rotation_center ?? model.rotationCenter ?? null };
   const nodes = surfaceNodes(model, settings.constraint);
-  const onSurface = (name: NodeFieldName): Float64Array => {
+  const onSurface = (name: NodeFieldName, on = nodes): Float64Array => {
     const field = solution.nodeFields.get(name);
     if (!field) throw new TrabeculaError(`The solution has no ${name}. Ask for that field when solving.`);
-    return vectorsAt(field, nodes);
+    return vectorsAt(field, on);
   };
   const [forces, displacements] = [onSurface("ReactionForce"), onSurface("Displacement")];
   const [reactionForce, movement] = [totalVector(forces), totalVector(displacements)];
@@ -122,12 +122,12 @@ export function failureAnalysis(model: Model, solution: Solution, options: Failu
   const atFailure = (load: Vec3): Vec3 => vec3((axis) => factor * load[axis]);
   const torsionAbout = (center: Vec3): TorsionalFailure => {
     const torque = totalVector(nodeTorques(model.mesh, nodes, forces, center));
-    const loading = findLoading(model);
-    if (loading && "angle" in loading && loading.constraints.includes(settings.constraint)) {
+    const turn = turnOf(model, settings.constraint, (on) => onSurface("Displacement", on));
+    if (turn) {
       // The nodes' mean angle about the centre is the surface's turn only about the axis of a twist.
-      const { direction, angle } = loading;
+      const { direction, angle } = turn;
       const along = (value: number, across: number): Vec3 =>
-        vec3((axis) => (Math.abs(direction[axis]) > 1e-6 ? value : across));
+        vec3((axis) => (Math.abs(direction[axis]) > 1e-3 ? value : across));
       const twist = vec3((axis) => along(angle * direction[axis], 0)[axis]);
       const stiffness = along(dot(torque, direction) / angle, Number.NaN);
       return { torque, twist, stiffness, failureTorque: atFailure(torque) };

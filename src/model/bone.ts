@@ -19,6 +19,9 @@ export const NOT_BONE = "not_bone";
 /** MPa. Bone tissue reaches 25 GPa, and the metals and ceramics of implants start above 40. */
 export const [STIFFEST_BONE, SOFTEST_IMPLANT] = [25_000, 40_000];
 
+/** More IDs than this are levels of modulus, and no labels. */
+const MOST_LABELS_NAMED = 16;
+
 export interface Bone {
   /** 1 for each element that is bone. Absent if all are. */
   readonly elements?: Uint8Array;
@@ -105,7 +108,8 @@ export function boneOf(model: Model, choice: BoneChoice = {}): Bone {
     const cause = choice.exclude ? `exclude ${choice.exclude}` : `the element set ${NOT_BONE}`;
     throw new TrabeculaError(`No element is left by ${cause}. Check the labels with trabecula info.`);
   }
-  return { elements, count, capIds, excluded: { elements: excluded, labels: [...labels].sort((a, b) => a - b) } };
+  const named = choice.exclude || labels.size <= MOST_LABELS_NAMED ? [...labels].sort((a, b) => a - b) : [];
+  return { elements, count, capIds, excluded: { elements: excluded, labels: named } };
 }
 
 /** The model with a set that says what is not bone, so that a file of it is measured alike. */

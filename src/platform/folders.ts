@@ -44,3 +44,7 @@ export async function removeFile(path: string): Promise<void> {
 export async function renameFile(from: string, to: string): Promise<void> {
   await (await nodeModule("fs/promises")).rename(from, to);
 }
+
+export async function removeFolderIfEmpty(path: string): Promise<void> {
+  await (await nodeModule("fs/promises")).rmdir(path).catch(() => {});
+}

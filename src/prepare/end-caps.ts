@@ -92,8 +92,8 @@ function reachOf(
     if (share >= (depth === null ? LEAST_DEFAULT_COVER : LEAST_COVER)) continue;
     throw new WrongModelError(
       `The ${end} cap would touch only ${Math.round(100 * share)} % of the bone's end within a depth of ` +
-        `${length(reach)}, since a part of the bone stands out ${length(needed)} from that end. Leave that part out ` +
-        `with mask, as for a vertebra's processes, or set end_cap_depth${depth === null ? "" : " deeper"}.`,
+        `${length(reach)}, since a part of the bone stands out ${length(needed)} from that end. Set end_cap_depth` +
+        `${depth === null ? " to cap that part" : " deeper"}, or leave it out with mask, as for a vertebra's processes.`,
     );
   }
   return { reach, covering };

@@ -7,14 +7,16 @@ import { forEachListed, markedNumbers } from "../model/number-lists.js";
 import { forEachPoint } from "../model/occupancy.js";
 import { AXES, type Axis } from "../model/vector.js";
 import type { TestSettings } from "./options.js";
-import { ENDS, type End, endSurface, median, sectionsFrom } from "./sections.js";
+import { ENDS, type End, endSurface, MOST_OVERHANG, median, overhangOf, sectionsFrom } from "./sections.js";
 import { elementsTouching } from "./selection.js";
 import { alongAxis, TEST_FRAMES } from "./test-frame.js";
 
 /** Of the sections just behind a face. Cut specimens have 0.46 or more, and stray voxels and round ends under 0.1. */
 const LEAST_CONTACT = 1 / 3;
 /** Of all sections. It catches a spur so long that the sections behind its tip are its own. */
-const LEAST_OF_WHOLE = 0.1;
+const LEAST_OF_WHOLE = 0.05;
+/** A face with less than this only grazes the bone, whatever else speaks for it. */
+const GRAZING = 0.1;
 
 const percent = (share: number): string => `${Number((100 * share).toPrecision(2))} %`;
 
@@ -40,8 +42,13 @@ function narrowFace(mesh: Mesh, axis: Axis, end: End, unfiltered?: Uint32Array):
   // A true cut through sparse bone also leaves loose stubs on the face, which the connectivity filter removes.
   const cut = contactOf(unfiltered && end === "top" ? unfiltered.toReversed() : (unfiltered ?? sections));
   const touches = `The ${end} face barely touches bone: it holds ${voxels} voxel${voxels === 1 ? "" : "s"}`;
-  if (ofNear < (cut.ofNear >= LEAST_CONTACT ? LEAST_OF_WHOLE : LEAST_CONTACT)) {
+  if (ofNear < (cut.ofNear >= LEAST_CONTACT ? GRAZING : LEAST_CONTACT)) {
     return `${touches}, ${percent(ofNear)} of the sections just behind it.`;
+  }
+  // Where stubs were filtered away, only a loss that the image's own slices show is the cut's.
+  const overhang = unfiltered && cut.ofNear > 0.9 ? 0 : overhangOf(mesh, axis, end);
+  if (overhang > MOST_OVERHANG) {
+    return `The ${end} face touches only one side of the bone: ${percent(overhang)} of a section just behind it overhangs it.`;
   }
   // A pin or a screw that stands out of the bone is there to be loaded.
   if (cut.ofWhole >= LEAST_OF_WHOLE || (voxels > 4 && isOfImplant(mesh, axis, end))) return undefined;
@@ -63,8 +70,8 @@ const millimetres = (layers: number, edge: number): number => Number((layers * e
 /** How far a visible surface reaches from its bound unless a depth is given, mm. */
 export function visibleDepth(mesh: Mesh, settings: TestSettings, end: End): number {
   const axis = TEST_FRAMES[settings.test_axis].z;
-  const { layers } = endSurface(mesh, axis, end, settings[`${end}_constraint_material_id`]);
-  return millimetres(layers, mesh.spacing[axis]);
+  const { nearestLayers } = endSurface(mesh, axis, end, settings[`${end}_constraint_material_id`]);
+  return millimetres(nearestLayers, mesh.spacing[axis]);
 }
 
 /** The faces across these axes, which a test holds or shears. They hold a block, but only graze anything else. */
@@ -79,7 +86,7 @@ export function sideDoubts(mesh: Mesh, axes: readonly Axis[], test: string): Dou
   if (share >= LEAST_CONTACT) return [];
   const face = `The face at the ${end === "top" ? "high" : "low"} bound of ${"xyz"[axis]}`;
   const finding = `${face} barely touches bone: it holds ${percent(share)} of a section, and ${test} needs flat sides.`;
-  return [{ finding, remedy: "Crop the image to a block, or set test to another.", isGrave: share < LEAST_OF_WHOLE }];
+  return [{ finding, remedy: "Crop the image to a block, or set test to another.", isGrave: share < GRAZING }];
 }
 
 function endDoubts({ mesh, nodeSets }: Model, settings: TestSettings, end: End, unfiltered?: Uint32Array): Doubt[] {

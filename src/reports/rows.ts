@@ -93,7 +93,7 @@ export const TOTAL_VOLUMES: Readonly<Record<AnalysisResult["totalVolumeOf"], str
 };
 
 function excludedRows({ excluded: { labels, elements, islandElements } }: AnalysisResult): Row[] {
-  const named = labels.length <= MOST_LABELS_LISTED ? ` of label ${labels.join(", ")}` : "";
+  const named = labels.length > 0 && labels.length <= MOST_LABELS_LISTED ? ` of label ${labels.join(", ")}` : "";
   const parts = [
     elements > 0 && `${counted(elements, "element")}${named}`,
     islandElements > 0 && `${counted(islandElements, "element")} in unloaded islands`,

@@ -47,6 +47,7 @@ const CLASHING_WITH_LAWS = [
 
 /** Rounding to voxels that changes the caps' thickness by more than this share is worth a warning. */
 const NOTABLE_ROUNDING = 0.05;
+const LEAST_MASK_BESIDE_BONE = 0.95;
 
 /** The model's settings, less those that a density law replaces. */
 function besideImageSettings({ model: { relevant }, given, warn }: Job, image: ImageSettings): ModelOptions {
@@ -132,8 +133,8 @@ export async function prepareImage(image: Image, job: Job, isOwn: boolean): Prom
     spacing: relevant.spacing,
     warn,
   });
-  const masks = inside && maskPlanes(image, inside);
   const meshed = await meshWith(labels, relevant);
+  const masks = inside && (await maskPlanes(image, inside, meshed));
   job.model.warnings.forEach(warn);
   const unfiltered = unfilteredSections(meshed, labels, TEST_FRAMES[job.model.test.test_axis].z);
   raiseDoubts(meshDoubts(meshed, given, unfiltered), job.isChosen, warn);
@@ -149,6 +150,13 @@ export async function prepareImage(image: Image, job: Job, isOwn: boolean): Prom
   const model = uncheckedTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, relevant), ...depths, onWarning: warn });
   const bone = boneOf(model, { exclude: job.analysis.exclude, labels: ofElements });
   const totalVolume = await totalVolumeOf(mesh, bone, masks);
+  const axis = TEST_FRAMES[test.test_axis].z;
+  const beside = ((totalVolume.sections[axis] ?? Number.NaN) * mesh.elements.dims[axis]) / totalVolume.voxels;
+  if (beside < LEAST_MASK_BESIDE_BONE) {
+    warn(
+      `${significant(100 * (1 - beside), 2)} % of the masks lies beyond the bone's ends, and counts in the total volume. Crop them if it should not.`,
+    );
+  }
   const sizeDoubts = voxelSizeDoubts(mesh, { ...relevant, ...imageSettings }, bone.count / totalVolume.voxels);
   raiseDoubts([...sizeDoubts, ...testDoubts(model, test, unfiltered)], job.isChosen, warn);
 

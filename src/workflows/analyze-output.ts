@@ -17,7 +17,7 @@ import type { PreparedAnalysis } from "./analyze-prepare.js";
 import type { Resumption } from "./analyze-solve.js";
 import { FIELD_OPTIONS, QUANTITY_NAMES, scalarFields, solverFieldsFor } from "./field-options.js";
 import { FILE_OPTIONS } from "./image-options.js";
-import { checkImages, type ImageFolder, saveWithImages } from "./image-record.js";
+import { checkImages, type ImageFolder, ownImages, saveWithImages } from "./image-record.js";
 import type { ImageOrModel } from "./load-input.js";
 
 export const [RESULT_FILE, REPORT_FILE] = ["result.json", "report.html"];
@@ -58,9 +58,11 @@ export async function checkOutputs(
   paths: readonly string[],
   input: ImageOrModel,
   prepared: PreparedAnalysis,
+  images: ImageFolder,
 ): Promise<void> {
   const settings: Record<string, unknown> = prepared.settings;
-  await refuseInputs(paths, [input, ...FILE_OPTIONS.map((name) => settings[name])]);
+  const outdated = ((await ownImages(images)) ?? []).map(([name]) => `${images.folder}/${name}`);
+  await refuseInputs([...paths, ...outdated], [input, ...FILE_OPTIONS.map((name) => settings[name])]);
   for (const path of paths) await requireWritable(path, kindOfOutput(path));
 }
 
@@ -110,7 +112,7 @@ export async function planOutput(options: OutputOptions): Promise<Output | undef
     solverFields: [...REPORT_FIELDS, ...solverFieldsFor(names)],
     async check(input, prepared) {
       const paths = [...imageNames, REPORT_FILE, RESULT_FILE, CHECKPOINT_FILE].map((name) => join(out, name));
-      await checkOutputs(paths, input, prepared);
+      await checkOutputs(paths, input, prepared, fieldImagesIn(out));
       await checkImages(fieldImagesIn(out), imageNames);
       const isIdle = options.field_format != null && names.length === 0;
       return isIdle ? ["field_format has no effect without fields."] : fieldWarnings(prepared, names, field_format);

@@ -34,7 +34,7 @@ import { scannerDoubts } from "./image-doubts.js";
 import { type ImageOrModel, isModel, loadInput } from "./load-input.js";
 import { withoutNulls } from "./model-options.js";
 import { addedBy, choicesOf, readProtocol } from "./protocols.js";
-import { hashOf, identifyFiles, repeatWarnings } from "./provenance.js";
+import { checkSpacing, hashOf, identifyFiles, repeatWarnings } from "./provenance.js";
 import { SCANNERS, scannerOfSpacing } from "./scanners.js";
 import { warningsSince } from "./since-earlier.js";
 import { totalVolumeOf } from "./total-volume.js";
@@ -125,6 +125,8 @@ async function prepareModel(
   const source = typeof input === "string" ? await rereadable(input) : input;
   const content = await loadInput(source, { spacing: job.given.spacing, fields: [], onWarning: job.warn });
   const sha256 = await hashOf(source);
+  if (job.given.spacing && !isModel(content) && !choices(sha256)("spacing"))
+    await checkSpacing(source, job.given.spacing);
   if (isModel(content)) return { ...(await fromModel(content)), sha256 };
   return { ...(await prepareImage(content, { ...job, isChosen: choices(sha256) }, typeof input === "string")), sha256 };
 }

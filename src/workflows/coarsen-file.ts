@@ -1,6 +1,6 @@
 import { namingFile } from "../formats/files.js";
 import { imageFormatFor, readImage, writeImage } from "../formats/image.js";
-import { modelOutputFormatOf, readModel, writeModel } from "../formats/model.js";
+import { modelOutputFormatOf, readModel } from "../formats/model.js";
 import { TrabeculaError, UsageError, type Warn, warnOnConsole } from "../model/errors.js";
 import { isElastoplastic } from "../model/material.js";
 import { type OptionValues, resolveOptions } from "../model/options.js";
@@ -12,6 +12,7 @@ import { protectInput } from "./convert.js";
 import { identify, rereadable } from "./identify.js";
 import { countLabels } from "./info.js";
 import { readToEdit, storeModel } from "./model-file.js";
+import { replaceModel } from "./report-files.js";
 import { irreplaceableFields, openToSolve } from "./solve-file.js";
 import { readIterate } from "./solved-model.js";
 import { COARSEN_FILE_OPTIONS } from "./utility-options.js";
@@ -40,7 +41,7 @@ export async function coarsenFile(path: string, output: string, options: Coarsen
     const model = await readModel(input as FileInput, { fields: [], prefer: "problem", onWarning });
     return coarsenModel(model, { input_file: path, material_averaging, onWarning });
   });
-  return "mesh" in coarse ? writeModel(output, coarse, { onWarning }) : writeImage(output, coarse, { onWarning });
+  return "mesh" in coarse ? replaceModel(output, coarse, { onWarning }) : writeImage(output, coarse, { onWarning });
 }
 
 /** Replaces the solution in the n88model `full` by that of its solved coarse model, as a start for the solver. */

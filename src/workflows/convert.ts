@@ -2,7 +2,7 @@ import { namingFile, withSource } from "../formats/files.js";
 import { type ImageInput, imageFormatFor, readImage, writeImage } from "../formats/image.js";
 import { dataPathOf } from "../formats/image-output.js";
 import { readMetaHeader } from "../formats/metaimage/header.js";
-import { modelFormatOf, modelOutputFormatOf, readModel, writeModel } from "../formats/model.js";
+import { modelFormatOf, modelOutputFormatOf, readModel } from "../formats/model.js";
 import { UsageError, type Warn, warnOnConsole } from "../model/errors.js";
 import { appendHistory } from "../model/history.js";
 import type { Image } from "../model/image.js";
@@ -17,6 +17,7 @@ import { meshImage } from "../prepare/mesh.js";
 import { counted } from "../reports/numbers.js";
 import { CONVERT_OPTIONS } from "./convert-options.js";
 import { type Content, identify, rereadable } from "./identify.js";
+import { replaceModel } from "./report-files.js";
 import { UNCONVERGED_WARNING, withConvergenceMark } from "./solved-model.js";
 
 export type ConvertOptions = OptionValues<typeof CONVERT_OPTIONS> & { readonly onWarning?: Warn };
@@ -165,6 +166,6 @@ export async function convert(input: ImageInput, output: string, options: Conver
     return isImage ? asImage(job, content) : asModel(job, content);
   });
   const compress = job.compress ?? undefined;
-  if ("mesh" in result) return writeModel(output, result, { compress, format: job.format ?? undefined, onWarning });
+  if ("mesh" in result) return replaceModel(output, result, { compress, format: job.format ?? undefined, onWarning });
   return writeImage(output, result, { compress, onWarning });
 }

@@ -1,5 +1,5 @@
 import { namingFile } from "../formats/files.js";
-import { modelFormatOf, modelOutputFormatOf, readModel, writeModel } from "../formats/model.js";
+import { modelFormatOf, modelOutputFormatOf, readModel } from "../formats/model.js";
 import { UsageError, type Warn, warnOnConsole } from "../model/errors.js";
 import { type OptionValues, resolveOptions } from "../model/options.js";
 import type { FileInput } from "../platform/files.js";
@@ -7,6 +7,7 @@ import { isSameFile } from "../platform/same-file.js";
 import { checkOutput, fieldsFor, modelForVtu, protectInput } from "./convert.js";
 import { rereadable } from "./identify.js";
 import { openToEdit, readToEdit, storeModel } from "./model-file.js";
+import { replaceModel } from "./report-files.js";
 import { COPY_MODEL_OPTIONS } from "./utility-options.js";
 
 export type CopyModelOptions = OptionValues<typeof COPY_MODEL_OPTIONS> & {
@@ -40,7 +41,7 @@ export async function copyModel(path: string, output: string, options: CopyModel
     return readModel(input, { faim5Input, fields: fieldsFor(output), onWarning });
   });
   const copy = to === "vtu" ? modelForVtu(model, onWarning) : model;
-  await writeModel(output, copy, { compress: Boolean(compress), format: format ?? to, onWarning });
+  await replaceModel(output, copy, { compress: Boolean(compress), format: format ?? to, onWarning });
 }
 
 /** Compresses an n88model in place. The old file stays until the new one is whole. */

@@ -2,7 +2,7 @@
 
 import type { Matrix6 } from "../analysis/voigt.js";
 import { namingFile } from "../formats/files.js";
-import { readModel, writeModel } from "../formats/model.js";
+import { readModel } from "../formats/model.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import { appendHistory, appendLog } from "../model/history.js";
 import { isElastoplastic } from "../model/material.js";
@@ -27,6 +27,7 @@ import {
   stressOf,
 } from "./direct-mechanics.js";
 import { storeModel } from "./model-file.js";
+import { replaceModel } from "./report-files.js";
 import { openToSolve, readToSolve, requireConverged, requireNothingLost } from "./solve-file.js";
 import { deriveModel, type SolveAttempt } from "./solve-model.js";
 import { readSolvedModel, warnOfImbalance } from "./solved-model.js";
@@ -93,7 +94,7 @@ async function generateFiles(
   for (const [index, path] of job.paths.entries()) {
     job.signal?.throwIfAborted();
     job.step(`Writing n88 model file: ${path}`);
-    await writeModel(path, continues ? await withStoredStart(models[index], path) : models[index], {
+    await replaceModel(path, continues ? await withStoredStart(models[index], path) : models[index], {
       onWarning: job.warn,
     });
   }

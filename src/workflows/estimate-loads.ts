@@ -1,5 +1,6 @@
 /* From a scan to the loads that its bone seems adapted to. */
 
+import { loadedBone } from "../analysis/islands.js";
 import { fitLoadWeights, type LoadFit } from "../analysis/load-estimation.js";
 import { type UnitCase, unitCases } from "../analysis/load-estimation-cases.js";
 import { loadResponse, totalMoment } from "../analysis/response.js";
@@ -57,14 +58,17 @@ function loadOf(
   return { name, unit: turns ? "N mm" : "N", weight: load ** 2, load, force, moment, stiffness };
 }
 
-function fitBone({ model, capIds }: PreparedAnalysis, solutions: readonly SolveResult[], target: number): LoadFit {
-  const energies = solutions.map((solution) => elementField(solution, "StrainEnergyDensity").values);
-  if (capIds.length === 0) return fitLoadWeights(energies, target);
-  const ids = model.mesh.materialIds;
+function fitBone(
+  { model, bone, isOneRegion }: PreparedAnalysis,
+  solutions: readonly SolveResult[],
+  target: number,
+): LoadFit {
+  const energies = solutions.map((solution) => elementField(solution, "StrainEnergyDensity"));
+  const { elements } = isOneRegion ? bone : loadedBone(model, energies, bone.elements);
   return fitLoadWeights(
-    energies,
+    energies.map(({ values }) => values),
     target,
-    new Uint8Array(ids.length).map((_, at) => Number(!capIds.includes(ids[at]))),
+    elements,
   );
 }
 
@@ -179,7 +183,7 @@ export async function estimateLoads(input: ImageOrModel, options: LoadEstimateOp
   const isImageName = (file: string): boolean => /^combined_sed\.(nii|nii\.gz|aim|vti)$/.test(file);
   const place = { folder: out, command: "loads", isImageName, results: ["loads.json"] };
   const detail = await estimate(input, rest, async (prepared) => {
-    await checkOutputs([join(out, name), resultPath], input, prepared);
+    await checkOutputs([join(out, name), resultPath], input, prepared, place);
     await checkImages(place, [name]);
     return fieldWarnings(prepared, ["sed"], field_format);
   });

@@ -1,4 +1,5 @@
 import { namingFile } from "../formats/files.js";
+import { capIdsOf, NOT_BONE } from "../model/bone.js";
 import { UsageError } from "../model/errors.js";
 import { appendHistory, appendLog } from "../model/history.js";
 import type { Image } from "../model/image.js";
@@ -76,13 +77,21 @@ async function meshOfImage(image: Image, { given, settings, log, warn }: Job): P
 }
 
 /** A model keeps its mesh, its records, and what a solve starts from. Its materials, constraints and sets are made anew. */
-function keptOfModel({ mesh, solution, history, log: oldLog }: Model, { settings, log }: Job): Partial<Model> {
+function keptOfModel(
+  { mesh, solution, history, log: oldLog, elementSets }: Model,
+  { settings, log }: Job,
+): Partial<Model> {
   if (settings.spacing?.some((edge, axis) => Math.abs(edge / mesh.spacing[axis] - 1) > SAME_SPACING)) {
     throw new UsageError("spacing cannot change the mesh of a model. Leave it out, or start from the image.");
   }
   log.step(`Read ${mesh.nodes.count} points and ${mesh.elements.count} hexahedrons.`);
   if (solution) log.step("Keeping the existing solution.");
-  return withoutNulls({ solution, history, log: oldLog });
+  return withoutNulls({
+    solution,
+    history,
+    log: oldLog,
+    elementSets: new Map([...elementSets].filter(([name]) => name === NOT_BONE)),
+  });
 }
 
 /** A function of its own, so that the image can be freed once it is meshed. */
@@ -132,7 +141,13 @@ export async function generateLogged(
   log.step("Generated the following constraints:", ...counts);
   signal?.throwIfAborted();
 
-  const merged = { ...kept, ...tested, solverLimits: solverLimitsOf(limits) };
+  const elementSets = new Map([...tested.elementSets, ...(kept?.elementSets ?? [])]);
+  if (kept?.elementSets?.get(NOT_BONE)?.length && !settings.material_definitions && capIdsOf(tested).length === 0) {
+    warn(
+      `The elements of the set ${NOT_BONE}, such as coarsened end caps, get the tissue's material too. Start from the finer model or the image.`,
+    );
+  }
+  const merged = { ...kept, ...tested, elementSets, solverLimits: solverLimitsOf(limits) };
   // As after any edit, the solution is only a starting value.
   const model = merged.solution ? setMaterials(merged, materials) : merged;
   const line = `Model ${kept ? "modified" : "created"} by ${COMMAND} version ${VERSION} (Trabecula)`;

@@ -46,6 +46,13 @@ export function scannerDoubts(spacing: Vec3, assumed: Scanner, modulus: string):
   return [{ finding, remedy: "Set youngs_modulus to choose." }];
 }
 
+/** False for a size in another unit, and for the 1 mm that stands for none. */
+export function isPlausibleSpacing(spacing: Vec3): boolean {
+  return (
+    Math.max(...spacing) >= FINEST_EDGE && Math.min(...spacing) <= COARSEST_EDGE && spacing.some((edge) => edge !== 1)
+  );
+}
+
 /** A spacing that the user gave is taken as meant. `fill` is the share of its outline that the bone fills, if known. */
 export function voxelSizeDoubts({ spacing, elements }: Mesh, settings: ModelOptions & ImageOptions, fill = 1): Doubt[] {
   if (settings.spacing) return [];

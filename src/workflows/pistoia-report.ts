@@ -37,7 +37,7 @@ function tissueWarnings(model: Model, solution: Solution, given: FailureOptions)
   const { labels, elements } = boneOf(model).excluded;
   const isChosen = given.include || given.exclude || model.elementSets.has(NOT_BONE);
   const { islandElements } = loadedBone(model, [elementField(solution, "StrainEnergyDensity")], counting);
-  const ids = labels.length > 8 ? "its material IDs" : labels.join(",");
+  const ids = labels.length === 0 ? "its material IDs" : labels.join(",");
   return [
     elements > 0 &&
       !isChosen &&

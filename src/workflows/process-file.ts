@@ -4,7 +4,6 @@ import { postProcessingScope } from "../analysis/post-processing.js";
 import { POST_PROCESSING_OPTIONS } from "../analysis/post-processing-options.js";
 import { checkWritable, namingFile } from "../formats/files.js";
 import { KINDS } from "../formats/kinds.js";
-import { writeModel } from "../formats/model.js";
 import { TrabeculaError, warnOnConsole } from "../model/errors.js";
 import { isMaterialArray } from "../model/material.js";
 import type { Model } from "../model/model.js";
@@ -17,7 +16,7 @@ import { beside, withoutFolder } from "./file-names.js";
 import { storeModel } from "./model-file.js";
 import { postfaimReport } from "./postfaim.js";
 import { PROCESS_OPTIONS } from "./process-options.js";
-import { analysisFileOf, saveReport } from "./report-files.js";
+import { analysisFileOf, replaceModel, saveReport } from "./report-files.js";
 import { openToSolve, readToSolve, requireConverged, requireNothingLost } from "./solve-file.js";
 import {
   attemptSolve,
@@ -88,7 +87,7 @@ async function withCoarseStart(model: Model, job: Job): Promise<Model> {
   });
   if (attempt.failure && !interrupt?.aborted)
     warn(`${coarsePath}: the coarse model did not converge. Its iterate is the starting value.`);
-  await writeModel(coarsePath, attempt.model, { onWarning: warn });
+  await replaceModel(coarsePath, attempt.model, { onWarning: warn });
   say(`Running interpolator: n88interpolatesolution ${path} ${coarsePath}`);
   return interpolateSolution(model, attempt.model);
 }

@@ -132,6 +132,7 @@ export function choicesOf(
   const vouches = !earlier || (earlier.automatic !== undefined && earlier.input === sha256);
   return (name) => {
     const value = (options as Values)[name];
+    if (name === "spacing" && earlier) return own.spacing != null || earlier.input === sha256;
     // A result always states its unit, so its threshold is not in doubt.
     return own[name] != null || (value != null && (vouches || value !== TABLE[name].default));
   };

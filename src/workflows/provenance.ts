@@ -1,10 +1,14 @@
 /* What a result records of its inputs, and how that compares with an earlier result's record. */
 import { namingFile } from "../formats/files.js";
 import { hashOfFiles, hashOfImage, inputName } from "../formats/identity.js";
-import { isImageInput } from "../formats/image.js";
+import { isImageInput, readImageHeader } from "../formats/image.js";
 import { WrongModelError } from "../model/doubts.js";
+import type { Image } from "../model/image.js";
+import type { Vec3 } from "../model/vector.js";
+import { significant } from "../reports/numbers.js";
 import type { AnalysisSettings, FileIdentity, InputIdentity } from "../reports/result.js";
 import type { AnalyzeOptionValues } from "./analyze-options.js";
+import { isPlausibleSpacing } from "./image-doubts.js";
 import { FILE_OPTIONS } from "./image-options.js";
 import { type ImageOrModel, isModel } from "./load-input.js";
 import type { Protocol } from "./protocols.js";
@@ -46,4 +50,15 @@ export function repeatWarnings({ name, earlier }: Protocol, added: AnalyzeOption
     }
     return then && file.sha256 !== then ? `${option} (${file.name}) has changed since ${name} was made.` : [];
   });
+}
+
+/** Fails if a voxel size that comes from another scan's result would replace a plausible one of this scan's own. */
+export async function checkSpacing(input: ImageOrModel, spacing: Vec3): Promise<void> {
+  const own = isImageInput(input) ? await readImageHeader(input).catch(() => undefined) : (input as Image);
+  if (!own || !isPlausibleSpacing(own.spacing)) return;
+  if (own.spacing.every((edge, axis) => Math.abs(edge / spacing[axis] - 1) < 0.01)) return;
+  const [stated, taken] = [own.spacing, spacing].map((edges) => edges.map((edge) => significant(edge, 4)).join(" x "));
+  throw new WrongModelError(
+    `Its voxels are ${stated} mm, but the protocol is the result of another scan, with ${taken} mm. Set spacing to choose.`,
+  );
 }

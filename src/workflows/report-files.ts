@@ -1,6 +1,8 @@
 /* A report that may no longer describe its model is set aside until there is a new one, so that no table takes it in. */
 import { saveText, saving } from "../formats/files.js";
 import { KINDS, kindAt, requireKind } from "../formats/kinds.js";
+import { modelOutputFormatOf, type WriteModelOptions, writeModel } from "../formats/model.js";
+import type { Model } from "../model/model.js";
 import { entryAt, renameFile } from "../platform/folders.js";
 import { beside } from "./file-names.js";
 
@@ -27,4 +29,10 @@ export async function saveReport(path: string, text: string): Promise<void> {
     !(await entryAt(path)).realPath && (await saving(previous, () => kindAt(previous))) === KINDS.report;
   await saveText(wasSetAside ? previous : path, text);
   if (wasSetAside) await saving(path, () => renameFile(previous, path));
+}
+
+/** As `writeModel`. The report of a model that it replaces is set aside. */
+export async function replaceModel(path: string, model: Model, options: WriteModelOptions = {}): Promise<void> {
+  await writeModel(path, model, options);
+  if ((options.format ?? modelOutputFormatOf(path)) === "n88model") await setReportAside(analysisFileOf(path));
 }

@@ -2,7 +2,10 @@
 import type { Bone } from "../model/bone.js";
 import type { Image } from "../model/image.js";
 import type { Mesh } from "../model/mesh.js";
+import { indicesOf } from "../model/occupancy.js";
 import { AXES, type Axis } from "../model/vector.js";
+import { keepRegions } from "../prepare/connectivity.js";
+import type { MeshedImage } from "../prepare/mesh.js";
 import { boundsOf, outlineOf } from "../prepare/outline.js";
 import { planeCounts } from "../prepare/slices.js";
 import type { TotalVolume } from "./analyze-job.js";
@@ -12,8 +15,23 @@ export interface MaskPlanes extends Pick<Image, "origin"> {
   readonly counts: readonly Float64Array[];
 }
 
-export function maskPlanes({ dims, origin }: Image, inside: Uint8Array): MaskPlanes {
-  return { origin, counts: AXES.map((axis) => planeCounts({ dims, data: inside }, axis)) };
+/** Above this share of dropped bone, a second bone may have gone. */
+const SECOND_BONE_SHARE = 0.05;
+
+/** A part of the masks that holds only dropped bone, such as the ulna's beside a radius, is left out with it. */
+export async function maskPlanes(
+  scan: Image,
+  inside: Uint8Array,
+  { mesh, offset, droppedVoxels }: MeshedImage,
+): Promise<MaskPlanes> {
+  const { dims, origin } = scan;
+  const [x, y, z] = indicesOf(mesh.elements, 0).map((index, axis) => index + offset[axis]);
+  const all = { ...scan, data: inside };
+  const own =
+    droppedVoxels > SECOND_BONE_SHARE * mesh.elements.count
+      ? await keepRegions(all, { seeds: [x + dims[0] * (y + dims[1] * z)] })
+      : all;
+  return { origin, counts: AXES.map((axis) => planeCounts(own, axis)) };
 }
 
 const sum = (counts: Float64Array): number => counts.reduce((total, count) => total + count, 0);

@@ -69,37 +69,67 @@ fn count(bits: &[u32]) -> usize {
 struct Sections {
     /// By the full disc.
     closed: Closed,
-    /// By the small disc in each slice where that finds a closed cortex, and elsewhere by the full one.
+    /// By a smaller disc in slices where that finds a closed cortex, and by a larger one where that closes a canal.
     fitted: Closed,
     /// Voxels inside the convex hulls.
     hull: usize,
+    /// The same where a hull may not pass those of the bone just before and just after its slice.
+    tapered_hull: usize,
 }
 
 impl Sections {
     fn new(bone: &Occupancy, [dx, dy, dz]: [f64; 3]) -> Self {
         let radius = [dx, dy, dz].iter().fold(RADIUS, |radius, edge| radius.min(MOST_RADIUS_IN_VOXELS * edge));
-        let ([width, rows, _], words) = (bone.dims(), bone.words_per_row());
+        let ([width, rows, slices], words) = (bone.dims(), bone.words_per_row());
         let small_radius = RADIUS_OF_WIDTH * (width as f64 * dx).max(rows as f64 * dy);
         let (disc, small_disc) = (Disc::new(radius, [dx, dy]), Disc::new(small_radius.min(radius), [dx, dy]));
+        let large_radius = (2.0 * small_radius).min(MOST_RADIUS_IN_VOXELS * dx.min(dy));
+        let large_disc = Disc::new(large_radius, [dx, dy]);
         let (mut closed, mut fitted) = (Closed::default(), Closed::default());
         for slice in bone.bits().chunks_exact(words * rows).filter_map(|slice| filled_rows(slice, words)) {
+            let encloses = |found: &Closed, on_bone: f64, than: usize| {
+                found.lies_on_bone(on_bone) && found.inside as f64 > 1.1 * than as f64
+            };
             let full = Closed::of(slice, words, &disc);
-            let small = (small_radius < radius).then(|| Closed::of(slice, words, &small_disc));
-            let is_cortex =
-                |small: &Closed| small.lies_on_bone(0.95) && small.inside as f64 > 1.1 * count(slice) as f64;
+            let cortex = (small_radius < radius).then(|| Closed::of(slice, words, &small_disc));
+            // A drill hole or a slit leaves the canal open to the full disc.
+            let canal = || {
+                let hull = area(&convex_hull(&slice.chunks_exact(words).map(span).collect::<Vec<_>>()));
+                let may_leak =
+                    large_radius > radius && full.lies_on_bone(0.8) && (full.inside as f64) < 0.85 * hull as f64;
+                may_leak
+                    .then(|| Closed::of(slice, words, &large_disc))
+                    .filter(|large| encloses(large, 0.85, full.inside))
+            };
             closed.add(full);
-            fitted.add(small.filter(is_cortex).unwrap_or(full));
+            fitted.add(cortex.filter(|small| encloses(small, 0.95, count(slice))).or_else(canal).unwrap_or(full));
         }
-        let hulls = slab_hulls(bone, (radius / dz + 1e-6) as usize);
-        Self { closed, fitted, hull: hulls.flatten().flatten().map(|[first, last]| (last - first + 1) as usize).sum() }
+
+        let (spans, reach) = (row_spans(bone), (radius / dz + 1e-6) as usize);
+        let (mut hull, mut tapered_hull) = (0, 0);
+        for z in 0..slices {
+            let of = |first: usize, last: usize| slab_hull(&spans[first * rows..slices.min(last + 1) * rows], rows);
+            hull += area(&of(z.saturating_sub(reach), z + reach));
+            // At an end, a slab keeps a quarter of its thickness.
+            let before = of(z.saturating_sub(reach), z.max(reach / 4));
+            let after = of(z.min(slices.saturating_sub(1 + reach / 4)), z + reach);
+            let shared = before.iter().zip(after).map(|(a, b)| a.zip(b).map(|([a, b], [c, d])| [a.max(c), b.min(d)]));
+            tapered_hull += area(&shared.collect::<Vec<_>>());
+        }
+        Self { closed, fitted, hull, tapered_hull }
+    }
+
+    /// A slab's hull is that of its widest slice, which is too large where the specimen tapers.
+    fn closest_hull(&self) -> usize {
+        if (self.tapered_hull as f64) < 0.9 * self.hull as f64 { self.tapered_hull } else { self.hull }
     }
 
     /// The voxels inside the specimen's own surface, if it has one that fills this share of the hull.
     fn shell(&self, least_of_hull: f64) -> Option<usize> {
         let fills = |closed: &Closed| closed.inside as f64 >= least_of_hull * self.hull as f64;
-        let [by_full_disc, by_small_disc] = [(&self.closed, 0.8), (&self.fitted, 0.95)]
+        let [by_full_disc, by_fitted_disc] = [(&self.closed, 0.8), (&self.fitted, 0.9)]
             .map(|(closed, least_on_bone)| closed.lies_on_bone(least_on_bone) && fills(closed));
-        (by_full_disc || by_small_disc).then_some(self.fitted.inside)
+        (by_full_disc || by_fitted_disc).then_some(self.fitted.inside)
     }
 }
 
@@ -110,13 +140,15 @@ fn filled_rows(slice: &[u32], words: usize) -> Option<&[u32]> {
     Some(&slice[first / words * words..(last / words + 1) * words])
 }
 
-/// For each slice, the convex hull of the bone within `reach` slices of it.
-fn slab_hulls(bone: &Occupancy, reach: usize) -> impl Iterator<Item = Vec<Span>> {
-    let [_, rows, slices] = bone.dims();
-    let spans: Vec<Span> = bone.bits().chunks_exact(bone.words_per_row()).map(span).collect();
-    (0..slices).map(move |z| slab_hull(&spans[z.saturating_sub(reach) * rows..slices.min(z + reach + 1) * rows], rows))
+fn row_spans(points: &Occupancy) -> Vec<Span> {
+    points.bits().chunks_exact(points.words_per_row()).map(span).collect()
 }
 
+fn area(rows: &[Span]) -> usize {
+    rows.iter().flatten().map(|[first, last]| (last - first + 1).max(0) as usize).sum()
+}
+
+/// The convex hull of the slices whose rows these are.
 #[inline(never)]
 fn slab_hull(spans: &[Span], rows: usize) -> Vec<Span> {
     let mut widest: Vec<Span> = vec![None; rows];
@@ -166,9 +198,9 @@ impl Outline {
             return shaped(Shape::Shell, volume);
         }
 
-        let least = others[0].hull.min(others[1].hull);
-        let hull = if (least as f64) < 0.95 * across_z.hull as f64 { least } else { across_z.hull };
-        shaped(Shape::Hull, if hull as f64 >= 0.9 * grid as f64 { grid } else { hull })
+        let least = if others[0].hull < others[1].hull { &others[0] } else { &others[1] };
+        let best = if (least.hull as f64) < 0.95 * across_z.hull as f64 { least } else { &across_z };
+        shaped(Shape::Hull, if best.hull as f64 >= 0.9 * grid as f64 { grid } else { best.closest_hull() })
     }
 }
 
@@ -180,6 +212,6 @@ pub fn plate(contacts: &Occupancy, spacing: [f64; 2]) -> Occupancy {
         let filled = close_and_fill(contacts.bits(), contacts.words_per_row(), &Disc::new(0.0, [1.0; 2]));
         return Occupancy::from_bits(dims, filled);
     }
-    let hull: Vec<Span> = slab_hulls(contacts, 0).flatten().collect();
+    let hull = convex_hull(&row_spans(contacts));
     Occupancy::from_fn(dims, |[x, y, _]| hull[y].is_some_and(|[first, last]| (first..=last).contains(&(x as i64))))
 }

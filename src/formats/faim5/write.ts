@@ -1,4 +1,5 @@
 import { elementsTouching } from "../../model/adjacency.js";
+import { capIdsOf, NOT_BONE } from "../../model/bone.js";
 import { toFileNumbers, toFileOrder } from "../../model/cells.js";
 import { checkMaterial } from "../../model/elasticity.js";
 import { TrabeculaError } from "../../model/errors.js";
@@ -48,10 +49,19 @@ function constantsOf(material: Material, id: number): string[] {
 }
 
 /** Lists the IDs that elements use, and any other that has a single material of a kind that the format holds. */
-async function printMaterials(out: Printer, { mesh, materials }: Model, { onWarning }: TextOptions): Promise<void> {
+async function printMaterials(
+  out: Printer,
+  { mesh, materials, elementSets }: Model,
+  { onWarning }: TextOptions,
+): Promise<void> {
   const used = distinctIds(mesh.materialIds);
   if (materials.size > 0) requireMaterials(materials, used);
   else onWarning?.("The model has no materials, so Faim 5 cannot solve it as it is.");
+  if (capIdsOf({ materials }).length > 0 || elementSets.has(NOT_BONE)) {
+    onWarning?.(
+      "Faim 5 cannot say what is not bone, so end caps and the like will count as bone. Give their IDs as exclude.",
+    );
+  }
   const listed = new List(Uint32Array);
   if (materials.size > 0) for (const id of used) listed.push(id);
   for (const [id, definition] of materials) {

@@ -8,6 +8,7 @@ import { isSameFile } from "../../platform/same-file.js";
 import { hashOfText } from "../../platform/sha256.js";
 import { ANALYZE_OPTIONS, resolveAnalyzeOptions } from "../analyze-options.js";
 import { scalarFields } from "../field-options.js";
+import { resolveImageOptions } from "../image-options.js";
 import { resolveProtocol } from "../protocols.js";
 import { findScans } from "./find-scans.js";
 import { FORMAT, INDEX, makeFolder, readStored, STATE, TABLE } from "./layout.js";
@@ -62,7 +63,9 @@ export async function planBatch(
   if (found.scans.length === 0) throw noScans(found.skipped);
   // A row may supply what the batch's options lack. Otherwise their fault is told once, not for every scan.
   if (found.scans.every(({ variant }) => variant === "")) {
-    resolveAnalyzeOptions(pickOptions(ANALYZE_OPTIONS, await resolveProtocol(shared)));
+    const given = pickOptions(ANALYZE_OPTIONS, await resolveProtocol(shared));
+    resolveAnalyzeOptions(given);
+    resolveImageOptions(given, () => {});
   }
 
   const [ids, known] = await assignIds(out, found.scans);

@@ -1,8 +1,9 @@
 /* What became of each scan: a file for each, written after its outputs, and trusted only while nothing has changed. */
-import { saveScratch, withSource } from "../../formats/files.js";
+import { saveScratch, saving, withSource } from "../../formats/files.js";
 import { hashOfFiles } from "../../formats/identity.js";
 import { TrabeculaError } from "../../model/errors.js";
-import { entryAt, removeFile } from "../../platform/folders.js";
+import { isRegularFile } from "../../platform/files.js";
+import { entryAt, namesInFolder, removeFile, removeFolderIfEmpty, renameFile } from "../../platform/folders.js";
 import { hashOfText } from "../../platform/sha256.js";
 import type { AnalysisResult } from "../../reports/result.js";
 import { fieldImagesIn, isOutputName, REPORT_FILE, RESULT_FILE } from "../analyze-output.js";
@@ -110,14 +111,30 @@ async function outputsOf(plan: BatchPlan, scan: PlannedScan): Promise<string[]> 
   return [...names].sort();
 }
 
-/** Removes what an analysis wrote, and then its record. Other files in the scan's folder are the user's. */
-export async function forgetScan(plan: BatchPlan, scan: PlannedScan): Promise<void> {
-  const folder = scanFolder(plan, scan);
-  for (const path of [...(await outputsOf(plan, scan)).map((name) => `${folder}/${name}`), recordPath(plan, scan)]) {
-    await removeFile(path).catch((cause: { code: string }) => {
-      throw new TrabeculaError(`${path}: it cannot be removed (${cause.code}). Check its permissions.`, { cause });
-    });
+/** Where a scan's earlier outputs wait, so that they neither pass for the new run's nor are lost if that fails. */
+const previousFolder = (plan: BatchPlan, scan: PlannedScan): string => `${scanFolder(plan, scan)}/previous`;
+
+export async function dropPrevious(plan: BatchPlan, scan: PlannedScan): Promise<void> {
+  const folder = previousFolder(plan, scan);
+  for (const name of (await namesInFolder(folder).catch(() => [])).filter(isOutputName)) {
+    await saving(folder, () => removeFile(`${folder}/${name}`));
   }
+  await removeFolderIfEmpty(folder);
+}
+
+/** Removes the record, and sets aside what an analysis wrote. Other files in the scan's folder are the user's. */
+export async function forgetScan(plan: BatchPlan, scan: PlannedScan): Promise<void> {
+  const [folder, previous] = [scanFolder(plan, scan), previousFolder(plan, scan)];
+  const hasResult = await isRegularFile(`${folder}/${RESULT_FILE}`);
+  // The result goes last, so that a kill in between leaves the rest to be moved by the next run.
+  const names = (await outputsOf(plan, scan)).sort((a, b) => Number(a === RESULT_FILE) - Number(b === RESULT_FILE));
+  if (hasResult) await makeFolder(previous);
+  for (const name of names) {
+    const path = `${folder}/${name}`;
+    if (await isRegularFile(path))
+      await saving(path, () => (hasResult ? renameFile(path, `${previous}/${name}`) : removeFile(path)));
+  }
+  await saving(recordPath(plan, scan), () => removeFile(recordPath(plan, scan)));
 }
 
 export async function saveRecord(

@@ -3,6 +3,7 @@ import { VERSION } from "../../model/version.js";
 import { runInProcess } from "../../platform/processes.js";
 import { InterruptedError, type Interruptible } from "../interruption.js";
 import {
+  dropPrevious,
   errorText,
   fingerprintOf,
   forgetScan,
@@ -66,6 +67,7 @@ export async function runScan(plan: BatchPlan, scan: PlannedScan, options: RunSc
     }
     if ("error" in outcome) await forgetScan(plan, scan);
     await saveRecord(plan, scan, state.fingerprint, outcome);
+    if ("result" in outcome) await dropPrevious(plan, scan);
     return outcome;
   } catch (error) {
     if (!(error instanceof TrabeculaError) || error instanceof InterruptedError) throw error;
