@@ -40,14 +40,14 @@ async function grey() {
 const screwed = () => withScrew(sample, { centre: [48, 40], shank: 8 });
 
 test.each([
-  ["the axial test", 7, 65, plain, {}],
-  ["sparse bone, uniaxial with no pin,", 14, 79, sparse, { test: "uniaxial" }],
-  ["bending", 6, 65, plain, { test: "bending" }],
-  ["torsion", 6, 65, plain, { test: "torsion" }],
-  ["a steel screw", 8, 66, screwed, { material_definitions }],
-  ["a grey scale over three decades", 7, 113, grey, { material_table: "homminga" }],
-  ["a voxel of 1:1:3", 15, 65, plain, { spacing: [0.082, 0.082, 0.246] }],
-  ["a Poisson's ratio of 0.45", 12, 65, plain, { poissons_ratio: 0.45 }],
+  ["the axial test", 9, 65, plain, {}],
+  ["sparse bone, uniaxial with no pin,", 22, 79, sparse, { test: "uniaxial" }],
+  ["bending", 12, 65, plain, { test: "bending" }],
+  ["torsion", 12, 65, plain, { test: "torsion" }],
+  ["a steel screw", 11, 66, screwed, { material_definitions }],
+  ["a grey scale over three decades", 15, 113, grey, { material_table: "homminga" }],
+  ["a voxel of 1:1:3", 18, 65, plain, { spacing: [0.082, 0.082, 0.246] }],
+  ["a Poisson's ratio of 0.45", 17, 65, plain, { poissons_ratio: 0.45 }],
 ])("%s takes at most %i iterations and %i bytes a freedom", async (_, iterations, bytes, image, options) => {
   // Each thread has a stack and sums of its own, so the bytes depend on their number.
   const result = await analyze(await image(), { ...options, threads: 1 });
@@ -75,7 +75,7 @@ referenceTest(
     const core = trabecularCore(await readImage(referencePath("bone", "XT2_RADIUS_82_SEG.AIM")));
     const result = await analyze(await thinned(core, 0.125), { test: "uniaxial" });
     expect(result.mesh.elements).toBe(196_530);
-    expect(result.solver.iterations).toBeLessThanOrEqual(24);
+    expect(result.solver.iterations).toBeLessThanOrEqual(53);
     expect(relativeError(result.reactionForce[2], -133.366582)).toBeLessThan(1e-5);
   },
 );

@@ -3,7 +3,8 @@ import { afterEach, describe, expect, vi } from "vitest";
 import { meshImage, sampleImage, solve, solvePlastic, standardTest } from "../src/index.js";
 import { hommingaMaterials, homogeneousMaterials, materialArray } from "../src/prepare/materials.js";
 import { testOnGpu } from "./support/gpu.js";
-import { largestDifference } from "./support/plain-solver.js";
+import { boneLaw, pointLoadedModel } from "./support/hinged.js";
+import { largestDifference, solveSingular } from "./support/plain-solver.js";
 import { meshOf } from "./support/porous.js";
 import { imageOf, relativeError } from "./support/shapes.js";
 import { useGpu } from "./support/watched-gpu.js";
@@ -37,7 +38,7 @@ async function expectSameSteps(model) {
 }
 
 testOnGpu(
-  "200,000 porous elements give the CPU's reaction, and only scalars come back",
+  "200,000 porous elements give the CPU's reaction, and vectors come back only in the last steps",
   { timeout: 600_000 },
   async () => {
     const seen = useGpu({ checksBounds: false });
@@ -49,13 +50,29 @@ testOnGpu(
     expect(iterations).toBeLessThanOrEqual(1.5 * cpu.solver.iterations);
 
     expect(device).toMatchObject({ submissionsPerIteration: 1, bytesReturnedPerIteration: 16 });
-    expect(device.corrections).toBeLessThanOrEqual(2);
-    expect(device.downloadedBytes).toBe(16 * iterations + 2 * device.corrections * 12 * mesh.nodes.count);
+    // The five steps that the stopping rule samples. The residual comes back twice, to be replaced.
+    expect(device.corrections).toBeLessThanOrEqual(5);
+    expect(device.downloadedBytes).toBe(16 * iterations + (device.corrections + 2) * 12 * mesh.nodes.count);
     expect(seen.dispatches).toHaveLength(iterations * device.dispatchesPerIteration);
     expect(device.dispatchesPerIteration).toBeLessThan(120);
     expect(seen.buffers.reduce((sum, { size }) => sum + size, 0)).toBe(device.bytes);
   },
 );
+
+// In each of these, rounding errors along a free hinge make the CPU's first attempt break down.
+testOnGpu.each([
+  [1001, 1],
+  [1003, 1],
+  [1017, 0],
+  [1067, 4],
+])("a point load among hinges (%i, %i) moves its node as elimination says", async (seed, draw) => {
+  useGpu({ checksBounds: false });
+  const { model, freedom } = await pointLoadedModel(seed, draw);
+  const exact = solveSingular(model, boneLaw).displacement;
+  expect(relativeError(displacement(await solve(model, { engine: "webgpu" }))[freedom], exact[freedom])).toBeLessThan(
+    1e-8,
+  );
+});
 
 describe("with limits that split every buffer", async () => {
   const limits = { maxStorageBufferBindingSize: 2 ** 17, maxComputeWorkgroupsPerDimension: 4 };

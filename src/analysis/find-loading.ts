@@ -116,7 +116,7 @@ function asForce(model: Model, names: readonly string[]): Loading | undefined {
     return isNear(Math.abs(sum), size, size) && !surface.some((node) => held[node]) ? sum : Number.NaN;
   });
   if (total.some(Number.isNaN)) return undefined;
-  return { kind: "force", constraints: names, direction: signedLength(total).direction };
+  return { kind: "force", constraints: names, direction: signedLength(total).direction, force: total };
 }
 
 /** Two surfaces tilt by equal and opposite angles about one neutral axis. */

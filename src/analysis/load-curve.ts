@@ -59,7 +59,7 @@ interface CarriedStep {
 }
 
 function scaled(loading: Loading, factor: number): Loading {
-  if (loading.kind === "force") return loading;
+  if (loading.kind === "force") return { ...loading, force: vec3((axis) => factor * loading.force[axis]) };
   if ("angle" in loading) return { ...loading, angle: factor * loading.angle };
   const displacement = factor * loading.displacement;
   return { ...loading, displacement, ...("strain" in loading && { strain: factor * loading.strain }) };

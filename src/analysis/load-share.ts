@@ -1,12 +1,12 @@
 /* What each label carries at the two ends of the bone. */
 
 import type { Probes } from "../engine/types.js";
-import { distinctIds, isElastoplastic } from "../model/material.js";
+import { distinctIds } from "../model/material.js";
 import type { MaterialIdArray, Mesh } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
 import { forEachPoint, indicesOf, numberAt } from "../model/occupancy.js";
-import type { Axis, Vec3 } from "../model/vector.js";
-import { dot } from "../model/vector.js";
+import { AXES, type Axis, dot, type Vec3, vec3 } from "../model/vector.js";
+import { cornerForce, pointVolume, shapeGradients, stressOf, VALUES_PER_ELEMENT } from "./gauss-points.js";
 import { brickForces, lawFinder } from "./internal-forces.js";
 import { forEachElementAt, totalVector } from "./nodal.js";
 import type { LabelLoad, LoadedEnds, LoadedFace, LoadResponse } from "./response.js";
@@ -30,7 +30,9 @@ export interface LabelledModel {
 export interface LoadSharing {
   /** The nodes whose displacements are needed, ascending. */
   readonly probeNodes: Uint32Array;
-  /** `probes` are those of `probeNodes`. */
+  /** The elements whose plastic strains are needed, if there are any, ascending. */
+  readonly probeElements: Uint32Array;
+  /** `probes` are those of `probeNodes` and `probeElements`. */
   read(ends: LoadedEnds, probes: Probes, direction: Vec3): LoadResponse["loadShare"];
 }
 
@@ -38,15 +40,15 @@ function cornerNode({ nodes }: Mesh, corner: number, x: number, y: number, z: nu
   return numberAt(nodes, x + (corner & 1), y + ((corner >> 1) & 1), z + (corner >> 2));
 }
 
-/** -1 if the ascending list lacks the node. */
-function placeIn(nodes: Uint32Array, node: number): number {
-  let [low, high] = [0, nodes.length];
+/** -1 if the ascending list lacks the number. */
+function placeIn(list: Uint32Array, number: number): number {
+  let [low, high] = [0, list.length];
   while (high - low > 1) {
     const middle = (low + high) >>> 1;
-    if (nodes[middle] <= node) low = middle;
+    if (list[middle] <= number) low = middle;
     else high = middle;
   }
-  return nodes[low] === node ? low : -1;
+  return list[low] === number ? low : -1;
 }
 
 /** The nodes where bone meets a cap. A cap's end is that which its material reaches, or else the nearer. */
@@ -75,22 +77,48 @@ function capContacts(mesh: Mesh, capIds: readonly number[], loaded: EndNodes, ax
   return { top: Uint32Array.from(contacts.top), bottom: Uint32Array.from(contacts.bottom) };
 }
 
+/** A look-up of the force that an element's stress puts on one of its corners, N. */
+function cornerForceFinder(
+  model: Model,
+  { probeNodes, probeElements }: Omit<LoadSharing, "read">,
+  { displacements, plasticStrains }: Probes,
+): (element: number, corner: number, x: number, y: number, z: number) => Vec3 {
+  const { mesh } = model;
+  const [lawOf, gradients, volume] = [lawFinder(model), shapeGradients(mesh.spacing), pointVolume(mesh)];
+  const [u, forces, relief] = [new Float64Array(24), new Float64Array(24), new Float64Array(6)];
+  return (element, ownCorner, x, y, z) => {
+    for (let corner = 0; corner < 8; corner++) {
+      const at = 3 * placeIn(probeNodes, cornerNode(mesh, corner, x, y, z));
+      for (let part = 0; part < 3; part++) u[3 * corner + part] = displacements[at + part];
+    }
+    const law = lawOf(mesh.materialIds[element]);
+    brickForces(mesh.spacing, law, u, forces);
+    if (plasticStrains) {
+      // K u less ∫ Bᵀ D εᵖ.
+      const first = VALUES_PER_ELEMENT * placeIn(probeElements, element);
+      for (let point = 0; point < 8; point++) {
+        stressOf(law, plasticStrains, first + 6 * point, relief);
+        for (const i of AXES) forces[3 * ownCorner + i] -= volume * cornerForce(gradients[point], ownCorner, i, relief);
+      }
+    }
+    return vec3((i) => forces[3 * ownCorner + i]);
+  };
+}
+
 /**
- * A node that one label holds gives it its force. Where labels meet, each element takes its own K u, so a stiff label
- * is not credited to its soft neighbour. A yielded element's force is not its K u, so with elastoplastic materials such
- * a node's force is split equally. `axis` runs from the bottom cap to the top one. Undefined if there is no share to give.
+ * A node that one label holds gives it its force. Where labels meet, or bone meets a cap, each element takes the force of
+ * its own stress, so a stiff label is not credited to its soft neighbour. `axis` runs from the bottom cap to the top one.
+ * Undefined if there is no share to give.
  */
 export function planLoadSharing(
   { model, labels = model.mesh.materialIds, capIds = [] }: LabelledModel,
   loaded: EndNodes,
   axis: Axis,
 ): LoadSharing | undefined {
-  const { mesh, materials } = model;
+  const { mesh } = model;
   const isCap = (element: number): boolean => capIds.includes(mesh.materialIds[element]);
   const boneLabels = distinctIds(capIds.length > 0 ? labels.filter((_, element) => !isCap(element)) : labels);
-  const yielding = [...materials].flatMap(([id, definition]) => (isElastoplastic(definition) ? id : []));
-  if (boneLabels.length > MOST_LABELS_SHARING || yielding.some((id) => capIds.includes(id))) return undefined;
-  const hasOwnForce = (element: number): boolean => (yielding.length > 0 ? isCap(element) : !isCap(element));
+  if (boneLabels.length > MOST_LABELS_SHARING) return undefined;
   const contacts = capIds.length > 0 ? capContacts(mesh, capIds, loaded, axis) : undefined;
 
   const boneAt = (node: number): number[] => {
@@ -105,40 +133,33 @@ export function planLoadSharing(
     return Uint32Array.from(new Set([...labelsMeet, ...(contacts?.[end] ?? [])])).sort();
   };
   const shared: EndNodes = { top: sharedNodes("top"), bottom: sharedNodes("bottom") };
-  const needed = new Set<number>();
+  const [nodes, elements] = [new Set<number>(), new Set<number>()];
   for (const node of ENDS.flatMap((end) => [...shared[end]])) {
     forEachElementAt(mesh, node, (element, _, x, y, z) => {
-      if (hasOwnForce(element))
-        for (let corner = 0; corner < 8; corner++) needed.add(cornerNode(mesh, corner, x, y, z));
+      if (isCap(element)) return;
+      elements.add(element);
+      for (let corner = 0; corner < 8; corner++) nodes.add(cornerNode(mesh, corner, x, y, z));
     });
   }
-  const probeNodes = Uint32Array.from(needed).sort();
+  const probed = { probeNodes: Uint32Array.from(nodes).sort(), probeElements: Uint32Array.from(elements).sort() };
 
-  const sharesOf = (end: End, face: LoadedFace, { displacements }: Probes, direction: Vec3): LabelLoad[] => {
-    const along = (vectors: ArrayLike<number>, at: number): number =>
-      dot([vectors[3 * at], vectors[3 * at + 1], vectors[3 * at + 2]], direction);
+  const sharesOf = (end: End, face: LoadedFace, probes: Probes, direction: Vec3): LabelLoad[] => {
     const carried = new Map(Array.from(boneLabels, (label) => [label, 0]));
-    const add = (label: number, force: number): void => void carried.set(label, (carried.get(label) ?? 0) + force);
-    const splitEqually = (node: number, force: number): void => {
-      const adjoining = boneLabels.length === 1 && !contacts ? boneLabels : boneAt(node);
-      for (const label of adjoining) add(label, force / adjoining.length);
-    };
+    const add = (label: number, force: Vec3): void =>
+      void carried.set(label, (carried.get(label) ?? 0) + dot(force, direction));
     face.nodes.forEach((node, at) => {
-      if (yielding.length > 0 || placeIn(shared[end], node) < 0) splitEqually(node, along(face.forces, at));
+      if (placeIn(shared[end], node) >= 0) return;
+      const [label] = boneLabels.length === 1 && !contacts ? boneLabels : boneAt(node);
+      const force = vec3((i) => face.forces[3 * at + i]);
+      if (label !== undefined) add(label, force);
     });
-    const lawOf = probeNodes.length > 0 ? lawFinder(model) : undefined;
-    const [u, forces] = [new Float64Array(24), new Float64Array(24)];
-    for (const node of shared[end]) {
-      forEachElementAt(mesh, node, (element, ownCorner, x, y, z) => {
-        if (!lawOf || !hasOwnForce(element)) return;
-        for (let corner = 0; corner < 8; corner++) {
-          const at = 3 * placeIn(probeNodes, cornerNode(mesh, corner, x, y, z));
-          for (let part = 0; part < 3; part++) u[3 * corner + part] = displacements[at + part];
-        }
-        brickForces(mesh.spacing, lawOf(mesh.materialIds[element]), u, forces);
-        if (isCap(element)) splitEqually(node, -along(forces, ownCorner));
-        else add(labels[element], along(forces, ownCorner));
-      });
+    if (shared[end].length > 0) {
+      const forceOf = cornerForceFinder(model, probed, probes);
+      for (const node of shared[end]) {
+        forEachElementAt(mesh, node, (element, corner, x, y, z) => {
+          if (!isCap(element)) add(labels[element], forceOf(element, corner, x, y, z));
+        });
+      }
     }
     const total = totalOf(Array.from(carried.values(), (force) => ({ force })));
     return Array.from(carried, ([label, force]) => ({
@@ -149,7 +170,7 @@ export function planLoadSharing(
   };
 
   return {
-    probeNodes,
+    ...probed,
     read(ends, probes, direction) {
       const [top, bottom] = ENDS.map((end) =>
         loaded[end].length > 0 ? sharesOf(end, ends[end], probes, direction) : [],

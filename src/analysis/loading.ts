@@ -16,7 +16,8 @@ interface LoadedSurface {
 export type Loading = LoadedSurface &
   (
     | { readonly kind: "translation"; readonly displacement: number }
-    | { readonly kind: "force" }
+    /** `force` is the resultant of those applied, N. */
+    | { readonly kind: "force"; readonly force: Vec3 }
     /** `displacement` is that of the simple shear with the same `strain`. */
     | { readonly kind: "symshear"; readonly displacement: number; readonly strain: number }
     | { readonly kind: "bending" | "torsion"; readonly angle: number; readonly center: Vec3 }

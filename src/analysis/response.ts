@@ -112,7 +112,8 @@ export function loadResponse(
     const apparentShearModulus = work / (loading.strain ** 2 * width * depth * height);
     return { ...linear(shearForce, loading.displacement), apparentShearModulus };
   }
-  const displacement =
-    loading.kind === "force" ? dot(totalVector(top.displacements), direction) / top.nodes.length : loading.displacement;
-  return linear(reactionForce, displacement);
+  if (loading.kind !== "force") return linear(reactionForce, loading.displacement);
+  // Across the applied force the surface may be held, and has a reaction.
+  const force = vec3((axis) => loading.force[axis] || reactionForce[axis]);
+  return linear(force, dot(totalVector(top.displacements), direction) / top.nodes.length);
 }

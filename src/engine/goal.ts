@@ -1,5 +1,7 @@
 import { TrabeculaError, UsageError } from "../model/errors.js";
+import { meshExtent } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
+import { hasUnitStrain, UNIT_STRAINS } from "../prepare/unit-strains.js";
 import type { Inputs } from "./instance.js";
 import { freedomsOf } from "./job.js";
 import type { ConvergenceMeasure, SolveOptions } from "./types.js";
@@ -35,6 +37,14 @@ function measureInputs({ mesh, convergenceSet }: Model, { kind, tolerance, windo
   };
 }
 
+/** However such a case comes to be solved, its mean stress will be taken for a stiffness. */
+function isDirectMechanicsCase(model: Model): boolean {
+  // A unit strain moves some node by at least half an edge of the model, which rules out any other test at little cost.
+  const far = 0.4 * Math.min(...meshExtent(model.mesh));
+  const movesFar = [...model.constraints.values()].some(({ values }) => values.some((value) => value > far));
+  return movesFar && UNIT_STRAINS.some((strain) => hasUnitStrain(model, strain));
+}
+
 /** When the solver may stop. */
 export function goalInputs(model: Model, options: SolveOptions): Inputs {
   const { tolerance = DEFAULT_TOLERANCE, residualTolerance = Infinity, maximumIterations = 1000, measure } = options;
@@ -42,6 +52,6 @@ export function goalInputs(model: Model, options: SolveOptions): Inputs {
     throw new UsageError(`tolerance is ${tolerance}. It must lie between 0 and 1.`);
   checkPositive("residualTolerance", residualTolerance);
   checkCount("maximumIterations", maximumIterations, MOST_ITERATIONS);
-  const goal = Float64Array.of(tolerance, residualTolerance, maximumIterations);
+  const goal = Float64Array.of(tolerance, residualTolerance, maximumIterations, Number(isDirectMechanicsCase(model)));
   return { goal, ...(measure && measureInputs(model, measure)) };
 }

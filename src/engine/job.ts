@@ -56,7 +56,10 @@ export function freedomsOf(
   return freedoms;
 }
 
-function gather(model: Model, type: Constraint["type"]): [freedoms: Uint32Array, values: Float64Array] {
+function gather(
+  model: Model,
+  type: Constraint["type"],
+): [freedoms: Uint32Array, values: Float64Array, sizes: number[]] {
   const constraints = [...model.constraints].filter(([, constraint]) => constraint.type === type);
   const total = constraints.reduce((sum, [, { nodes }]) => sum + nodes.length, 0);
   const [freedoms, values] = [new Uint32Array(total), new Float64Array(total)];
@@ -66,13 +69,14 @@ function gather(model: Model, type: Constraint["type"]): [freedoms: Uint32Array,
     values.set(constraint.values, next);
     next += constraint.nodes.length;
   }
-  return [freedoms, values];
+  return [freedoms, values, constraints.map(([, { nodes }]) => nodes.length)];
 }
 
 export function loadInputs(model: Model): Inputs {
-  const [fixedFreedoms, fixedValues] = gather(model, "displacement");
-  const [loadedFreedoms, loadValues] = gather(model, "force");
-  return { fixedFreedoms, fixedValues, loadedFreedoms, loadValues };
+  const [fixedFreedoms, fixedValues, fixedSizes] = gather(model, "displacement");
+  const [loadedFreedoms, loadValues, loadSizes] = gather(model, "force");
+  const constraintSizes = Uint32Array.from([...fixedSizes, ...loadSizes]);
+  return { fixedFreedoms, fixedValues, loadedFreedoms, loadValues, constraintSizes };
 }
 
 export function displacementInput({ mesh }: Model, values: Float32Array | Float64Array): Float64Array {
@@ -113,9 +117,11 @@ export function readFields(outputs: Outputs): DerivedFields {
     const values = name === "Displacement" ? new Float64Array(bytes) : new Float32Array(bytes);
     solution[FIELDS[name].on].set(name, { components: FIELDS[name].components, values });
   }
-  if (!outputs.gaussPoints) return { ...solution, probes: readProbes(outputs) };
+  const probed = outputs.probePlasticStrains;
+  const probes = { ...readProbes(outputs), ...(probed?.byteLength && { plasticStrains: new Float32Array(probed) }) };
+  if (!outputs.gaussPoints) return { ...solution, probes };
   const atPoints = { points: 8, components: 6, values: new Float32Array(outputs.gaussPoints) };
-  return { ...solution, gaussPointFields: new Map([["PlasticStrain", atPoints]]), probes: readProbes(outputs) };
+  return { ...solution, gaussPointFields: new Map([["PlasticStrain", atPoints]]), probes };
 }
 
 /** Of the result, or of one load step. */

@@ -115,7 +115,7 @@ export function estimateMemory(mesh: Mesh, work: Workload, census = censusOf(mes
   const yielded = Math.max(yieldedBefore, (work.yieldedShare ?? 0) * mesh.elements.count);
 
   const fields = fieldSizes(mesh, body);
-  const results = cases.length * (sum([...fields.values()]) + 48 * most("probeNodes"));
+  const results = cases.length * (sum([...fields.values()]) + 48 * most("probeNodes") + 192 * most("probeElements"));
   // These two are handed over from where they lie; the others are made one at a time.
   fields.delete("Displacement");
   fields.delete("gaussPoints");

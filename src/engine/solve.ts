@@ -186,13 +186,19 @@ export async function solveAll(models: readonly Model[], options: SolveOptions =
  * earlier load, give its plastic strain and, to save time, its displacement as `start`.
  */
 export async function solvePlastic(model: Model, options: PlasticOptions = {}): Promise<PlasticResult> {
-  const { steps, carried = 0, plasticStrain, residualTolerance = DEFAULT_TOLERANCE } = options;
+  const { steps, carried = 0, plasticStrain, probeElements, residualTolerance = DEFAULT_TOLERANCE } = options;
   if (steps !== undefined) checkCount("steps", steps, MOST_STEPS);
   if (options.measure?.kind === "set")
     throw new UsageError("An elastoplastic solve takes the measure dumax or durms, not set.");
   if (!(carried >= 0 && carried < 1)) throw new UsageError(`carried is ${carried}. It must be from 0 to below 1.`);
   if (carried > 0 && !options.start) throw new UsageError("carried needs the displacement under that load as start.");
-  const inputs = { steps: Float64Array.of(steps ?? 0, carried), ...plasticStrainInputs(model, plasticStrain) };
+  const outside = probeElements?.find((element) => element >= model.mesh.elements.count);
+  if (outside !== undefined) throw new UsageError(`The probed element ${outside} is not in the mesh.`);
+  const inputs = {
+    steps: Float64Array.of(steps ?? 0, carried),
+    probeElements: probeElements && Uint32Array.from(probeElements),
+    ...plasticStrainInputs(model, plasticStrain),
+  };
   const [{ sharedSetUp: _, ...result }] = await run([model], { ...options, residualTolerance }, inputs);
   return result;
 }

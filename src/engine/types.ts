@@ -39,7 +39,10 @@ export interface ConvergenceMeasure {
 }
 
 export interface SolveOptions extends DeriveOptions, EngineOptions {
-  /** Bound on the estimated squared energy norm of the error, over u·Ku. Default 1e-6. */
+  /**
+   * Bound on the estimated squared energy norm of the error, over u·Ku. Default 1e-6. A linear solve goes below it as far
+   * as the accuracy of its reactions and fields needs.
+   */
   readonly tolerance?: number;
   /** Bound on the residual's root mean square over the largest nodal force. Default: none. */
   readonly residualTolerance?: number;
@@ -98,6 +101,8 @@ export interface SolverReport {
 export interface Probes {
   readonly displacements: Float64Array;
   readonly forces: Float64Array;
+  /** For each of `probeElements`, under the whole load: 8 Gauss points of 6 components. */
+  readonly plasticStrains?: Float32Array;
 }
 
 export interface DerivedFields extends Solution {
@@ -129,6 +134,8 @@ export interface PlasticOptions extends SolveOptions, PlasticState {
   readonly steps?: number;
   /** The share of the load that `start` and `plasticStrain` already carry. Only the steps after it are taken. */
   readonly carried?: number;
+  /** Elements whose plastic strain at the Gauss points is wanted, without the memory of the whole field. */
+  readonly probeElements?: Uint32Array;
 }
 
 export interface LoadStep {

@@ -167,6 +167,7 @@ export async function analyzePlastic(task: SolveTask): Promise<SolvedTask> {
     ...task.engineOptions,
     fields: task.fields,
     probeNodes: ends.probeNodes,
+    probeElements: ends.probeElements,
     start: from?.displacement,
     plasticStrain: from?.plasticStrain,
     carried: before.at(-1)?.loadFactor,

@@ -1,6 +1,7 @@
 /* What the linear and the elastoplastic analysis share. */
 
 import type { YieldResponse } from "../analysis/load-curve.js";
+import type { LoadSharing } from "../analysis/load-share.js";
 import type { Loading } from "../analysis/loading.js";
 import type { LoadedEnds, LoadedFace, LoadResponse } from "../analysis/response.js";
 import { NoLoadPathError } from "../engine/errors.js";
@@ -19,8 +20,9 @@ export const MEAN_FIELDS = ["StrainEnergyDensity", "VonMisesStress"] as const;
 export interface ProbedEnds {
   readonly topNodes: Uint32Array;
   readonly probeNodes: Uint32Array;
+  readonly probeElements?: Uint32Array;
   read(probes: Probes): LoadedEnds;
-  /** Those of the nodes that were probed besides. */
+  /** Those of the nodes and elements that were probed besides. */
   readOthers(probes: Probes): Probes;
 }
 
@@ -60,7 +62,11 @@ export interface SolvedTask {
   readonly response: LoadResponse & YieldResponse;
 }
 
-export function probedEnds({ top: topNodes, bottom: bottomNodes }: LoadedNodes, others: Uint32Array): ProbedEnds {
+export function probedEnds(
+  { top: topNodes, bottom: bottomNodes }: LoadedNodes,
+  besides?: Pick<LoadSharing, "probeNodes" | "probeElements">,
+): ProbedEnds {
+  const others = besides?.probeNodes ?? new Uint32Array(0);
   const probeNodes = new Uint32Array(topNodes.length + bottomNodes.length + others.length);
   probeNodes.set(topNodes);
   probeNodes.set(bottomNodes, topNodes.length);
@@ -72,8 +78,9 @@ export function probedEnds({ top: topNodes, bottom: bottomNodes }: LoadedNodes, 
   return {
     topNodes,
     probeNodes,
+    probeElements: besides?.probeElements,
     read: (probes) => ({ top: face(probes, topNodes, 0), bottom: face(probes, bottomNodes, topNodes.length) }),
-    readOthers: (probes) => face(probes, others, topNodes.length + bottomNodes.length),
+    readOthers: (probes) => ({ ...probes, ...face(probes, others, topNodes.length + bottomNodes.length) }),
   };
 }
 

@@ -44,7 +44,7 @@ async function solveFrom(
   const sharing = isShared
     ? planLoadSharing(prepared, loadedNodes, TEST_FRAMES[settings.test_axis ?? "z"].z)
     : undefined;
-  const ends = probedEnds(loadedNodes, sharing?.probeNodes ?? new Uint32Array(0));
+  const ends = probedEnds(loadedNodes, sharing);
   let tissue: LoadedBone | undefined;
   const loadedBoneOf = (solution: Solution): LoadedBone => {
     tissue ??= prepared.isOneRegion

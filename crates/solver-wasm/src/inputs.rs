@@ -31,7 +31,11 @@ fn criterion(&[kind, a, b, c]: &[f64; 4]) -> Criterion {
 }
 
 pub fn read_loads() -> Loads {
-    Loads::new(read_entries("fixedFreedoms", "fixedValues"), read_entries("loadedFreedoms", "loadValues"))
+    let (fixed, loaded) = (read_entries("fixedFreedoms", "fixedValues"), read_entries("loadedFreedoms", "loadValues"));
+    let freedoms: Vec<usize> = fixed.iter().chain(&loaded).map(|entry| entry.0).collect();
+    let sizes = input::<u32>("constraintSizes").into_iter().enumerate();
+    let constraints = sizes.flat_map(|(constraint, size)| core::iter::repeat_n(constraint, size as usize));
+    Loads::new(fixed, loaded).on_surfaces(freedoms.into_iter().zip(constraints))
 }
 
 fn read_entries(freedoms: &str, values: &str) -> Vec<(usize, f64)> {
@@ -39,10 +43,11 @@ fn read_entries(freedoms: &str, values: &str) -> Vec<(usize, f64)> {
 }
 
 pub fn read_goal(watch: Option<&Watch>) -> Goal<'_> {
-    let [tolerance, residual_tolerance, maximum_iterations] = input_array::<f64, 3>("goal");
+    let [tolerance, residual_tolerance, maximum_iterations, is_unit_strain] = input_array::<f64, 4>("goal");
     Goal {
         tolerance,
         residual_tolerance,
+        gives_apparent_stiffness: is_unit_strain != 0.0,
         maximum_iterations: maximum_iterations as usize,
         watch,
         is_interrupted: || is_interrupted() != 0,

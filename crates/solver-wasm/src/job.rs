@@ -3,7 +3,9 @@
 use crate::device::device;
 use crate::host::{self, input_array, output};
 use crate::inputs::{read_body, read_displacement, read_goal, read_loads, read_plastic_strain, read_watch};
-use crate::outputs::{is_wanted, write_failure, write_fields, write_gauss_points, write_probes};
+use crate::outputs::{
+    is_wanted, write_failure, write_fields, write_gauss_points, write_probed_plastic_strains, write_probes,
+};
 use alloc::{string::ToString, vec::Vec};
 use solver::{Body, Failure, Loads, NodeVector, Outcome, PathObserver, PlasticStrain, Progress, Solver, Steps, Team};
 
@@ -39,6 +41,7 @@ pub fn solve_plastic(team: &Team) {
     drop(solver);
     output("path", path.steps.as_flattened());
     write_outcome(team, &body, &outcome, &plastic);
+    write_probed_plastic_strains(&body, &plastic);
     if outcome.status.map_or_else(|failure| failure == Failure::Interrupted, |()| is_wanted("gaussPoints")) {
         write_gauss_points(&body, &plastic);
     }

@@ -34,6 +34,12 @@ pub fn write_fields(team: &Team, body: &Body, state: Deformation) {
     }
 }
 
+pub fn write_probed_plastic_strains(body: &Body, plastic: &PlasticStrain) {
+    let elements = kept_input::<u32>("probeElements").into_iter();
+    let strains: Vec<GaussPoints> = elements.map(|element| plastic.of_element(body, element as usize)).collect();
+    output("probePlasticStrains", strains.as_flattened().as_flattened());
+}
+
 /// 48 values for every element, handed over a stretch of yielded elements at a time.
 pub fn write_gauss_points(body: &Body, plastic: &PlasticStrain) {
     const STRETCH: usize = 1024;

@@ -15,6 +15,8 @@ pub struct Body {
     pub(crate) mesh: Mesh,
     /// Element edges, mm.
     pub(crate) spacing: [f64; 3],
+    /// The same over the mesh's longest edge.
+    relative_spacing: [f64; 3],
     pub(crate) materials: Materials,
     pub(crate) kernel: AnyKernel<F64x4>,
     pub(crate) calculus: Calculus<F64x4>,
@@ -25,7 +27,16 @@ impl Body {
         let is_uniform = materials.table.len() == 1 && materials.of_elements.is_empty();
         assert!(is_uniform || materials.of_elements.len() == elements.count(), "every element needs a material");
         let kernel = AnyKernel::new(&materials, spacing, 1.0);
-        Self { mesh: Mesh::new(team, elements), spacing, materials, kernel, calculus: Calculus::new(spacing) }
+        let longest = (0..3).map(|axis| elements.dims()[axis] as f64 * spacing[axis]).fold(0.0, f64::max);
+        let relative_spacing = spacing.map(|edge| edge / longest);
+        Self {
+            mesh: Mesh::new(team, elements),
+            spacing,
+            relative_spacing,
+            materials,
+            kernel,
+            calculus: Calculus::new(spacing),
+        }
     }
 
     pub fn element_count(&self) -> usize {
@@ -34,6 +45,19 @@ impl Body {
 
     pub fn node_count(&self) -> usize {
         self.mesh.node_count()
+    }
+
+    /// From the middle of the mesh to the node at these grid indices, over the mesh's longest edge.
+    #[inline(always)]
+    pub(crate) fn arm(&self, position: [usize; 3]) -> [f64; 3] {
+        let dims = self.mesh.elements.dims();
+        unrolled!(3, |axis| (position[axis] as f64 - dims[axis] as f64 / 2.0) * self.relative_spacing[axis])
+    }
+
+    /// The same for the corners of the element at these grid indices.
+    #[inline(always)]
+    pub(crate) fn corner_arms(&self, [x, y, z]: [usize; 3]) -> [[f64; 3]; 8] {
+        unrolled!(8, |k| self.arm([x + (k & 1), y + (k >> 1 & 1), z + (k >> 2)]))
     }
 
     /// The diagonal of an element's matrix at one corner, N/mm. It is the same at all eight for an orthotropic law.

@@ -39,8 +39,19 @@ pub fn element_field(team: &Team, body: &Body, state: Deformation, field: Elemen
     }
 }
 
+/// From the displacements of an element's corners. `by_edges` is a quarter of the inverse of each edge.
 #[inline(always)]
-fn von_mises([xx, yy, zz, yz, zx, xy]: [f64; 6]) -> f64 {
+pub(crate) fn centre_strain(u: [F64x4; 8], by_edges: [f64; 3]) -> [f64; 6] {
+    let [by_x, by_y, by_z] = unrolled!(3, |axis| F64x4::splat(by_edges[axis]));
+    let edges = unrolled!(4, |row| u[2 * row] + u[2 * row + 1]);
+    let dx = ((((u[1] - u[0]) + (u[3] - u[2])) + ((u[5] - u[4]) + (u[7] - u[6]))) * by_x).xyz();
+    let dy = (((edges[1] - edges[0]) + (edges[3] - edges[2])) * by_y).xyz();
+    let dz = (((edges[2] - edges[0]) + (edges[3] - edges[1])) * by_z).xyz();
+    [dx[0], dy[1], dz[2], dz[1] + dy[2], dx[2] + dz[0], dy[0] + dx[1]]
+}
+
+#[inline(always)]
+pub(crate) fn von_mises([xx, yy, zz, yz, zx, xy]: [f64; 6]) -> f64 {
     let normal = (xx - yy) * (xx - yy) + (yy - zz) * (yy - zz) + (zz - xx) * (zz - xx);
     sqrt(normal / 2.0 + 3.0 * (yz * yz + zx * zx + xy * xy))
 }
@@ -52,18 +63,14 @@ fn map_strains<const N: usize>(
     value: impl Fn(usize, [f64; 6], [f64; 6]) -> [f64; N] + Sync,
 ) -> Vec<f32> {
     let elements = &body.mesh.elements;
-    let [by_x, by_y, by_z] = body.spacing.map(|edge| F64x4::splat(0.25 / edge));
+    let by_edges = body.spacing.map(|edge| 0.25 / edge);
     let mut values = team.filled([0.0f32; N], elements.count());
     let start = |layer| elements.plane_start(layer);
     team.split(&mut values, body.mesh.layer_count(), start, |layer, values| {
         let (first, mut yielded) = (start(layer), plastic.cursor(layer));
         body.mesh.for_each_element(layer, |element, _, corners| {
             let u = unrolled!(8, |corner| displacement.node::<F64x4>(corners[corner] as usize));
-            let edges = unrolled!(4, |row| u[2 * row] + u[2 * row + 1]);
-            let dx = ((((u[1] - u[0]) + (u[3] - u[2])) + ((u[5] - u[4]) + (u[7] - u[6]))) * by_x).xyz();
-            let dy = (((edges[1] - edges[0]) + (edges[3] - edges[2])) * by_y).xyz();
-            let dz = (((edges[2] - edges[0]) + (edges[3] - edges[1])) * by_z).xyz();
-            let strain = [dx[0], dy[1], dz[2], dz[1] + dy[2], dx[2] + dz[0], dy[0] + dx[1]];
+            let strain = centre_strain(u, by_edges);
             let plastic = yielded(element).map_or([0.0; 6], |yielded| yielded.mean());
             values[element - first] = value(element, strain, plastic).map(|component| component as f32);
         });

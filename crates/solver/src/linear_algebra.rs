@@ -1,5 +1,7 @@
 //! Dense systems of a few unknowns.
 
+use crate::simd::sqrt;
+
 /// Solves a symmetric positive semidefinite system. An unknown that depends on earlier ones is left at zero.
 pub fn solve_semidefinite<const N: usize>(mut matrix: [[f64; N]; N], mut right: [f64; N]) -> [f64; N] {
     let negligible: [f64; N] = core::array::from_fn(|i| 1e-10 * matrix[i][i].abs());
@@ -22,6 +24,10 @@ pub fn solve_semidefinite<const N: usize>(mut matrix: [[f64; N]; N], mut right: 
 
 pub fn inner<const N: usize>(a: &[f64; N], b: &[f64; N]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+pub fn length<const N: usize>(vector: &[f64; N]) -> f64 {
+    sqrt(inner(vector, vector))
 }
 
 /// The normal equations of a least-squares fit.

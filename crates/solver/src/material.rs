@@ -75,6 +75,13 @@ impl Materials {
         (&self.laws[law as usize], factor)
     }
 
+    /// The largest normal stress that a unit strain along one axis gives, MPa.
+    #[inline(always)]
+    pub(crate) fn modulus(&self, material: u32) -> f64 {
+        let (law, factor) = self.law(material);
+        factor * law.entry(0, 0).max(law.entry(1, 1)).max(law.entry(2, 2))
+    }
+
     #[inline(always)]
     pub(crate) fn criterion(&self, material: u32) -> Criterion {
         self.criteria.get(material as usize).copied().unwrap_or(Criterion::Elastic)

@@ -72,6 +72,24 @@ impl Mesh {
     pub fn runs(&self, layer: usize) -> &[Run] {
         &self.runs[layer]
     }
+
+    /// Calls `update(node, grid indices, its x, y and z)` for every node of a vector.
+    pub fn update_nodes(
+        &self,
+        team: &Team,
+        vector: &mut [f64],
+        update: impl Fn(usize, [usize; 3], &mut [f64; 3]) + Sync,
+    ) {
+        let starts = &self.plane_starts;
+        team.split(
+            vector.as_chunks_mut::<3>().0,
+            starts.len() - 1,
+            |plane| starts[plane],
+            |z, values| {
+                self.nodes.for_each_in_plane(z, |node, x, y| update(node, [x, y, z], &mut values[node - starts[z]]));
+            },
+        );
+    }
 }
 
 impl Layers for Mesh {

@@ -69,7 +69,7 @@ fn a_large_model_meets_the_tolerance_with_the_same_bits_on_any_number_of_threads
         assert!(case.elements.corners().count() > 30_000, "not taken to round-off");
         let one = case.solve_with(1, Goal::default());
         assert_eq!(one.status, Ok(()));
-        assert!(one.iterations <= 30, "{} iterations", one.iterations);
+        assert!(one.iterations <= 50, "{} iterations", one.iterations);
         for threads in [2, 7] {
             assert!(case.solve_with(threads, Goal::default()).u == one.u, "{threads} threads");
         }
@@ -82,6 +82,27 @@ fn a_large_model_meets_the_tolerance_with_the_same_bits_on_any_number_of_threads
         let bottom: f64 = case.face(2, 0, 2).iter().map(|&freedom| forces[freedom]).sum();
         assert!((bottom / reaction + 1.0).abs() < 1e-10, "the ends balance");
     }
+}
+
+#[test]
+fn the_moments_on_a_bent_strip_balance() {
+    let (mut case, spacing) = (Case::new(block([3, 20, 400]), [0.1; 3]), 0.1);
+    let nodes = case.elements.corners();
+    let position = |freedom: usize| nodes.position(freedom / 3).map(|index| index as f64 * spacing);
+    for (end, slope) in [(0, -0.01), (400, 0.01)] {
+        case.fixed
+            .extend([0, 1].iter().flat_map(|&axis| case.face(2, end, axis)).map(|at| (at, 0.0)).collect::<Vec<_>>());
+        case.fixed.extend(case.face(2, end, 2).into_iter().map(|at| (at, slope * (position(at)[0] - 0.15))));
+    }
+    // So loose that only the last Galerkin step can bring the balance about.
+    let solved = case.solve_with(2, Goal { tolerance: 1e-2, ..Goal::default() });
+    assert_eq!(solved.status, Ok(()));
+    let forces = case.forces_of(&solved.u);
+    let moment = |end: usize| -> f64 {
+        let about_y = |at: usize| forces[at] * (position(at)[2] - 20.0) - forces[at + 2] * (position(at)[0] - 0.15);
+        case.face(2, end, 0).into_iter().map(about_y).sum()
+    };
+    assert!((moment(0) / moment(400) + 1.0).abs() < 1e-7, "{} and {}", moment(0), moment(400));
 }
 
 #[test]
@@ -132,7 +153,7 @@ fn loose_pieces_stay_where_they_are() {
     let u = case.solve();
     assert!((case.top_reaction(&u) / alone.top_reaction(&alone.solve()) - 1.0).abs() < 1e-10);
     let nodes = case.elements.corners();
-    assert!((0..u.len()).filter(|i| nodes.position(i / 3)[0] > 3).all(|i| u[i].abs() < 1e-13));
+    assert!((0..u.len()).filter(|i| nodes.position(i / 3)[0] > 3).all(|i| u[i] == 0.0));
 }
 
 #[test]

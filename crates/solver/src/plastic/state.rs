@@ -29,6 +29,10 @@ impl Yielded {
         unrolled!([0 1], |side| unrolled!(6, |i| F32x4::read(&self.strain[side][i]).widen()))
     }
 
+    fn points(&self) -> GaussPoints {
+        from_fn(|point| from_fn(|i| self.strain[point & 1][i][point >> 1]))
+    }
+
     pub fn mean(&self) -> [f64; 6] {
         let [low, high] = self.sides();
         unrolled!(6, |i| (low[i] + high[i]).total() / 8.0)
@@ -58,8 +62,12 @@ impl PlasticStrain {
 
     /// The elements that have yielded, in ascending order.
     pub fn iter(&self) -> impl Iterator<Item = (usize, GaussPoints)> {
-        let points = |one: &Yielded| from_fn(|point| from_fn(|i| one.strain[point & 1][i][point >> 1]));
-        self.layers.iter().flatten().map(move |one| (one.element as usize, points(one)))
+        self.layers.iter().flatten().map(|one| (one.element as usize, one.points()))
+    }
+
+    /// Zeros for an element that has not yielded.
+    pub fn of_element(&self, body: &Body, element: usize) -> GaussPoints {
+        self.find(body.mesh.elements.position(element)[2], element).map_or([[0.0; 6]; 8], Yielded::points)
     }
 
     pub(crate) fn layer(&self, layer: usize) -> &[Yielded] {

@@ -85,6 +85,11 @@ pub trait Lanes: Copy + Send + Sync + Add<Output = Self> + Sub<Output = Self> + 
 
 impl F64x4 {
     #[inline(always)]
+    pub fn from_xyz([x, y, z]: [f64; 3]) -> Self {
+        Self::new([x, y, z, 0.0])
+    }
+
+    #[inline(always)]
     pub fn total(self) -> f64 {
         let [a, b, c, d] = self.lanes();
         (a + b) + (c + d)

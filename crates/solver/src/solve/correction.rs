@@ -1,64 +1,145 @@
-//! A last Galerkin step that makes the summed reactions as accurate as the energy.
+//! A last Galerkin step that makes the reaction which does work as accurate as the energy.
 //!
 //! A reaction summed over a face converges only like the error, the energy like its square. After a step along the free
-//! part of u and the free parts of the three translations, the two agree, and the forces on the body balance.
+//! part of u and the free parts of the six rigid motions, the two agree, and the forces and moments on the body balance.
+//!
+//! Each direction is a whole vector less its fixed part w, and K w involves only the elements that are held.
 
+use super::Solver;
 use super::loads::Loads;
+use super::rigid::{Motion, Unstrained, displacement_in, moment_about_origin, participation};
 use crate::element::kernel::Kernel;
 use crate::linear_algebra::{inner, solve_semidefinite};
-use crate::multigrid::Hierarchy;
-use crate::simd::{F64x4, Lanes};
-use crate::team::{Sum, Team};
+use crate::simd::{F64x4, Lanes, unrolled};
+use crate::team::Sum;
 use crate::vector::NodeVector;
 use core::array::from_fn;
 
-/// `energy` is u·Ku. Returns by how much the squared energy norm of the error fell.
-pub fn correct_reactions(
-    team: &Team,
-    hierarchy: &Hierarchy,
-    loads: &Loads,
-    u: &mut NodeVector<f64>,
-    energy: f64,
-) -> f64 {
-    // Each direction is a whole vector minus its fixed part w, and K w involves only the elements that are held.
-    // Row i has wᵢ·K w₀ to wᵢ·K w₃, then wᵢ·K u. The first w is that of u.
-    let fine = &hierarchy.fine;
-    let products: [[f64; 5]; 4] = Sum::of(team.map(fine.held.len(), |layer| {
-        Sum::of(fine.held[layer].iter().map(|held| {
-            let whole: [F64x4; 8] = held.corners.map(|node| u.node(node as usize));
-            let fixed_along = |k: usize, axis: usize| axis < 3 && held.fixed >> (3 * k + axis) & 1 == 1;
-            let only = |k: usize, axes: u8| F64x4::new(from_fn(|a| f64::from(axes >> a & 1 == 1 && fixed_along(k, a))));
-            let [x, y, z] = [1, 2, 4].map(|axes| from_fn(|k| only(k, axes)));
-            let vectors = [from_fn(|k| whole[k] * only(k, 7)), x, y, z, whole];
-            let material = fine.body.materials.index_of(held.element as usize);
-            from_fn(|i| {
-                let forces = fine.body.kernel.corner_forces(material, vectors[i]);
-                vectors.map(|v| (0..8).fold(F64x4::zero(), |sum, k| sum + v[k] * forces[k]).xyz().iter().sum())
-            })
+/// u, then three translations and three rotations about the middle of the mesh.
+const DIRECTIONS: usize = 7;
+type Products = [f64; DIRECTIONS];
+
+/// The directions of the step. They leave out the pieces that nothing strains.
+pub struct GalerkinSpace<'a> {
+    solver: &'a Solver<'a>,
+    loads: &'a Loads,
+    unstrained: &'a Unstrained,
+    /// wᵢ·K wⱼ.
+    fixed_parts: [Products; DIRECTIONS],
+    /// Of the applied forces, in each rigid motion.
+    applied_work: Motion,
+}
+
+/// What a step adds to each free freedom: `stretch` times u, and a rigid motion.
+pub struct Correction {
+    stretch: f64,
+    motion: Motion,
+    /// By how much the squared energy norm of the error falls, N·mm.
+    pub gain: f64,
+}
+
+impl Correction {
+    /// The displacement of a free node at this lever arm, after the step.
+    #[inline(always)]
+    pub fn applied(&self, u: [f64; 3], arm: [f64; 3]) -> [f64; 3] {
+        let rigid = displacement_in(self.motion, arm);
+        unrolled!(3, |axis| u[axis] + self.stretch * u[axis] + rigid[axis])
+    }
+}
+
+/// The corners of an element that is held.
+struct Corners {
+    material: u32,
+    u: [F64x4; 8],
+    arms: [[f64; 3]; 8],
+    /// 1 at a fixed freedom, 0 at a free one.
+    fixed: [F64x4; 8],
+}
+
+impl Corners {
+    fn fixed_part(&self, direction: usize) -> [F64x4; 8] {
+        let whole = |k: usize| match direction {
+            0 => self.u[k],
+            _ => F64x4::from_xyz(unrolled!(3, |axis| participation(self.arms[k], axis)[direction - 1])),
+        };
+        from_fn(|k| whole(k) * self.fixed[k])
+    }
+
+    /// wᵢ·forces.
+    fn work_of(&self, forces: [F64x4; 8]) -> Products {
+        Sum::of((0..8).map(|k| {
+            let force = forces[k] * self.fixed[k];
+            let ([x, y, z], [yz, zx, xy]) = (force.xyz(), moment_about_origin(self.arms[k], force.xyz()));
+            [inner(&self.u[k].xyz(), &force.xyz()), x, y, z, yz, zx, xy]
         }))
-    }));
-
-    let mut matrix: [[f64; 4]; 4] = from_fn(|i| from_fn(|j| products[i][j]));
-    let mut right = [loads.work(u) - energy + products[0][4], products[1][4], products[2][4], products[3][4]];
-    loads.forces.iter().for_each(|&(freedom, force)| right[1 + freedom % 3] += force);
-    for j in 1..4 {
-        matrix[0][j] -= products[j][4];
-        matrix[j][0] = matrix[0][j];
     }
-    matrix[0][0] += energy - 2.0 * products[0][4];
-    if matrix[0][0] < 1e-9 * (energy + products[0][0]) {
-        // The free part of u is nothing but rounding.
-        matrix[0][0] = 0.0;
+}
+
+impl<'a> GalerkinSpace<'a> {
+    /// `u` must have the prescribed displacements.
+    pub fn new(solver: &'a Solver<'a>, loads: &'a Loads, unstrained: &'a Unstrained, u: &NodeVector<f64>) -> Self {
+        let body = solver.hierarchy.fine.body;
+        let applied_work = Sum::of(loads.forces.iter().map(|&(freedom, force)| {
+            participation(body.arm(body.mesh.nodes.position(freedom / 3)), freedom % 3).map(|share| share * force)
+        }));
+        let mut space = Self { solver, loads, unstrained, fixed_parts: Sum::zero(), applied_work };
+        space.fixed_parts = space.sum_over_held(u, |corners| {
+            from_fn(|i| corners.work_of(body.kernel.corner_forces(corners.material, corners.fixed_part(i))))
+        });
+        space
     }
 
-    let steps = solve_semidefinite(matrix, right);
-    let [stretch, shift @ ..] = steps;
-    team.update(u, |_, u| {
-        u.as_chunks_mut::<3>()
-            .0
-            .iter_mut()
-            .for_each(|u| *u = from_fn(|axis| u[axis] + stretch * u[axis] + shift[axis]));
-    });
-    loads.impose(u);
-    inner(&steps, &right)
+    fn sum_over_held<S: Sum>(&self, u: &NodeVector<f64>, term: impl Fn(&Corners) -> S + Sync) -> S {
+        let Solver { team, hierarchy, .. } = self.solver;
+        let (body, held) = (hierarchy.fine.body, &hierarchy.fine.held);
+        Sum::of(team.map(held.len(), |layer| {
+            let strained = held[layer].iter().filter(|held| !self.unstrained.has(hierarchy, held.corners[0] as usize));
+            Sum::of(strained.map(|held| {
+                let is_fixed = |k: usize, axis: usize| held.fixed >> (3 * k + axis) & 1 == 1;
+                term(&Corners {
+                    material: body.materials.index_of(held.element as usize),
+                    u: held.corners.map(|node| u.node(node as usize)),
+                    arms: body.corner_arms(body.mesh.elements.position(held.element as usize)),
+                    fixed: from_fn(|k| F64x4::from_xyz(unrolled!(3, |axis| f64::from(is_fixed(k, axis))))),
+                })
+            }))
+        }))
+    }
+
+    /// The step that lowers the error most. `energy` is u·Ku.
+    pub fn correction(&self, u: &NodeVector<f64>, energy: f64) -> Correction {
+        let kernel = &self.solver.hierarchy.fine.body.kernel;
+        // wᵢ·K u.
+        let reactions =
+            self.sum_over_held(u, |corners| corners.work_of(kernel.corner_forces(corners.material, corners.u)));
+
+        let right: Products = from_fn(|i| match i {
+            0 => self.loads.work(u) - energy + reactions[0],
+            _ => self.applied_work[i - 1] + reactions[i],
+        });
+        let mut matrix = self.fixed_parts;
+        for j in 1..DIRECTIONS {
+            matrix[0][j] -= reactions[j];
+            matrix[j][0] = matrix[0][j];
+        }
+        matrix[0][0] += energy - 2.0 * reactions[0];
+        if matrix[0][0] < 1e-9 * (energy + self.fixed_parts[0][0]) {
+            // The free part of u is nothing but rounding.
+            matrix[0][0] = 0.0;
+        }
+        let lengths = solve_semidefinite(matrix, right);
+        let [stretch, motion @ ..] = lengths;
+        Correction { stretch, motion, gain: inner(&lengths, &right) }
+    }
+
+    pub fn apply(&self, correction: &Correction, u: &mut NodeVector<f64>) {
+        let Solver { team, hierarchy, .. } = self.solver;
+        let body = hierarchy.fine.body;
+        body.mesh.update_nodes(team, u, |node, position, u| {
+            if !self.unstrained.has(hierarchy, node) {
+                *u = correction.applied(*u, body.arm(position));
+            }
+        });
+        self.loads.impose(u);
+    }
 }

@@ -12,9 +12,16 @@ use alloc::{collections::BTreeMap, vec::Vec};
 use core::array::from_fn;
 use voxel::Regions;
 
-/// Some seconds' worth. A tangle of parts that takes more is left to the iteration.
+/// Some seconds' worth. A tangle of parts that takes more is left to an iteration that aims for round-off.
 const MOST_EFFORT: usize = 50_000_000;
 const NO_PART: u32 = u32::MAX;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Hinges {
+    /// There are none, or the forces turn none.
+    Balanced,
+    Unchecked,
+}
 
 /// Numbered from the largest down, so that a small part's motion is expressed by that of a larger one.
 ///
@@ -48,16 +55,16 @@ struct Work {
 
 /// Takes rounding errors out of forces that should balance on a hinged part. Fails, with a loaded node, if they would
 /// turn it. `pieces` counts the connected pieces.
-pub fn balance(body: &Body, pieces: usize, loads: &mut Loads) -> Result<(), usize> {
+pub fn balance(body: &Body, pieces: usize, loads: &mut Loads) -> Result<Hinges, usize> {
     if loads.forces.is_empty() {
-        return Ok(());
+        return Ok(Hinges::Balanced);
     }
     let regions = Regions::new(body.mesh.elements.clone());
     if regions.sizes().len() == pieces {
-        return Ok(());
+        return Ok(Hinges::Balanced);
     }
     let parts = Parts::new(&body.mesh, &regions);
-    let Some(mut motions) = parts.free_motions(loads) else { return Ok(()) };
+    let Some(mut motions) = parts.free_motions(loads) else { return Ok(Hinges::Unchecked) };
     let mut works: BTreeMap<usize, Work> = BTreeMap::new();
     for (part, Resultant { node, net, gross }) in parts.resultants(loads, body.spacing) {
         for k in 0..6 {
@@ -76,7 +83,7 @@ pub fn balance(body: &Body, pieces: usize, loads: &mut Loads) -> Result<(), usiz
         return Err(work.largest.1);
     }
     loads.add_forces(works.into_iter().flat_map(|(motion, work)| parts.forces_along(motion, -work.net, body.spacing)));
-    Ok(())
+    Ok(Hinges::Balanced)
 }
 
 impl<'a> Parts<'a> {

@@ -1,3 +1,4 @@
+use super::surfaces::Surfaces;
 use alloc::vec::Vec;
 
 /// Prescribed displacements (mm) and nodal forces (N), each as (freedom, value) in ascending order of freedom.
@@ -8,6 +9,7 @@ pub struct Loads {
     pub(crate) forces: Vec<(usize, f64)>,
     /// The freedoms that were given different displacements.
     pub conflicts: Vec<usize>,
+    pub(crate) surfaces: Surfaces,
 }
 
 impl Loads {
@@ -18,17 +20,27 @@ impl Loads {
         forces.sort_by_key(|&(freedom, _)| freedom);
         let differ = |all: &&[(usize, f64)]| all.iter().any(|one| one.1 != all[0].1);
         let conflicts = displacements.chunk_by(same_freedom).filter(differ).map(|all| all[0].0).collect();
-        let displacements: Vec<_> = displacements.chunk_by(same_freedom).map(|all| all[all.len() - 1]).collect();
+        let mut displacements: Vec<_> = displacements.chunk_by(same_freedom).map(|all| all[all.len() - 1]).collect();
+        displacements.shrink_to_fit();
         let is_free = |freedom: usize| displacements.binary_search_by_key(&freedom, |&(fixed, _)| fixed).is_err();
         let totals = forces.chunk_by(same_freedom).map(|all| (all[0].0, all.iter().map(|one| one.1).sum::<f64>()));
         let forces = totals.filter(|&(freedom, total)| total != 0.0 && is_free(freedom)).collect();
-        Self { displacements, forces, conflicts }
+        let loads = Self { displacements, forces, conflicts, surfaces: Surfaces::default() };
+        let held = loads.fixed_freedoms().map(|freedom| (freedom, 0));
+        let surfaces = Surfaces::new(held.chain(loads.forces.iter().map(|&(freedom, _)| (freedom, 1))));
+        Self { surfaces, ..loads }
+    }
+
+    /// Names the surfaces whose resultants must be accurate, by (freedom, surface). A node belongs to the first of its
+    /// surfaces. Otherwise all held nodes are one surface, and all other loaded nodes a second.
+    pub fn on_surfaces(self, entries: impl Iterator<Item = (usize, usize)>) -> Self {
+        Self { surfaces: Surfaces::new(entries), ..self }
     }
 
     pub(crate) fn add_forces(&mut self, more: impl Iterator<Item = (usize, f64)>) {
-        let Self { displacements, mut forces, conflicts } = core::mem::take(self);
+        let Self { displacements, mut forces, conflicts, surfaces } = core::mem::take(self);
         forces.extend(more);
-        *self = Self { conflicts, ..Self::new(displacements, forces) };
+        *self = Self { conflicts, surfaces, ..Self::new(displacements, forces) };
     }
 
     pub(crate) fn fixed_freedoms(&self) -> impl Iterator<Item = usize> {
@@ -53,7 +65,7 @@ impl Loads {
     pub(crate) fn times(&self, factor: f64) -> Self {
         let scaled =
             |entries: &[(usize, f64)]| entries.iter().map(|&(freedom, value)| (freedom, factor * value)).collect();
-        Self { displacements: scaled(&self.displacements), forces: scaled(&self.forces), conflicts: Vec::new() }
+        Self { displacements: scaled(&self.displacements), forces: scaled(&self.forces), ..Self::default() }
     }
 
     /// f·x.

@@ -1,19 +1,23 @@
 //! A solver, what it can be asked, and how it can fail.
 
+mod accuracy;
 mod bfgs;
 mod conjugate;
 mod correction;
 mod equilibrium;
 mod estimate;
+mod field_change;
 mod hinges;
 mod loads;
 mod relations;
 mod residual;
+mod resultants;
 mod rigid;
 mod run;
 mod start;
 mod stepper;
 mod steps;
+mod surfaces;
 mod watch;
 
 pub use loads::Loads;
@@ -25,6 +29,7 @@ use crate::device::Device;
 use crate::multigrid::Hierarchy;
 use crate::team::Team;
 use crate::vector::NodeVector;
+use hinges::Hinges;
 use rigid::RigidMotions;
 use run::Run;
 
@@ -33,10 +38,13 @@ const PATIENCE: usize = 200;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Goal<'a> {
-    /// Bounds the estimated squared energy norm of the error, over u·Ku.
+    /// Bounds the estimated squared energy norm of the error, over u·Ku. A linear solve goes below it as far as
+    /// its reactions and fields need.
     pub tolerance: f64,
     /// Bounds the residual's root mean square, over the largest nodal force.
     pub residual_tolerance: f64,
+    /// Whether the mean stress is a column of an apparent stiffness matrix, and must be as accurate.
+    pub gives_apparent_stiffness: bool,
     pub maximum_iterations: usize,
     pub watch: Option<&'a Watch>,
     /// Asked after every iteration.
@@ -46,8 +54,9 @@ pub struct Goal<'a> {
 impl Default for Goal<'_> {
     fn default() -> Self {
         Self {
-            tolerance: 1e-6,
+            tolerance: accuracy::DEFAULT_TOLERANCE,
             residual_tolerance: f64::INFINITY,
+            gives_apparent_stiffness: false,
             maximum_iterations: 1000,
             watch: None,
             is_interrupted: || false,
@@ -134,7 +143,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Fails if the forces have no equilibrium. Otherwise takes their rounding errors out.
-    fn balance(&self, loads: &mut Loads) -> Result<(), Failure> {
+    fn balance(&self, loads: &mut Loads) -> Result<Hinges, Failure> {
         self.rigid.balance(&self.hierarchy, loads).map_err(|node| Failure::Unsupported { node })?;
         hinges::balance(self.hierarchy.fine.body, self.hierarchy.piece_count, loads)
             .map_err(|node| Failure::DrivenHinge { node })
@@ -154,14 +163,16 @@ impl<'a> Solver<'a> {
         let guess = guess.filter(|guess| load_size > 0.0 && guess.iter().all(|value| value.is_finite()));
         let mut u = guess.unwrap_or_else(|| start::first_guess(team, hierarchy.fine.body, &loads));
         loads.impose(&mut u);
+        loads.surfaces.divide_if_single(&hierarchy.fine.body.mesh);
 
         let mut progress = Progress::START;
         let status = match self.balance(&mut loads) {
             Err(failure) => Err(failure),
-            Ok(()) if load_size == 0.0 => Ok(()),
-            Ok(()) => {
-                let mut run = Run::new(self, &loads, load_size, goal, &mut u);
-                let status = run.converge(observe);
+            Ok(_) if load_size == 0.0 => Ok(()),
+            Ok(hinges) => {
+                let unstrained = self.rigid.settle_unstrained(team, hierarchy, &loads, &mut u);
+                let mut run = Run::new(self, &loads, &unstrained, load_size, goal, &mut u);
+                let status = run.converge(hinges, observe);
                 progress = run.progress();
                 status
             }

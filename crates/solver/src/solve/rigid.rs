@@ -34,6 +34,18 @@ pub fn participation([x, y, z]: [f64; 3], axis: usize) -> Motion {
     [[1.0, 0.0, 0.0, 0.0, z, -y], [0.0, 1.0, 0.0, -z, 0.0, x], [0.0, 0.0, 1.0, y, -x, 0.0]][axis]
 }
 
+/// The displacement at this lever arm.
+#[inline(always)]
+pub fn displacement_in([tx, ty, tz, rx, ry, rz]: Motion, [x, y, z]: [f64; 3]) -> [f64; 3] {
+    [tx + ry * z - rz * y, ty + rz * x - rx * z, tz + rx * y - ry * x]
+}
+
+/// arm × force.
+#[inline(always)]
+pub fn moment_about_origin([x, y, z]: [f64; 3], [fx, fy, fz]: [f64; 3]) -> [f64; 3] {
+    [y * fz - z * fy, z * fx - x * fz, x * fy - y * fx]
+}
+
 impl RigidMotions {
     pub fn new(hierarchy: &Hierarchy, loads: &Loads) -> Self {
         let body = hierarchy.fine.body;
@@ -109,15 +121,14 @@ impl RigidMotions {
             return;
         }
         let mesh = &hierarchy.fine.body.mesh;
-        let (starts, displacement) = (mesh.plane_starts(), displacement.as_chunks_mut::<3>().0);
-        let by_plane = team.map(starts.len() - 1, |z| {
+        let by_plane = team.map(mesh.layer_count() + 1, |z| {
             let mut stretches: Vec<(usize, Moments)> = Vec::new();
             mesh.nodes.for_each_in_plane(z, |node, x, y| {
                 let piece = hierarchy.piece_of(node);
                 if stretches.last().is_none_or(|&(last, _)| last != piece) {
                     stretches.push((piece, Moments::zero()));
                 }
-                let ([x, y, z], [u, v, w]) = (self.arm(piece, [x, y, z]), displacement[node]);
+                let ([x, y, z], [u, v, w]) = (self.arm(piece, [x, y, z]), displacement.as_chunks::<3>().0[node]);
                 let terms = [
                     [1.0, x, y, z],
                     [x * x, y * y, z * z, y * z],
@@ -133,15 +144,56 @@ impl RigidMotions {
         by_plane.into_iter().flatten().for_each(|(piece, part)| moments[piece] = moments[piece].plus(part));
         let motions: Vec<Motion> = self.pieces.iter().zip(moments).map(|(piece, sums)| piece.best_fit(sums)).collect();
 
-        let start = |plane: usize| starts[plane];
-        team.split(displacement, starts.len() - 1, start, |z, displacement| {
-            mesh.nodes.for_each_in_plane(z, |node, x, y| {
-                let piece = hierarchy.piece_of(node);
-                let (u, [x, y, z]) = (&mut displacement[node - starts[z]], self.arm(piece, [x, y, z]));
-                let [tx, ty, tz, rx, ry, rz] = motions[piece];
-                *u = [u[0] - (tx + ry * z - rz * y), u[1] - (ty + rz * x - rx * z), u[2] - (tz + rx * y - ry * x)];
-            });
+        mesh.update_nodes(team, displacement, |node, position, u| {
+            let piece = hierarchy.piece_of(node);
+            let rigid = displacement_in(motions[piece], self.arm(piece, position));
+            *u = unrolled!(3, |axis| u[axis] - rigid[axis]);
         });
+    }
+
+    /// Finds the pieces that bear no force and whose prescribed displacements are a rigid motion, and gives them that
+    /// motion, which is their solution. No step then moves them, since the cycle joins no pieces.
+    pub fn settle_unstrained(&self, team: &Team, hierarchy: &Hierarchy, loads: &Loads, u: &mut [f64]) -> Unstrained {
+        if self.pieces.len() == 1 {
+            return Unstrained(alloc::vec![false]);
+        }
+        let mesh = &hierarchy.fine.body.mesh;
+        let piece_of = |freedom: usize| hierarchy.piece_of(freedom / 3);
+        let shares =
+            |freedom: usize| participation(self.arm(piece_of(freedom), mesh.nodes.position(freedom / 3)), freedom % 3);
+        let mut prescribed: BTreeMap<usize, Vec<&(usize, f64)>> = BTreeMap::new();
+        loads.displacements.iter().for_each(|entry| prescribed.entry(piece_of(entry.0)).or_default().push(entry));
+
+        let mut motions: Vec<Option<Motion>> = alloc::vec![Some([0.0; 6]); self.pieces.len()];
+        for (piece, entries) in prescribed {
+            let mut fit = LeastSquares::new();
+            entries.iter().for_each(|&&(freedom, value)| fit.add(shares(freedom), value));
+            let (motion, largest) = (fit.solve(), entries.iter().map(|entry| entry.1.abs()).fold(0.0, f64::max));
+            let fits = |&&(freedom, value): &&(usize, f64)| {
+                (inner(&motion, &shares(freedom)) - value).abs() <= IMBALANCE * largest
+            };
+            motions[piece] = entries.iter().all(fits).then_some(motion);
+        }
+        loads.forces.iter().for_each(|&(freedom, _)| motions[piece_of(freedom)] = None);
+
+        mesh.update_nodes(team, u, |node, position, u| {
+            let piece = hierarchy.piece_of(node);
+            if let Some(motion) = motions[piece] {
+                *u = displacement_in(motion, self.arm(piece, position));
+            }
+        });
+        loads.impose(u);
+        Unstrained(motions.iter().map(Option::is_some).collect())
+    }
+}
+
+/// For each piece, whether the loads move it without strain.
+pub struct Unstrained(Vec<bool>);
+
+impl Unstrained {
+    #[inline(always)]
+    pub fn has(&self, hierarchy: &Hierarchy, node: usize) -> bool {
+        self.0[hierarchy.piece_of(node)]
     }
 }
 

@@ -16,6 +16,8 @@ pub struct DeviceSteps<'a> {
     device: &'a dyn Device,
     correction: NodeVector<f32>,
     has_residual: bool,
+    /// Whether the device holds steps that the displacement lacks.
+    is_ahead: bool,
     restarts: bool,
 }
 
@@ -23,7 +25,7 @@ impl<'a> Stepper<'a> {
     pub fn new(solver: &Solver<'a>) -> Self {
         let Some(device) = solver.device else { return Self::on_cpu(solver) };
         let correction = NodeVector::zeros(solver.team, solver.hierarchy.fine.body.node_count());
-        Self::Device(DeviceSteps { device, correction, has_residual: false, restarts: true })
+        Self::Device(DeviceSteps { device, correction, has_residual: false, is_ahead: false, restarts: true })
     }
 
     pub fn on_cpu(solver: &Solver) -> Self {
@@ -37,11 +39,16 @@ impl<'a> Stepper<'a> {
         }
     }
 
-    /// Whether there is a way to go on after this failure.
-    pub fn recover(&mut self, failure: Failure) -> bool {
-        let is_breakdown = matches!(failure, Failure::NoStiffness | Failure::IndefinitePreconditioner);
+    /// Whether there is a way to go on after this failure. Only the CPU can damp its cycle, so it takes over.
+    pub fn recover(&mut self, solver: &Solver, failure: Failure) -> bool {
+        if !matches!(failure, Failure::NoStiffness | Failure::IndefinitePreconditioner) {
+            return false;
+        }
+        if matches!(self, Self::Device(_)) {
+            *self = Self::on_cpu(solver);
+        }
         match self {
-            Self::Cpu(cg) => is_breakdown && cg.recover(),
+            Self::Cpu(cg) => cg.recover(),
             Self::Device(_) => false,
         }
     }
@@ -60,6 +67,7 @@ impl<'a> Stepper<'a> {
         if !core::mem::replace(&mut steps.has_residual, true) {
             steps.device.set_residual(&residual.values)?;
         }
+        steps.is_ahead = true;
         let scalars = steps.device.step(core::mem::take(&mut steps.restarts))?;
         Ok(check_products(scalars.p_kp.into(), scalars.p_r.into()).map(|()| {
             let length = f64::from(scalars.length) * residual.unit / solver.hierarchy.fine.unit;
@@ -71,7 +79,13 @@ impl<'a> Stepper<'a> {
     }
 
     /// Brings `u` up to date after a step, and returns how it moved: a length, mm, times a direction.
-    pub fn follow(&mut self, solver: &Solver, step: &Step, u: &mut [f64], unit: f64) -> Result<(f64, &[f32]), Lost> {
+    pub fn follow(
+        &mut self,
+        solver: &Solver,
+        step: &Step,
+        u: &mut [f64],
+        unit: f64,
+    ) -> Result<(f64, &NodeVector<f32>), Lost> {
         match self {
             Self::Cpu(cg) => Ok((step.length, &cg.direction)),
             Self::Device(steps) => Ok((steps.add_correction(solver, u, unit)?, &steps.correction)),
@@ -82,7 +96,9 @@ impl<'a> Stepper<'a> {
     pub fn settle(&mut self, solver: &Solver, u: &mut [f64], residual: &mut Residual) -> Result<(), Lost> {
         let Self::Device(steps) = self else { return Ok(()) };
         steps.has_residual = false;
-        steps.add_correction(solver, u, residual.unit)?;
+        if steps.is_ahead {
+            steps.add_correction(solver, u, residual.unit)?;
+        }
         steps.device.read(Readable::Residual, &mut residual.values)
     }
 }
@@ -91,6 +107,7 @@ impl DeviceSteps<'_> {
     /// `unit` is the residual's. Returns the length, mm, that one unit of the correction stands for.
     fn add_correction(&mut self, solver: &Solver, u: &mut [f64], unit: f64) -> Result<f64, Lost> {
         self.device.read(Readable::Correction, &mut self.correction)?;
+        self.is_ahead = false;
         let (correction, length) = (&self.correction, unit / solver.hierarchy.fine.unit);
         let overflows = solver.team.sum(u.len(), |range| f64::from(correction[range].iter().any(|x| !x.is_finite())));
         // A step that overflowed has already failed, and must not spoil the last good iterate.

@@ -53,7 +53,7 @@ impl Solver<'_> {
     ) -> Outcome {
         let Self { team, hierarchy, .. } = self;
         let body = hierarchy.fine.body;
-        let balanced = self.balance(&mut loads);
+        let balanced = self.balance(&mut loads).map(|_| ());
         if balanced.is_err() || (loads.size(1.0) == 0.0 && plastic.yielded_elements() == 0) {
             let displacement = NodeVector::zeros(team, body.node_count());
             balanced.iter().for_each(|()| observer.carried(1.0, &displacement, plastic));
@@ -75,7 +75,11 @@ impl Solver<'_> {
             let fits_supports = start.as_ref().is_some_and(|start| loads.are_met_by(start));
             let mut u = match &carried {
                 Some(carried) => self.extrapolate(carried, stride),
-                None => start.unwrap_or_else(|| first_guess(team, body, &loads)),
+                None => start.unwrap_or_else(|| {
+                    let mut guess = first_guess(team, body, &loads);
+                    self.rigid.settle_unstrained(team, hierarchy, &loads, &mut guess);
+                    guess
+                }),
             };
             loads.impose(&mut u);
 
