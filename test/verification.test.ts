@@ -6,7 +6,7 @@ import { SECTIONS } from "../bench/verification/sections.mjs";
 
 const page = readFileSync(new URL("../docs/verification.md", import.meta.url), "utf8");
 
-for (const section of SECTIONS.filter(({ needs }) => !needs)) {
+for (const section of SECTIONS.filter(({ needs, isSlow }) => !needs && !isSlow)) {
   test(`${section.title}: every error is within its bound, and every case is in the manual`, async () => {
     const outcome = await runSection(section);
     expect(failuresOf([outcome])).toEqual([]);

@@ -1,7 +1,7 @@
 // A row of the verification: a case, its reference value, ours, the error and the bound on it.
 import { tableText } from "../report.mjs";
 
-/** @typedef {{ name: string, reference: number, ours: number, error: number, bound: number | null }} Row */
+/** @typedef {{ name: string, reference: number | null, ours: number | null, error: number, bound: number | null }} Row */
 
 /** What docs/solver.md promises at default settings. */
 export const ACCURACY = { reaction: 1e-5, failureLoad: 5e-4, fieldMean: 1e-4, energyDensity: 2e-3 };
@@ -46,7 +46,7 @@ export const hasFailed = ({ error, bound }) => !Number.isFinite(error) || (bound
 
 /** @param {Row[]} rows */
 export function rowsText(rows) {
-  const digits = (value) => `${Number(value.toPrecision(8))}`;
+  const digits = (value) => (value === null ? "" : `${Number(value.toPrecision(8))}`);
   const size = (value) => (value === 0 ? "0" : value.toExponential(1).replace("e+", "e"));
   return tableText({
     columns: ["Case", "Reference", "Ours", "Error", "Bound"],

@@ -11,10 +11,12 @@ import { patchTests } from "./patch.mjs";
 import { realScans } from "./scans.mjs";
 import { staircase } from "./staircase.mjs";
 import { stoppingRule } from "./stopping.mjs";
+import { accuracySweep } from "./sweep.mjs";
 
 /**
  * `needs` finds what a section takes from outside, and hands it to `rows`. If it throws, the section is skipped.
- * @typedef {{ name: string, title: string, needs?: () => unknown, rows: (found: unknown) => Promise<import("./rows.mjs").Row[]> }} Section
+ * The tests run the sections that need nothing and are not slow.
+ * @typedef {{ name: string, title: string, isSlow?: boolean, needs?: () => unknown, rows: (found: unknown) => Promise<import("./rows.mjs").Row[]> }} Section
  */
 
 function referenceData() {
@@ -34,6 +36,7 @@ export const SECTIONS = [
   { name: "convergence", title: "Order of convergence", rows: convergenceOrders },
   { name: "staircase", title: "A staircase boundary", rows: staircase },
   { name: "stopping", title: "The stopping rule", rows: stoppingRule },
+  { name: "sweep", title: "The accuracy sweep", isSlow: true, rows: () => accuracySweep() },
   { name: "faim-manual", title: "Faim's manual", rows: manualCantilever },
   { name: "faim", title: "Faim's stored solutions", needs: referenceData, rows: storedSolutions },
   { name: "scans", title: "Real scans", needs: referenceData, rows: realScans },
