@@ -10,7 +10,7 @@ import { packageCommand, ROOT, replaceFile, run } from "./process.mjs";
 const LIBRARY_ENTRIES = {
   index: "src/index.ts",
   worker: "src/engine/worker.ts",
-  "batch-scan": "src/workflows/batch/scan-process.ts",
+  "batch-scan": "src/jobs/batch/scan-process.ts",
   serverless: "src/serverless/index.ts",
   "serverless-analysis": "src/serverless/analysis.ts",
 };

@@ -1,4 +1,4 @@
-// All that a user's script can depend on by name, a line each. test/compatibility.test.ts holds us to the pinned lines.
+// All that a user's script can depend on by name, a line each. test/formats/stored-files.test.ts holds us to the pinned lines.
 import { execFile } from "node:child_process";
 import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";

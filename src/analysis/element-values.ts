@@ -3,7 +3,7 @@ import { modulusFinder } from "../model/material.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
 import type { Field } from "../model/solution.js";
-import { forEachBrick } from "./gauss-points.js";
+import { forEachBrick } from "./checker/gauss-points.js";
 
 export function componentValues({ components, values }: Field, component: number): Float32Array {
   const picked = new Float32Array(values.length / components);

@@ -1,10 +1,10 @@
+import { sliceReader } from "../image/slices.js";
 import { TrabeculaError } from "../model/errors.js";
 import type { Image } from "../model/image.js";
 import type { Mesh } from "../model/mesh.js";
 import { forEachPoint } from "../model/occupancy.js";
-import { type OptionTable, type OptionValues, resolveOptions } from "../model/options.js";
 import { AXES, type Axis, type Vec3, vec3 } from "../model/vector.js";
-import { sliceReader } from "../prepare/slices.js";
+import { type OptionTable, type OptionValues, resolveOptions } from "../options/table.js";
 
 /** By rows. */
 export type Matrix3 = readonly [Vec3, Vec3, Vec3];

@@ -1,8 +1,9 @@
 /* Flat views of a mesh: slices through it, and parts of it seen along an axis. */
+
+import { alongAxis } from "../build/tests/frame.js";
 import type { Mesh } from "../model/mesh.js";
 import { forEachPoint, numberAt } from "../model/occupancy.js";
 import { AXES, type Axis, type Vec3, vec3 } from "../model/vector.js";
-import { alongAxis } from "../prepare/test-frame.js";
 
 /** For a view along x, y or z, the axes that point right and up. It is from +x, -y or +z, so none is mirrored. */
 export const VIEW_AXES: readonly (readonly [Axis, Axis])[] = [

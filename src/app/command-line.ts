@@ -1,5 +1,5 @@
 import { join } from "shlex";
-import { optionText } from "../model/options.js";
+import { optionText } from "../options/table.js";
 
 export const SAMPLE_NAME = "sample.aim";
 

@@ -1,11 +1,11 @@
 /* Which of `analyze`'s options the form offers, in what order, and when each bears on the result. */
-import { PISTOIA_OPTIONS } from "../analysis/options.js";
-import type { OptionTable } from "../model/options.js";
-import { MATERIAL_OPTIONS } from "../prepare/material-options.js";
-import { MESH_OPTIONS, relevantTestSettings, TEST_OPTIONS, type TestSettings } from "../prepare/options.js";
-import { ANALYZE_OPTIONS, PLASTIC_OPTIONS, storedModelOptions } from "../workflows/analyze-options.js";
-import { IMAGE_OPTIONS, NEEDS } from "../workflows/image-options.js";
-import { SCANNERS } from "../workflows/scanners.js";
+import { PISTOIA_OPTIONS } from "../analysis/failure/options.js";
+import { MATERIAL_OPTIONS } from "../build/materials/options.js";
+import { MESH_OPTIONS, relevantTestSettings, TEST_OPTIONS, type TestSettings } from "../build/tests/options.js";
+import { ANALYZE_OPTIONS, PLASTIC_OPTIONS, storedModelOptions } from "../jobs/analyze/options.js";
+import { SCANNERS } from "../jobs/protocol/scanners.js";
+import { IMAGE_OPTIONS, NEEDS } from "../jobs/specimen/image-options.js";
+import type { OptionTable } from "../options/table.js";
 
 /** Options as they are typed, by name. Those that are not given are absent. */
 export type OptionTexts = Readonly<Record<string, string>>;

@@ -1,7 +1,7 @@
+import { type AnalyzeProgress, analyze } from "../jobs/analyze/analyze.js";
+import { ANALYZE_OPTIONS } from "../jobs/analyze/options.js";
 import { UsageError } from "../model/errors.js";
 import { formatSummary } from "../reports/summary.js";
-import { type AnalyzeProgress, analyze } from "../workflows/analyze.js";
-import { ANALYZE_OPTIONS } from "../workflows/analyze-options.js";
 import type { Run } from "./command.js";
 import type { ANALYZE_FLAGS } from "./commands.js";
 import { oneLine } from "./process.js";

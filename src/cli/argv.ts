@@ -3,7 +3,7 @@
  * nor `-t4`. So the words are first rewritten, from the option table, into a form that it cannot misread.
  */
 import { UsageError } from "../model/errors.js";
-import { type OptionTable, optionNamed } from "../model/options.js";
+import { type OptionTable, optionNamed } from "../options/table.js";
 
 /** No real argument can hold a NUL, and nothing that begins with one looks like a number or a flag. */
 const GUARD = "\0";

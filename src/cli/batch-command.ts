@@ -1,6 +1,6 @@
-import type { OptionTable } from "../model/options.js";
-import { BATCH_OPTIONS } from "../workflows/batch/options.js";
-import { SLURM_OPTIONS } from "../workflows/batch/slurm-options.js";
+import { BATCH_OPTIONS } from "../jobs/batch/options.js";
+import { SLURM_OPTIONS } from "../jobs/batch/slurm/options.js";
+import type { OptionTable } from "../options/table.js";
 import { CONFIG, type Command, defineCommand } from "./command.js";
 
 export const BATCH_FLAGS = {

@@ -1,4 +1,4 @@
-import type { Option, OptionTable, OptionValues } from "../model/options.js";
+import type { Option, OptionTable, OptionValues } from "../options/table.js";
 
 /** Gets checked values of only the options that were given, so that a default can be told from a choice. */
 export type Run<T extends OptionTable> = (positionals: readonly string[], options: OptionValues<T>) => Promise<void>;

@@ -1,6 +1,6 @@
-import type { OptionTable } from "../model/options.js";
-import { SAMPLE_OPTIONS } from "../prepare/options.js";
-import { ANALYZE_OPTIONS, OUTPUT_OPTIONS } from "../workflows/analyze-options.js";
+import { SAMPLE_OPTIONS } from "../build/tests/options.js";
+import { ANALYZE_OPTIONS, OUTPUT_OPTIONS } from "../jobs/analyze/options.js";
+import type { OptionTable } from "../options/table.js";
 import { BATCH_COMMAND } from "./batch-command.js";
 import { CONFIG, type Command, defineCommand } from "./command.js";
 import { FILE_COMMANDS } from "./file-commands.js";

@@ -1,6 +1,6 @@
 import { parseConfiguration } from "../formats/configuration.js";
 import { namingFile, readText } from "../formats/files.js";
-import type { OptionTable } from "../model/options.js";
+import type { OptionTable } from "../options/table.js";
 
 type Values = Record<string, unknown>;
 

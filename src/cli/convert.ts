@@ -1,5 +1,5 @@
-import { convert } from "../workflows/convert.js";
-import type { CONVERT_OPTIONS } from "../workflows/convert-options.js";
+import { convert } from "../jobs/convert/convert.js";
+import type { CONVERT_OPTIONS } from "../jobs/convert/options.js";
 import type { Run } from "./command.js";
 import { say } from "./process.js";
 

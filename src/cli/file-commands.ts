@@ -1,5 +1,5 @@
-import type { OptionTable } from "../model/options.js";
-import { CONVERT_OPTIONS, INFO_OPTIONS } from "../workflows/convert-options.js";
+import { CONVERT_OPTIONS, INFO_OPTIONS } from "../jobs/convert/options.js";
+import type { OptionTable } from "../options/table.js";
 import { type Command, defineCommand } from "./command.js";
 
 export const INFO_FLAGS = {

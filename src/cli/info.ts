@@ -1,7 +1,7 @@
+import { fileInfo } from "../jobs/convert/info.js";
+import { machineInfo } from "../jobs/convert/machine-info.js";
 import { UsageError } from "../model/errors.js";
 import { infoLines, machineLines } from "../reports/info.js";
-import { fileInfo } from "../workflows/info.js";
-import { machineInfo } from "../workflows/machine-info.js";
 import type { Run } from "./command.js";
 import type { INFO_FLAGS } from "./file-commands.js";
 import { oneLine, say } from "./process.js";

@@ -1,5 +1,5 @@
-import type { OptionTable } from "../model/options.js";
-import { LOAD_ESTIMATE_OPTIONS } from "../workflows/estimate-loads-options.js";
+import { LOAD_ESTIMATE_OPTIONS } from "../jobs/loads/options.js";
+import type { OptionTable } from "../options/table.js";
 import { CONFIG, defineCommand } from "./command.js";
 
 export const LOADS_FLAGS = {

@@ -1,6 +1,6 @@
+import { estimateLoads } from "../jobs/loads/estimate-loads.js";
+import { LOAD_ESTIMATE_OPTIONS } from "../jobs/loads/options.js";
 import { formatLoadEstimate } from "../reports/load-estimate.js";
-import { estimateLoads } from "../workflows/estimate-loads.js";
-import { LOAD_ESTIMATE_OPTIONS } from "../workflows/estimate-loads-options.js";
 import { activity } from "./analyze.js";
 import type { Run } from "./command.js";
 import type { LOADS_FLAGS } from "./loads-command.js";

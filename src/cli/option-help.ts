@@ -1,5 +1,5 @@
 // How an option is spelt and described, in --help and in the command reference alike.
-import { type Option, optionText } from "../model/options.js";
+import { type Option, optionText } from "../options/table.js";
 
 export function optionSpellings(name: string, { short, aliases = [], dashed }: Option): string[] {
   const long = [name, ...aliases].map((full) => `--${dashed ? full.replaceAll("_", "-") : full}`);

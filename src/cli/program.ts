@@ -1,8 +1,8 @@
 import { cac } from "cac";
+import { banner } from "../faim/text/progress-log.js";
 import { UsageError } from "../model/errors.js";
-import { type OptionTable, type OptionValues, parseOption } from "../model/options.js";
 import { VERSION } from "../model/version.js";
-import { banner } from "../reports/progress-log.js";
+import { type OptionTable, type OptionValues, parseOption } from "../options/table.js";
 import { normalizeArguments, unguard } from "./argv.js";
 import type { Command } from "./command.js";
 import { defaultText, optionMeaning, optionSpellings, valueForms } from "./option-help.js";

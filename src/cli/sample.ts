@@ -1,6 +1,6 @@
 import { encodeAim } from "../formats/aim/write.js";
 import { saveFile } from "../formats/files.js";
-import { sampleImage } from "../prepare/sample.js";
+import { sampleImage } from "../image/sample.js";
 import type { Run } from "./command.js";
 import type { SAMPLE_FLAGS } from "./commands.js";
 import { say } from "./process.js";

@@ -1,5 +1,5 @@
 /* SIGTERM, as a scheduler sends it some seconds before it kills a job. */
-import { InterruptedError, isInterruptedSolve } from "../workflows/interruption.js";
+import { InterruptedError, isInterruptedSolve } from "../jobs/interruption.js";
 import { EXIT, exitOn } from "./process.js";
 
 export interface Termination {

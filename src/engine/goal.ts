@@ -1,7 +1,7 @@
+import { hasUnitStrain, UNIT_STRAINS } from "../build/tests/unit-strains.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import { meshExtent } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
-import { hasUnitStrain, UNIT_STRAINS } from "../prepare/unit-strains.js";
 import type { Inputs } from "./instance.js";
 import { freedomsOf } from "./job.js";
 import type { ConvergenceMeasure, SolveOptions } from "./types.js";

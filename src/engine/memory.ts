@@ -1,4 +1,4 @@
-// How much memory a job will take. The sizes are those of crates/solver's own arrays; test/memory.test.ts holds them to it.
+// How much memory a job will take. The sizes are those of crates/solver's own arrays; test/engine/memory.test.ts holds them to it.
 import type { Mesh } from "../model/mesh.js";
 import { type Census, takeCensus } from "./census.js";
 import type { Inputs } from "./instance.js";

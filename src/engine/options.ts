@@ -1,4 +1,4 @@
-import type { OptionTable } from "../model/options.js";
+import type { OptionTable } from "../options/table.js";
 
 /** `mt` and `nv` are Faim's names: the CPU, and a GPU if the machine has one. */
 export const ENGINE_NAMES = ["cpu", "webgpu", "mt", "nv"] as const;

@@ -1,6 +1,6 @@
 /* Headings and values as people type them into a spreadsheet. */
 import { UsageError } from "../model/errors.js";
-import { type Option, type OptionTable, parseOption } from "../model/options.js";
+import { type Option, type OptionTable, parseOption } from "../options/table.js";
 
 /** What a sheet's delimiter and cells tell of its numbers. */
 export type DecimalMark = "point" | "comma" | "unknown";

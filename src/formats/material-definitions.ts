@@ -8,7 +8,7 @@ import {
   type MaterialTable,
   type MaterialType,
 } from "../model/material.js";
-import { parseNumber } from "../model/options.js";
+import { parseNumber } from "../options/table.js";
 import type { FileInput } from "../platform/files.js";
 import { namingFile, readText } from "./files.js";
 import { parseYaml } from "./yaml.js";

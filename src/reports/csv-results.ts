@@ -1,6 +1,7 @@
 /* A cohort as a table, a row a scan. Nothing in it depends on time or threads. */
-import { optionText } from "../model/options.js";
+
 import { VERSION } from "../model/version.js";
+import { optionText } from "../options/table.js";
 import { type Cell, csvText } from "./csv.js";
 import type { AnalysisResult } from "./result.js";
 

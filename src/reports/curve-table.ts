@@ -1,5 +1,5 @@
-import type { CurvePoint } from "../analysis/load-curve.js";
-import { degrees, significant } from "./numbers.js";
+import type { CurvePoint } from "../analysis/response/load-curve.js";
+import { degrees, significant } from "../model/numbers.js";
 
 const MOST_ROWS = 12;
 

@@ -1,4 +1,4 @@
-import type { Loading } from "../analysis/loading.js";
+import type { Loading } from "../analysis/response/loading.js";
 import type { SolveResult } from "../engine/types.js";
 import type { Image } from "../model/image.js";
 import type { MaterialIdArray } from "../model/mesh.js";

@@ -1,9 +1,9 @@
 import type { AdapterInfo } from "../engine/webgpu/adapters.js";
 import type { Calibration } from "../model/image.js";
 import type { MaterialType } from "../model/material.js";
+import { counted, grouped, significant } from "../model/numbers.js";
 import type { Vec3 } from "../model/vector.js";
 import { adapterText } from "./adapter.js";
-import { counted, grouped, significant } from "./numbers.js";
 
 export interface LabelCount {
   readonly label: number;

@@ -1,6 +1,6 @@
-import type { OptionTable } from "../model/options.js";
+import { percent, significant } from "../model/numbers.js";
 import type { Vec3 } from "../model/vector.js";
-import { percent, significant } from "./numbers.js";
+import type { OptionTable } from "../options/table.js";
 import type { AnalysisResult, AnalysisSettings } from "./result.js";
 import { formatWithModel, rowLines } from "./summary.js";
 

@@ -1,4 +1,4 @@
-import { readable, significant } from "./numbers.js";
+import { readable, significant } from "../model/numbers.js";
 
 /** How numbers and units are written. */
 export interface Notation {

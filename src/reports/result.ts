@@ -1,12 +1,12 @@
-import type { YieldResponse } from "../analysis/load-curve.js";
-import type { Loading } from "../analysis/loading.js";
-import type { LoadResponse } from "../analysis/response.js";
+import type { YieldResponse } from "../analysis/response/load-curve.js";
+import type { Loading } from "../analysis/response/loading.js";
+import type { LoadResponse } from "../analysis/response/response.js";
+import type { MaterialOptions } from "../build/materials/options.js";
+import type { MESH_OPTIONS, TestSettings } from "../build/tests/options.js";
 import type { SolverReport } from "../engine/types.js";
-import type { OptionValues } from "../model/options.js";
+import type { Outline } from "../image/outline.js";
 import type { Vec3 } from "../model/vector.js";
-import type { MaterialOptions } from "../prepare/material-options.js";
-import type { MESH_OPTIONS, TestSettings } from "../prepare/options.js";
-import type { Outline } from "../prepare/outline.js";
+import type { OptionValues } from "../options/table.js";
 
 /** The settings that bear on the numbers, and no others. Given back as options, they repeat the analysis. */
 export type AnalysisSettings = Partial<TestSettings> &

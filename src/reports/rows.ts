@@ -1,11 +1,11 @@
 /* A result in words, as labelled rows that the command line, the report and the app lay out. */
 
-import { type OptionTable, optionText } from "../model/options.js";
+import { counted, degrees, percent } from "../model/numbers.js";
 import type { Vec3 } from "../model/vector.js";
 import { dot } from "../model/vector.js";
+import { type OptionTable, optionText } from "../options/table.js";
 import { adapterText } from "./adapter.js";
 import type { Notation } from "./notation.js";
-import { counted, degrees, percent } from "./numbers.js";
 import type { AnalysisResult } from "./result.js";
 
 export type Row = readonly [label: string, value: string];

@@ -1,5 +1,5 @@
 /* A result as text for a terminal. */
-import type { OptionTable } from "../model/options.js";
+import type { OptionTable } from "../options/table.js";
 import { curveTable } from "./curve-table.js";
 import { PLAIN } from "./notation.js";
 import type { AnalysisResult } from "./result.js";

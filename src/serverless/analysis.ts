@@ -3,14 +3,14 @@ import { NoLoadPathError, NotConvergedError, OutOfMemoryError, ThreadFailedError
 import { usefulThreads } from "../engine/team.js";
 import { hashOfFiles } from "../formats/identity.js";
 import { readImage } from "../formats/image.js";
+import { solvePrepared } from "../jobs/analyze/analyze.js";
+import { estimateSolve } from "../jobs/analyze/memory.js";
+import type { AnalyzeOptionValues } from "../jobs/analyze/options.js";
+import { type PreparedAnalysis, prepareAnalysis } from "../jobs/analyze/prepare.js";
 import { WrongModelError } from "../model/doubts.js";
 import { TrabeculaError } from "../model/errors.js";
 import { freeArray } from "../platform/free-array.js";
 import type { AnalysisResult } from "../reports/result.js";
-import { solvePrepared } from "../workflows/analyze.js";
-import { estimateSolve } from "../workflows/analyze-memory.js";
-import type { AnalyzeOptionValues } from "../workflows/analyze-options.js";
-import { type PreparedAnalysis, prepareAnalysis } from "../workflows/analyze-prepare.js";
 import { checkImageSize } from "./image-size.js";
 import { type Limits, MIB, requireWithin } from "./limits.js";
 import { Refusal } from "./refusal.js";

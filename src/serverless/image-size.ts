@@ -1,5 +1,6 @@
 /* What an upload would grow to, found without keeping any of its voxels. */
 import { Gunzip, Inflate } from "fflate";
+import { TEST_FRAMES } from "../build/tests/frame.js";
 import { readDicomFile } from "../formats/dicom/file.js";
 import { isDicom } from "../formats/dicom/parse.js";
 import { withSource } from "../formats/files.js";
@@ -12,10 +13,9 @@ import { readDirectories } from "../formats/tiff/directory.js";
 import { blocksOf, pageOf } from "../formats/tiff/page.js";
 import { readOutline, type XmlElement } from "../formats/vtk/outline.js";
 import { isValueType, VALUE_TYPES } from "../formats/vtk/value-types.js";
+import type { AnalyzeOptionValues } from "../jobs/analyze/options.js";
 import { TrabeculaError } from "../model/errors.js";
 import type { ByteSource } from "../platform/files.js";
-import { TEST_FRAMES } from "../prepare/test-frame.js";
-import type { AnalyzeOptionValues } from "../workflows/analyze-options.js";
 import { type Limits, requireWithin } from "./limits.js";
 
 const DEFLATED_DICOM = "1.2.840.10008.1.2.1.99";

@@ -1,5 +1,5 @@
 import { UsageError } from "../model/errors.js";
-import { type OptionTable, type OptionValues, resolveOptions } from "../model/options.js";
+import { type OptionTable, type OptionValues, resolveOptions } from "../options/table.js";
 import { availableCores, memoryLimitOf, thisHost } from "../platform/resources.js";
 import { Refusal } from "./refusal.js";
 

@@ -1,8 +1,9 @@
 /* A request's options, from its query. */
+
+import { ANALYZE_OPTIONS, type AnalyzeOptionValues } from "../jobs/analyze/options.js";
+import { SCANNERS, scannerOfProtocol } from "../jobs/protocol/scanners.js";
 import { UsageError } from "../model/errors.js";
-import { optionNamed, parseOption } from "../model/options.js";
-import { ANALYZE_OPTIONS, type AnalyzeOptionValues } from "../workflows/analyze-options.js";
-import { SCANNERS, scannerOfProtocol } from "../workflows/scanners.js";
+import { optionNamed, parseOption } from "../options/table.js";
 import { type Limits, requireWithin } from "./limits.js";
 
 /** By name, so that a new option stays out until it is added here. None may name a file, a folder or a device. */

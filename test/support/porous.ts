@@ -1,5 +1,5 @@
+import { meshImage } from "../../src/image/mesh.js";
 import { nodePosition } from "../../src/model/mesh.js";
-import { meshImage } from "../../src/prepare/mesh.js";
 import { imageOf } from "./shapes.js";
 
 /** Random voxels of materials 1 and 2, the same at every call. */

@@ -1,5 +1,5 @@
 /* The one job that the page runs at a time, with its progress, its end and its failure. */
-import type { AnalyzeProgress } from "../../workflows/analyze-prepare.js";
+import type { AnalyzeProgress } from "../../jobs/analyze/prepare.js";
 import type { Controls } from "../worker/workbench.js";
 import { byId } from "./dom.js";
 

@@ -1,7 +1,7 @@
 /* What the page does: open, prepare, solve, download. */
 import { listAdapters } from "../../engine/webgpu/adapters.js";
+import { counted } from "../../model/numbers.js";
 import { adapterText } from "../../reports/adapter.js";
-import { counted } from "../../reports/numbers.js";
 import type { DownloadRequest } from "../worker/downloads.js";
 import type { Controls, Preview } from "../worker/workbench.js";
 import { Activity } from "./activity.js";

@@ -1,6 +1,6 @@
+import type { AnalyzeProgress } from "../../jobs/analyze/prepare.js";
 import { type Content, html } from "../../reports/html/markup.js";
 import { chart, type Frame, plot, THIRD_WIDTH } from "../../reports/html/plot.js";
-import type { AnalyzeProgress } from "../../workflows/analyze-prepare.js";
 
 type Point = readonly [iteration: number, exponent: number];
 

@@ -1,7 +1,8 @@
 /* The settings, as controls made from the option tables. */
-import { type Option, optionText, parseOption } from "../../model/options.js";
-import { FILE_OPTIONS, IMAGE_OPTIONS } from "../../workflows/image-options.js";
-import { scannerOfProtocol } from "../../workflows/scanners.js";
+
+import { scannerOfProtocol } from "../../jobs/protocol/scanners.js";
+import { FILE_OPTIONS, IMAGE_OPTIONS } from "../../jobs/specimen/image-options.js";
+import { type Option, optionText, parseOption } from "../../options/table.js";
 import { bears, FORM_OPTIONS, type OptionTexts, optionGroups, type Subject } from "../form-options.js";
 import { element } from "./dom.js";
 

@@ -1,6 +1,7 @@
 /* The right-hand side of the page, drawn from what is known of the open input. */
-import { counted, grouped, significant } from "../../reports/numbers.js";
-import { FIELD_OPTIONS, type FieldFormat } from "../../workflows/field-options.js";
+
+import { FIELD_OPTIONS, type FieldFormat } from "../../jobs/fields/options.js";
+import { counted, grouped, significant } from "../../model/numbers.js";
 import type { DownloadRequest } from "../worker/downloads.js";
 import type { InputFacts } from "../worker/input.js";
 import type { Outcome, Preview } from "../worker/workbench.js";

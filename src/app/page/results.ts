@@ -1,12 +1,13 @@
 /* A result's numbers, in the words of the command line and the report. */
+
+import { ANALYZE_OPTIONS } from "../../jobs/analyze/options.js";
+import { readable } from "../../model/numbers.js";
 import { curveSection } from "../../reports/html/curve.js";
 import { html } from "../../reports/html/markup.js";
 import { MEASURES } from "../../reports/html/measures.js";
 import { TYPESET } from "../../reports/notation.js";
-import { readable } from "../../reports/numbers.js";
 import type { AnalysisResult } from "../../reports/result.js";
 import { modelRows, resultRows, settingRows, sourceRows } from "../../reports/rows.js";
-import { ANALYZE_OPTIONS } from "../../workflows/analyze-options.js";
 import { element } from "./dom.js";
 
 export function rowList(rows: readonly (readonly [string, string])[]): HTMLElement {

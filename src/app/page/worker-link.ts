@@ -1,4 +1,4 @@
-import type { AnalyzeProgress } from "../../workflows/analyze-prepare.js";
+import type { AnalyzeProgress } from "../../jobs/analyze/prepare.js";
 import type { Reply, Request } from "../messages.js";
 import type { Controls, Workbench } from "../worker/workbench.js";
 

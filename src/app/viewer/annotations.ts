@@ -1,10 +1,10 @@
 /* What is drawn over the model, on the screen and in an exported picture alike: legend, axes, scale bar and dots. */
 import { Vector3 } from "three";
+import { readable } from "../../model/numbers.js";
 import { AXES, vec3 } from "../../model/vector.js";
 import { viridis } from "../../reports/colour-map.js";
 import { cssColour } from "../../reports/html/picture.js";
 import { roundStep, ticks } from "../../reports/html/plot.js";
-import { readable } from "../../reports/numbers.js";
 import type { Picture } from "./face-painter.js";
 import { type Frame, type Pixel, pixelOf } from "./frame.js";
 import { CATEGORY_COLOURS, MARK_COLOURS } from "./palette.js";

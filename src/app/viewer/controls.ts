@@ -1,7 +1,8 @@
 /* The viewer's two bars of controls, and the settings that they hold. */
+
+import { readable } from "../../model/numbers.js";
 import { AXES, type Axis } from "../../model/vector.js";
 import { roundStep } from "../../reports/html/plot.js";
-import { readable } from "../../reports/numbers.js";
 import { element } from "../page/dom.js";
 import { digitsFor } from "./annotations.js";
 import { VIEWS, type ViewName } from "./orbit.js";

@@ -1,6 +1,6 @@
 /* Constraints and sets, as marks on nodes or elements. */
 import type { Constraint, Model } from "../../model/model.js";
-import { counted, readable } from "../../reports/numbers.js";
+import { counted, readable } from "../../model/numbers.js";
 import { flagsOf, type Subset } from "./subsets.js";
 import { type Choice, MARKS, type MarkKey } from "./types.js";
 

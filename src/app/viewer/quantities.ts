@@ -1,6 +1,6 @@
 /* The numbers by which a model can be coloured, each with one value a node or an element. */
 import { elementModuli, principalValues } from "../../analysis/element-values.js";
-import { effectiveStrain, pistoiaApplies } from "../../analysis/pistoia.js";
+import { effectiveStrain, pistoiaApplies } from "../../analysis/failure/pistoia.js";
 import { distinctIds, entryFinder } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import type { Field, GaussPointField, Solution } from "../../model/solution.js";

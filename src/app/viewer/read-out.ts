@@ -1,5 +1,5 @@
 /* The value under the pointer, or under a cross that the arrow keys move. */
-import { grouped, readable } from "../../reports/numbers.js";
+import { grouped, readable } from "../../model/numbers.js";
 import { element } from "../page/dom.js";
 import { withUnit } from "./annotations.js";
 import type { Pixel } from "./frame.js";

@@ -1,10 +1,10 @@
 /* Parts of a model that can be shown alone. */
-import { PISTOIA_OPTIONS } from "../../analysis/options.js";
-import { loadedElements, mostStrained, tissueOf } from "../../analysis/pistoia.js";
+import { PISTOIA_OPTIONS } from "../../analysis/failure/options.js";
+import { loadedElements, mostStrained, tissueOf } from "../../analysis/failure/pistoia.js";
+import { elementsTouching } from "../../build/sets/selection.js";
 import type { Model } from "../../model/model.js";
+import { readable } from "../../model/numbers.js";
 import type { Field, Solution } from "../../model/solution.js";
-import { elementsTouching } from "../../prepare/selection.js";
-import { readable } from "../../reports/numbers.js";
 import { hasEffectiveStrain } from "./quantities.js";
 import type { Choice, SceneExtras } from "./types.js";
 

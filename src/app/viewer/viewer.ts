@@ -1,7 +1,7 @@
 /* The viewer's half on the page: it asks a Scene for surfaces, and shows them with their controls. */
 import { TrabeculaError } from "../../model/errors.js";
+import { counted, grouped, readable } from "../../model/numbers.js";
 import { vec3 } from "../../model/vector.js";
-import { counted, grouped, readable } from "../../reports/numbers.js";
 import { download, element } from "../page/dom.js";
 import { annotate, legendText } from "./annotations.js";
 import { Controls } from "./controls.js";

@@ -1,14 +1,14 @@
 /* The files that a result can be saved as. */
 import { modelBlob } from "../../formats/model.js";
+import { ANALYZE_OPTIONS } from "../../jobs/analyze/options.js";
+import { REPORT_FILE, RESULT_FILE } from "../../jobs/analyze/output.js";
+import type { AnalyzeControls, PreparedAnalysis } from "../../jobs/analyze/prepare.js";
+import { fieldImages, fieldWarnings } from "../../jobs/fields/images.js";
+import { type FieldFormat, QUANTITY_NAMES } from "../../jobs/fields/options.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { collectBlob } from "../../platform/output.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import { analysisPage } from "../../reports/html/analysis.js";
-import { ANALYZE_OPTIONS } from "../../workflows/analyze-options.js";
-import { REPORT_FILE, RESULT_FILE } from "../../workflows/analyze-output.js";
-import type { AnalyzeControls, PreparedAnalysis } from "../../workflows/analyze-prepare.js";
-import { fieldImages, fieldWarnings } from "../../workflows/field-images.js";
-import { type FieldFormat, QUANTITY_NAMES } from "../../workflows/field-options.js";
 import { modelToStore } from "./stored-model.js";
 
 export type DownloadRequest =

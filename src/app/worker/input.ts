@@ -1,14 +1,15 @@
 /* From the files that were given to the one scan or model that they make up. */
+
+import { hasElastoplasticMaterial } from "../../faim/solver/solve.js";
 import { namingFile } from "../../formats/files.js";
 import { filesOfInput, type ImageInput, imageFormatOf, readImage } from "../../formats/image.js";
 import { modelFormatOf, readModel } from "../../formats/model.js";
+import { versionTag } from "../../jobs/file-names.js";
+import { identify } from "../../jobs/identify.js";
+import { withConvergenceMark } from "../../jobs/solved-model.js";
 import { UsageError } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
-import { counted } from "../../reports/numbers.js";
-import { versionTag } from "../../workflows/file-names.js";
-import { identify } from "../../workflows/identify.js";
-import { hasElastoplasticMaterial } from "../../workflows/solve-model.js";
-import { withConvergenceMark } from "../../workflows/solved-model.js";
+import { counted } from "../../model/numbers.js";
 import type { Subject } from "../form-options.js";
 import { FOLDER } from "./folder.js";
 

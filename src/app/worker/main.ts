@@ -1,6 +1,7 @@
 /* The page's worker: it answers calls to a Workbench. */
+
+import type { AnalyzeProgress } from "../../jobs/analyze/prepare.js";
 import { TrabeculaError } from "../../model/errors.js";
-import type { AnalyzeProgress } from "../../workflows/analyze-prepare.js";
 import type { Reply, Request } from "../messages.js";
 import { transferablesOf } from "../viewer/types.js";
 import { type Controls, Workbench } from "./workbench.js";

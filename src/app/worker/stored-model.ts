@@ -1,12 +1,12 @@
 import { DEFAULT_TOLERANCE } from "../../engine/goal.js";
+import { deriveModel, hasElastoplasticMaterial, solveModel } from "../../faim/solver/solve.js";
+import { ANALYZE_OPTIONS } from "../../jobs/analyze/options.js";
+import type { AnalyzeControls, PreparedAnalysis } from "../../jobs/analyze/prepare.js";
 import { appendHistory, appendLog } from "../../model/history.js";
 import type { Model } from "../../model/model.js";
 import { VERSION } from "../../model/version.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import { formatSummary } from "../../reports/summary.js";
-import { ANALYZE_OPTIONS } from "../../workflows/analyze-options.js";
-import type { AnalyzeControls, PreparedAnalysis } from "../../workflows/analyze-prepare.js";
-import { deriveModel, hasElastoplasticMaterial, solveModel } from "../../workflows/solve-model.js";
 
 /**
  * The analysed model as `faim` would store it. An analysis stops on the energy error, but a file is judged by its

@@ -1,13 +1,13 @@
 /* One input, and all that is made of it. It lives in a worker: the page gets only numbers, faces and files. */
 import { encodeAim } from "../../formats/aim/write.js";
+import { sampleImage } from "../../image/sample.js";
+import { solvePrepared } from "../../jobs/analyze/analyze.js";
+import { type AnalyzeControls, type PreparedAnalysis, prepareAnalysis } from "../../jobs/analyze/prepare.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { meshExtent } from "../../model/mesh.js";
 import type { FieldName } from "../../model/solution.js";
-import { sampleImage } from "../../prepare/sample.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import type { AnalysisResult } from "../../reports/result.js";
-import { solvePrepared } from "../../workflows/analyze.js";
-import { type AnalyzeControls, type PreparedAnalysis, prepareAnalysis } from "../../workflows/analyze-prepare.js";
 import { commandLine, SAMPLE_NAME } from "../command-line.js";
 import { Scene } from "../viewer/scene.js";
 import type { SceneSource } from "../viewer/types.js";

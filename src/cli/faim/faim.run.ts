@@ -1,4 +1,4 @@
-import { processFile } from "../../workflows/process-file.js";
+import { processFile } from "../../faim/solver/process.js";
 import type { Run } from "../command.js";
 import type { FAIM_FLAGS } from "./faim.js";
 import { runSolving } from "./solving.js";

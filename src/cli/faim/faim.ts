@@ -1,5 +1,5 @@
-import type { OptionTable } from "../../model/options.js";
-import { PROCESS_OPTIONS } from "../../workflows/process-options.js";
+import { PROCESS_OPTIONS } from "../../faim/solver/process-options.js";
+import type { OptionTable } from "../../options/table.js";
 import { defineCommand, LICENSE_CHECK } from "../command.js";
 import { QUIET, SOLVER_FLAGS } from "./n88solver.js";
 

@@ -1,10 +1,10 @@
 // What the Faim commands share of printing and saving.
 import { checkWritable, saveStream } from "../../formats/files.js";
 import { KINDS } from "../../formats/kinds.js";
+import { saveReport, setReportAside } from "../../jobs/report-files.js";
 import { UsageError } from "../../model/errors.js";
 import { NoResultError } from "../../model/solution.js";
 import { isSameFile } from "../../platform/same-file.js";
-import { saveReport, setReportAside } from "../../workflows/report-files.js";
 import { oneLine, say } from "../process.js";
 
 /** A whole text, or pieces that are made only as they are written. Bytes may be reused for the next piece. */

@@ -1,8 +1,8 @@
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import type { SolveProgress } from "../../engine/types.js";
+import { ITERATIONS_HEADING, iterationLine } from "../../faim/solver/log.js";
 import { KINDS } from "../../formats/kinds.js";
 import { TrabeculaError } from "../../model/errors.js";
-import { ITERATIONS_HEADING, iterationLine } from "../../reports/solver-log.js";
 import { checkDestination } from "./io.js";
 
 /**

@@ -1,5 +1,5 @@
-import { coarsenFile } from "../../workflows/coarsen-file.js";
-import type { COARSEN_FILE_OPTIONS } from "../../workflows/utility-options.js";
+import { coarsenFile } from "../../faim/coarsen/files.js";
+import type { COARSEN_FILE_OPTIONS } from "../../faim/utilities/options.js";
 import type { Run } from "../command.js";
 import { printWarning } from "./io.js";
 

@@ -1,4 +1,4 @@
-import { COARSEN_FILE_OPTIONS } from "../../workflows/utility-options.js";
+import { COARSEN_FILE_OPTIONS } from "../../faim/utilities/options.js";
 import { defineCommand } from "../command.js";
 
 export const n88coarsen = defineCommand({

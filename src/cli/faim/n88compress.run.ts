@@ -1,4 +1,4 @@
-import { compressModel } from "../../workflows/copy-model.js";
+import { compressModel } from "../../faim/utilities/copy-model.js";
 import type { Run } from "../command.js";
 import { printWarning } from "./io.js";
 

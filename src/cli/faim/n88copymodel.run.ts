@@ -1,5 +1,5 @@
-import { copyModel } from "../../workflows/copy-model.js";
-import type { COPY_MODEL_OPTIONS } from "../../workflows/utility-options.js";
+import { copyModel } from "../../faim/utilities/copy-model.js";
+import type { COPY_MODEL_OPTIONS } from "../../faim/utilities/options.js";
 import type { Run } from "../command.js";
 import { printWarning } from "./io.js";
 

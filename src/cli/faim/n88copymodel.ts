@@ -1,4 +1,4 @@
-import { COPY_MODEL_OPTIONS } from "../../workflows/utility-options.js";
+import { COPY_MODEL_OPTIONS } from "../../faim/utilities/options.js";
 import { defineCommand } from "../command.js";
 
 export const n88copymodel = defineCommand({

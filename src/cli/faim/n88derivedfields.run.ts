@@ -1,4 +1,4 @@
-import { deriveFile } from "../../workflows/solve-file.js";
+import { deriveFile } from "../../faim/solver/file.js";
 import type { Run } from "../command.js";
 import { printProgress, printWarning } from "./io.js";
 import type { DERIVE_FLAGS } from "./n88derivedfields.js";

@@ -1,5 +1,5 @@
-import type { OptionTable } from "../../model/options.js";
-import { DERIVE_OPTIONS } from "../../workflows/solver-options.js";
+import { DERIVE_OPTIONS } from "../../faim/solver/options.js";
+import type { OptionTable } from "../../options/table.js";
 import { defineCommand } from "../command.js";
 import { QUIET } from "./n88solver.js";
 

@@ -1,7 +1,7 @@
 import { dirname, join } from "node:path";
+import { directMechanicsFiles } from "../../faim/direct-mechanics/files.js";
+import { directMechanicsText } from "../../faim/direct-mechanics/text.js";
 import { UsageError } from "../../model/errors.js";
-import { directMechanicsText } from "../../reports/direct-mechanics.js";
-import { directMechanicsFiles } from "../../workflows/direct-mechanics-files.js";
 import type { Run } from "../command.js";
 import { withTermination } from "../termination.js";
 import { outputStem } from "./default-names.js";

@@ -1,5 +1,5 @@
-import type { OptionTable } from "../../model/options.js";
-import { DIRECT_MECHANICS_OPTIONS } from "../../workflows/direct-mechanics-options.js";
+import { DIRECT_MECHANICS_OPTIONS } from "../../faim/direct-mechanics/options.js";
+import type { OptionTable } from "../../options/table.js";
 import { CONFIG, defineCommand } from "../command.js";
 
 export const DIRECT_MECHANICS_FLAGS = {

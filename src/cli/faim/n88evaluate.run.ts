@@ -1,8 +1,8 @@
-import { evaluateSolution } from "../../analysis/evaluate.js";
+import { evaluateSolution } from "../../analysis/checker/evaluate.js";
+import { progressLog } from "../../faim/text/progress-log.js";
+import { evaluationText } from "../../faim/utilities/evaluation.js";
 import { namingFile } from "../../formats/files.js";
-import { evaluationText } from "../../reports/evaluation.js";
-import { progressLog } from "../../reports/progress-log.js";
-import { readIterate } from "../../workflows/solved-model.js";
+import { readIterate } from "../../jobs/solved-model.js";
 import type { Run } from "../command.js";
 import { printProgress, printWarning, writeOutput } from "./io.js";
 import type { EVALUATE_FLAGS } from "./n88evaluate.js";

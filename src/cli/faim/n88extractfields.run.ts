@@ -1,5 +1,5 @@
+import { extractFields } from "../../faim/utilities/extract-fields.js";
 import { KINDS } from "../../formats/kinds.js";
-import { extractFields } from "../../workflows/extract-fields.js";
 import type { Run } from "../command.js";
 import { checkDestination, printWarning, writeOutput } from "./io.js";
 import type { EXTRACT_FIELDS_FLAGS } from "./n88extractfields.js";

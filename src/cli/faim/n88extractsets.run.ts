@@ -1,5 +1,5 @@
-import { extractSets } from "../../workflows/extract-sets.js";
-import type { EXTRACT_SETS_OPTIONS } from "../../workflows/utility-options.js";
+import { extractSets } from "../../faim/utilities/extract-sets.js";
+import type { EXTRACT_SETS_OPTIONS } from "../../faim/utilities/options.js";
 import type { Run } from "../command.js";
 import { printProgress, printWarning } from "./io.js";
 

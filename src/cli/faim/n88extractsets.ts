@@ -1,4 +1,4 @@
-import { EXTRACT_SETS_OPTIONS } from "../../workflows/utility-options.js";
+import { EXTRACT_SETS_OPTIONS } from "../../faim/utilities/options.js";
 import { defineCommand } from "../command.js";
 
 export const n88extractsets = defineCommand({

@@ -1,4 +1,4 @@
-import { interpolateFile } from "../../workflows/coarsen-file.js";
+import { interpolateFile } from "../../faim/coarsen/files.js";
 import type { Run } from "../command.js";
 import { printWarning } from "./io.js";
 

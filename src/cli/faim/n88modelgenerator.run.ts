@@ -1,10 +1,10 @@
+import { generateLogged } from "../../faim/generator/generate.js";
+import { openToEdit, storeModel } from "../../faim/model-file.js";
+import { progressLog } from "../../faim/text/progress-log.js";
 import { modelOutputFormatOf, writeModel } from "../../formats/model.js";
+import { analysisFileOf, setReportAside } from "../../jobs/report-files.js";
 import { UsageError } from "../../model/errors.js";
 import { isSameFile } from "../../platform/same-file.js";
-import { progressLog } from "../../reports/progress-log.js";
-import { generateLogged } from "../../workflows/generate.js";
-import { openToEdit, storeModel } from "../../workflows/model-file.js";
-import { analysisFileOf, setReportAside } from "../../workflows/report-files.js";
 import type { Run } from "../command.js";
 import { outputStem } from "./default-names.js";
 import { printProgress, printWarning } from "./io.js";

@@ -1,5 +1,5 @@
-import type { OptionTable } from "../../model/options.js";
-import { GENERATOR_OPTIONS } from "../../workflows/model-options.js";
+import { GENERATOR_OPTIONS } from "../../jobs/specimen/model-options.js";
+import type { OptionTable } from "../../options/table.js";
 import { CONFIG, defineCommand, LICENSE_CHECK } from "../command.js";
 
 export const GENERATOR_FLAGS = {

@@ -1,5 +1,5 @@
+import { type ListingSection, modelListing, modelListingText } from "../../faim/utilities/model-listing.js";
 import { readModelTree } from "../../formats/model.js";
-import { type ListingSection, modelListing, modelListingText } from "../../reports/model-listing.js";
 import type { Run } from "../command.js";
 import { writeOutput } from "./io.js";
 import type { MODEL_INFO_FLAGS } from "./n88modelinfo.js";

@@ -1,5 +1,5 @@
-import { pistoiaText } from "../../reports/pistoia.js";
-import { pistoiaReport } from "../../workflows/pistoia-report.js";
+import { pistoiaReport } from "../../faim/pistoia/report.js";
+import { pistoiaText } from "../../faim/pistoia/text.js";
 import type { Run } from "../command.js";
 import { printWarning, writeReport } from "./io.js";
 import type { PISTOIA_FLAGS } from "./n88pistoia.js";

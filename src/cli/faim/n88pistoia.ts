@@ -1,5 +1,5 @@
-import { FAILURE_OPTIONS } from "../../analysis/options.js";
-import type { OptionTable } from "../../model/options.js";
+import { FAILURE_OPTIONS } from "../../analysis/failure/options.js";
+import type { OptionTable } from "../../options/table.js";
 import { defineCommand } from "../command.js";
 
 export const PISTOIA_FLAGS = {

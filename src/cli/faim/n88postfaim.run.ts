@@ -1,5 +1,5 @@
-import { postfaimText } from "../../reports/postfaim.js";
-import { postProcessFile } from "../../workflows/postfaim.js";
+import { postProcessFile } from "../../faim/postfaim/report.js";
+import { postfaimText } from "../../faim/postfaim/text.js";
 import type { Run } from "../command.js";
 import { printWarning, writeReport } from "./io.js";
 import type { POSTFAIM_FLAGS } from "./n88postfaim.js";

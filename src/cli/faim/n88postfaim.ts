@@ -1,5 +1,5 @@
-import { POST_PROCESSING_OPTIONS } from "../../analysis/post-processing-options.js";
-import type { OptionTable } from "../../model/options.js";
+import { POST_PROCESSING_OPTIONS } from "../../faim/postfaim/options.js";
+import type { OptionTable } from "../../options/table.js";
 import { defineCommand } from "../command.js";
 
 export const POSTFAIM_FLAGS = {

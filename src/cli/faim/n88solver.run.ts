@@ -1,5 +1,5 @@
-import { solveFile } from "../../workflows/solve-file.js";
-import type { SolverName } from "../../workflows/solve-model.js";
+import { solveFile } from "../../faim/solver/file.js";
+import type { SolverName } from "../../faim/solver/solve.js";
 import type { Run } from "../command.js";
 import type { SOLVER_FLAGS } from "./n88solver.js";
 import { runSolving } from "./solving.js";

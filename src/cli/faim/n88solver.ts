@@ -1,6 +1,6 @@
-import type { OptionTable } from "../../model/options.js";
-import type { SolverName } from "../../workflows/solve-model.js";
-import { SOLVER_OPTIONS } from "../../workflows/solver-options.js";
+import { SOLVER_OPTIONS } from "../../faim/solver/options.js";
+import type { SolverName } from "../../faim/solver/solve.js";
+import type { OptionTable } from "../../options/table.js";
 import { type Command, defineCommand, LICENSE_CHECK } from "../command.js";
 
 export const QUIET = { type: "flag", short: "q", help: "Print only warnings and errors" } as const;

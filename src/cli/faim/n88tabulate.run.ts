@@ -1,7 +1,7 @@
+import { readVariableNames, tabulate } from "../../faim/tabulate/tabulate.js";
+import { tabulationText } from "../../faim/tabulate/text.js";
 import { UsageError } from "../../model/errors.js";
 import { expandWildcards } from "../../platform/wildcards.js";
-import { tabulationText } from "../../reports/tabulate.js";
-import { readVariableNames, tabulate } from "../../workflows/tabulate.js";
 import type { Run } from "../command.js";
 import { printWarning, writeOutput } from "./io.js";
 import type { TABULATE_FLAGS } from "./n88tabulate.js";

@@ -1,4 +1,4 @@
-import type { OptionTable } from "../../model/options.js";
+import type { OptionTable } from "../../options/table.js";
 import { defineCommand } from "../command.js";
 
 export const TABULATE_FLAGS = {

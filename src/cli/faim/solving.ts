@@ -1,4 +1,4 @@
-import type { SolveModelOptions } from "../../workflows/solve-model.js";
+import type { SolveModelOptions } from "../../faim/solver/solve.js";
 import { withTermination } from "../termination.js";
 import { printProgress, printWarning } from "./io.js";
 import { withIterationsFile } from "./iterations-file.js";

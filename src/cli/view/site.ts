@@ -3,10 +3,10 @@ import { readdir, readFile } from "node:fs/promises";
 import { basename, extname, join } from "node:path";
 import { namingFile, requireWritable, saveFile, withSource } from "../../formats/files.js";
 import { pathsOfInput } from "../../formats/identity.js";
+import { identify } from "../../jobs/identify.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { holdsOtherBytes, isRegularFile } from "../../platform/files.js";
 import { entryAt } from "../../platform/folders.js";
-import { identify } from "../../workflows/identify.js";
 import contentTypes from "./content-types.json" with { type: "json" };
 
 export type Resource = { readonly type: string } & ({ readonly path: string } | { readonly text: string });

@@ -1,7 +1,7 @@
-import type { OptionTable } from "../../model/options.js";
+import { counted, readable } from "../../model/numbers.js";
+import type { OptionTable } from "../../options/table.js";
 import type { AnalysisDetail } from "../detail.js";
 import { TYPESET } from "../notation.js";
-import { counted, readable } from "../numbers.js";
 import type { AnalysisResult } from "../result.js";
 import { modelRows, resultRows, settingRows, sourceRows, TOTAL_VOLUMES } from "../rows.js";
 import { curveSection } from "./curve.js";

@@ -1,6 +1,6 @@
 /* How a cohort's results are spread. */
 import { histogram, isOutlier, type Spread, spreadOf } from "../../analysis/distribution.js";
-import { readable } from "../numbers.js";
+import { readable } from "../../model/numbers.js";
 import type { AnalysisResult } from "../result.js";
 import { type Content, html, type Markup } from "./markup.js";
 import { MEASURES, type Measure } from "./measures.js";

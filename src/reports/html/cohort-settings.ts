@@ -1,6 +1,7 @@
 /* Whether a cohort's scans were analysed alike. */
-import type { OptionTable } from "../../model/options.js";
-import { counted, grouped, readable } from "../numbers.js";
+
+import { counted, grouped, readable } from "../../model/numbers.js";
+import type { OptionTable } from "../../options/table.js";
 import type { AnalysisResult } from "../result.js";
 import { type Row, settingRows } from "../rows.js";
 

@@ -1,6 +1,6 @@
 import { OUTLIER_RULE } from "../../analysis/distribution.js";
-import type { OptionTable } from "../../model/options.js";
-import { counted, grouped, readable } from "../numbers.js";
+import { counted, grouped, readable } from "../../model/numbers.js";
+import type { OptionTable } from "../../options/table.js";
 import type { AnalysisResult } from "../result.js";
 import { TOTAL_VOLUMES } from "../rows.js";
 import { distributionFigures, type Series, seriesOf, standsOut, titleOf } from "./cohort-plots.js";

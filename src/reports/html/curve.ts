@@ -1,5 +1,5 @@
-import type { CurvePoint } from "../../analysis/load-curve.js";
-import { degrees, readable } from "../numbers.js";
+import type { CurvePoint } from "../../analysis/response/load-curve.js";
+import { degrees, readable } from "../../model/numbers.js";
 import type { AnalysisResult } from "../result.js";
 import { type Content, html, type Markup } from "./markup.js";
 import { note, section } from "./page.js";

@@ -1,5 +1,5 @@
 /* The one way from text into a page. */
-import { significant } from "../numbers.js";
+import { significant } from "../../model/numbers.js";
 
 class Markup {
   constructor(readonly source: string) {}

@@ -1,6 +1,7 @@
 /* The numbers by which a scan is known, on its own page and in a cohort's. */
+
+import { degrees, readable } from "../../model/numbers.js";
 import { dot } from "../../model/vector.js";
-import { degrees, readable } from "../numbers.js";
 import type { AnalysisResult } from "../result.js";
 
 export interface Measure {

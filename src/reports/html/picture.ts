@@ -2,8 +2,8 @@
 import { VIEW_AXES, type View } from "../../analysis/views.js";
 import { type Colour, encodePng } from "../../formats/png.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
+import { readable } from "../../model/numbers.js";
 import type { Axis } from "../../model/vector.js";
-import { readable } from "../numbers.js";
 import { html, type Markup } from "./markup.js";
 import { innerWidth, MARGIN, type PlotAxis, plot, roundStep } from "./plot.js";
 

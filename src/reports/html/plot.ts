@@ -1,6 +1,6 @@
 /* Axes and marks in SVG. Lengths are in the picture's own units, which are pixels on a wide screen. */
 import type { Histogram } from "../../analysis/distribution.js";
-import { readable } from "../numbers.js";
+import { readable } from "../../model/numbers.js";
 import { type Content, html, type Markup } from "./markup.js";
 
 export type Range = readonly [low: number, high: number];

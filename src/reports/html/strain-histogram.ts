@@ -1,8 +1,8 @@
 import { type Histogram, histogram, tissueValues, upperValue } from "../../analysis/distribution.js";
-import { effectiveStrain, pistoiaApplies } from "../../analysis/pistoia.js";
+import { effectiveStrain, pistoiaApplies } from "../../analysis/failure/pistoia.js";
 import { elementField } from "../../analysis/statistics.js";
+import { readable } from "../../model/numbers.js";
 import type { AnalysisDetail } from "../detail.js";
-import { readable } from "../numbers.js";
 import { type Content, html, type Markup } from "./markup.js";
 import { appliedLoad, appliedLoadText } from "./measures.js";
 import { note, section } from "./page.js";

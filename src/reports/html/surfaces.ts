@@ -1,12 +1,12 @@
-import { axisAcross } from "../../analysis/load-curve.js";
-import type { LabelLoad } from "../../analysis/response.js";
+import { axisAcross } from "../../analysis/response/load-curve.js";
+import type { LabelLoad } from "../../analysis/response/response.js";
 import { NO_ELEMENT, projectedView } from "../../analysis/views.js";
+import { elementsTouching } from "../../build/sets/selection.js";
+import { TEST_FRAMES } from "../../build/tests/frame.js";
 import type { Colour } from "../../formats/png.js";
 import { distinctIds } from "../../model/material.js";
-import { elementsTouching } from "../../prepare/selection.js";
-import { TEST_FRAMES } from "../../prepare/test-frame.js";
+import { counted, grouped, percent, readable } from "../../model/numbers.js";
 import type { AnalysisDetail } from "../detail.js";
-import { counted, grouped, percent, readable } from "../numbers.js";
 import { html, type Markup } from "./markup.js";
 import { note, section, table } from "./page.js";
 import { cssColour, EMPTY_COLOUR, picture, sizeToFit } from "./picture.js";

@@ -1,0 +1,88 @@
+// The plastic strain that a solution holds, in the form that the solver takes.
+import { TrabeculaError, type Warn } from "../../model/errors.js";
+import type { Model } from "../../model/model.js";
+import { atGaussPoints } from "../../model/stored.js";
+import { elasticDisplacement, solutionFieldNames, storedDisplacement } from "./elastic-solution.js";
+import { balancedOrder } from "./gauss-order.js";
+import { type Reals, VALUES_PER_ELEMENT } from "./gauss-points.js";
+
+export interface Deformation {
+  readonly displacement: Reals;
+  /** Absent from an elastic solution. */
+  readonly plasticStrain?: Reals;
+}
+
+const NAME = "PlasticStrain";
+const UNIFORM =
+  "It is taken as uniform in each element: the stored state's stresses are right, but its nodal forces, " +
+  "its residuals and any further load step are approximate. Solve with --restart to begin afresh.";
+
+/** The element field: the mean over each element's points. */
+export function elementMeans(atPoints: Reals): Float32Array {
+  const means = new Float32Array(atPoints.length / 8);
+  for (let at = 0; at < means.length; at++) {
+    const first = 8 * at - 7 * (at % 6);
+    let sum = 0;
+    for (let point = 0; point < 8; point++) sum += atPoints[first + 6 * point];
+    means[at] = sum / 8;
+  }
+  return means;
+}
+
+/** Point p of each element gets row `order[p]` of the `rows` that the element has in `values`. */
+function gathered(values: Reals, rows: number, order: readonly number[]): Float32Array {
+  const atPoints = new Float32Array((values.length * 8) / rows);
+  for (let row = 0; row < atPoints.length / 6; row++) {
+    const from = 6 * (rows * (row >> 3) + order[row & 7]);
+    // Zeros are not written, so that the pages of unyielded elements take no memory.
+    for (let i = 0; i < 6; i++) if (values[from + i] !== 0) atPoints[6 * row + i] = values[from + i];
+  }
+  return atPoints;
+}
+
+function uniform(means: Reals): Float32Array {
+  return gathered(means, 1, new Array(8).fill(0));
+}
+
+function wasSolvedByFaim({ history = "" }: Model): boolean {
+  return (
+    history
+      .match(/ by n88solver_spt.*/g)
+      ?.at(-1)
+      ?.includes("(Trabecula)") === false
+  );
+}
+
+function inOurOrder(model: Model, values: Reals, warn?: Warn): Reals {
+  if (!wasSolvedByFaim(model) || values.every((value) => value === 0)) return values;
+  const order = balancedOrder(model, storedDisplacement(model), values);
+  if (order) return order.every((slot, point) => slot === point) ? values : gathered(values, 8, order);
+  warn?.(`The plastic strain is Faim's, and equilibrium does not tell the order of its Gauss points. ${UNIFORM}`);
+  return uniform(elementMeans(values));
+}
+
+/** 8 x 6 values for each element, or nothing if the solution has no plastic strain. Our own is not copied. */
+export function plasticStrainOf(model: Model, warn?: Warn): Reals | undefined {
+  const names = solutionFieldNames(model);
+  if (!names.includes(NAME)) return undefined;
+  const atPoints = model.solution?.gaussPointFields?.get(NAME);
+  const field = atPoints ?? model.solution?.elementFields.get(NAME);
+  if (!field || (!atPoints && names.includes(atGaussPoints(NAME)))) {
+    throw new TrabeculaError("The model was read without its plastic strain. Read it with the field PlasticStrain.");
+  }
+  const { components, values } = field;
+  if (components !== 6 || values.length !== (atPoints ? VALUES_PER_ELEMENT : 6) * model.mesh.elements.count) {
+    const place = atPoints ? "at each of 8 Gauss points" : "for each element";
+    throw new TrabeculaError(`The PlasticStrain does not have six values ${place}. Solve again with --restart.`);
+  }
+  if (atPoints) return inOurOrder(model, values, warn);
+  warn?.(`The solution has plastic strain for its elements, but not at their Gauss points. ${UNIFORM}`);
+  return uniform(values);
+}
+
+/** All that a solution's stresses and forces follow from. */
+export function deformationOf(model: Model, warn?: Warn): Deformation {
+  const displacement = storedDisplacement(model);
+  const plasticStrain = plasticStrainOf(model, warn);
+  return plasticStrain ? { displacement, plasticStrain } : { displacement: elasticDisplacement(model, warn) };
+}

@@ -1,0 +1,112 @@
+import { boneOf, valuesOfMarked } from "../../model/bone.js";
+import { TrabeculaError, UsageError } from "../../model/errors.js";
+import { type MaterialDefinition, modulusFinder } from "../../model/material.js";
+import type { MaterialIdArray } from "../../model/mesh.js";
+import type { Model } from "../../model/model.js";
+import { requireResult, type Solution } from "../../model/solution.js";
+import { resolveOptions, type Settings } from "../../options/table.js";
+import { valueAtRank } from "../ranks.js";
+import { elementField } from "../statistics.js";
+import { loadedBone } from "./islands.js";
+import { CRITERION_OPTIONS, type PISTOIA_OPTIONS, type PistoiaOptions } from "./options.js";
+
+export interface PistoiaResult {
+  /** The effective strain that the critical volume of tissue reaches or passes, under the applied load. */
+  readonly strainAtCriticalVolume: number;
+  /** The applied load times this is the failure load. Infinity if less than the critical volume is strained. */
+  readonly factor: number;
+}
+
+function suitsCriterion({ type }: MaterialDefinition): boolean {
+  return type === "LinearIsotropic" || type === "LinearOrthotropic";
+}
+
+/** Pistoia's criterion needs a modulus and a linear response: no material may be anisotropic or elastoplastic. */
+export function pistoiaApplies({ materials }: Pick<Model, "materials">): boolean {
+  return [...materials.values()].every(suitsCriterion);
+}
+
+export function requireCriterionApplies({ materials }: Pick<Model, "materials">): void {
+  const unsuited = [...materials.values()].find((definition) => !suitsCriterion(definition));
+  if (unsuited) {
+    throw new TrabeculaError(
+      `Pistoia's criterion needs linear isotropic or orthotropic materials, but "${unsuited.name}" is ${unsuited.type}.`,
+    );
+  }
+}
+
+/** The energy-equivalent strain of each element, sqrt(2 U / E), with U its strain energy density. */
+export function effectiveStrain({ mesh, materials }: Model, solution: Solution): Float32Array {
+  const energy = elementField(solution, "StrainEnergyDensity").values;
+  const ids = mesh.materialIds;
+  if (energy.length !== ids.length) {
+    throw new TrabeculaError(`The solution has ${energy.length} elements and the model ${ids.length}. Solve it again.`);
+  }
+  requireCriterionApplies({ materials });
+  const modulusOf = modulusFinder(materials);
+  const strains = new Float32Array(ids.length);
+  for (let element = 0; element < ids.length; element++) {
+    const squared = (2 * energy[element]) / modulusOf(ids[element]);
+    if (!Number.isFinite(squared)) {
+      throw new TrabeculaError(`Element ${element} has no finite strain energy. Check the load and the modulus.`);
+    }
+    // Round-off can leave an unloaded element's energy just below zero.
+    if (squared > 0) strains[element] = Math.sqrt(squared);
+  }
+  return strains;
+}
+
+/** The elements that the criterion looks at. */
+export interface Tissue {
+  readonly strains: Float32Array;
+  readonly materialIds: MaterialIdArray;
+}
+
+type Selection = Pick<Settings<typeof CRITERION_OPTIONS>, "include" | "exclude">;
+
+export function checkSelection({ include, exclude }: Selection): void {
+  if (include && exclude) throw new UsageError("include and exclude cannot be combined. Give only one.");
+}
+
+/** `marks` has a 1 for each element that counts, or is absent if all do. */
+export function tissueOf(model: Model, solution: Solution, marks: Uint8Array | undefined): Tissue {
+  const strains = effectiveStrain(model, solution);
+  return { strains: valuesOfMarked(strains, marks), materialIds: valuesOfMarked(model.mesh.materialIds, marks) };
+}
+
+/** The elements that the selection leaves. Caps count only if `include` names them. */
+export function selectedElements(model: Model, { include, exclude }: Selection): Uint8Array | undefined {
+  checkSelection({ include, exclude });
+  if (!include) return boneOf(model, { exclude }).elements;
+  const [ids, listed] = [model.mesh.materialIds, new Set(include)];
+  const marks = new Uint8Array(ids.length).map((_, element) => Number(listed.has(ids[element])));
+  if (marks.includes(1)) return marks;
+  throw new TrabeculaError(`No element is left by include ${include}. Check the labels with trabecula info.`);
+}
+
+/** The selected elements that carry load. */
+export function loadedElements(model: Model, solution: Solution, selection: Selection): Uint8Array | undefined {
+  return loadedBone(model, [elementField(solution, "StrainEnergyDensity")], selectedElements(model, selection))
+    .elements;
+}
+
+/** How many elements make up `percent` of the tissue, rounded up, and the least strain among the most strained. */
+export function mostStrained({ strains }: Tissue, percent: number): { elements: number; strain: number } {
+  const rank = Math.min(Math.floor((strains.length * (100 - percent)) / 100), strains.length - 1);
+  return { elements: strains.length - rank, strain: valueAtRank(strains, rank) };
+}
+
+/**
+ * Pistoia's criterion: bone fails at the load that takes a critical volume of it past a critical strain.
+ * End caps, implants and islands that carry nothing are not among that bone.
+ */
+export function pistoia(model: Model, solution: Solution, options: PistoiaOptions = {}): PistoiaResult {
+  const settings = resolveOptions(CRITERION_OPTIONS, options);
+  requireResult(solution);
+  return pistoiaOf(tissueOf(model, solution, loadedElements(model, solution, settings)), settings);
+}
+
+export function pistoiaOf(tissue: Tissue, criterion: Settings<typeof PISTOIA_OPTIONS>): PistoiaResult {
+  const { strain } = mostStrained(tissue, criterion.critical_volume);
+  return { strainAtCriticalVolume: strain, factor: criterion.critical_strain / strain };
+}

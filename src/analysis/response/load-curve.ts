@@ -1,0 +1,124 @@
+/* The response to a load applied in steps, and what 0.2 % of strain means for each kind of load. */
+
+import { type Mesh, meshExtent, nodePosition } from "../../model/mesh.js";
+import { AXES, type Axis, dot, vec3 } from "../../model/vector.js";
+import type { Loading } from "./loading.js";
+import { type LoadedEnds, loadResponse, NO_RESPONSE } from "./response.js";
+
+const OFFSET_STRAIN = 0.002;
+
+/** One step of the load. Whatever does not apply to that load is null. */
+export interface CurvePoint {
+  /** The share of the whole load, from 0 to 1. */
+  readonly loadFactor: number;
+  /** Along the load's direction, mm. */
+  readonly displacement: number | null;
+  /** Along the load's direction, N. */
+  readonly force: number | null;
+  /** In bending and torsion, radians. */
+  readonly angle: number | null;
+  /** N·mm. */
+  readonly moment: number | null;
+  /** The share of all elements that have plastic strain at any Gauss point, from 0 to 1. */
+  readonly yieldedFraction: number;
+}
+
+/** What an elastoplastic analysis adds. Values have the load's sign, and all are null in a linear analysis. */
+export interface YieldResponse {
+  /** Where the curve meets the 0.2 % offset line, N. Null if it does not, or if the steps are too coarse to tell. */
+  readonly yieldLoad: number | null;
+  /** At the yield load, mm. */
+  readonly yieldDisplacement: number | null;
+  /** Where the offset line starts, mm. */
+  readonly offsetDisplacement: number | null;
+  /** The same three in bending and torsion, in N·mm and radians. */
+  readonly yieldMoment: number | null;
+  readonly yieldAngle: number | null;
+  readonly offsetAngle: number | null;
+  /** Under the whole load. */
+  readonly yieldedFraction: number | null;
+  /** The unloaded state, then every step taken. */
+  readonly curve: readonly CurvePoint[] | null;
+}
+
+export const NO_YIELD: YieldResponse = {
+  yieldLoad: null,
+  yieldDisplacement: null,
+  offsetDisplacement: null,
+  yieldMoment: null,
+  yieldAngle: null,
+  offsetAngle: null,
+  yieldedFraction: null,
+  curve: null,
+};
+
+interface CarriedStep {
+  readonly loadFactor: number;
+  readonly yieldedElements: number;
+  readonly ends: LoadedEnds;
+}
+
+function scaled(loading: Loading, factor: number): Loading {
+  if (loading.kind === "force") return { ...loading, force: vec3((axis) => factor * loading.force[axis]) };
+  if ("angle" in loading) return { ...loading, angle: factor * loading.angle };
+  const displacement = factor * loading.displacement;
+  return { ...loading, displacement, ...("strain" in loading && { strain: factor * loading.strain }) };
+}
+
+export function loadCurve(mesh: Mesh, loading: Loading | undefined, steps: readonly CarriedStep[]): CurvePoint[] {
+  const turns = loading !== undefined && "angle" in loading;
+  const moves = loading !== undefined && !turns;
+  const [along, about] = [moves ? 0 : null, turns ? 0 : null];
+  const points = steps.map(({ loadFactor, yieldedElements, ends }): CurvePoint => {
+    const response = loading ? loadResponse(mesh, scaled(loading, loadFactor), ends, null) : NO_RESPONSE;
+    return {
+      loadFactor,
+      displacement: response.appliedDisplacement,
+      force: moves && response.reactionForce ? dot(response.reactionForce, loading.direction) : null,
+      angle: response.appliedAngle,
+      moment: response.moment,
+      yieldedFraction: yieldedElements / mesh.elements.count,
+    };
+  });
+  return [
+    { loadFactor: 0, displacement: along, force: along, angle: about, moment: about, yieldedFraction: 0 },
+    ...points,
+  ];
+}
+
+/** The axis along which a surface is thinnest for the model's size; of several, the one that reaches furthest from it. */
+export function axisAcross(mesh: Mesh, surface: Uint32Array): Axis {
+  const extent = meshExtent(mesh);
+  const [low, high] = [extent.map(() => Infinity), extent.map(() => -Infinity)];
+  for (const node of surface) {
+    const position = nodePosition(mesh, node);
+    for (const axis of AXES) {
+      low[axis] = Math.min(low[axis], position[axis] - mesh.origin[axis]);
+      high[axis] = Math.max(high[axis], position[axis] - mesh.origin[axis]);
+    }
+  }
+  const thickness = (axis: Axis): number => (high[axis] - low[axis]) / extent[axis];
+  const reach = (axis: Axis): number => Math.max(high[axis], extent[axis] - low[axis]);
+  return [...AXES].sort((a, b) => thickness(a) - thickness(b) || reach(b) - reach(a))[0];
+}
+
+/**
+ * The size of the displacement (mm) or angle (radians) that makes an apparent strain of 0.2 %: over the model's length
+ * along `testAxis`, and in bending and torsion at the node of the loaded surface furthest from the axis of rotation.
+ */
+export function offsetMotion(mesh: Mesh, loading: Loading, surface: Uint32Array, testAxis?: Axis): number {
+  if (loading.kind === "symshear") return (OFFSET_STRAIN * loading.displacement) / loading.strain;
+  const { direction } = loading;
+  const twistAxis = loading.kind === "torsion" ? AXES.find((axis) => direction[axis] !== 0) : undefined;
+  const lengthwise = testAxis ?? twistAxis ?? axisAcross(mesh, surface);
+  const stretch = OFFSET_STRAIN * meshExtent(mesh)[lengthwise];
+  if (!("angle" in loading)) return stretch;
+  let arm = 0;
+  for (const node of surface) {
+    const position = nodePosition(mesh, node);
+    const inSection = vec3((axis) => (axis === lengthwise ? 0 : position[axis] - loading.center[axis]));
+    const along = dot(inSection, direction);
+    arm = Math.max(arm, Math.hypot(...vec3((axis) => inSection[axis] - along * direction[axis])));
+  }
+  return stretch / arm;
+}

@@ -1,0 +1,187 @@
+/* What each label carries at the two ends of the bone. */
+
+import type { Probes } from "../../engine/types.js";
+import { distinctIds } from "../../model/material.js";
+import type { MaterialIdArray, Mesh } from "../../model/mesh.js";
+import type { Model } from "../../model/model.js";
+import { forEachPoint, indicesOf, numberAt } from "../../model/occupancy.js";
+import { AXES, type Axis, dot, type Vec3, vec3 } from "../../model/vector.js";
+import { cornerForce, pointVolume, shapeGradients, stressOf, VALUES_PER_ELEMENT } from "../checker/gauss-points.js";
+import { brickForces, lawFinder } from "../checker/internal-forces.js";
+import { forEachElementAt, totalVector } from "./nodal.js";
+import type { LabelLoad, LoadedEnds, LoadedFace, LoadResponse } from "./response.js";
+
+/** With more labels than this, they are grey values or element numbers, and no share is given. */
+const MOST_LABELS_SHARING = 256;
+/** A cap passes its whole load to the bone. If the sum is further off than this, the caps touch or were mistaken. */
+const MOST_IMBALANCE = 0.02;
+
+const ENDS = ["top", "bottom"] as const;
+type End = (typeof ENDS)[number];
+type EndNodes = Readonly<Record<End, Uint32Array>>;
+
+export interface LabelledModel {
+  readonly model: Model;
+  /** One an element. Default: the material IDs. */
+  readonly labels?: MaterialIdArray;
+  readonly capIds?: readonly number[];
+}
+
+export interface LoadSharing {
+  /** The nodes whose displacements are needed, ascending. */
+  readonly probeNodes: Uint32Array;
+  /** The elements whose plastic strains are needed, if there are any, ascending. */
+  readonly probeElements: Uint32Array;
+  /** `probes` are those of `probeNodes` and `probeElements`. */
+  read(ends: LoadedEnds, probes: Probes, direction: Vec3): LoadResponse["loadShare"];
+}
+
+function cornerNode({ nodes }: Mesh, corner: number, x: number, y: number, z: number): number {
+  return numberAt(nodes, x + (corner & 1), y + ((corner >> 1) & 1), z + (corner >> 2));
+}
+
+/** -1 if the ascending list lacks the number. */
+function placeIn(list: Uint32Array, number: number): number {
+  let [low, high] = [0, list.length];
+  while (high - low > 1) {
+    const middle = (low + high) >>> 1;
+    if (list[middle] <= number) low = middle;
+    else high = middle;
+  }
+  return list[low] === number ? low : -1;
+}
+
+/** The nodes where bone meets a cap. A cap's end is that which its material reaches, or else the nearer. */
+function capContacts(mesh: Mesh, capIds: readonly number[], loaded: EndNodes, axis: Axis): EndNodes {
+  const [CAP, BONE] = [1, 2];
+  const ids = mesh.materialIds;
+  const touched = new Uint8Array(mesh.nodes.count);
+  forEachPoint(mesh.elements, (element, x, y, z) => {
+    const kind = capIds.includes(ids[element]) ? CAP : BONE;
+    for (let corner = 0; corner < 8; corner++) touched[cornerNode(mesh, corner, x, y, z)] |= kind;
+  });
+  const capsAt = (nodes: Iterable<number>): Set<number> => {
+    const found = new Set<number>();
+    for (const node of nodes) forEachElementAt(mesh, node, (at) => capIds.includes(ids[at]) && found.add(ids[at]));
+    return found;
+  };
+  const [topIds, bottomIds] = [capsAt(loaded.top), capsAt(loaded.bottom)];
+  const contacts: Record<End, number[]> = { top: [], bottom: [] };
+  for (let node = 0; node < touched.length; node++) {
+    if (touched[node] !== (CAP | BONE)) continue;
+    const [id] = capsAt([node]);
+    const isHigh = 2 * indicesOf(mesh.nodes, node)[axis] > mesh.elements.dims[axis];
+    const isTop = topIds.has(id) === bottomIds.has(id) ? isHigh : topIds.has(id);
+    contacts[isTop ? "top" : "bottom"].push(node);
+  }
+  return { top: Uint32Array.from(contacts.top), bottom: Uint32Array.from(contacts.bottom) };
+}
+
+/** A look-up of the force that an element's stress puts on one of its corners, N. */
+function cornerForceFinder(
+  model: Model,
+  { probeNodes, probeElements }: Omit<LoadSharing, "read">,
+  { displacements, plasticStrains }: Probes,
+): (element: number, corner: number, x: number, y: number, z: number) => Vec3 {
+  const { mesh } = model;
+  const [lawOf, gradients, volume] = [lawFinder(model), shapeGradients(mesh.spacing), pointVolume(mesh)];
+  const [u, forces, relief] = [new Float64Array(24), new Float64Array(24), new Float64Array(6)];
+  return (element, ownCorner, x, y, z) => {
+    for (let corner = 0; corner < 8; corner++) {
+      const at = 3 * placeIn(probeNodes, cornerNode(mesh, corner, x, y, z));
+      for (let part = 0; part < 3; part++) u[3 * corner + part] = displacements[at + part];
+    }
+    const law = lawOf(mesh.materialIds[element]);
+    brickForces(mesh.spacing, law, u, forces);
+    if (plasticStrains) {
+      // K u less ∫ Bᵀ D εᵖ.
+      const first = VALUES_PER_ELEMENT * placeIn(probeElements, element);
+      for (let point = 0; point < 8; point++) {
+        stressOf(law, plasticStrains, first + 6 * point, relief);
+        for (const i of AXES) forces[3 * ownCorner + i] -= volume * cornerForce(gradients[point], ownCorner, i, relief);
+      }
+    }
+    return vec3((i) => forces[3 * ownCorner + i]);
+  };
+}
+
+/**
+ * A node that one label holds gives it its force. Where labels meet, or bone meets a cap, each element takes the force of
+ * its own stress, so a stiff label is not credited to its soft neighbour. `axis` runs from the bottom cap to the top one.
+ * Undefined if there is no share to give.
+ */
+export function planLoadSharing(
+  { model, labels = model.mesh.materialIds, capIds = [] }: LabelledModel,
+  loaded: EndNodes,
+  axis: Axis,
+): LoadSharing | undefined {
+  const { mesh } = model;
+  const isCap = (element: number): boolean => capIds.includes(mesh.materialIds[element]);
+  const boneLabels = distinctIds(capIds.length > 0 ? labels.filter((_, element) => !isCap(element)) : labels);
+  if (boneLabels.length > MOST_LABELS_SHARING) return undefined;
+  const contacts = capIds.length > 0 ? capContacts(mesh, capIds, loaded, axis) : undefined;
+
+  const boneAt = (node: number): number[] => {
+    const found: number[] = [];
+    forEachElementAt(mesh, node, (element) => isCap(element) || found.push(labels[element]));
+    return found;
+  };
+  /** The nodes of an end whose forces must be taken apart. */
+  const sharedNodes = (end: End): Uint32Array => {
+    const isShared = (node: number): boolean => boneAt(node).some((label, _, all) => label !== all[0]);
+    const labelsMeet = boneLabels.length > 1 ? loaded[end].filter(isShared) : [];
+    return Uint32Array.from(new Set([...labelsMeet, ...(contacts?.[end] ?? [])])).sort();
+  };
+  const shared: EndNodes = { top: sharedNodes("top"), bottom: sharedNodes("bottom") };
+  const [nodes, elements] = [new Set<number>(), new Set<number>()];
+  for (const node of ENDS.flatMap((end) => [...shared[end]])) {
+    forEachElementAt(mesh, node, (element, _, x, y, z) => {
+      if (isCap(element)) return;
+      elements.add(element);
+      for (let corner = 0; corner < 8; corner++) nodes.add(cornerNode(mesh, corner, x, y, z));
+    });
+  }
+  const probed = { probeNodes: Uint32Array.from(nodes).sort(), probeElements: Uint32Array.from(elements).sort() };
+
+  const sharesOf = (end: End, face: LoadedFace, probes: Probes, direction: Vec3): LabelLoad[] => {
+    const carried = new Map(Array.from(boneLabels, (label) => [label, 0]));
+    const add = (label: number, force: Vec3): void =>
+      void carried.set(label, (carried.get(label) ?? 0) + dot(force, direction));
+    face.nodes.forEach((node, at) => {
+      if (placeIn(shared[end], node) >= 0) return;
+      const [label] = boneLabels.length === 1 && !contacts ? boneLabels : boneAt(node);
+      const force = vec3((i) => face.forces[3 * at + i]);
+      if (label !== undefined) add(label, force);
+    });
+    if (shared[end].length > 0) {
+      const forceOf = cornerForceFinder(model, probed, probes);
+      for (const node of shared[end]) {
+        forEachElementAt(mesh, node, (element, corner, x, y, z) => {
+          if (!isCap(element)) add(labels[element], forceOf(element, corner, x, y, z));
+        });
+      }
+    }
+    const total = totalOf(Array.from(carried.values(), (force) => ({ force })));
+    return Array.from(carried, ([label, force]) => ({
+      label,
+      force,
+      fraction: force === 0 || total === 0 ? 0 : force / total,
+    }));
+  };
+
+  return {
+    ...probed,
+    read(ends, probes, direction) {
+      const [top, bottom] = ENDS.map((end) =>
+        loaded[end].length > 0 ? sharesOf(end, ends[end], probes, direction) : [],
+      );
+      const isBalanced = (shares: LabelLoad[], { forces }: LoadedFace): boolean =>
+        Math.abs(totalOf(shares) / dot(totalVector(forces), direction) - 1) <= MOST_IMBALANCE;
+      return contacts && !(isBalanced(top, ends.top) && isBalanced(bottom, ends.bottom)) ? null : { top, bottom };
+    },
+  };
+}
+
+function totalOf(loads: readonly Pick<LabelLoad, "force">[]): number {
+  return loads.reduce((sum, { force }) => sum + force, 0);
+}

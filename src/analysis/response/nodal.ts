@@ -1,0 +1,127 @@
+import { gridPlanes } from "../../model/cells.js";
+import { TrabeculaError } from "../../model/errors.js";
+import type { Mesh } from "../../model/mesh.js";
+import { indicesOf, numberAt } from "../../model/occupancy.js";
+import type { Field } from "../../model/solution.js";
+import { AXES, type Vec3, vec3 } from "../../model/vector.js";
+import { type Statistics, statisticsOf } from "../statistics.js";
+
+/** mm. A node this close to an axis has no angle about it. */
+export const TWIST_EXCLUSION_RADIUS = 1e-6;
+
+/** x, y, z for each node of a set, in the set's order. */
+export type NodeVectors = Float32Array | Float64Array;
+
+function requireVectorEach({ length }: Uint32Array, vectors: NodeVectors, quantity: string): void {
+  if (vectors.length === 3 * length) return;
+  throw new TrabeculaError(`${length} nodes need ${3 * length} ${quantity} components, not ${vectors.length}.`);
+}
+
+/** A node field's vectors on a set of nodes. */
+export function vectorsAt({ components, values }: Field, nodes: Uint32Array): Float64Array {
+  if (components !== 3) throw new TrabeculaError(`A field of vectors has 3 components, and this has ${components}.`);
+  return new Float64Array(3 * nodes.length).map((_, at) => values[3 * nodes[Math.floor(at / 3)] + (at % 3)]);
+}
+
+/** Of forces, the reaction on the set. */
+export function totalVector(vectors: NodeVectors): Vec3 {
+  return vec3((axis) => {
+    let sum = 0;
+    for (let at = axis; at < vectors.length; at += 3) sum += vectors[at];
+    return sum;
+  });
+}
+
+/** The total force on a set over its mean displacement, N/mm. It means something only along an axis that moved. */
+export function stiffness(forces: NodeVectors, displacements: NodeVectors): Vec3 {
+  const [force, movement] = [totalVector(forces), totalVector(displacements)];
+  return vec3((axis) => force[axis] / (movement[axis] / (displacements.length / 3)));
+}
+
+type Visit = (element: number, corner: number, x: number, y: number, z: number) => void;
+
+/** Visits the elements at a node, each with the corner of it that the node is, and its grid indices. */
+export function forEachElementAt({ nodes, elements }: Mesh, node: number, visit: Visit): void {
+  const [i, j, k] = indicesOf(nodes, node);
+  for (let corner = 0; corner < 8; corner++) {
+    const [x, y, z] = [i - (corner & 1), j - ((corner >> 1) & 1), k - (corner >> 2)];
+    const element = numberAt(elements, x, y, z);
+    if (element >= 0) visit(element, corner, x, y, z);
+  }
+}
+
+/**
+ * The force on a set of nodes by material ID, ascending, in N. A node's force is split among all the elements that
+ * meet there, in equal parts. IDs that do not touch the set are left out. `groupOf` pools IDs under other keys.
+ */
+export function forceByMaterial(
+  mesh: Mesh,
+  nodes: Uint32Array,
+  forces: NodeVectors,
+  groupOf = (id: number): number => id,
+): Map<number, Vec3> {
+  requireVectorEach(nodes, forces, "force");
+  const totals = new Map<number, [number, number, number]>();
+  const adjoining = new Uint32Array(8);
+  for (let index = 0; index < nodes.length; index++) {
+    let count = 0;
+    forEachElementAt(mesh, nodes[index], (element) => {
+      adjoining[count++] = groupOf(mesh.materialIds[element]);
+    });
+    for (let part = 0; part < count; part++) {
+      const total = totals.get(adjoining[part]) ?? [0, 0, 0];
+      for (const axis of AXES) total[axis] += forces[3 * index + axis] / count;
+      totals.set(adjoining[part], total);
+    }
+  }
+  return new Map([...totals].sort(([a], [b]) => a - b));
+}
+
+/** From `center` to each node as it lay before loading, mm. */
+function leverArms(mesh: Mesh, nodes: Uint32Array, center: Vec3): Float64Array {
+  const planes = AXES.map((axis) => gridPlanes(mesh, axis));
+  const arms = new Float64Array(3 * nodes.length);
+  nodes.forEach((node, index) => {
+    const indices = indicesOf(mesh.nodes, node);
+    for (const axis of AXES) arms[3 * index + axis] = planes[axis][indices[axis]] - center[axis];
+  });
+  return arms;
+}
+
+/** (position − center) × force at each node of a set, N·mm. */
+export function nodeTorques(mesh: Mesh, nodes: Uint32Array, forces: NodeVectors, center: Vec3): Float64Array {
+  requireVectorEach(nodes, forces, "force");
+  const arms = leverArms(mesh, nodes, center);
+  return arms.map((_, at) => {
+    const first = at - (at % 3);
+    const [j, k] = [first + ((at + 1) % 3), first + ((at + 2) % 3)];
+    return arms[j] * forces[k] - arms[k] * forces[j];
+  });
+}
+
+/**
+ * The angles through which a set's nodes turn about the x, y and z axes through `center`: right-handed, in radians,
+ * within (−π, π]. Each axis leaves out the nodes that lie on it, before or after they move.
+ */
+export function twistStatistics(
+  mesh: Mesh,
+  nodes: Uint32Array,
+  displacements: NodeVectors,
+  center: Vec3,
+): Statistics[] {
+  requireVectorEach(nodes, displacements, "displacement");
+  const arms = leverArms(mesh, nodes, center);
+  const angles = new Float64Array(nodes.length);
+  return AXES.map((axis) => {
+    let count = 0;
+    for (let first = 0; first < arms.length; first += 3) {
+      const [j, k] = [first + ((axis + 1) % 3), first + ((axis + 2) % 3)];
+      const [a, b] = [arms[j], arms[k]];
+      const [movedA, movedB] = [a + displacements[j], b + displacements[k]];
+      if (Math.min(a * a + b * b, movedA * movedA + movedB * movedB) <= TWIST_EXCLUSION_RADIUS ** 2) continue;
+      const turn = Math.atan2(movedB, movedA) - Math.atan2(b, a);
+      angles[count++] = turn > Math.PI ? turn - 2 * Math.PI : turn <= -Math.PI ? turn + 2 * Math.PI : turn;
+    }
+    return statisticsOf(angles.subarray(0, count));
+  });
+}

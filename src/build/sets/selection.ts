@@ -1,0 +1,195 @@
+// Choosing nodes and elements. Results are ascending and distinct unless a function says otherwise.
+
+import { checkKeys, checkNumber } from "../../image/arguments.js";
+import { forEachAround } from "../../model/adjacency.js";
+import { TrabeculaError, UsageError } from "../../model/errors.js";
+import type { Mesh } from "../../model/mesh.js";
+import { checkedNumbers, forEachListed, markedNumbers, type NumberList, union } from "../../model/number-lists.js";
+import { forEachPoint, numberAt, type Occupancy } from "../../model/occupancy.js";
+import { type Vec3, vec3 } from "../../model/vector.js";
+
+export { elementsTouching } from "../../model/adjacency.js";
+
+/** A part of a mesh: the elements that meet both conditions. */
+export interface MeshPart {
+  readonly materialId?: number;
+  /** Element numbers. */
+  readonly within?: NumberList;
+}
+
+/** One, two or three coordinates, mm. */
+export interface Planes {
+  readonly x?: number;
+  readonly y?: number;
+  readonly z?: number;
+}
+
+/** mm. */
+export interface Bounds {
+  readonly min: Vec3;
+  readonly max: Vec3;
+}
+
+/** In voxels. It covers coordinates that were rounded to float32, and is as wide at zero as anywhere else. */
+const PLANE_TOLERANCE = 0.01;
+
+function checkMaterialId(id: number): void {
+  if (Number.isInteger(id) && id > 0) return;
+  throw new UsageError(`A material ID is a whole number from 1 up, not ${id}. Leave it out to take every material.`);
+}
+
+/** Gives a visitor of positions, mm, the form of one of grid indices. `shift` is 0 for nodes and 0.5 for elements. */
+export function atPositions(
+  { origin: [x0, y0, z0], spacing: [dx, dy, dz] }: Mesh,
+  shift: number,
+  visit: (number: number, x: number, y: number, z: number) => void,
+): typeof visit {
+  return (number, i, j, k) => visit(number, x0 + (i + shift) * dx, y0 + (j + shift) * dy, z0 + (k + shift) * dz);
+}
+
+/** The part's elements as a list; undefined if it is the whole mesh. */
+export function elementsOfPart(mesh: Mesh, part: MeshPart): Uint32Array | undefined {
+  checkKeys(part, ["materialId", "within"]);
+  const { materialId, within } = part;
+  if (within === undefined) return materialId === undefined ? undefined : elementsOfMaterial(mesh, materialId);
+  const elements = checkedNumbers(mesh, "element", within);
+  if (materialId === undefined) return elements;
+  checkMaterialId(materialId);
+  return elements.filter((element) => mesh.materialIds[element] === materialId);
+}
+
+/** Visits the grid indices of the listed points, or of all. */
+export function forEachOf(
+  points: Occupancy,
+  list: Uint32Array | undefined,
+  visit: (number: number, x: number, y: number, z: number) => void,
+): void {
+  if (list) forEachListed(points, list, (place, x, y, z) => visit(list[place], x, y, z));
+  else forEachPoint(points, visit);
+}
+
+/** The nodes whose positions, mm, pass a test; with a `part`, only those of its elements. */
+export function selectNodes(
+  mesh: Mesh,
+  test: (x: number, y: number, z: number, node: number) => boolean,
+  part: MeshPart = {},
+): Uint32Array {
+  const elements = elementsOfPart(mesh, part);
+  const marks = new Uint8Array(mesh.nodes.count);
+  const visit = atPositions(mesh, 0, (node, x, y, z) => {
+    if (test(x, y, z, node)) marks[node] = 1;
+  });
+  forEachOf(mesh.nodes, elements && nodesOfElements(mesh, elements), visit);
+  return markedNumbers(marks);
+}
+
+/** The elements whose centres, mm, and material IDs pass a test. */
+export function selectElements(
+  mesh: Mesh,
+  test: (x: number, y: number, z: number, materialId: number, element: number) => boolean,
+  part: MeshPart = {},
+): Uint32Array {
+  const marks = new Uint8Array(mesh.elements.count);
+  const visit = atPositions(mesh, 0.5, (element, x, y, z) => {
+    if (test(x, y, z, mesh.materialIds[element], element)) marks[element] = 1;
+  });
+  forEachOf(mesh.elements, elementsOfPart(mesh, part), visit);
+  return markedNumbers(marks);
+}
+
+export function elementsOfMaterial({ materialIds }: Mesh, id: number): Uint32Array {
+  checkMaterialId(id);
+  const marks = new Uint8Array(materialIds.length);
+  for (let element = 0; element < marks.length; element++) if (materialIds[element] === id) marks[element] = 1;
+  return markedNumbers(marks);
+}
+
+/** The nodes on a plane, a line or a point, to a hundredth of a voxel. There are none between the grid's planes. */
+export function nodesOnPlanes(mesh: Mesh, planes: Planes, part: MeshPart = {}): Uint32Array {
+  checkKeys(planes, ["x", "y", "z"]);
+  const coordinates = [planes.x, planes.y, planes.z];
+  if (coordinates.every((value) => value === undefined)) throw new UsageError("Give a plane, such as { z: 0 }.");
+  const [[x0, x1], [y0, y1], [z0, z1]] = coordinates.map((value, axis) => {
+    if (value === undefined) return [0, mesh.nodes.dims[axis]];
+    const index = (checkNumber(`The plane's ${"xyz"[axis]}`, value) - mesh.origin[axis]) / mesh.spacing[axis];
+    const nearest = Math.round(index);
+    const isOnGrid = Math.abs(index - nearest) <= PLANE_TOLERANCE && nearest >= 0 && nearest < mesh.nodes.dims[axis];
+    return isOnGrid ? [nearest, nearest + 1] : [0, 0];
+  });
+  const found = new Uint32Array((x1 - x0) * (y1 - y0) * (z1 - z0));
+  let count = 0;
+  for (let z = z0; z < z1; z++) {
+    for (let y = y0; y < y1; y++) {
+      for (let x = x0; x < x1; x++) {
+        const node = numberAt(mesh.nodes, x, y, z);
+        if (node >= 0) found[count++] = node;
+      }
+    }
+  }
+  const nodes = found.slice(0, count);
+  const elements = elementsOfPart(mesh, part);
+  if (!elements) return nodes;
+  const marks = new Uint8Array(mesh.elements.count);
+  for (let place = 0; place < elements.length; place++) marks[elements[place]] = 1;
+  return nodesTouching(mesh, nodes, marks, 1);
+}
+
+/** Those of the nodes that belong to an element with this label, in the order given. */
+function nodesTouching(mesh: Mesh, nodes: Uint32Array, labels: ArrayLike<number>, label: number): Uint32Array {
+  const marks = new Uint8Array(nodes.length);
+  forEachAround(mesh, nodes, (element, place) => {
+    if (labels[element] === label) marks[place] = 1;
+  });
+  return markedNumbers(marks).map((place) => nodes[place]);
+}
+
+/** Those of the nodes that belong to an element with this material ID, in the order given. */
+export function filterNodesByMaterial(mesh: Mesh, nodes: NumberList, id: number): Uint32Array {
+  checkMaterialId(id);
+  return nodesTouching(mesh, checkedNumbers(mesh, "node", nodes), mesh.materialIds, id);
+}
+
+/** The elements that have all eight corners among the nodes. */
+export function elementsEnclosedBy(mesh: Mesh, nodes: NumberList): Uint32Array {
+  const corners = new Uint8Array(mesh.elements.count);
+  forEachAround(mesh, union(checkedNumbers(mesh, "node", nodes)), (element) => {
+    corners[element]++;
+  });
+  return markedNumbers(corners, 8);
+}
+
+/** The corners of the elements. */
+export function nodesOfElements(mesh: Mesh, elements: NumberList): Uint32Array {
+  const marks = new Uint8Array(mesh.nodes.count);
+  forEachListed(mesh.elements, checkedNumbers(mesh, "element", elements), (_, x, y, z) => {
+    for (let edge = 0; edge < 4; edge++) {
+      // Neighbours along x have consecutive numbers.
+      const node = numberAt(mesh.nodes, x, y + (edge & 1), z + (edge >> 1));
+      marks[node] = marks[node + 1] = 1;
+    }
+  });
+  return markedNumbers(marks);
+}
+
+/** The bounding box of a mesh, or of a part of it. */
+export function boundsOf(mesh: Mesh, part: MeshPart = {}): Bounds {
+  const elements = elementsOfPart(mesh, part);
+  const corner = (indices: ArrayLike<number>): Vec3 =>
+    vec3((axis) => mesh.origin[axis] + indices[axis] * mesh.spacing[axis]);
+  if (!elements) return { min: corner([0, 0, 0]), max: corner(mesh.elements.dims) };
+  if (elements.length === 0) {
+    const which = part.materialId === undefined ? "is selected" : `in the selection has material ID ${part.materialId}`;
+    throw new TrabeculaError(`No element ${which}, so there are no bounds. Check the selection.`);
+  }
+  const [low, high] = [Int32Array.from(mesh.elements.dims), new Int32Array(3)];
+  const include = (axis: number, index: number): void => {
+    low[axis] = Math.min(low[axis], index);
+    high[axis] = Math.max(high[axis], index + 1);
+  };
+  forEachListed(mesh.elements, elements, (_, x, y, z) => {
+    include(0, x);
+    include(1, y);
+    include(2, z);
+  });
+  return { min: corner(low), max: corner(high) };
+}

@@ -1,0 +1,267 @@
+// The solver and the field calculator as Faim has them: from a model to the same model with more in it.
+import { solutionFieldNames } from "../../analysis/checker/elastic-solution.js";
+import { evaluateSolution } from "../../analysis/checker/evaluate.js";
+import type { Reals } from "../../analysis/checker/gauss-points.js";
+import { deformationOf, elementMeans, plasticStrainOf } from "../../analysis/checker/plastic-state.js";
+import { type FailureReason, NotConvergedError } from "../../engine/errors.js";
+import { DEFAULT_TOLERANCE } from "../../engine/goal.js";
+import { deriveFields, solve, solvePlastic } from "../../engine/solve.js";
+import type { SolveOptions, SolveProgress, SolverReport } from "../../engine/types.js";
+import type { Interruptible } from "../../jobs/interruption.js";
+import { TrabeculaError, warnOnConsole } from "../../model/errors.js";
+import { appendHistory, appendLog } from "../../model/history.js";
+import { isElastoplastic } from "../../model/material.js";
+import type { Model } from "../../model/model.js";
+import type { FieldName, Solution } from "../../model/solution.js";
+import { atGaussPoints } from "../../model/stored.js";
+import { VERSION } from "../../model/version.js";
+import { type OptionValues, resolveOptions } from "../../options/table.js";
+import {
+  derivedFieldsHeading,
+  PROGRESS_HEADING,
+  progressLine,
+  type SolverSettings,
+  solverHeading,
+  solverSummary,
+} from "./log.js";
+import { DERIVE_OPTIONS, type SOLVER_OPTIONS } from "./options.js";
+import { solverSettings } from "./settings.js";
+
+export const DERIVED_FIELDS: readonly string[] = [
+  "ReactionForce",
+  "Strain",
+  "Stress",
+  "StrainEnergyDensity",
+  "VonMisesStress",
+] satisfies FieldName[];
+
+export interface StepControls {
+  readonly signal?: AbortSignal;
+  /** Hears the text that the Faim command prints, piece by piece. */
+  readonly onText?: (text: string) => void;
+  /** By default warnings go to the console. */
+  readonly onWarning?: (message: string) => void;
+}
+
+export type SolverName = "n88solver_slt" | "n88solver_sla" | "n88solver_spt";
+
+export type SolveModelOptions = OptionValues<typeof SOLVER_OPTIONS> &
+  StepControls &
+  Interruptible & {
+    /** Default: n88solver_spt if any material is elastoplastic, else n88solver_slt, which is also n88solver_sla. */
+    readonly program?: SolverName;
+    readonly onProgress?: (progress: SolveProgress) => void;
+  };
+
+export type DeriveModelOptions = OptionValues<typeof DERIVE_OPTIONS> & StepControls;
+
+export interface ModelSolve {
+  readonly model: Model;
+  readonly solver: SolverReport;
+}
+
+/** With a `failure`, the model holds the last iterate, marked unconverged. */
+export interface SolveAttempt extends ModelSolve {
+  readonly failure?: NotConvergedError;
+}
+
+interface Outcome extends Omit<SolveAttempt, "model"> {
+  readonly solution: Solution;
+  readonly yieldedElements?: number;
+}
+
+type Run = Pick<SolveModelOptions, "signal" | "interrupt" | "onProgress"> & {
+  readonly warn: (message: string) => void;
+};
+
+const SECONDS_BETWEEN_LINES = 1;
+const WORTH_CONTINUING: readonly FailureReason[] = ["iterationLimit", "stagnation", "interrupted"];
+
+function stateOf(displacement: Reals, plasticStrain?: Reals): Solution {
+  const nodeFields = new Map([["Displacement", { components: 3, values: displacement }]]);
+  if (!plasticStrain) return { nodeFields, elementFields: new Map() };
+  // A new view, not a copy: a writer takes a solution that shares an array with the one read to be that one.
+  const atPoints = { points: 8, components: 6, values: plasticStrain.subarray() };
+  return { nodeFields, elementFields: new Map(), gaussPointFields: new Map([["PlasticStrain", atPoints]]) };
+}
+
+/** Rounding adds to the residual. It is never allowed past the default bound, however loose the tolerance. */
+function inSinglePrecision(model: Model, solved: Solution, tolerance: number, { warn }: Run): Solution {
+  const values = new Float32Array(solved.nodeFields.get("Displacement")?.values as Float64Array);
+  const solution = { ...solved, nodeFields: stateOf(values).nodeFields };
+  // Without the history, which may still tell of Faim's order of Gauss points.
+  const { rmsErrorOverMaxForce } = evaluateSolution({ ...model, solution, history: undefined }).residuals;
+  if (rmsErrorOverMaxForce <= Math.min(tolerance, DEFAULT_TOLERANCE)) return solution;
+  warn("Single precision cannot hold this solution to the tolerance, so it is stored in double precision.");
+  return solved;
+}
+
+async function solveStep(
+  model: Model,
+  settings: SolverSettings,
+  run: Run,
+  solveLinear: typeof solve,
+): Promise<Outcome> {
+  const { isPlastic, restart, precision, threads, tolerance, measure, maximumIterations } = settings;
+  const before = isPlastic && !restart ? plasticStrainOf(model, run.warn) : undefined;
+  // The bound on the energy error keeps its default, so no tolerance can loosen the accuracy.
+  const options: SolveOptions = {
+    residualTolerance: tolerance,
+    measure,
+    maximumIterations,
+    threads,
+    ...settings.engineOptions,
+    start: restart ? undefined : model.solution?.nodeFields.get("Displacement")?.values,
+    signal: run.signal,
+    interrupt: run.interrupt,
+    onProgress: run.onProgress,
+  };
+  try {
+    const { nodeFields, gaussPointFields, solver, warnings, path } = isPlastic
+      ? await solvePlastic(model, { ...options, plasticStrain: before, fields: ["Displacement", "PlasticStrain"] })
+      : { ...(await solveLinear(model, { ...options, fields: ["Displacement"] })), path: [] };
+    for (const warning of warnings) run.warn(warning);
+    const displacement = nodeFields.get("Displacement")?.values as Float64Array;
+    const solved = stateOf(displacement, gaussPointFields?.get("PlasticStrain")?.values);
+    const solution = precision === "single" ? inSinglePrecision(model, solved, tolerance, run) : solved;
+    return { solution, solver, yieldedElements: path.at(-1)?.yieldedElements };
+  } catch (error) {
+    if (!(error instanceof NotConvergedError && error.displacement)) throw error;
+    // After a breakdown or a collapse, or under a part of the load, the iterate is worth less than what the model holds.
+    if (!WORTH_CONTINUING.includes(error.reason) || error.path.length > 0) throw error;
+    // With the plastic strain from before it, the next run goes on with the same step.
+    const solution = { ...stateOf(error.displacement, before), unconverged: true };
+    return { solution, solver: error.solver, failure: error };
+  }
+}
+
+/** Used or not, as Faim has it. */
+export function hasElastoplasticMaterial({ materials }: Model): boolean {
+  return [...materials.values()].some(isElastoplastic);
+}
+
+export function fittingSolver(model: Model): SolverName {
+  return hasElastoplasticMaterial(model) ? "n88solver_spt" : "n88solver_slt";
+}
+
+/** The fields of the old solution that neither the solver nor the field calculator makes again. */
+export function lostFields(model: Model, program: SolverName): string[] {
+  const remade = ["Displacement", ...DERIVED_FIELDS, atGaussPoints("PlasticStrain")];
+  if (program === "n88solver_spt") remade.push("PlasticStrain");
+  return solutionFieldNames(model).filter((name) => !remade.includes(name));
+}
+
+/** Prints a line a second, and on `finish` the last iteration. */
+function progressTable(print: (text: string) => void): { add(progress: SolveProgress): void; finish(): void } {
+  const started = performance.now();
+  let [printedAt, pending] = [0, ""];
+  const finish = (): void => {
+    if (pending) print(pending);
+    pending = "";
+  };
+  const add = (progress: SolveProgress): void => {
+    if (progress.stage === "setup") print(PROGRESS_HEADING);
+    if (progress.stage !== "iterate" || progress.iteration === 0) return;
+    const seconds = (performance.now() - started) / 1000;
+    pending = progressLine(seconds, progress);
+    if (seconds < printedAt + SECONDS_BETWEEN_LINES) return;
+    printedAt = seconds;
+    finish();
+  };
+  return { add, finish };
+}
+
+/** As `solveModel`, but an iterate that is worth continuing from comes back beside its failure. */
+export async function attemptSolve(
+  model: Model,
+  options: SolveModelOptions = {},
+  solveLinear = solve,
+): Promise<SolveAttempt> {
+  const fitting = fittingSolver(model);
+  const {
+    program = fitting,
+    signal,
+    interrupt,
+    onProgress,
+    onText,
+    onWarning: warn = warnOnConsole,
+    ...given
+  } = options;
+  const hasPlasticStrain = !given.restart && solutionFieldNames(model).includes("PlasticStrain");
+  const isPlastic = program === "n88solver_spt" && (fitting === program || hasPlasticStrain);
+  const settings = await solverSettings(model, given, warn, isPlastic);
+  if (model.constraints.size === 0) {
+    throw new TrabeculaError("The model has no constraints, so there is nothing to solve. Add supports and loads.");
+  }
+  const heading = solverHeading(program, model, settings);
+  onText?.(heading);
+  const table = progressTable((text) => onText?.(text));
+  const observe = (progress: SolveProgress): void => {
+    table.add(progress);
+    onProgress?.(progress);
+  };
+  const { solution, solver, failure, yieldedElements } = await solveStep(
+    model,
+    settings,
+    {
+      signal,
+      interrupt,
+      onProgress: observe,
+      warn,
+    },
+    solveLinear,
+  );
+  table.finish();
+  const summary = solverSummary(solver, {
+    failure: failure?.reason,
+    isPlastic,
+    yieldedElements,
+    beganOnGpu: settings.adapter !== undefined,
+  });
+  onText?.(summary);
+
+  const lost = lostFields(model, program);
+  if (lost.length > 0) warn(`These fields went with the solution that was replaced: ${lost.join(", ")}.`);
+  const line = `${failure ? "Stopped unconverged" : "Solved"} by ${program} ${VERSION} (Trabecula)`;
+  return { model: appendLog(appendHistory({ ...model, solution }, line), heading + summary), solver, failure };
+}
+
+/**
+ * The model with a displacement and any plastic strain, fit to be stored, in place of the solution that it starts from.
+ * Its history and log tell of the solve. Rejects with a `NotConvergedError` unless every bound is met.
+ */
+export async function solveModel(model: Model, options: SolveModelOptions = {}): Promise<ModelSolve> {
+  const { failure, ...solved } = await attemptSolve(model, options);
+  if (failure) throw failure;
+  return solved;
+}
+
+/**
+ * The model with the fields that follow from its displacement and plastic strain.
+ * Other fields stay, and so does an unconverged mark.
+ */
+export async function deriveModel(model: Model, options: DeriveModelOptions = {}): Promise<Model> {
+  const { signal, onText, onWarning = warnOnConsole, ...given } = options;
+  const { precision, threads } = resolveOptions(DERIVE_OPTIONS, given);
+  const { displacement, plasticStrain } = deformationOf(model, onWarning);
+  const heading = derivedFieldsHeading(model, precision);
+  onText?.(heading);
+  const fields = DERIVED_FIELDS as FieldName[];
+  const derived = await deriveFields(model, displacement, {
+    fields,
+    plasticStrain,
+    signal,
+    threads: threads ?? undefined,
+  });
+  const before = model.solution as Solution;
+  const elementFields = new Map([...before.elementFields, ...derived.elementFields]);
+  // The engine would send back a copy of the Gauss points along with their means.
+  if (plasticStrain) elementFields.set("PlasticStrain", { components: 6, values: elementMeans(plasticStrain) });
+  const solution = {
+    ...before,
+    nodeFields: new Map([...before.nodeFields, ...derived.nodeFields]),
+    elementFields,
+  };
+  const line = `Processed by n88derivedfields ${VERSION} (Trabecula)`;
+  return appendLog(appendHistory({ ...model, solution }, line), heading);
+}

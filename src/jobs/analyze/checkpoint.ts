@@ -1,0 +1,57 @@
+/* What an interrupted analysis leaves in its folder, and how the next one takes it up. */
+import type { LoadResponse } from "../../analysis/response/response.js";
+import type { LoadStep } from "../../engine/types.js";
+import { type Checkpoint, readCheckpoint, writeCheckpoint } from "../../formats/checkpoint.js";
+import { TrabeculaError, type Warn } from "../../model/errors.js";
+import { VERSION } from "../../model/version.js";
+import { isRegularFile } from "../../platform/files.js";
+import { hashOfText } from "../../platform/sha256.js";
+import type { PreparedAnalysis } from "./prepare.js";
+import type { SolveState } from "./solve.js";
+
+interface Notes {
+  readonly elastic?: LoadResponse;
+  readonly steps: readonly Omit<LoadStep, "probes">[];
+}
+
+/** Stands for all that the state depends on. Undefined if an input has no hash, as a model in memory has none. */
+export async function checkpointKey({ input, settings, model }: PreparedAnalysis): Promise<string | undefined> {
+  const hashes = [input, ...Object.values(input.files)].map((file) => file.sha256);
+  if (hashes.includes(null)) return undefined;
+  const byName = Object.entries(settings).sort(([a], [b]) => (a < b ? -1 : 1));
+  return hashOfText(JSON.stringify([VERSION, hashes, byName, model.mesh.nodes.count]));
+}
+
+export function saveState(path: string, key: string, state: SolveState): Promise<void> {
+  const { displacement, plasticStrain = new Float32Array(0), elastic, steps = [] } = state;
+  return writeCheckpoint<Notes>(path, {
+    key,
+    notes: { elastic, steps: steps.map(({ probes: _, ...step }) => step) },
+    arrays: [displacement, plasticStrain, ...steps.flatMap(({ probes }) => [probes.displacements, probes.forces])],
+  });
+}
+
+function stateOf({ notes, arrays }: Checkpoint<Notes>): SolveState {
+  const [displacement, plasticStrain, ...probed] = arrays as [Float64Array, Float32Array, ...Float64Array[]];
+  return {
+    displacement,
+    plasticStrain: plasticStrain.length > 0 ? plasticStrain : undefined,
+    elastic: notes.elastic,
+    steps: notes.steps.map((step, at) => ({
+      ...step,
+      probes: { displacements: probed[2 * at], forces: probed[2 * at + 1] },
+    })),
+  };
+}
+
+/** Undefined if there is no checkpoint, or with a warning if it cannot be trusted. */
+export async function loadState(path: string, key: string | undefined, warn: Warn): Promise<SolveState | undefined> {
+  if (!(await isRegularFile(path))) return undefined;
+  try {
+    return stateOf(await readCheckpoint<Notes>(path, key ?? ""));
+  } catch (error) {
+    if (!(error instanceof TrabeculaError)) throw error;
+    warn(`${error.message} It is ignored, and the analysis starts afresh.`);
+    return undefined;
+  }
+}

@@ -1,0 +1,48 @@
+/* What the steps of an analysis pass to each other. */
+import type { Loading } from "../../analysis/response/loading.js";
+import type { EngineOptions } from "../../engine/webgpu/adapters.js";
+import type { Bone } from "../../model/bone.js";
+import type { Image } from "../../model/image.js";
+import type { MaterialIdArray } from "../../model/mesh.js";
+import type { Model } from "../../model/model.js";
+import type { AnalysisResult, AnalysisSettings } from "../../reports/result.js";
+import type { AnalyzeOptionValues, AnalyzeSettings } from "./options.js";
+
+export interface Job extends AnalyzeSettings {
+  readonly given: AnalyzeOptionValues;
+  readonly engineOptions: EngineOptions;
+  /** Whether the user has set the option, be it to its default. */
+  isChosen(option: string): boolean;
+  enter(stage: "read" | "mesh", fraction: number): void;
+  warn(warning: string): void;
+}
+
+export type ImageGrid = Omit<Image, "data" | "log" | "calibration">;
+
+/** What a volume fraction refers to. */
+export interface TotalVolume {
+  readonly of: AnalysisResult["totalVolumeOf"];
+  readonly voxels: number;
+  /** Its mean section across each axis over the mesh's height, in voxels. Null where the bone is not as high as the mesh. */
+  readonly sections: readonly (number | null)[];
+}
+
+export interface PreparedModel {
+  readonly model: Model;
+  readonly loading: Loading | undefined;
+  readonly settings: AnalysisSettings;
+  readonly droppedVoxels: number;
+  /** Whether the mesh is known to be one region, which always spans its own bounding box. */
+  readonly isOneRegion: boolean;
+  /** The input image's header, without its log. Absent for a stored model. End caps can reach beyond it. */
+  readonly grid?: ImageGrid;
+  readonly bone: Bone;
+  readonly totalVolume: TotalVolume;
+  /** The settings, and `protocol`, that were found from the scan. */
+  readonly automatic: readonly string[];
+  /** Each element's label, where the material IDs are levels of modulus. A cap's label is its ID. */
+  readonly labels?: MaterialIdArray;
+}
+
+/** The shares of a typical run's time that have passed when meshing starts, and when the solve starts and ends. */
+export const [MESH_STARTS, SOLVE_STARTS, SOLVE_ENDS] = [0.01, 0.04, 0.99];

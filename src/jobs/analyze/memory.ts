@@ -1,0 +1,27 @@
+import { LIKELY_YIELDED } from "../../engine/fit.js";
+import { bodyInputs, loadInputs } from "../../engine/job.js";
+import { estimateMemory, type MemoryEstimate } from "../../engine/memory.js";
+import type { FieldName } from "../../model/solution.js";
+import type { PreparedModel } from "./job.js";
+import { MEAN_FIELDS } from "./solve.js";
+
+/** What `solvePrepared` will take, when it is asked for these `fields`. */
+export function estimateSolve(
+  { model, settings }: PreparedModel,
+  threads: number,
+  fields: readonly FieldName[] = [],
+): MemoryEstimate {
+  const yields = settings.steps !== undefined;
+  const inputs = {
+    ...bodyInputs(model, { yields }),
+    ...loadInputs(model),
+    fields: new TextEncoder().encode([...new Set([...MEAN_FIELDS, ...fields])].join()),
+    steps: Uint32Array.of(settings.steps ?? 1),
+  };
+  return estimateMemory(model.mesh, {
+    entry: yields ? "solve_plastic" : "solve",
+    threads,
+    cases: [inputs],
+    yieldedShare: yields ? LIKELY_YIELDED : 0,
+  });
+}

@@ -1,0 +1,146 @@
+/* The folder that `out` names. */
+import { requireWritable, type Save, saveText } from "../../formats/files.js";
+import { pathsOfInput } from "../../formats/identity.js";
+import { imageFormatFor, isImageInput } from "../../formats/image.js";
+import { KINDS } from "../../formats/kinds.js";
+import { UsageError, type Warn } from "../../model/errors.js";
+import type { FieldName } from "../../model/solution.js";
+import { givenNames, resolveOptions } from "../../options/table.js";
+import { isRegularFile } from "../../platform/files.js";
+import { pathTools, removeFile, renameFile } from "../../platform/folders.js";
+import { isSameFile } from "../../platform/same-file.js";
+import type { AnalysisDetail } from "../../reports/detail.js";
+import type { AnalysisResult } from "../../reports/result.js";
+import { FIELD_OPTIONS, QUANTITY_NAMES, scalarFields, solverFieldsFor } from "../fields/options.js";
+import { checkImages, type ImageFolder, ownImages, saveWithImages } from "../fields/record.js";
+import type { ImageOrModel } from "../load-input.js";
+import { FILE_OPTIONS } from "../specimen/image-options.js";
+import { checkpointKey, loadState, saveState } from "./checkpoint.js";
+import { ANALYZE_OPTIONS, OUTPUT_OPTIONS, type OutputOptions } from "./options.js";
+import type { PreparedAnalysis } from "./prepare.js";
+import type { Resumption } from "./solve.js";
+
+export const [RESULT_FILE, REPORT_FILE] = ["result.json", "report.html"];
+/** Only an interrupted analysis leaves these. */
+export const [CHECKPOINT_FILE, PREVIOUS_RESULT_FILE] = ["analyze.checkpoint", "result.previous.json"];
+
+function isFieldImageName(name: string): boolean {
+  const [stem, ...extension] = name.split(".");
+  const isImage = (FIELD_OPTIONS.field_format.choices as readonly string[]).includes(extension.join("."));
+  return isImage && scalarFields(QUANTITY_NAMES).some((field) => field.name === stem);
+}
+
+export function fieldImagesIn(folder: string): ImageFolder {
+  return { folder, command: "analyze", isImageName: isFieldImageName, results: [RESULT_FILE, PREVIOUS_RESULT_FILE] };
+}
+
+/** Whether `analyze` would write a file of this name. */
+export function isOutputName(name: string): boolean {
+  return name === RESULT_FILE || name === REPORT_FILE || isFieldImageName(name);
+}
+
+function kindOfOutput(path: string): string | undefined {
+  if (path.endsWith(".json")) return KINDS.report;
+  return path.endsWith(".html") ? KINDS.page : imageFormatFor(path);
+}
+
+export interface Output {
+  readonly solverFields: readonly FieldName[];
+  /** Makes the folder, and fails if a file could not be written or would replace an input. Gives warnings. */
+  check(input: ImageOrModel, prepared: PreparedAnalysis): Promise<string[]>;
+  /** `protocol` is the option as given. */
+  resumption(prepared: PreparedAnalysis, protocol: unknown, warn: Warn): Promise<Resumption>;
+  write(detail: AnalysisDetail, signal?: AbortSignal): Promise<void>;
+}
+
+/** Makes the folders, and fails if a file could not be written or would replace an input. */
+export async function checkOutputs(
+  paths: readonly string[],
+  input: ImageOrModel,
+  prepared: PreparedAnalysis,
+  images: ImageFolder,
+): Promise<void> {
+  const settings: Record<string, unknown> = prepared.settings;
+  const outdated = ((await ownImages(images)) ?? []).map(([name]) => `${images.folder}/${name}`);
+  await refuseInputs([...paths, ...outdated], [input, ...FILE_OPTIONS.map((name) => settings[name])]);
+  for (const path of paths) await requireWritable(path, kindOfOutput(path));
+}
+
+async function refuseInputs(paths: readonly string[], inputs: readonly unknown[]): Promise<void> {
+  const sources = (await Promise.all(inputs.filter(isImageInput).map(pathsOfInput))).flat();
+  for (const path of paths) {
+    for (const source of (await isRegularFile(path)) ? sources : []) {
+      if (!(await isSameFile(path, source))) continue;
+      throw new UsageError(
+        `${path} is an input of this analysis, and would be replaced. Choose another folder for out.`,
+      );
+    }
+  }
+}
+
+/** A protocol's paths start from its own folder, and a result can be a protocol. */
+async function withPathsFrom(folder: string, result: AnalysisResult): Promise<AnalysisResult> {
+  const { isAbsolute, relative } = await pathTools();
+  const settings: Record<string, unknown> = { ...result.settings };
+  for (const name of FILE_OPTIONS) {
+    const path = settings[name];
+    if (typeof path !== "string" || isAbsolute(path) || (await pathsOfInput(path)).length === 0) continue;
+    settings[name] = relative(folder, path);
+  }
+  return { ...result, settings: { ...result.settings, ...settings } };
+}
+
+/** Checks the options. Undefined if there is nothing to write. */
+export async function planOutput(options: OutputOptions): Promise<Output | undefined> {
+  const { out, fields, field_format } = resolveOptions(OUTPUT_OPTIONS, options);
+  if (out === null) {
+    const [stray] = givenNames(FIELD_OPTIONS, options);
+    if (stray) throw new UsageError(`${stray} needs a folder to write the images into. Give one with out.`);
+    return undefined;
+  }
+  const names = fields ?? [];
+  const imageNames = scalarFields(names).map(({ name }) => `${name}.${field_format}`);
+  const [{ fieldImages, fieldWarnings }, { analysisPage, REPORT_FIELDS }, { join }] = await Promise.all([
+    import("../fields/images.js"),
+    import("../../reports/html/analysis.js"),
+    pathTools(),
+  ]);
+  const [checkpoint, result, previous] = [CHECKPOINT_FILE, RESULT_FILE, PREVIOUS_RESULT_FILE].map((name) =>
+    join(out, name),
+  );
+  return {
+    solverFields: [...REPORT_FIELDS, ...solverFieldsFor(names)],
+    async check(input, prepared) {
+      const paths = [...imageNames, REPORT_FILE, RESULT_FILE, CHECKPOINT_FILE].map((name) => join(out, name));
+      await checkOutputs(paths, input, prepared, fieldImagesIn(out));
+      await checkImages(fieldImagesIn(out), imageNames);
+      const isIdle = options.field_format != null && names.length === 0;
+      return isIdle ? ["field_format has no effect without fields."] : fieldWarnings(prepared, names, field_format);
+    },
+    async resumption(prepared, protocol, warn) {
+      const key = await checkpointKey(prepared);
+      return {
+        earlier: await loadState(checkpoint, key, warn),
+        async keep(state) {
+          if (!key) return "No checkpoint is saved, as the next run could not tell that its input is the same.";
+          await saveState(checkpoint, key, state);
+          const saved = `A checkpoint is saved as ${checkpoint}, and the same command continues from it.`;
+          // It must not pass for this run's, but as the protocol the next run needs it where it is.
+          const isProtocol = typeof protocol === "string" && (await isSameFile(protocol, result));
+          if (isProtocol || !(await isRegularFile(result))) return saved;
+          await renameFile(result, previous);
+          return `${saved} The earlier result is now ${PREVIOUS_RESULT_FILE}.`;
+        },
+      };
+    },
+    async write(detail, signal) {
+      const saveRest = async (save: Save): Promise<void> => {
+        await saveText(join(out, REPORT_FILE), analysisPage(detail, ANALYZE_OPTIONS), save);
+        // Last, so that a new result.json means that the rest is there too.
+        await saveText(result, `${JSON.stringify(await withPathsFrom(out, detail.result), null, 2)}\n`, save);
+      };
+      await saveWithImages(fieldImagesIn(out), fieldImages(detail, names, field_format), saveRest, signal);
+      if (await isRegularFile(checkpoint)) for (const path of [previous, checkpoint]) await removeFile(path);
+    },
+  };
+}

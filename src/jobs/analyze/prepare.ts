@@ -1,0 +1,207 @@
+/* From an input and options to a model that is ready to solve. */
+import { solutionFieldNames } from "../../analysis/checker/elastic-solution.js";
+import { findLoading, loadedConstraints } from "../../analysis/response/find-loading.js";
+import { constrainedNodes } from "../../analysis/response/loading.js";
+import { storedDoubts } from "../../build/tests/doubts.js";
+import { areJoined } from "../../build/tests/load-path.js";
+import type { SolveProgress } from "../../engine/types.js";
+import type { EngineOptions } from "../../engine/webgpu/adapters.js";
+import { namingFile } from "../../formats/files.js";
+import { inputName } from "../../formats/identity.js";
+import { boneOf, withBoneStored } from "../../model/bone.js";
+import { doubtText } from "../../model/doubts.js";
+import { TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
+import { isElastoplastic } from "../../model/material.js";
+import type { Model } from "../../model/model.js";
+import { givenNames, pickOptions, resolveOptions } from "../../options/table.js";
+import type { LoadedNodes } from "../../reports/detail.js";
+import type { AnalysisResult, InputIdentity } from "../../reports/result.js";
+import { chooseEngine } from "../engine-choice.js";
+import { rereadable } from "../identify.js";
+import { type ImageOrModel, isModel, loadInput } from "../load-input.js";
+import { addedBy, choicesOf, readProtocol } from "../protocol/protocols.js";
+import { checkSpacing, hashOf, identifyFiles, repeatWarnings } from "../protocol/provenance.js";
+import { SCANNERS, scannerOfSpacing } from "../protocol/scanners.js";
+import { warningsSince } from "../protocol/since-earlier.js";
+import { prepareImage } from "../specimen/from-image.js";
+import { scannerDoubts } from "../specimen/image-doubts.js";
+import { withoutNulls } from "../specimen/model-options.js";
+import { totalVolumeOf } from "../specimen/total-volume.js";
+import { unitWarnings } from "../specimen/unit-warnings.js";
+import type { Job, PreparedModel } from "./job.js";
+import {
+  ANALYZE_OPTIONS,
+  type AnalyzeOptionValues,
+  IMAGE_ONLY_OPTIONS,
+  MACHINE_OPTIONS,
+  resolveAnalyzeOptions,
+  settingsFor,
+  storedModelOptions,
+} from "./options.js";
+import { noLoadPath } from "./solve.js";
+
+export interface AnalyzeProgress extends Omit<SolveProgress, "stage"> {
+  readonly stage: "read" | "mesh" | SolveProgress["stage"] | "analysis";
+}
+
+export interface AnalyzeControls {
+  /** Aborting it rejects the call with the signal's reason. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: AnalyzeProgress) => void;
+  /** Hears each of the result's warnings as soon as it is known, which for most is before the solve. */
+  readonly onWarning?: (warning: string) => void;
+}
+
+/** A constrained model, with all that its result will say of where it came from. */
+export interface PreparedAnalysis extends PreparedModel {
+  readonly capIds: readonly number[];
+  readonly loadedNodes: LoadedNodes;
+  readonly protocol: string | null;
+  readonly input: InputIdentity;
+  readonly threads?: number;
+  readonly engineOptions: EngineOptions;
+  /** Those known before the solve. */
+  readonly warnings: readonly string[];
+  /** Where the protocol is an earlier result: the warnings that say how this one departs from it. */
+  readonly compare?: (result: AnalysisResult) => string[];
+}
+
+/** `added` has a protocol's options, of which only those for the solver and the criterion apply. */
+async function prepareStored(
+  stored: Model,
+  own: AnalyzeOptionValues,
+  added: AnalyzeOptionValues,
+  warn: Warn,
+): Promise<PreparedModel> {
+  const { solution: _, ...model } = stored;
+  const refused = givenNames(IMAGE_ONLY_OPTIONS, own);
+  if (refused.length > 0) {
+    throw new UsageError(
+      `A model is solved as stored, so ${refused.join(", ")} cannot apply. ` +
+        "Give no model options, or make a new model from this one with n88modelgenerator.",
+    );
+  }
+  const loads = loadedConstraints(model);
+  if (loads.length === 0) {
+    const empty = [...model.constraints].find(([, { nodes }]) => nodes.length === 0);
+    const remedy = empty
+      ? `Constraint "${empty[0]}" has no nodes: check its surface`
+      : "Add one with n88modelgenerator";
+    throw new TrabeculaError(`The model has no load: no constraint moves or pushes it. ${remedy}.`);
+  }
+  const usable = storedModelOptions([...model.materials.values()].some(isElastoplastic));
+  const given = { ...pickOptions(usable, added as object), ...own } as AnalyzeOptionValues;
+  const settings = settingsFor(model, resolveAnalyzeOptions(given).analysis, given, warn);
+  if (givenNames(IMAGE_ONLY_OPTIONS, added).length > 0) {
+    warn("A model is solved as stored, so the protocol's materials and test are not used.");
+  }
+  if (solutionFieldNames(stored).includes("PlasticStrain")) {
+    warn(
+      "The plastic strain stored with the model is not used: the load is applied afresh to unyielded material. " +
+        "To go on from the stored state, use n88solver_spt.",
+    );
+  }
+  const loading = findLoading(model);
+  if (!loading) {
+    warn(
+      `The loads (${loads.join(", ")}) are not one surface that is moved, pushed, bent or twisted, ` +
+        `so there is no reaction, stiffness or ${settings.steps ? "yield" : "failure"} load. The field means still hold.`,
+    );
+  }
+  storedDoubts(model).map(doubtText).forEach(warn);
+  const bone = boneOf(model, { exclude: settings.exclude });
+  const totalVolume = await totalVolumeOf(model.mesh, bone);
+  return { model, loading, settings, automatic: [], droppedVoxels: 0, isOneRegion: false, bone, totalVolume };
+}
+
+/** A function of its own, so that nothing holds the image while the solver needs the memory. */
+async function prepareModel(
+  input: ImageOrModel,
+  job: Omit<Job, "isChosen">,
+  choices: (sha256: string | null) => Job["isChosen"],
+  fromModel: (stored: Model) => Promise<PreparedModel>,
+): Promise<PreparedModel & { sha256: string | null }> {
+  job.enter("read", 0);
+  const source = typeof input === "string" ? await rereadable(input) : input;
+  const content = await loadInput(source, { spacing: job.given.spacing, fields: [], onWarning: job.warn });
+  const sha256 = await hashOf(source);
+  if (job.given.spacing && !isModel(content) && !choices(sha256)("spacing"))
+    await checkSpacing(source, job.given.spacing);
+  if (isModel(content)) return { ...(await fromModel(content)), sha256 };
+  return { ...(await prepareImage(content, { ...job, isChosen: choices(sha256) }, typeof input === "string")), sha256 };
+}
+
+function loadedNodesOf({ model, loading, settings, isOneRegion }: PreparedModel): LoadedNodes {
+  const top = constrainedNodes(model, loading?.constraints ?? []);
+  const bottom = constrainedNodes(model, ["bottom_fixed"]);
+  const hasTwoEnds = loading?.constraints[0] === "top_displacement" && bottom.length > 0;
+  if (hasTwoEnds && !isOneRegion && !areJoined(model.mesh, top, bottom)) throw noLoadPath(settings);
+  return { top, bottom };
+}
+
+/** All of an analysis that comes before the solve. `solvePrepared` does the rest. */
+export async function prepareAnalysis(
+  input: ImageOrModel,
+  options: AnalyzeOptionValues & AnalyzeControls = {},
+): Promise<PreparedAnalysis> {
+  const { signal, onProgress, onWarning, ...values } = options;
+  const warnings: string[] = [];
+  const warn = (warning: string): void => {
+    warnings.push(warning);
+    onWarning?.(warning);
+  };
+  resolveOptions(ANALYZE_OPTIONS, values);
+  const { protocol: _, ...own } = withoutNulls(values);
+  const protocol = await readProtocol(values);
+  const added = addedBy(protocol, own, warn);
+  const given = { ...added, ...own };
+  const job: Omit<Job, "isChosen"> = {
+    ...resolveAnalyzeOptions(given),
+    given,
+    engineOptions: (await chooseEngine(given, warn)).options,
+    enter(stage, fraction) {
+      signal?.throwIfAborted();
+      onProgress?.({ stage, fraction, iteration: 0, error: Number.POSITIVE_INFINITY });
+    },
+    warn,
+  };
+  return namingFile(input, async () => {
+    const { sha256, ...prepared } = await prepareModel(
+      input,
+      job,
+      (hash) => choicesOf(protocol, own, hash),
+      (stored) => prepareStored(stored, own, added, warn),
+    );
+    const { settings, bone } = prepared;
+    const { spacing } = prepared.model.mesh;
+    signal?.throwIfAborted();
+    const loadedNodes = loadedNodesOf(prepared);
+    const identity = { name: inputName(input), sha256, files: await identifyFiles(given, settings) };
+    unitWarnings(settings).forEach(warn);
+    const absent = settings.exclude?.filter((label) => label !== 0 && !bone.excluded.labels.includes(label)) ?? [];
+    if (absent.length > 0) warn(`exclude names label ${absent.join(", ")}, which no element has.`);
+    if (protocol && settings.test) {
+      const isTheirs = "youngs_modulus" in added && "youngs_modulus" in settings;
+      const scanner =
+        protocol.scanner ?? SCANNERS.find(({ modulus }) => protocol.earlier && modulus === added.youngs_modulus);
+      const doubts =
+        isTheirs && scanner ? scannerDoubts(spacing, scanner, `the modulus of protocol ${protocol.name}`) : [];
+      [...doubts.map(doubtText), ...repeatWarnings(protocol, added, identity)].forEach(warn);
+    }
+    const picked = !protocol && prepared.automatic.includes("youngs_modulus") ? scannerOfSpacing(spacing) : undefined;
+    const isRepeat = protocol?.earlier?.input === sha256 && Object.keys(own).every((name) => name in MACHINE_OPTIONS);
+    return {
+      ...prepared,
+      model: settings.exclude ? withBoneStored(prepared.model, bone) : prepared.model,
+      automatic: [...(picked ? ["protocol"] : []), ...prepared.automatic],
+      capIds: bone.capIds,
+      loadedNodes,
+      threads: job.threads,
+      engineOptions: job.engineOptions,
+      protocol: protocol?.name ?? picked?.protocol ?? null,
+      input: identity,
+      warnings,
+      compare: protocol?.earlier && ((result) => warningsSince(protocol, result, isRepeat)),
+    };
+  });
+}

@@ -1,0 +1,77 @@
+/* From a solved model to the numbers of its result. */
+
+import type { LoadedBone } from "../../analysis/failure/islands.js";
+import { gaugeAxis } from "../../analysis/response/gauge.js";
+import type { Loading } from "../../analysis/response/loading.js";
+import { elementField, fieldMean } from "../../analysis/statistics.js";
+import { valuesOfMarked } from "../../model/bone.js";
+import { meshExtent } from "../../model/mesh.js";
+import type { ElementFieldName } from "../../model/solution.js";
+import { VERSION } from "../../model/version.js";
+import type { AnalysisResult, BoneMeasures } from "../../reports/result.js";
+import { hasDensityLaw, looksGreyScale } from "../specimen/image-doubts.js";
+import type { PreparedAnalysis } from "./prepare.js";
+import type { SolvedTask } from "./solve.js";
+
+export function describeMesh({ model: { mesh }, droppedVoxels }: PreparedAnalysis): AnalysisResult["mesh"] {
+  const { elements, nodes, spacing } = mesh;
+  return { elements: elements.count, nodes: nodes.count, droppedVoxels, spacing, extent: meshExtent(mesh) };
+}
+
+function describeLoad(loading: Loading | undefined): AnalysisResult["load"] {
+  if (!loading) return null;
+  const { kind, constraints, direction } = loading;
+  return { kind, constraints, direction, center: "center" in loading ? loading.center : null };
+}
+
+function boneMeasures(prepared: PreparedAnalysis, stiffness: number | null): BoneMeasures {
+  const { model, loading, settings, bone, totalVolume, loadedNodes } = prepared;
+  const { mesh } = model;
+  const voxel = mesh.spacing[0] * mesh.spacing[1] * mesh.spacing[2];
+  // Grey values that no threshold has parted include the marrow's.
+  const isSegmented = "threshold_unit" in settings || !(hasDensityLaw(settings) || looksGreyScale(mesh));
+  // A load on one material alone is not spread over the section.
+  const isSpread = !(settings.top_constraint_material_id || settings.bottom_constraint_material_id);
+  const axis = loading && isSpread ? gaugeAxis(mesh, loading, loadedNodes.top, loadedNodes.bottom) : undefined;
+  // There is no section where caps or an implant stand beyond the bone: they are springs in series with it.
+  const section = axis === undefined ? null : totalVolume.sections[axis];
+  const [height, area] =
+    axis === undefined || !section ? [] : [meshExtent(mesh)[axis], (section * voxel) / mesh.spacing[axis]];
+  return {
+    boneVolume: bone.count * voxel,
+    totalVolume: totalVolume.voxels * voxel,
+    totalVolumeOf: totalVolume.of,
+    boneVolumeFraction: isSegmented ? bone.count / totalVolume.voxels : null,
+    apparentModulus: height && area && stiffness !== null ? (stiffness * height) / area : null,
+    apparentArea: area ?? null,
+  };
+}
+
+export function resultOf(
+  prepared: PreparedAnalysis,
+  { solution, response }: SolvedTask,
+  tissue: LoadedBone,
+  warnings: readonly string[],
+): AnalysisResult {
+  const { loading, protocol, input, settings, automatic, bone } = prepared;
+  const mean = (name: ElementFieldName) => {
+    const values = valuesOfMarked(elementField(solution, name).values, tissue.elements);
+    return { mean: fieldMean({ components: 1, values }) };
+  };
+  return {
+    schema: 1,
+    version: VERSION,
+    protocol,
+    input,
+    settings,
+    automatic,
+    mesh: describeMesh(prepared),
+    load: describeLoad(loading),
+    ...response,
+    ...boneMeasures(prepared, response.stiffness),
+    excluded: { labels: bone.excluded.labels, elements: bone.excluded.elements, islandElements: tissue.islandElements },
+    fields: { strainEnergyDensity: mean("StrainEnergyDensity"), vonMisesStress: mean("VonMisesStress") },
+    solver: solution.solver,
+    warnings,
+  };
+}

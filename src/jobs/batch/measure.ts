@@ -1,0 +1,26 @@
+/* What a scan's analysis will take, from its very model. */
+import { usefulThreads } from "../../engine/team.js";
+import { pickOptions } from "../../options/table.js";
+import { peakResidentBytes } from "../../platform/processes.js";
+import { thisHost } from "../../platform/resources.js";
+import { REPORT_FIELDS } from "../../reports/html/analysis.js";
+import { estimateSolve } from "../analyze/memory.js";
+import { ANALYZE_OPTIONS } from "../analyze/options.js";
+import { prepareAnalysis } from "../analyze/prepare.js";
+import { solverFieldsFor } from "../fields/options.js";
+import type { PlannedScan, ScanEstimate } from "./types.js";
+
+/** It counts what this process holds, so it wants a process of its own. */
+export async function measureScan(scan: PlannedScan, mostThreads: number): Promise<ScanEstimate> {
+  const prepared = await prepareAnalysis(scan.input, pickOptions(ANALYZE_OPTIONS, scan.options));
+  const { model, grid } = prepared;
+  const { mesh } = model;
+  const { residentBytes } = await thisHost();
+  const asked = scan.options.fields ?? [];
+  const threads = scan.options.threads ?? Math.min(mostThreads, usefulThreads(mesh.elements.count));
+  const { addedBytes, solverBytes } = estimateSolve(prepared, threads, [...REPORT_FIELDS, ...solverFieldsFor(asked)]);
+  // One float32 image at a time, when the solver's memory has been given back.
+  const imageBytes = asked.length > 0 ? (grid ?? mesh.elements).dims.reduce((bytes, count) => bytes * count, 4) : 0;
+  const bytes = residentBytes + addedBytes + Math.max(0, imageBytes - solverBytes);
+  return { bytes: Math.ceil(Math.max(peakResidentBytes(), bytes)), threads };
+}

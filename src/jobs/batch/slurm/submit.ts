@@ -1,0 +1,229 @@
+// A batch as SLURM job arrays, and a job that gathers their rows. SLURM does all scheduling and requeueing.
+
+import { saveScratch } from "../../../formats/files.js";
+import { TrabeculaError, type Warn, warnOnConsole } from "../../../model/errors.js";
+import { counted } from "../../../model/numbers.js";
+import { type OptionValues, pickOptions, resolveOptions } from "../../../options/table.js";
+import { entryAt } from "../../../platform/folders.js";
+import {
+  inheritedOptions,
+  largestArray,
+  largestNode,
+  requireSbatch,
+  submitJob,
+  thisProgram,
+} from "../../../platform/slurm.js";
+import { estimateScan } from "../estimate.js";
+import { gatherStates } from "../gather.js";
+import { makeFolder, TABLE } from "../layout.js";
+import { forgetScan, isPending, type ScanState, statesOf } from "../records.js";
+import type { BatchPlan, PlannedScan } from "../types.js";
+import { activeSubmissions, forgetSubmission, readSubmissions, type Submission, saveSubmission } from "./jobs.js";
+import { SLURM_OPTIONS } from "./options.js";
+import { asksForMemory, sbatchValue, sbatchWords } from "./sbatch.js";
+import { arrayScript, gatherScript, type JobSetting, type Resources, slurmFolder } from "./script.js";
+
+export type SubmitOptions = OptionValues<typeof SLURM_OPTIONS> & {
+  /** Ends the waiting, and leaves the jobs alone. */
+  readonly signal?: AbortSignal;
+  readonly onWarning?: Warn;
+  /** Takes a line on each job that is submitted. */
+  readonly onMessage?: (message: string) => void;
+};
+
+export interface SubmittedBatch {
+  /** The job script of each new array. */
+  readonly scripts: readonly string[];
+  /** The job ID of each; none in a dry run. */
+  readonly arrays: readonly string[];
+  /** The numbers of the scans in them. */
+  readonly submitted: readonly number[];
+  /** The numbers of pending scans that earlier jobs are still to finish. */
+  readonly queued: readonly number[];
+  /** No scan is left in SLURM's hands, so the rows can be gathered now. */
+  readonly ended: boolean;
+}
+
+interface JobArray {
+  readonly scans: readonly PlannedScan[];
+  readonly script: string;
+}
+
+interface Cluster {
+  readonly arraySize: number;
+  readonly nodeCores: number;
+  readonly active: readonly Submission[];
+}
+
+/** SLURM's own default limit, for a dry run away from the cluster. */
+const UNKNOWN_CLUSTER: Cluster = { arraySize: 1001, nodeCores: Number.POSITIVE_INFINITY, active: [] };
+
+/** SLURM kills a task that goes over, so ask for more than the estimate. The spare part holds the parent process too. */
+const MEMORY = { margin: 1.25, spareMebibytes: 256 };
+
+const GATHERING: Resources = { threads: 1, mebibytes: 1024 };
+
+/** Pauses between looks at the queue grow, since a busy controller serves many. */
+const PAUSE_MS = { first: 500, growth: 1.2, longest: 30_000 };
+
+async function surveyCluster(words: readonly string[], earlier: readonly Submission[]): Promise<Cluster> {
+  await requireSbatch();
+  const partitions = sbatchValue(words, "partition", "p")?.split(",") ?? [];
+  const arraySize = await largestArray();
+  if (arraySize === 0)
+    throw new TrabeculaError("This cluster allows no job arrays. Run the batch without --slurm, inside one job.");
+  return { arraySize, nodeCores: await largestNode(partitions), active: await activeSubmissions(earlier) };
+}
+
+/** All tasks of an array get the same, so the largest scan decides. */
+async function resourcesFor(
+  scans: readonly PlannedScan[],
+  nodeCores: number,
+  signal?: AbortSignal,
+): Promise<Resources> {
+  let [bytes, threads] = [0, 1];
+  for (const scan of scans) {
+    const estimate = await estimateScan(scan, { signal });
+    bytes = Math.max(bytes, estimate.bytes);
+    threads = Math.max(threads, scan.options.threads ?? Math.min(estimate.threads, nodeCores));
+  }
+  return { threads, mebibytes: Math.ceil((MEMORY.margin * bytes) / 2 ** 20) + MEMORY.spareMebibytes };
+}
+
+/** `words` go on the command line, where they win over the script and over SBATCH_ variables. */
+async function submit(
+  plan: BatchPlan,
+  script: string,
+  words: readonly string[],
+  scans: readonly PlannedScan[],
+): Promise<Submission> {
+  const time = Date.now();
+  const job = await submitJob(script, words, scans.length > 0 ? "the job array" : "the job that gathers the rows");
+  const submission = { job, time, plan: plan.path, scans: scans.map(({ id }) => id) };
+  await saveSubmission(plan, submission);
+  return submission;
+}
+
+/** It follows earlier gathering jobs too, so that the last table to be written is that of the latest plan. */
+async function submitGathering(setting: JobSetting, after: readonly Submission[]): Promise<Submission> {
+  const words = [
+    ...setting.words,
+    `--cpus-per-task=${GATHERING.threads}`,
+    ...(asksForMemory(setting.words) ? [] : [`--mem=${GATHERING.mebibytes}M`]),
+    `--dependency=afterany:${after.map(({ job }) => job).join(":")}`,
+  ];
+  await saveScratch(`${slurmFolder(setting.plan)}/gather.sh`, gatherScript(setting, GATHERING));
+  return submit(setting.plan, gatherScript({ ...setting, words }, GATHERING), words, []);
+}
+
+async function waitFor(jobs: readonly Submission[], signal: AbortSignal | undefined, warn: Warn): Promise<void> {
+  let left = jobs;
+  for (let pause = PAUSE_MS.first; left.length > 0; pause = Math.min(pause * PAUSE_MS.growth, PAUSE_MS.longest)) {
+    await new Promise<void>((resolve) => {
+      const wake = (): void => {
+        clearTimeout(timer);
+        signal?.removeEventListener("abort", wake);
+        resolve();
+      };
+      const timer = setTimeout(wake, signal?.aborted ? 0 : pause);
+      signal?.addEventListener("abort", wake);
+    });
+    signal?.throwIfAborted();
+    // Jobs outlast a restart of the controller, so the waiting does too.
+    left = await activeSubmissions(left).catch((error: Error) => {
+      warn(`Still waiting, though ${error.message}`);
+      return left;
+    });
+  }
+}
+
+const isArray = ({ scans }: Submission): boolean => scans.length > 0;
+
+async function clearTheWay(
+  plan: BatchPlan,
+  states: readonly ScanState[],
+  fresh: readonly PlannedScan[],
+): Promise<void> {
+  await makeFolder(slurmFolder(plan));
+  // While the jobs wait, an earlier table must not go on showing results that are out of date.
+  if ((await entryAt(`${plan.out}/${TABLE}`)).realPath) await gatherStates(plan, states);
+  // An earlier failure must not pass for that of a task that never ran.
+  for (const scan of fresh) if (states[scan.number - 1].outcome) await forgetScan(plan, scan);
+}
+
+/** The arrays, and then a job to gather them, unless one for this plan is waiting already. */
+async function submitAll(
+  setting: JobSetting,
+  arrays: readonly JobArray[],
+  active: readonly Submission[],
+  tell: (message: string) => void,
+): Promise<Submission[]> {
+  const { plan, words } = setting;
+  const added: Submission[] = [];
+  const gatherAfterwards = async (): Promise<void> => {
+    const gathering = await submitGathering(setting, [...active, ...added]);
+    added.push(gathering);
+    tell(`Job ${gathering.job} will gather the rows. Logs are in ${slurmFolder(plan)}.`);
+  };
+  try {
+    for (const { scans, script } of arrays) {
+      const array = await submit(plan, script, words, scans);
+      added.push(array);
+      tell(`Submitted ${counted(scans.length, "scan")} as job array ${array.job}.`);
+      await saveScratch(`${slurmFolder(plan)}/${array.job}.sh`, script);
+    }
+  } catch (refusal) {
+    // The arrays before a refused one will run.
+    if (added.length > 0) await gatherAfterwards().catch(() => {});
+    throw refusal;
+  }
+  const last = active.at(-1);
+  if (added.length > 0 || (last && (isArray(last) || last.plan !== plan.path))) await gatherAfterwards();
+  return added;
+}
+
+/** Submits the scans that are pending and not already in the queue. */
+export async function submitBatch(plan: BatchPlan, options: SubmitOptions = {}): Promise<SubmittedBatch> {
+  const { signal, onWarning = warnOnConsole, onMessage = () => {} } = options;
+  const { sbatch, throttle, wait, dry_run } = resolveOptions(SLURM_OPTIONS, pickOptions(SLURM_OPTIONS, options));
+  const words = sbatchWords(sbatch ?? "", inheritedOptions());
+  const setting = { plan, words, program: await thisProgram() };
+  const earlier = await readSubmissions(plan);
+  // The queue first: a task that ends in between has then left its result.
+  const { arraySize, nodeCores, active } = await surveyCluster(words, earlier).catch((error: Error) => {
+    if (!dry_run) throw error;
+    onWarning(`The script takes no account of the cluster's limits or queue. ${error.message}`);
+    return UNKNOWN_CLUSTER;
+  });
+  const states = await statesOf(plan, signal);
+  const pending = plan.scans.filter((_, index) => isPending(states[index]));
+  const inQueue = new Set(active.flatMap(({ scans }) => scans));
+  const fresh = pending.filter(({ id }) => !inQueue.has(id));
+  const queued = pending.filter(({ id }) => inQueue.has(id)).map(({ number }) => number);
+  if (queued.length > 0)
+    onMessage(`Still queued or running, and not submitted again: ${counted(queued.length, "scan")}.`);
+  if (active.some((job) => job.plan !== plan.path && job.scans.length > 0)) {
+    onWarning(
+      "Scans in the queue keep the settings they were submitted with. If those have changed, run the batch again once they have ended, or been cancelled.",
+    );
+  }
+
+  const arrays: JobArray[] = [];
+  for (let first = 0; first < fresh.length; first += arraySize) {
+    const scans = fresh.slice(first, first + arraySize);
+    arrays.push({ scans, script: arrayScript(setting, scans, await resourcesFor(scans, nodeCores, signal), throttle) });
+  }
+  const outline = { scripts: arrays.map(({ script }) => script), submitted: fresh.map(({ number }) => number), queued };
+  if (dry_run) return { ...outline, arrays: [], ended: false };
+
+  if (fresh.length > 0) await clearTheWay(plan, states, fresh);
+  const added = await submitAll(setting, arrays, active, onMessage);
+  const live = [...active, ...added];
+  for (const old of earlier) if (!live.some(({ job }) => job === old.job)) await forgetSubmission(plan, old);
+  if (wait) await waitFor(live, signal, onWarning);
+  return {
+    ...outline,
+    arrays: added.filter(isArray).map(({ job }) => job),
+    ended: wait === true || !live.some(isArray),
+  };
+}

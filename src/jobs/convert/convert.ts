@@ -1,0 +1,171 @@
+import { namingFile, withSource } from "../../formats/files.js";
+import { type ImageInput, imageFormatFor, readImage, writeImage } from "../../formats/image.js";
+import { dataPathOf } from "../../formats/image-output.js";
+import { readMetaHeader } from "../../formats/metaimage/header.js";
+import { modelFormatOf, modelOutputFormatOf, readModel } from "../../formats/model.js";
+import { materialImage } from "../../image/material-image.js";
+import { meshImage } from "../../image/mesh.js";
+import { UsageError, type Warn, warnOnConsole } from "../../model/errors.js";
+import { appendHistory } from "../../model/history.js";
+import type { Image } from "../../model/image.js";
+import type { Model } from "../../model/model.js";
+import { counted } from "../../model/numbers.js";
+import type { FieldPlace } from "../../model/solution.js";
+import { VERSION } from "../../model/version.js";
+import { type OptionValues, resolveOptions, type Settings } from "../../options/table.js";
+import { type FileInput, pathBeside } from "../../platform/files.js";
+import { isSameFile } from "../../platform/same-file.js";
+import { type Content, identify, rereadable } from "../identify.js";
+import { replaceModel } from "../report-files.js";
+import { UNCONVERGED_WARNING, withConvergenceMark } from "../solved-model.js";
+import { CONVERT_OPTIONS } from "./options.js";
+
+export type ConvertOptions = OptionValues<typeof CONVERT_OPTIONS> & { readonly onWarning?: Warn };
+
+type Job = Settings<typeof CONVERT_OPTIONS> & {
+  readonly input: ImageInput;
+  readonly output: string;
+  /** The output's, in lower case. */
+  readonly extension: string;
+  readonly onWarning: Warn;
+};
+
+const NEVER_COMPRESSED = [".inp", ".nii"];
+
+/** In lower case. */
+function extensionOf(path: string): string {
+  return /(\.\w+)(;\d+)?$/.exec(path.toLowerCase())?.[1] ?? "";
+}
+
+export function checkOutput({ output, format, compress }: Pick<Job, "output" | "format" | "compress">): void {
+  const extension = extensionOf(output);
+  if (!imageFormatFor(output) && !modelOutputFormatOf(output)) {
+    const names = ".aim, .mha, .mhd, .nii, .nii.gz or .vti for an image, or .n88model, .inp or .vtu for a model";
+    throw new UsageError(`${output}: no format is written under this name. End it with ${names}.`);
+  }
+  if (format && extension !== ".inp") {
+    throw new UsageError(`${output}: the format option is for .inp files. Leave it out, or end the name with .inp.`);
+  }
+  if (compress && NEVER_COMPRESSED.includes(extension)) {
+    const advice = extension === ".nii" ? "End the name with .nii.gz" : "Leave the option out";
+    throw new UsageError(`${output}: this format cannot be compressed. ${advice}.`);
+  }
+}
+
+/** A MetaImage header keeps its voxels in a second file, and a Faim 5 solution is read with the input beside it. */
+export async function protectInput(
+  { input, output, compress }: Pick<Job, "input" | "output"> & Partial<Job>,
+  { format }: Content,
+): Promise<void> {
+  const read = [input].flat().filter((file) => typeof file === "string");
+  if (format === "MetaImage" && read.length === 1) {
+    const { dataFile } = await withSource(read[0], (source) => readMetaHeader(source, { spacing: [1, 1, 1] }));
+    read.push(await pathBeside(read[0], dataFile));
+  }
+  if (format === "Faim 5 output" && read.length === 1) {
+    for (const beside of [".inp", ".INP"].map((ending) => read[0].replace(/\.[^./\\]*$/, "") + ending)) {
+      if ((await modelFormatOf(beside).catch(() => undefined)) === "Faim 5 input") read.push(beside);
+    }
+  }
+  const written = [output];
+  if (extensionOf(output) === ".mhd") written.push(dataPathOf(output, compress));
+  for (const target of written) {
+    for (const file of read) {
+      if (await isSameFile(file, target))
+        throw new UsageError(`writing ${target} would replace the input. Choose another name.`);
+    }
+  }
+}
+
+function warnOfLoss(
+  { onWarning }: Pick<Job, "onWarning">,
+  holder: string,
+  parts: Readonly<Record<string, unknown>>,
+): void {
+  const lost = Object.keys(parts).filter((part) => parts[part]);
+  if (lost.length > 0) onWarning(`Left out, since ${holder} has no place for them: ${lost.join(", ")}.`);
+}
+
+function scannerParts({ calibration, log }: Image): Record<string, unknown> {
+  return { calibration, "the scanner's log": log?.trim() };
+}
+
+function problemParts(model: Model): Record<string, unknown> {
+  return {
+    materials: model.materials.size,
+    constraints: model.constraints.size,
+    sets: model.nodeSets.size + model.elementSets.size,
+    history: model.history || model.log,
+  };
+}
+
+/** Only an n88model holds values at Gauss points, so for any other output they stay in the file. */
+export function fieldsFor(output: string): (name: string, place: FieldPlace) => boolean {
+  return (_name, place) => place !== "gaussPoints" || modelOutputFormatOf(output) === "n88model";
+}
+
+/** The model was read with `fieldsFor`. */
+export function modelForVtu(read: Model, onWarning: Warn): Model {
+  const model = withConvergenceMark(read);
+  const gaussPoints = model.stored?.skippedFields.length;
+  warnOfLoss({ onWarning }, "a .vtu file", { ...problemParts(model), "values at Gauss points": gaussPoints });
+  if (model.solution?.unconverged) onWarning(`In the model, ${UNCONVERGED_WARNING}`);
+  return model;
+}
+
+async function unfinishedModel(job: Job, image: Image): Promise<Model> {
+  const filter = job.connectivity_filter;
+  const { mesh, droppedVoxels, disconnectedVoxels } = await meshImage(image, { connectivityFilter: filter });
+  const stray = `${counted(disconnectedVoxels, "voxel")} not joined to the largest part`;
+  if (droppedVoxels > 0) job.onWarning(`The mesh leaves out ${stray}.`);
+  else if (disconnectedVoxels > 0 && filter === "warn") {
+    job.onWarning(`The mesh keeps ${stray}. To drop them, give --connectivity_filter on.`);
+  }
+  warnOfLoss(job, "a model", { ...scannerParts(image), "the direction of the axes": image.direction });
+  const model = { mesh, materials: new Map(), constraints: new Map(), nodeSets: new Map(), elementSets: new Map() };
+  return appendHistory(model, `Meshed by trabecula convert ${VERSION}`);
+}
+
+async function asImage(job: Job, { kind }: Content): Promise<Image> {
+  const { input, spacing, onWarning } = job;
+  if (kind === "image") {
+    const image = await readImage(input, { spacing, onWarning });
+    if (job.extension !== ".aim") warnOfLoss(job, `${imageFormatFor(job.output)}`, scannerParts(image));
+    return image;
+  }
+  const model = await readModel(input as FileInput, { fields: [], onWarning });
+  warnOfLoss(job, "an image of material IDs", { ...problemParts(model), "the solution": model.solution });
+  return materialImage(model.mesh);
+}
+
+async function asModel(job: Job, { kind }: Content): Promise<Model> {
+  const { input, spacing, onWarning } = job;
+  if (kind === "image") return unfinishedModel(job, await readImage(input, { spacing, onWarning }));
+  const model = await readModel(input as FileInput, { fields: fieldsFor(job.output), onWarning });
+  return job.extension === ".vtu" ? modelForVtu(model, onWarning) : model;
+}
+
+/**
+ * Writes an image or a model in the format that the output's extension names. An image becomes a mesh without materials
+ * or loads, and a model an image of its material IDs. `onWarning`, by default the console, hears of whatever is lost.
+ */
+export async function convert(input: ImageInput, output: string, options: ConvertOptions = {}): Promise<void> {
+  const { onWarning = warnOnConsole, ...given } = options;
+  if (typeof output !== "string" || output === "") throw new UsageError("The output must be a path.");
+  const extension = extensionOf(output);
+  const job = { ...resolveOptions(CONVERT_OPTIONS, given), input, output, extension, onWarning };
+  checkOutput(job);
+  const isImage = imageFormatFor(output) !== undefined;
+  const result = await namingFile(input, async () => {
+    job.input = await rereadable(input);
+    const content = await identify(job.input, job.spacing);
+    if (given.connectivity_filter && (isImage || content.kind === "model")) {
+      throw new UsageError("connectivity_filter is for turning an image into a model. Leave it out.");
+    }
+    await protectInput(job, content);
+    return isImage ? asImage(job, content) : asModel(job, content);
+  });
+  const compress = job.compress ?? undefined;
+  if ("mesh" in result) return replaceModel(output, result, { compress, format: job.format ?? undefined, onWarning });
+  return writeImage(output, result, { compress, onWarning });
+}

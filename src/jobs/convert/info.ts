@@ -1,0 +1,132 @@
+import { analysisProcessBytes, estimateSolverBytes } from "../../engine/memory.js";
+import { namingFile } from "../../formats/files.js";
+import { type ImageInput, readImage } from "../../formats/image.js";
+import { readModel } from "../../formats/model.js";
+import { meshImage } from "../../image/mesh.js";
+import { TrabeculaError, type Warn, warnOnConsole } from "../../model/errors.js";
+import type { Image, VoxelArray } from "../../model/image.js";
+import { isMaterialArray } from "../../model/material.js";
+import { type Mesh, meshExtent } from "../../model/mesh.js";
+import { vec3 } from "../../model/vector.js";
+import { type OptionValues, resolveOptions } from "../../options/table.js";
+import type { FileInput } from "../../platform/files.js";
+import type { FileInfo, ImageInfo, LabelCount, MeshInfo, ModelInfo } from "../../reports/info.js";
+import { identify, rereadable } from "../identify.js";
+import { INFO_OPTIONS } from "./options.js";
+
+export type InfoOptions = OptionValues<typeof INFO_OPTIONS> & { readonly onWarning?: Warn };
+
+/** With more distinct values than this, an image is taken to be grey. */
+const MOST_LABELS = 255;
+
+/** The values other than 0, ascending; null unless they are a few positive whole numbers. */
+export function countLabels(values: VoxelArray): LabelCount[] | null {
+  const counts = new Map<number, number>();
+  for (let start = 0, end = 1; start < values.length; start = end++) {
+    const label = values[start];
+    while (end < values.length && values[end] === label) end++;
+    if (label === 0) continue;
+    counts.set(label, (counts.get(label) ?? 0) + end - start);
+    if (label < 0 || !Number.isInteger(label) || counts.size > MOST_LABELS) return null;
+  }
+  return Array.from(counts, ([label, count]) => ({ label, count })).sort((a, b) => a.label - b.label);
+}
+
+/** Of the finite values. */
+function rangeOf(values: VoxelArray): [number, number] | null {
+  let [low, high] = [Infinity, -Infinity];
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
+    if (value < low && value > -Infinity) low = value;
+    if (value > high && value < Infinity) high = value;
+  }
+  return low <= high ? [low, high] : null;
+}
+
+function labelRange(labels: readonly LabelCount[], voxels: number): [number, number] {
+  const isFull = labels.reduce((sum, { count }) => sum + count, 0) === voxels;
+  return [isFull ? labels[0].label : 0, labels.at(-1)?.label ?? 0];
+}
+
+function meshInfo(mesh: Mesh): MeshInfo {
+  const [elements, solverBytes] = [mesh.elements.count, estimateSolverBytes(mesh)];
+  return { elements, nodes: mesh.nodes.count, solverBytes, processBytes: analysisProcessBytes(elements, solverBytes) };
+}
+
+async function meshOfImage(image: Image, onWarning: Warn): Promise<ImageInfo["mesh"]> {
+  try {
+    const { mesh, droppedVoxels } = await meshImage(image);
+    return { ...meshInfo(mesh), droppedVoxels };
+  } catch (error) {
+    if (!(error instanceof TrabeculaError)) throw error;
+    onWarning(error.message);
+    return null;
+  }
+}
+
+async function imageInfo(image: Image, format: string, onWarning: Warn): Promise<ImageInfo> {
+  const { dims, spacing, origin, data } = image;
+  const labels = countLabels(data);
+  return {
+    schema: 1,
+    kind: "image",
+    format,
+    dims,
+    spacing,
+    origin,
+    extent: vec3((axis) => dims[axis] * spacing[axis]),
+    direction: image.direction ?? null,
+    valueType: data[Symbol.toStringTag].replace("Array", "").toLowerCase(),
+    range: labels ? labelRange(labels, data.length) : rangeOf(data),
+    calibration: image.calibration ?? null,
+    labels,
+    mesh: labels?.length ? await meshOfImage(image, onWarning) : null,
+  };
+}
+
+async function modelInfo(input: FileInput, format: string, onWarning: Warn): Promise<ModelInfo> {
+  const fields = new Set<string>();
+  const noteAndSkip = (name: string): boolean => !fields.add(name);
+  const model = await readModel(input, { fields: noteAndSkip, onWarning });
+  const { mesh, solution } = model;
+  for (const loaded of [solution?.nodeFields, solution?.elementFields, solution?.gaussPointFields]) {
+    for (const name of loaded?.keys() ?? []) fields.add(name);
+  }
+  const sizes = (sets: ReadonlyMap<string, Uint32Array>): ModelInfo["nodeSets"] =>
+    Array.from(sets, ([name, { length }]) => ({ name, count: length }));
+  return {
+    schema: 1,
+    kind: "model",
+    format,
+    dims: mesh.elements.dims,
+    spacing: mesh.spacing,
+    origin: mesh.origin,
+    extent: meshExtent(mesh),
+    labels: countLabels(mesh.materialIds),
+    mesh: meshInfo(mesh),
+    materials: Array.from(model.materials, ([id, material]) => ({
+      id,
+      name: material.name,
+      type: material.type,
+      count: isMaterialArray(material) ? material.length : 1,
+    })),
+    constraints: Array.from(model.constraints, ([name, { type, nodes }]) => ({ name, type, count: nodes.length })),
+    nodeSets: sizes(model.nodeSets),
+    elementSets: sizes(model.elementSets),
+    fields: [...fields],
+  };
+}
+
+/** What an image or a model holds. Logs and histories are left out, since they can name the patient. */
+export async function fileInfo(
+  input: ImageInput,
+  { onWarning = warnOnConsole, ...options }: InfoOptions = {},
+): Promise<FileInfo> {
+  const { spacing } = resolveOptions(INFO_OPTIONS, options);
+  return namingFile(input, async () => {
+    const file = await rereadable(input);
+    const { kind, format } = await identify(file, spacing);
+    if (kind === "model") return modelInfo(file as FileInput, format, onWarning);
+    return imageInfo(await readImage(file, { spacing, onWarning }), format, onWarning);
+  });
+}

@@ -1,0 +1,182 @@
+/* From an image to the model that is analysed. */
+import { loadingOfTest } from "../../analysis/response/loading.js";
+import { addEndCaps, withCapValues } from "../../build/caps/end-caps.js";
+import { densityMaterials } from "../../build/materials/density.js";
+import { testDoubts, visibleDepth } from "../../build/tests/doubts.js";
+import { TEST_FRAMES } from "../../build/tests/frame.js";
+import { TEST_OPTIONS, type TestSettings } from "../../build/tests/options.js";
+import { ENDS } from "../../build/tests/sections.js";
+import { uncheckedTest } from "../../build/tests/standard-tests.js";
+import { boneOf } from "../../model/bone.js";
+import { raiseDoubts } from "../../model/doubts.js";
+import { UsageError, type Warn } from "../../model/errors.js";
+import type { Image } from "../../model/image.js";
+import type { MaterialTable } from "../../model/material.js";
+import type { Mesh } from "../../model/mesh.js";
+import { significant } from "../../model/numbers.js";
+import { pickOptions } from "../../options/table.js";
+import { freeArray } from "../../platform/free-array.js";
+import type { AnalysisSettings } from "../../reports/result.js";
+import { type Job, MESH_STARTS, type PreparedModel } from "../analyze/job.js";
+import { settingsFor } from "../analyze/options.js";
+import { scannerOfSpacing } from "../protocol/scanners.js";
+import { materialsWith, meshWith, withSpacing } from "./build-model.js";
+import { hasDensityLaw, hasOwnModulus, meshDoubts, unfilteredSections, voxelSizeDoubts } from "./image-doubts.js";
+import { FILE_OPTIONS, type ImageSettings, resolveImageOptions } from "./image-options.js";
+import type { ModelOptions } from "./model-options.js";
+import { checkThresholdUnit, type DensitySource, segmentScan } from "./segment-scan.js";
+import { maskPlanes, totalVolumeOf } from "./total-volume.js";
+
+/** A model before it is loaded. */
+interface Specimen extends Pick<PreparedModel, "labels"> {
+  readonly mesh: Mesh;
+  readonly materials: MaterialTable;
+  /** Those that the image decided. */
+  readonly found?: ImageSettings;
+}
+
+/** They give moduli too, or pick elements by the labels that a law's levels replace. */
+const CLASHING_WITH_LAWS = [
+  "material_definitions",
+  "orthotropic_parameters",
+  "plasticity",
+  "homminga_maximum_material_id",
+  "top_constraint_material_id",
+  "bottom_constraint_material_id",
+] as const;
+
+/** Rounding to voxels that changes the caps' thickness by more than this share is worth a warning. */
+const NOTABLE_ROUNDING = 0.05;
+const LEAST_MASK_BESIDE_BONE = 0.95;
+
+/** The model's settings, less those that a density law replaces. */
+function besideImageSettings({ model: { relevant }, given, warn }: Job, image: ImageSettings): ModelOptions {
+  if (!hasDensityLaw(image)) {
+    if (
+      relevant.material_table === "homminga" &&
+      (image.threshold_unit || image.cortical_mask || image.trabecular_mask)
+    ) {
+      warn("material_table homminga sees the labels that thresholds and masks give, not the image's own values.");
+    }
+    return relevant;
+  }
+  const clash = CLASHING_WITH_LAWS.find((name) => relevant[name] != null);
+  if (clash) {
+    const name = clash.startsWith("homminga") ? "material_table homminga" : clash;
+    const advice = clash === "plasticity" ? "Use density_yield instead." : "Give only one.";
+    throw new UsageError(`A density law and ${name} cannot be combined. ${advice}`);
+  }
+  if (given.youngs_modulus != null) warn("youngs_modulus has no effect with a density law, and is ignored.");
+  const { material_table: _table, youngs_modulus: _modulus, ...kept } = relevant;
+  return kept;
+}
+
+function gradedBone(mesh: Mesh, density: DensitySource, model: ModelOptions, image: ImageSettings): Specimen {
+  const { scan, law, ...options } = density;
+  const graded = densityMaterials(mesh, withSpacing(scan, model), law, {
+    ...options,
+    poissonsRatio: model.poissons_ratio ?? undefined,
+    plastic: image.density_yield,
+  });
+  const found = { ...(image.density_law && { density_kind: options.kind }), minimum_modulus: law.floor ?? 0 };
+  return { ...graded, labels: mesh.materialIds, found };
+}
+
+async function capped(bone: Specimen, model: ModelOptions, image: ImageSettings, warn: Warn): Promise<Specimen> {
+  const asked = image.end_cap_thickness;
+  if (!asked) return bone;
+  const { mesh, materials, capId, thickness, depth, coveringDepth } = await addEndCaps(bone.mesh, bone.materials, {
+    thickness: asked,
+    depth: image.end_cap_depth,
+    modulus: image.end_cap_modulus,
+    poissonsRatio: image.end_cap_poissons_ratio,
+    axis: model.test_axis,
+  });
+  if (Math.abs(thickness / asked - 1) > NOTABLE_ROUNDING) {
+    warn(`The end caps are ${significant(thickness, 4)} mm thick, not ${asked}, as they are made of whole voxels.`);
+  }
+  if (depth < coveringDepth && image.end_cap_depth !== undefined) {
+    warn(
+      `The end caps follow the bone ${significant(depth, 4)} mm in, and it takes ${significant(coveringDepth, 4)} mm ` +
+        "to cover both ends, so the model is softer than with whole caps. Raise end_cap_depth, or leave it out.",
+    );
+  }
+  const labels = bone.labels && withCapValues(mesh.materialIds, capId, bone.labels, capId);
+  return { mesh, materials, labels, found: { ...bone.found, end_cap_depth: Number(significant(depth)) } };
+}
+
+/** The depths of the visible surfaces that were given none. */
+function foundDepths(mesh: Mesh, { model: { test } }: Job): Partial<TestSettings> {
+  const open = ENDS.filter(
+    (end) => test[`${end}_surface`] === "visible" && test[`${end}_surface_maximum_depth`] === null,
+  );
+  return Object.fromEntries(open.map((end) => [`${end}_surface_maximum_depth`, visibleDepth(mesh, test, end)]));
+}
+
+/** Settings are plain data, and an image's log can hold a patient's name. */
+function withFileNames<Settings extends object>(settings: Settings): Settings {
+  const inMemory = FILE_OPTIONS.filter((name) => typeof (settings as Record<string, unknown>)[name] === "object");
+  return { ...settings, ...Object.fromEntries(inMemory.map((name) => [name, "(in memory)"])) };
+}
+
+/** `isOwn` says that nobody else holds the image, so that its memory can go to the solver. */
+export async function prepareImage(image: Image, job: Job, isOwn: boolean): Promise<PreparedModel> {
+  const { given, warn } = job;
+  const imageSettings = resolveImageOptions(given, warn);
+  const stated = besideImageSettings(job, imageSettings);
+  const scanner = hasOwnModulus(given) ? undefined : scannerOfSpacing(stated.spacing ?? image.spacing);
+  const relevant = scanner ? { ...stated, youngs_modulus: scanner.modulus } : stated;
+  job.enter("mesh", MESH_STARTS);
+  if (imageSettings.threshold_unit && !job.isChosen("threshold_unit")) checkThresholdUnit(image, imageSettings, warn);
+  const { labels, density, inside } = await segmentScan(image, {
+    settings: imageSettings,
+    spacing: relevant.spacing,
+    warn,
+  });
+  const meshed = await meshWith(labels, relevant);
+  const masks = inside && (await maskPlanes(image, inside, meshed));
+  job.model.warnings.forEach(warn);
+  const unfiltered = unfilteredSections(meshed, labels, TEST_FRAMES[job.model.test.test_axis].z);
+  raiseDoubts(meshDoubts(meshed, given, unfiltered), job.isChosen, warn);
+  for (const data of [inside, labels === image ? undefined : labels.data]) if (data) freeArray(data);
+  const graded = density
+    ? gradedBone(meshed.mesh, density, relevant, imageSettings)
+    : { mesh: meshed.mesh, materials: await materialsWith(meshed.mesh, relevant) };
+  if (isOwn) freeArray(image.data);
+
+  const { mesh, materials, found, labels: ofElements } = await capped(graded, relevant, imageSettings, warn);
+  const depths = foundDepths(mesh, job);
+  const test = { ...job.model.test, ...depths };
+  const model = uncheckedTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, relevant), ...depths, onWarning: warn });
+  const bone = boneOf(model, { exclude: job.analysis.exclude, labels: ofElements });
+  const totalVolume = await totalVolumeOf(mesh, bone, masks);
+  const axis = TEST_FRAMES[test.test_axis].z;
+  const beside = ((totalVolume.sections[axis] ?? Number.NaN) * mesh.elements.dims[axis]) / totalVolume.voxels;
+  if (beside < LEAST_MASK_BESIDE_BONE) {
+    warn(
+      `${significant(100 * (1 - beside), 2)} % of the masks lies beyond the bone's ends, and counts in the total volume. Crop them if it should not.`,
+    );
+  }
+  const sizeDoubts = voxelSizeDoubts(mesh, { ...relevant, ...imageSettings }, bone.count / totalVolume.voxels);
+  raiseDoubts([...sizeDoubts, ...testDoubts(model, test, unfiltered)], job.isChosen, warn);
+
+  const all = withFileNames({ ...imageSettings, ...found, ...relevant, ...depths, ...job.analysis });
+  const { data: _data, log: _log, calibration: _calibration, ...grid } = withSpacing(image, relevant);
+  const isCapDepthFound = found?.end_cap_depth !== undefined && imageSettings.end_cap_depth === undefined;
+  return {
+    model,
+    loading: loadingOfTest(model, job.model.test),
+    settings: settingsFor(model, all as AnalysisSettings, given, warn),
+    automatic: [
+      ...(scanner ? ["youngs_modulus"] : []),
+      ...Object.keys(depths),
+      ...(isCapDepthFound ? ["end_cap_depth"] : []),
+    ],
+    droppedVoxels: meshed.droppedVoxels,
+    isOneRegion: meshed.droppedVoxels === meshed.disconnectedVoxels,
+    grid,
+    bone,
+    totalVolume,
+    labels: ofElements,
+  };
+}

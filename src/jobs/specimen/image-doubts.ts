@@ -1,0 +1,126 @@
+/* Signs that an image, as it was read and meshed, is not the specimen that the user meant. */
+
+import type { MeshedImage } from "../../image/mesh.js";
+import { planeCounts } from "../../image/slices.js";
+import { type Doubt, doubtText } from "../../model/doubts.js";
+import type { Image } from "../../model/image.js";
+import { distinctIds } from "../../model/material.js";
+import type { Mesh } from "../../model/mesh.js";
+import { counted, grouped, significant } from "../../model/numbers.js";
+import type { Axis, Vec3 } from "../../model/vector.js";
+import { SCANNERS, type Scanner, scannerOfSpacing } from "../protocol/scanners.js";
+import type { ImageOptions } from "./image-options.js";
+import type { ModelOptions } from "./model-options.js";
+
+/** Segmentations have a handful of labels; even 8-bit grey values give far more. */
+export const MOST_LABELS_WHEN_SEGMENTED = 16;
+/** A good scan loses well under 1 % of its voxels to the connectivity filter. */
+const [NOTABLE_DROPPED_SHARE, SUSPECT_DROPPED_SHARE] = [0.01, 0.05];
+/** mm. Finer than synchrotron scans of bone, and coarser than any clinical CT in its own plane. */
+const [FINEST_EDGE, COARSEST_EDGE] = [0.0005, 3];
+/** A block of up to 10 voxels a side is made by hand, so its values and its 1 mm are meant. */
+const MOST_ELEMENTS_BY_HAND = 1000;
+/** Voxels of 1 mm show no trabeculae, so bone that fills less of its own outline than this was scanned more finely. */
+const LEAST_FILL_AT_1_MM = 0.6;
+
+export function hasDensityLaw(options: ModelOptions & ImageOptions): boolean {
+  return options.density_law != null || options.density_formula != null;
+}
+
+/** Whether the options say how stiff the tissue is. */
+export function hasOwnModulus(options: ModelOptions & ImageOptions): boolean {
+  const { youngs_modulus, orthotropic_parameters, material_definitions } = options;
+  return (youngs_modulus ?? orthotropic_parameters ?? material_definitions) != null || hasDensityLaw(options);
+}
+
+export function looksGreyScale({ materialIds }: Mesh): boolean {
+  return distinctIds(materialIds).length > MOST_LABELS_WHEN_SEGMENTED;
+}
+
+/** `modulus` says whose modulus is used, which is the usual one of the `assumed` scanner. */
+export function scannerDoubts(spacing: Vec3, assumed: Scanner, modulus: string): Doubt[] {
+  const found = scannerOfSpacing(spacing);
+  if (!found || found === assumed) return [];
+  const finding =
+    `The voxel size is that of ${found.name}, for which ${found.modulus} MPa is usual, ` +
+    `but ${modulus} is for ${assumed.name}.`;
+  return [{ finding, remedy: "Set youngs_modulus to choose." }];
+}
+
+/** False for a size in another unit, and for the 1 mm that stands for none. */
+export function isPlausibleSpacing(spacing: Vec3): boolean {
+  return (
+    Math.max(...spacing) >= FINEST_EDGE && Math.min(...spacing) <= COARSEST_EDGE && spacing.some((edge) => edge !== 1)
+  );
+}
+
+/** A spacing that the user gave is taken as meant. `fill` is the share of its outline that the bone fills, if known. */
+export function voxelSizeDoubts({ spacing, elements }: Mesh, settings: ModelOptions & ImageOptions, fill = 1): Doubt[] {
+  if (settings.spacing) return [];
+  const doubt = (reason: string, isGrave: boolean): Doubt[] => {
+    const finding = `The voxels are ${spacing.map((edge) => significant(edge, 4)).join(" x ")} mm, ${reason}.`;
+    return [{ finding, remedy: "Set spacing to the true size in mm, or to this one if it is right.", isGrave }];
+  };
+  if (Math.max(...spacing) < FINEST_EDGE) return doubt("so the file's unit may be metres", true);
+  if (Math.min(...spacing) > COARSEST_EDGE) return doubt("so the file's unit may be micrometres", true);
+  // Density laws are for clinical CT, which is often resampled to 1 mm.
+  if (spacing.some((edge) => edge !== 1) || elements.count <= MOST_ELEMENTS_BY_HAND || hasDensityLaw(settings))
+    return [];
+  return doubt("which programs write when they do not know the size", fill < LEAST_FILL_AT_1_MM);
+}
+
+function greyScaleDoubts({ materialIds }: Mesh, given: ModelOptions): Doubt[] {
+  if (given.material_definitions != null || given.material_table === "homminga") return [];
+  const labels = distinctIds(materialIds).length;
+  if (labels <= MOST_LABELS_WHEN_SEGMENTED) return [];
+  const finding =
+    `The image has ${grouped(labels)} different values, so it looks grey-scale, not segmented, ` +
+    "and every voxel that is not 0 counts as solid bone.";
+  const remedy = "Set threshold (to 1 if all the values are bone), or grade it with density_law or material_table.";
+  return [{ finding, remedy, isGrave: materialIds.length > MOST_ELEMENTS_BY_HAND }];
+}
+
+/** The image's bone in each of the mesh's layers. Undefined if the connectivity filter left nearly all of it. */
+export function unfilteredSections(
+  { mesh, droppedVoxels, offset }: MeshedImage,
+  labels: Image,
+  axis: Axis,
+): Uint32Array | undefined {
+  if (droppedVoxels <= NOTABLE_DROPPED_SHARE * mesh.elements.count) return undefined;
+  return new Uint32Array(planeCounts(labels, axis).subarray(offset[axis], offset[axis] + mesh.elements.dims[axis]));
+}
+
+function connectivityDoubts(meshed: MeshedImage, given: ModelOptions, unfiltered?: Uint32Array): Doubt[] {
+  const { mesh, droppedVoxels, disconnectedVoxels } = meshed;
+  if (given.connectivity_filter === "warn" && disconnectedVoxels > 0) {
+    const finding = `The model keeps ${counted(disconnectedVoxels, "voxel")} not joined to the largest region.`;
+    return [{ finding, remedy: "Set connectivity_filter to on to drop them." }];
+  }
+  const all = droppedVoxels + mesh.elements.count;
+  if (!unfiltered || droppedVoxels <= SUSPECT_DROPPED_SHARE * all) return [];
+  const dropped = `${significant((100 * droppedVoxels) / all, 3)} % of the bone is not joined to the largest region`;
+  const beyondEnds = all - unfiltered.reduce((sum, count) => sum + count);
+  if (beyondEnds <= SUSPECT_DROPPED_SHARE * all) {
+    const remedy = "Check the segmentation, or set connectivity_filter to off to keep it.";
+    return [{ finding: `${dropped}, and was dropped.`, remedy }];
+  }
+  const finding = `${dropped}, and much of it lies beyond that region's ends, so the model is shorter than the specimen.`;
+  const remedy = "Look for a gap in the segmentation, or set connectivity_filter to on to test that region alone.";
+  return [{ finding, remedy, option: "connectivity_filter", isGrave: true }];
+}
+
+/** `unfiltered` is what `unfilteredSections` gives along the test's axis. */
+export function meshDoubts(meshed: MeshedImage, given: ModelOptions, unfiltered?: Uint32Array): Doubt[] {
+  return [...greyScaleDoubts(meshed.mesh, given), ...connectivityDoubts(meshed, given, unfiltered)];
+}
+
+/** As Faim's commands tell them: they build the model whatever the doubts, with XtremeCT's modulus by default. */
+export function faimWarnings(meshed: MeshedImage, labels: Image, given: ModelOptions, axis: Axis): string[] {
+  const { mesh } = meshed;
+  const scanner = hasOwnModulus(given) ? [] : scannerDoubts(mesh.spacing, SCANNERS[0], "the default modulus");
+  return [
+    ...meshDoubts(meshed, given, unfilteredSections(meshed, labels, axis)),
+    ...scanner,
+    ...voxelSizeDoubts(mesh, given),
+  ].map(doubtText);
+}

@@ -1,0 +1,138 @@
+/* The options that take a grey-scale scan to labels and moduli, and put end caps on it. */
+
+import { END_CAP_OPTIONS } from "../../build/caps/options.js";
+import { DENSITY_KINDS, DENSITY_LAW_NAMES } from "../../image/density-options.js";
+import { UsageError, type Warn } from "../../model/errors.js";
+import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
+import { withoutNulls } from "./model-options.js";
+
+const LABEL = { type: "integer", from: 1, to: 255 } as const;
+
+export const IMAGE_OPTIONS = {
+  gaussian_sigma: { type: "number", from: 0, unit: "voxels", help: "Smooth a grey-scale scan with this Gaussian" },
+  gaussian_support: {
+    type: "integer",
+    from: 0,
+    unit: "voxels",
+    help: "The Gaussian's reach on each side (default: 3 sigma, rounded up)",
+  },
+  threshold: { type: "number", help: "Segment a grey-scale scan: bone is this value and above" },
+  threshold_unit: {
+    type: "choice",
+    choices: ["native", "HU", "density"],
+    help: "Of all thresholds; density is mg/cm³ (default: native, unless that could be mistaken)",
+  },
+  calibration_slope: { type: "number", above: 0, help: "mg/cm³ per native unit, in place of the scan's calibration" },
+  calibration_intercept: { type: "number", unit: "mg/cm³", help: "The density at a native value of 0" },
+  mask: { type: "text", orImage: true, help: "An image that is not 0 inside the specimen; nothing else is meshed" },
+  mask_labels: { type: "list", of: "integer", help: "The values of mask that are inside (default: all but 0)" },
+  cortical_mask: { type: "text", orImage: true, help: "An image that is not 0 in the cortex" },
+  cortical_threshold: { type: "number", help: "In place of threshold, inside cortical_mask" },
+  cortical_label: { ...LABEL, default: 127, help: "The label of bone inside cortical_mask" },
+  trabecular_mask: { type: "text", orImage: true, help: "An image that is not 0 in the trabecular compartment" },
+  trabecular_threshold: { type: "number", help: "In place of threshold, inside trabecular_mask" },
+  trabecular_label: { ...LABEL, default: 100, help: "The label of bone inside trabecular_mask" },
+  density_law: {
+    type: "choice",
+    choices: DENSITY_LAW_NAMES,
+    overrides: ["density_formula"],
+    help: "Take each voxel's modulus from its density",
+  },
+  density_formula: {
+    type: "list",
+    of: "number",
+    length: 3,
+    overrides: ["density_law"],
+    help: "A law of your own: a,b,c of E = a ρ^b + c, in MPa and g/cm³",
+  },
+  density_kind: {
+    type: "choice",
+    choices: DENSITY_KINDS,
+    help: "What the scan's density measures (default: as its header says)",
+  },
+  minimum_modulus: { type: "number", from: 0, unit: "MPa", help: "The floor of a density law (default: the law's)" },
+  density_yield: { type: "switch", default: false, help: "Von Mises plasticity with kopperdahl2002's yield strength" },
+  end_cap_thickness: END_CAP_OPTIONS.thickness,
+  end_cap_depth: END_CAP_OPTIONS.depth,
+  end_cap_modulus: END_CAP_OPTIONS.modulus,
+  end_cap_poissons_ratio: END_CAP_OPTIONS.poissonsRatio,
+} as const satisfies OptionTable;
+
+/** The options of an analysis whose value names a file. */
+export const FILE_OPTIONS = ["mask", "cortical_mask", "trabecular_mask", "material_definitions"] as const;
+
+export const COMPARTMENTS = ["cortical", "trabecular"] as const;
+
+export type ImageOptions = OptionValues<typeof IMAGE_OPTIONS>;
+
+/** Only those that bear on the model, with defaults filled in. */
+export type ImageSettings = {
+  readonly [Name in keyof ImageOptions]?: Exclude<ImageOptions[Name], null | "on" | "off">;
+};
+
+type Name = keyof typeof IMAGE_OPTIONS;
+
+/** Each option is refused without one of these, as ignoring it would give another model than was meant. */
+export const NEEDS: Partial<Record<Name, readonly Name[]>> = {
+  gaussian_sigma: ["threshold", "cortical_threshold", "trabecular_threshold", "density_law", "density_formula"],
+  gaussian_support: ["gaussian_sigma"],
+  calibration_slope: ["calibration_intercept"],
+  calibration_intercept: ["calibration_slope"],
+  mask_labels: ["mask"],
+  cortical_threshold: ["cortical_mask"],
+  trabecular_threshold: ["trabecular_mask"],
+  end_cap_depth: ["end_cap_thickness"],
+  end_cap_modulus: ["end_cap_thickness"],
+  end_cap_poissons_ratio: ["end_cap_thickness"],
+};
+
+function checkCombination(given: ImageOptions): void {
+  for (const [name, needed] of Object.entries(NEEDS)) {
+    if (given[name as Name] == null || needed.some((other) => given[other] != null)) continue;
+    throw new UsageError(`${name} needs ${needed.join(" or ")}. Give that too, or leave ${name} out.`);
+  }
+  if (given.density_law != null && given.density_formula != null) {
+    throw new UsageError("density_law and density_formula cannot be combined. Give only one.");
+  }
+}
+
+export function resolveImageOptions(options: ImageOptions, warn: Warn): ImageSettings {
+  const given = pickOptions(IMAGE_OPTIONS, options);
+  const all = resolveOptions(IMAGE_OPTIONS, given);
+  checkCombination(given);
+  if (all.density_yield && all.density_law !== "kopperdahl2002") {
+    throw new UsageError("density_yield needs density_law kopperdahl2002, the one law with a yield strength.");
+  }
+  const hasLaw = all.density_law !== null || all.density_formula !== null;
+  const masked = COMPARTMENTS.filter((part) => all[`${part}_mask`] !== null);
+  const lacking = masked.filter((part) => all[`${part}_threshold`] === null);
+  const hasThreshold = all.threshold !== null || lacking.length < masked.length;
+  if (hasThreshold && !hasLaw && all.threshold === null && lacking.length > 0) {
+    throw new UsageError(`${lacking[0]}_mask has no threshold. Give ${lacking[0]}_threshold or threshold.`);
+  }
+  const usesDensity = hasLaw || (hasThreshold && all.threshold_unit === "density");
+  const hasCaps = Boolean(all.end_cap_thickness);
+  const bears: Partial<Record<string, boolean>> = {
+    threshold: masked.length === 0 || lacking.length > 0,
+    threshold_unit: hasThreshold,
+    calibration_slope: usesDensity,
+    calibration_intercept: usesDensity,
+    cortical_label: masked.includes("cortical"),
+    trabecular_label: masked.includes("trabecular"),
+    density_kind: all.density_law !== null,
+    minimum_modulus: hasLaw,
+    density_yield: all.density_yield,
+    end_cap_thickness: hasCaps,
+    end_cap_depth: hasCaps,
+    end_cap_modulus: hasCaps,
+    end_cap_poissons_ratio: hasCaps,
+  };
+  // Saying "none" is how one scan of a cohort opts out.
+  const isOff = (name: string): boolean => name === "density_yield" || name.startsWith("end_cap");
+  for (const name of givenNames(IMAGE_OPTIONS, given)) {
+    if (bears[name] === false && !isOff(name)) warn(`${name} has no effect with the other settings, and is ignored.`);
+  }
+  const support = all.gaussian_sigma === null ? null : (all.gaussian_support ?? Math.ceil(3 * all.gaussian_sigma));
+  const entries = Object.entries({ ...all, gaussian_support: support, threshold_unit: all.threshold_unit ?? "native" });
+  return withoutNulls(Object.fromEntries(entries.filter(([name]) => bears[name] ?? true)));
+}

@@ -1,0 +1,85 @@
+/* The masks that an analysis names, read and laid on its scan. */
+import { namingFile } from "../../formats/files.js";
+import { MissingSpacingError } from "../../formats/image.js";
+import { countInside, haveSameSpacing, insideMasks, maskOffset } from "../../image/compartments.js";
+import { sliceReader } from "../../image/slices.js";
+import { WrongModelError } from "../../model/doubts.js";
+import { TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
+import type { Image } from "../../model/image.js";
+import { grouped } from "../../model/numbers.js";
+import type { Vec3 } from "../../model/vector.js";
+import { isModel, loadInput } from "../load-input.js";
+import type { ImageSettings } from "./image-options.js";
+
+export interface ScanContext {
+  readonly settings: ImageSettings;
+  /** The user's, in place of the scan's. */
+  readonly spacing?: Vec3 | null;
+  readonly warn: Warn;
+}
+
+async function readMask(input: NonNullable<ImageSettings["mask"]>, scan: Image, context: ScanContext): Promise<Image> {
+  const load = (spacing?: Vec3) => loadInput(input, { spacing, fields: [], onWarning: context.warn });
+  const mask = await load().catch((error: unknown) => {
+    if (error instanceof MissingSpacingError && context.spacing) return load(context.spacing);
+    throw error;
+  });
+  if (isModel(mask)) throw new UsageError("this is a model. Give an image.");
+  // A scan that was read with another spacing no longer tells its own, but a mask of the same box plainly fits it.
+  const isSameBox = String([mask.dims, mask.origin]) === String([scan.dims, scan.origin]);
+  return context.spacing && isSameBox && !haveSameSpacing(mask, scan) ? { ...mask, spacing: scan.spacing } : mask;
+}
+
+/** Undefined if the option is not given. */
+export async function loadMask(
+  name: "mask" | "cortical_mask" | "trabecular_mask",
+  scan: Image,
+  context: ScanContext,
+): Promise<Image | undefined> {
+  const input = context.settings[name];
+  if (input === undefined) return undefined;
+  return namingFile(name, async () => {
+    const mask = await readMask(input, scan, context);
+    sliceReader(mask);
+    const offset = maskOffset(scan, mask);
+    if (String(mask.dims) !== String(scan.dims) || !offset.some(Boolean)) return mask;
+    throw new WrongModelError(
+      `it has the scan's size, but its position shifts it by (${offset.join(", ")}) voxels, so one of the two files ` +
+        "has lost its position. Save both with the same origin, or crop the mask if it truly lies there.",
+    );
+  });
+}
+
+function withLabels(mask: Image, labels: readonly number[]): Image {
+  const [wanted, found] = [new Set(labels), new Set<number>()];
+  const data = new Uint8Array(mask.data.length);
+  for (let voxel = 0; voxel < data.length; voxel++) {
+    if (!wanted.has(mask.data[voxel])) continue;
+    found.add(mask.data[voxel]);
+    data[voxel] = 1;
+  }
+  const absent = labels.filter((label) => !found.has(label));
+  if (absent.length === 0) return { ...mask, data };
+  throw new TrabeculaError(
+    `mask: no voxel has the value ${absent.join(" or ")}. Check mask_labels with trabecula info.`,
+  );
+}
+
+/** Whether each voxel of the scan lies inside `mask`, as 0 or 1. Undefined if that option is not given. */
+export async function insideOuterMask(scan: Image, context: ScanContext): Promise<Uint8Array | undefined> {
+  const whole = await loadMask("mask", scan, context);
+  if (!whole) return undefined;
+  const { mask_labels } = context.settings;
+  const mask = mask_labels ? withLabels(whole, mask_labels) : whole;
+  const inside = insideMasks(scan, [mask]);
+  const [all, onScan] = [countInside(mask), countInside({ data: inside })];
+  if (all === 0) throw new TrabeculaError("mask: every voxel is 0. Check the mask, or leave it out.");
+  if (onScan === 0) {
+    throw new TrabeculaError(
+      "mask: it lies wholly outside the scan. Check that it is this scan's, and that both files have kept their positions.",
+    );
+  }
+  if (onScan < all)
+    context.warn(`mask reaches beyond the scan with ${grouped(all - onScan)} of its voxels, which do not count.`);
+  return inside;
+}

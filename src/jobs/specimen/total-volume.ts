@@ -1,0 +1,54 @@
+/* The volume that a specimen's bone is a fraction of. */
+
+import { keepRegions } from "../../image/connectivity.js";
+import type { MeshedImage } from "../../image/mesh.js";
+import { boundsOf, outlineOf } from "../../image/outline.js";
+import { planeCounts } from "../../image/slices.js";
+import type { Bone } from "../../model/bone.js";
+import type { Image } from "../../model/image.js";
+import type { Mesh } from "../../model/mesh.js";
+import { indicesOf } from "../../model/occupancy.js";
+import { AXES, type Axis } from "../../model/vector.js";
+import type { TotalVolume } from "../analyze/job.js";
+
+/** The voxels inside a scan's masks, in each plane across each axis. */
+export interface MaskPlanes extends Pick<Image, "origin"> {
+  readonly counts: readonly Float64Array[];
+}
+
+/** Above this share of dropped bone, a second bone may have gone. */
+const SECOND_BONE_SHARE = 0.05;
+
+/** A part of the masks that holds only dropped bone, such as the ulna's beside a radius, is left out with it. */
+export async function maskPlanes(
+  scan: Image,
+  inside: Uint8Array,
+  { mesh, offset, droppedVoxels }: MeshedImage,
+): Promise<MaskPlanes> {
+  const { dims, origin } = scan;
+  const [x, y, z] = indicesOf(mesh.elements, 0).map((index, axis) => index + offset[axis]);
+  const all = { ...scan, data: inside };
+  const own =
+    droppedVoxels > SECOND_BONE_SHARE * mesh.elements.count
+      ? await keepRegions(all, { seeds: [x + dims[0] * (y + dims[1] * z)] })
+      : all;
+  return { origin, counts: AXES.map((axis) => planeCounts(own, axis)) };
+}
+
+const sum = (counts: Float64Array): number => counts.reduce((total, count) => total + count, 0);
+
+export async function totalVolumeOf(mesh: Mesh, bone: Bone, masks?: MaskPlanes): Promise<TotalVolume> {
+  const { dims } = mesh.elements;
+  const bounds = boundsOf(mesh.elements, bone.elements);
+  const sectionsOf = (voxelsAlong: (axis: Axis) => number): TotalVolume["sections"] =>
+    AXES.map((axis) => (bounds.dims[axis] < dims[axis] ? null : voxelsAlong(axis) / dims[axis]));
+  if (!masks) {
+    const { shape, voxels } = await outlineOf(mesh, bone.elements);
+    return { of: shape, voxels, sections: sectionsOf(() => voxels) };
+  }
+  const besideMesh = (axis: Axis): number => {
+    const first = Math.round((mesh.origin[axis] - masks.origin[axis]) / mesh.spacing[axis]);
+    return sum(masks.counts[axis].subarray(first, first + dims[axis]));
+  };
+  return { of: "masks", voxels: sum(masks.counts[0]), sections: sectionsOf(besideMesh) };
+}

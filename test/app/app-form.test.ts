@@ -1,0 +1,67 @@
+import { execFileSync } from "node:child_process";
+import { expect, test } from "vitest";
+import { commandLine } from "../../src/app/command-line.js";
+import { bears, FORM_OPTIONS, optionGroups } from "../../src/app/form-options.js";
+import { normalizeArguments, unguard } from "../../src/cli/argv.js";
+import { ANALYZE_OPTIONS } from "../../src/jobs/analyze/options.js";
+
+const shown = (typed, subject = { kind: "image" }) =>
+  Object.keys(FORM_OPTIONS).filter((name) => bears(name, typed, subject));
+const added = (typed, before = {}) => shown(typed).filter((name) => !shown(before).includes(name));
+const removed = (typed) => added({}, typed);
+
+test("the form has every option of analyze once, but for an alias and the adapter's number", () => {
+  const names = optionGroups().flatMap((group) => group.names);
+  expect([...names, "strain", "device"].sort()).toEqual(Object.keys(ANALYZE_OPTIONS).sort());
+});
+
+test.each([
+  [{ test: "uniaxial" }, ["pin"], []],
+  [{ test: "torsion" }, ["central_axis", "twist_angle"], ["normal_strain", "displacement"]],
+  [{ test: "dshear" }, ["shear_vector", "scale_shear_to_height"], ["normal_strain", "displacement"]],
+  [{ displacement: "-0.1" }, [], ["normal_strain"]],
+  [{ top_surface: "visible" }, ["top_surface_maximum_depth"], []],
+  [{ threshold: "320" }, ["gaussian_sigma", "threshold_unit"], []],
+  [{ end_cap_thickness: "1" }, ["end_cap_depth", "end_cap_modulus", "end_cap_poissons_ratio"], []],
+  [
+    { plasticity: "vonmises,50" },
+    ["steps", "plastic_convergence_tolerance", "maximum_plastic_iterations"],
+    ["critical_strain", "critical_volume"],
+  ],
+  // What is typed into a hidden option brings no others in.
+  [{ gaussian_sigma: "1", cortical_threshold: "450" }, [], []],
+])("%j shows %j and hides %j", (typed, more, fewer) => {
+  expect([added(typed), removed(typed)]).toEqual([more, fewer]);
+});
+
+test("a density law hides the options that it replaces", () => {
+  expect(removed({ density_law: "kopperdahl2002" })).toEqual(
+    expect.arrayContaining(["youngs_modulus", "material_table", "plasticity", "material_definitions"]),
+  );
+});
+
+test("a stored model takes only the options of the solver and of its kind of failure", () => {
+  const solver = ["convergence_tolerance", "maximum_iterations", "threads", "engine"];
+  expect(shown({}, { kind: "model", isPlastic: false })).toEqual([
+    "exclude",
+    "critical_strain",
+    "critical_volume",
+    ...solver,
+  ]);
+  expect(shown({}, { kind: "model", isPlastic: true })).toContain("steps");
+});
+
+test.skipIf(process.platform === "win32").each(["SCAN.AIM;1", "it's $(a) `b` *.aim", "-q.aim", "two\nlines \\.aim"])(
+  "a shell hands the command line the name %j unchanged",
+  (name) => {
+    const command = commandLine(name, { cortical_mask: name, shear_vector: [-0.01, 0], scale_shear_to_height: false });
+    const printed = execFileSync("sh", ["-c", `trabecula() { shift; printf '%s\\0' "$@"; }\n${command}`]);
+    const [path, ...flags] = normalizeArguments(String(printed).split("\0").slice(0, -1), ANALYZE_OPTIONS);
+    expect(unguard(path).replace(/^\.\//, "")).toBe(name);
+    expect(flags.map((flag) => flag.replace("\0", ""))).toEqual([
+      `--cortical_mask=${name}`,
+      "--shear_vector=-0.01,0",
+      "--scale_shear_to_height=off",
+    ]);
+  },
+);

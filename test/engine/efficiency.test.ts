@@ -1,0 +1,81 @@
+// Iterations and bytes are repeatable, which seconds are not. Each bound is a little above today's value.
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, expect, test } from "vitest";
+import {
+  cropped,
+  greyScale,
+  hommingaSpan,
+  SCREW_MATERIALS,
+  thinned,
+  trabecularCore,
+  withScrew,
+} from "../../bench/specimens.mjs";
+import { analyze, readImage, sampleImage } from "../../src/index.js";
+import { referencePath, referenceTest } from "../support/reference-data.js";
+import { relativeError } from "../support/shapes.js";
+
+const bytesPerFreedom = ({ solver, mesh }) => solver.peakBytes / (3 * mesh.nodes);
+
+const scratch = mkdtempSync(join(tmpdir(), "trabecula-"));
+afterAll(() => rmSync(scratch, { recursive: true }));
+const material_definitions = join(scratch, "screw.yaml");
+writeFileSync(material_definitions, SCREW_MATERIALS);
+
+const sample = sampleImage({ size: 96 });
+const plain = () => sample;
+
+async function sparse() {
+  const struts = cropped(sampleImage({ size: 144 }), [28, 28, 0], [80, 64, 108]);
+  return thinned(struts, 0.125);
+}
+
+async function grey() {
+  const image = await greyScale(sample);
+  expect(hommingaSpan(image)).toBeGreaterThan(1000);
+  return image;
+}
+
+const screwed = () => withScrew(sample, { centre: [48, 40], shank: 8 });
+
+test.each([
+  ["the axial test", 9, 65, plain, {}],
+  ["sparse bone, uniaxial with no pin,", 22, 79, sparse, { test: "uniaxial" }],
+  ["bending", 12, 65, plain, { test: "bending" }],
+  ["torsion", 12, 65, plain, { test: "torsion" }],
+  ["a steel screw", 11, 66, screwed, { material_definitions }],
+  ["a grey scale over three decades", 15, 113, grey, { material_table: "homminga" }],
+  ["a voxel of 1:1:3", 18, 65, plain, { spacing: [0.082, 0.082, 0.246] }],
+  ["a Poisson's ratio of 0.45", 17, 65, plain, { poissons_ratio: 0.45 }],
+])("%s takes at most %i iterations and %i bytes a freedom", async (_, iterations, bytes, image, options) => {
+  // Each thread has a stack and sums of its own, so the bytes depend on their number.
+  const result = await analyze(await image(), { ...options, threads: 1 });
+  expect(result.solver.iterations).toBeLessThanOrEqual(iterations);
+  expect(bytesPerFreedom(result)).toBeLessThanOrEqual(bytes);
+});
+
+referenceTest("a whole radius gives its exact values within its bounds", { timeout: 600_000 }, async () => {
+  const result = await analyze(referencePath("bone", "XT2_RADIUS_82_SEG.AIM"), { threads: 2 });
+  expect(result.mesh).toMatchObject({ elements: 3_028_485, nodes: 4_016_999, droppedVoxels: 3553 });
+  expect(relativeError(result.reactionForce[2], -7537.108)).toBeLessThan(1e-5);
+  expect(relativeError(result.stiffness, 74728.4)).toBeLessThan(1e-5);
+  expect(relativeError(result.failureLoad, -3872.9)).toBeLessThan(5e-4);
+  expect(relativeError(result.fields.strainEnergyDensity.mean, 0.2225763)).toBeLessThan(1e-4);
+  expect(result.solver.iterations).toBeLessThanOrEqual(9);
+  expect(bytesPerFreedom(result)).toBeLessThanOrEqual(50);
+  expect(result.warnings).toEqual([]);
+});
+
+// Free to slide, and with no mirror symmetry to keep it from drifting. The value is from a solve to 1e-9.
+referenceTest(
+  "bone that barely holds together still meets the bound on its reaction",
+  { timeout: 600_000 },
+  async () => {
+    const core = trabecularCore(await readImage(referencePath("bone", "XT2_RADIUS_82_SEG.AIM")));
+    const result = await analyze(await thinned(core, 0.125), { test: "uniaxial" });
+    expect(result.mesh.elements).toBe(196_530);
+    expect(result.solver.iterations).toBeLessThanOrEqual(53);
+    expect(relativeError(result.reactionForce[2], -133.366582)).toBeLessThan(1e-5);
+  },
+);
