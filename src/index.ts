@@ -93,7 +93,7 @@ export {
 } from "./build/sets/sets.js";
 export { type VisibilityOptions, visibleNodes } from "./build/sets/visibility.js";
 export type { AxisName } from "./build/tests/frame.js";
-export type { SampleOptions, TestOptions, TestSwitches } from "./build/tests/options.js";
+export type { TestOptions, TestSwitches } from "./build/tests/options.js";
 export { type StandardTestOptions, standardTest } from "./build/tests/standard-tests.js";
 export { type UnitStrain, unitStrainTest } from "./build/tests/unit-strains.js";
 export {
@@ -150,8 +150,7 @@ export {
   type StepControls,
   solveModel,
 } from "./faim/solver/solve.js";
-export { type TabulateOptions, tabulate } from "./faim/tabulate/tabulate.js";
-export { type Tabulation, tabulationText } from "./faim/tabulate/text.js";
+export { type TabulateOptions, type Tabulation, tabulate, tabulationText } from "./faim/tabulate/tabulate.js";
 export { type CopyModelOptions, compressModel, copyModel } from "./faim/utilities/copy-model.js";
 export { extractFields } from "./faim/utilities/extract-fields.js";
 export { type ExtractSetsOptions, extractSets } from "./faim/utilities/extract-sets.js";
@@ -164,7 +163,6 @@ export {
   modelListingText,
 } from "./faim/utilities/model-listing.js";
 export { encodeAim } from "./formats/aim/write.js";
-export { saveStream } from "./formats/files.js";
 export {
   type ImageHeader,
   type ImageInput,
@@ -173,22 +171,12 @@ export {
   type ReadImageOptions,
   readImage,
   readImageHeader,
-  type WriteImageOptions,
-  writeImage,
 } from "./formats/image.js";
-export { imageBlob } from "./formats/image-output.js";
+export { imageBlob, type WriteImageOptions, writeImage } from "./formats/image-output.js";
 export { readMaterialDefinitions } from "./formats/material-definitions.js";
-export {
-  type ModelFormat,
-  type ModelOutputFormat,
-  modelBlob,
-  modelFormatOf,
-  type ReadModelOptions,
-  readModel,
-  readModelTree,
-  type WriteModelOptions,
-  writeModel,
-} from "./formats/model.js";
+export { type ModelFormat, modelFormatOf, type ReadModelOptions, readModel, readModelTree } from "./formats/model.js";
+export { type ModelOutputFormat, modelBlob, type WriteModelOptions, writeModel } from "./formats/model-output.js";
+export { saveStream } from "./formats/save.js";
 export { writeConstraintVtp, writeElementSetVtp, writeNodeSetVtp } from "./formats/vtk/vtp.js";
 export { writeVtu } from "./formats/vtk/vtu.js";
 export type { VtkWriteOptions } from "./formats/vtk/write-xml.js";
@@ -203,6 +191,7 @@ export { keepRegions, labelRegions, type RegionChoice, type RegionMap } from "./
 export { DENSITY_LAWS, type DensityKind, type DensityLaw, modulusAt } from "./image/density-laws.js";
 export { type ConnectivityFilter, type MeshedImage, type MeshOptions, meshImage } from "./image/mesh.js";
 export { sampleImage } from "./image/sample.js";
+export type { SampleOptions } from "./image/sample-options.js";
 export { type SmoothingOptions, smoothImage } from "./image/smooth.js";
 export {
   type GreyScale,
@@ -281,7 +270,7 @@ export {
   nodePosition,
   type StoredLayout,
 } from "./model/mesh.js";
-export type { Constraint, ConvergenceSet, Model, SolverLimits } from "./model/model.js";
+export type { Constraint, ConvergenceSet, Model, SolverLimits, StoredModel } from "./model/model.js";
 export { difference, intersection, type NumberList, union } from "./model/number-lists.js";
 export type { Occupancy } from "./model/occupancy.js";
 export type {
@@ -300,7 +289,6 @@ export type {
   NetcdfNumbers,
   NetcdfType,
   NetcdfVariable,
-  StoredModel,
 } from "./model/stored.js";
 export type { Axis, Vec3 } from "./model/vector.js";
 export { VERSION } from "./model/version.js";

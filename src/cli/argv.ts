@@ -8,26 +8,18 @@ import { type OptionTable, optionNamed } from "../options/table.js";
 /** No real argument can hold a NUL, and nothing that begins with one looks like a number or a flag. */
 const GUARD = "\0";
 
-/** The names of a command's options in each release, oldest first. */
-type Releases = readonly (readonly string[])[];
-
 export function unguard(word: string): string {
   return word.slice(GUARD.length);
 }
 
-/**
- * An exact name wins; otherwise any prefix of exactly one name will do, among those of the oldest release that has any.
- * `-` and `_` are alike.
- */
-function longName(typed: string, table: OptionTable, releases: Releases): string {
+/** An exact name wins; otherwise any prefix of exactly one name will do. `-` and `_` are alike. */
+function longName(typed: string, table: OptionTable): string {
   const wanted = typed.replaceAll("-", "_");
   const exact = optionNamed(table, typed);
   if (exact !== undefined) return exact;
   const fits = (name: string): boolean =>
     [name, ...(table[name].aliases ?? [])].some((full) => full.startsWith(wanted));
-  const all = wanted === "" ? [] : Object.keys(table).filter(fits);
-  const older = releases.map((names) => all.filter((name) => names.includes(name)));
-  const fitting = older.find((names) => names.length > 0) ?? all;
+  const fitting = wanted === "" ? [] : Object.keys(table).filter(fits);
   // Not every Faim program has --version, so it must not spoil a prefix that works there.
   const matches = fitting.length > 1 ? fitting.filter((name) => name !== "version") : fitting;
   if (matches.length === 1) return matches[0];
@@ -46,7 +38,7 @@ function isOption(word: string): boolean {
 }
 
 /** Positionals, then each option once, as `--name` or `--name=value`. Of repeats, the last wins. */
-export function normalizeArguments(words: readonly string[], table: OptionTable, releases: Releases = []): string[] {
+export function normalizeArguments(words: readonly string[], table: OptionTable): string[] {
   const left = [...words];
   const positionals: string[] = [];
   const options = new Map<string, string>();
@@ -67,7 +59,7 @@ export function normalizeArguments(words: readonly string[], table: OptionTable,
     else if (!isOption(word)) positionals.push(word);
     else if (word.startsWith("--")) {
       const [typed, ...value] = word.slice(2).split("=");
-      take(longName(typed, table, releases), value.length > 0 ? value.join("=") : undefined);
+      take(longName(typed, table), value.length > 0 ? value.join("=") : undefined);
     } else {
       // Flags may run together, as in -qr. The first letter that takes a value takes the rest of the word.
       for (let at = 1; at < word.length; at++) {

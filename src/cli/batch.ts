@@ -7,20 +7,19 @@ import { SLURM_OPTIONS } from "../jobs/batch/slurm/options.js";
 import { submitBatch } from "../jobs/batch/slurm/submit.js";
 import type { BatchPlan } from "../jobs/batch/types.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
+import { counted } from "../model/numbers.js";
 import { givenNames, type OptionValues, pickOptions } from "../options/table.js";
+import { oneLine, printWarning, say } from "../platform/terminal.js";
+import { withTermination } from "../platform/termination.js";
 import type { ResultRow } from "../reports/csv-results.js";
-import type { BATCH_FLAGS } from "./batch-command.js";
-import type { Run } from "./command.js";
-import { oneLine, say } from "./process.js";
+import type { BATCH_FLAGS } from "./flags.js";
 import { progressDisplay } from "./progress.js";
-import { withTermination } from "./termination.js";
 
 type Flags = OptionValues<typeof BATCH_FLAGS>;
 
 const USAGE = "Usage: trabecula batch <inputs...> --out <folder> [options]";
 
-const warn = (warning: string): void => say(`Warning: ${warning}`);
-const scans = (count: number): string => `${count} scan${count === 1 ? "" : "s"}`;
+const scans = (count: number): string => counted(count, "scan");
 
 function rowLines({ file, result, error }: ResultRow, prefix: string, quiet: Flags["quiet"]): string[] {
   if (!result) return [`${prefix}Failed: ${file}: ${error}`];
@@ -68,7 +67,7 @@ async function runHere(plan: BatchPlan, { jobs, quiet }: Flags): Promise<void> {
 async function submit(plan: BatchPlan, flags: Flags): Promise<void> {
   const { scripts, ended } = await submitBatch(plan, {
     ...pickOptions(SLURM_OPTIONS, flags),
-    onWarning: warn,
+    onWarning: printWarning,
     onMessage: say,
   });
   if (flags.dry_run && scripts.length === 0) say("There is nothing to submit.");
@@ -95,7 +94,7 @@ async function runStored(path: string, inputs: readonly string[], flags: Flags):
   rowLines(row, "", flags.quiet).forEach(say);
 }
 
-export const run: Run<typeof BATCH_FLAGS> = async (inputs, flags) => {
+export async function runBatchCommand(inputs: readonly string[], flags: Flags): Promise<void> {
   if (flags.plan) return runStored(flags.plan, inputs, flags);
   const { out, slurm, dry_run, quiet } = flags;
   if (flags.scan || flags.gather) throw new UsageError("--scan and --gather need --plan. Leave them out, or give one.");
@@ -110,6 +109,6 @@ export const run: Run<typeof BATCH_FLAGS> = async (inputs, flags) => {
     for (const { file, reason } of plan.skipped) say(`Skipped ${file}: ${reason}.`);
     if (plan.columns.length > 0) say(`Columns that are no options, copied to the table: ${plan.columns.join(", ")}.`);
   }
-  plan.warnings.forEach(warn);
+  plan.warnings.forEach(printWarning);
   await (slurm ? submit : runHere)(plan, flags);
-};
+}

@@ -1,25 +1,13 @@
-import { SAMPLE_OPTIONS } from "../build/tests/options.js";
-import { ANALYZE_OPTIONS, OUTPUT_OPTIONS } from "../jobs/analyze/options.js";
-import type { OptionTable } from "../options/table.js";
-import { BATCH_COMMAND } from "./batch-command.js";
-import { CONFIG, type Command, defineCommand } from "./command.js";
-import { FILE_COMMANDS } from "./file-commands.js";
-import { LOADS_COMMAND } from "./loads-command.js";
-import { VIEW_COMMAND } from "./view-command.js";
+/* Trabecula's own commands. */
 
-export const ANALYZE_FLAGS = {
-  input_file: { type: "text", help: "An image, or a model to solve as stored" },
-  config: CONFIG,
-  ...ANALYZE_OPTIONS,
-  ...OUTPUT_OPTIONS,
-  json: { type: "flag", help: "Print the result as JSON" },
-  quiet: { type: "flag", short: "q", help: "Show no progress; warnings still appear" },
-} as const satisfies OptionTable;
-
-export const SAMPLE_FLAGS = {
-  ...SAMPLE_OPTIONS,
-  force: { type: "flag", help: "Replace the file if it exists" },
-} as const satisfies OptionTable;
+import { SAMPLE_OPTIONS } from "../image/sample-options.js";
+import { CONVERT_OPTIONS, INFO_OPTIONS } from "../jobs/convert/options.js";
+import { LOAD_ESTIMATE_OPTIONS } from "../jobs/loads/options.js";
+import { UsageError } from "../model/errors.js";
+import type { Command } from "../options/command.js";
+import { CONFIG, defineCommand, JSON_FLAG, jsonText, QUIET } from "../options/command.js";
+import { oneLine, printWarning, say } from "../platform/terminal.js";
+import { ANALYZE_FLAGS, BATCH_FLAGS, VIEW_FLAGS } from "./flags.js";
 
 export const COMMANDS: readonly Command[] = [
   defineCommand({
@@ -33,18 +21,99 @@ export const COMMANDS: readonly Command[] = [
       "RADIUS_SEG.AIM --protocol xtremect2 --out radius --fields sed",
       "cube.aim --test uniaxial --test_axis x --youngs_modulus 10000 --json",
     ],
-    load: () => import("./analyze.js"),
+    run: async (_, flags) => (await import("./analyze.js")).runAnalyze(flags),
   }),
-  LOADS_COMMAND,
-  BATCH_COMMAND,
+  defineCommand({
+    name: "loads",
+    positionals: "<image>",
+    summary: "Estimate the loads that a scan's bone is adapted to",
+    options: { config: CONFIG, ...LOAD_ESTIMATE_OPTIONS, json: JSON_FLAG, quiet: QUIET },
+    examples: ["RADIUS_SEG.AIM", "RADIUS_SEG.AIM --cases 3 --protocol xtremect2 --out radius --json"],
+    async run([path], { json, quiet, ...options }) {
+      const { estimateLoads } = await import("../jobs/loads/estimate-loads.js");
+      const { formatLoadEstimate } = await import("../reports/load-estimate.js");
+      const estimate = await (await import("./progress.js")).withProgress(path, quiet, (controls) =>
+        estimateLoads(path, { ...options, ...controls }),
+      );
+      process.stdout.write(
+        json ? jsonText(estimate) : `${oneLine(path)}\n\n${formatLoadEstimate(estimate, LOAD_ESTIMATE_OPTIONS)}`,
+      );
+    },
+  }),
+  defineCommand({
+    name: "batch",
+    positionals: "[...inputs]",
+    summary: "Analyse many scans, from files, folders or a CSV manifest, into one table",
+    options: BATCH_FLAGS,
+    ignoredSettings: ["input_file", "output_file", "json"],
+    examples: [
+      "scans --out results --protocol xtremect2",
+      "study.csv --out results --fields sed",
+      'scans --out results --slurm --sbatch "--partition=short"',
+    ],
+    run: async (inputs, flags) => (await import("./batch.js")).runBatchCommand(inputs, flags),
+  }),
   defineCommand({
     name: "sample",
     positionals: "<file>",
     summary: "Write a bone-like AIM image to try the program on",
-    options: SAMPLE_FLAGS,
+    options: { ...SAMPLE_OPTIONS, force: { type: "flag", help: "Replace the file if it exists" } },
     examples: ["sample.aim", "large.aim --size 200"],
-    load: () => import("./sample.js"),
+    async run([path], { force, ...options }) {
+      const image = (await import("../image/sample.js")).sampleImage(options);
+      const bytes = (await import("../formats/aim/write.js")).encodeAim(image);
+      await (await import("../formats/save.js")).saveFile(path, bytes, { replace: force === true });
+      say(`Wrote ${path}: ${image.dims.join(" x ")} voxels, struts (label 100) inside a cortical shell (label 127).`);
+    },
   }),
-  ...FILE_COMMANDS,
-  VIEW_COMMAND,
+  defineCommand({
+    name: "convert",
+    positionals: "<input> <output>",
+    summary: "Write an image or a model in the format that the output's extension names",
+    options: CONVERT_OPTIONS,
+    examples: [
+      "RADIUS_SEG.AIM radius.nii.gz",
+      "stack.tif stack.mha --spacing 0.082,0.082,0.082",
+      "solved.n88model solved.vtu --compress",
+      "radius.n88model radius.inp --format faim5",
+    ],
+    async run([input, output], options) {
+      await (await import("../jobs/convert/convert.js")).convert(input, output, {
+        ...options,
+        onWarning: printWarning,
+      });
+      say(`Wrote ${output}.`);
+    },
+  }),
+  defineCommand({
+    name: "info",
+    positionals: "[file]",
+    summary: "Describe an image or a model, and the memory that solving it would need; or list the GPUs",
+    options: {
+      ...INFO_OPTIONS,
+      adapters: { type: "flag", help: "List the GPU adapters too, as is done when no file is given" },
+      json: JSON_FLAG,
+    },
+    examples: ["RADIUS_SEG.AIM", "radius.n88model --json", "--adapters"],
+    async run([path], { json, adapters, ...options }) {
+      if (path === undefined && options.spacing)
+        throw new UsageError("--spacing describes a file, but none was given. Name the file.");
+      const { fileInfo, machineInfo } = await import("../jobs/convert/info.js");
+      const { infoLines, machineLines } = await import("../reports/info.js");
+      const onWarning = (warning: string): void => printWarning(`${path}: ${warning}`);
+      const info = path === undefined ? undefined : await fileInfo(path, { ...options, onWarning });
+      const machine = adapters || !info ? await machineInfo() : undefined;
+      const lines = [...(info ? [path, "", ...infoLines(info)] : []), ...(machine ? machineLines(machine) : [])];
+      const all = info ? { ...info, adapters: machine?.adapters, adapterAdvice: machine?.adapterAdvice } : machine;
+      process.stdout.write(json ? jsonText(all) : `${lines.map(oneLine).join("\n")}\n`);
+    },
+  }),
+  defineCommand({
+    name: "view",
+    positionals: "[file]",
+    summary: "Open the browser app on this computer, with an image or a model if one is named",
+    options: VIEW_FLAGS,
+    examples: ["solved.n88model", "RADIUS_SEG.AIM --port 8080 --no-open", "--export site", "--paraview"],
+    run: async ([file], flags) => (await import("./view/run.js")).runView(file, flags),
+  }),
 ];

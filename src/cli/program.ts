@@ -2,11 +2,10 @@ import { cac } from "cac";
 import { banner } from "../faim/text/progress-log.js";
 import { UsageError } from "../model/errors.js";
 import { VERSION } from "../model/version.js";
+import type { Command } from "../options/command.js";
 import { type OptionTable, type OptionValues, parseOption } from "../options/table.js";
 import { normalizeArguments, unguard } from "./argv.js";
-import type { Command } from "./command.js";
 import { defaultText, optionMeaning, optionSpellings, valueForms } from "./option-help.js";
-import { releasedOptions } from "./released-options.js";
 
 export interface Program {
   readonly name: string;
@@ -54,7 +53,7 @@ export async function runCommand(command: Command, words: readonly string[], inv
   const declared = cli.command(command.positionals).usage(`${command.positionals} [options]`);
   declareOptions(declared, table);
   for (const example of command.examples) declared.example(`  $ ${invokedAs} ${example}`);
-  const normalized = normalizeArguments(words, table, releasedOptions(command.name));
+  const normalized = normalizeArguments(words, table);
   const { args, options } = cli.parse(["", "", ...normalized], { run: false });
 
   if (options.help) {
@@ -92,8 +91,7 @@ export async function runCommand(command: Command, words: readonly string[], inv
     const { withConfiguration } = await import("./configuration.js");
     given = await withConfiguration(config, given, command.options, command.ignoredSettings);
   }
-  const { run } = await command.load();
-  await run(positionals, given as OptionValues<OptionTable>);
+  await command.run(positionals, given as OptionValues<OptionTable>);
 }
 
 /** Runs the command that the first word names. */

@@ -1,4 +1,5 @@
-import { oneLine } from "./process.js";
+import type { AnalyzeControls, AnalyzeProgress } from "../jobs/analyze/prepare.js";
+import { oneLine } from "../platform/terminal.js";
 
 export interface ProgressDisplay {
   /** `fraction` is the share of the time that has passed, from 0 to 1. */
@@ -81,4 +82,36 @@ function plainLines(stream: Stream, quiet: boolean): ProgressDisplay {
 /** A bar with the time left on a terminal, and a line for each new activity anywhere else. */
 export function progressDisplay(stream: Stream, { quiet }: { quiet: boolean }): ProgressDisplay {
   return !quiet && stream.isTTY && process.env.TERM !== "dumb" ? terminalBar(stream) : plainLines(stream, quiet);
+}
+
+const ACTIVITIES: Readonly<Record<AnalyzeProgress["stage"], string>> = {
+  read: "Reading the input",
+  mesh: "Meshing",
+  setup: "Setting up the solver",
+  iterate: "Solving",
+  fields: "Computing stresses",
+  analysis: "Gathering the results",
+};
+
+function activity({ stage, iteration, error, loadFactor }: AnalyzeProgress): string {
+  if (stage !== "iterate" || iteration === 0) return ACTIVITIES[stage];
+  const estimate = Number.isFinite(error) ? `, error ${error.toExponential(1)}` : "";
+  if (loadFactor === undefined) return `Iteration ${iteration}${estimate}`;
+  const step = `Load ${Number((100 * loadFactor).toFixed(2))} %`;
+  // A log gets a line for each step, not for each of hundreds of iterations.
+  return process.stderr.isTTY ? `${step}, iteration ${iteration}${estimate}` : step;
+}
+
+/** Runs an analysis of the input at `path`, with its progress and its warnings on stderr. */
+export function withProgress<T>(
+  path: string,
+  quiet: boolean | null | undefined,
+  job: (
+    controls: Required<Pick<AnalyzeControls, "onProgress" | "onWarning">>,
+    print: (line: string) => void,
+  ) => Promise<T>,
+): Promise<T> {
+  const { update, print, close } = progressDisplay(process.stderr, { quiet: quiet === true });
+  const onProgress = (progress: AnalyzeProgress): void => update(progress.fraction, activity(progress));
+  return job({ onProgress, onWarning: (warning) => print(`Warning: ${path}: ${warning}`) }, print).finally(close);
 }

@@ -1,7 +1,8 @@
 #!/usr/bin/env node
+import { FAIM_COMMANDS } from "../faim/commands/list.js";
+import { EXIT } from "../platform/terminal.js";
 import { COMMANDS } from "./commands.js";
-import { FAIM_COMMANDS } from "./faim/commands.js";
-import { EXIT, runProcess } from "./process.js";
+import { runProcess } from "./process.js";
 import { type Program, runProgram } from "./program.js";
 
 const program: Program = {

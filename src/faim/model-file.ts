@@ -1,6 +1,8 @@
 /* An n88model file that is changed in place. */
-import { checkWritable } from "../formats/files.js";
-import { modelFormatOf, type ReadModelOptions, readModel, type WriteModelOptions } from "../formats/model.js";
+
+import { modelFormatOf, type ReadModelOptions, readModel } from "../formats/model.js";
+import type { WriteModelOptions } from "../formats/model-output.js";
+import { checkWritable } from "../formats/save.js";
 import { TrabeculaError, UsageError, warnOnConsole } from "../model/errors.js";
 import type { Model } from "../model/model.js";
 import { type EditedFile, stampOf } from "../platform/edit.js";

@@ -4,7 +4,8 @@
  */
 import { TrabeculaError } from "../model/errors.js";
 import { sha256 } from "../platform/sha256.js";
-import { saveScratch, withSource } from "./files.js";
+import { withSource } from "./files.js";
+import { saveScratch } from "./save.js";
 
 export interface Checkpoint<Notes> {
   /** Stands for the job that it belongs to. */

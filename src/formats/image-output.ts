@@ -8,13 +8,14 @@ import { collectBlob } from "../platform/output.js";
 import { isSameFile } from "../platform/same-file.js";
 import { sha256 } from "../platform/sha256.js";
 import { aimLosses, aimParts } from "./aim/write.js";
-import { namingFile, type Save, saveTogether, withSource } from "./files.js";
+import { namingFile, withSource } from "./files.js";
 import { readMetaHeader } from "./metaimage/header.js";
 import { encodeMetaImage } from "./metaimage/write.js";
 import { writeNifti } from "./nifti/write.js";
 import { checkImageToWrite } from "./raster/check.js";
 import { baseName } from "./raster/reader.js";
 import { writePieces } from "./raster/samples.js";
+import { type Save, saveTogether } from "./save.js";
 import { writeVti } from "./vtk/vti.js";
 
 export interface WriteImageOptions {

@@ -28,7 +28,6 @@ import { isTiff } from "./tiff/directory.js";
 import { openTiff } from "./tiff/read.js";
 import { isVti, readVti, readVtiHeader } from "./vtk/vti.js";
 
-export { imageFormatFor, type WriteImageOptions, writeImage } from "./image-output.js";
 export { MissingSpacingError } from "./raster/geometry.js";
 export type { ImageHeader };
 

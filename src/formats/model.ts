@@ -1,18 +1,14 @@
-// Reads and writes models in any format. Each format's code is loaded only when it is used.
+// Reads models in any format. Each format's code is loaded only when it is used.
 
 import { TrabeculaError, UsageError, warnOnConsole } from "../model/errors.js";
 import type { Model } from "../model/model.js";
 import type { NetcdfGroup } from "../model/stored.js";
-import { checkGridSize } from "../model/voxel-grid.js";
 import type { ByteSource, FileInput } from "../platform/files.js";
 import { isHdf5 } from "../platform/hdf5.js";
-import { type ByteSink, collectBlob } from "../platform/output.js";
-import { namingFile, saveStream, withSource } from "./files.js";
+import { withSource } from "./files.js";
 import type { N88ModelReadOptions } from "./n88model/read.js";
 
 export type ModelFormat = "n88model" | "Abaqus" | "Faim 5 input" | "Faim 5 output";
-
-export type ModelOutputFormat = "n88model" | "abaqus" | "faim5" | "vtu";
 
 export interface ReadModelOptions extends N88ModelReadOptions {
   /** The input file that a Faim 5 `.dat` is the solution of. By default, the `.inp` of the same name beside it. */
@@ -21,23 +17,8 @@ export interface ReadModelOptions extends N88ModelReadOptions {
   readonly onWarning?: (message: string) => void;
 }
 
-export interface WriteModelOptions {
-  /** For n88model and vtu. Unless it is given, what was compressed in an n88model stays so, and nothing else is. */
-  readonly compress?: boolean;
-  /** By default that of the extension, where `.inp` is Abaqus. */
-  readonly format?: ModelOutputFormat;
-  /** By default warnings go to the console. */
-  readonly onWarning?: (message: string) => void;
-}
-
 /** Enough for the comments at the head of a text file. */
 const SIGNATURE_BYTES = 2 ** 16;
-
-const EXTENSIONS: ReadonlyMap<string, ModelOutputFormat> = new Map([
-  ["n88model", "n88model"],
-  ["inp", "abaqus"],
-  ["vtu", "vtu"],
-]);
 
 function startOf(source: ByteSource): Promise<Uint8Array> {
   return source.read(0, Math.min(source.size, SIGNATURE_BYTES));
@@ -124,52 +105,4 @@ export function readModelTree(input: FileInput): Promise<NetcdfGroup> {
     if (!isHdf5(await startOf(source))) throw await notAModel(source, "an n88model file");
     return (await import("./n88model/read.js")).readN88ModelTree(input, source);
   });
-}
-
-/** The format that `writeModel` gives a path unless told otherwise, or undefined if its extension is no model's. */
-export function modelOutputFormatOf(path: string): ModelOutputFormat | undefined {
-  return EXTENSIONS.get(/\.(\w+)$/.exec(path)?.[1].toLowerCase() ?? "");
-}
-
-/** A .vtu is only for other programs to read. */
-function requireReadable({ mesh: { nodes, elements } }: Model, format: ModelOutputFormat): void {
-  if (format !== "vtu") checkGridSize(elements.dims, nodes.count, elements.count);
-}
-
-/** The formats that are written from start to end. */
-function streamOf(
-  format: Exclude<ModelOutputFormat, "n88model">,
-  model: Model,
-  { compress, onWarning = warnOnConsole }: WriteModelOptions,
-): (sink: ByteSink) => Promise<void> {
-  switch (format) {
-    case "abaqus":
-      return async (sink) => (await import("./abaqus/write.js")).writeAbaqus(sink, model, { onWarning });
-    case "faim5":
-      return async (sink) => (await import("./faim5/write.js")).writeFaim5Input(sink, model, { onWarning });
-    case "vtu":
-      return async (sink) => (await import("./vtk/vtu.js")).writeVtu(sink, model, { compress });
-    default:
-      throw new UsageError(`There is no model format "${format}". Use n88model, abaqus, faim5 or vtu.`);
-  }
-}
-
-/** Writes a model. An existing file is replaced only once the new one is whole. */
-export async function writeModel(path: string, model: Model, options: WriteModelOptions = {}): Promise<void> {
-  if (typeof path !== "string" || path === "") throw new UsageError("The output must be a path.");
-  const { compress, format = modelOutputFormatOf(path), onWarning = warnOnConsole } = options;
-  if (format === undefined) {
-    throw new UsageError(`${path}: the extension names no model format. Use .n88model, .inp or .vtu.`);
-  }
-  await namingFile(path, async () => requireReadable(model, format));
-  if (format !== "n88model") return saveStream(path, streamOf(format, model, options));
-  return (await import("./n88model/write.js")).writeN88Model(path, model, { compress, onWarning });
-}
-
-/** The file that `writeModel` would write, with no path. The format is n88model by default. */
-export async function modelBlob(model: Model, options: WriteModelOptions = {}): Promise<Blob> {
-  const { compress, format = "n88model", onWarning = warnOnConsole } = options;
-  requireReadable(model, format);
-  if (format !== "n88model") return collectBlob(streamOf(format, model, options));
-  return (await import("./n88model/write.js")).n88ModelBlob(model, { compress, onWarning });
 }

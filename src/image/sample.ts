@@ -1,9 +1,9 @@
 /* Only arithmetic and square roots are used, which every JavaScript engine rounds alike. Lengths are in voxels. */
 
-import { SAMPLE_OPTIONS, type SampleOptions } from "../build/tests/options.js";
 import type { Image } from "../model/image.js";
 import { type Vec3, vec3 } from "../model/vector.js";
 import { resolveOptions } from "../options/table.js";
+import { SAMPLE_OPTIONS, type SampleOptions } from "./sample-options.js";
 
 const CORTICAL = 127;
 const TRABECULAR = 100;

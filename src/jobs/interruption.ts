@@ -14,6 +14,7 @@ export interface Interruptible {
 /** A job of several processes was interrupted, so no one solver's error tells of it. */
 export class InterruptedError extends TrabeculaError {
   override name = "InterruptedError";
+  readonly reason = "interrupted";
 }
 
 export function isInterruptedSolve(error: unknown): error is NotConvergedError & { displacement: Float64Array } {

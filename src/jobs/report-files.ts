@@ -1,7 +1,8 @@
 /* A report that may no longer describe its model is set aside until there is a new one, so that no table takes it in. */
-import { saveText, saving } from "../formats/files.js";
+
 import { KINDS, kindAt, requireKind } from "../formats/kinds.js";
-import { modelOutputFormatOf, type WriteModelOptions, writeModel } from "../formats/model.js";
+import { modelOutputFormatOf, type WriteModelOptions, writeModel } from "../formats/model-output.js";
+import { saveText, saving } from "../formats/save.js";
 import type { Model } from "../model/model.js";
 import { entryAt, renameFile } from "../platform/folders.js";
 import { beside } from "./file-names.js";

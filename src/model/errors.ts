@@ -4,3 +4,14 @@ export { TrabeculaError, UsageError } from "../platform/errors.js";
 export type Warn = (warning: string) => void;
 
 export const warnOnConsole: Warn = (warning) => console.warn(`Warning: ${warning}`);
+
+/** Keeps each warning once, for a result, and passes it on. The list starts with `earlier`. */
+export function collectWarnings(onWarning?: Warn, earlier: readonly string[] = []): { warnings: string[]; warn: Warn } {
+  const warnings = [...earlier];
+  const warn: Warn = (warning) => {
+    if (warnings.includes(warning)) return;
+    warnings.push(warning);
+    onWarning?.(warning);
+  };
+  return { warnings, warn };
+}

@@ -1,7 +1,8 @@
 import type { MaterialTable } from "./material.js";
 import type { Mesh } from "./mesh.js";
 import type { Solution } from "./solution.js";
-import type { StoredModel } from "./stored.js";
+import type { NetcdfGroup, StoredNames } from "./stored.js";
+
 import type { Vec3 } from "./vector.js";
 
 /** Entry i concerns node `nodes[i]` along axis `senses[i]`. */
@@ -55,4 +56,17 @@ export interface Model {
   readonly history?: string;
   readonly log?: string;
   readonly stored?: StoredModel;
+}
+
+/** What an n88model file holds beyond the model itself, kept so that writing it back loses nothing. Treat it as opaque. */
+export interface StoredModel {
+  readonly names: StoredNames;
+  /** The whole file. Only the variables without a claim have their values. */
+  readonly tree: NetcdfGroup;
+  /** The model as it was read, by which a writer tells what has changed. */
+  readonly original: Omit<Model, "stored">;
+  /** The fields of the solution that the reader was told to leave out. */
+  readonly skippedFields: readonly string[];
+  /** The paths of items that cannot be copied: links, and values of user-defined types. */
+  readonly uncopyable: readonly string[];
 }

@@ -1,5 +1,4 @@
 // An n88model file as the netCDF tree that it is, and what a model remembers of the file that it came from.
-import type { Model } from "./model.js";
 
 export type NetcdfNumberType = `${"int" | "uint"}${8 | 16 | 32 | 64}` | "float32" | "float64";
 
@@ -71,17 +70,4 @@ export interface StoredNames {
 /** Among `skippedFields`, the name of a field that was loaded for the elements but not for their Gauss points. */
 export function atGaussPoints(name: string): string {
   return `${name} at Gauss points`;
-}
-
-/** What an n88model file holds beyond the model itself, kept so that writing it back loses nothing. Treat it as opaque. */
-export interface StoredModel {
-  readonly names: StoredNames;
-  /** The whole file. Only the variables without a claim have their values. */
-  readonly tree: NetcdfGroup;
-  /** The model as it was read, by which a writer tells what has changed. */
-  readonly original: Omit<Model, "stored">;
-  /** The fields of the solution that the reader was told to leave out. */
-  readonly skippedFields: readonly string[];
-  /** The paths of items that cannot be copied: links, and values of user-defined types. */
-  readonly uncopyable: readonly string[];
 }

@@ -1,5 +1,6 @@
 import { nodeModule } from "./runtime.js";
-import type { ModuleName } from "./wasm.js";
+
+export type ModuleName = "solver" | "solver64" | "voxel";
 
 export const LOADING_ADVICE: string = "Reinstall trabecula.";
 

@@ -1,8 +1,7 @@
 import { TrabeculaError } from "./errors.js";
 import { IS_BROWSER } from "./runtime.js";
+import type { ModuleName } from "./wasm-file.js";
 import { LOADING_ADVICE, readWasmFile } from "./wasm-file.js";
-
-export type ModuleName = "solver" | "solver64" | "voxel";
 
 const compiled = new Map<ModuleName, Promise<WebAssembly.Module>>();
 

@@ -10,7 +10,8 @@ import { boundsOf, nodesOnPlanes, selectElements } from "../../src/build/sets/se
 import { addNodeSet, setPostProcessingSets } from "../../src/build/sets/sets.js";
 import { visibleNodes } from "../../src/build/sets/visibility.js";
 import { solve } from "../../src/engine/solve.js";
-import { readModel, writeModel } from "../../src/formats/model.js";
+import { readModel } from "../../src/formats/model.js";
+import { writeModel } from "../../src/formats/model-output.js";
 import { meshOf, positionsOf } from "../support/porous.js";
 import { imageOf } from "../support/shapes.js";
 

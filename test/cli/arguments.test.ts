@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { normalizeArguments } from "../../src/cli/argv.js";
 import { COMMANDS } from "../../src/cli/commands.js";
-import { FAIM_COMMANDS } from "../../src/cli/faim/commands.js";
 import { runCommand } from "../../src/cli/program.js";
 import { barLine } from "../../src/cli/progress.js";
 import { releasedOptions } from "../../src/cli/released-options.js";
+import { FAIM_COMMANDS } from "../../src/faim/commands/list.js";
 import { UsageError } from "../../src/model/errors.js";
 import { resolveOptions } from "../../src/options/table.js";
 

@@ -2,9 +2,9 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { FAIM_COMMANDS } from "../../src/cli/faim/commands.js";
+import { FAIM_COMMANDS } from "../../src/faim/commands/list.js";
 import { generateModel } from "../../src/faim/generator/generate.js";
-import { writeModel } from "../../src/formats/model.js";
+import { writeModel } from "../../src/formats/model-output.js";
 import { scratchFolder, trabecula } from "../support/command.js";
 import { imageOf } from "../support/shapes.js";
 

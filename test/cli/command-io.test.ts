@@ -1,10 +1,10 @@
 import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { writeOutput } from "../../src/cli/faim/io.js";
+import { writeOutput } from "../../src/faim/commands/output.js";
 import { generateModel } from "../../src/faim/generator/generate.js";
 import { copyModel } from "../../src/faim/utilities/copy-model.js";
-import { writeModel } from "../../src/formats/model.js";
+import { writeModel } from "../../src/formats/model-output.js";
 import { convert } from "../../src/jobs/convert/convert.js";
 import { readSolvedModel } from "../../src/jobs/solved-model.js";
 import { scratchFolder } from "../support/command.js";

@@ -7,8 +7,8 @@ import { expect, test } from "vitest";
 import { commandReference, REFERENCE_PAGE } from "../../scripts/command-reference.mjs";
 import { fromRoot } from "../../scripts/process.mjs";
 import { COMMANDS } from "../../src/cli/commands.js";
-import { FAIM_COMMANDS } from "../../src/cli/faim/commands.js";
 import * as optionHelp from "../../src/cli/option-help.js";
+import { FAIM_COMMANDS } from "../../src/faim/commands/list.js";
 import { referenceTest } from "../support/reference-data.js";
 import { referenceEntries } from "../support/reports.js";
 

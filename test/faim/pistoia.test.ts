@@ -8,7 +8,7 @@ import { generateModel } from "../../src/faim/generator/generate.js";
 import { failureAnalysis } from "../../src/faim/pistoia/failure.js";
 import { pistoiaReport } from "../../src/faim/pistoia/report.js";
 import { pistoiaText } from "../../src/faim/pistoia/text.js";
-import { writeModel } from "../../src/formats/model.js";
+import { writeModel } from "../../src/formats/model-output.js";
 import { analyze } from "../../src/jobs/analyze/analyze.js";
 import { dot } from "../../src/model/vector.js";
 import { scratchFolder, trabecula } from "../support/command.js";

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { twistStatistics } from "../../src/analysis/response/nodal.js";
 import { postProcess } from "../../src/faim/postfaim/numbers.js";
 import { postfaimReport } from "../../src/faim/postfaim/report.js";
-import { writeModel } from "../../src/formats/model.js";
+import { writeModel } from "../../src/formats/model-output.js";
 import { scratchFolder, trabecula } from "../support/command.js";
 import { referencePath, referenceTest } from "../support/reference-data.js";
 import { reportedModel, TURN } from "../support/reported-model.js";

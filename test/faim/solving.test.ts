@@ -7,7 +7,8 @@ import { generateModel } from "../../src/faim/generator/generate.js";
 import { processFile } from "../../src/faim/solver/process.js";
 import { solverSettings } from "../../src/faim/solver/settings.js";
 import { solveModel } from "../../src/faim/solver/solve.js";
-import { readModel, readModelTree, writeModel } from "../../src/formats/model.js";
+import { readModel, readModelTree } from "../../src/formats/model.js";
+import { writeModel } from "../../src/formats/model-output.js";
 import { scratchFolder, trabecula } from "../support/command.js";
 // So that --engine nv finds no hardware, whatever the machine has.
 import "../support/gpu.js";

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import h5 from "h5wasm";
 import { describe, expect, test } from "vitest";
-import { modelBlob, readModel } from "../../src/formats/model.js";
+import { readModel } from "../../src/formats/model.js";
+import { modelBlob } from "../../src/formats/model-output.js";
 import { checkModel } from "../../src/formats/n88model/check.js";
 import { elementCorners } from "../../src/model/cells.js";
 import { cellsOf } from "../support/cells.js";

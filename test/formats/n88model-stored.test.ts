@@ -1,7 +1,8 @@
 // Files that netCDF makes from text, with more in them than one model.
 import { join } from "node:path";
 import { describe, expect } from "vitest";
-import { readModel, readModelTree, writeModel } from "../../src/formats/model.js";
+import { readModel, readModelTree } from "../../src/formats/model.js";
+import { writeModel } from "../../src/formats/model-output.js";
 import { scratchFolder } from "../support/command.js";
 import { ncdump, ncgen } from "../support/netcdf.js";
 import { meshOf, range } from "../support/porous.js";

@@ -9,7 +9,7 @@ import { NotConvergedError } from "../../src/engine/errors.js";
 import { solvePlastic } from "../../src/engine/solve.js";
 import { generateModel } from "../../src/faim/generator/generate.js";
 import { encodeAim } from "../../src/formats/aim/write.js";
-import { writeModel } from "../../src/formats/model.js";
+import { writeModel } from "../../src/formats/model-output.js";
 import { sampleImage } from "../../src/image/sample.js";
 import { analyze } from "../../src/jobs/analyze/analyze.js";
 import { ANALYZE_OPTIONS } from "../../src/jobs/analyze/options.js";

@@ -5,7 +5,7 @@ import { createServer, request as httpRequest } from "node:http";
 import { join } from "node:path";
 import { deflateSync, gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
-import { writeImage } from "../../src/formats/image.js";
+import { writeImage } from "../../src/formats/image-output.js";
 import { analyze } from "../../src/jobs/analyze/analyze.js";
 import { ANALYZE_OPTIONS } from "../../src/jobs/analyze/options.js";
 import { FILE_OPTIONS } from "../../src/jobs/specimen/image-options.js";

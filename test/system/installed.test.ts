@@ -6,7 +6,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { fromRoot, packageCommand } from "../../scripts/process.mjs";
 import { pinnedNames } from "../../scripts/public-names.mjs";
 import { NEWEST_NODE_VERSION, nodePath } from "../../scripts/toolchain.mjs";
-import { writeImage } from "../../src/formats/image.js";
+import { writeImage } from "../../src/formats/image-output.js";
 import { scratchFolder } from "../support/command.js";
 import { install, repositoryOfSources } from "../support/packed.js";
 import { runOutside, testWith } from "../support/programs.js";

@@ -6,7 +6,7 @@ import { fromRoot } from "../../scripts/process.mjs";
 import { browserCommand } from "../../src/cli/view/open-browser.js";
 import { serveSite } from "../../src/cli/view/server.js";
 import { exportApp, siteOf } from "../../src/cli/view/site.js";
-import { writeImage } from "../../src/formats/image.js";
+import { writeImage } from "../../src/formats/image-output.js";
 import { launchChromium, testInBrowser } from "../support/browser.js";
 import { scratchFolder, trabecula } from "../support/command.js";
 import { PYTHON, runOutside, testWith } from "../support/programs.js";

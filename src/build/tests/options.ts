@@ -82,19 +82,8 @@ export const TEST_SWITCHES = {
   hold_ends_vertically: { type: "switch", default: true, help: "Hold the ends of symshear along the test's axis" },
 } as const satisfies OptionTable;
 
-export const SAMPLE_OPTIONS = {
-  size: {
-    type: "integer",
-    from: 16,
-    to: 1024,
-    default: 96,
-    help: "Voxels along x; the number of elements grows with its cube, and is about 150,000 at 96",
-  },
-} as const satisfies OptionTable;
-
 export type TestOptions = OptionValues<typeof TEST_OPTIONS>;
 export type TestSwitches = OptionValues<typeof TEST_SWITCHES>;
-export type SampleOptions = OptionValues<typeof SAMPLE_OPTIONS>;
 
 /** Every option with its default filled in, and `strain` moved to the option that it stands for. */
 export type TestSettings = Omit<Settings<typeof TEST_OPTIONS>, "strain">;

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
 import { UsageError } from "../../model/errors.js";
-import type { Run } from "../command.js";
-import { say } from "../process.js";
-import type { VIEW_FLAGS } from "../view-command.js";
+import type { Flags } from "../../options/command.js";
+import { say } from "../../platform/terminal.js";
+import type { VIEW_FLAGS } from "../flags.js";
 import { openBrowser } from "./open-browser.js";
 import { serveSite } from "./server.js";
 import { exportApp, requireBuilt, siteOf } from "./site.js";
@@ -22,7 +22,10 @@ async function serve(input: string | undefined, port: number, opensBrowser: bool
   await server.close();
 }
 
-export const run: Run<typeof VIEW_FLAGS> = async ([input], { export: folder, force, paraview, ...serving }) => {
+export async function runView(
+  input: string | undefined,
+  { export: folder, force, paraview, ...serving }: Flags<typeof VIEW_FLAGS>,
+): Promise<void> {
   const jobs = [folder != null, paraview, input !== undefined || Object.keys(serving).length > 0];
   if (jobs.filter(Boolean).length > 1) {
     throw new UsageError(`--${paraview ? "paraview" : "export"} serves nothing. Leave out the file and other options.`);
@@ -39,4 +42,4 @@ export const run: Run<typeof VIEW_FLAGS> = async ([input], { export: folder, for
   } else {
     await serve(input, serving.port ?? 0, process.stdout.isTTY && !serving.no_open);
   }
-};
+}

@@ -1,8 +1,9 @@
 // Everything that `trabecula view` serves, listed before it starts. No request is ever turned into a path on disk.
 import { readdir, readFile } from "node:fs/promises";
 import { basename, extname, join } from "node:path";
-import { namingFile, requireWritable, saveFile, withSource } from "../../formats/files.js";
+import { namingFile, withSource } from "../../formats/files.js";
 import { pathsOfInput } from "../../formats/identity.js";
+import { requireWritable, saveFile } from "../../formats/save.js";
 import { identify } from "../../jobs/identify.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { holdsOtherBytes, isRegularFile } from "../../platform/files.js";

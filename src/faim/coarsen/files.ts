@@ -1,6 +1,8 @@
 import { namingFile } from "../../formats/files.js";
-import { imageFormatFor, readImage, writeImage } from "../../formats/image.js";
-import { modelOutputFormatOf, readModel } from "../../formats/model.js";
+import { readImage } from "../../formats/image.js";
+import { imageFormatFor, writeImage } from "../../formats/image-output.js";
+import { readModel } from "../../formats/model.js";
+import { modelOutputFormatOf } from "../../formats/model-output.js";
 import { protectInput } from "../../jobs/convert/convert.js";
 import { countLabels } from "../../jobs/convert/info.js";
 import { identify, rereadable } from "../../jobs/identify.js";

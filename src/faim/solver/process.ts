@@ -1,7 +1,8 @@
 // What `faim` does: solve, derive and report, with one read and one write of the model.
 
-import { checkWritable, namingFile } from "../../formats/files.js";
+import { namingFile } from "../../formats/files.js";
 import { KINDS } from "../../formats/kinds.js";
+import { checkWritable } from "../../formats/save.js";
 import { chooseEngine } from "../../jobs/engine-choice.js";
 import { beside, withoutFolder } from "../../jobs/file-names.js";
 import { analysisFileOf, replaceModel, saveReport } from "../../jobs/report-files.js";

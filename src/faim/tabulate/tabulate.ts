@@ -3,7 +3,6 @@ import { TrabeculaError, warnOnConsole } from "../../model/errors.js";
 import { type FileInput, holdsOtherBytes, isRegularFile, nameOf } from "../../platform/files.js";
 import { NOT_CONVERGED } from "../text/table.js";
 import { type ParsedReport, parseReport } from "./parse-report.js";
-import type { Tabulation } from "./text.js";
 import { defaultVariables, isVariable, variableValue } from "./variables.js";
 
 export interface TabulateOptions {
@@ -53,4 +52,29 @@ export async function tabulate(inputs: readonly FileInput[], options: TabulateOp
   }
   const names = variables ?? defaultVariables(reports[0]);
   return { variables: names, rows: reports.map((report) => names.map((name) => variableValue(report, name) ?? null)) };
+}
+
+/** Values from several reports, as they were printed. */
+export interface Tabulation {
+  readonly variables: readonly string[];
+  /** One for each report, with null for a value that it lacks. */
+  readonly rows: readonly (readonly (string | null)[])[];
+}
+
+/** A name stays one cell, and a spreadsheet does not take it for a formula. */
+function textCell(text: string, delimiter: string): string {
+  const inert = /^[=+\-@]/.test(text) ? `'${text}` : text;
+  return inert.includes(delimiter) || /["\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+const NUMBER = /^[+-]?([\d.]+(E[+-]?\d+)?|INF|NAN)$/i;
+
+/** The lines that n88tabulate prints. A missing value is a dash. */
+export function tabulationText(
+  { variables, rows }: Tabulation,
+  { header = false, delimiter = "\t" }: { readonly header?: boolean; readonly delimiter?: string } = {},
+): string {
+  const cell = (value: string | null): string =>
+    value === null ? "-" : NUMBER.test(value) ? value : textCell(value, delimiter);
+  return (header ? [variables, ...rows] : rows).map((row) => `${row.map(cell).join(delimiter)}\n`).join("");
 }

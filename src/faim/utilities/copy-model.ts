@@ -1,5 +1,6 @@
 import { namingFile } from "../../formats/files.js";
-import { modelFormatOf, modelOutputFormatOf, readModel } from "../../formats/model.js";
+import { modelFormatOf, readModel } from "../../formats/model.js";
+import { modelOutputFormatOf } from "../../formats/model-output.js";
 import { checkOutput, fieldsFor, modelForVtu, protectInput } from "../../jobs/convert/convert.js";
 import { rereadable } from "../../jobs/identify.js";
 import { replaceModel } from "../../jobs/report-files.js";

@@ -1,6 +1,12 @@
 import type { Evaluation } from "../../analysis/checker/evaluate.js";
+import { evaluateSolution } from "../../analysis/checker/evaluate.js";
 import type { YieldEvaluation, YieldGroup } from "../../analysis/checker/yield-function.js";
+import { namingFile } from "../../formats/files.js";
+import { readIterate } from "../../jobs/solved-model.js";
+import type { Warn } from "../../model/errors.js";
+import { collectWarnings } from "../../model/errors.js";
 import { scientific } from "../text/printf.js";
+import { progressLog } from "../text/progress-log.js";
 
 function block(caption: string, rows: Readonly<Record<string, number>>): string {
   const lines = Object.entries(rows).map(([name, value]) => `        ${name.padEnd(18)}: ${scientific(value, 2)}\n`);
@@ -40,4 +46,18 @@ export function evaluationText({ boundaryConditions, yieldFunction, residuals }:
     }),
   ];
   return `\n${blocks.join("    \n")}    `;
+}
+
+/** What `n88evaluate` finds in a file. It takes an unconverged solution too. */
+export async function evaluateFile(
+  path: string,
+  warn: Warn,
+  onText?: (text: string) => void,
+): Promise<Evaluation & { schema: 1; warnings: readonly string[] }> {
+  const { warnings, warn: onWarning } = collectWarnings(warn);
+  const log = progressLog(onText);
+  log.step(`Reading N88 Model file: ${path}`);
+  const model = await readIterate(path, { fields: ["Displacement", "PlasticStrain"], onWarning });
+  log.step("Calculating forces.");
+  return { schema: 1, ...(await namingFile(path, async () => evaluateSolution(model, { onWarning }))), warnings };
 }

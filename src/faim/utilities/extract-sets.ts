@@ -1,6 +1,6 @@
-import { saveTogether } from "../../formats/files.js";
 import { readModel } from "../../formats/model.js";
 import { unusedName } from "../../formats/n88model/tree.js";
+import { saveTogether } from "../../formats/save.js";
 import { writeConstraintVtp, writeElementSetVtp, writeNodeSetVtp } from "../../formats/vtk/vtp.js";
 import { beside, withoutFolder } from "../../jobs/file-names.js";
 import { UNCONVERGED_WARNING, withConvergenceMark } from "../../jobs/solved-model.js";

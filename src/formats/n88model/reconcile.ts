@@ -1,7 +1,6 @@
 // Keeps the rest of a file true when its active model has changed: other problems, parts and solutions.
 import type { Mesh } from "../../model/mesh.js";
-import type { Model } from "../../model/model.js";
-import type { StoredModel } from "../../model/stored.js";
+import type { Model, StoredModel } from "../../model/model.js";
 import { type OutputNames, putText } from "./model-tree.js";
 import { textsIn } from "./netcdf-read.js";
 import { groupAt, groupsAt, namesIn, type OutputGroup, textOf, unusedName } from "./tree.js";

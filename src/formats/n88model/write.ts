@@ -1,7 +1,8 @@
 import type { Model } from "../../model/model.js";
 import type { EditedFile } from "../../platform/edit.js";
 import { type Hdf5File, writeHdf5, writeHdf5Blob } from "../../platform/hdf5.js";
-import { namingFile, saveByPath } from "../files.js";
+import { namingFile } from "../files.js";
+import { saveByPath } from "../save.js";
 import { checkModel } from "./check.js";
 import { mergeTrees } from "./merge.js";
 import { modelTree, type OutputNames } from "./model-tree.js";

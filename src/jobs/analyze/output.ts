@@ -1,8 +1,10 @@
 /* The folder that `out` names. */
-import { requireWritable, type Save, saveText } from "../../formats/files.js";
+
 import { pathsOfInput } from "../../formats/identity.js";
-import { imageFormatFor, isImageInput } from "../../formats/image.js";
+import { isImageInput } from "../../formats/image.js";
+import { imageFormatFor } from "../../formats/image-output.js";
 import { KINDS } from "../../formats/kinds.js";
+import { requireWritable, type Save, saveText } from "../../formats/save.js";
 import { UsageError, type Warn } from "../../model/errors.js";
 import type { FieldName } from "../../model/solution.js";
 import { givenNames, resolveOptions } from "../../options/table.js";

@@ -1,4 +1,4 @@
-import { saveText } from "../../formats/files.js";
+import { saveText } from "../../formats/save.js";
 import { pathTools } from "../../platform/folders.js";
 import { type ResultRow, resultsCsv } from "../../reports/csv-results.js";
 import { cohortPage } from "../../reports/html/cohort.js";

@@ -1,5 +1,5 @@
-import { checkWritable, saveScratch } from "../../formats/files.js";
 import { KINDS } from "../../formats/kinds.js";
+import { checkWritable, saveScratch } from "../../formats/save.js";
 import { TrabeculaError, UsageError } from "../../model/errors.js";
 import { VERSION } from "../../model/version.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";

@@ -1,6 +1,8 @@
 /* What became of each scan: a file for each, written after its outputs, and trusted only while nothing has changed. */
-import { saveScratch, saving, withSource } from "../../formats/files.js";
+
+import { withSource } from "../../formats/files.js";
 import { hashOfFiles } from "../../formats/identity.js";
+import { saveScratch, saving } from "../../formats/save.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { isRegularFile } from "../../platform/files.js";
 import { entryAt, namesInFolder, removeFile, removeFolderIfEmpty, renameFile } from "../../platform/folders.js";

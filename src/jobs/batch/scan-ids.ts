@@ -1,7 +1,7 @@
 /* The names of the scans' folders. Each follows from its own scan, so that adding others changes none. */
 
-import { saveScratch } from "../../formats/files.js";
 import { inputName } from "../../formats/identity.js";
+import { saveScratch } from "../../formats/save.js";
 import { pathTools } from "../../platform/folders.js";
 import { hashOfText } from "../../platform/sha256.js";
 import type { FoundScan } from "./find-scans.js";

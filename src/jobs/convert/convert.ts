@@ -1,8 +1,9 @@
 import { namingFile, withSource } from "../../formats/files.js";
-import { type ImageInput, imageFormatFor, readImage, writeImage } from "../../formats/image.js";
-import { dataPathOf } from "../../formats/image-output.js";
+import { type ImageInput, readImage } from "../../formats/image.js";
+import { dataPathOf, imageFormatFor, writeImage } from "../../formats/image-output.js";
 import { readMetaHeader } from "../../formats/metaimage/header.js";
-import { modelFormatOf, modelOutputFormatOf, readModel } from "../../formats/model.js";
+import { modelFormatOf, readModel } from "../../formats/model.js";
+import { modelOutputFormatOf } from "../../formats/model-output.js";
 import { materialImage } from "../../image/material-image.js";
 import { meshImage } from "../../image/mesh.js";
 import { UsageError, type Warn, warnOnConsole } from "../../model/errors.js";

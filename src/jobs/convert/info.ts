@@ -1,4 +1,5 @@
 import { analysisProcessBytes, estimateSolverBytes } from "../../engine/memory.js";
+import { listAdapters, NO_ADAPTER } from "../../engine/webgpu/adapters.js";
 import { namingFile } from "../../formats/files.js";
 import { type ImageInput, readImage } from "../../formats/image.js";
 import { readModel } from "../../formats/model.js";
@@ -10,7 +11,8 @@ import { type Mesh, meshExtent } from "../../model/mesh.js";
 import { vec3 } from "../../model/vector.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
 import type { FileInput } from "../../platform/files.js";
-import type { FileInfo, ImageInfo, LabelCount, MeshInfo, ModelInfo } from "../../reports/info.js";
+import { NoWebGpuError } from "../../platform/gpu.js";
+import type { FileInfo, ImageInfo, LabelCount, MachineInfo, MeshInfo, ModelInfo } from "../../reports/info.js";
 import { identify, rereadable } from "../identify.js";
 import { INFO_OPTIONS } from "./options.js";
 
@@ -129,4 +131,16 @@ export async function fileInfo(
     if (kind === "model") return modelInfo(file as FileInput, format, onWarning);
     return imageInfo(await readImage(file, { spacing, onWarning }), format, onWarning);
   });
+}
+
+/** The adapters, or why there are none. Unlike `listAdapters`, it does not fail for want of WebGPU. */
+export async function machineInfo(): Promise<MachineInfo> {
+  const base = { schema: 1, kind: "machine" } as const;
+  try {
+    const adapters = await listAdapters();
+    return { ...base, adapters, adapterAdvice: adapters.length > 0 ? null : NO_ADAPTER };
+  } catch (error) {
+    if (!(error instanceof NoWebGpuError)) throw error;
+    return { ...base, adapters: [], adapterAdvice: error.message };
+  }
 }

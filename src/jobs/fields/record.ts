@@ -1,5 +1,6 @@
 /* Which images in an output folder are ours, so that old ones go with their result and a user's own are left alone. */
-import { readText, type Save, saveScratch, saveTogether, saving } from "../../formats/files.js";
+import { readText } from "../../formats/files.js";
+import { type Save, saveScratch, saveTogether, saving } from "../../formats/save.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { isRegularFile } from "../../platform/files.js";
 import { namesInFolder, removeFile } from "../../platform/folders.js";

@@ -1,5 +1,6 @@
 // Which jobs were submitted for a batch, and what became of them.
-import { readText, saveScratch } from "../../../formats/files.js";
+import { readText } from "../../../formats/files.js";
+import { saveScratch } from "../../../formats/save.js";
 import { TrabeculaError } from "../../../model/errors.js";
 import { entryAt, namesInFolder, removeFile } from "../../../platform/folders.js";
 import { type QueuedTask, queuedTasks } from "../../../platform/slurm.js";

@@ -1,6 +1,6 @@
 // A batch as SLURM job arrays, and a job that gathers their rows. SLURM does all scheduling and requeueing.
 
-import { saveScratch } from "../../../formats/files.js";
+import { saveScratch } from "../../../formats/save.js";
 import { TrabeculaError, type Warn, warnOnConsole } from "../../../model/errors.js";
 import { counted } from "../../../model/numbers.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../../options/table.js";

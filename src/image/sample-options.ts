@@ -1,0 +1,13 @@
+import type { OptionTable, OptionValues } from "../options/table.js";
+
+export const SAMPLE_OPTIONS = {
+  size: {
+    type: "integer",
+    from: 16,
+    to: 1024,
+    default: 96,
+    help: "Voxels along x; the number of elements grows with its cube, and is about 150,000 at 96",
+  },
+} as const satisfies OptionTable;
+
+export type SampleOptions = OptionValues<typeof SAMPLE_OPTIONS>;
