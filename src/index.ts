@@ -173,6 +173,7 @@ export {
   readImageHeader,
 } from "./formats/image.js";
 export { imageBlob, type WriteImageOptions, writeImage } from "./formats/image-output.js";
+export type { ImageOrModel } from "./formats/input.js";
 export { readMaterialDefinitions } from "./formats/material-definitions.js";
 export { type ModelFormat, modelFormatOf, type ReadModelOptions, readModel, readModelTree } from "./formats/model.js";
 export { type ModelOutputFormat, modelBlob, type WriteModelOptions, writeModel } from "./formats/model-output.js";
@@ -231,7 +232,6 @@ export {
 } from "./jobs/fields/images.js";
 export { type FieldFormat, solverFieldsFor } from "./jobs/fields/options.js";
 export { InterruptedError, type Interruptible } from "./jobs/interruption.js";
-export type { ImageOrModel } from "./jobs/load-input.js";
 export {
   estimateLoads,
   estimateLoadsInDetail,

@@ -3,7 +3,7 @@
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import type { Image } from "../model/image.js";
 import { type Vec3, vec3 } from "../model/vector.js";
-import { type ByteSource, type FileInput, filesInFolder, isFileInput } from "../platform/files.js";
+import { type ByteSource, type FileInput, filesInFolder, isFileInput, isRegularFile } from "../platform/files.js";
 import { isAim, readAimHeader } from "./aim/header.js";
 import { readAim } from "./aim/read.js";
 import { isDicom } from "./dicom/parse.js";
@@ -97,27 +97,8 @@ async function formatAmong<T extends ImageFormat>(formats: readonly T[], source:
   return undefined;
 }
 
-async function formatOf(source: ByteSource): Promise<ImageFormat> {
-  const format = await formatAmong(FORMATS, source);
-  if (format) return format;
-  const names = FORMATS.map(({ name }) => name);
-  const advice = isGzip(await startOf(source)) ? "It is compressed: gunzip it first." : "Export it as one.";
-  throw new TrabeculaError(`this is not a ${names.slice(0, -1).join(", ")} or ${names.at(-1)} image. ${advice}`);
-}
-
 export function isImageInput(input: unknown): input is ImageInput {
   return isFileInput(input) || (Array.isArray(input) && input.length > 0 && input.every(isFileInput));
-}
-
-/** The input as a single file, or as the files of a series. */
-async function resolve(input: ImageInput): Promise<FileInput | FileInput[]> {
-  if (!isImageInput(input)) throw new UsageError("The input must be a path, bytes or a Blob, or a list of them.");
-  if (!isFileInput(input)) return input.length === 1 ? resolve(input[0]) : [...input];
-  if (typeof input !== "string") return input;
-  const files = await filesInFolder(input).catch((cause: unknown) => {
-    throw new TrabeculaError(`${input}: the folder cannot be read. Check its permissions.`, { cause });
-  });
-  return files ?? input;
 }
 
 /** In the natural order of their names if all have one, so that 9 comes before 10. */
@@ -178,59 +159,106 @@ async function findSeries(inputs: FileInput[]): Promise<{ format: SeriesFormat; 
   return { format, files };
 }
 
-async function withImage<T>(input: ImageInput, options: ReadImageOptions, use: (image: OpenImage) => Promise<T>) {
-  const given = options.spacing ?? undefined;
-  if (given && !(given.length === 3 && given.every((edge) => Number.isFinite(edge) && edge > 0))) {
-    throw new UsageError(`spacing must be three lengths above 0, in mm, not ${given}.`);
-  }
-  const spacing = given && vec3((axis) => given[axis]);
-  const context = { spacing, onWarning: options.onWarning };
-  const finish = ({ header, voxels }: OpenImage): Promise<T> => {
-    checkHeaderRead(header);
-    return use({ header: { ...header, ...(spacing && { spacing }) }, voxels });
+/** An image whose format and files are known. */
+export interface FoundImage {
+  readonly format: string;
+  /** What its content comes from: a series' slices, or a file and then those that its header names. */
+  files(): Promise<FileInput[]>;
+  header(options?: ReadImageOptions): Promise<ImageHeader>;
+  read(options?: ReadImageOptions): Promise<Image>;
+}
+
+type Opener = <T>(context: ReadContext, use: (image: OpenImage) => Promise<T>) => Promise<T>;
+
+function foundImage(format: string, open: Opener, files: FoundImage["files"]): FoundImage {
+  const withImage = <T>(options: ReadImageOptions, use: (image: OpenImage) => Promise<T>): Promise<T> => {
+    const given = options.spacing ?? undefined;
+    if (given && !(given.length === 3 && given.every((edge) => Number.isFinite(edge) && edge > 0))) {
+      throw new UsageError(`spacing must be three lengths above 0, in mm, not ${given}.`);
+    }
+    const spacing = given && vec3((axis) => given[axis]);
+    return open({ spacing, onWarning: options.onWarning }, ({ header, voxels }) => {
+      checkHeaderRead(header);
+      return use({ header: { ...header, ...(spacing && { spacing }) }, voxels });
+    });
   };
-  const files = await resolve(input);
-  if (!Array.isArray(files)) {
-    const path = typeof files === "string" ? files : undefined;
-    return withSource(files, async (source) =>
-      finish(await (await formatOf(source)).open(source, { ...context, path })),
-    );
-  }
-  return namingFile(input, async () => {
+  return {
+    format,
+    files,
+    header: async (options = {}) => withImage(options, async ({ header }) => header),
+    read: async (options = {}) =>
+      withImage(options, async ({ header, voxels }) => ({ ...header, data: await voxels() })),
+  };
+}
+
+/** The input as one file that can be read again, or as the files of a series. A pipe gives its bytes only once. */
+export async function resolveFiles(input: ImageInput): Promise<FileInput | FileInput[]> {
+  if (!isImageInput(input)) throw new UsageError("The input must be a path, bytes or a Blob, or a list of them.");
+  if (!isFileInput(input)) return input.length === 1 ? resolveFiles(input[0]) : [...input];
+  if (typeof input !== "string" || (await isRegularFile(input))) return input;
+  const files = await filesInFolder(input).catch((cause: unknown) => {
+    throw new TrabeculaError(`${input}: the folder cannot be read. Check its permissions.`, { cause });
+  });
+  return files ?? withSource(input, (source) => source.read(0, source.size));
+}
+
+/** `files` is what `resolveFiles` gave. Undefined if they hold no image. */
+export async function findImage(files: FileInput | FileInput[]): Promise<FoundImage | undefined> {
+  if (Array.isArray(files)) {
     const series = await findSeries(files);
-    if (series) return finish(await series.format.openSeries(series.files, context));
-    const what = Array.isArray(input) ? "The list has" : "this is a folder with";
+    if (!series) return undefined;
+    const open: Opener = async (context, use) => use(await series.format.openSeries(series.files, context));
+    return foundImage(series.format.name, open, async () => series.files.flatMap((slice) => slice.input ?? []));
+  }
+  const format = await withSource(files, (source) => formatAmong(FORMATS, source));
+  if (!format) return undefined;
+  const path = typeof files === "string" ? files : undefined;
+  const open: Opener = (context, use) =>
+    withSource(files, async (source) => use(await format.open(source, { ...context, path })));
+  const namesOthers = path !== undefined && (format.open === openMetaImage || format.open === openNifti);
+  const others = (): Promise<string[]> =>
+    open({ spacing: [1, 1, 1] }, async (image) => (await image.dataPaths?.()) ?? []);
+  return foundImage(format.name, open, async () => [files, ...(namesOthers ? await others() : [])]);
+}
+
+/** Why these files, in which `findImage` found nothing, cannot be read. `wanted` says what they are not. */
+export async function noImage(files: FileInput | FileInput[], wanted: string): Promise<TrabeculaError> {
+  if (Array.isArray(files)) {
     const advice = "Give one image file, or the slices of one scan. For many scans, use trabecula batch.";
-    throw new TrabeculaError(`${what} no DICOM or TIFF slices. ${advice}`);
+    return new TrabeculaError(`there are no DICOM or TIFF slices in it. ${advice}`);
+  }
+  const start = await withSource(files, startOf);
+  if (new TextDecoder().decode(start).includes("<VTKFile")) {
+    return new TrabeculaError("of VTK's files, only a .vti image can be read. Give the file that this was made from.");
+  }
+  const advice = isGzip(start)
+    ? "It is compressed: gunzip it first."
+    : "Unpack it if it is an archive, or export it as one.";
+  return new TrabeculaError(`this is ${wanted}. ${advice}`);
+}
+
+export const IMAGE_FORMAT_NAMES: string = FORMATS.map(({ name }) => name).join(", ");
+
+function withImage<T>(input: ImageInput, use: (image: FoundImage) => Promise<T>): Promise<T> {
+  return namingFile(input, async () => {
+    const files = await resolveFiles(input);
+    const image = await findImage(files);
+    if (image) return use(image);
+    throw await noImage(files, `not an image (${IMAGE_FORMAT_NAMES})`);
   });
 }
 
 /** The name of the input's image format, or undefined if it has none. Rejects if the input cannot be read. */
 export async function imageFormatOf(input: ImageInput): Promise<string | undefined> {
-  const files = await resolve(input);
-  if (Array.isArray(files)) return (await findSeries(files))?.format.name;
-  return withSource(files, async (source) => (await formatAmong(FORMATS, source))?.name);
-}
-
-/** The files that the input's content comes from: a series' slices, or a file and then those that its header names. */
-export async function filesOfInput(input: ImageInput): Promise<FileInput[]> {
-  const files = await resolve(input);
-  if (Array.isArray(files)) return (await findSeries(files))?.files.flatMap((slice) => slice.input ?? []) ?? files;
-  if (typeof files !== "string") return [files];
-  return withSource(files, async (source) => {
-    const format = await formatAmong(FORMATS, source);
-    if (format?.open !== openMetaImage && format?.open !== openNifti) return [files];
-    const image = await format.open(source, { path: files, spacing: [1, 1, 1] });
-    return [files, ...((await image.dataPaths?.()) ?? [])];
-  });
+  return (await findImage(await resolveFiles(input)))?.format;
 }
 
 /** Reads an image from a path, bytes or a Blob, or from a folder or a list of slices. */
 export function readImage(input: ImageInput, options: ReadImageOptions = {}): Promise<Image> {
-  return withImage(input, options, async ({ header, voxels }) => ({ ...header, data: await voxels() }));
+  return withImage(input, (image) => image.read(options));
 }
 
 /** Reads an image's geometry, calibration and log, without touching its voxels. */
 export function readImageHeader(input: ImageInput, options: ReadImageOptions = {}): Promise<ImageHeader> {
-  return withImage(input, options, async ({ header }) => header);
+  return withImage(input, (image) => image.header(options));
 }

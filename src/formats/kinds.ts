@@ -1,7 +1,9 @@
 /* What kind of file lies at a path, so that no output takes the place of something else. */
+
 import { TrabeculaError } from "../model/errors.js";
 import { openSource } from "../platform/files.js";
 import { entryAt } from "../platform/folders.js";
+import { formatOf } from "./input.js";
 import { decodeText } from "./text/encoding.js";
 
 /** Besides these, each format of images and models is a kind, under its own name. */
@@ -32,9 +34,7 @@ export async function kindAt(path: string): Promise<string | undefined> {
   const text = decodeText(await source.read(0, Math.min(size, START_BYTES)).finally(source.close));
   const vtk = /^\s*(<\?xml[^>]*>\s*)?<VTKFile\s[^>]*?\btype="(UnstructuredGrid|PolyData)"/.exec(text);
   if (vtk) return `VTK ${vtk[2]}`;
-  const [{ imageFormatOf }, { modelFormatOf }] = await Promise.all([import("./image.js"), import("./model.js")]);
-  const format = (await imageFormatOf(path)) ?? (await modelFormatOf(path));
-  return format ?? TEXT_SIGNS.find(([sign]) => sign.test(text))?.[1] ?? KINDS.text;
+  return (await formatOf(path)) ?? TEXT_SIGNS.find(([sign]) => sign.test(text))?.[1] ?? KINDS.text;
 }
 
 /** Fails if `path` holds something that a file of this kind may not replace. */

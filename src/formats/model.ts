@@ -44,7 +44,7 @@ export function modelFormatOf(input: FileInput): Promise<ModelFormat | undefined
   return withSource(input, formatOf);
 }
 
-async function faim5InputBeside(input: FileInput): Promise<string | undefined> {
+export async function faim5InputBeside(input: FileInput): Promise<string | undefined> {
   if (typeof input !== "string") return undefined;
   const stem = input.replace(/\.[^./\\]*$/, "");
   for (const path of [`${stem}.inp`, `${stem}.INP`]) {

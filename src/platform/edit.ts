@@ -81,3 +81,18 @@ export async function commitEdit(file: EditedFile, temporary: string, target: st
   } else await fs.rename(temporary, target);
   file.stamp = await stampOf(file.path);
 }
+
+/** A file system's clock may tick as seldom as this, so a newer file could change again and keep its times. */
+const SETTLING_MS = 2000;
+
+/** Tells whether any of these files has changed. Undefined if one is missing, or too new to tell. */
+export async function settledStamps(paths: readonly string[]): Promise<string | undefined> {
+  const { stat } = await nodeModule("fs/promises");
+  const stamps: string[] = [];
+  for (const path of paths) {
+    const status = await stat(path).catch(() => undefined);
+    if (!status || Date.now() - status.ctimeMs < SETTLING_MS) return undefined;
+    stamps.push([path, status.ino, status.size, status.mtimeMs, status.ctimeMs].join());
+  }
+  return stamps.join();
+}

@@ -1,8 +1,6 @@
 /* The entry point of the thread that analyses uploads. */
 import { NoLoadPathError, NotConvergedError, OutOfMemoryError, ThreadFailedError } from "../engine/errors.js";
 import { usefulThreads } from "../engine/team.js";
-import { hashOfFiles } from "../formats/identity.js";
-import { readImage } from "../formats/image.js";
 import { solvePrepared } from "../jobs/analyze/analyze.js";
 import { estimateSolve } from "../jobs/analyze/memory.js";
 import type { AnalyzeOptionValues } from "../jobs/analyze/options.js";
@@ -36,16 +34,13 @@ function requireMemory({ limits, reservedBytes }: Upload, addedBytes: number): v
   requireWithin(limits, "memoryBytes", process.memoryUsage.rss() + reservedBytes + addedBytes);
 }
 
-/** The image is read here, since `prepareAnalysis` would also try the bytes as a model, which can name other files. */
+/** The check of its size also refuses a model, which can name other files. */
 async function prepare(upload: Upload): Promise<PreparedAnalysis> {
   const { file, options, limits } = upload;
   requireMemory(upload, await checkImageSize(file, options, limits));
-  const warnings: string[] = [];
-  const image = await readImage(file, { spacing: options.spacing, onWarning: (warning) => warnings.push(warning) });
-  const sha256 = await hashOfFiles(file);
-  const prepared = await prepareAnalysis(image, options);
-  for (const array of [image.data, file]) freeArray(array);
-  return { ...prepared, input: { ...prepared.input, sha256 }, warnings: [...warnings, ...prepared.warnings] };
+  const prepared = await prepareAnalysis(file, options);
+  freeArray(file);
+  return prepared;
 }
 
 async function analyzeUpload(upload: Upload): Promise<AnalysisResult> {

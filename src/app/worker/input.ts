@@ -1,13 +1,11 @@
 /* From the files that were given to the one scan or model that they make up. */
 
 import { hasElastoplasticMaterial } from "../../faim/solver/solve.js";
-import { namingFile } from "../../formats/files.js";
-import { filesOfInput, type ImageInput, imageFormatOf, readImage } from "../../formats/image.js";
-import { modelFormatOf, readModel } from "../../formats/model.js";
+import type { ImageInput } from "../../formats/image.js";
+import { formatOf, openInput } from "../../formats/input.js";
 import { versionTag } from "../../jobs/file-names.js";
-import { identify } from "../../jobs/identify.js";
 import { withConvergenceMark } from "../../jobs/solved-model.js";
-import { UsageError } from "../../model/errors.js";
+import { collectWarnings, UsageError } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
 import { counted } from "../../model/numbers.js";
 import type { Subject } from "../form-options.js";
@@ -26,7 +24,7 @@ export interface InputFacts {
   readonly warnings: readonly string[];
 }
 
-export interface Input {
+export interface ChosenFiles {
   readonly files: readonly File[];
   readonly source: ImageInput;
   /** What the command line calls it. */
@@ -50,16 +48,16 @@ async function leadingFile(files: readonly File[]): Promise<File | undefined> {
   if (files.length === 1) return files[0];
   const known = new Map<File, string>();
   for (const file of files.filter(({ size }) => size > 0)) {
-    const format = (await imageFormatOf(file)) ?? (await modelFormatOf(file));
+    const format = await formatOf(file);
     if (format) known.set(file, format);
   }
   const formats = [...known.values()];
   if (formats.every((format) => SERIES_FORMATS.includes(format))) return undefined;
   for (const [file, format] of known) {
     const isHeader = format === "MetaImage" || format === "NIfTI";
-    const followers = isHeader ? (await filesOfInput(file.name)).slice(1) : [];
+    const followers = isHeader ? (await (await openInput(file.name)).paths()).slice(1) : [];
     if (format === "Faim 5 output") followers.push(...["inp", "INP"].map((end) => file.name.replace(/[^.]*$/, end)));
-    for (const name of followers) if (name !== file.name) known.delete(FOLDER.get(name as string) as File);
+    for (const name of followers) if (name !== file.name) known.delete(FOLDER.get(name) as File);
   }
   const [first, second] = known.keys();
   if (second)
@@ -68,23 +66,21 @@ async function leadingFile(files: readonly File[]): Promise<File | undefined> {
 }
 
 /** A model comes with all that its file stores. */
-export async function openInput(files: readonly File[]): Promise<Input & { stored?: Model }> {
+export async function openFiles(files: readonly File[]): Promise<ChosenFiles & { stored?: Model }> {
   fillFolder(files);
   const leader = await leadingFile(files);
-  const { kind, format } = await namingFile(leader, () => identify(leader ?? files, null));
   // HDF5 reads a path from a real disk only.
-  const source = format === "n88model" ? (leader as File) : (leader?.name ?? files);
+  const source = leader && (await formatOf(leader)) === "n88model" ? leader : (leader?.name ?? files);
+  const input = await openInput(source);
   // A damaged image is refused now, while the page still has its last input. A missing voxel size can be typed later.
-  if (kind === "image") await readImage(source, { spacing: [1, 1, 1] });
-  const warnings: string[] = [];
-  const onWarning = (warning: string): void => void warnings.push(warning);
-  const stored =
-    kind === "model" ? withConvergenceMark(await readModel(source as string | File, { onWarning })) : undefined;
+  if (input.kind === "image") await input.read({ spacing: [1, 1, 1] });
+  const { warnings, warn: onWarning } = collectWarnings();
+  const stored = input.kind === "model" ? withConvergenceMark(await input.read({ onWarning })) : undefined;
   if (stored?.solution?.unconverged) warnings.push(UNCONVERGED);
   const facts: InputFacts = {
     name: leader?.name ?? counted(files.length, "file"),
     stem: (leader?.name.replace(/(\.[a-z]\w*)?(\.gz)?(;\d+)?$/i, "") || "scan") + versionTag(leader?.name ?? ""),
-    format,
+    format: input.format,
     subject: stored ? { kind: "model", isPlastic: hasElastoplasticMaterial(stored) } : { kind: "image" },
     isSolved: stored?.solution !== undefined,
     commandNote: leader ? "" : "Run it in a folder that holds these slices and no others.",
@@ -94,7 +90,10 @@ export async function openInput(files: readonly File[]): Promise<Input & { store
 }
 
 /** The options with each file replaced by its name, under which it can then be read. */
-export function withFileNames({ files }: Input, given: Readonly<Record<string, unknown>>): Record<string, unknown> {
+export function withFileNames(
+  { files }: ChosenFiles,
+  given: Readonly<Record<string, unknown>>,
+): Record<string, unknown> {
   fillFolder([...files, ...Object.values(given).filter((value) => value instanceof File)]);
   const entries = Object.entries(given).map(([name, value]) => [name, value instanceof File ? value.name : value]);
   return Object.fromEntries(entries);

@@ -12,7 +12,7 @@ import { commandLine, SAMPLE_NAME } from "../command-line.js";
 import { Scene } from "../viewer/scene.js";
 import type { SceneSource } from "../viewer/types.js";
 import { type DownloadRequest, downloadOf, fieldNames } from "./downloads.js";
-import { type Input, type InputFacts, openInput, withFileNames } from "./input.js";
+import { type ChosenFiles, type InputFacts, openFiles, withFileNames } from "./input.js";
 
 export type Controls = Pick<AnalyzeControls, "signal" | "onProgress">;
 
@@ -41,7 +41,7 @@ function required<T>(value: T | undefined): T {
 }
 
 export class Workbench {
-  #input?: Input;
+  #input?: ChosenFiles;
   #isSample = false;
   #prepared?: PreparedAnalysis;
   #detail?: AnalysisDetail;
@@ -49,7 +49,7 @@ export class Workbench {
 
   async open(_: Controls, files: readonly File[] | "sample"): Promise<InputFacts> {
     this.#isSample = files === "sample";
-    const { stored, ...input } = await openInput(
+    const { stored, ...input } = await openFiles(
       files === "sample" ? [new File([encodeAim(sampleImage()) as Uint8Array<ArrayBuffer>], SAMPLE_NAME)] : files,
     );
     this.#input = input;

@@ -1,10 +1,10 @@
 // Everything that `trabecula view` serves, listed before it starts. No request is ever turned into a path on disk.
+
 import { readdir, readFile } from "node:fs/promises";
 import { basename, extname, join } from "node:path";
 import { namingFile, withSource } from "../../formats/files.js";
-import { pathsOfInput } from "../../formats/identity.js";
+import { openInput } from "../../formats/input.js";
 import { requireWritable, saveFile } from "../../formats/save.js";
-import { identify } from "../../jobs/identify.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { holdsOtherBytes, isRegularFile } from "../../platform/files.js";
 import { entryAt } from "../../platform/folders.js";
@@ -44,8 +44,7 @@ async function inputPaths(input: string): Promise<string[]> {
     if ((await entryAt(input)).kind === "special") {
       throw new TrabeculaError("a pipe or a device cannot be served. Save it as a file first.");
     }
-    await identify(input, null);
-    const paths = await pathsOfInput(input);
+    const paths = await (await openInput(input)).paths();
     for (const path of paths) await withSource(path, async () => {});
     return paths;
   });

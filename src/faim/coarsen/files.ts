@@ -1,11 +1,9 @@
 import { namingFile } from "../../formats/files.js";
-import { readImage } from "../../formats/image.js";
 import { imageFormatFor, writeImage } from "../../formats/image-output.js";
-import { readModel } from "../../formats/model.js";
+import { openWithSpacing } from "../../formats/input.js";
 import { modelOutputFormatOf } from "../../formats/model-output.js";
 import { protectInput } from "../../jobs/convert/convert.js";
 import { countLabels } from "../../jobs/convert/info.js";
-import { identify, rereadable } from "../../jobs/identify.js";
 import { replaceModel } from "../../jobs/report-files.js";
 import { readIterate } from "../../jobs/solved-model.js";
 import { TrabeculaError, UsageError, type Warn, warnOnConsole } from "../../model/errors.js";
@@ -26,12 +24,11 @@ export async function coarsenFile(path: string, output: string, options: Coarsen
   const { onWarning = warnOnConsole, ...given } = options;
   const { material_averaging, spacing } = resolveOptions(COARSEN_FILE_OPTIONS, given);
   const coarse = await namingFile(path, async () => {
-    const input = await rereadable(path);
-    const content = await identify(input, spacing);
-    await protectInput({ input, output }, content);
-    if (content.kind === "image") {
+    const input = await openWithSpacing(path, spacing);
+    await protectInput(await input.paths(), { output });
+    if (input.kind === "image") {
       if (!imageFormatFor(output)) throw new UsageError(`this is an image, and ${output} names none. End it in .vti.`);
-      const image = await readImage(input, { spacing, onWarning });
+      const image = await input.read({ spacing, onWarning });
       if (countLabels(image.data)) return coarsenImage(image);
       throw new TrabeculaError(
         "it has grey values, and the largest of eight would overstate the density. Segment it, or coarsen its model.",
@@ -40,7 +37,7 @@ export async function coarsenFile(path: string, output: string, options: Coarsen
     if (!modelOutputFormatOf(output)) {
       throw new UsageError(`this is a model, and ${output} names none. End it in .n88model.`);
     }
-    const model = await readModel(input as FileInput, { fields: [], prefer: "problem", onWarning });
+    const model = await input.read({ fields: [], prefer: "problem", onWarning });
     return coarsenModel(model, { input_file: path, material_averaging, onWarning });
   });
   return "mesh" in coarse ? replaceModel(output, coarse, { onWarning }) : writeImage(output, coarse, { onWarning });

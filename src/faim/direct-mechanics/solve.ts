@@ -15,15 +15,15 @@ import { solve, solveAll } from "../../engine/solve.js";
 import type { SolveProgress, SolveResult } from "../../engine/types.js";
 import { namingFile } from "../../formats/files.js";
 import type { ImageInput } from "../../formats/image.js";
+import { openInput } from "../../formats/input.js";
 import { chooseEngine, type EngineChoice } from "../../jobs/engine-choice.js";
 import type { Interruptible } from "../../jobs/interruption.js";
-import { isModel, loadInput } from "../../jobs/load-input.js";
 import type { SolvedModel } from "../../jobs/solved-model.js";
 import { materialsWith, meshWith } from "../../jobs/specimen/build-model.js";
 import { faimWarnings } from "../../jobs/specimen/image-doubts.js";
 import { type ModelOptions, withoutNulls } from "../../jobs/specimen/model-options.js";
 import { unitWarnings } from "../../jobs/specimen/unit-warnings.js";
-import { TrabeculaError, type Warn } from "../../model/errors.js";
+import { collectWarnings, TrabeculaError, type Warn } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import type { MaterialTable } from "../../model/material.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
@@ -77,22 +77,17 @@ export async function startJob(
   const { threads, connectivity_filter, spacing } = resolveOptions(DIRECT_MECHANICS_OPTIONS, given);
   const materials = resolveMaterialOptions(pickOptions(MATERIAL_OPTIONS, given));
   const settings = withoutNulls({ ...materials, connectivity_filter, spacing });
-  const warnings: string[] = [];
-  // The six models mostly have the same to say.
-  const warn: Warn = (warning) => {
-    if (warnings.includes(warning)) return;
-    warnings.push(warning);
-    onWarning?.(warning);
-  };
+  const { warnings, warn } = collectWarnings(onWarning);
   const engine = await chooseEngine(solves ? given : {}, warn);
   return { signal, interrupt, onProgress, threads, engine, given, settings, warnings, warn, step };
 }
 
 /** A function of its own, so that the image can be freed once it is meshed. */
 async function meshOf(input: ImageInput | Image, { given, settings, warn, step }: Job): Promise<Mesh> {
-  const image = await loadInput(input, { spacing: settings.spacing, fields: [], onWarning: warn });
-  if (isModel(image))
+  const opened = await openInput(input);
+  if (opened.kind === "model")
     throw new TrabeculaError("this is a model, and direct mechanics starts from an image. Name that.");
+  const image = await opened.read({ spacing: settings.spacing, onWarning: warn });
   const meshed = await meshWith(image, settings);
   if (settings.connectivity_filter === "on") step(`Masked out ${meshed.droppedVoxels} unconnected voxels.`);
   step(`Generated ${meshed.mesh.elements.count} hexahedrons.`);

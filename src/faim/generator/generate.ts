@@ -1,7 +1,8 @@
 import { setMaterials } from "../../build/edit-model.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { namingFile } from "../../formats/files.js";
-import { type ImageOrModel, isModel, loadInput } from "../../jobs/load-input.js";
+import type { ImageOrModel } from "../../formats/input.js";
+import { openInput } from "../../formats/input.js";
 import { materialsWith, meshWith, testWith, withSpacing } from "../../jobs/specimen/build-model.js";
 import { faimWarnings } from "../../jobs/specimen/image-doubts.js";
 import {
@@ -100,13 +101,11 @@ async function startingPoint(
   job: Job,
 ): Promise<{ mesh: Mesh; kept?: Partial<Model>; own?: MaterialTable }> {
   job.log.step("Reading input data.");
-  const content = await loadInput(input, {
-    spacing: job.settings.spacing,
-    fields: ["Displacement", "PlasticStrain"],
-    onWarning: job.warn,
-  });
-  if (isModel(content)) return { mesh: content.mesh, kept: keptOfModel(content, job), own: content.materials };
-  return { mesh: await meshOfImage(content, job) };
+  const opened = await openInput(input);
+  if (opened.kind === "image")
+    return { mesh: await meshOfImage(await opened.read({ spacing: job.settings.spacing, onWarning: job.warn }), job) };
+  const model = await opened.read({ fields: ["Displacement", "PlasticStrain"], onWarning: job.warn });
+  return { mesh: model.mesh, kept: keptOfModel(model, job), own: model.materials };
 }
 
 /** As `generateModel`, with the progress text going to `log`, and the output's name in its echo of the settings. */

@@ -8,7 +8,7 @@ import { readSolvedModel } from "../../jobs/solved-model.js";
 import { unitWarnings } from "../../jobs/specimen/unit-warnings.js";
 import { boneOf, NOT_BONE } from "../../model/bone.js";
 import { doubtText } from "../../model/doubts.js";
-import { TrabeculaError, type Warn } from "../../model/errors.js";
+import { collectWarnings, TrabeculaError, type Warn } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
 import { counted } from "../../model/numbers.js";
 import type { FieldName, Solution } from "../../model/solution.js";
@@ -55,11 +55,7 @@ export async function pistoiaReport(
   const { onWarning, ...given } = options;
   const settings = resolveOptions(FAILURE_OPTIONS, given);
   checkSelection(settings);
-  const warnings: string[] = [];
-  const warn: Warn = (warning) => {
-    warnings.push(warning);
-    onWarning?.(warning);
-  };
+  const { warnings, warn } = collectWarnings(onWarning);
   return namingFile(input, async () => {
     const model = await readSolvedModel(input, { fields: FIELDS, onWarning: warn });
     // Both fail before the cost of deriving any field.

@@ -1,7 +1,7 @@
 import { namingFile } from "../../formats/files.js";
 import { withoutFolder } from "../../jobs/file-names.js";
 import { readSolvedModel } from "../../jobs/solved-model.js";
-import { warnOnConsole } from "../../model/errors.js";
+import { collectWarnings, warnOnConsole } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
 import type { FieldPlace } from "../../model/solution.js";
 import { resolveOptions } from "../../options/table.js";
@@ -32,11 +32,7 @@ export async function postProcessFile(
   }: PostProcessingOptions & { readonly onWarning?: (message: string) => void } = {},
 ): Promise<PostProcessingReport> {
   const settings = resolveOptions(POST_PROCESSING_OPTIONS, options);
-  const warnings: string[] = [];
-  const warn = (warning: string): void => {
-    warnings.push(warning);
-    onWarning(warning);
-  };
+  const { warnings, warn } = collectWarnings(onWarning);
   const fields = (name: string, place: FieldPlace): boolean =>
     place !== "gaussPoints" && POST_PROCESSING_FIELDS.includes(name);
   const model = await readSolvedModel(input, { fields, onWarning: warn });

@@ -1,12 +1,10 @@
 import { namingFile } from "../../formats/files.js";
-import { modelFormatOf, readModel } from "../../formats/model.js";
+import { openInput } from "../../formats/input.js";
 import { modelOutputFormatOf } from "../../formats/model-output.js";
 import { checkOutput, fieldsFor, modelForVtu, protectInput } from "../../jobs/convert/convert.js";
-import { rereadable } from "../../jobs/identify.js";
 import { replaceModel } from "../../jobs/report-files.js";
-import { UsageError, type Warn, warnOnConsole } from "../../model/errors.js";
+import { TrabeculaError, UsageError, type Warn, warnOnConsole } from "../../model/errors.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
-import type { FileInput } from "../../platform/files.js";
 import { isSameFile } from "../../platform/same-file.js";
 import { openToEdit, readToEdit, storeModel } from "../model-file.js";
 import { COPY_MODEL_OPTIONS } from "./options.js";
@@ -29,18 +27,15 @@ export async function copyModel(path: string, output: string, options: CopyModel
   const to = modelOutputFormatOf(output);
   if (!to) throw new UsageError(`${output}: the output's name must end in .n88model, .inp or .vtu. Rename it.`);
   checkOutput({ output, format, compress: false });
-  if (to === "n88model" && !faim5Input && (await isSameFile(path, output)) && (await modelFormatOf(path)) === to) {
-    return rewrite(path, Boolean(compress), onWarning);
-  }
-
-  const model = await namingFile(path, async () => {
-    const input = (await rereadable(path)) as FileInput;
-    const from = await modelFormatOf(input);
-    if (from && (from !== "n88model" || to !== "n88model")) {
-      await protectInput({ input: faim5Input ? [input, faim5Input] : input, output }, { kind: "model", format: from });
-    }
-    return readModel(input, { faim5Input, fields: fieldsFor(output), onWarning });
-  });
+  const input = await openInput(path);
+  if (input.kind === "image")
+    throw new TrabeculaError(`${path}: this is an image, not a model. Mesh it with n88modelgenerator.`);
+  if (input.format !== "n88model" || to !== "n88model") {
+    await namingFile(path, async () =>
+      protectInput([...(await input.paths()), ...(faim5Input ? [faim5Input] : [])], { output }),
+    );
+  } else if (!faim5Input && (await isSameFile(path, output))) return rewrite(path, Boolean(compress), onWarning);
+  const model = await input.read({ faim5Input, fields: fieldsFor(output), onWarning });
   const copy = to === "vtu" ? modelForVtu(model, onWarning) : model;
   await replaceModel(output, copy, { compress: Boolean(compress), format: format ?? to, onWarning });
 }

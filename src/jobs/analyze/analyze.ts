@@ -3,11 +3,11 @@ import { planLoadSharing } from "../../analysis/response/load-share.js";
 import { elementField } from "../../analysis/statistics.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { namingFile } from "../../formats/files.js";
+import type { ImageOrModel } from "../../formats/input.js";
 import type { FieldName, Solution } from "../../model/solution.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import type { AnalysisResult } from "../../reports/result.js";
 import type { Interruptible } from "../interruption.js";
-import type { ImageOrModel } from "../load-input.js";
 import { SOLVE_ENDS, SOLVE_STARTS } from "./job.js";
 import { analyzeLinear } from "./linear.js";
 import type { AnalyzeOptionValues, OutputOptions } from "./options.js";
@@ -108,7 +108,7 @@ export async function analyze(input: ImageOrModel, options: AnalyzeOptions = {})
   if (!output) return (await analyzeInDetail(input, { ...rest, interrupt })).result;
 
   const prepared = await prepareAnalysis(input, rest);
-  const notes = await output.check(input, prepared);
+  const notes = await output.check(prepared);
   const resumption = await output.resumption(prepared, rest.protocol, (note) => notes.push(note));
   if (resumption.earlier) onResume?.();
   for (const note of notes) rest.onWarning?.(note);

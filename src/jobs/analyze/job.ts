@@ -1,16 +1,17 @@
 /* What the steps of an analysis pass to each other. */
+
 import type { Loading } from "../../analysis/response/loading.js";
-import type { EngineOptions } from "../../engine/webgpu/adapters.js";
 import type { Bone } from "../../model/bone.js";
 import type { Image } from "../../model/image.js";
 import type { MaterialIdArray } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import type { AnalysisResult, AnalysisSettings } from "../../reports/result.js";
+import type { Masks } from "../specimen/scan-masks.js";
 import type { AnalyzeOptionValues, AnalyzeSettings } from "./options.js";
 
 export interface Job extends AnalyzeSettings {
   readonly given: AnalyzeOptionValues;
-  readonly engineOptions: EngineOptions;
+  readonly masks: Masks;
   /** Whether the user has set the option, be it to its default. */
   isChosen(option: string): boolean;
   enter(stage: "read" | "mesh", fraction: number): void;

@@ -1,7 +1,5 @@
 /* The folder that `out` names. */
 
-import { pathsOfInput } from "../../formats/identity.js";
-import { isImageInput } from "../../formats/image.js";
 import { imageFormatFor } from "../../formats/image-output.js";
 import { KINDS } from "../../formats/kinds.js";
 import { requireWritable, type Save, saveText } from "../../formats/save.js";
@@ -9,13 +7,12 @@ import { UsageError, type Warn } from "../../model/errors.js";
 import type { FieldName } from "../../model/solution.js";
 import { givenNames, resolveOptions } from "../../options/table.js";
 import { isRegularFile } from "../../platform/files.js";
-import { pathTools, removeFile, renameFile } from "../../platform/folders.js";
+import { entryAt, pathTools, removeFile, renameFile } from "../../platform/folders.js";
 import { isSameFile } from "../../platform/same-file.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import type { AnalysisResult } from "../../reports/result.js";
 import { FIELD_OPTIONS, QUANTITY_NAMES, scalarFields, solverFieldsFor } from "../fields/options.js";
 import { checkImages, type ImageFolder, ownImages, saveWithImages } from "../fields/record.js";
-import type { ImageOrModel } from "../load-input.js";
 import { FILE_OPTIONS } from "../specimen/image-options.js";
 import { checkpointKey, loadState, saveState } from "./checkpoint.js";
 import { ANALYZE_OPTIONS, OUTPUT_OPTIONS, type OutputOptions } from "./options.js";
@@ -49,7 +46,7 @@ function kindOfOutput(path: string): string | undefined {
 export interface Output {
   readonly solverFields: readonly FieldName[];
   /** Makes the folder, and fails if a file could not be written or would replace an input. Gives warnings. */
-  check(input: ImageOrModel, prepared: PreparedAnalysis): Promise<string[]>;
+  check(prepared: PreparedAnalysis): Promise<string[]>;
   /** `protocol` is the option as given. */
   resumption(prepared: PreparedAnalysis, protocol: unknown, warn: Warn): Promise<Resumption>;
   write(detail: AnalysisDetail, signal?: AbortSignal): Promise<void>;
@@ -58,19 +55,11 @@ export interface Output {
 /** Makes the folders, and fails if a file could not be written or would replace an input. */
 export async function checkOutputs(
   paths: readonly string[],
-  input: ImageOrModel,
-  prepared: PreparedAnalysis,
+  { sources }: PreparedAnalysis,
   images: ImageFolder,
 ): Promise<void> {
-  const settings: Record<string, unknown> = prepared.settings;
   const outdated = ((await ownImages(images)) ?? []).map(([name]) => `${images.folder}/${name}`);
-  await refuseInputs([...paths, ...outdated], [input, ...FILE_OPTIONS.map((name) => settings[name])]);
-  for (const path of paths) await requireWritable(path, kindOfOutput(path));
-}
-
-async function refuseInputs(paths: readonly string[], inputs: readonly unknown[]): Promise<void> {
-  const sources = (await Promise.all(inputs.filter(isImageInput).map(pathsOfInput))).flat();
-  for (const path of paths) {
+  for (const path of [...paths, ...outdated]) {
     for (const source of (await isRegularFile(path)) ? sources : []) {
       if (!(await isSameFile(path, source))) continue;
       throw new UsageError(
@@ -78,6 +67,7 @@ async function refuseInputs(paths: readonly string[], inputs: readonly unknown[]
       );
     }
   }
+  for (const path of paths) await requireWritable(path, kindOfOutput(path));
 }
 
 /** A protocol's paths start from its own folder, and a result can be a protocol. */
@@ -86,7 +76,8 @@ async function withPathsFrom(folder: string, result: AnalysisResult): Promise<An
   const settings: Record<string, unknown> = { ...result.settings };
   for (const name of FILE_OPTIONS) {
     const path = settings[name];
-    if (typeof path !== "string" || isAbsolute(path) || (await pathsOfInput(path)).length === 0) continue;
+    if (typeof path !== "string" || isAbsolute(path) || !["file", "folder"].includes((await entryAt(path)).kind))
+      continue;
     settings[name] = relative(folder, path);
   }
   return { ...result, settings: { ...result.settings, ...settings } };
@@ -112,9 +103,9 @@ export async function planOutput(options: OutputOptions): Promise<Output | undef
   );
   return {
     solverFields: [...REPORT_FIELDS, ...solverFieldsFor(names)],
-    async check(input, prepared) {
+    async check(prepared) {
       const paths = [...imageNames, REPORT_FILE, RESULT_FILE, CHECKPOINT_FILE].map((name) => join(out, name));
-      await checkOutputs(paths, input, prepared, fieldImagesIn(out));
+      await checkOutputs(paths, prepared, fieldImagesIn(out));
       await checkImages(fieldImagesIn(out), imageNames);
       const isIdle = options.field_format != null && names.length === 0;
       return isIdle ? ["field_format has no effect without fields."] : fieldWarnings(prepared, names, field_format);

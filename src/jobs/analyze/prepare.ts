@@ -1,4 +1,5 @@
 /* From an input and options to a model that is ready to solve. */
+
 import { solutionFieldNames } from "../../analysis/checker/elastic-solution.js";
 import { findLoading, loadedConstraints } from "../../analysis/response/find-loading.js";
 import { constrainedNodes } from "../../analysis/response/loading.js";
@@ -7,25 +8,25 @@ import { areJoined } from "../../build/tests/load-path.js";
 import type { SolveProgress } from "../../engine/types.js";
 import type { EngineOptions } from "../../engine/webgpu/adapters.js";
 import { namingFile } from "../../formats/files.js";
-import { inputName } from "../../formats/identity.js";
+import type { ImageOrModel } from "../../formats/input.js";
+import { openInput } from "../../formats/input.js";
 import { boneOf, withBoneStored } from "../../model/bone.js";
 import { doubtText } from "../../model/doubts.js";
-import { TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
+import { collectWarnings, TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
 import { isElastoplastic } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { givenNames, pickOptions, resolveOptions } from "../../options/table.js";
 import type { LoadedNodes } from "../../reports/detail.js";
 import type { AnalysisResult, InputIdentity } from "../../reports/result.js";
 import { chooseEngine } from "../engine-choice.js";
-import { rereadable } from "../identify.js";
-import { type ImageOrModel, isModel, loadInput } from "../load-input.js";
 import { addedBy, choicesOf, readProtocol } from "../protocol/protocols.js";
-import { checkSpacing, hashOf, identifyFiles, repeatWarnings } from "../protocol/provenance.js";
+import { checkSpacing, identifyFiles, repeatWarnings } from "../protocol/provenance.js";
 import { SCANNERS, scannerOfSpacing } from "../protocol/scanners.js";
 import { warningsSince } from "../protocol/since-earlier.js";
 import { prepareImage } from "../specimen/from-image.js";
 import { scannerDoubts } from "../specimen/image-doubts.js";
 import { withoutNulls } from "../specimen/model-options.js";
+import { openMasks } from "../specimen/scan-masks.js";
 import { totalVolumeOf } from "../specimen/total-volume.js";
 import { unitWarnings } from "../specimen/unit-warnings.js";
 import type { Job, PreparedModel } from "./job.js";
@@ -58,6 +59,8 @@ export interface PreparedAnalysis extends PreparedModel {
   readonly loadedNodes: LoadedNodes;
   readonly protocol: string | null;
   readonly input: InputIdentity;
+  /** The paths of the files that were read. */
+  readonly sources: readonly string[];
   readonly threads?: number;
   readonly engineOptions: EngineOptions;
   /** Those known before the solve. */
@@ -114,23 +117,6 @@ async function prepareStored(
   return { model, loading, settings, automatic: [], droppedVoxels: 0, isOneRegion: false, bone, totalVolume };
 }
 
-/** A function of its own, so that nothing holds the image while the solver needs the memory. */
-async function prepareModel(
-  input: ImageOrModel,
-  job: Omit<Job, "isChosen">,
-  choices: (sha256: string | null) => Job["isChosen"],
-  fromModel: (stored: Model) => Promise<PreparedModel>,
-): Promise<PreparedModel & { sha256: string | null }> {
-  job.enter("read", 0);
-  const source = typeof input === "string" ? await rereadable(input) : input;
-  const content = await loadInput(source, { spacing: job.given.spacing, fields: [], onWarning: job.warn });
-  const sha256 = await hashOf(source);
-  if (job.given.spacing && !isModel(content) && !choices(sha256)("spacing"))
-    await checkSpacing(source, job.given.spacing);
-  if (isModel(content)) return { ...(await fromModel(content)), sha256 };
-  return { ...(await prepareImage(content, { ...job, isChosen: choices(sha256) }, typeof input === "string")), sha256 };
-}
-
 function loadedNodesOf({ model, loading, settings, isOneRegion }: PreparedModel): LoadedNodes {
   const top = constrainedNodes(model, loading?.constraints ?? []);
   const bottom = constrainedNodes(model, ["bottom_fixed"]);
@@ -141,42 +127,42 @@ function loadedNodesOf({ model, loading, settings, isOneRegion }: PreparedModel)
 
 /** All of an analysis that comes before the solve. `solvePrepared` does the rest. */
 export async function prepareAnalysis(
-  input: ImageOrModel,
+  source: ImageOrModel,
   options: AnalyzeOptionValues & AnalyzeControls = {},
 ): Promise<PreparedAnalysis> {
   const { signal, onProgress, onWarning, ...values } = options;
-  const warnings: string[] = [];
-  const warn = (warning: string): void => {
-    warnings.push(warning);
-    onWarning?.(warning);
-  };
+  const { warnings, warn } = collectWarnings(onWarning);
   resolveOptions(ANALYZE_OPTIONS, values);
   const { protocol: _, ...own } = withoutNulls(values);
   const protocol = await readProtocol(values);
   const added = addedBy(protocol, own, warn);
   const given = { ...added, ...own };
-  const job: Omit<Job, "isChosen"> = {
-    ...resolveAnalyzeOptions(given),
-    given,
-    engineOptions: (await chooseEngine(given, warn)).options,
-    enter(stage, fraction) {
-      signal?.throwIfAborted();
-      onProgress?.({ stage, fraction, iteration: 0, error: Number.POSITIVE_INFINITY });
-    },
-    warn,
+  const resolved = resolveAnalyzeOptions(given);
+  const engineOptions = (await chooseEngine(given, warn)).options;
+  const enter: Job["enter"] = (stage, fraction) => {
+    signal?.throwIfAborted();
+    onProgress?.({ stage, fraction, iteration: 0, error: Number.POSITIVE_INFINITY });
   };
-  return namingFile(input, async () => {
-    const { sha256, ...prepared } = await prepareModel(
-      input,
-      job,
-      (hash) => choicesOf(protocol, own, hash),
-      (stored) => prepareStored(stored, own, added, warn),
-    );
+  return namingFile(source, async () => {
+    enter("read", 0);
+    const input = await openInput(source);
+    const sha256 = await input.sha256();
+    const isChosen = choicesOf(protocol, own, sha256);
+    const masks = input.kind === "image" ? await openMasks(given) : {};
+    if (input.kind === "image" && given.spacing && !isChosen("spacing")) await checkSpacing(input, given.spacing);
+    const prepared =
+      input.kind === "image"
+        ? await prepareImage(input, { ...resolved, given, masks, isChosen, enter, warn })
+        : await prepareStored(await input.read({ fields: [], onWarning: warn }), own, added, warn);
     const { settings, bone } = prepared;
     const { spacing } = prepared.model.mesh;
     signal?.throwIfAborted();
     const loadedNodes = loadedNodesOf(prepared);
-    const identity = { name: inputName(input), sha256, files: await identifyFiles(given, settings) };
+    const { identity, sources } = await identifyFiles(
+      input,
+      masks,
+      settings.material_definitions && given.material_definitions,
+    );
     unitWarnings(settings).forEach(warn);
     const absent = settings.exclude?.filter((label) => label !== 0 && !bone.excluded.labels.includes(label)) ?? [];
     if (absent.length > 0) warn(`exclude names label ${absent.join(", ")}, which no element has.`);
@@ -196,8 +182,9 @@ export async function prepareAnalysis(
       automatic: [...(picked ? ["protocol"] : []), ...prepared.automatic],
       capIds: bone.capIds,
       loadedNodes,
-      threads: job.threads,
-      engineOptions: job.engineOptions,
+      threads: resolved.threads,
+      engineOptions,
+      sources,
       protocol: protocol?.name ?? picked?.protocol ?? null,
       input: identity,
       warnings,

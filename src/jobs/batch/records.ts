@@ -1,12 +1,12 @@
 /* What became of each scan: a file for each, written after its outputs, and trusted only while nothing has changed. */
 
-import { withSource } from "../../formats/files.js";
-import { hashOfFiles } from "../../formats/identity.js";
+import { formatOf, openInput } from "../../formats/input.js";
 import { saveScratch, saving } from "../../formats/save.js";
 import { TrabeculaError } from "../../model/errors.js";
+import { settledStamps } from "../../platform/edit.js";
 import { isRegularFile } from "../../platform/files.js";
 import { entryAt, namesInFolder, removeFile, removeFolderIfEmpty, renameFile } from "../../platform/folders.js";
-import { hashOfText } from "../../platform/sha256.js";
+import { hashOfText, sha256 } from "../../platform/sha256.js";
 import type { AnalysisResult } from "../../reports/result.js";
 import { fieldImagesIn, isOutputName, REPORT_FILE, RESULT_FILE } from "../analyze/output.js";
 import { ownImages } from "../fields/record.js";
@@ -41,17 +41,22 @@ export function errorText({ input }: PlannedScan, { message }: Error): string {
   return message.startsWith(prefix) ? message.slice(prefix.length) : message;
 }
 
-async function contentHash(input: PlannedScan["input"]): Promise<string> {
-  const hash = await hashOfFiles(input);
-  if (hash !== null) return hash;
-  for (const path of [input].flat()) {
-    if ((await entryAt(path)).kind === "special") {
+/** Hashes by input, each with the stamps that its files had. */
+const known = new Map<string, { readonly stamps: string; readonly hash: string }>();
+
+async function contentHash(given: PlannedScan["input"]): Promise<string> {
+  for (const path of [given].flat()) {
+    if ((await entryAt(path)).kind === "special")
       throw new TrabeculaError(`${path}: it is no ordinary file. Save it as one.`);
-    }
-    // This tells why the file cannot be had.
-    await withSource(path, async () => {});
   }
-  throw new TrabeculaError("a file came or went while it was being read. Run the batch again.");
+  const isText = typeof given === "string" && (await isRegularFile(given)) && !(await formatOf(given));
+  const input = isText ? { paths: async () => [given], sha256: () => sha256(given) } : await openInput(given);
+  const stamps = await settledStamps(await input.paths());
+  const earlier = known.get(String(given));
+  if (stamps && earlier?.stamps === stamps) return earlier.hash;
+  const hash = (await input.sha256()) as string;
+  if (stamps) known.set(String(given), { stamps, hash });
+  return hash;
 }
 
 /** Stands for all that the outputs depend on. Rejects if a file cannot be read. */

@@ -1,6 +1,6 @@
 /* The names of the scans' folders. Each follows from its own scan, so that adding others changes none. */
 
-import { inputName } from "../../formats/identity.js";
+import { inputName } from "../../formats/input.js";
 import { saveScratch } from "../../formats/save.js";
 import { pathTools } from "../../platform/folders.js";
 import { hashOfText } from "../../platform/sha256.js";

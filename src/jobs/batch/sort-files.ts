@@ -1,8 +1,9 @@
 /* Which of one folder's files are scans, alone or together. */
+
 import { readDicomFile } from "../../formats/dicom/file.js";
 import { withSource } from "../../formats/files.js";
-import { filesOfInput, imageFormatOf, readImageHeader } from "../../formats/image.js";
-import { modelFormatOf } from "../../formats/model.js";
+import { readImageHeader } from "../../formats/image.js";
+import { formatOf, openInput } from "../../formats/input.js";
 import { baseName, namePattern } from "../../formats/raster/reader.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { entryAt } from "../../platform/folders.js";
@@ -29,7 +30,7 @@ const patternOf = (path: string): string => namePattern({ name: baseName(path) ?
 async function kindOf(path: string): Promise<Kind> {
   let format: string | undefined;
   try {
-    if ((await entryAt(path)).size !== 0) format = (await imageFormatOf(path)) ?? (await modelFormatOf(path));
+    if ((await entryAt(path)).size !== 0) format = await formatOf(path);
     if (!format) return { is: SCAN_NAME.test(path) ? "broken" : "other" };
     if (format === "Faim 5 output") return { is: "other", format };
     if (format === "DICOM") {
@@ -57,7 +58,12 @@ export async function sortFiles(paths: readonly string[]): Promise<{ groups: Fil
   const series = new Map<string, { format: string; files: string[]; patterns: Set<string> }>();
   for (const [path, kind] of kinds) {
     if (kind.is === "scan" && ["MetaImage", "NIfTI"].includes(kind.format)) {
-      for (const data of (await filesOfInput(path).catch(() => [])).slice(1)) headerOf.set(data, path);
+      for (const data of (
+        await openInput(path)
+          .then(({ paths }) => paths())
+          .catch(() => [])
+      ).slice(1))
+        headerOf.set(data, path);
     }
     if (kind.is !== "slice") continue;
     const own = series.get(kind.series) ?? { format: kind.format, files: [], patterns: new Set() };

@@ -1,8 +1,8 @@
-import { namingFile, withSource } from "../../formats/files.js";
-import { type ImageInput, readImage } from "../../formats/image.js";
+import { namingFile } from "../../formats/files.js";
+import type { ImageInput } from "../../formats/image.js";
 import { dataPathOf, imageFormatFor, writeImage } from "../../formats/image-output.js";
-import { readMetaHeader } from "../../formats/metaimage/header.js";
-import { modelFormatOf, readModel } from "../../formats/model.js";
+import type { Input } from "../../formats/input.js";
+import { openWithSpacing } from "../../formats/input.js";
 import { modelOutputFormatOf } from "../../formats/model-output.js";
 import { materialImage } from "../../image/material-image.js";
 import { meshImage } from "../../image/mesh.js";
@@ -14,9 +14,7 @@ import { counted } from "../../model/numbers.js";
 import type { FieldPlace } from "../../model/solution.js";
 import { VERSION } from "../../model/version.js";
 import { type OptionValues, resolveOptions, type Settings } from "../../options/table.js";
-import { type FileInput, pathBeside } from "../../platform/files.js";
 import { isSameFile } from "../../platform/same-file.js";
-import { type Content, identify, rereadable } from "../identify.js";
 import { replaceModel } from "../report-files.js";
 import { UNCONVERGED_WARNING, withConvergenceMark } from "../solved-model.js";
 import { CONVERT_OPTIONS } from "./options.js";
@@ -24,7 +22,6 @@ import { CONVERT_OPTIONS } from "./options.js";
 export type ConvertOptions = OptionValues<typeof CONVERT_OPTIONS> & { readonly onWarning?: Warn };
 
 type Job = Settings<typeof CONVERT_OPTIONS> & {
-  readonly input: ImageInput;
   readonly output: string;
   /** The output's, in lower case. */
   readonly extension: string;
@@ -53,21 +50,11 @@ export function checkOutput({ output, format, compress }: Pick<Job, "output" | "
   }
 }
 
-/** A MetaImage header keeps its voxels in a second file, and a Faim 5 solution is read with the input beside it. */
+/** A MetaImage header keeps its voxels in a second file, so two are written. */
 export async function protectInput(
-  { input, output, compress }: Pick<Job, "input" | "output"> & Partial<Job>,
-  { format }: Content,
+  read: readonly string[],
+  { output, compress }: Pick<Job, "output"> & Partial<Job>,
 ): Promise<void> {
-  const read = [input].flat().filter((file) => typeof file === "string");
-  if (format === "MetaImage" && read.length === 1) {
-    const { dataFile } = await withSource(read[0], (source) => readMetaHeader(source, { spacing: [1, 1, 1] }));
-    read.push(await pathBeside(read[0], dataFile));
-  }
-  if (format === "Faim 5 output" && read.length === 1) {
-    for (const beside of [".inp", ".INP"].map((ending) => read[0].replace(/\.[^./\\]*$/, "") + ending)) {
-      if ((await modelFormatOf(beside).catch(() => undefined)) === "Faim 5 input") read.push(beside);
-    }
-  }
   const written = [output];
   if (extensionOf(output) === ".mhd") written.push(dataPathOf(output, compress));
   for (const target of written) {
@@ -127,22 +114,22 @@ async function unfinishedModel(job: Job, image: Image): Promise<Model> {
   return appendHistory(model, `Meshed by trabecula convert ${VERSION}`);
 }
 
-async function asImage(job: Job, { kind }: Content): Promise<Image> {
-  const { input, spacing, onWarning } = job;
-  if (kind === "image") {
-    const image = await readImage(input, { spacing, onWarning });
+async function asImage(job: Job, input: Input): Promise<Image> {
+  const { spacing, onWarning } = job;
+  if (input.kind === "image") {
+    const image = await input.read({ spacing, onWarning });
     if (job.extension !== ".aim") warnOfLoss(job, `${imageFormatFor(job.output)}`, scannerParts(image));
     return image;
   }
-  const model = await readModel(input as FileInput, { fields: [], onWarning });
+  const model = await input.read({ fields: [], onWarning });
   warnOfLoss(job, "an image of material IDs", { ...problemParts(model), "the solution": model.solution });
   return materialImage(model.mesh);
 }
 
-async function asModel(job: Job, { kind }: Content): Promise<Model> {
-  const { input, spacing, onWarning } = job;
-  if (kind === "image") return unfinishedModel(job, await readImage(input, { spacing, onWarning }));
-  const model = await readModel(input as FileInput, { fields: fieldsFor(job.output), onWarning });
+async function asModel(job: Job, input: Input): Promise<Model> {
+  const { spacing, onWarning } = job;
+  if (input.kind === "image") return unfinishedModel(job, await input.read({ spacing, onWarning }));
+  const model = await input.read({ fields: fieldsFor(job.output), onWarning });
   return job.extension === ".vtu" ? modelForVtu(model, onWarning) : model;
 }
 
@@ -154,17 +141,16 @@ export async function convert(input: ImageInput, output: string, options: Conver
   const { onWarning = warnOnConsole, ...given } = options;
   if (typeof output !== "string" || output === "") throw new UsageError("The output must be a path.");
   const extension = extensionOf(output);
-  const job = { ...resolveOptions(CONVERT_OPTIONS, given), input, output, extension, onWarning };
+  const job = { ...resolveOptions(CONVERT_OPTIONS, given), output, extension, onWarning };
   checkOutput(job);
   const isImage = imageFormatFor(output) !== undefined;
   const result = await namingFile(input, async () => {
-    job.input = await rereadable(input);
-    const content = await identify(job.input, job.spacing);
-    if (given.connectivity_filter && (isImage || content.kind === "model")) {
+    const opened = await openWithSpacing(input, job.spacing);
+    if (given.connectivity_filter && (isImage || opened.kind === "model")) {
       throw new UsageError("connectivity_filter is for turning an image into a model. Leave it out.");
     }
-    await protectInput(job, content);
-    return isImage ? asImage(job, content) : asModel(job, content);
+    await protectInput(await opened.paths(), job);
+    return isImage ? asImage(job, opened) : asModel(job, opened);
   });
   const compress = job.compress ?? undefined;
   if ("mesh" in result) return replaceModel(output, result, { compress, format: job.format ?? undefined, onWarning });

@@ -1,8 +1,9 @@
 import { analysisProcessBytes, estimateSolverBytes } from "../../engine/memory.js";
 import { listAdapters, NO_ADAPTER } from "../../engine/webgpu/adapters.js";
 import { namingFile } from "../../formats/files.js";
-import { type ImageInput, readImage } from "../../formats/image.js";
-import { readModel } from "../../formats/model.js";
+import type { ImageInput } from "../../formats/image.js";
+import type { ModelSource } from "../../formats/input.js";
+import { openWithSpacing } from "../../formats/input.js";
 import { meshImage } from "../../image/mesh.js";
 import { TrabeculaError, type Warn, warnOnConsole } from "../../model/errors.js";
 import type { Image, VoxelArray } from "../../model/image.js";
@@ -10,10 +11,8 @@ import { isMaterialArray } from "../../model/material.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
 import { vec3 } from "../../model/vector.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
-import type { FileInput } from "../../platform/files.js";
 import { NoWebGpuError } from "../../platform/gpu.js";
 import type { FileInfo, ImageInfo, LabelCount, MachineInfo, MeshInfo, ModelInfo } from "../../reports/info.js";
-import { identify, rereadable } from "../identify.js";
 import { INFO_OPTIONS } from "./options.js";
 
 export type InfoOptions = OptionValues<typeof INFO_OPTIONS> & { readonly onWarning?: Warn };
@@ -86,10 +85,10 @@ async function imageInfo(image: Image, format: string, onWarning: Warn): Promise
   };
 }
 
-async function modelInfo(input: FileInput, format: string, onWarning: Warn): Promise<ModelInfo> {
+async function modelInfo({ read, format }: ModelSource, onWarning: Warn): Promise<ModelInfo> {
   const fields = new Set<string>();
   const noteAndSkip = (name: string): boolean => !fields.add(name);
-  const model = await readModel(input, { fields: noteAndSkip, onWarning });
+  const model = await read({ fields: noteAndSkip, onWarning });
   const { mesh, solution } = model;
   for (const loaded of [solution?.nodeFields, solution?.elementFields, solution?.gaussPointFields]) {
     for (const name of loaded?.keys() ?? []) fields.add(name);
@@ -126,10 +125,9 @@ export async function fileInfo(
 ): Promise<FileInfo> {
   const { spacing } = resolveOptions(INFO_OPTIONS, options);
   return namingFile(input, async () => {
-    const file = await rereadable(input);
-    const { kind, format } = await identify(file, spacing);
-    if (kind === "model") return modelInfo(file as FileInput, format, onWarning);
-    return imageInfo(await readImage(file, { spacing, onWarning }), format, onWarning);
+    const opened = await openWithSpacing(input, spacing);
+    if (opened.kind === "model") return modelInfo(opened, onWarning);
+    return imageInfo(await opened.read({ spacing, onWarning }), opened.format, onWarning);
   });
 }
 

@@ -11,9 +11,10 @@ import { resolveTestOptions } from "../../build/tests/options.js";
 import { solveAll } from "../../engine/solve.js";
 import type { SolveResult, SolverReport } from "../../engine/types.js";
 import { namingFile } from "../../formats/files.js";
+import type { ImageOrModel } from "../../formats/input.js";
 import { scaled } from "../../formats/raster/geometry.js";
 import { saveText } from "../../formats/save.js";
-import { UsageError, type Warn } from "../../model/errors.js";
+import { collectWarnings, UsageError } from "../../model/errors.js";
 import type { Vec3 } from "../../model/vector.js";
 import { dot } from "../../model/vector.js";
 import { VERSION } from "../../model/version.js";
@@ -28,7 +29,6 @@ import { describeMesh } from "../analyze/result.js";
 import { noLoadPath } from "../analyze/solve.js";
 import { fieldImages, fieldWarnings, type PlacedSolution } from "../fields/images.js";
 import { checkImages, saveWithImages } from "../fields/record.js";
-import type { ImageOrModel } from "../load-input.js";
 import { LOAD_ESTIMATE_OPTIONS } from "./options.js";
 
 export type LoadEstimateOptions = OptionValues<typeof LOAD_ESTIMATE_OPTIONS> & AnalyzeControls;
@@ -102,11 +102,7 @@ async function estimate(
   const prepared = await prepareAnalysis(input, { ...shared, test, signal, onProgress, onWarning });
   const { model, grid, capIds, settings, loadedNodes } = prepared;
   const { mesh } = model;
-  const warnings = [...prepared.warnings];
-  const warn: Warn = (warning) => {
-    warnings.push(warning);
-    onWarning?.(warning);
-  };
+  const { warnings, warn } = collectWarnings(onWarning, prepared.warnings);
 
   return namingFile(input, async () => {
     const { test_axis } = settings;
@@ -129,7 +125,7 @@ async function estimate(
           onProgress?.({ ...progress, fraction: SOLVE_STARTS + (SOLVE_ENDS - SOLVE_STARTS) * progress.fraction }),
       },
     );
-    for (const warning of new Set(solutions.flatMap((solution) => solution.warnings))) warn(warning);
+    solutions.flatMap((solution) => solution.warnings).forEach(warn);
     const fit = fitBone(prepared, solutions, target_sed);
     const loads = cases.map((unit, i): EstimatedLoad => {
       const found = loadOf(prepared, unit, solutions[i], center, fit.weights[i]);
@@ -184,7 +180,7 @@ export async function estimateLoads(input: ImageOrModel, options: LoadEstimateOp
   const isImageName = (file: string): boolean => /^combined_sed\.(nii|nii\.gz|aim|vti)$/.test(file);
   const place = { folder: out, command: "loads", isImageName, results: ["loads.json"] };
   const detail = await estimate(input, rest, async (prepared) => {
-    await checkOutputs([join(out, name), resultPath], input, prepared, place);
+    await checkOutputs([join(out, name), resultPath], prepared, place);
     await checkImages(place, [name]);
     return fieldWarnings(prepared, ["sed"], field_format);
   });

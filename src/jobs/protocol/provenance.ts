@@ -1,37 +1,32 @@
 /* What a result records of its inputs, and how that compares with an earlier result's record. */
-import { namingFile } from "../../formats/files.js";
-import { hashOfFiles, hashOfImage, inputName } from "../../formats/identity.js";
-import { isImageInput, readImageHeader } from "../../formats/image.js";
+import type { ImageSource, Input } from "../../formats/input.js";
+import { inputName } from "../../formats/input.js";
 import { WrongModelError } from "../../model/doubts.js";
-import type { Image } from "../../model/image.js";
 import { significant } from "../../model/numbers.js";
 import type { Vec3 } from "../../model/vector.js";
-import type { AnalysisSettings, FileIdentity, InputIdentity } from "../../reports/result.js";
+import { isRegularFile } from "../../platform/files.js";
+import { sha256 } from "../../platform/sha256.js";
+import type { FileIdentity, InputIdentity } from "../../reports/result.js";
 import type { AnalyzeOptionValues } from "../analyze/options.js";
-import { type ImageOrModel, isModel } from "../load-input.js";
 import { isPlausibleSpacing } from "../specimen/image-doubts.js";
-import { FILE_OPTIONS } from "../specimen/image-options.js";
+import type { Masks } from "../specimen/scan-masks.js";
 import type { Protocol } from "./protocols.js";
 
-/** Null for a model in memory. */
-export async function hashOf(input: ImageOrModel): Promise<string | null> {
-  if (isImageInput(input)) return namingFile(input, () => hashOfFiles(input));
-  return isModel(input) ? null : hashOfImage(input);
-}
-
-/** Of the files that bear on the result, by their options. */
+/** The names and hashes of the files that bear on the result, by their options, and the paths of all that is read. */
 export async function identifyFiles(
-  given: AnalyzeOptionValues,
-  settings: AnalysisSettings,
-): Promise<InputIdentity["files"]> {
+  input: Input,
+  masks: Masks,
+  definitions: AnalyzeOptionValues["material_definitions"],
+): Promise<{ identity: InputIdentity; sources: string[] }> {
   const files: Record<string, FileIdentity> = {};
-  for (const name of FILE_OPTIONS) {
-    const file = given[name];
-    if (file != null && (typeof file !== "string" || name in settings)) {
-      files[name] = { name: inputName(file), sha256: await hashOf(file) };
-    }
+  for (const [option, mask] of Object.entries(masks)) files[option] = { name: mask.name, sha256: await mask.sha256() };
+  const sources = (await Promise.all([input, ...Object.values(masks)].map(({ paths }) => paths()))).flat();
+  if (definitions != null) {
+    const isPipe = typeof definitions === "string" && !(await isRegularFile(definitions));
+    files.material_definitions = { name: inputName(definitions), sha256: isPipe ? null : await sha256(definitions) };
+    if (typeof definitions === "string") sources.push(definitions);
   }
-  return files;
+  return { identity: { name: input.name, sha256: await input.sha256(), files }, sources };
 }
 
 /**
@@ -53,8 +48,8 @@ export function repeatWarnings({ name, earlier }: Protocol, added: AnalyzeOption
 }
 
 /** Fails if a voxel size that comes from another scan's result would replace a plausible one of this scan's own. */
-export async function checkSpacing(input: ImageOrModel, spacing: Vec3): Promise<void> {
-  const own = isImageInput(input) ? await readImageHeader(input).catch(() => undefined) : (input as Image);
+export async function checkSpacing(input: ImageSource, spacing: Vec3): Promise<void> {
+  const own = await input.header().catch(() => undefined);
   if (!own || !isPlausibleSpacing(own.spacing)) return;
   if (own.spacing.every((edge, axis) => Math.abs(edge / spacing[axis] - 1) < 0.01)) return;
   const [stated, taken] = [own.spacing, spacing].map((edges) => edges.map((edge) => significant(edge, 4)).join(" x "));

@@ -1,4 +1,5 @@
 /* From an image to the model that is analysed. */
+
 import { loadingOfTest } from "../../analysis/response/loading.js";
 import { addEndCaps, withCapValues } from "../../build/caps/end-caps.js";
 import { densityMaterials } from "../../build/materials/density.js";
@@ -7,10 +8,10 @@ import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { TEST_OPTIONS, type TestSettings } from "../../build/tests/options.js";
 import { ENDS } from "../../build/tests/sections.js";
 import { uncheckedTest } from "../../build/tests/standard-tests.js";
+import type { ImageSource } from "../../formats/input.js";
 import { boneOf } from "../../model/bone.js";
 import { raiseDoubts } from "../../model/doubts.js";
 import { UsageError, type Warn } from "../../model/errors.js";
-import type { Image } from "../../model/image.js";
 import type { MaterialTable } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
 import { significant } from "../../model/numbers.js";
@@ -119,9 +120,10 @@ function withFileNames<Settings extends object>(settings: Settings): Settings {
   return { ...settings, ...Object.fromEntries(inMemory.map((name) => [name, "(in memory)"])) };
 }
 
-/** `isOwn` says that nobody else holds the image, so that its memory can go to the solver. */
-export async function prepareImage(image: Image, job: Job, isOwn: boolean): Promise<PreparedModel> {
+/** Only this function holds the image, so that its memory can go to the solver. */
+export async function prepareImage(input: ImageSource, job: Job): Promise<PreparedModel> {
   const { given, warn } = job;
+  const image = await input.read({ spacing: given.spacing, onWarning: warn });
   const imageSettings = resolveImageOptions(given, warn);
   const stated = besideImageSettings(job, imageSettings);
   const scanner = hasOwnModulus(given) ? undefined : scannerOfSpacing(stated.spacing ?? image.spacing);
@@ -130,6 +132,7 @@ export async function prepareImage(image: Image, job: Job, isOwn: boolean): Prom
   if (imageSettings.threshold_unit && !job.isChosen("threshold_unit")) checkThresholdUnit(image, imageSettings, warn);
   const { labels, density, inside } = await segmentScan(image, {
     settings: imageSettings,
+    masks: job.masks,
     spacing: relevant.spacing,
     warn,
   });
@@ -142,7 +145,7 @@ export async function prepareImage(image: Image, job: Job, isOwn: boolean): Prom
   const graded = density
     ? gradedBone(meshed.mesh, density, relevant, imageSettings)
     : { mesh: meshed.mesh, materials: await materialsWith(meshed.mesh, relevant) };
-  if (isOwn) freeArray(image.data);
+  input.release(image);
 
   const { mesh, materials, found, labels: ofElements } = await capped(graded, relevant, imageSettings, warn);
   const depths = foundDepths(mesh, job);

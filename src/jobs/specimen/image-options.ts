@@ -58,8 +58,10 @@ export const IMAGE_OPTIONS = {
   end_cap_poissons_ratio: END_CAP_OPTIONS.poissonsRatio,
 } as const satisfies OptionTable;
 
+export const MASK_OPTIONS = ["mask", "cortical_mask", "trabecular_mask"] as const;
+
 /** The options of an analysis whose value names a file. */
-export const FILE_OPTIONS = ["mask", "cortical_mask", "trabecular_mask", "material_definitions"] as const;
+export const FILE_OPTIONS = [...MASK_OPTIONS, "material_definitions"] as const;
 
 export const COMPARTMENTS = ["cortical", "trabecular"] as const;
 

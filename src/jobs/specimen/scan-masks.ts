@@ -1,6 +1,9 @@
 /* The masks that an analysis names, read and laid on its scan. */
+
 import { namingFile } from "../../formats/files.js";
 import { MissingSpacingError } from "../../formats/image.js";
+import type { Input } from "../../formats/input.js";
+import { openInput } from "../../formats/input.js";
 import { countInside, haveSameSpacing, insideMasks, maskOffset } from "../../image/compartments.js";
 import { sliceReader } from "../../image/slices.js";
 import { WrongModelError } from "../../model/doubts.js";
@@ -8,35 +11,44 @@ import { TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import { grouped } from "../../model/numbers.js";
 import type { Vec3 } from "../../model/vector.js";
-import { isModel, loadInput } from "../load-input.js";
-import type { ImageSettings } from "./image-options.js";
+import type { ImageOptions, ImageSettings } from "./image-options.js";
+import { MASK_OPTIONS } from "./image-options.js";
+
+/** The masks that an analysis names, each opened once. */
+export type Masks = Partial<Record<(typeof MASK_OPTIONS)[number], Input>>;
+
+export async function openMasks(given: ImageOptions): Promise<Masks> {
+  const masks: Masks = {};
+  for (const name of MASK_OPTIONS) {
+    const file = given[name];
+    if (file != null) masks[name] = await namingFile(name, () => openInput(file));
+  }
+  return masks;
+}
 
 export interface ScanContext {
+  readonly masks: Masks;
   readonly settings: ImageSettings;
   /** The user's, in place of the scan's. */
   readonly spacing?: Vec3 | null;
   readonly warn: Warn;
 }
 
-async function readMask(input: NonNullable<ImageSettings["mask"]>, scan: Image, context: ScanContext): Promise<Image> {
-  const load = (spacing?: Vec3) => loadInput(input, { spacing, fields: [], onWarning: context.warn });
+async function readMask(input: Input, scan: Image, context: ScanContext): Promise<Image> {
+  if (input.kind === "model") throw new UsageError("this is a model. Give an image.");
+  const load = (spacing?: Vec3): Promise<Image> => input.read({ spacing, onWarning: context.warn });
   const mask = await load().catch((error: unknown) => {
     if (error instanceof MissingSpacingError && context.spacing) return load(context.spacing);
     throw error;
   });
-  if (isModel(mask)) throw new UsageError("this is a model. Give an image.");
   // A scan that was read with another spacing no longer tells its own, but a mask of the same box plainly fits it.
   const isSameBox = String([mask.dims, mask.origin]) === String([scan.dims, scan.origin]);
   return context.spacing && isSameBox && !haveSameSpacing(mask, scan) ? { ...mask, spacing: scan.spacing } : mask;
 }
 
 /** Undefined if the option is not given. */
-export async function loadMask(
-  name: "mask" | "cortical_mask" | "trabecular_mask",
-  scan: Image,
-  context: ScanContext,
-): Promise<Image | undefined> {
-  const input = context.settings[name];
+export async function loadMask(name: keyof Masks, scan: Image, context: ScanContext): Promise<Image | undefined> {
+  const input = context.masks[name];
   if (input === undefined) return undefined;
   return namingFile(name, async () => {
     const mask = await readMask(input, scan, context);
