@@ -16,7 +16,7 @@ const model = fe.standardTest(mesh, fe.homogeneousMaterials(mesh, bone), {
 
 // Plastic strain depends on the path, so the load grows in steps. The probed nodes' forces are kept for each.
 const top = fe.nodeSet(model, "face_z1");
-const { path } = await fe.solvePlastic(model, { steps: 5, probeNodes: top });
+const { path } = await fe.solve(model, { steps: 5, probeNodes: top });
 
 // Beam theory: the surface yields at the angle θy and the moment My. Beyond that, M = My (3 − (θy / θ)²) / 2.
 const yieldMoment = (bone.Y * BAR.width * BAR.depth ** 2) / 6;

@@ -104,7 +104,7 @@ export {
   ThreadFailedError,
   UnsupportedLoadError,
 } from "./engine/errors.js";
-export { deriveFields, solve, solveAll, solvePlastic } from "./engine/solve.js";
+export { deriveFields, solve, solveAll } from "./engine/solve.js";
 export type * from "./engine/types.js";
 export { type AdapterInfo, type EngineName, type EngineOptions, listAdapters } from "./engine/webgpu/adapters.js";
 export { type CoarsenFileOptions, coarsenFile, interpolateFile } from "./faim/coarsen/files.js";
@@ -202,16 +202,10 @@ export {
   type ThresholdOptions,
   thresholdImage,
 } from "./image/threshold.js";
-export {
-  type AnalyzeOptions,
-  type AnalyzeProgress,
-  analyze,
-  analyzeInDetail,
-  type SolveControls,
-  solvePrepared,
-} from "./jobs/analyze/analyze.js";
-export { LoadNotCarriedError } from "./jobs/analyze/plastic.js";
+export { type AnalyzeOptions, type AnalyzeProgress, analyze, analyzeInDetail } from "./jobs/analyze/analyze.js";
 export { type PreparedAnalysis, prepareAnalysis } from "./jobs/analyze/prepare.js";
+export { type SolveControls, solvePrepared } from "./jobs/analyze/solve.js";
+export { LoadNotCarriedError } from "./jobs/analyze/yield.js";
 export { type BatchOptions, type BatchProgress, batch } from "./jobs/batch/batch.js";
 export { estimateScan } from "./jobs/batch/estimate.js";
 export { type BatchResult, gatherBatch } from "./jobs/batch/gather.js";

@@ -10,7 +10,7 @@ import { library } from "../specimens.mjs";
  * @param {import("../report.mjs").Report} report
  */
 export async function plasticity(bench, report) {
-  const { generateModel, solve, solvePlastic } = await library();
+  const { generateModel, solve } = await library();
   // Strengths are in MPa. The radius comes last, since the peak memory is the process's so far.
   const cases = [
     { file: referenceScan("test25a.aim"), strength: 55, repeats: bench.options.reduced ? 1 : 5 },
@@ -23,7 +23,7 @@ export async function plasticity(bench, report) {
     const runs = [];
     for (let run = 0; run < repeats; run++) {
       const { solver: linear } = await solve(model, { residualTolerance: 1e-6, fields: ["Displacement"] });
-      const { solver, path } = await solvePlastic(model, { fields: ["Displacement", "PlasticStrain"] });
+      const { solver, path } = await solve(model, { fields: ["Displacement", "PlasticStrain"] });
       runs.push({ linear, plastic: solver, yielded: path[0].yieldedElements / model.mesh.elements.count });
     }
     const [linear, plastic] = ["linear", "plastic"].map((kind) => medianRun(runs.map((run) => run[kind])));

@@ -68,8 +68,7 @@ export const endNodes = ({ mesh }) =>
  * @returns {Promise<Model>}
  */
 export async function solved(model, options) {
-  const isPlastic = [...model.materials.values()].some(fe.isElastoplastic);
-  return { ...model, solution: await (isPlastic ? fe.solvePlastic : fe.solve)(model, options) };
+  return { ...model, solution: await fe.solve(model, options) };
 }
 
 /** @param {Pick<Model, "solution">} model */

@@ -13,7 +13,7 @@ async function collapseLoad(mesh, force) {
   const block = fe.addFaceSets(fe.createModel(mesh, tableOf(VON_MISES)));
   const held = fe.addDisplacement(block, "base", "face_z0", { z: 0 });
   try {
-    await fe.solvePlastic(fe.addElementLoad(held, "pull", "face_z1", { on: "z1", total: { z: force } }));
+    await fe.solve(fe.addElementLoad(held, "pull", "face_z1", { on: "z1", total: { z: force } }));
   } catch (error) {
     if (error.reason === "collapse") return force * error.path.at(-1).loadFactor;
     throw error;

@@ -29,6 +29,7 @@ function withOutdatedSolution(model: Model): Model {
     nodeFields: state(nodeFields),
     elementFields: state(elementFields),
     ...(gaussPointFields && { gaussPointFields: state(gaussPointFields) }),
+    ...(model.solution.isFaims && { isFaims: true }),
     unconverged: true,
   };
   return { ...model, solution };

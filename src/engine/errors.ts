@@ -1,6 +1,6 @@
 import { TrabeculaError } from "../model/errors.js";
 import type { Vec3 } from "../model/vector.js";
-import type { CaseResult, LoadStep, SolverReport } from "./types.js";
+import type { LoadStep, SolveResult, SolverReport, SolverState } from "./types.js";
 
 const ADVICE = {
   iterationLimit: "it reached the iteration limit. Raise maximum_iterations",
@@ -59,7 +59,13 @@ export class NotConvergedError extends TrabeculaError {
   /** At the Gauss points, if an elastoplastic solve was interrupted: that of the last load carried. */
   readonly plasticStrain?: Float32Array;
   /** From `solveAll`: the solutions of the cases before the one that failed. */
-  earlierCases: readonly CaseResult[] = [];
+  earlierCases: readonly SolveResult[] = [];
+
+  /** Give it as `start` to go on. */
+  get state(): SolverState | undefined {
+    const { displacement, plasticStrain, path } = this;
+    return displacement && { displacement, path, plasticStrain: path.length > 0 ? plasticStrain : undefined };
+  }
 
   constructor(
     reason: FailureReason,

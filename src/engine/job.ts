@@ -1,11 +1,12 @@
 // From a model to the solver module's named arrays, and back. crates/solver-wasm/src/job.rs is the other side.
+
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Constraint, Model } from "../model/model.js";
-import type { Field, FieldName } from "../model/solution.js";
+import type { Field, FieldName, Solution } from "../model/solution.js";
 import type { Inputs, Outputs } from "./instance.js";
 import { packMaterials } from "./materials.js";
-import type { DerivedFields, DeriveOptions, Probes } from "./types.js";
+import type { DeriveOptions, Probes } from "./types.js";
 
 const FIELDS: Readonly<Record<FieldName, { on: "nodeFields" | "elementFields"; components: number }>> = {
   Displacement: { on: "nodeFields", components: 3 },
@@ -109,7 +110,7 @@ export function uint32(outputs: Outputs, name: string): Uint32Array {
   return new Uint32Array(outputs[name] ?? new ArrayBuffer(0));
 }
 
-export function readFields(outputs: Outputs): DerivedFields {
+export function readFields(outputs: Outputs): Solution & { probes: Probes } {
   const solution = { nodeFields: new Map<string, Field>(), elementFields: new Map<string, Field>() };
   for (const name of FIELD_NAMES) {
     const bytes = outputs[name];

@@ -1,6 +1,7 @@
 import { type TrabeculaError, UsageError, type Warn } from "../model/errors.js";
-import { isElastoplastic } from "../model/material.js";
+import { hasElastoplasticMaterial } from "../model/material.js";
 import type { Model } from "../model/model.js";
+import type { Solution } from "../model/solution.js";
 import { canShareMemory } from "../platform/runtime.js";
 import { type FailureReason, ISOLATION_ADVICE, NotConvergedError } from "./errors.js";
 import { planMemory, runWidening } from "./fit.js";
@@ -20,17 +21,13 @@ import {
 import { trackLoadSteps, trackProgress } from "./progress.js";
 import { defaultThreads } from "./team.js";
 import type {
-  CaseResult,
-  DerivedFields,
   DeriveOptions,
   LoadStep,
-  PlasticOptions,
-  PlasticResult,
-  PlasticState,
   SolveOptions,
   SolveProgress,
   SolveResult,
   SolverReport,
+  SolverState,
 } from "./types.js";
 import { chooseAdapter } from "./webgpu/adapters.js";
 import type { Driver } from "./webgpu/driver.js";
@@ -46,14 +43,14 @@ async function threadsFor({ mesh }: Model, { threads }: DeriveOptions, warn?: Wa
   return 1;
 }
 
-function failure({ mesh }: Model, outputs: Outputs, solver: SolverReport): TrabeculaError {
+function failure({ mesh }: Model, outputs: Outputs, solver: SolverReport, path: readonly LoadStep[]): TrabeculaError {
   const reason = new TextDecoder().decode(outputs.failure) as FailureReason | SupportFault;
   if (isSupportFault(reason)) return unsupportedLoad(mesh, reason, outputs);
   return new NotConvergedError(
     reason,
     solver,
     outputs.Displacement && float64(outputs, "Displacement"),
-    readPath(outputs),
+    path,
     outputs.gaussPoints && new Float32Array(outputs.gaussPoints),
   );
 }
@@ -66,8 +63,6 @@ function readPath(outputs: Outputs): LoadStep[] {
     probes: readProbes(outputs, step),
   }));
 }
-
-type Solved = SolveResult & Pick<PlasticResult, "path"> & Pick<CaseResult, "sharedSetUp">;
 
 /** Progress over several load cases, each of which begins with iteration 0. */
 function trackCases(
@@ -87,26 +82,52 @@ async function openDriver(options: SolveOptions, warn: Warn): Promise<Driver | u
   return chosen && (await import("./webgpu/driver.js")).Driver.open(chosen, options.engine === "webgpu", warn);
 }
 
-/** The models have one mesh and one material table. `plastic` holds the further inputs of an elastoplastic solve. */
-async function run(models: readonly Model[], options: SolveOptions, plastic?: Inputs): Promise<Solved[]> {
+/** The further inputs of a solve in load steps. */
+function stepInputs(model: Model, options: SolveOptions, from: Partial<SolverState>): Inputs {
+  const { steps, probeElements } = options;
+  if (steps !== undefined) checkCount("steps", steps, MOST_STEPS);
+  if (options.measure?.kind === "set")
+    throw new UsageError("An elastoplastic solve takes the measure dumax or durms, not set.");
+  const carried = from.path?.at(-1)?.loadFactor ?? 0;
+  if (!(carried >= 0 && carried < 1))
+    throw new UsageError(`start has carried ${carried} of the load, so no step is left.`);
+  const outside = probeElements?.find((element) => element >= model.mesh.elements.count);
+  if (outside !== undefined) throw new UsageError(`The probed element ${outside} is not in the mesh.`);
+  return {
+    steps: Float64Array.of(steps ?? 0, carried),
+    probeElements: probeElements && Uint32Array.from(probeElements),
+    ...plasticStrainInputs(model, from.plasticStrain),
+  };
+}
+
+/** The models have one mesh and one material table. */
+async function run(models: readonly Model[], given: SolveOptions): Promise<SolveResult[]> {
+  const { start, plasticStrain } = given;
+  const from: Partial<SolverState> = {
+    plasticStrain,
+    ...(start && "displacement" in start ? start : { displacement: start }),
+  };
+  const yields = hasElastoplasticMaterial(models[0]) || from.plasticStrain !== undefined || given.steps !== undefined;
+  const plastic = yields ? stepInputs(models[0], given, from) : undefined;
+  const options = yields ? { ...given, residualTolerance: given.residualTolerance ?? DEFAULT_TOLERANCE } : given;
   const started = performance.now();
   const { signal, onProgress } = options;
   const engineWarnings: string[] = [];
   const threads = await threadsFor(models[0], options, (warning) => engineWarnings.push(warning));
   const cases: Inputs[] = models.map((model, index) => ({
-    ...(index === 0 && bodyInputs(model, { yields: plastic !== undefined })),
+    ...(index === 0 && bodyInputs(model, { yields })),
     ...loadInputs(model),
-    ...requestInputs(model, options, plastic !== undefined),
+    ...requestInputs(model, options, yields),
     ...goalInputs(model, options),
     ...plastic,
   }));
   const entry = plastic ? "solve_plastic" : "solve";
-  const wide = await planMemory(models[0].mesh, { entry, threads, cases, hasDisplacement: !!options.start });
-  const displacement = options.start && displacementInput(models[0], options.start);
+  const wide = await planMemory(models[0].mesh, { entry, threads, cases, hasDisplacement: !!from.displacement });
+  const displacement = from.displacement && displacementInput(models[0], from.displacement);
 
   onProgress?.({ stage: "setup", iteration: 0, error: Number.POSITIVE_INFINITY, fraction: 0 });
   const newTrack = (): ReturnType<typeof trackCases> =>
-    trackCases(models.length, () => (plastic ? trackLoadSteps(options) : trackProgress(options)));
+    trackCases(models.length, () => (yields ? trackLoadSteps(options) : trackProgress(options)));
   let [track, fraction] = [newTrack(), 0];
   const onIteration = (iteration: Iteration): void => {
     const progress = track(iteration);
@@ -124,7 +145,7 @@ async function run(models: readonly Model[], options: SolveOptions, plastic?: In
   ).finally(() => driver?.close());
   // Starting and ending the threads counts with the first.
   const overhead = results.reduce((left, { seconds }) => left - seconds, (performance.now() - started) / 1000);
-  const solved: Solved[] = [];
+  const solved: SolveResult[] = [];
   for (const [index, { outputs, peakBytes, parallelSeconds, ...own }] of results.entries()) {
     const [iterations, estimatedError, residual] = float64(outputs, "progress");
     const seconds = own.seconds + (index === 0 ? overhead : 0);
@@ -139,76 +160,50 @@ async function run(models: readonly Model[], options: SolveOptions, plastic?: In
       estimatedError,
       residual,
     };
+    const path = [...(from.path ?? []), ...readPath(outputs)];
     if (outputs.failure) {
-      const error = failure(models[index], outputs, solver);
-      if (error instanceof NotConvergedError) error.earlierCases = solved.map(({ path: _, ...result }) => result);
+      const error = failure(models[index], outputs, solver, path);
+      if (error instanceof NotConvergedError) error.earlierCases = solved;
       throw error;
     }
-    const warnings = [
-      ...engineWarnings,
-      ...(plastic ? [] : elasticWarnings(models[index])),
-      ...supportWarnings(models[index], outputs),
-    ];
-    solved.push({ ...readFields(outputs), solver, warnings, path: readPath(outputs), sharedSetUp: !outputs.wasSetUp });
+    const warnings = [...engineWarnings, ...supportWarnings(models[index], outputs)];
+    solved.push({ ...readFields(outputs), solver, warnings, path, sharedSetUp: !outputs.wasSetUp });
   }
   const { iterations, estimatedError } = solved[solved.length - 1].solver;
   onProgress?.({ stage: "fields", iteration: iterations, error: estimatedError, fraction: 1 });
   return solved;
 }
 
-function elasticWarnings({ materials }: Model): string[] {
-  const plastic = [...materials.values()].find(isElastoplastic);
-  return plastic ? [`Material "${plastic.name}" is elastoplastic, but this linear solve treats it as elastic.`] : [];
-}
-
 /**
- * Solves a linear model on worker threads. Rigid motions that the supports leave free are removed from the result.
+ * Solves a model on worker threads, with small-strain perfect plasticity where its materials are elastoplastic.
+ * Rigid motions that the supports leave free are removed from the result.
  * Rejects with a `NotConvergedError` rather than return a solution that has not passed the solver's checks.
  */
 export async function solve(model: Model, options: SolveOptions = {}): Promise<SolveResult> {
-  const [{ path: _, sharedSetUp: __, ...result }] = await run([model], options);
-  return result;
+  return (await run([model], options))[0];
 }
 
 /**
- * As `solve`, for several load cases of the very same mesh and material table. They share the threads, and a model that
- * fixes the same freedoms as the one before it shares its set-up too.
+ * As `solve`, for several load cases of the very same mesh and material table. Linear ones share the threads, and a
+ * model that fixes the same freedoms as the one before it shares its set-up too.
  */
-export async function solveAll(models: readonly Model[], options: SolveOptions = {}): Promise<CaseResult[]> {
+export async function solveAll(models: readonly Model[], options: SolveOptions = {}): Promise<SolveResult[]> {
   if (models.some(({ mesh, materials }) => mesh !== models[0].mesh || materials !== models[0].materials)) {
     throw new UsageError("solveAll needs models with one and the same mesh and material table. Use solve for others.");
   }
-  return models.length === 0 ? [] : (await run(models, options)).map(({ path: _, ...result }) => result);
-}
-
-/**
- * As `solve`, with small-strain perfect plasticity at the Gauss points of elastoplastic materials. To go on from an
- * earlier load, give its plastic strain and, to save time, its displacement as `start`.
- */
-export async function solvePlastic(model: Model, options: PlasticOptions = {}): Promise<PlasticResult> {
-  const { steps, carried = 0, plasticStrain, probeElements, residualTolerance = DEFAULT_TOLERANCE } = options;
-  if (steps !== undefined) checkCount("steps", steps, MOST_STEPS);
-  if (options.measure?.kind === "set")
-    throw new UsageError("An elastoplastic solve takes the measure dumax or durms, not set.");
-  if (!(carried >= 0 && carried < 1)) throw new UsageError(`carried is ${carried}. It must be from 0 to below 1.`);
-  if (carried > 0 && !options.start) throw new UsageError("carried needs the displacement under that load as start.");
-  const outside = probeElements?.find((element) => element >= model.mesh.elements.count);
-  if (outside !== undefined) throw new UsageError(`The probed element ${outside} is not in the mesh.`);
-  const inputs = {
-    steps: Float64Array.of(steps ?? 0, carried),
-    probeElements: probeElements && Uint32Array.from(probeElements),
-    ...plasticStrainInputs(model, plasticStrain),
-  };
-  const [{ sharedSetUp: _, ...result }] = await run([model], { ...options, residualTolerance }, inputs);
-  return result;
+  if (models.length > 0 && !hasElastoplasticMaterial(models[0]) && !(options.steps || options.plasticStrain))
+    return run(models, options);
+  const solved: SolveResult[] = [];
+  for (const model of models) solved.push(await solve(model, options));
+  return solved;
 }
 
 /** The fields that follow from a displacement: x, y, z of each node, in mm. */
 export async function deriveFields(
   model: Model,
   displacement: Float32Array | Float64Array,
-  options: DeriveOptions & PlasticState = {},
-): Promise<DerivedFields> {
+  options: DeriveOptions = {},
+): Promise<Solution & Pick<SolveResult, "probes">> {
   const threads = await threadsFor(model, options);
   const inputs = {
     ...bodyInputs(model),
@@ -224,4 +219,17 @@ export async function deriveFields(
     ...derived,
     nodeFields: new Map([["Displacement", { components: 3, values: displacement }], ...derived.nodeFields]),
   };
+}
+
+/** One report for several solves. */
+export function totalCost(reports: readonly SolverReport[]): SolverReport {
+  return reports.reduce((all, one) => ({
+    ...one,
+    iterations: all.iterations + one.iterations,
+    seconds: all.seconds + one.seconds,
+    parallelSeconds: all.parallelSeconds + one.parallelSeconds,
+    peakBytes: Math.max(all.peakBytes, one.peakBytes),
+    estimatedError: Math.max(all.estimatedError, one.estimatedError),
+    residual: Math.max(all.residual, one.residual),
+  }));
 }

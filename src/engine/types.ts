@@ -23,6 +23,8 @@ export interface DeriveOptions {
   readonly fields?: readonly FieldName[];
   /** Nodes whose displacement and reaction are wanted in float64, without the memory of whole fields. */
   readonly probeNodes?: Uint32Array;
+  /** The plastic strain so far, as in `SolverState`. */
+  readonly plasticStrain?: SolverState["plasticStrain"];
   readonly signal?: AbortSignal;
 }
 
@@ -44,14 +46,21 @@ export interface SolveOptions extends DeriveOptions, EngineOptions {
    * as the accuracy of its reactions and fields needs.
    */
   readonly tolerance?: number;
-  /** Bound on the residual's root mean square over the largest nodal force. Default: none. */
+  /** Bound on the residual's root mean square over the largest nodal force. Default: none, or 1e-6 with plasticity. */
   readonly residualTolerance?: number;
   /** To be met as well as the tolerances, unless the solution is exact to round-off. */
   readonly measure?: ConvergenceMeasure;
-  /** Default 1000. */
+  /** For each load step. Default 1000. */
   readonly maximumIterations?: number;
-  /** A displacement to start from. The model's own stored solution is not used unless it is given here. */
-  readonly start?: Float32Array | Float64Array;
+  /** A displacement or a state to start from. The model's own stored solution is not used unless it is given here. */
+  readonly start?: SolverState["displacement"] | SolverState;
+  /**
+   * Applies the load from zero in this many equal steps, and halves any that fails, six times at most.
+   * Default: one step, which is divided only to find the load at which an elastoplastic body collapses.
+   */
+  readonly steps?: number;
+  /** Elements whose plastic strain at the Gauss points is wanted, without the memory of the whole field. */
+  readonly probeElements?: Uint32Array;
   /**
    * Aborting it stops the solver after its present iteration, with a `NotConvergedError` that holds what a later solve
    * needs to go on. It has no effect in a page that is not cross-origin isolated.
@@ -105,39 +114,6 @@ export interface Probes {
   readonly plasticStrains?: Float32Array;
 }
 
-export interface DerivedFields extends Solution {
-  readonly probes: Probes;
-}
-
-export interface SolveResult extends DerivedFields {
-  readonly solver: SolverReport;
-  /** What the user should know although the solve succeeded, a sentence each. */
-  readonly warnings: readonly string[];
-}
-
-export interface CaseResult extends SolveResult {
-  /** Whether the set-up of the model before served this one too. */
-  readonly sharedSetUp: boolean;
-}
-
-export interface PlasticState {
-  /** The plastic strain so far: for each element, 8 Gauss points (in the order of its corners) of 6 components. */
-  readonly plasticStrain?: Float32Array | Float64Array;
-}
-
-/** Here `residualTolerance` is 1e-6 by default, `maximumIterations` is for each step, and `set` is no measure. */
-export interface PlasticOptions extends SolveOptions, PlasticState {
-  /**
-   * Applies the load from zero in this many equal steps, and halves any that fails, six times at most.
-   * Default: one step, which is divided only to find the load at which the body collapses.
-   */
-  readonly steps?: number;
-  /** The share of the load that `start` and `plasticStrain` already carry. Only the steps after it are taken. */
-  readonly carried?: number;
-  /** Elements whose plastic strain at the Gauss points is wanted, without the memory of the whole field. */
-  readonly probeElements?: Uint32Array;
-}
-
 export interface LoadStep {
   /** The share of the load carried. */
   readonly loadFactor: number;
@@ -146,7 +122,24 @@ export interface LoadStep {
   readonly probes: Probes;
 }
 
-export interface PlasticResult extends SolveResult {
-  /** Every step taken; the last has the whole load. */
+/** What a solve starts from, and what a stopped one leaves. All fields follow from it. */
+export interface SolverState {
+  /** x, y, z of each node, mm. */
+  readonly displacement: Float32Array | Float64Array;
+  /** For each element, 8 Gauss points (in the order of its corners) of 6 components. Absent if nothing has yielded. */
+  readonly plasticStrain?: Float32Array | Float64Array;
+  /** The load steps that led here. A solve takes only those that are left. */
+  readonly path?: readonly LoadStep[];
+}
+
+/** The fields that were asked for, and how they were reached. */
+export interface SolveResult extends Solution {
+  readonly probes: Probes;
+  /** Each load step of an elastoplastic solve; the last has the whole load. Empty for a linear one. */
   readonly path: readonly LoadStep[];
+  readonly solver: SolverReport;
+  /** What the user should know although the solve succeeded, a sentence each. */
+  readonly warnings: readonly string[];
+  /** In `solveAll`, whether the set-up of the model before served this one too. */
+  readonly sharedSetUp: boolean;
 }

@@ -1,5 +1,7 @@
 /* Stopping a job so that its next run can go on. */
+
 import { NotConvergedError } from "../engine/errors.js";
+import type { SolverState } from "../engine/types.js";
 import { TrabeculaError } from "../model/errors.js";
 
 export interface Interruptible {
@@ -17,6 +19,6 @@ export class InterruptedError extends TrabeculaError {
   readonly reason = "interrupted";
 }
 
-export function isInterruptedSolve(error: unknown): error is NotConvergedError & { displacement: Float64Array } {
+export function isInterruptedSolve(error: unknown): error is NotConvergedError & { state: SolverState } {
   return error instanceof NotConvergedError && error.reason === "interrupted";
 }

@@ -53,8 +53,7 @@ export function warnOfImbalance(model: Model, name: string | undefined, warn: Wa
 
 /** Faim does not mark a solve that stopped short. Its plastic strain gives residuals that are only approximate. */
 function isLinearByFaim(model: Model): boolean {
-  const last = model.history?.match(/ by n88solver_.*/g)?.at(-1);
-  return last?.includes("(Trabecula)") === false && !solutionFieldNames(model).includes("PlasticStrain");
+  return model.solution?.isFaims === true && !solutionFieldNames(model).includes("PlasticStrain");
 }
 
 /** For exports and the viewer: a solution that Faim left out of balance gets the mark that ours would have. */

@@ -102,6 +102,18 @@ export function isElastoplastic({ type }: MaterialDefinition): boolean {
   return !type.startsWith("Linear");
 }
 
+/** Used or not. */
+export function hasElastoplasticMaterial({ materials }: { readonly materials: MaterialTable }): boolean {
+  return [...materials.values()].some(isElastoplastic);
+}
+
+/** The same materials, with no yield. */
+export function elasticMaterials(materials: MaterialTable): MaterialTable {
+  const elastic = (definition: MaterialDefinition): MaterialDefinition =>
+    isElastoplastic(definition) ? ({ ...definition, type: "LinearIsotropic" } as MaterialDefinition) : definition;
+  return new Map(Array.from(materials, ([id, definition]) => [id, elastic(definition)]));
+}
+
 /** Where entry (i, j) of a symmetric 6 x 6 matrix lies among the 21 of its upper triangle. */
 export function packedIndex(i: number, j: number): number {
   return i <= j ? (j * (j + 1)) / 2 + i : (i * (i + 1)) / 2 + j;

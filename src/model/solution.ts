@@ -31,6 +31,8 @@ export interface Solution {
   readonly gaussPointFields?: ReadonlyMap<string, GaussPointField>;
   /** Set where a solve failed or the model has changed since: the fields are fit only to start a solve from. */
   readonly unconverged?: boolean;
+  /** Set if Faim's solver made it. That leaves no mark when it stops short, and has its own order of Gauss points. */
+  readonly isFaims?: boolean;
 }
 
 /** The model holds no solution that may be reported. */

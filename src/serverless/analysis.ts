@@ -1,10 +1,10 @@
 /* The entry point of the thread that analyses uploads. */
 import { NoLoadPathError, NotConvergedError, OutOfMemoryError, ThreadFailedError } from "../engine/errors.js";
 import { usefulThreads } from "../engine/team.js";
-import { solvePrepared } from "../jobs/analyze/analyze.js";
 import { estimateSolve } from "../jobs/analyze/memory.js";
 import type { AnalyzeOptionValues } from "../jobs/analyze/options.js";
 import { type PreparedAnalysis, prepareAnalysis } from "../jobs/analyze/prepare.js";
+import { solvePrepared } from "../jobs/analyze/solve.js";
 import { WrongModelError } from "../model/doubts.js";
 import { TrabeculaError } from "../model/errors.js";
 import { freeArray } from "../platform/free-array.js";

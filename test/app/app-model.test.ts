@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { evaluateSolution } from "../../src/analysis/checker/evaluate.js";
 import { modelToStore } from "../../src/app/worker/stored-model.js";
 import { sampleImage } from "../../src/image/sample.js";
-import { solvePrepared } from "../../src/jobs/analyze/analyze.js";
 import { prepareAnalysis } from "../../src/jobs/analyze/prepare.js";
+import { solvePrepared } from "../../src/jobs/analyze/solve.js";
 
 test("the model that the app saves is solved on to the residual that n88evaluate judges", async () => {
   // A small model would be solved to round-off at once.

@@ -1,7 +1,7 @@
 // What only the WebGPU engine has. vitest.config.mjs runs the solver's own tests on it as well.
 import { afterEach, describe, expect, vi } from "vitest";
 import { hommingaMaterials, homogeneousMaterials, materialArray } from "../../src/build/materials/tables.js";
-import { meshImage, sampleImage, solve, solvePlastic, standardTest } from "../../src/index.js";
+import { meshImage, sampleImage, solve, standardTest } from "../../src/index.js";
 import { testOnGpu } from "../support/gpu.js";
 import { boneLaw, pointLoadedModel } from "../support/hinged.js";
 import { largestDifference, solveSingular } from "../support/plain-solver.js";
@@ -142,7 +142,7 @@ describe("on a small piece of bone", async () => {
 
   testOnGpu("an elastoplastic solve gives the CPU's reaction", async () => {
     useGpu({ checksBounds: false });
-    const { cpu, gpu } = await onBoth(yielding, {}, solvePlastic);
+    const { cpu, gpu } = await onBoth(yielding, {}, solve);
     expect(gpu.path[0].yieldedElements).toBeGreaterThan(0.2 * mesh.elements.count);
     expect(relativeError(reaction(gpu), reaction(cpu))).toBeLessThan(1e-5);
   });
@@ -150,7 +150,7 @@ describe("on a small piece of bone", async () => {
   testOnGpu.each([
     ["linear", 1, model, solve, 1e-9],
     ["linear", 6, model, solve, 1e-9],
-    ["elastoplastic", 4, yielding, solvePlastic, 1e-3],
+    ["elastoplastic", 4, yielding, solve, 1e-3],
   ])("a %s job whose device is lost at submission %i ends on the CPU", async (_, lostAtSubmission, job, run, bound) => {
     useGpu({ lostAtSubmission });
     const [cpu, rescued] = await Promise.all([run(job), run(job, { engine: "webgpu" })]);

@@ -11,7 +11,6 @@ import {
   OutOfMemoryError,
   solve,
   solveModel,
-  solvePlastic,
   standardTest,
   ThreadFailedError,
   TrabeculaError,
@@ -118,7 +117,7 @@ describe.each([4, 32])("around a cube of %i voxels a side", (n) => {
       const place = `(${n + 1}, ${row + 1}, ${n + 1}) mm turning, as it hangs on an edge or a corner`;
       await expectRefusal(model, UnsupportedLoadError, place);
       const plastic = { ...model, materials: new Map([[127, { ...BONE, type: "VonMisesIsotropic", Y: 50 }]]) };
-      expect((await failureOf(solvePlastic(plastic, QUICK))).position).toEqual([n + 1, row + 1, n + 1]);
+      expect((await failureOf(solve(plastic, QUICK))).position).toEqual([n + 1, row + 1, n + 1]);
     });
 
     test("a displacement turns it without any force", async () => {

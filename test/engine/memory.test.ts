@@ -6,7 +6,7 @@ import { standardTest } from "../../src/build/tests/standard-tests.js";
 import { requireRoom, wantsWideMemory } from "../../src/engine/fit.js";
 import { bodyInputs, loadInputs, requestInputs } from "../../src/engine/job.js";
 import { estimateMemory } from "../../src/engine/memory.js";
-import { deriveFields, solve, solvePlastic } from "../../src/engine/solve.js";
+import { deriveFields, solve } from "../../src/engine/solve.js";
 import { meshImage } from "../../src/image/mesh.js";
 import { coresOf, memoryLimitOf } from "../../src/platform/resources.js";
 import { imageOf } from "../support/shapes.js";
@@ -33,7 +33,7 @@ describe("the estimate is within 15 % of the solver's memory", () => {
   test.each([...cases, ["sparse", 1, "solve_plastic"]])("%s, %i materials, %s", async (shape, kinds, entry) => {
     const model = await modelOf(shape, kinds);
     const options = { threads: 2, maximumIterations: 1 };
-    const { solver } = await (entry === "solve" ? solve : solvePlastic)(model, options).catch((error) => error);
+    const { solver } = await solve(model, options).catch((error) => error);
     const inputs = { ...bodyInputs(model), ...loadInputs(model), ...requestInputs(model, options, false) };
     const { solverBytes } = estimateMemory(model.mesh, { entry, threads: 2, cases: [inputs] });
     expect(Math.abs(solverBytes / solver.peakBytes - 1)).toBeLessThan(0.15);
@@ -109,7 +109,7 @@ describe("refusal", () => {
     vi.stubEnv("SLURM_MEM_PER_NODE", "20");
     const message = /needs about .* SLURM job allows 20 MiB\. Ask for more with --mem/;
     await expect(solve(model)).rejects.toThrow(message);
-    await expect(solvePlastic(model)).rejects.toThrow(message);
+    await expect(solve(model)).rejects.toThrow(message);
     await expect(deriveFields(model, new Float64Array(3 * model.mesh.nodes.count))).rejects.toThrow(message);
   });
 });

@@ -8,7 +8,7 @@ import { deriveFields } from "../../src/engine/solve.js";
 import { meshImage } from "../../src/image/mesh.js";
 import { sampleImage } from "../../src/image/sample.js";
 import { forEachPoint } from "../../src/model/occupancy.js";
-import { isOnGpu, solve, solvePlastic, test } from "../support/engine.js";
+import { isOnGpu, solve, test } from "../support/engine.js";
 import { largestDifference } from "../support/plain-solver.js";
 import { imageOf, relativeError } from "../support/shapes.js";
 
@@ -40,7 +40,7 @@ describe("one element yields at the closed-form load", async () => {
       );
       model.constraints = new Map([["shear", { type: "displacement", nodes, senses, values }]]);
     }
-    const solution = await solvePlastic(model);
+    const solution = await solve(model);
     const component = kind === "shear" ? 5 : 2;
     return [element(solution, "Stress")[component], element(solution, "PlasticStrain")[component]];
   }
@@ -93,15 +93,15 @@ describe.skipIf(isOnGpu)("the cantilever of Faim's manual", async () => {
     [14.5, 0.67, 0.002],
     [15, 0.756, 0.01],
   ])("under %f N deflects %f mm", async (newtons, expected, tolerance) => {
-    const solution = await solvePlastic(loaded(newtons), { probeNodes: tip, fields: [] });
+    const solution = await solve(loaded(newtons), { probeNodes: tip, fields: [] });
     expect(relativeError(deflection(solution), expected)).toBeLessThan(tolerance);
   });
 
   test("keeps 0.0874 mm when unloaded from 14.5 N", async () => {
-    const bent = await solvePlastic(loaded(14.5));
+    const bent = await solve(loaded(14.5));
     const from = { start: node(bent, "Displacement"), plasticStrain: plasticStrainOf(bent), probeNodes: tip };
-    expect(relativeError(deflection(await solvePlastic(loaded(12), from)), 0.5696)).toBeLessThan(0.002);
-    expect(relativeError(deflection(await solvePlastic(clamped, from)), 0.0874)).toBeLessThan(0.01);
+    expect(relativeError(deflection(await solve(loaded(12), from)), 0.5696)).toBeLessThan(0.002);
+    expect(relativeError(deflection(await solve(clamped, from)), 0.0874)).toBeLessThan(0.01);
   });
 
   test("deflects 0.4018 mm under 10 N in a linear solve, which warns", async () => {
@@ -123,7 +123,7 @@ test.each([undefined, 4])(
       { z: 0 },
     );
     const model = addElementLoad(held, "pull", "face_z1", { on: "z1", total: [0, 0, 300] });
-    const error = await solvePlastic(model, { steps }).catch((thrown) => thrown);
+    const error = await solve(model, { steps }).catch((thrown) => thrown);
     expect(error.reason).toBe("collapse");
     expect(error.message).toMatch(/beyond collapse.*last load carried was 6\d/);
     const shortfall = (50 * 4) / 300 - error.path.at(-1).loadFactor;
@@ -149,7 +149,7 @@ describe.skipIf(isOnGpu)("on porous bone", async () => {
     ["principal strain", homogeneousMaterials(mesh, PRINCIPAL)],
   ])("%s ends in balance and inside its surface, on any number of threads", async (_, materials) => {
     const model = compress(materials);
-    const [solution, other] = await Promise.all([1, 3].map((threads) => solvePlastic(model, { threads })));
+    const [solution, other] = await Promise.all([1, 3].map((threads) => solve(model, { threads })));
     expect(largestDifference(node(other, "Displacement"), node(solution, "Displacement"))).toBe(0);
     expect(solution.path[0].yieldedElements).toBeGreaterThan(0.2 * mesh.elements.count);
 
@@ -164,17 +164,14 @@ describe.skipIf(isOnGpu)("on porous bone", async () => {
     expect(Math.sqrt(forces.reduce((sum, force) => sum + force ** 2, 0) / forces.length)).toBeLessThan(1e-6 * largest);
 
     // A Gauss point outside its surface would flow again.
-    const again = await solvePlastic(model, { ...state, start: node(solution, "Displacement") });
+    const again = await solve(model, { ...state, start: node(solution, "Displacement") });
     expect(largestDifference(plasticStrainOf(again), state.plasticStrain)).toBeLessThan(1e-3);
   });
 
   test("load steps trace a curve that starts elastic and bends over", async () => {
     const model = compress(homogeneousMaterials(mesh, VON_MISES));
     const options = { probeNodes: model.nodeSets.get("face_z1"), fields: [] };
-    const [{ path }, { probes }] = await Promise.all([
-      solvePlastic(model, { ...options, steps: 8 }),
-      solve(model, options),
-    ]);
+    const [{ path }, { probes }] = await Promise.all([solve(model, { ...options, steps: 8 }), solve(model, options)]);
     expect(path.map(({ loadFactor }) => 8 * loadFactor)).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
     const secants = path.map((step) => totalZ(step.probes) / step.loadFactor / totalZ(probes));
     expect(secants[0]).toBeCloseTo(1, 5);
@@ -186,27 +183,17 @@ describe.skipIf(isOnGpu)("on porous bone", async () => {
     const [model, stop] = [compress(homogeneousMaterials(mesh, VON_MISES)), new AbortController()];
     const options = { probeNodes: model.nodeSets.get("face_z1"), fields: [], steps: 6 };
     const onProgress = ({ loadFactor }) => loadFactor > 0.7 && stop.abort();
-    const error = await solvePlastic(model, { ...options, interrupt: stop.signal, onProgress }).catch(
-      (thrown) => thrown,
-    );
+    const error = await solve(model, { ...options, interrupt: stop.signal, onProgress }).catch((thrown) => thrown);
     expect(error.reason).toBe("interrupted");
-    const from = {
-      start: error.displacement,
-      plasticStrain: error.plasticStrain,
-      carried: error.path.at(-1).loadFactor,
-    };
-    const [whole, rest] = await Promise.all([
-      solvePlastic(model, options),
-      solvePlastic(model, { ...options, ...from }),
-    ]);
-    const path = [...error.path, ...rest.path];
-    expect(path.map(({ loadFactor }) => loadFactor)).toEqual(whole.path.map(({ loadFactor }) => loadFactor));
+    const [whole, rest] = await Promise.all([solve(model, options), solve(model, { ...options, start: error.state })]);
+    expect(error.path.length).toBeGreaterThan(2);
+    expect(rest.path.map(({ loadFactor }) => loadFactor)).toEqual(whole.path.map(({ loadFactor }) => loadFactor));
     expect(relativeError(totalZ(rest.probes), totalZ(whole.probes))).toBeLessThan(1e-5);
   });
 
   test("with only linear materials the answer is the linear one", async () => {
     const model = compress(homogeneousMaterials(mesh, linear));
-    const [plastic, plain] = await Promise.all([solvePlastic(model), solve(model)]);
+    const [plastic, plain] = await Promise.all([solve(model, { steps: 1 }), solve(model)]);
     expect(largestDifference(node(plastic, "Displacement"), node(plain, "Displacement"))).toBeLessThan(1e-4);
     expect(plastic.path[0].yieldedElements).toBe(0);
   });

@@ -6,7 +6,7 @@ import { createModel } from "../../src/build/edit-model.js";
 import { addDisplacement, addElementLoad } from "../../src/build/loads/loads.js";
 import { faceSets } from "../../src/build/sets/face-sets.js";
 import { NotConvergedError } from "../../src/engine/errors.js";
-import { solvePlastic } from "../../src/engine/solve.js";
+import { solve } from "../../src/engine/solve.js";
 import { generateModel } from "../../src/faim/generator/generate.js";
 import { encodeAim } from "../../src/formats/aim/write.js";
 import { writeModel } from "../../src/formats/model-output.js";
@@ -173,7 +173,7 @@ test("loads that are no one motion still give the yielded fraction, and newtons 
 
 test("a stored plastic strain is set aside with a warning", async () => {
   const model = await generateModel(bar, uniaxial);
-  const { nodeFields, elementFields, gaussPointFields } = await solvePlastic(model);
+  const { nodeFields, elementFields, gaussPointFields } = await solve(model);
   const path = join(folder, "yielded.n88model");
   await writeModel(path, { ...model, solution: { nodeFields, elementFields, gaussPointFields } });
   const result = await analyze(path);

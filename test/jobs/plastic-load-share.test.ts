@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { analyze, meshImage, solvePlastic, standardTest } from "../../src/index.js";
+import { analyze, meshImage, solve, standardTest } from "../../src/index.js";
 import { imageOf } from "../support/shapes.js";
 
 const SPACING = [0.1, 0.2, 0.3];
@@ -33,11 +33,11 @@ test("columns that have yielded share the load as Y·A", async () => {
 test("the plastic strain of probed elements is that of the whole field", async () => {
   const model = await columns(tissue(100, 1000), tissue(10_000, 40));
   const probeElements = Uint32Array.of(7, 0, 29);
-  const { probes, gaussPointFields } = await solvePlastic(model, { probeElements });
+  const { probes, gaussPointFields } = await solve(model, { probeElements });
   const { values } = gaussPointFields.get("PlasticStrain");
   expect([...probes.plasticStrains]).toEqual(
     [...probeElements].flatMap((at) => [...values.subarray(48 * at, 48 * at + 48)]),
   );
   expect(probes.plasticStrains[2]).toBeLessThan(-1e-3);
-  await expect(solvePlastic(model, { probeElements: Uint32Array.of(30) })).rejects.toThrow("element 30 is not in");
+  await expect(solve(model, { probeElements: Uint32Array.of(30) })).rejects.toThrow("element 30 is not in");
 });

@@ -16,4 +16,4 @@ const onEngine = (run) => async (model, options) => {
   return result;
 };
 
-export const [solve, solveAll, solvePlastic] = [solver.solve, solver.solveAll, solver.solvePlastic].map(onEngine);
+export const [solve, solveAll] = [solver.solve, solver.solveAll].map(onEngine);

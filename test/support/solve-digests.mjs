@@ -14,7 +14,7 @@ const model = trabecula.standardTest(mesh, trabecula.homogeneousMaterials(mesh, 
 
 try {
   const linear = await trabecula.solve(model, options);
-  const plastic = await trabecula.solvePlastic(model, { ...options, steps: 2 });
+  const plastic = await trabecula.solve(model, { ...options, steps: 2 });
   const derived = await trabecula.deriveFields(model, linear.nodeFields.get("Displacement").values, options);
   const report = {
     bits: [linear, plastic, derived].map(digest),

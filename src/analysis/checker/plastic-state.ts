@@ -1,16 +1,11 @@
 // The plastic strain that a solution holds, in the form that the solver takes.
+import type { SolverState } from "../../engine/types.js";
 import { TrabeculaError, type Warn } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
 import { atGaussPoints } from "../../model/stored.js";
 import { elasticDisplacement, solutionFieldNames, storedDisplacement } from "./elastic-solution.js";
 import { balancedOrder } from "./gauss-order.js";
 import { type Reals, VALUES_PER_ELEMENT } from "./gauss-points.js";
-
-export interface Deformation {
-  readonly displacement: Reals;
-  /** Absent from an elastic solution. */
-  readonly plasticStrain?: Reals;
-}
 
 const NAME = "PlasticStrain";
 const UNIFORM =
@@ -44,17 +39,8 @@ function uniform(means: Reals): Float32Array {
   return gathered(means, 1, new Array(8).fill(0));
 }
 
-function wasSolvedByFaim({ history = "" }: Model): boolean {
-  return (
-    history
-      .match(/ by n88solver_spt.*/g)
-      ?.at(-1)
-      ?.includes("(Trabecula)") === false
-  );
-}
-
 function inOurOrder(model: Model, values: Reals, warn?: Warn): Reals {
-  if (!wasSolvedByFaim(model) || values.every((value) => value === 0)) return values;
+  if (!model.solution?.isFaims || values.every((value) => value === 0)) return values;
   const order = balancedOrder(model, storedDisplacement(model), values);
   if (order) return order.every((slot, point) => slot === point) ? values : gathered(values, 8, order);
   warn?.(`The plastic strain is Faim's, and equilibrium does not tell the order of its Gauss points. ${UNIFORM}`);
@@ -81,7 +67,7 @@ export function plasticStrainOf(model: Model, warn?: Warn): Reals | undefined {
 }
 
 /** All that a solution's stresses and forces follow from. */
-export function deformationOf(model: Model, warn?: Warn): Deformation {
+export function deformationOf(model: Model, warn?: Warn): SolverState {
   const displacement = storedDisplacement(model);
   const plasticStrain = plasticStrainOf(model, warn);
   return plasticStrain ? { displacement, plasticStrain } : { displacement: elasticDisplacement(model, warn) };

@@ -1,11 +1,11 @@
 /* From the files that were given to the one scan or model that they make up. */
 
-import { hasElastoplasticMaterial } from "../../faim/solver/solve.js";
 import type { ImageInput } from "../../formats/image.js";
 import { formatOf, openInput } from "../../formats/input.js";
 import { versionTag } from "../../jobs/file-names.js";
 import { withConvergenceMark } from "../../jobs/solved-model.js";
 import { collectWarnings, UsageError } from "../../model/errors.js";
+import { hasElastoplasticMaterial } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { counted } from "../../model/numbers.js";
 import type { Subject } from "../form-options.js";

@@ -1,5 +1,5 @@
 import { DEFAULT_TOLERANCE } from "../../engine/goal.js";
-import { deriveModel, hasElastoplasticMaterial, solveModel } from "../../faim/solver/solve.js";
+import { deriveModel, solveModel } from "../../faim/solver/solve.js";
 import { ANALYZE_OPTIONS } from "../../jobs/analyze/options.js";
 import type { AnalyzeControls, PreparedAnalysis } from "../../jobs/analyze/prepare.js";
 import { appendHistory, appendLog } from "../../model/history.js";
@@ -19,9 +19,7 @@ export async function modelToStore(
 ): Promise<Model> {
   const { nodeFields, gaussPointFields } = solution;
   const start = { nodeFields, elementFields: new Map(), gaussPointFields };
-  // Readers take the order of the Gauss points from the last line that names n88solver_spt.
-  const program = hasElastoplasticMaterial(model) ? "n88solver_spt's method in the app" : "the app";
-  const recorded = appendHistory({ ...model, solution: start }, `Analysed by ${program} ${VERSION} (Trabecula)`);
+  const recorded = appendHistory({ ...model, solution: start }, `Analysed by the app ${VERSION} (Trabecula)`);
   const solved = await solveModel(appendLog(recorded, formatSummary(result, ANALYZE_OPTIONS)), {
     convergence_tolerance: DEFAULT_TOLERANCE,
     threads,

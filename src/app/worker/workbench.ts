@@ -1,8 +1,8 @@
 /* One input, and all that is made of it. It lives in a worker: the page gets only numbers, faces and files. */
 import { encodeAim } from "../../formats/aim/write.js";
 import { sampleImage } from "../../image/sample.js";
-import { solvePrepared } from "../../jobs/analyze/analyze.js";
 import { type AnalyzeControls, type PreparedAnalysis, prepareAnalysis } from "../../jobs/analyze/prepare.js";
+import { solvePrepared } from "../../jobs/analyze/solve.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { meshExtent } from "../../model/mesh.js";
 import type { FieldName } from "../../model/solution.js";

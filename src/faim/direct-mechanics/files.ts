@@ -9,7 +9,7 @@ import { replaceModel } from "../../jobs/report-files.js";
 import { readSolvedModel, warnOfImbalance } from "../../jobs/solved-model.js";
 import { TrabeculaError, UsageError } from "../../model/errors.js";
 import { appendHistory, appendLog } from "../../model/history.js";
-import { isElastoplastic } from "../../model/material.js";
+import { hasElastoplasticMaterial } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import type { Solution } from "../../model/solution.js";
@@ -18,7 +18,8 @@ import type { EditedFile } from "../../platform/edit.js";
 import { adapterText } from "../../reports/adapter.js";
 import { storeModel } from "../model-file.js";
 import { openToSolve, readToSolve, requireConverged, requireNothingLost } from "../solver/file.js";
-import { deriveModel, type SolveAttempt } from "../solver/solve.js";
+import type { ModelSolve } from "../solver/solve.js";
+import { deriveModel } from "../solver/solve.js";
 import { formatConfiguration } from "../text/configuration.js";
 import { banner, type ProgressLog, progressLog } from "../text/progress-log.js";
 import {
@@ -135,7 +136,7 @@ async function readCases(
       if (!hasUnitStrain(model, UNIT_STRAINS[index])) {
         throw new TrabeculaError(`its load is not a unit ${UNIT_STRAINS[index]} strain. ${REMEDY}`);
       }
-      if ([...materials.values()].some(isElastoplastic)) {
+      if (hasElastoplasticMaterial({ materials })) {
         throw new TrabeculaError(`it has an elastoplastic material, and direct mechanics is linear. ${REMEDY}`);
       }
       await use?.(model, path);
@@ -163,7 +164,7 @@ async function solveFiles(models: readonly Model[] | undefined, job: FileJob): P
     job.step(`Calling solver on ${paths[index]}`);
     return models?.[index] ?? readToSolve(files[index], { onWarning });
   };
-  const store = async (attempt: SolveAttempt, index: number): Promise<void> => {
+  const store = async (attempt: ModelSolve, index: number): Promise<void> => {
     await requireConverged(files[index], attempt, { onWarning });
     const model = await deriveModel(attempt.model, { threads, signal, onWarning });
     await storeModel(files[index], model, { onWarning });

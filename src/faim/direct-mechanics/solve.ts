@@ -31,7 +31,8 @@ import type { Model } from "../../model/model.js";
 import { AXES, type Vec3 } from "../../model/vector.js";
 import { givenNames, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import { withDerivedFields } from "../missing-fields.js";
-import { attemptSolve, type SolveAttempt } from "../solver/solve.js";
+import type { ModelSolve } from "../solver/solve.js";
+import { attemptSolve } from "../solver/solve.js";
 import { DIRECT_MECHANICS_OPTIONS } from "./options.js";
 
 type Values = OptionValues<typeof DIRECT_MECHANICS_OPTIONS>;
@@ -144,7 +145,7 @@ function solvingTogether(models: readonly Model[]): typeof solve {
  */
 export async function solveCases(
   modelAt: (index: number) => Model | Promise<Model>,
-  onAttempt: (attempt: SolveAttempt, index: number) => Promise<void>,
+  onAttempt: (attempt: ModelSolve, index: number) => Promise<void>,
   { threads, engine, signal, interrupt, onProgress, warn }: Job,
   built: readonly Model[] = [],
 ): Promise<void> {
@@ -190,7 +191,7 @@ export async function directMechanics(
   return namingFile(input, async () => {
     const models = await buildModels(input, job);
     const stresses: number[][] = [];
-    const keepStress = async ({ model, failure }: SolveAttempt): Promise<void> => {
+    const keepStress = async ({ model, failure }: ModelSolve): Promise<void> => {
       if (failure) throw failure;
       stresses.push(await stressOf(model, job));
     };

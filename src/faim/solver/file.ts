@@ -16,7 +16,6 @@ import {
   fittingSolver,
   lostFields,
   type ModelSolve,
-  type SolveAttempt,
   type SolveModelOptions,
   type SolverName,
   type StepControls,
@@ -60,7 +59,7 @@ export function readToSolve(file: EditedFile, { restart, onWarning }: SolveModel
 }
 
 /** If the solve failed, stores its iterate and rejects. */
-export async function requireConverged(file: EditedFile, attempt: SolveAttempt, controls: StepControls): Promise<void> {
+export async function requireConverged(file: EditedFile, attempt: ModelSolve, controls: StepControls): Promise<void> {
   const { model, failure } = attempt;
   if (!failure) return;
   await storeModel(file, model, controls);

@@ -7,7 +7,7 @@ import { chooseEngine } from "../../jobs/engine-choice.js";
 import { beside, withoutFolder } from "../../jobs/file-names.js";
 import { analysisFileOf, replaceModel, saveReport } from "../../jobs/report-files.js";
 import { TrabeculaError, warnOnConsole } from "../../model/errors.js";
-import { isMaterialArray } from "../../model/material.js";
+import { hasElastoplasticMaterial, isMaterialArray } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import { type EditedFile, SavedAsideError } from "../../platform/edit.js";
@@ -23,7 +23,6 @@ import { PROCESS_OPTIONS } from "./process-options.js";
 import {
   attemptSolve,
   deriveModel,
-  hasElastoplasticMaterial,
   type ModelSolve,
   type SolveModelOptions,
   type SolverName,

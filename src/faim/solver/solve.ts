@@ -1,29 +1,23 @@
 // The solver and the field calculator as Faim has them: from a model to the same model with more in it.
+
 import { solutionFieldNames } from "../../analysis/checker/elastic-solution.js";
 import { evaluateSolution } from "../../analysis/checker/evaluate.js";
-import type { Reals } from "../../analysis/checker/gauss-points.js";
 import { deformationOf, elementMeans, plasticStrainOf } from "../../analysis/checker/plastic-state.js";
 import { type FailureReason, NotConvergedError } from "../../engine/errors.js";
 import { DEFAULT_TOLERANCE } from "../../engine/goal.js";
-import { deriveFields, solve, solvePlastic } from "../../engine/solve.js";
-import type { SolveOptions, SolveProgress, SolverReport } from "../../engine/types.js";
+import { deriveFields, solve } from "../../engine/solve.js";
+import type { SolveProgress, SolverReport, SolverState } from "../../engine/types.js";
 import type { Interruptible } from "../../jobs/interruption.js";
+import type { Warn } from "../../model/errors.js";
 import { TrabeculaError, warnOnConsole } from "../../model/errors.js";
 import { appendHistory, appendLog } from "../../model/history.js";
-import { isElastoplastic } from "../../model/material.js";
+import { elasticMaterials, hasElastoplasticMaterial, isElastoplastic } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import type { FieldName, Solution } from "../../model/solution.js";
 import { atGaussPoints } from "../../model/stored.js";
 import { VERSION } from "../../model/version.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
-import {
-  derivedFieldsHeading,
-  PROGRESS_HEADING,
-  progressLine,
-  type SolverSettings,
-  solverHeading,
-  solverSummary,
-} from "./log.js";
+import { derivedFieldsHeading, PROGRESS_HEADING, progressLine, solverHeading, solverSummary } from "./log.js";
 import { DERIVE_OPTIONS, type SOLVER_OPTIONS } from "./options.js";
 import { solverSettings } from "./settings.js";
 
@@ -58,26 +52,14 @@ export type DeriveModelOptions = OptionValues<typeof DERIVE_OPTIONS> & StepContr
 export interface ModelSolve {
   readonly model: Model;
   readonly solver: SolverReport;
-}
-
-/** With a `failure`, the model holds the last iterate, marked unconverged. */
-export interface SolveAttempt extends ModelSolve {
+  /** If it is set, the model holds the last iterate, marked unconverged. */
   readonly failure?: NotConvergedError;
 }
-
-interface Outcome extends Omit<SolveAttempt, "model"> {
-  readonly solution: Solution;
-  readonly yieldedElements?: number;
-}
-
-type Run = Pick<SolveModelOptions, "signal" | "interrupt" | "onProgress"> & {
-  readonly warn: (message: string) => void;
-};
 
 const SECONDS_BETWEEN_LINES = 1;
 const WORTH_CONTINUING: readonly FailureReason[] = ["iterationLimit", "stagnation", "interrupted"];
 
-function stateOf(displacement: Reals, plasticStrain?: Reals): Solution {
+function solutionOf({ displacement, plasticStrain }: SolverState): Solution {
   const nodeFields = new Map([["Displacement", { components: 3, values: displacement }]]);
   if (!plasticStrain) return { nodeFields, elementFields: new Map() };
   // A new view, not a copy: a writer takes a solution that shares an array with the one read to be that one.
@@ -86,58 +68,20 @@ function stateOf(displacement: Reals, plasticStrain?: Reals): Solution {
 }
 
 /** Rounding adds to the residual. It is never allowed past the default bound, however loose the tolerance. */
-function inSinglePrecision(model: Model, solved: Solution, tolerance: number, { warn }: Run): Solution {
+function inSinglePrecision(model: Model, solved: Solution, tolerance: number, warn: Warn): Solution {
   const values = new Float32Array(solved.nodeFields.get("Displacement")?.values as Float64Array);
-  const solution = { ...solved, nodeFields: stateOf(values).nodeFields };
-  // Without the history, which may still tell of Faim's order of Gauss points.
-  const { rmsErrorOverMaxForce } = evaluateSolution({ ...model, solution, history: undefined }).residuals;
+  const solution = { ...solved, nodeFields: solutionOf({ displacement: values }).nodeFields };
+  const { rmsErrorOverMaxForce } = evaluateSolution({ ...model, solution }).residuals;
   if (rmsErrorOverMaxForce <= Math.min(tolerance, DEFAULT_TOLERANCE)) return solution;
   warn("Single precision cannot hold this solution to the tolerance, so it is stored in double precision.");
   return solved;
 }
 
-async function solveStep(
-  model: Model,
-  settings: SolverSettings,
-  run: Run,
-  solveLinear: typeof solve,
-): Promise<Outcome> {
-  const { isPlastic, restart, precision, threads, tolerance, measure, maximumIterations } = settings;
-  const before = isPlastic && !restart ? plasticStrainOf(model, run.warn) : undefined;
-  // The bound on the energy error keeps its default, so no tolerance can loosen the accuracy.
-  const options: SolveOptions = {
-    residualTolerance: tolerance,
-    measure,
-    maximumIterations,
-    threads,
-    ...settings.engineOptions,
-    start: restart ? undefined : model.solution?.nodeFields.get("Displacement")?.values,
-    signal: run.signal,
-    interrupt: run.interrupt,
-    onProgress: run.onProgress,
-  };
-  try {
-    const { nodeFields, gaussPointFields, solver, warnings, path } = isPlastic
-      ? await solvePlastic(model, { ...options, plasticStrain: before, fields: ["Displacement", "PlasticStrain"] })
-      : { ...(await solveLinear(model, { ...options, fields: ["Displacement"] })), path: [] };
-    for (const warning of warnings) run.warn(warning);
-    const displacement = nodeFields.get("Displacement")?.values as Float64Array;
-    const solved = stateOf(displacement, gaussPointFields?.get("PlasticStrain")?.values);
-    const solution = precision === "single" ? inSinglePrecision(model, solved, tolerance, run) : solved;
-    return { solution, solver, yieldedElements: path.at(-1)?.yieldedElements };
-  } catch (error) {
-    if (!(error instanceof NotConvergedError && error.displacement)) throw error;
-    // After a breakdown or a collapse, or under a part of the load, the iterate is worth less than what the model holds.
-    if (!WORTH_CONTINUING.includes(error.reason) || error.path.length > 0) throw error;
-    // With the plastic strain from before it, the next run goes on with the same step.
-    const solution = { ...stateOf(error.displacement, before), unconverged: true };
-    return { solution, solver: error.solver, failure: error };
-  }
-}
-
-/** Used or not, as Faim has it. */
-export function hasElastoplasticMaterial({ materials }: Model): boolean {
-  return [...materials.values()].some(isElastoplastic);
+/** After a breakdown or a collapse, or under a part of the load, an iterate is worth less than what the model holds. */
+function keepIterate(error: unknown): NotConvergedError {
+  const isWorthIt = error instanceof NotConvergedError && WORTH_CONTINUING.includes(error.reason);
+  if (isWorthIt && error.displacement && error.path.length === 0) return error;
+  throw error;
 }
 
 export function fittingSolver(model: Model): SolverName {
@@ -172,11 +116,7 @@ function progressTable(print: (text: string) => void): { add(progress: SolveProg
 }
 
 /** As `solveModel`, but an iterate that is worth continuing from comes back beside its failure. */
-export async function attemptSolve(
-  model: Model,
-  options: SolveModelOptions = {},
-  solveLinear = solve,
-): Promise<SolveAttempt> {
+export async function attemptSolve(model: Model, options: SolveModelOptions = {}, engine = solve): Promise<ModelSolve> {
   const fitting = fittingSolver(model);
   const {
     program = fitting,
@@ -196,26 +136,47 @@ export async function attemptSolve(
   const heading = solverHeading(program, model, settings);
   onText?.(heading);
   const table = progressTable((text) => onText?.(text));
-  const observe = (progress: SolveProgress): void => {
-    table.add(progress);
-    onProgress?.(progress);
-  };
-  const { solution, solver, failure, yieldedElements } = await solveStep(
-    model,
-    settings,
-    {
-      signal,
-      interrupt,
-      onProgress: observe,
-      warn,
+  const { restart, tolerance, measure, maximumIterations, threads } = settings;
+  const plasticStrain = isPlastic && !restart ? plasticStrainOf(model, warn) : undefined;
+  const asElastic = isPlastic ? undefined : [...model.materials.values()].find(isElastoplastic);
+  // The bound on the energy error keeps its default, so no tolerance can loosen the accuracy.
+  const outcome = await engine(asElastic ? { ...model, materials: elasticMaterials(model.materials) } : model, {
+    residualTolerance: tolerance,
+    measure,
+    maximumIterations,
+    threads,
+    ...settings.engineOptions,
+    fields: isPlastic ? ["Displacement", "PlasticStrain"] : ["Displacement"],
+    start: restart ? undefined : model.solution?.nodeFields.get("Displacement")?.values,
+    plasticStrain,
+    signal,
+    interrupt,
+    onProgress(progress) {
+      table.add(progress);
+      onProgress?.(progress);
     },
-    solveLinear,
-  );
+  }).catch(keepIterate);
   table.finish();
+  const { solver, path } = outcome;
+  const failure = outcome instanceof NotConvergedError ? outcome : undefined;
+  let solution: Solution;
+  if (outcome instanceof NotConvergedError) {
+    // With the plastic strain from before it, the next run goes on with the same step.
+    solution = {
+      ...solutionOf({ displacement: outcome.displacement as Float64Array, plasticStrain }),
+      unconverged: true,
+    };
+  } else {
+    if (asElastic) warn(`Material "${asElastic.name}" is elastoplastic, but this linear solve treats it as elastic.`);
+    for (const warning of outcome.warnings) warn(warning);
+    const displacement = outcome.nodeFields.get("Displacement")?.values as Float64Array;
+    solution = solutionOf({ displacement, plasticStrain: outcome.gaussPointFields?.get("PlasticStrain")?.values });
+    if (settings.precision === "single") solution = inSinglePrecision(model, solution, tolerance, warn);
+  }
   const summary = solverSummary(solver, {
     failure: failure?.reason,
     isPlastic,
-    yieldedElements,
+    yieldedElements: path.at(-1)?.yieldedElements,
     beganOnGpu: settings.adapter !== undefined,
   });
   onText?.(summary);

@@ -4,7 +4,7 @@ import type { Field, FieldPlace, GaussPointField, Solution } from "../../model/s
 import { atGaussPoints, type NetcdfGroup, type NetcdfVariable } from "../../model/stored.js";
 import { claimAttribute, isNumeric, malformed, realsOf, takeNumbers } from "./items.js";
 import type { NetcdfReader } from "./netcdf-read.js";
-import { groupAt, groupsAt, valuesPerRow } from "./tree.js";
+import { groupAt, groupsAt, textOf, valuesPerRow } from "./tree.js";
 
 /** A solution with more fields is still the same one, as long as it has the same displacements. */
 export function solutionIdentity(solution: Solution): unknown {
@@ -55,11 +55,16 @@ export function readSolution(
   }
   const unconverged = Boolean(takeNumbers(group, "the solution", "Unconverged", 1)?.[0]);
   if (unconverged) claimAttribute(group, "Unconverged", 1);
+  // The format records the solver nowhere but in the history.
+  const lastSolver = textOf(file.root, "History")
+    ?.match(/ by n88solver_.*/g)
+    ?.at(-1);
   const solution: Solution = {
     nodeFields,
     elementFields,
     ...(gaussPointFields.size > 0 && { gaussPointFields }),
     ...(unconverged && { unconverged }),
+    ...(lastSolver?.includes("(Trabecula)") === false && { isFaims: true }),
   };
   group.claim = { source: solutionIdentity(solution) };
   return { solution, skippedFields };

@@ -1,21 +1,13 @@
-import { type LoadedBone, loadedBone } from "../../analysis/failure/islands.js";
-import { planLoadSharing } from "../../analysis/response/load-share.js";
-import { elementField } from "../../analysis/statistics.js";
-import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { namingFile } from "../../formats/files.js";
 import type { ImageOrModel } from "../../formats/input.js";
-import type { FieldName, Solution } from "../../model/solution.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import type { AnalysisResult } from "../../reports/result.js";
 import type { Interruptible } from "../interruption.js";
-import { SOLVE_ENDS, SOLVE_STARTS } from "./job.js";
-import { analyzeLinear } from "./linear.js";
 import type { AnalyzeOptionValues, OutputOptions } from "./options.js";
 import { planOutput } from "./output.js";
-import { analyzePlastic } from "./plastic.js";
-import { type AnalyzeControls, type PreparedAnalysis, prepareAnalysis } from "./prepare.js";
-import { resultOf } from "./result.js";
-import { MEAN_FIELDS, probedEnds, type Resumption } from "./solve.js";
+import { type AnalyzeControls, prepareAnalysis } from "./prepare.js";
+import type { SolveControls } from "./solve.js";
+import { solvePrepared } from "./solve.js";
 
 export type { AnalyzeProgress } from "./prepare.js";
 
@@ -26,65 +18,6 @@ export type AnalyzeOptions = AnalyzeOptionValues &
     /** Called if the analysis goes on from a checkpoint in `out`. */
     readonly onResume?: () => void;
   };
-
-export interface SolveControls extends AnalyzeControls, Interruptible {
-  /** What the solution must have besides StrainEnergyDensity and VonMisesStress. */
-  readonly fields?: readonly FieldName[];
-}
-
-async function solveFrom(
-  prepared: PreparedAnalysis,
-  resumption: Resumption,
-  controls: SolveControls,
-): Promise<AnalysisDetail> {
-  const { signal, interrupt, onProgress, onWarning, fields = [] } = controls;
-  const { model, loading, settings, grid, capIds, labels, loadedNodes } = prepared;
-  const warnings = [...prepared.warnings];
-  const isShared = loading?.kind === "translation" || loading?.kind === "force";
-  const sharing = isShared
-    ? planLoadSharing(prepared, loadedNodes, TEST_FRAMES[settings.test_axis ?? "z"].z)
-    : undefined;
-  const ends = probedEnds(loadedNodes, sharing);
-  let tissue: LoadedBone | undefined;
-  const loadedBoneOf = (solution: Solution): LoadedBone => {
-    tissue ??= prepared.isOneRegion
-      ? { elements: prepared.bone.elements, islandElements: 0 }
-      : loadedBone(model, [elementField(solution, "StrainEnergyDensity")], prepared.bone.elements);
-    return tissue;
-  };
-  const warn = (warning: string): void => {
-    warnings.push(warning);
-    onWarning?.(warning);
-  };
-  const { solution, response } = await (settings.steps ? analyzePlastic : analyzeLinear)({
-    ...prepared,
-    loadedBoneOf,
-    ...resumption,
-    ends,
-    fields: [...new Set([...MEAN_FIELDS, ...fields])],
-    signal,
-    interrupt,
-    warn,
-    onProgress: (progress) =>
-      onProgress?.({ ...progress, fraction: SOLVE_STARTS + (SOLVE_ENDS - SOLVE_STARTS) * progress.fraction }),
-  });
-  const { solver, probes } = solution;
-  onProgress?.({ stage: "analysis", fraction: 1, iteration: solver.iterations, error: solver.estimatedError });
-  const loadShare = loading && sharing?.read(ends.read(probes), ends.readOthers(probes), loading.direction);
-  const result = resultOf(
-    prepared,
-    { solution, response: { ...response, loadShare: loadShare ?? null } },
-    loadedBoneOf(solution),
-    warnings,
-  );
-  prepared.compare?.(result).forEach(warn);
-  return { result, model, solution, loading, grid, capIds, tissue: tissue?.elements, labels, loadedNodes };
-}
-
-/** Solves what `prepareAnalysis` gave, which is left as it is. `onWarning` hears only the new warnings. */
-export function solvePrepared(prepared: PreparedAnalysis, controls: SolveControls = {}): Promise<AnalysisDetail> {
-  return solveFrom(prepared, {}, controls);
-}
 
 /** As `analyze`, but gives the model and its solution too, and writes no file. */
 export async function analyzeInDetail(
@@ -114,7 +47,7 @@ export async function analyze(input: ImageOrModel, options: AnalyzeOptions = {})
   for (const note of notes) rest.onWarning?.(note);
   const noted = { ...prepared, warnings: [...prepared.warnings, ...notes] };
   const controls = { ...rest, interrupt, fields: output.solverFields };
-  const detail = await namingFile(input, () => solveFrom(noted, resumption, controls));
+  const detail = await namingFile(input, () => solvePrepared(noted, controls, resumption));
   await output.write(detail, rest.signal);
   return detail.result;
 }

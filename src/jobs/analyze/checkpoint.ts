@@ -1,13 +1,26 @@
 /* What an interrupted analysis leaves in its folder, and how the next one takes it up. */
+
 import type { LoadResponse } from "../../analysis/response/response.js";
-import type { LoadStep } from "../../engine/types.js";
+import type { LoadStep, SolverState } from "../../engine/types.js";
 import { type Checkpoint, readCheckpoint, writeCheckpoint } from "../../formats/checkpoint.js";
 import { TrabeculaError, type Warn } from "../../model/errors.js";
 import { VERSION } from "../../model/version.js";
 import { isRegularFile } from "../../platform/files.js";
 import { hashOfText } from "../../platform/sha256.js";
 import type { PreparedAnalysis } from "./prepare.js";
-import type { SolveState } from "./solve.js";
+
+/** How far an interrupted analysis got. */
+export interface AnalysisState extends SolverState {
+  /** Of an elastoplastic analysis whose linear solve has ended. */
+  readonly elastic?: LoadResponse;
+}
+
+export interface Resumption {
+  /** Where to go on from. */
+  readonly earlier?: AnalysisState;
+  /** Saves the state of an interrupted solve, and says so in a sentence. */
+  readonly keep?: (state: AnalysisState) => Promise<string>;
+}
 
 interface Notes {
   readonly elastic?: LoadResponse;
@@ -22,8 +35,8 @@ export async function checkpointKey({ input, settings, model }: PreparedAnalysis
   return hashOfText(JSON.stringify([VERSION, hashes, byName, model.mesh.nodes.count]));
 }
 
-export function saveState(path: string, key: string, state: SolveState): Promise<void> {
-  const { displacement, plasticStrain = new Float32Array(0), elastic, steps = [] } = state;
+export function saveState(path: string, key: string, state: AnalysisState): Promise<void> {
+  const { displacement, plasticStrain = new Float32Array(0), elastic, path: steps = [] } = state;
   return writeCheckpoint<Notes>(path, {
     key,
     notes: { elastic, steps: steps.map(({ probes: _, ...step }) => step) },
@@ -31,13 +44,13 @@ export function saveState(path: string, key: string, state: SolveState): Promise
   });
 }
 
-function stateOf({ notes, arrays }: Checkpoint<Notes>): SolveState {
+function stateOf({ notes, arrays }: Checkpoint<Notes>): AnalysisState {
   const [displacement, plasticStrain, ...probed] = arrays as [Float64Array, Float32Array, ...Float64Array[]];
   return {
     displacement,
     plasticStrain: plasticStrain.length > 0 ? plasticStrain : undefined,
     elastic: notes.elastic,
-    steps: notes.steps.map((step, at) => ({
+    path: notes.steps.map((step, at) => ({
       ...step,
       probes: { displacements: probed[2 * at], forces: probed[2 * at + 1] },
     })),
@@ -45,7 +58,7 @@ function stateOf({ notes, arrays }: Checkpoint<Notes>): SolveState {
 }
 
 /** Undefined if there is no checkpoint, or with a warning if it cannot be trusted. */
-export async function loadState(path: string, key: string | undefined, warn: Warn): Promise<SolveState | undefined> {
+export async function loadState(path: string, key: string | undefined, warn: Warn): Promise<AnalysisState | undefined> {
   if (!(await isRegularFile(path))) return undefined;
   try {
     return stateOf(await readCheckpoint<Notes>(path, key ?? ""));

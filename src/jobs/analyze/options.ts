@@ -1,7 +1,7 @@
 import { CRITERION_OPTIONS, PISTOIA_OPTIONS } from "../../analysis/failure/options.js";
 import { ENGINE_OPTIONS } from "../../engine/options.js";
 import { UsageError, type Warn } from "../../model/errors.js";
-import { isElastoplastic } from "../../model/material.js";
+import { hasElastoplasticMaterial } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import type { AnalysisSettings } from "../../reports/result.js";
@@ -140,7 +140,7 @@ export function settingsFor(
   given: AnalyzeOptionValues,
   warn: Warn,
 ): AnalysisSettings {
-  const isPlastic = [...materials.values()].some(isElastoplastic);
+  const isPlastic = hasElastoplasticMaterial({ materials });
   if (!isPlastic && given.steps != null) {
     throw new UsageError(
       "steps needs an elastoplastic material, but all are linear. Leave it out, or give the bone a yield strength " +

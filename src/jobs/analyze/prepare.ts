@@ -13,7 +13,7 @@ import { openInput } from "../../formats/input.js";
 import { boneOf, withBoneStored } from "../../model/bone.js";
 import { doubtText } from "../../model/doubts.js";
 import { collectWarnings, TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
-import { isElastoplastic } from "../../model/material.js";
+import { hasElastoplasticMaterial } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { givenNames, pickOptions, resolveOptions } from "../../options/table.js";
 import type { LoadedNodes } from "../../reports/detail.js";
@@ -30,6 +30,7 @@ import { openMasks } from "../specimen/scan-masks.js";
 import { totalVolumeOf } from "../specimen/total-volume.js";
 import { unitWarnings } from "../specimen/unit-warnings.js";
 import type { Job, PreparedModel } from "./job.js";
+import { noLoadPath } from "./load-path.js";
 import {
   ANALYZE_OPTIONS,
   type AnalyzeOptionValues,
@@ -39,7 +40,6 @@ import {
   settingsFor,
   storedModelOptions,
 } from "./options.js";
-import { noLoadPath } from "./solve.js";
 
 export interface AnalyzeProgress extends Omit<SolveProgress, "stage"> {
   readonly stage: "read" | "mesh" | SolveProgress["stage"] | "analysis";
@@ -92,7 +92,7 @@ async function prepareStored(
       : "Add one with n88modelgenerator";
     throw new TrabeculaError(`The model has no load: no constraint moves or pushes it. ${remedy}.`);
   }
-  const usable = storedModelOptions([...model.materials.values()].some(isElastoplastic));
+  const usable = storedModelOptions(hasElastoplasticMaterial(model));
   const given = { ...pickOptions(usable, added as object), ...own } as AnalyzeOptionValues;
   const settings = settingsFor(model, resolveAnalyzeOptions(given).analysis, given, warn);
   if (givenNames(IMAGE_ONLY_OPTIONS, added).length > 0) {

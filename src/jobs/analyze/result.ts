@@ -2,8 +2,11 @@
 
 import type { LoadedBone } from "../../analysis/failure/islands.js";
 import { gaugeAxis } from "../../analysis/response/gauge.js";
+import type { YieldResponse } from "../../analysis/response/load-curve.js";
 import type { Loading } from "../../analysis/response/loading.js";
+import type { LoadResponse } from "../../analysis/response/response.js";
 import { elementField, fieldMean } from "../../analysis/statistics.js";
+import type { SolveResult } from "../../engine/types.js";
 import { valuesOfMarked } from "../../model/bone.js";
 import { meshExtent } from "../../model/mesh.js";
 import type { ElementFieldName } from "../../model/solution.js";
@@ -11,7 +14,6 @@ import { VERSION } from "../../model/version.js";
 import type { AnalysisResult, BoneMeasures } from "../../reports/result.js";
 import { hasDensityLaw, looksGreyScale } from "../specimen/image-doubts.js";
 import type { PreparedAnalysis } from "./prepare.js";
-import type { SolvedTask } from "./solve.js";
 
 export function describeMesh({ model: { mesh }, droppedVoxels }: PreparedAnalysis): AnalysisResult["mesh"] {
   const { elements, nodes, spacing } = mesh;
@@ -49,7 +51,8 @@ function boneMeasures(prepared: PreparedAnalysis, stiffness: number | null): Bon
 
 export function resultOf(
   prepared: PreparedAnalysis,
-  { solution, response }: SolvedTask,
+  solution: SolveResult,
+  response: LoadResponse & YieldResponse,
   tissue: LoadedBone,
   warnings: readonly string[],
 ): AnalysisResult {

@@ -1,108 +1,156 @@
-/* What the linear and the elastoplastic analysis share. */
+/* From a prepared model to its solution and its response to the load. */
 
-import type { YieldResponse } from "../../analysis/response/load-curve.js";
-import type { LoadSharing } from "../../analysis/response/load-share.js";
-import type { Loading } from "../../analysis/response/loading.js";
-import type { LoadedEnds, LoadedFace, LoadResponse } from "../../analysis/response/response.js";
-import { NoLoadPathError } from "../../engine/errors.js";
-import type { LoadStep, Probes, SolveOptions, SolveResult } from "../../engine/types.js";
-import type { EngineOptions } from "../../engine/webgpu/adapters.js";
-import type { Warn } from "../../model/errors.js";
-import type { Model } from "../../model/model.js";
-import type { FieldName } from "../../model/solution.js";
-import type { LoadedNodes } from "../../reports/detail.js";
-import type { AnalysisSettings } from "../../reports/result.js";
+import type { LoadedBone } from "../../analysis/failure/islands.js";
+import { loadedBone } from "../../analysis/failure/islands.js";
+import { PISTOIA_OPTIONS } from "../../analysis/failure/options.js";
+import { pistoiaApplies, pistoiaOf, tissueOf } from "../../analysis/failure/pistoia.js";
+import { NO_YIELD } from "../../analysis/response/load-curve.js";
+import { planLoadSharing } from "../../analysis/response/load-share.js";
+import { probedEnds } from "../../analysis/response/probed-ends.js";
+import type { LoadResponse } from "../../analysis/response/response.js";
+import { loadResponse, NO_RESPONSE } from "../../analysis/response/response.js";
+import { elementField } from "../../analysis/statistics.js";
+import { TEST_FRAMES } from "../../build/tests/frame.js";
+import { NotConvergedError } from "../../engine/errors.js";
+import { solve, totalCost } from "../../engine/solve.js";
+import type { SolveProgress, SolveResult, SolverReport } from "../../engine/types.js";
+import { collectWarnings } from "../../model/errors.js";
+import { elasticMaterials } from "../../model/material.js";
+import type { FieldName, Solution } from "../../model/solution.js";
+import { pickOptions, resolveOptions } from "../../options/table.js";
+import type { AnalysisDetail } from "../../reports/detail.js";
+import type { Interruptible } from "../interruption.js";
 import { isInterruptedSolve } from "../interruption.js";
+import type { Resumption } from "./checkpoint.js";
+import { SOLVE_ENDS, SOLVE_STARTS } from "./job.js";
+import { carriesLoad, noLoadPath } from "./load-path.js";
+import type { AnalyzeControls, PreparedAnalysis } from "./prepare.js";
+import { resultOf } from "./result.js";
+import type { CurveTask } from "./yield.js";
+import { notCarried, yieldResponse } from "./yield.js";
 
 export const MEAN_FIELDS = ["StrainEnergyDensity", "VonMisesStress"] as const;
 
-/** The loaded surface and the base, and how to find them in a solver's probes. */
-export interface ProbedEnds {
-  readonly topNodes: Uint32Array;
-  readonly probeNodes: Uint32Array;
-  readonly probeElements?: Uint32Array;
-  read(probes: Probes): LoadedEnds;
-  /** Those of the nodes and elements that were probed besides. */
-  readOthers(probes: Probes): Probes;
+/** The offset line rests on the stiffness, so that is solved well whatever the tolerance of the steps. */
+const STIFFNESS_GOAL = { tolerance: 1e-10, residualTolerance: 1e-6 };
+/** The load steps take about as long as this many linear solves, and one more each. */
+const PLASTIC_COST = 10;
+
+export interface SolveControls extends AnalyzeControls, Interruptible {
+  /** What the solution must have besides StrainEnergyDensity and VonMisesStress. */
+  readonly fields?: readonly FieldName[];
 }
 
-/** How far an interrupted analysis got. */
-export interface SolveState {
-  /** That of the last of `steps`, or with none the iterate of the solve that was under way. */
-  readonly displacement: Float64Array;
-  /** Of an elastoplastic analysis whose linear solve has ended. */
-  readonly elastic?: LoadResponse;
-  /** The load steps that were carried, and the plastic strain after them. */
-  readonly steps?: readonly LoadStep[];
-  readonly plasticStrain?: Float32Array;
+/** A solver's error after the state of an interrupted one was kept. `elastic` is the response that is known by then. */
+async function afterKeeping(error: unknown, { keep }: Resumption, elastic?: LoadResponse): Promise<unknown> {
+  if (keep && isInterruptedSolve(error)) error.message += ` ${await keep({ ...error.state, elastic })}`;
+  return error;
 }
 
-export interface Resumption {
-  /** Where to go on from. */
-  readonly earlier?: SolveState;
-  /** Saves the state of an interrupted solve, and says so in a sentence. */
-  readonly keep?: (state: SolveState) => Promise<string>;
-}
-
-export interface SolveTask extends Pick<SolveOptions, "threads" | "signal" | "interrupt" | "onProgress">, Resumption {
-  readonly model: Model;
-  readonly loading: Loading | undefined;
-  readonly settings: AnalysisSettings;
-  readonly capIds: readonly number[];
-  readonly ends: ProbedEnds;
-  /** To be solved for. They include the `MEAN_FIELDS`. */
-  readonly fields: readonly FieldName[];
-  readonly engineOptions: EngineOptions;
-  readonly warn: Warn;
-}
-
-export interface SolvedTask {
-  /** It has the `MEAN_FIELDS`. */
-  readonly solution: SolveResult;
-  readonly response: LoadResponse & YieldResponse;
-}
-
-export function probedEnds(
-  { top: topNodes, bottom: bottomNodes }: LoadedNodes,
-  besides?: Pick<LoadSharing, "probeNodes" | "probeElements">,
-): ProbedEnds {
-  const others = besides?.probeNodes ?? new Uint32Array(0);
-  const probeNodes = new Uint32Array(topNodes.length + bottomNodes.length + others.length);
-  probeNodes.set(topNodes);
-  probeNodes.set(bottomNodes, topNodes.length);
-  probeNodes.set(others, topNodes.length + bottomNodes.length);
-  const face = ({ forces, displacements }: Probes, nodes: Uint32Array, first: number): LoadedFace & Probes => {
-    const range = [3 * first, 3 * (first + nodes.length)];
-    return { nodes, forces: forces.subarray(...range), displacements: displacements.subarray(...range) };
-  };
-  return {
-    topNodes,
-    probeNodes,
-    probeElements: besides?.probeElements,
-    read: (probes) => ({ top: face(probes, topNodes, 0), bottom: face(probes, bottomNodes, topNodes.length) }),
-    readOthers: (probes) => ({ ...probes, ...face(probes, others, topNodes.length + bottomNodes.length) }),
-  };
-}
-
-/** Rejects with a solver's error, after keeping the state if that solver was interrupted. */
-export async function keepAndFail(
-  { keep }: SolveTask,
-  error: unknown,
-  { elastic, steps: before = [] }: Pick<SolveState, "elastic" | "steps"> = {},
-): Promise<never> {
-  if (keep && isInterruptedSolve(error)) {
-    const steps = [...before, ...error.path];
-    const plasticStrain = steps.length > 0 ? error.plasticStrain : undefined;
-    error.message += ` ${await keep({ displacement: error.displacement, elastic, steps, plasticStrain })}`;
+/** What scales the applied load to the failure load, or null if there is none. */
+function failureFactor(
+  { model, settings, warn }: CurveTask,
+  solution: Solution,
+  { elements }: LoadedBone,
+): number | null {
+  if (!pistoiaApplies(model)) {
+    warn("Pistoia's criterion is for linear isotropic and orthotropic materials, so there is no failure load.");
+    return null;
   }
-  throw error;
+  const criterion = resolveOptions(PISTOIA_OPTIONS, pickOptions(PISTOIA_OPTIONS, settings));
+  const { factor } = pistoiaOf(tissueOf(model, solution, elements), criterion);
+  if (Number.isFinite(factor)) return factor;
+  warn("Less than the critical volume is strained, so there is no failure load.");
+  return null;
 }
 
-export function noLoadPath({ test_axis }: AnalysisSettings): NoLoadPathError {
-  return new NoLoadPathError(
-    test_axis
-      ? `The model carries no load along ${test_axis}: no firm bone joins its two ends. ` +
-          "Check the segmentation and test_axis, and set connectivity_filter to on."
-      : "The model carries no load: no firm bone joins the loaded surface to a support. Check its constraints.",
-  );
+/**
+ * Solves what `prepareAnalysis` gave, which is left as it is. `onWarning` hears only the new warnings.
+ * An elastoplastic model is first solved as elastic, for its stiffness, and then loaded in steps.
+ */
+export async function solvePrepared(
+  prepared: PreparedAnalysis,
+  { signal, interrupt, onProgress, onWarning, fields = [] }: SolveControls = {},
+  resumption: Resumption = {},
+): Promise<AnalysisDetail> {
+  const { model, loading, settings, bone, loadedNodes, threads, engineOptions } = prepared;
+  const { steps, convergence_tolerance: tolerance, maximum_iterations: maximumIterations } = settings;
+  const { warnings, warn } = collectWarnings(onWarning, prepared.warnings);
+  const isShared = loading?.kind === "translation" || loading?.kind === "force";
+  const sharing = isShared
+    ? planLoadSharing(prepared, loadedNodes, TEST_FRAMES[settings.test_axis ?? "z"].z)
+    : undefined;
+  const ends = probedEnds(loadedNodes, sharing);
+  const task: CurveTask = { model, loading, settings, ends, warn };
+  const common = { threads, ...engineOptions, probeNodes: ends.probeNodes, signal, interrupt };
+  const report = (progress: SolveProgress, first: number, share: number): void =>
+    onProgress?.({
+      ...progress,
+      fraction: SOLVE_STARTS + (SOLVE_ENDS - SOLVE_STARTS) * (first + share * progress.fraction),
+    });
+  const responseTo = ({ probes }: SolveResult, factor: number | null = null): LoadResponse =>
+    loading ? loadResponse(model.mesh, loading, ends.read(probes), factor) : NO_RESPONSE;
+  const requireFirm = (response: LoadResponse): LoadResponse => {
+    if (loading && !carriesLoad(model, response)) throw noLoadPath(settings);
+    return response;
+  };
+
+  let { earlier: start } = resumption;
+  let elastic = start?.elastic;
+  const reports: SolverReport[] = [];
+  const elasticShare = steps && loading ? 1 / (1 + PLASTIC_COST + steps) : 0;
+  if (elasticShare > 0 && !elastic) {
+    const linear = await solve(
+      { ...model, materials: elasticMaterials(model.materials) },
+      {
+        ...common,
+        ...STIFFNESS_GOAL,
+        tolerance: Math.min(tolerance, STIFFNESS_GOAL.tolerance),
+        maximumIterations,
+        fields: [],
+        start,
+        onProgress: (progress) => progress.stage === "fields" || report(progress, 0, elasticShare),
+      },
+    ).catch(async (error: unknown) => Promise.reject(await afterKeeping(error, resumption)));
+    if (engineOptions.engine !== "cpu" && linear.solver.engine === "cpu") {
+      warn("The GPU could not finish the solve for the elastic stiffness, so the CPU did.");
+    }
+    [elastic, start] = [requireFirm(responseTo(linear)), undefined];
+    reports.push(linear.solver);
+  }
+
+  const solved = await solve(model, {
+    ...common,
+    steps,
+    tolerance: settings.plastic_convergence_tolerance ?? tolerance,
+    maximumIterations: settings.maximum_plastic_iterations ?? maximumIterations,
+    fields: [...new Set([...MEAN_FIELDS, ...fields])].filter((name) => steps || name !== "PlasticStrain"),
+    probeElements: ends.probeElements,
+    start,
+    onProgress({ loadFactor, ...progress }) {
+      // The load factor is 0 until the first step begins.
+      const iteration = progress.iteration + (reports[0]?.iterations ?? 0);
+      report({ ...progress, iteration, ...(loadFactor && { loadFactor }) }, elasticShare, 1 - elasticShare);
+    },
+  }).catch(async (error: unknown) => {
+    if (steps && error instanceof NotConvergedError && error.reason !== "interrupted") throw notCarried(task, error);
+    throw await afterKeeping(error, resumption, elastic);
+  });
+  solved.warnings.forEach(warn);
+  const { estimatedError, residual } = solved.solver;
+  const solution = { ...solved, solver: { ...totalCost([...reports, solved.solver]), estimatedError, residual } };
+
+  const tissue = prepared.isOneRegion
+    ? { elements: bone.elements, islandElements: 0 }
+    : loadedBone(model, [elementField(solution, "StrainEnergyDensity")], bone.elements);
+  const response = steps
+    ? yieldResponse(task, responseTo(solution), elastic, solution.path)
+    : { ...requireFirm(responseTo(solution, loading ? failureFactor(task, solution, tissue) : null)), ...NO_YIELD };
+  onProgress?.({ stage: "analysis", fraction: 1, iteration: solution.solver.iterations, error: estimatedError });
+  const { probes } = solution;
+  const loadShare = (loading && sharing?.read(ends.read(probes), ends.readOthers(probes), loading.direction)) ?? null;
+  const result = resultOf(prepared, solution, { ...response, loadShare }, tissue, warnings);
+  prepared.compare?.(result).forEach(warn);
+  const { grid, capIds, labels } = prepared;
+  return { result, model, solution, loading, grid, capIds, tissue: tissue.elements, labels, loadedNodes };
 }

@@ -8,25 +8,25 @@ import { elementField } from "../../analysis/statistics.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { rotationCenterOf } from "../../build/tests/motions.js";
 import { resolveTestOptions } from "../../build/tests/options.js";
-import { solveAll } from "../../engine/solve.js";
-import type { SolveResult, SolverReport } from "../../engine/types.js";
+import { solveAll, totalCost } from "../../engine/solve.js";
+import type { SolveResult } from "../../engine/types.js";
 import { namingFile } from "../../formats/files.js";
 import type { ImageOrModel } from "../../formats/input.js";
 import { scaled } from "../../formats/raster/geometry.js";
 import { saveText } from "../../formats/save.js";
 import { collectWarnings, UsageError } from "../../model/errors.js";
+import { elasticMaterials, hasElastoplasticMaterial } from "../../model/material.js";
 import type { Vec3 } from "../../model/vector.js";
 import { dot } from "../../model/vector.js";
 import { VERSION } from "../../model/version.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import { pathTools } from "../../platform/folders.js";
 import type { EstimatedLoad, LoadEstimate } from "../../reports/load-estimate.js";
-import { carriesLoad } from "../analyze/carries-load.js";
 import { SOLVE_ENDS, SOLVE_STARTS } from "../analyze/job.js";
+import { carriesLoad, noLoadPath } from "../analyze/load-path.js";
 import { checkOutputs } from "../analyze/output.js";
 import { type AnalyzeControls, type PreparedAnalysis, prepareAnalysis } from "../analyze/prepare.js";
 import { describeMesh } from "../analyze/result.js";
-import { noLoadPath } from "../analyze/solve.js";
 import { fieldImages, fieldWarnings, type PlacedSolution } from "../fields/images.js";
 import { checkImages, saveWithImages } from "../fields/record.js";
 import { LOAD_ESTIMATE_OPTIONS } from "./options.js";
@@ -73,20 +73,6 @@ function fitBone(
   );
 }
 
-function wholeReport(solutions: readonly SolveResult[]): SolverReport {
-  return solutions
-    .map(({ solver }) => solver)
-    .reduce((all, one) => ({
-      ...one,
-      iterations: all.iterations + one.iterations,
-      seconds: all.seconds + one.seconds,
-      parallelSeconds: all.parallelSeconds + one.parallelSeconds,
-      peakBytes: Math.max(all.peakBytes, one.peakBytes),
-      estimatedError: Math.max(all.estimatedError, one.estimatedError),
-      residual: Math.max(all.residual, one.residual),
-    }));
-}
-
 /** `check` may refuse the prepared model before the solves, and gives warnings. */
 async function estimate(
   input: ImageOrModel,
@@ -111,8 +97,11 @@ async function estimate(
     (await check?.(prepared))?.forEach(warn);
     const center = rotationCenterOf(mesh, resolveTestOptions({ central_axis, test_axis }));
     const cases = unitCases(model, TEST_FRAMES[test_axis], center, count);
+    const materials = elasticMaterials(model.materials);
+    if (hasElastoplasticMaterial(model))
+      warn("Load estimation is linear, so elastoplastic materials are taken as elastic.");
     const solutions = await solveAll(
-      cases.map((unit) => unit.model),
+      cases.map((unit) => ({ ...unit.model, materials })),
       {
         tolerance: settings.convergence_tolerance,
         maximumIterations: settings.maximum_iterations,
@@ -132,7 +121,7 @@ async function estimate(
       const loadInEqualTurns = Math.sqrt(count) * found.load;
       return { ...found, loadInEqualTurns, energyShare: fit.shares[i], inhomogeneity: fit.caseInhomogeneities[i] };
     });
-    const solver = wholeReport(solutions);
+    const solver = totalCost(solutions.map(({ solver }) => solver));
     onProgress?.({ stage: "analysis", fraction: 1, iteration: solver.iterations, error: solver.estimatedError });
 
     const result: LoadEstimate = {

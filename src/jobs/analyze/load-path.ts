@@ -1,9 +1,12 @@
-/* Whether a solved model has any stiffness. */
+/* A model whose ends are not firmly joined has no stiffness to report. */
+
 import type { LoadResponse } from "../../analysis/response/response.js";
+import { NoLoadPathError } from "../../engine/errors.js";
 import { stiffnessOf } from "../../model/elasticity.js";
 import { materialItem } from "../../model/material.js";
 import { meshExtent } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
+import type { AnalysisSettings } from "../../reports/result.js";
 
 /** Below this share of a solid block's stiffness, the reaction is round-off. */
 const SMALLEST_RELATIVE_STIFFNESS = 1e-10;
@@ -21,4 +24,13 @@ export function carriesLoad({ mesh, materials }: Model, { stiffness, rotationalS
   const solid = (modulus * extent[0] * extent[1] * extent[2]) / Math.max(...extent) ** 2;
   const found = stiffness ?? (rotationalStiffness as number) / Math.min(...extent) ** 2;
   return found > SMALLEST_RELATIVE_STIFFNESS * solid;
+}
+
+export function noLoadPath({ test_axis }: AnalysisSettings): NoLoadPathError {
+  return new NoLoadPathError(
+    test_axis
+      ? `The model carries no load along ${test_axis}: no firm bone joins its two ends. ` +
+          "Check the segmentation and test_axis, and set connectivity_filter to on."
+      : "The model carries no load: no firm bone joins the loaded surface to a support. Check its constraints.",
+  );
 }

@@ -1,33 +1,30 @@
-/* The elastoplastic analysis: one linear solve for the stiffness, then the load in steps. */
-import {
-  type CurvePoint,
-  loadCurve,
-  NO_YIELD,
-  offsetMotion,
-  type YieldResponse,
-} from "../../analysis/response/load-curve.js";
+/* What the load steps of an elastoplastic analysis tell: the curve, its yield point, or the last load carried. */
+import type { CurvePoint, YieldResponse } from "../../analysis/response/load-curve.js";
+import { loadCurve, NO_YIELD, offsetMotion } from "../../analysis/response/load-curve.js";
 import type { Loading } from "../../analysis/response/loading.js";
-import { type CurveValue, offsetYield } from "../../analysis/response/offset-yield.js";
-import { type LoadResponse, loadResponse, NO_RESPONSE } from "../../analysis/response/response.js";
+import type { CurveValue } from "../../analysis/response/offset-yield.js";
+import { offsetYield } from "../../analysis/response/offset-yield.js";
+import type { ProbedEnds } from "../../analysis/response/probed-ends.js";
+import type { LoadResponse } from "../../analysis/response/response.js";
+import { NO_RESPONSE } from "../../analysis/response/response.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { NotConvergedError } from "../../engine/errors.js";
-import { solve, solvePlastic } from "../../engine/solve.js";
-import type { LoadStep, SolverReport } from "../../engine/types.js";
+import type { LoadStep } from "../../engine/types.js";
+import type { Warn } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
 import { significant } from "../../model/numbers.js";
-import { carriesLoad } from "./carries-load.js";
+import type { PreparedModel } from "./job.js";
 import { MOST_STEPS } from "./options.js";
-import { keepAndFail, noLoadPath, type SolvedTask, type SolveTask } from "./solve.js";
 
-const RESIDUAL_BOUND = 1e-6;
-/** The offset line rests on the stiffness, so that is solved well whatever the tolerance of the steps. */
-const STIFFNESS_TOLERANCE = 1e-10;
+export interface CurveTask extends Pick<PreparedModel, "model" | "loading" | "settings"> {
+  readonly ends: ProbedEnds;
+  readonly warn: Warn;
+}
+
 /** A yield load that the steps leave more open than this is withheld. */
 const MOST_UNCERTAINTY = 0.01;
 /** With fewer steps up to the yield point, their own error can pass that of the interpolation. */
 const FEWEST_STEPS_TO_YIELD = 3;
-/** The steps take about as long as this many linear solves, and one more each. */
-const PLASTIC_COST = 10;
 
 /** An elastoplastic analysis that stopped short of the whole load. Its `reason` is "collapse" if that is too great. */
 export class LoadNotCarriedError extends NotConvergedError {
@@ -42,7 +39,7 @@ export class LoadNotCarriedError extends NotConvergedError {
   }
 }
 
-function curveOf({ model, loading, ends }: SolveTask, path: readonly LoadStep[]): CurvePoint[] {
+function curveOf({ model, loading, ends }: CurveTask, path: readonly LoadStep[]): CurvePoint[] {
   const steps = path.map((step) => ({ ...step, ends: ends.read(step.probes) }));
   return loadCurve(model.mesh, loading, steps);
 }
@@ -68,8 +65,8 @@ function lastLoad(model: Model, { loadFactor, force, moment }: CurvePoint): stri
   return `The last load carried was ${newtons}${share}.`;
 }
 
-function notCarried(task: SolveTask, error: NotConvergedError, before: readonly LoadStep[]): LoadNotCarriedError {
-  const curve = curveOf(task, [...before, ...error.path]);
+export function notCarried(task: CurveTask, error: NotConvergedError): LoadNotCarriedError {
+  const curve = curveOf(task, error.path);
   // With no path, the message is the cause and the advice alone.
   let cause = new NotConvergedError(error.reason, error.solver).message;
   if (task.settings.maximum_plastic_iterations) cause = cause.replace("maximum_", "maximum_plastic_");
@@ -78,7 +75,7 @@ function notCarried(task: SolveTask, error: NotConvergedError, before: readonly 
 }
 
 function findYield(
-  { model, settings, ends, warn }: SolveTask,
+  { model, settings, ends, warn }: CurveTask,
   loading: Loading,
   elastic: LoadResponse,
   curve: readonly CurvePoint[],
@@ -123,94 +120,25 @@ function findYield(
   };
 }
 
-async function solveElastic(
-  task: SolveTask,
-  loading: Loading,
-  share: number,
-): Promise<{ response: LoadResponse; solver?: SolverReport }> {
-  const { model, settings, ends, threads, engineOptions, earlier, signal, interrupt, onProgress, warn } = task;
-  if (earlier?.elastic) return { response: earlier.elastic };
-  const { probes, solver } = await solve(model, {
-    tolerance: Math.min(settings.convergence_tolerance, STIFFNESS_TOLERANCE),
-    residualTolerance: RESIDUAL_BOUND,
-    maximumIterations: settings.maximum_iterations,
-    threads,
-    ...engineOptions,
-    fields: [],
-    probeNodes: ends.probeNodes,
-    start: earlier?.displacement,
-    signal,
-    interrupt,
-    onProgress: (progress) => {
-      if (progress.stage !== "fields") onProgress?.({ ...progress, fraction: share * progress.fraction });
-    },
-  }).catch((error: unknown) => keepAndFail(task, error));
-  // This solve's own warnings are left out: it takes the materials as elastic on purpose, and the steps repeat the rest.
-  if (engineOptions.engine !== "cpu" && solver.engine === "cpu") {
-    warn("The GPU could not finish the solve for the elastic stiffness, so the CPU did.");
-  }
-  const response = loadResponse(model.mesh, loading, ends.read(probes), null);
-  if (!carriesLoad(model, response)) throw noLoadPath(settings);
-  return { response, solver };
-}
-
-export async function analyzePlastic(task: SolveTask): Promise<SolvedTask> {
-  const { model, loading, settings, ends, threads, signal, onProgress, warn } = task;
-  const { steps = 1 } = settings;
-  const elasticShare = loading ? 1 / (1 + PLASTIC_COST + steps) : 0;
-  const elastic = loading && (await solveElastic(task, loading, elasticShare));
-  const { iterations = 0, seconds = 0, parallelSeconds = 0, peakBytes = 0 } = elastic?.solver ?? {};
-  // A displacement from before the end of the linear solve is that solve's.
-  const from = loading && !task.earlier?.elastic ? undefined : task.earlier;
-  const before = from?.steps ?? [];
-
-  const { path, ...solution } = await solvePlastic(model, {
-    steps,
-    tolerance: settings.plastic_convergence_tolerance ?? settings.convergence_tolerance,
-    residualTolerance: RESIDUAL_BOUND,
-    maximumIterations: settings.maximum_plastic_iterations ?? settings.maximum_iterations,
-    threads,
-    ...task.engineOptions,
-    fields: task.fields,
-    probeNodes: ends.probeNodes,
-    probeElements: ends.probeElements,
-    start: from?.displacement,
-    plasticStrain: from?.plasticStrain,
-    carried: before.at(-1)?.loadFactor,
-    signal,
-    interrupt: task.interrupt,
-    onProgress: (progress) =>
-      onProgress?.({
-        ...progress,
-        // It is 0 until the first step begins.
-        ...(progress.loadFactor === 0 && { loadFactor: undefined }),
-        iteration: iterations + progress.iteration,
-        fraction: elasticShare + (1 - elasticShare) * progress.fraction,
-      }),
-  }).catch((error: unknown) => {
-    if (error instanceof NotConvergedError && error.reason !== "interrupted") throw notCarried(task, error, before);
-    return keepAndFail(task, error, { elastic: elastic?.response, steps: before });
-  });
-  solution.warnings.forEach(warn);
-  const solver = {
-    ...solution.solver,
-    iterations: iterations + solution.solver.iterations,
-    seconds: seconds + solution.solver.seconds,
-    parallelSeconds: parallelSeconds + solution.solver.parallelSeconds,
-    peakBytes: Math.max(peakBytes, solution.solver.peakBytes),
-  };
-
-  const curve = curveOf(task, [...before, ...path]);
-  const { stiffness, rotationalStiffness, apparentShearModulus } = elastic?.response ?? NO_RESPONSE;
-  const response = {
-    ...(loading ? loadResponse(model.mesh, loading, ends.read(solution.probes), null) : NO_RESPONSE),
+/** The response under the whole load, with the stiffnesses of the `elastic` one, the curve and its yield point. */
+export function yieldResponse(
+  task: CurveTask,
+  whole: LoadResponse,
+  elastic: LoadResponse | undefined,
+  path: readonly LoadStep[],
+): LoadResponse & YieldResponse {
+  const curve = curveOf(task, path);
+  const { stiffness, rotationalStiffness, apparentShearModulus } = elastic ?? NO_RESPONSE;
+  const point = task.loading && elastic && findYield(task, task.loading, elastic, curve);
+  const { yieldedFraction } = curve[curve.length - 1];
+  return {
+    ...whole,
     stiffness,
     rotationalStiffness,
     apparentShearModulus,
     ...NO_YIELD,
-    ...(loading && elastic && findYield(task, loading, elastic.response, curve)),
-    yieldedFraction: curve[curve.length - 1].yieldedFraction,
+    ...point,
+    yieldedFraction,
     curve,
   };
-  return { solution: { ...solution, solver }, response };
 }
