@@ -7,7 +7,7 @@ const shadersAsText = {
 };
 
 /** These take their solver from test/support/engine.ts, and run once on each engine. */
-const SOLVER_TESTS = ["solver", "accuracy", "materials", "plasticity"].map((name) => `test/${name}.test.ts`);
+const SOLVER_TESTS = ["solver", "accuracy", "materials", "plasticity"].map((name) => `test/engine/${name}.test.ts`);
 
 export default defineConfig({
   plugins: [shadersAsText],

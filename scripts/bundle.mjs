@@ -22,7 +22,7 @@ const faimExecutables = {
   setup({ onResolve, onLoad }) {
     onResolve({ filter: /^faim:/ }, ({ path }) => ({ path: path.slice("faim:".length), namespace: "faim" }));
     onLoad({ filter: /./, namespace: "faim" }, ({ path }) => ({
-      contents: `import { runFaimCommand } from "./src/cli/faim/main.ts";\nawait runFaimCommand("${path}");`,
+      contents: `import { runFaimCommand } from "./src/cli/faim.ts";\nawait runFaimCommand("${path}");`,
       resolveDir: ROOT,
     }));
   },

@@ -3,7 +3,7 @@ import { ROOT } from "./process.mjs";
 
 const EXPORTS = `
   export { COMMANDS } from "./src/cli/commands.ts";
-  export { FAIM_COMMANDS } from "./src/cli/faim/commands.ts";
+  export { FAIM_COMMANDS } from "./src/faim/commands/list.ts";
   export * from "./src/cli/option-help.ts";
 `;
 

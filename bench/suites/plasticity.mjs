@@ -20,9 +20,10 @@ export async function plasticity(bench, report) {
   const row = report.table(["Scan", "Y, MPa", "Yielded", "Iterations", "Seconds", ...linearColumns, "Peak MiB"]);
   for (const { file, strength, repeats } of cases) {
     const model = await generateModel(file, { test: "axial", plasticity: `vonmises,${strength}` });
+    const elastic = await generateModel(file, { test: "axial" });
     const runs = [];
     for (let run = 0; run < repeats; run++) {
-      const { solver: linear } = await solve(model, { residualTolerance: 1e-6, fields: ["Displacement"] });
+      const { solver: linear } = await solve(elastic, { residualTolerance: 1e-6, fields: ["Displacement"] });
       const { solver, path } = await solve(model, { fields: ["Displacement", "PlasticStrain"] });
       runs.push({ linear, plastic: solver, yielded: path[0].yieldedElements / model.mesh.elements.count });
     }

@@ -8,7 +8,7 @@ import { ACCURACY, compared, comparedFields } from "./rows.mjs";
 const BOUND = 2 * ACCURACY.reaction;
 
 async function bothSolutions(name) {
-  const theirs = await fe.readSolvedModel(referenceScan(`test25a_${name}_solved.n88model`));
+  const theirs = await fe.readModel(referenceScan(`test25a_${name}_solved.n88model`));
   return [theirs, await solved(theirs)];
 }
 

@@ -13,7 +13,7 @@ export async function stoppingRule() {
   if (usual >= tight) throw new Error("The sample was solved to round-off at default settings. Enlarge it.");
 
   const failures = pair.map(({ solution }) => fe.failureAnalysis(model, solution));
-  const means = pair.map((each) => fe.statisticsOf(fieldOf(each, "VonMisesStress")).average);
+  const means = pair.map((each) => fe.fieldStatistics(fe.elementField(each.solution, "VonMisesStress"))[0].average);
   const [exact, ours] = pair.map((each) => fieldOf(each, "StrainEnergyDensity"));
   return [
     compared("Reaction, N", ...failures.map(({ reactionForce }) => reactionForce[2]), ACCURACY.reaction),

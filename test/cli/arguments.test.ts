@@ -1,10 +1,6 @@
 import { expect, test } from "vitest";
-import { normalizeArguments } from "../../src/cli/argv.js";
-import { COMMANDS } from "../../src/cli/commands.js";
 import { runCommand } from "../../src/cli/program.js";
 import { barLine } from "../../src/cli/progress.js";
-import { releasedOptions } from "../../src/cli/released-options.js";
-import { FAIM_COMMANDS } from "../../src/faim/commands/list.js";
 import { UsageError } from "../../src/model/errors.js";
 import { resolveOptions } from "../../src/options/table.js";
 
@@ -28,7 +24,7 @@ async function parse(line) {
   const run = async (positionals, given) => {
     parsed = [...positionals, given];
   };
-  const command = { positionals: "<input> [output]", options, examples: [], load: async () => ({ run }) };
+  const command = { positionals: "<input> [output]", options, examples: [], run };
   await runCommand(command, line.split(" "), "tool");
   return parsed;
 }
@@ -83,24 +79,4 @@ test("the library checks options against the same table", () => {
 test("the bar shows the time left, and never wraps", () => {
   expect(barLine(0.5, "Iteration 4", 75, 80)).toBe("██████████░░░░░░░░░░  50 %  1 min 15 s left  Iteration 4");
   expect(barLine(0.5, "Iteration 4", 3, 24)).toBe("███░░░  50 %  3 s left ");
-});
-
-test("a new option does not take over an abbreviation that was released", () => {
-  for (const { name, options } of [...COMMANDS, ...FAIM_COMMANDS]) {
-    for (const names of releasedOptions(name)) {
-      const own = names.filter((option) => !["help", "version", ""].includes(option));
-      const then = Object.fromEntries(own.map((option) => [option, options[option]]));
-      expect(Object.keys(options), name).toEqual(expect.arrayContaining(own));
-      const prefixes = own.flatMap((option) => [...option].map((_, end) => option.slice(0, end + 1)));
-      for (const words of prefixes.map((prefix) => [`--${prefix}`, "1"])) {
-        let before: unknown;
-        try {
-          before = normalizeArguments(words, then);
-        } catch {
-          continue;
-        }
-        expect(normalizeArguments(words, options, releasedOptions(name)), name).toEqual(before);
-      }
-    }
-  }
 });

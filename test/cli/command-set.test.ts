@@ -106,7 +106,7 @@ test.concurrent.each(INVOCATIONS)("%s --help and --version load only definitions
 });
 
 referenceTest("every reference output is named by a test, or a test takes all those of its command", () => {
-  const files = readdirSync(fromRoot("test")).filter((name) => name.endsWith(".test.ts"));
+  const files = readdirSync(fromRoot("test"), { recursive: true }).filter((name) => name.endsWith(".test.ts"));
   const tests = files.map((name) => textOf("test", name)).join("\n");
   const selections = tests.match(/referenceEntries\(\)\.filter\([^;]*/g).join("\n");
   const isCovered = ({ file, command }) =>

@@ -87,7 +87,7 @@ test("sample can be run again, but replaces another file only with --force", asy
 test("help and the manual list every option", async () => {
   const { code, stdout } = await run("analyze --help");
   expect(code).toBe(0);
-  const page = (name) => readFileSync(new URL(`../docs/${name}.md`, import.meta.url), "utf8");
+  const page = (name) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), "utf8");
   const manual = page("analyze") + page("modelgenerator") + page("segmentation");
   for (const name of Object.keys(ANALYZE_OPTIONS)) {
     expect(stdout).toContain(`--${name} `);

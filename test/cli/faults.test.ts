@@ -18,7 +18,7 @@ import { porousImage } from "../support/porous.js";
 const scratch = scratchFolder();
 const originals = join(scratch, "originals");
 const local = (path) => fileURLToPath(new URL(path, import.meta.url));
-const COMMAND = local("../dist/node/trabecula.js");
+const COMMAND = local("../../dist/node/trabecula.js");
 const image = porousImage([8, 8, 8], [0.082, 0.082, 0.082], 60);
 
 beforeAll(async () => {
@@ -68,7 +68,7 @@ describe.skipIf(process.platform === "win32")("a write that fails", () => {
   });
 
   const dying = (signal, line, cwd) =>
-    run(process.execPath, ["--require", local("support/killed-at-rename.cjs"), COMMAND, ...line.split(" ")], {
+    run(process.execPath, ["--require", local("../support/killed-at-rename.cjs"), COMMAND, ...line.split(" ")], {
       cwd,
       env: { ...process.env, DYING_SIGNAL: signal },
     });
@@ -153,7 +153,7 @@ test.skipIf(process.platform === "win32")("SIGTERM ends a command that waits on 
 });
 
 test.skipIf(process.platform !== "linux")("a hundred solves grow neither memory, threads nor open files", async () => {
-  const words = ["--expose-gc", local("support/many-solves.mjs"), join(originals, "bone.mha")];
+  const words = ["--expose-gc", local("../support/many-solves.mjs"), join(originals, "bone.mha")];
   const { stdout, stderr } = await run(process.execPath, words);
   expect(stderr).toBe("");
   const [early, late] = JSON.parse(stdout);

@@ -22,7 +22,7 @@ import { scratchFolder, trabecula } from "../support/command.js";
 import { testOnGpu } from "../support/gpu.js";
 import { imageOf } from "../support/shapes.js";
 
-const ROOT = fileURLToPath(new URL("..", import.meta.url));
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const folder = scratchFolder();
 const at = (name) => join(folder, name);
 // Small, since a software GPU takes it to round-off.

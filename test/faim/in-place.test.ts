@@ -19,13 +19,13 @@ import { join } from "node:path";
 import h5 from "h5wasm/node";
 import { describe, expect, test } from "vitest";
 import { fromRoot } from "../../scripts/process.mjs";
+import { interpolateFile } from "../../src/faim/coarsen/files.js";
 import {
   coarsenModel,
   deriveFile,
   directMechanicsFiles,
   evaluateSolution,
   generateModel,
-  interpolateFile,
   processFile,
   readModel,
   setMaterials,

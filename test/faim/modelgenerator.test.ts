@@ -2,8 +2,8 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import manifest from "../../package.json" with { type: "json" };
-import { GENERATOR_FLAGS } from "../../src/cli/faim/n88modelgenerator.js";
 import { stemOf } from "../../src/faim/commands/default-names.js";
+import { n88modelgenerator } from "../../src/faim/commands/generator.js";
 import { FAIM_COMMANDS } from "../../src/faim/commands/list.js";
 import { generateModel } from "../../src/faim/generator/generate.js";
 import { encodeAim } from "../../src/formats/aim/write.js";
@@ -93,7 +93,7 @@ test("the stem has no folder, extension or version", () => {
 test("help and the manual list every option", async () => {
   const { stdout } = await run("--help");
   const manual = readFileSync(new URL("../../docs/modelgenerator.md", import.meta.url), "utf8");
-  for (const name of Object.keys(GENERATOR_FLAGS)) {
+  for (const name of Object.keys(n88modelgenerator.options)) {
     expect(stdout).toContain(`--${name} `);
     expect(manual).toContain(`\`${name}\``);
   }
@@ -111,7 +111,7 @@ test.each(BINS)("%s loads no package but cac before it runs a command", (name) =
   const loaded = new Set([`./${name}.js`]);
   for (const file of loaded) {
     if (!file.startsWith("./")) continue;
-    const code = readFileSync(new URL(`../dist/node/${file}`, import.meta.url), "utf8");
+    const code = readFileSync(new URL(`../../dist/node/${file}`, import.meta.url), "utf8");
     expect(code).not.toContain("WebAssembly.");
     for (const [, imported] of code.matchAll(/^(?:import|import .* from|} from) "(.*)";$/gm)) loaded.add(imported);
   }

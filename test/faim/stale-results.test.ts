@@ -2,11 +2,11 @@
 import { chmodSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { fieldTable } from "../../src/faim/utilities/field-table.js";
 import {
   appendHistory,
   deriveModel,
   fieldImage,
-  fieldTable,
   generateModel,
   pistoia,
   postfaimText,

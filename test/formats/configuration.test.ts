@@ -2,14 +2,14 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { withConfiguration } from "../../src/cli/configuration.js";
-import { GENERATOR_FLAGS } from "../../src/cli/faim/n88modelgenerator.js";
+import { n88modelgenerator } from "../../src/faim/commands/generator.js";
 import { scratchFolder } from "../support/command.js";
 
 const path = join(scratchFolder(), "test.conf");
 
 function read(content, given = {}) {
   writeFileSync(path, content);
-  return withConfiguration(path, given, GENERATOR_FLAGS);
+  return withConfiguration(path, given, n88modelgenerator.options);
 }
 
 const plain = "# A note\ninput_file = C:\\scans\\Ré#1.aim\ntest = bending\ncentral_axis = 1,-2\n";

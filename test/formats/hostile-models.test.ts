@@ -154,7 +154,7 @@ console.log(JSON.stringify({ outcomes, peakKiB: process.resourceUsage().maxRSS }
 test("tiny files that claim to be huge are all refused within 200 MiB", () => {
   const claims = Object.entries(hugeClaims());
   const jobs = JSON.stringify(claims.map(([name, [reader, path]]) => [name, reader, path]));
-  const library = new URL("../dist/node/index.js", import.meta.url).href;
+  const library = new URL("../../dist/node/index.js", import.meta.url).href;
   const words = ["--input-type=module", "-e", READ_ALL, library, jobs];
   const { outcomes, peakKiB } = JSON.parse(execFileSync(process.execPath, words, { timeout: 100_000 }));
   for (const [at, [name, [, path, message]]] of claims.entries()) {

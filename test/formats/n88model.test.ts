@@ -366,7 +366,7 @@ describe("other formats", () => {
 describe("failures", () => {
   const script = join(folder, "script.mjs");
   beforeAll(async () => {
-    const root = fileURLToPath(new URL("..", import.meta.url));
+    const root = fileURLToPath(new URL("../..", import.meta.url));
     symlinkSync(join(root, "node_modules"), join(folder, "node_modules"), "junction");
     const contents = `
       import { readModel, writeModel } from "./src/formats/model.ts";

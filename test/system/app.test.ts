@@ -9,7 +9,7 @@ import { bytesOf, dicomFile } from "../support/image-files.js";
 import { runOutside } from "../support/programs.js";
 import { imageOf } from "../support/shapes.js";
 
-const DIST = fileURLToPath(new URL("../dist", import.meta.url));
+const DIST = fileURLToPath(new URL("../../dist", import.meta.url));
 const POLICY = () => /Content-Security-Policy: (.*)/.exec(readFileSync(join(DIST, "app/_headers"), "utf8"))[1];
 const SCAN = "it's <img src=x> $(a).aim";
 const folder = scratchFolder();

@@ -4,7 +4,6 @@ import { delimiter, dirname, join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
 import { fromRoot, packageCommand } from "../../scripts/process.mjs";
-import { pinnedNames } from "../../scripts/public-names.mjs";
 import { NEWEST_NODE_VERSION, nodePath } from "../../scripts/toolchain.mjs";
 import { writeImage } from "../../src/formats/image-output.js";
 import { scratchFolder } from "../support/command.js";
@@ -17,8 +16,12 @@ const [source, lab, data] = ["source", "Genève lab", "my scans é"].map((name) 
 const toolsWithoutRust = join(root, "tools");
 const installed = join(lab, "node_modules", "trabecula");
 const textOf = (name) => readFileSync(join(data, name), "utf8");
-const pinnedAfter = (start) =>
-  pinnedNames().flatMap((line) => (line.startsWith(start) ? line.slice(start.length) : []));
+const { bin } = JSON.parse(readFileSync(fromRoot("package.json"), "utf8"));
+/** The values and types that an entry point's source exports. */
+const namesIn = (source) =>
+  [...readFileSync(fromRoot(source), "utf8").matchAll(/^export (?:type )?\{([^}]*)\}/gm)].flatMap(([, list]) =>
+    list.match(/\b(?!type\b)\w+/g),
+  );
 
 /** Runs programs with a project's commands, and that Node, first on the PATH. */
 function runnerOf(project, node = process.execPath) {
@@ -94,7 +97,7 @@ describe.skipIf(process.platform === "win32")("the installed package", () => {
   });
 
   test("offers every command", () => {
-    for (const name of pinnedAfter("bin ")) expect(runInstalled(name, "--help")).toContain(`$ ${name} `);
+    for (const name of Object.keys(bin)) expect(runInstalled(name, "--help")).toContain(`$ ${name} `);
   });
 
   test("analyses a scan", () => expectAnalysis(runInstalled));
@@ -155,9 +158,10 @@ describe.skipIf(process.platform === "win32")("the installed package", () => {
     ["bundler", ["dom"], []],
     ["bundler", [], []],
   ])("has types under %s resolution, with libraries %j and types %j", (moduleResolution, libraries, types) => {
-    const imports = ["trabecula", "trabecula/serverless"].map(
-      (entry) => `export type { ${pinnedAfter(`export ${entry} name `).join(", ")} } from "${entry}";`,
-    );
+    const imports = Object.entries({
+      trabecula: "src/index.ts",
+      "trabecula/serverless": "src/serverless/index.ts",
+    }).map(([entry, source]) => `export type { ${namesIn(source).join(", ")} } from "${entry}";`);
     const use = `
       import { analyze } from "trabecula";
       export const elements: number = (await analyze("scan.aim", { test: "axial" })).mesh.elements;
