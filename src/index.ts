@@ -66,7 +66,6 @@ export {
   type FailureReason,
   NoLoadPathError,
   NotConvergedError,
-  OutOfMemoryError,
   ThreadFailedError,
   UnsupportedLoadError,
 } from "./engine/errors.js";
@@ -131,7 +130,7 @@ export { resolveProtocol } from "./jobs/protocol/protocols.js";
 export { elementCorners, nodeCoordinates } from "./model/cells.js";
 export { WrongModelError } from "./model/doubts.js";
 export { stiffnessOf } from "./model/elasticity.js";
-export { TrabeculaError, UsageError } from "./model/errors.js";
+export { OutOfMemoryError, TrabeculaError, UsageError } from "./model/errors.js";
 export { appendHistory, appendLog } from "./model/history.js";
 export type { Image } from "./model/image.js";
 export {

@@ -7,4 +7,4 @@ export type Request =
 export type Reply<Progress> =
   | { readonly id: number; readonly progress: Progress }
   | { readonly id: number; readonly value: unknown }
-  | { readonly id: number; readonly error: string };
+  | { readonly id: number; readonly error: string; readonly name: string };

@@ -15,11 +15,6 @@ const ADVICE = {
 export const ISOLATION_ADVICE =
   "Serve it by HTTPS with Cross-Origin-Opener-Policy: same-origin and Cross-Origin-Embedder-Policy: require-corp.";
 
-/** The solve needs more memory than it may have, by the estimate or as it turned out. */
-export class OutOfMemoryError extends TrabeculaError {
-  override name = "OutOfMemoryError";
-}
-
 /** A thread of the solver died or threw. That is no fault of the model. */
 export class ThreadFailedError extends TrabeculaError {
   override name = "ThreadFailedError";

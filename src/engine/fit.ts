@@ -1,10 +1,10 @@
 // Whether a job fits the memory, and which of the two solver modules it needs.
 import type { Mesh } from "../model/mesh.js";
+import { OutOfMemoryError } from "../platform/errors.js";
 import { type MemoryLimit, memoryLimitOf, thisHost } from "../platform/resources.js";
 import { IS_BROWSER } from "../platform/runtime.js";
 import { hasWideMemory, WIDE_RUNTIME } from "../platform/wasm.js";
 import { addressSpace } from "./address-space.js";
-import { OutOfMemoryError } from "./errors.js";
 import { censusOf, estimateMemory, generousBytes, type MemoryEstimate, type Workload } from "./memory.js";
 import { runTeam, type TeamOptions } from "./team.js";
 import type { LeaderResult } from "./worker.js";

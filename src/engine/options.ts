@@ -3,7 +3,14 @@ import type { OptionTable } from "../options/table.js";
 /** `mt` and `nv` are Faim's names: the CPU, and a GPU if the machine has one. */
 export const ENGINE_NAMES = ["cpu", "webgpu", "mt", "nv"] as const;
 
+/** Where and on what to solve. The numbers do not depend on these. */
 export const ENGINE_OPTIONS = {
+  threads: {
+    type: "integer",
+    from: 1,
+    to: 1024,
+    help: "Solver threads (default: one a core, fewer for a small model)",
+  },
   engine: {
     type: "choice",
     choices: ENGINE_NAMES,

@@ -1,10 +1,11 @@
 import { TrabeculaError } from "../model/errors.js";
+import { OutOfMemoryError } from "../platform/errors.js";
 import { availableCores } from "../platform/resources.js";
 import { IS_BROWSER } from "../platform/runtime.js";
 import { compileModule, hasWideMemory, isWideMemoryForced, WIDE_RUNTIME } from "../platform/wasm.js";
 import { startWorkers } from "../platform/workers.js";
 import { addressSpace } from "./address-space.js";
-import { OutOfMemoryError, ThreadFailedError } from "./errors.js";
+import { ThreadFailedError } from "./errors.js";
 import type { Inputs, Iteration } from "./instance.js";
 import type { Driver } from "./webgpu/driver.js";
 import type { HelperTask, LeaderResult, LeaderTask } from "./worker.js";

@@ -16,6 +16,9 @@ export const SYSTEM_CAUSES: Readonly<Record<string, string>> = {
   EEXIST: "the file already exists. Choose another name, or give --force to replace it.",
 };
 
+export class MissingFileError extends TrabeculaError {}
+export class EmptyFileError extends TrabeculaError {}
+
 export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
 }
@@ -49,7 +52,7 @@ async function missingFile(path: string): Promise<TrabeculaError> {
   const advice = versioned
     ? `There is '${versioned}': quote it, as a shell stops at the semicolon.`
     : "Check the path.";
-  return new TrabeculaError(`no such file. ${advice}`);
+  return new MissingFileError(`no such file. ${advice}`);
 }
 
 /** Opens a file for the length of `read`. */
@@ -59,7 +62,7 @@ export async function withSource<T>(input: FileInput, read: (source: ByteSource)
     let source: ByteSource | undefined;
     try {
       source = await openSource(input);
-      if (source.size === 0) throw new TrabeculaError("the file is empty. Copy or export it again.");
+      if (source.size === 0) throw new EmptyFileError("the file is empty. Copy or export it again.");
       return await read(source);
     } catch (error) {
       throw typeof input === "string" && systemCode(error) === "ENOENT" ? await missingFile(input) : explained(error);

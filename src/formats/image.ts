@@ -8,7 +8,7 @@ import { isAim, readAimHeader } from "./aim/header.js";
 import { readAim } from "./aim/read.js";
 import { isDicom } from "./dicom/parse.js";
 import { openDicom } from "./dicom/read.js";
-import { namingFile, withSource } from "./files.js";
+import { EmptyFileError, namingFile, withSource } from "./files.js";
 import { isIsq, openIsq } from "./isq.js";
 import { isMetaImage } from "./metaimage/header.js";
 import { openMetaImage } from "./metaimage/read.js";
@@ -130,8 +130,7 @@ function candidateOf(file: SliceFile): Promise<Candidate> {
       start: await source.read(0, Math.min(source.size, SLICE_SIGNATURE_BYTES)),
     }))
     .catch((error: unknown) => {
-      if (error instanceof TrabeculaError && /the file is empty/.test(error.message))
-        return { file, start: new Uint8Array(0) };
+      if (error instanceof EmptyFileError) return { file, start: new Uint8Array(0) };
       throw error;
     });
 }

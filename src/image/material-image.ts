@@ -1,8 +1,8 @@
-import { TrabeculaError } from "../model/errors.js";
 import type { Image } from "../model/image.js";
 import { distinctIds } from "../model/material.js";
 import type { Mesh } from "../model/mesh.js";
 import { forEachPoint } from "../model/occupancy.js";
+import { OutOfMemoryError } from "../platform/errors.js";
 
 /** Signed types come first, since Scanco's software and Faim expect them. */
 function zeros(count: number, largest: number): Image["data"] {
@@ -23,6 +23,6 @@ export function materialImage({ elements, materialIds, spacing, origin }: Mesh):
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     const message = `An image of ${dims.join(" x ")} voxels does not fit in memory. Write a .vtu file instead.`;
-    throw new TrabeculaError(message, { cause: error });
+    throw new OutOfMemoryError(message, { cause: error });
   }
 }

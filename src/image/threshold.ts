@@ -4,6 +4,16 @@ import { type OptionTable, resolveOptions } from "../options/table.js";
 import { holdsIntegers, sliceReader } from "./slices.js";
 import { type SmoothingOptions, smoothedSlices } from "./smooth.js";
 
+/** `fault` stands apart, for a caller that has its own advice. */
+export class UncalibratedError extends TrabeculaError {
+  readonly fault: string;
+
+  constructor(fault: string, advice: string) {
+    super(`${fault} ${advice}`);
+    this.fault = fault;
+  }
+}
+
 /** "density" is in the calibration's own `densityUnit`, usually mg HA/cm³. */
 export type GreyUnit = "stored" | "HU" | "density";
 
@@ -49,8 +59,9 @@ export function greyScale(image: Pick<Image, "calibration" | "data">, unit: Grey
     if (value !== undefined && Number.isFinite(value) && (value > 0 || name === "densityIntercept")) return value;
     const fault = value === undefined ? `it has no ${name}` : `its ${name} is ${value}`;
     const hint = unit === "HU" && !image.calibration ? " (those of a CT DICOM series are HU already)" : "";
-    throw new TrabeculaError(
-      `The image is not calibrated for ${unit}: ${fault}. Set its calibration, or use stored values${hint}.`,
+    throw new UncalibratedError(
+      `The image is not calibrated for ${unit}: ${fault}.`,
+      `Set its calibration, or use stored values${hint}.`,
     );
   };
   const perAttenuation = unit === "HU" ? 1000 / constant("muWater") : constant("densitySlope");

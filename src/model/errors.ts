@@ -1,4 +1,4 @@
-export { TrabeculaError, UsageError } from "../platform/errors.js";
+export { OutOfMemoryError, TrabeculaError, UsageError } from "../platform/errors.js";
 
 /** Takes one line about something that is doubtful but no failure. */
 export type Warn = (warning: string) => void;

@@ -38,6 +38,13 @@ export const QUIET = {
   help: "Show no progress; warnings still appear",
 } as const satisfies Option;
 
+export const SPACING = {
+  type: "vector",
+  above: 0,
+  unit: "mm",
+  help: "Voxel size, in place of what the image's file states",
+} as const satisfies Option;
+
 export const jsonText = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
 /** Checks the code against the options, then forgets their type so that commands fit in one list. */

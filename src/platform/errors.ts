@@ -9,3 +9,11 @@ export class TrabeculaError extends Error {
 export class UsageError extends TrabeculaError {
   override name = "UsageError";
 }
+
+/** An image, a model or its solve needs more memory than it may have, by the estimate or as it turned out. */
+export class OutOfMemoryError extends TrabeculaError {
+  override name = "OutOfMemoryError";
+}
+
+/** A part of the package cannot be loaded. That is no fault of the input. */
+export class InstallationError extends TrabeculaError {}

@@ -1,4 +1,4 @@
-import { TrabeculaError } from "./errors.js";
+import { InstallationError } from "./errors.js";
 import { IS_BROWSER } from "./runtime.js";
 import type { ModuleName } from "./wasm-file.js";
 import { LOADING_ADVICE, readWasmFile } from "./wasm-file.js";
@@ -11,7 +11,7 @@ async function readAndCompile(name: ModuleName): Promise<WebAssembly.Module> {
   } catch (cause) {
     compiled.delete(name);
     const reason = cause instanceof Error ? cause.message : String(cause);
-    throw new TrabeculaError(`Cannot load wasm/${name}.wasm (${reason}). ${LOADING_ADVICE}`, { cause });
+    throw new InstallationError(`Cannot load wasm/${name}.wasm (${reason}). ${LOADING_ADVICE}`, { cause });
   }
 }
 

@@ -1,5 +1,6 @@
 /* The entry point of the thread that analyses uploads. */
-import { NoLoadPathError, NotConvergedError, OutOfMemoryError, ThreadFailedError } from "../engine/errors.js";
+
+import { NoLoadPathError, NotConvergedError, ThreadFailedError } from "../engine/errors.js";
 import { usefulThreads } from "../engine/team.js";
 import { estimateSolve } from "../jobs/analyze/memory.js";
 import type { AnalyzeOptionValues } from "../jobs/analyze/options.js";
@@ -7,6 +8,7 @@ import { type PreparedAnalysis, prepareAnalysis } from "../jobs/analyze/prepare.
 import { solvePrepared } from "../jobs/analyze/solve.js";
 import { WrongModelError } from "../model/doubts.js";
 import { TrabeculaError } from "../model/errors.js";
+import { InstallationError, OutOfMemoryError } from "../platform/errors.js";
 import { freeArray } from "../platform/free-array.js";
 import type { AnalysisResult } from "../reports/result.js";
 import { checkImageSize } from "./image-size.js";
@@ -57,11 +59,10 @@ async function analyzeUpload(upload: Upload): Promise<AnalysisResult> {
 /** Throws again what is no fault of the request. */
 function refusalFor(error: unknown): Refusal {
   if (error instanceof Refusal) return error;
-  if (!(error instanceof TrabeculaError) || error instanceof ThreadFailedError) throw error;
+  const isOurs = error instanceof ThreadFailedError || error instanceof InstallationError;
+  if (!(error instanceof TrabeculaError) || isOurs) throw error;
   const { message } = error;
-  if (message.startsWith("Cannot load")) throw error;
-  if (error instanceof OutOfMemoryError || message.includes("not fit in memory"))
-    return new Refusal(413, message, "memoryBytes");
+  if (error instanceof OutOfMemoryError) return new Refusal(413, message, "memoryBytes");
   const isUnsolvable = [NotConvergedError, NoLoadPathError, WrongModelError].some((kind) => error instanceof kind);
   return new Refusal(isUnsolvable ? 422 : 400, message);
 }

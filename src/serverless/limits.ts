@@ -1,3 +1,4 @@
+import { ENGINE_OPTIONS } from "../engine/options.js";
 import { UsageError } from "../model/errors.js";
 import { type OptionTable, type OptionValues, resolveOptions } from "../options/table.js";
 import { availableCores, memoryLimitOf, thisHost } from "../platform/resources.js";
@@ -18,7 +19,7 @@ const LIMIT_OPTIONS = {
   seconds: { type: "number", above: 0, to: 86_400, default: 55, help: "From a request's arrival to its answer" },
   requests: { ...COUNT, default: 32, help: "That are uploading, waiting or being solved" },
   queueBytes: { ...COUNT, help: "Of the bodies of all those requests (default: twice bodyBytes)" },
-  threads: { ...COUNT, to: 1024, help: "Of the solver (default: one a core)" },
+  threads: { ...ENGINE_OPTIONS.threads, help: "Of the solver (default: one a core)" },
 } as const satisfies OptionTable;
 
 export type HandlerLimits = OptionValues<typeof LIMIT_OPTIONS>;

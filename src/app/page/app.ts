@@ -167,7 +167,7 @@ export class App {
 
   async #preview(input: OpenInput, controls: Controls): Promise<Preview> {
     const preview = await input.link.call("prepare", controls, this.#form.read()).catch((error: Error) => {
-      if (/\bspacing\b/.test(error.message)) this.#form.reveal("spacing");
+      if (error.name === "MissingSpacingError") this.#form.reveal("spacing");
       throw error;
     });
     this.#update({ preview });

@@ -21,7 +21,7 @@ export class WorkerLink {
       const call = this.#calls.get(data.id);
       if (!("progress" in data)) this.#calls.delete(data.id);
       if ("progress" in data) call?.onProgress?.(data.progress);
-      else if ("error" in data) call?.reject(new Error(data.error));
+      else if ("error" in data) call?.reject(Object.assign(new Error(data.error), { name: data.name }));
       else call?.resolve(data.value as never);
     };
     this.#worker.onerror = ({ message }): void =>

@@ -30,7 +30,7 @@ async function answer(id: number, method: string, args: readonly unknown[], sign
     const value = await workbench[method]({ signal, onProgress: (progress) => reply({ id, progress }) }, ...args);
     reply({ id, value }, method === "scene" ? transferablesOf(value) : []);
   } catch (error) {
-    reply({ id, error: explain(error) });
+    reply({ id, error: explain(error), name: (error as Error).name });
   } finally {
     running.delete(id);
   }

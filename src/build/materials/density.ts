@@ -10,7 +10,7 @@ import {
 } from "../../image/density-laws.js";
 import { type SliceReader, sliceReader, voxelsLike } from "../../image/slices.js";
 import { type SmoothingOptions, smoothedSlices } from "../../image/smooth.js";
-import { type GreyScale, greyScale } from "../../image/threshold.js";
+import { type GreyScale, greyScale, UncalibratedError } from "../../image/threshold.js";
 import { TrabeculaError, UsageError } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import type { MaterialArray, MaterialTable } from "../../model/material.js";
@@ -55,7 +55,8 @@ export function statedKind({ calibration }: Pick<Image, "calibration">): Density
 export function milligramScale(scan: Image): GreyScale {
   const unit = scan.calibration?.densityUnit;
   if (unit && !/^\W*mg/i.test(unit)) {
-    throw new TrabeculaError(`The image is not calibrated for density: its unit is "${unit}", not mg/cm³.`);
+    const fault = `The image is not calibrated for density: its unit is "${unit}", not mg/cm³.`;
+    throw new UncalibratedError(fault, "Set its calibration.");
   }
   return greyScale(scan, "density");
 }

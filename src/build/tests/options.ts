@@ -1,8 +1,9 @@
 import { UsageError } from "../../model/errors.js";
+import { SPACING } from "../../options/command.js";
 import { givenNames, type OptionTable, type OptionValues, resolveOptions, type Settings } from "../../options/table.js";
 
 export const MESH_OPTIONS = {
-  spacing: { type: "vector", above: 0, unit: "mm", help: "Voxel size, in place of the image's" },
+  spacing: SPACING,
   connectivity_filter: {
     type: "choice",
     choices: ["on", "off", "warn"],

@@ -12,6 +12,5 @@ export const DIRECT_MECHANICS_OPTIONS = {
   homminga_modulus_exponent: MODEL_OPTIONS.homminga_modulus_exponent,
   connectivity_filter: MODEL_OPTIONS.connectivity_filter,
   spacing: MODEL_OPTIONS.spacing,
-  threads: { type: "integer", from: 1, help: "Solver threads (default: one a core, fewer for a small model)" },
   ...ENGINE_OPTIONS,
 } as const satisfies OptionTable;

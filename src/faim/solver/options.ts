@@ -9,7 +9,7 @@ export const PRECISIONS = ["single", "mixed", "double"] as const;
 export const SOLVER_OPTIONS = {
   restart: { type: "flag", short: "r", help: "Do not start from the stored displacement and plastic strain" },
   engine: { ...ENGINE_OPTIONS.engine, short: "g" },
-  threads: { ...COUNT, to: 1024, short: "t", help: "Solver threads (default: one a core, fewer for a small model)" },
+  threads: { ...ENGINE_OPTIONS.threads, short: "t" },
   device: { ...ENGINE_OPTIONS.device, short: "d" },
   precision: {
     type: "choice",

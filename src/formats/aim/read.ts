@@ -1,5 +1,6 @@
 import { TrabeculaError } from "../../model/errors.js";
 import type { Image, VoxelArray } from "../../model/image.js";
+import { OutOfMemoryError } from "../../platform/errors.js";
 import type { ByteSource } from "../../platform/files.js";
 import { voxelCount } from "../raster/reader.js";
 import { decodeBitBlocks, decodeTwoValueRuns, decodeValueRuns, requireBytes } from "./compressed.js";
@@ -61,6 +62,6 @@ export async function readAim(source: ByteSource): Promise<Image> {
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     const message = `an image of ${header.image.dims.join(" x ")} voxels does not fit in memory. Crop it first.`;
-    throw new TrabeculaError(message, { cause: error });
+    throw new OutOfMemoryError(message, { cause: error });
   }
 }

@@ -1,8 +1,10 @@
 // Reads an HDF5 file as netCDF sees it: the tree at once, and the values of variables on demand.
+
 import type { Metadata } from "h5wasm";
 import { blocksOf } from "../../model/cells.js";
 import { TrabeculaError } from "../../model/errors.js";
 import type { NetcdfAttribute, NetcdfGroup, NetcdfNumbers, NetcdfType, NetcdfVariable } from "../../model/stored.js";
+import { OutOfMemoryError } from "../../platform/errors.js";
 import type { Hdf5File } from "../../platform/hdf5.js";
 import { requireNestingWithinLimits } from "../limits.js";
 import { decodeNarrow } from "../text/encoding.js";
@@ -307,7 +309,7 @@ export class NetcdfReader {
       return arrayFor(variable.type, rows * valuesPerRow(variable));
     } catch (cause) {
       const size = variable.shape.join(" x ");
-      throw new TrabeculaError(`${this.pathOf(variable)}, of ${size} values, does not fit in memory.`, { cause });
+      throw new OutOfMemoryError(`${this.pathOf(variable)}, of ${size} values, does not fit in memory.`, { cause });
     }
   }
 

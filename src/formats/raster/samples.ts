@@ -1,6 +1,8 @@
 /* Stored numbers to voxel arrays and back. Like WebAssembly, this takes the computer to be little-endian. */
+
 import { TrabeculaError } from "../../model/errors.js";
 import type { VoxelArray } from "../../model/image.js";
+import { OutOfMemoryError } from "../../platform/errors.js";
 import type { ByteSink } from "../../platform/output.js";
 
 const ARRAYS = {
@@ -39,7 +41,7 @@ export function allocate<T extends VoxelType>(type: T, count: number): InstanceT
   try {
     return new ARRAYS[type](count) as InstanceType<(typeof ARRAYS)[T]>;
   } catch (error) {
-    throw new TrabeculaError("the image does not fit in memory. Crop it first.", { cause: error });
+    throw new OutOfMemoryError("the image does not fit in memory. Crop it first.", { cause: error });
   }
 }
 

@@ -1,7 +1,9 @@
 // VTK XML images.
+
 import { TrabeculaError } from "../../model/errors.js";
 import type { Image, VoxelArray } from "../../model/image.js";
 import { AXES, type Vec3, vec3 } from "../../model/vector.js";
+import { OutOfMemoryError } from "../../platform/errors.js";
 import type { ByteSource } from "../../platform/files.js";
 import type { ByteSink } from "../../platform/output.js";
 import { requireExpansionWithinLimits } from "../limits.js";
@@ -181,7 +183,7 @@ export async function readVti(source: ByteSource, options: VtiReadOptions = {}):
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     const message = `an image of ${layout.whole.dims.join(" x ")} voxels does not fit in memory. Crop it first.`;
-    throw new TrabeculaError(message, { cause: error });
+    throw new OutOfMemoryError(message, { cause: error });
   }
 }
 

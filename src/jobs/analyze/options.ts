@@ -15,12 +15,6 @@ import {
   withoutNulls,
 } from "../specimen/model-options.js";
 
-/** The numbers do not depend on these. */
-export const MACHINE_OPTIONS = {
-  threads: { type: "integer", from: 1, help: "Solver threads (default: one a core, fewer for a small model)" },
-  ...ENGINE_OPTIONS,
-} as const satisfies OptionTable;
-
 const SOLVER_OPTIONS = {
   convergence_tolerance: {
     type: "number",
@@ -36,7 +30,7 @@ const SOLVER_OPTIONS = {
     default: 1000,
     help: "Fail if the solver has not converged after this many",
   },
-  ...MACHINE_OPTIONS,
+  ...ENGINE_OPTIONS,
 } as const satisfies OptionTable;
 
 export const MOST_STEPS = 10_000;

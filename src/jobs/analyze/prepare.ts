@@ -5,6 +5,7 @@ import { findLoading, loadedConstraints } from "../../analysis/response/find-loa
 import { constrainedNodes } from "../../analysis/response/loading.js";
 import { storedDoubts } from "../../build/tests/doubts.js";
 import { areJoined } from "../../build/tests/load-path.js";
+import { ENGINE_OPTIONS } from "../../engine/options.js";
 import type { SolveProgress } from "../../engine/types.js";
 import type { EngineOptions } from "../../engine/webgpu/adapters.js";
 import { namingFile } from "../../formats/files.js";
@@ -35,7 +36,6 @@ import {
   ANALYZE_OPTIONS,
   type AnalyzeOptionValues,
   IMAGE_ONLY_OPTIONS,
-  MACHINE_OPTIONS,
   resolveAnalyzeOptions,
   settingsFor,
   storedModelOptions,
@@ -175,7 +175,7 @@ export async function prepareAnalysis(
       [...doubts.map(doubtText), ...repeatWarnings(protocol, added, identity)].forEach(warn);
     }
     const picked = !protocol && prepared.automatic.includes("youngs_modulus") ? scannerOfSpacing(spacing) : undefined;
-    const isRepeat = protocol?.earlier?.input === sha256 && Object.keys(own).every((name) => name in MACHINE_OPTIONS);
+    const isRepeat = protocol?.earlier?.input === sha256 && Object.keys(own).every((name) => name in ENGINE_OPTIONS);
     return {
       ...prepared,
       model: settings.exclude ? withBoneStored(prepared.model, bone) : prepared.model,

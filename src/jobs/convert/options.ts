@@ -1,7 +1,8 @@
+import { SPACING } from "../../options/command.js";
 import type { OptionTable } from "../../options/table.js";
 
 export const INFO_OPTIONS = {
-  spacing: { type: "vector", above: 0, unit: "mm", help: "Voxel size of the image, in place of what its file states" },
+  spacing: SPACING,
 } as const satisfies OptionTable;
 
 export const CONVERT_OPTIONS = {

@@ -1,7 +1,7 @@
 /* A protocol is a set of options under a name, or in a file. */
 
 import { MATERIAL_OPTIONS } from "../../build/materials/options.js";
-import { namingFile, readText } from "../../formats/files.js";
+import { MissingFileError, namingFile, readText } from "../../formats/files.js";
 import { inputName } from "../../formats/input.js";
 import { type ProtocolFile, parseProtocol } from "../../formats/protocol.js";
 import { UsageError, type Warn } from "../../model/errors.js";
@@ -61,7 +61,7 @@ async function locate(protocolPath: string, path: string, isResult: boolean): Pr
 
 async function readProtocolFile(path: string | Blob): Promise<Protocol> {
   const text = await readText(path).catch((error: Error) => {
-    if (!/no such file/.test(error.message)) throw error;
+    if (!(error instanceof MissingFileError)) throw error;
     throw new UsageError(`protocol must be xtremect1, xtremect2 or a file, and there is no file ${path}.`);
   });
   return namingFile(path, async () => {

@@ -10,7 +10,7 @@ import {
 import { type Compartment, insideMasks, segmentCompartments } from "../../image/compartments.js";
 import { DENSITY_LAWS, type DensityLaw } from "../../image/density-laws.js";
 import { voxelsLike } from "../../image/slices.js";
-import { type GreyUnit, greyScale, thresholdImage } from "../../image/threshold.js";
+import { type GreyUnit, greyScale, thresholdImage, UncalibratedError } from "../../image/threshold.js";
 import { WrongModelError } from "../../model/doubts.js";
 import { TrabeculaError } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
@@ -42,8 +42,7 @@ function requireScale(scale: () => unknown, advice: string): void {
   try {
     scale();
   } catch (error) {
-    if (!(error instanceof TrabeculaError)) throw error;
-    throw new TrabeculaError(`${error.message.replace(/ Set its calibration.*/, "")} ${advice}`);
+    throw error instanceof UncalibratedError ? new UncalibratedError(error.fault, advice) : error;
   }
 }
 
