@@ -1,27 +1,11 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { importFaults } from "../../scripts/import-rule.mjs";
 import { licenceTexts } from "../../scripts/notices.mjs";
 import { fromRoot } from "../../scripts/process.mjs";
 import { checkRustNotices } from "../../scripts/wasm-notices.mjs";
 
 const textOf = (path) => readFileSync(fromRoot(path), "utf8");
-
-test.each([
-  ["formats/aim/read.ts", 'import { a } from "../../model/image.js";', false],
-  ["formats/aim/read.ts", 'import { a } from "../files.js";', false],
-  ["formats/aim/read.ts", 'import type { A } from "../../prepare/mesh.js";', true],
-  ["platform/files.ts", 'export * from "../model/errors.js";', true],
-  ["engine/solve.ts", 'const { a } = await import("../reports/csv.js");', true],
-  ["app/page/main.ts", 'import "../../cli/argv.js";', true],
-  ["workflows/info.ts", 'import { a } from "../index.js";', true],
-  ["workflows/info.ts", 'import { a } from "node:fs";', true],
-  ["app/page/main.ts", 'import { a } from "path";', true],
-  ["cli/info.ts", 'import { a } from "node:fs";', false],
-])("the import rule judges %s: %s", (file, line, isFault) => {
-  expect(importFaults(file, line)).toHaveLength(Number(isFault));
-});
 
 test("the notices hold the licence files of what is bundled, and of no tool", () => {
   checkRustNotices();

@@ -26,4 +26,5 @@ export const GPU_ENV = {
 };
 Object.assign(process.env, GPU_ENV);
 
-export const testOnGpu = testWith(driver);
+/** Dawn finds the driver through Vulkan's loader, which Chromium does not bring along. */
+export const testOnGpu = testWith(driver, "library:libvulkan.so.1");

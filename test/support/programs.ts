@@ -13,12 +13,15 @@ function isInstalled(need) {
     const probe = "import importlib.util, sys; sys.exit(importlib.util.find_spec(sys.argv[1]) is None)";
     return spawnSync(PYTHON, ["-c", probe, need.slice("python:".length)]).status === 0;
   }
+  if (need.startsWith("library:")) {
+    return spawnSync("/sbin/ldconfig", ["-p"], { encoding: "utf8" }).stdout?.includes(need.slice("library:".length));
+  }
   if (isAbsolute(need)) return existsSync(need);
   return (process.env.PATH ?? "").split(delimiter).some((folder) => existsSync(join(folder, need)));
 }
 
 /**
- * A `test` that needs outside programs ("ccx") or Python modules ("python:nibabel").
+ * A `test` that needs outside programs ("ccx"), Python modules ("python:nibabel") or libraries ("library:libm.so").
  * Without them it is reported as skipped, except in CI, where it fails.
  */
 export function testWith(...needs) {
