@@ -3,7 +3,20 @@ import { defineConfig } from "vitest/config";
 /** As esbuild does for `with { type: "text" }`. */
 const shadersAsText = {
   name: "shaders-as-text",
-  transform: (source, path) => (path.endsWith(".wgsl") ? `export default ${JSON.stringify(source)};` : undefined),
+  transform: (source, path) => (path.endsWith(".wgsl") ? `/** These solve large models, or start many processes or outside programs. The rest is `npm run test:quick`. */
+const SLOW_TESTS = [
+  "system/*",
+  "cli/{command-errors,faults,outputs}",
+  "engine/{accuracy,accuracy-sweep,efficiency,gpu,gpu-options,ill-posed,materials,solver}",
+  "faim/{direct-mechanics,in-place,pistoia,plastic-commands,postfaim,solving,stale-results,utilities*}",
+  "formats/n88model*",
+  "jobs/{batch,checkpoints,what-is-bone}",
+  "project/{examples,docs-run}",
+].map((pattern) => `test/${pattern}.test.ts`);
+
+const project = (name, engine, files) => ({ extends: true, test: { name, provide: { engine }, ...files } });
+
+export default ${JSON.stringify(source)};` : undefined),
 };
 
 /** These take their solver from test/support/engine.ts, and run once on each engine. */
@@ -13,8 +26,9 @@ export default defineConfig({
   plugins: [shadersAsText],
   test: {
     projects: [
-      { extends: true, test: { name: "cpu", include: ["test/**/*.test.{ts,js,mjs}"], provide: { engine: "cpu" } } },
-      { extends: true, test: { name: "webgpu", include: SOLVER_TESTS, provide: { engine: "webgpu" } } },
+      project("quick", "cpu", { include: ["test/**/*.test.ts"], exclude: SLOW_TESTS }),
+      project("slow", "cpu", { include: SLOW_TESTS }),
+      project("webgpu", "webgpu", { include: SOLVER_TESTS }),
     ],
     globalSetup: "scripts/vitest-setup.mjs",
     // By default a core is left idle, which on two cores doubles the time.

@@ -76,7 +76,9 @@ describe.each([4, 32])("around a cube of %i voxels a side", (n) => {
     const image = shapeOf([2 * n, n, n], (x, y, z) => inCube(x, y, z) || isSpeck(x, y, z));
     const count = (n / 2) ** 2 * (n / 2 - 1);
     const warning = `Pieces that no support touches: ${count}. Their rigid motion is set to zero. One is at (${n + 1}, 1, 1) mm.`;
-    const result = await analyze(image, { ...UNFILTERED, test: "uniaxial" });
+    // So many specks look like bone that overhangs the faces, which is refused unless the surfaces are chosen.
+    const faces = { top_surface: "intersection", bottom_surface: "intersection" };
+    const result = await analyze(image, { ...UNFILTERED, ...faces, test: "uniaxial" });
     expect(relativeError(result.stiffness, stiffness)).toBeLessThan(1e-6);
     expect(result.warnings).toContain(warning);
 
