@@ -3,7 +3,13 @@ import { defineConfig } from "vitest/config";
 /** As esbuild does for `with { type: "text" }`. */
 const shadersAsText = {
   name: "shaders-as-text",
-  transform: (source, path) => (path.endsWith(".wgsl") ? `/** These solve large models, or start many processes or outside programs. The rest is `npm run test:quick`. */
+  transform: (source, path) => (path.endsWith(".wgsl") ? `export default ${JSON.stringify(source)};` : undefined),
+};
+
+/** These take their solver from test/support/engine.ts, and run once on each engine. */
+const SOLVER_TESTS = ["solver", "accuracy", "materials", "plasticity"].map((name) => `test/engine/${name}.test.ts`);
+
+/** These solve large models, or start many processes or outside programs. The rest is `npm run test:quick`. */
 const SLOW_TESTS = [
   "system/*",
   "cli/{command-errors,faults,outputs}",
@@ -15,12 +21,6 @@ const SLOW_TESTS = [
 ].map((pattern) => `test/${pattern}.test.ts`);
 
 const project = (name, engine, files) => ({ extends: true, test: { name, provide: { engine }, ...files } });
-
-export default ${JSON.stringify(source)};` : undefined),
-};
-
-/** These take their solver from test/support/engine.ts, and run once on each engine. */
-const SOLVER_TESTS = ["solver", "accuracy", "materials", "plasticity"].map((name) => `test/engine/${name}.test.ts`);
 
 export default defineConfig({
   plugins: [shadersAsText],
