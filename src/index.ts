@@ -40,9 +40,7 @@ export {
   boundsOf,
   elementsEnclosedBy,
   elementsOfMaterial,
-  elementsTouching,
   filterNodesByMaterial,
-  nodesOfElements,
   nodesOnPlanes,
   selectElements,
   selectNodes,
@@ -127,6 +125,7 @@ export { solverFieldsFor } from "./jobs/fields/options.js";
 export { InterruptedError } from "./jobs/interruption.js";
 export { estimateLoads, estimateLoadsInDetail, type LoadEstimateOptions } from "./jobs/loads/estimate-loads.js";
 export { resolveProtocol } from "./jobs/protocol/protocols.js";
+export { elementsTouching, nodesOfElements } from "./model/adjacency.js";
 export { elementCorners, nodeCoordinates } from "./model/cells.js";
 export { WrongModelError } from "./model/doubts.js";
 export { stiffnessOf } from "./model/elasticity.js";

@@ -1,6 +1,7 @@
 /* How values are spread: histograms, and the values that stand apart from the rest. */
+
 import { valuesOfMarked } from "../model/bone.js";
-import { valueAtRank } from "./ranks.js";
+import { valuesAtRanks } from "./ranks.js";
 
 export interface Bins {
   readonly start: number;
@@ -38,7 +39,8 @@ export function tissueValues(values: Float32Array | Float64Array, marks: Uint8Ar
 export function upperValue(values: Float32Array, share: number): number {
   if (values.length === 0) return 0;
   const last = values.length - 1;
-  return valueAtRank(values, Math.ceil(share * last)) || valueAtRank(values, last);
+  const [upper, largest] = valuesAtRanks(values, [Math.ceil(share * last), last]);
+  return upper || largest;
 }
 
 export const OUTLIER_RULE = {

@@ -1,14 +1,14 @@
 /* Single values for each element, from the solver's fields and the materials. */
+
+import { forEachBrick } from "../model/adjacency.js";
 import { modulusFinder } from "../model/material.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
 import type { Field } from "../model/solution.js";
-import { forEachBrick } from "./checker/gauss-points.js";
+import { copyComponent } from "./statistics.js";
 
-export function componentValues({ components, values }: Field, component: number): Float32Array {
-  const picked = new Float32Array(values.length / components);
-  for (let row = 0; row < picked.length; row++) picked[row] = values[components * row + component];
-  return picked;
+export function componentValues(field: Field, component: number): Float32Array {
+  return copyComponent(field, component, new Float32Array(field.values.length / field.components));
 }
 
 /**

@@ -84,7 +84,11 @@ export function statisticsOf(numbers: ArrayLike<number>): Statistics {
 }
 
 /** Copies one component of a field into `column`, and returns that. */
-export function copyComponent({ components, values }: Field, component: number, column: Float64Array): Float64Array {
+export function copyComponent<T extends Field["values"]>(
+  { components, values }: Field,
+  component: number,
+  column: T,
+): T {
   for (let row = 0; row < column.length; row++) column[row] = values[components * row + component];
   return column;
 }

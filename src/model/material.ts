@@ -1,5 +1,7 @@
 // Type and parameter names are those of Faim's files. Moduli and strengths are MPa.
+
 import { TrabeculaError } from "./errors.js";
+import { lastAtMost } from "./occupancy.js";
 import type { Vec3 } from "./vector.js";
 
 interface IsotropicElasticity {
@@ -142,18 +144,13 @@ export function materialItem(definition: MaterialDefinition, item: number): Mate
  * For an array, the item is the difference of the two.
  */
 export function entryFinder(table: MaterialTable): (id: number) => number {
-  const firsts = [...table.keys()].sort((a, b) => a - b);
-  const ends = firsts.map((first) => {
+  const firsts = Uint32Array.from(table.keys()).sort();
+  const ends = Array.from(firsts, (first) => {
     const definition = table.get(first) as MaterialDefinition;
     return first + (isMaterialArray(definition) ? definition.length : 1);
   });
   return (id) => {
-    let [low, high] = [0, firsts.length];
-    while (high - low > 1) {
-      const middle = (low + high) >>> 1;
-      if (firsts[middle] <= id) low = middle;
-      else high = middle;
-    }
+    const low = lastAtMost(firsts, id);
     return id >= firsts[low] && id < ends[low] ? firsts[low] : 0;
   };
 }

@@ -1,7 +1,10 @@
 // Lists of node or element numbers: checking them, walking them, and set algebra.
+
 import { UsageError } from "./errors.js";
 import type { Mesh } from "./mesh.js";
 import { forEachPoint, type Occupancy } from "./occupancy.js";
+import type { Vec3 } from "./vector.js";
+import { vec3 } from "./vector.js";
 
 /** Node or element numbers, counted from 0, in an array of any kind. */
 export type NumberList = ArrayLike<number>;
@@ -33,12 +36,13 @@ export function checkedNumbers(mesh: Mesh, kind: PointKind, list: NumberList): U
   return checked(list, kind, pointsOf(mesh, kind).count);
 }
 
-/** Visits the listed points in the list's order, with their places in the list and their grid indices. */
+/** Visits the listed points in the list's order, with their places in the list and their grid indices. No list is all. */
 export function forEachListed(
   points: Occupancy,
-  list: Uint32Array,
+  list: Uint32Array | undefined,
   visit: (place: number, x: number, y: number, z: number) => void,
 ): void {
+  if (!list) return void forEachPoint(points, visit);
   let place = 0;
   const visitNext = (_: number, x: number, y: number, z: number): void => visit(place++, x, y, z);
   while (place < list.length) {
@@ -47,6 +51,22 @@ export function forEachListed(
     while (end < list.length && list[end] === list[end - 1] + 1) end++;
     forEachPoint(points, visitNext, list[place], list[end - 1] + 1);
   }
+}
+
+/** The smallest box of the grid that holds the listed points, of which there is one at least, or the whole grid. */
+export function boxOf(points: Occupancy, list?: Uint32Array): { low: Vec3; dims: Vec3 } {
+  if (!list) return { low: [0, 0, 0], dims: points.dims };
+  const [low, high] = [Int32Array.from(points.dims), new Int32Array(3)];
+  const reach = (axis: number, index: number): void => {
+    low[axis] = Math.min(low[axis], index);
+    high[axis] = Math.max(high[axis], index);
+  };
+  forEachListed(points, list, (_, x, y, z) => {
+    reach(0, x);
+    reach(1, y);
+    reach(2, z);
+  });
+  return { low: vec3((axis) => low[axis]), dims: vec3((axis) => high[axis] - low[axis] + 1) };
 }
 
 /** The indices at which `marks` holds `wanted`, ascending. */

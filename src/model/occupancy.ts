@@ -42,12 +42,43 @@ export function numberAt({ dims, bits, ranks }: Occupancy, x: number, y: number,
   return bits[word] & bit ? ranks[word] + countBits(bits[word] & (bit - 1)) : -1;
 }
 
-function wordHolding({ bits, ranks }: Occupancy, number: number): number {
+/** The points that `fill` adds, in any order. */
+export function occupancyOf(dims: Vec3, fill: (add: (x: number, y: number, z: number) => void) => void): Occupancy {
+  const words = wordsPerRow(dims);
+  const bits = new Uint32Array(words * dims[1] * dims[2]);
+  fill((x, y, z) => {
+    bits[(z * dims[1] + y) * words + (x >>> 5)] |= 1 << (x & 31);
+  });
+  return occupancyFromBits(dims, bits);
+}
+
+/** The number of the first point with this index along z or a higher one. */
+export function firstInLayer({ dims, ranks }: Occupancy, z: number): number {
+  return ranks[z * dims[1] * wordsPerRow(dims)];
+}
+
+/** The points in a box of the grid, ascending. The work grows with the box, not with the grid. */
+export function pointsInBox(points: Occupancy, low: Vec3, dims: Vec3): Uint32Array {
+  const found = new Uint32Array(Math.min(points.count, dims[0] * dims[1] * dims[2]));
+  let count = 0;
+  for (let z = low[2]; z < low[2] + dims[2]; z++) {
+    for (let y = low[1]; y < low[1] + dims[1]; y++) {
+      for (let x = low[0]; x < low[0] + dims[0]; x++) {
+        const point = numberAt(points, x, y, z);
+        if (point >= 0) found[count++] = point;
+      }
+    }
+  }
+  return found.slice(0, count);
+}
+
+/** The last place in an ascending list whose value is at most `value`, or 0 if there is none. */
+export function lastAtMost(list: Uint32Array, value: number): number {
   let low = 0;
-  let high = bits.length;
+  let high = list.length;
   while (high - low > 1) {
     const middle = (low + high) >>> 1;
-    if (ranks[middle] <= number) low = middle;
+    if (list[middle] <= value) low = middle;
     else high = middle;
   }
   return low;
@@ -62,7 +93,7 @@ export function forEachPoint(
 ): void {
   const { dims, bits, ranks } = occupancy;
   const words = wordsPerRow(dims);
-  for (let word = wordHolding(occupancy, first); word < bits.length && ranks[word] < end; word++) {
+  for (let word = lastAtMost(ranks, first); word < bits.length && ranks[word] < end; word++) {
     if (bits[word] === 0) continue;
     const row = Math.floor(word / words);
     const x = (word - row * words) * 32;

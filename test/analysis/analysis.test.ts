@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { pistoia } from "../../src/analysis/failure/pistoia.js";
-import { valueAtRank } from "../../src/analysis/ranks.js";
+import { valuesAtRanks } from "../../src/analysis/ranks.js";
 import { forceByMaterial, stiffness, vectorsAt } from "../../src/analysis/response/nodal.js";
 import { fieldMean } from "../../src/analysis/statistics.js";
 import { createModel } from "../../src/build/edit-model.js";
@@ -9,7 +9,7 @@ import { imageOf } from "../support/shapes.js";
 
 test("selection agrees with sorting, through ties, zeros and close neighbours", () => {
   const values = Float32Array.from({ length: 300 }, (_, i) => [0, 1 + i * 2e-7, Math.exp((i * i) % 61) / 1e9][i % 3]);
-  expect(values.map((_, rank) => valueAtRank(values, rank))).toEqual(values.toSorted());
+  expect(values.map((_, rank) => valuesAtRanks(values, [rank])[0])).toEqual(values.toSorted());
 });
 
 test("means are summed in float64", () => {

@@ -7,7 +7,6 @@ import {
   setMaterials,
 } from "../../src/build/edit-model.js";
 import { addDisplacement, addElementLoad, addFixedNodes, addNodalLoad } from "../../src/build/loads/loads.js";
-import { elementsTouching } from "../../src/build/sets/selection.js";
 import {
   addElementSet,
   addFaceSets,
@@ -21,6 +20,7 @@ import {
 } from "../../src/build/sets/sets.js";
 import { solve } from "../../src/engine/solve.js";
 import { readModel } from "../../src/formats/model.js";
+import { elementsTouching } from "../../src/model/adjacency.js";
 import { meshOf, positionsOf, range } from "../support/porous.js";
 import { referencePath, referenceTest } from "../support/reference-data.js";
 import { imageOf } from "../support/shapes.js";

@@ -3,13 +3,12 @@ import {
   boundsOf,
   elementsEnclosedBy,
   elementsOfMaterial,
-  elementsTouching,
   filterNodesByMaterial,
-  nodesOfElements,
   nodesOnPlanes,
   selectElements,
   selectNodes,
 } from "../../src/build/sets/selection.js";
+import { elementsTouching, nodesOfElements } from "../../src/model/adjacency.js";
 import { elementCorners } from "../../src/model/cells.js";
 import { difference, intersection, union } from "../../src/model/number-lists.js";
 import { meshOf, porousImage, positionsOf, range } from "../support/porous.js";

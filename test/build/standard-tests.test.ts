@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { homogeneousMaterials } from "../../src/build/materials/tables.js";
-import { areJoined } from "../../src/build/tests/load-path.js";
 import { standardTest } from "../../src/build/tests/standard-tests.js";
 import { meshImage } from "../../src/image/mesh.js";
 import { sampleImage } from "../../src/image/sample.js";
 import { forEachPoint, indicesOf } from "../../src/model/occupancy.js";
+import { areJoined } from "../../src/model/pieces.js";
 import { imageOf } from "../support/shapes.js";
 
 // Wider than one word of bits, with holes in every face.

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { twistStatistics } from "../../src/analysis/response/nodal.js";
 import { postProcess } from "../../src/faim/postfaim/numbers.js";
-import { postfaimReport } from "../../src/faim/postfaim/report.js";
+import { postfaimText } from "../../src/faim/postfaim/text.js";
 import { writeModel } from "../../src/formats/model-output.js";
 import { scratchFolder, trabecula } from "../support/command.js";
 import { referencePath, referenceTest } from "../support/reference-data.js";
@@ -79,7 +79,7 @@ test("a twist across the half turn is the short way round", () => {
 });
 
 test("every table is printed, in order", () => {
-  const text = postfaimReport(model, "m.n88model", { rotation_center: [0, 0, 0] });
+  const text = postfaimText(postProcess(model, { rotation_center: [0, 0, 0] }), "m.n88model");
   expect(titlesOf(text).join(", ")).toBe(
     "Model Input, Materials, Post-processing Sets, Residuals, Strain, Plastic Strain, Stress, Strain Energy Density, " +
       "Von Mises Stress, Nodal Displacements, Nodal Forces, Nodal Twist, Nodal Torques, Load Sharing",
@@ -91,7 +91,7 @@ test("every table is printed, in order", () => {
 
 test("every node set is listed, though it be empty or have no element set", () => {
   const nodeSets = new Map([...model.nodeSets, ["none", new Uint32Array()]]);
-  const text = postfaimReport({ ...model, nodeSets }, "m", { node_sets: ["corner", "none"], sets: ["top"] });
+  const text = postfaimText(postProcess({ ...model, nodeSets }, { node_sets: ["corner", "none"], sets: ["top"] }), "m");
   expect(text).toMatch(/ 1 {3}corner +1 {3}top +3\n +2 {3}none +0 {3}- +-\n/);
   expect(text.match(/No nodes\./g)).toHaveLength(3);
 });
@@ -99,7 +99,7 @@ test("every node set is listed, though it be empty or have no element set", () =
 test("the command writes the library's text, or its numbers as JSON", async () => {
   await saved("whole.n88model");
   expect(await postfaim("-o", "whole.txt", "whole.n88model")).toEqual({ code: 0, stdout: "", stderr: "" });
-  expect(readFileSync(join(folder, "whole.txt"), "utf8")).toBe(postfaimReport(model, "whole.n88model"));
+  expect(readFileSync(join(folder, "whole.txt"), "utf8")).toBe(postfaimText(postProcess(model), "whole.n88model"));
   const json = JSON.parse((await postfaim("--json", "./whole.n88model")).stdout);
   expect(json).toMatchObject({ schema: 1, filename: "whole.n88model", converged: true, twist: null, warnings: [] });
   expect(json.strain.all[0].standardDeviation).toBe(Math.sqrt(2 / 3));

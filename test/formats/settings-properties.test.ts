@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import Papa from "papaparse";
 import { describe, expect, test } from "vitest";
-import { postfaimReport } from "../../src/faim/postfaim/report.js";
+import { postProcess } from "../../src/faim/postfaim/numbers.js";
+import { postfaimText } from "../../src/faim/postfaim/text.js";
 import { tabulate } from "../../src/faim/tabulate/tabulate.js";
 import { formatConfiguration } from "../../src/faim/text/configuration.js";
 import { parseConfiguration } from "../../src/formats/configuration.js";
@@ -180,7 +181,7 @@ test("results.csv keeps any text in its own cell, and never as a formula", () =>
 });
 
 describe("a report", async () => {
-  const report = postfaimReport(await reportedModel(), "radius.n88model", { node_sets: ["top", "corner"] });
+  const report = postfaimText(postProcess(await reportedModel(), { node_sets: ["top", "corner"] }), "radius.n88model");
   const { variables, rows } = await tabulate([utf8(report)]);
 
   test("that is cut gives each value whole or not at all", () =>

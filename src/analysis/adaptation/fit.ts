@@ -1,5 +1,7 @@
 /* The mix of load cases that strains a bone most evenly. */
+
 import { TrabeculaError, UsageError } from "../../model/errors.js";
+import { eliminate } from "../elimination.js";
 
 /** Every subset of the cases is tried. */
 const MOST_CASES = 12;
@@ -26,15 +28,8 @@ export interface LoadFit {
 /** Solves the rows and columns `used` of G x = b, with the rest of x at 0. Undefined if those are dependent. */
 function solveSubset(gram: readonly number[][], right: readonly number[], used: number[]): number[] | undefined {
   const rows = used.map((i) => [...used.map((j) => gram[i][j]), right[i]]);
-  for (const [k, i] of used.entries()) {
-    const pivot = rows[k][k];
-    if (!(pivot > SMALLEST_PIVOT * gram[i][i])) return undefined;
-    const unit = rows[k].map((value) => value / pivot);
-    for (const [index, row] of rows.entries()) {
-      rows[index] = index === k ? unit : row.map((value, column) => value - row[k] * unit[column]);
-    }
-  }
-  return right.map((_, i) => rows[used.indexOf(i)]?.[used.length] ?? 0);
+  const x = eliminate(rows, (k) => SMALLEST_PIVOT * gram[used[k]][used[k]]);
+  return typeof x === "number" ? undefined : right.map((_, i) => x[used.indexOf(i)]?.[0] ?? 0);
 }
 
 /**

@@ -1,4 +1,4 @@
-import { type Axis, type Vec3, vec3 } from "../../model/vector.js";
+import { cross, type Vec3, vec3 } from "../../model/vector.js";
 import type { Matrix3 } from "../inertia.js";
 import { type Matrix6, rotateStiffness } from "./voigt.js";
 
@@ -64,9 +64,7 @@ function inOrder(stiffness: Matrix6, axes: Matrix3): Matrix3 {
     const sign = Math.sign(axes[row].reduce((most, part) => (Math.abs(part) > Math.abs(most) ? part : most)));
     return vec3((axis) => sign * axes[row][axis] + 0);
   });
-  const cross = (axis: Axis): number =>
-    first[(axis + 1) % 3] * second[(axis + 2) % 3] - first[(axis + 2) % 3] * second[(axis + 1) % 3] + 0;
-  return [first, second, vec3(cross)];
+  return [first, second, vec3((axis) => cross(first, second)[axis] + 0)];
 }
 
 /**

@@ -1,5 +1,7 @@
 /* 6 x 6 elastic matrices, in the order xx, yy, zz, yz, zx, xy and for engineering shear strains. */
+
 import { TrabeculaError } from "../../model/errors.js";
+import { eliminate } from "../elimination.js";
 import type { Matrix3 } from "../inertia.js";
 
 /** By rows. */
@@ -33,22 +35,14 @@ export function rotateStiffness(stiffness: Matrix6, R: Matrix3): Matrix6 {
   return product(half, (row, column) => M[column][row]);
 }
 
-/** The inverse, by Gauss-Jordan elimination. A stable stiffness is positive definite, and so needs no row swaps. */
+/** The inverse of a stable stiffness. */
 export function complianceOf(stiffness: Matrix6): Matrix6 {
   const smallest = SMALLEST_PIVOT * Math.max(...stiffness.map((row, k) => Math.abs(row[k])));
   const rows = stiffness.map((row, k) => [...row, ...row.map((_, column) => Number(column === k))]);
-  for (let k = 0; k < 6; k++) {
-    const pivot = rows[k][k];
-    if (!(pivot > smallest)) {
-      throw new TrabeculaError(
-        `The specimen has no stiffness against the ${VOIGT_NAMES[k]} strain, so it has no elastic constants. ` +
-          "Check the segmentation, and set connectivity_filter to on.",
-      );
-    }
-    const unit = rows[k].map((value) => value / pivot);
-    for (const [index, row] of rows.entries()) {
-      rows[index] = index === k ? unit : row.map((value, column) => value - row[k] * unit[column]);
-    }
-  }
-  return rows.map((row) => row.slice(6));
+  const compliance = eliminate(rows, () => smallest);
+  if (typeof compliance !== "number") return compliance;
+  throw new TrabeculaError(
+    `The specimen has no stiffness against the ${VOIGT_NAMES[compliance]} strain, so it has no elastic constants. ` +
+      "Check the segmentation, and set connectivity_filter to on.",
+  );
 }

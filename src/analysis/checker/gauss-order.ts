@@ -1,8 +1,9 @@
 // Faim does not say in which order it stores the Gauss points, but only the right order leaves the nodes in balance.
+
+import { forEachBrick } from "../../model/adjacency.js";
 import type { Model } from "../../model/model.js";
 import {
   cornerForce,
-  forEachBrick,
   hasYielded,
   pointVolume,
   type Reals,

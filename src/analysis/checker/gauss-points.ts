@@ -1,9 +1,9 @@
 // The brick's 2 x 2 x 2 Gauss points, in plain float64. Corner k is high along x, y, z if bit 0, 1, 2 of k is set, and
 // point k is the one nearest it. Tensors run xx, yy, zz, yz, zx, xy, with engineering shear strains.
+import { forEachBrick } from "../../model/adjacency.js";
 import { packedIndex } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
-import { forEachPoint, numberAt } from "../../model/occupancy.js";
 import { AXES, type Vec3 } from "../../model/vector.js";
 import { lawFinder } from "./internal-forces.js";
 
@@ -32,19 +32,6 @@ export function shapeGradients(spacing: Vec3): Float64Array[] {
 /** The volume that one point stands for, mm³. */
 export function pointVolume({ spacing }: Mesh): number {
   return (spacing[0] * spacing[1] * spacing[2]) / 8;
-}
-
-/** `corners` holds the element's eight nodes until the next visit. */
-export function forEachBrick({ elements, nodes }: Mesh, visit: (element: number, corners: Uint32Array) => void): void {
-  const corners = new Uint32Array(8);
-  forEachPoint(elements, (element, x, y, z) => {
-    // The two nodes of an edge along x are consecutive.
-    for (let edge = 0; edge < 4; edge++) {
-      corners[2 * edge] = numberAt(nodes, x, y + (edge & 1), z + (edge >> 1));
-      corners[2 * edge + 1] = corners[2 * edge] + 1;
-    }
-    visit(element, corners);
-  });
 }
 
 export function hasYielded(plasticStrain: Reals, element: number): boolean {

@@ -1,5 +1,6 @@
 // K u in float64, element by element. It shares no code with the solver, which it can therefore judge, and needs no
 // memory for materials, however many there are.
+import { forEachBrick } from "../../model/adjacency.js";
 import { checkMaterial, stiffnessOf } from "../../model/elasticity.js";
 import {
   distinctIds,
@@ -10,7 +11,6 @@ import {
   requireMaterials,
 } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
-import { forEachPoint, numberAt } from "../../model/occupancy.js";
 import type { Vec3 } from "../../model/vector.js";
 
 const MOST_REMEMBERED_LAWS = 1 << 14;
@@ -99,20 +99,14 @@ export function brickForces(spacing: Vec3, D: Float64Array, u: Float64Array, for
 
 /** K u at every freedom, N. Materials count as elastic. */
 export function internalForces(model: Model, displacement: Float32Array | Float64Array): Float64Array {
-  const { elements, nodes, spacing, materialIds } = model.mesh;
+  const { nodes, spacing, materialIds } = model.mesh;
   const lawOf = lawFinder(model);
   const forces = new Float64Array(3 * nodes.count);
-  const [u, local, edges] = [new Float64Array(24), new Float64Array(24), new Uint32Array(4)];
-  forEachPoint(elements, (element, x, y, z) => {
-    // The two nodes of an edge along x are consecutive.
-    for (let edge = 0; edge < 4; edge++) {
-      edges[edge] = 3 * numberAt(nodes, x, y + (edge & 1), z + (edge >> 1));
-      for (let part = 0; part < 6; part++) u[6 * edge + part] = displacement[edges[edge] + part];
-    }
+  const [u, local] = [new Float64Array(24), new Float64Array(24)];
+  forEachBrick(model.mesh, (element, corners) => {
+    for (let k = 0; k < 8; k++) for (let i = 0; i < 3; i++) u[3 * k + i] = displacement[3 * corners[k] + i];
     brickForces(spacing, lawOf(materialIds[element]), u, local);
-    for (let edge = 0; edge < 4; edge++) {
-      for (let part = 0; part < 6; part++) forces[edges[edge] + part] += local[6 * edge + part];
-    }
+    for (let k = 0; k < 8; k++) for (let i = 0; i < 3; i++) forces[3 * corners[k] + i] += local[3 * k + i];
   });
   return forces;
 }

@@ -1,15 +1,9 @@
 // The yield function F, in MPa, of a stored solution. It shares no code with the solver.
+
+import { forEachBrick } from "../../model/adjacency.js";
 import { entryFinder, type Material, type MaterialDefinition, materialItem } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
-import {
-  forEachBrick,
-  hasYielded,
-  type Reals,
-  shapeGradients,
-  strainAt,
-  stressOf,
-  VALUES_PER_ELEMENT,
-} from "./gauss-points.js";
+import { hasYielded, type Reals, shapeGradients, strainAt, stressOf, VALUES_PER_ELEMENT } from "./gauss-points.js";
 import { lawFinder } from "./internal-forces.js";
 
 /** F over some elements. The values are null if there are none. */

@@ -1,11 +1,12 @@
 /* Pieces of a model that carry no load. They hold no stress, so they would only dilute a mean or a critical volume. */
+
+import { forEachAround } from "../../model/adjacency.js";
 import { modulusFinder, roughModulus } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
-import { forEachPoint, numberAt, type Occupancy } from "../../model/occupancy.js";
+import { piecesOf } from "../../model/pieces.js";
 import type { Field } from "../../model/solution.js";
 import { findLoading } from "../response/find-loading.js";
 import { constrainedNodes } from "../response/loading.js";
-import { forEachElementAt } from "../response/nodal.js";
 
 /** A piece carries nothing if its rms strain is below this share of the whole model's. */
 const IDLE_STRAIN = 0.01;
@@ -18,38 +19,12 @@ export interface LoadedBone {
   readonly islandElements: number;
 }
 
-/** For each element, the number from 0 of the piece that it is joined to through faces. */
-function piecesOf(elements: Occupancy): { pieceOf: Uint32Array; count: number } {
-  const parents = new Uint32Array(elements.count);
-  const rootOf = (start: number): number => {
-    let element = start;
-    while (parents[element] !== element) element = parents[element] = parents[parents[element]];
-    return element;
-  };
-  const unite = (element: number, other: number): void => {
-    if (other < 0 || parents[other] === parents[element]) return;
-    const [a, b] = [rootOf(element), rootOf(other)];
-    parents[Math.max(a, b)] = Math.min(a, b);
-  };
-  forEachPoint(elements, (element, x, y, z) => {
-    parents[element] = numberAt(elements, x - 1, y, z) < 0 ? element : parents[element - 1];
-    unite(element, numberAt(elements, x, y - 1, z));
-    unite(element, numberAt(elements, x, y, z - 1));
-  });
-  // A parent comes before its child, so it has its piece already.
-  let count = 0;
-  for (let at = 0; at < parents.length; at++) parents[at] = parents[at] === at ? count++ : parents[parents[at]];
-  return { pieceOf: parents, count };
-}
-
 /** Small-strain theory reads a finite twist as a strain of 1 − cos θ, even in a piece that only hangs on the top. */
 function twistArtefact(model: Model, pieceOf: Uint32Array): (piece: number) => number {
   const loading = findLoading(model);
   if (loading?.kind !== "torsion") return () => 0;
   const onBase = new Set<number>();
-  for (const node of constrainedNodes(model, ["bottom_fixed"])) {
-    forEachElementAt(model.mesh, node, (element) => onBase.add(pieceOf[element]));
-  }
+  forEachAround(model.mesh, constrainedNodes(model, ["bottom_fixed"]), (element) => onBase.add(pieceOf[element]));
   return (piece) => (onBase.size === 0 || onBase.has(piece) ? 0 : 2 * (1 - Math.cos(loading.angle)));
 }
 

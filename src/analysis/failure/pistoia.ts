@@ -5,7 +5,7 @@ import type { MaterialIdArray } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import { requireResult, type Solution } from "../../model/solution.js";
 import { resolveOptions, type Settings } from "../../options/table.js";
-import { valueAtRank } from "../ranks.js";
+import { valuesAtRanks } from "../ranks.js";
 import { elementField } from "../statistics.js";
 import { loadedBone } from "./islands.js";
 import { CRITERION_OPTIONS, type PISTOIA_OPTIONS, type PistoiaOptions } from "./options.js";
@@ -93,7 +93,7 @@ export function loadedElements(model: Model, solution: Solution, selection: Sele
 /** How many elements make up `percent` of the tissue, rounded up, and the least strain among the most strained. */
 export function mostStrained({ strains }: Tissue, percent: number): { elements: number; strain: number } {
   const rank = Math.min(Math.floor((strains.length * (100 - percent)) / 100), strains.length - 1);
-  return { elements: strains.length - rank, strain: valueAtRank(strains, rank) };
+  return { elements: strains.length - rank, strain: valuesAtRanks(strains, [rank])[0] };
 }
 
 /**

@@ -1,6 +1,7 @@
 /* The response to a load applied in steps, and what 0.2 % of strain means for each kind of load. */
 
 import { type Mesh, meshExtent, nodePosition } from "../../model/mesh.js";
+import { boxOf } from "../../model/number-lists.js";
 import { AXES, type Axis, dot, vec3 } from "../../model/vector.js";
 import type { Loading } from "./loading.js";
 import { type LoadedEnds, loadResponse, NO_RESPONSE } from "./response.js";
@@ -88,17 +89,11 @@ export function loadCurve(mesh: Mesh, loading: Loading | undefined, steps: reado
 
 /** The axis along which a surface is thinnest for the model's size; of several, the one that reaches furthest from it. */
 export function axisAcross(mesh: Mesh, surface: Uint32Array): Axis {
-  const extent = meshExtent(mesh);
-  const [low, high] = [extent.map(() => Infinity), extent.map(() => -Infinity)];
-  for (const node of surface) {
-    const position = nodePosition(mesh, node);
-    for (const axis of AXES) {
-      low[axis] = Math.min(low[axis], position[axis] - mesh.origin[axis]);
-      high[axis] = Math.max(high[axis], position[axis] - mesh.origin[axis]);
-    }
-  }
-  const thickness = (axis: Axis): number => (high[axis] - low[axis]) / extent[axis];
-  const reach = (axis: Axis): number => Math.max(high[axis], extent[axis] - low[axis]);
+  const { low, dims } = boxOf(mesh.nodes, surface);
+  const whole = mesh.elements.dims;
+  const thickness = (axis: Axis): number => (dims[axis] - 1) / whole[axis];
+  const reach = (axis: Axis): number =>
+    Math.max(low[axis] + dims[axis] - 1, whole[axis] - low[axis]) * mesh.spacing[axis];
   return [...AXES].sort((a, b) => thickness(a) - thickness(b) || reach(b) - reach(a))[0];
 }
 

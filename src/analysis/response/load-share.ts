@@ -1,14 +1,24 @@
 /* What each label carries at the two ends of the bone. */
 
+import type { End } from "../../build/tests/sections.js";
+import { ENDS } from "../../build/tests/sections.js";
 import type { Probes } from "../../engine/types.js";
+import {
+  elementsAround,
+  elementsTouching,
+  forEachAround,
+  forEachBrick,
+  nodesOfElements,
+} from "../../model/adjacency.js";
 import { distinctIds } from "../../model/material.js";
 import type { MaterialIdArray, Mesh } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
-import { forEachPoint, indicesOf, numberAt } from "../../model/occupancy.js";
+import { union } from "../../model/number-lists.js";
+import { indicesOf, lastAtMost } from "../../model/occupancy.js";
 import { AXES, type Axis, dot, type Vec3, vec3 } from "../../model/vector.js";
 import { cornerForce, pointVolume, shapeGradients, stressOf, VALUES_PER_ELEMENT } from "../checker/gauss-points.js";
 import { brickForces, lawFinder } from "../checker/internal-forces.js";
-import { forEachElementAt, totalVector } from "./nodal.js";
+import { totalVector } from "./nodal.js";
 import type { LabelLoad, LoadedEnds, LoadedFace, LoadResponse } from "./response.js";
 
 /** With more labels than this, they are grey values or element numbers, and no share is given. */
@@ -16,8 +26,6 @@ const MOST_LABELS_SHARING = 256;
 /** A cap passes its whole load to the bone. If the sum is further off than this, the caps touch or were mistaken. */
 const MOST_IMBALANCE = 0.02;
 
-const ENDS = ["top", "bottom"] as const;
-type End = (typeof ENDS)[number];
 type EndNodes = Readonly<Record<End, Uint32Array>>;
 
 export interface LabelledModel {
@@ -36,40 +44,25 @@ export interface LoadSharing {
   read(ends: LoadedEnds, probes: Probes, direction: Vec3): LoadResponse["loadShare"];
 }
 
-function cornerNode({ nodes }: Mesh, corner: number, x: number, y: number, z: number): number {
-  return numberAt(nodes, x + (corner & 1), y + ((corner >> 1) & 1), z + (corner >> 2));
-}
-
-/** -1 if the ascending list lacks the number. */
-function placeIn(list: Uint32Array, number: number): number {
-  let [low, high] = [0, list.length];
-  while (high - low > 1) {
-    const middle = (low + high) >>> 1;
-    if (list[middle] <= number) low = middle;
-    else high = middle;
-  }
-  return list[low] === number ? low : -1;
-}
-
 /** The nodes where bone meets a cap. A cap's end is that which its material reaches, or else the nearer. */
 function capContacts(mesh: Mesh, capIds: readonly number[], loaded: EndNodes, axis: Axis): EndNodes {
   const [CAP, BONE] = [1, 2];
   const ids = mesh.materialIds;
   const touched = new Uint8Array(mesh.nodes.count);
-  forEachPoint(mesh.elements, (element, x, y, z) => {
+  forEachBrick(mesh, (element, corners) => {
     const kind = capIds.includes(ids[element]) ? CAP : BONE;
-    for (let corner = 0; corner < 8; corner++) touched[cornerNode(mesh, corner, x, y, z)] |= kind;
+    for (let corner = 0; corner < 8; corner++) touched[corners[corner]] |= kind;
   });
-  const capsAt = (nodes: Iterable<number>): Set<number> => {
+  const capsAt = (nodes: Uint32Array): Set<number> => {
     const found = new Set<number>();
-    for (const node of nodes) forEachElementAt(mesh, node, (at) => capIds.includes(ids[at]) && found.add(ids[at]));
+    forEachAround(mesh, nodes, (at) => capIds.includes(ids[at]) && found.add(ids[at]));
     return found;
   };
   const [topIds, bottomIds] = [capsAt(loaded.top), capsAt(loaded.bottom)];
   const contacts: Record<End, number[]> = { top: [], bottom: [] };
   for (let node = 0; node < touched.length; node++) {
     if (touched[node] !== (CAP | BONE)) continue;
-    const [id] = capsAt([node]);
+    const [id] = capsAt(Uint32Array.of(node));
     const isHigh = 2 * indicesOf(mesh.nodes, node)[axis] > mesh.elements.dims[axis];
     const isTop = topIds.has(id) === bottomIds.has(id) ? isHigh : topIds.has(id);
     contacts[isTop ? "top" : "bottom"].push(node);
@@ -82,20 +75,22 @@ function cornerForceFinder(
   model: Model,
   { probeNodes, probeElements }: Omit<LoadSharing, "read">,
   { displacements, plasticStrains }: Probes,
-): (element: number, corner: number, x: number, y: number, z: number) => Vec3 {
+): (element: number, corner: number) => Vec3 {
   const { mesh } = model;
   const [lawOf, gradients, volume] = [lawFinder(model), shapeGradients(mesh.spacing), pointVolume(mesh)];
   const [u, forces, relief] = [new Float64Array(24), new Float64Array(24), new Float64Array(6)];
-  return (element, ownCorner, x, y, z) => {
-    for (let corner = 0; corner < 8; corner++) {
-      const at = 3 * placeIn(probeNodes, cornerNode(mesh, corner, x, y, z));
-      for (let part = 0; part < 3; part++) u[3 * corner + part] = displacements[at + part];
-    }
+  const gather = (_: number, corners: Uint32Array): void =>
+    corners.forEach((node, corner) => {
+      const at = 3 * lastAtMost(probeNodes, node);
+      u.set(displacements.subarray(at, at + 3), 3 * corner);
+    });
+  return (element, ownCorner) => {
+    forEachBrick(mesh, gather, Uint32Array.of(element));
     const law = lawOf(mesh.materialIds[element]);
     brickForces(mesh.spacing, law, u, forces);
     if (plasticStrains) {
       // K u less ∫ Bᵀ D εᵖ.
-      const first = VALUES_PER_ELEMENT * placeIn(probeElements, element);
+      const first = VALUES_PER_ELEMENT * lastAtMost(probeElements, element);
       for (let point = 0; point < 8; point++) {
         stressOf(law, plasticStrains, first + 6 * point, relief);
         for (const i of AXES) forces[3 * ownCorner + i] -= volume * cornerForce(gradients[point], ownCorner, i, relief);
@@ -121,45 +116,32 @@ export function planLoadSharing(
   if (boneLabels.length > MOST_LABELS_SHARING) return undefined;
   const contacts = capIds.length > 0 ? capContacts(mesh, capIds, loaded, axis) : undefined;
 
-  const boneAt = (node: number): number[] => {
-    const found: number[] = [];
-    forEachElementAt(mesh, node, (element) => isCap(element) || found.push(labels[element]));
-    return found;
-  };
+  const boneAt = (node: number): number[] => elementsAround(mesh, node).flatMap((at) => (isCap(at) ? [] : labels[at]));
   /** The nodes of an end whose forces must be taken apart. */
   const sharedNodes = (end: End): Uint32Array => {
     const isShared = (node: number): boolean => boneAt(node).some((label, _, all) => label !== all[0]);
     const labelsMeet = boneLabels.length > 1 ? loaded[end].filter(isShared) : [];
-    return Uint32Array.from(new Set([...labelsMeet, ...(contacts?.[end] ?? [])])).sort();
+    return union(labelsMeet, contacts?.[end] ?? []);
   };
   const shared: EndNodes = { top: sharedNodes("top"), bottom: sharedNodes("bottom") };
-  const [nodes, elements] = [new Set<number>(), new Set<number>()];
-  for (const node of ENDS.flatMap((end) => [...shared[end]])) {
-    forEachElementAt(mesh, node, (element, _, x, y, z) => {
-      if (isCap(element)) return;
-      elements.add(element);
-      for (let corner = 0; corner < 8; corner++) nodes.add(cornerNode(mesh, corner, x, y, z));
-    });
-  }
-  const probed = { probeNodes: Uint32Array.from(nodes).sort(), probeElements: Uint32Array.from(elements).sort() };
+  const probeElements = elementsTouching(mesh, union(shared.top, shared.bottom)).filter((element) => !isCap(element));
+  const probed = { probeNodes: nodesOfElements(mesh, probeElements), probeElements };
 
   const sharesOf = (end: End, face: LoadedFace, probes: Probes, direction: Vec3): LabelLoad[] => {
     const carried = new Map(Array.from(boneLabels, (label) => [label, 0]));
     const add = (label: number, force: Vec3): void =>
       void carried.set(label, (carried.get(label) ?? 0) + dot(force, direction));
     face.nodes.forEach((node, at) => {
-      if (placeIn(shared[end], node) >= 0) return;
+      if (shared[end][lastAtMost(shared[end], node)] === node) return;
       const [label] = boneLabels.length === 1 && !contacts ? boneLabels : boneAt(node);
       const force = vec3((i) => face.forces[3 * at + i]);
       if (label !== undefined) add(label, force);
     });
     if (shared[end].length > 0) {
       const forceOf = cornerForceFinder(model, probed, probes);
-      for (const node of shared[end]) {
-        forEachElementAt(mesh, node, (element, corner, x, y, z) => {
-          if (!isCap(element)) add(labels[element], forceOf(element, corner, x, y, z));
-        });
-      }
+      forEachAround(mesh, shared[end], (element, _, corner) => {
+        if (!isCap(element)) add(labels[element], forceOf(element, corner));
+      });
     }
     const total = totalOf(Array.from(carried.values(), (force) => ({ force })));
     return Array.from(carried, ([label, force]) => ({

@@ -2,7 +2,8 @@ import { TEST_FRAMES, type TestFrame, toDataFrame } from "../../build/tests/fram
 import { radians, shearDisplacement, topDisplacement } from "../../build/tests/motions.js";
 import type { TestSettings } from "../../build/tests/options.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
-import type { Constraint, Model } from "../../model/model.js";
+import type { Model } from "../../model/model.js";
+import { union } from "../../model/number-lists.js";
 import { type Vec3, vec3 } from "../../model/vector.js";
 
 interface LoadedSurface {
@@ -73,12 +74,5 @@ export function loadingOfTest({ mesh, constraints, rotationCenter }: Model, sett
 
 /** The nodes of those of the named constraints that exist, ascending and each once. */
 export function constrainedNodes({ constraints }: Pick<Model, "constraints">, names: readonly string[]): Uint32Array {
-  const lists = names.flatMap((name): Constraint[] | Constraint => constraints.get(name) ?? []);
-  const all = new Uint32Array(lists.reduce((count, { nodes }) => count + nodes.length, 0));
-  let filled = 0;
-  for (const { nodes } of lists) {
-    all.set(nodes, filled);
-    filled += nodes.length;
-  }
-  return all.sort().filter((node, at) => at === 0 || node !== all[at - 1]);
+  return union(...names.map((name) => constraints.get(name)?.nodes ?? []));
 }

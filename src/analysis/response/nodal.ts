@@ -1,7 +1,8 @@
+import { forEachAround } from "../../model/adjacency.js";
 import { gridPlanes } from "../../model/cells.js";
 import { TrabeculaError } from "../../model/errors.js";
 import type { Mesh } from "../../model/mesh.js";
-import { indicesOf, numberAt } from "../../model/occupancy.js";
+import { forEachListed } from "../../model/number-lists.js";
 import type { Field } from "../../model/solution.js";
 import { AXES, type Vec3, vec3 } from "../../model/vector.js";
 import { type Statistics, statisticsOf } from "../statistics.js";
@@ -38,18 +39,6 @@ export function stiffness(forces: NodeVectors, displacements: NodeVectors): Vec3
   return vec3((axis) => force[axis] / (movement[axis] / (displacements.length / 3)));
 }
 
-type Visit = (element: number, corner: number, x: number, y: number, z: number) => void;
-
-/** Visits the elements at a node, each with the corner of it that the node is, and its grid indices. */
-export function forEachElementAt({ nodes, elements }: Mesh, node: number, visit: Visit): void {
-  const [i, j, k] = indicesOf(nodes, node);
-  for (let corner = 0; corner < 8; corner++) {
-    const [x, y, z] = [i - (corner & 1), j - ((corner >> 1) & 1), k - (corner >> 2)];
-    const element = numberAt(elements, x, y, z);
-    if (element >= 0) visit(element, corner, x, y, z);
-  }
-}
-
 /**
  * The force on a set of nodes by material ID, ascending, in N. A node's force is split among all the elements that
  * meet there, in equal parts. IDs that do not touch the set are left out. `groupOf` pools IDs under other keys.
@@ -62,18 +51,14 @@ export function forceByMaterial(
 ): Map<number, Vec3> {
   requireVectorEach(nodes, forces, "force");
   const totals = new Map<number, [number, number, number]>();
-  const adjoining = new Uint32Array(8);
-  for (let index = 0; index < nodes.length; index++) {
-    let count = 0;
-    forEachElementAt(mesh, nodes[index], (element) => {
-      adjoining[count++] = groupOf(mesh.materialIds[element]);
-    });
-    for (let part = 0; part < count; part++) {
-      const total = totals.get(adjoining[part]) ?? [0, 0, 0];
-      for (const axis of AXES) total[axis] += forces[3 * index + axis] / count;
-      totals.set(adjoining[part], total);
-    }
-  }
+  const sharers = new Uint8Array(nodes.length);
+  forEachAround(mesh, nodes, (_, place) => sharers[place]++);
+  forEachAround(mesh, nodes, (element, place) => {
+    const group = groupOf(mesh.materialIds[element]);
+    const total = totals.get(group) ?? [0, 0, 0];
+    for (const axis of AXES) total[axis] += forces[3 * place + axis] / sharers[place];
+    totals.set(group, total);
+  });
   return new Map([...totals].sort(([a], [b]) => a - b));
 }
 
@@ -81,9 +66,8 @@ export function forceByMaterial(
 function leverArms(mesh: Mesh, nodes: Uint32Array, center: Vec3): Float64Array {
   const planes = AXES.map((axis) => gridPlanes(mesh, axis));
   const arms = new Float64Array(3 * nodes.length);
-  nodes.forEach((node, index) => {
-    const indices = indicesOf(mesh.nodes, node);
-    for (const axis of AXES) arms[3 * index + axis] = planes[axis][indices[axis]] - center[axis];
+  forEachListed(mesh.nodes, nodes, (place, ...indices) => {
+    for (const axis of AXES) arms[3 * place + axis] = planes[axis][indices[axis]] - center[axis];
   });
   return arms;
 }

@@ -1,7 +1,7 @@
 /* Parts of a model that can be shown alone. */
 import { PISTOIA_OPTIONS } from "../../analysis/failure/options.js";
 import { loadedElements, mostStrained, tissueOf } from "../../analysis/failure/pistoia.js";
-import { elementsTouching } from "../../build/sets/selection.js";
+import { elementsTouching } from "../../model/adjacency.js";
 import type { Model } from "../../model/model.js";
 import { readable } from "../../model/numbers.js";
 import type { Field, Solution } from "../../model/solution.js";

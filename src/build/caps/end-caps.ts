@@ -7,7 +7,8 @@ import { WrongModelError } from "../../model/doubts.js";
 import { UsageError } from "../../model/errors.js";
 import { distinctIds, isMaterialArray, type MaterialTable } from "../../model/material.js";
 import type { MaterialIdArray, Mesh } from "../../model/mesh.js";
-import { forEachPoint, wordsPerRow } from "../../model/occupancy.js";
+import { narrowestIds } from "../../model/mesh.js";
+import { forEachPoint, numberAt, occupancyFromBits, occupancyOf } from "../../model/occupancy.js";
 import { vec3 } from "../../model/vector.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
 import { alongAxis, TEST_FRAMES, type TestFrame } from "../tests/frame.js";
@@ -57,14 +58,18 @@ async function plateOf(
   depth: number,
 ): Promise<(column: number) => boolean> {
   const [width, rows] = [mesh.elements.dims[frame.x], mesh.elements.dims[frame.y]];
-  const words = wordsPerRow([width, rows, 1]);
-  const wordOf = (column: number): number => Math.floor(column / width) * words + ((column % width) >>> 5);
-  const contacts = new Uint32Array(words * rows);
-  for (let column = 0; column < gaps.length; column++) {
-    if (gaps[column] <= depth) contacts[wordOf(column)] |= 1 << (column % width);
-  }
-  const plate = (await loadVoxelModule()).plate(width, rows, contacts, mesh.spacing[frame.x], mesh.spacing[frame.y]);
-  return (column) => ((plate[wordOf(column)] >>> (column % width)) & 1) === 1;
+  const contacts = occupancyOf([width, rows, 1], (add) =>
+    gaps.forEach((gap, column) => void (gap <= depth && add(column % width, Math.floor(column / width), 0))),
+  );
+  const bits = (await loadVoxelModule()).plate(
+    width,
+    rows,
+    contacts.bits,
+    mesh.spacing[frame.x],
+    mesh.spacing[frame.y],
+  );
+  const plate = occupancyFromBits(contacts.dims, bits);
+  return (column) => numberAt(plate, column % width, Math.floor(column / width), 0) >= 0;
 }
 
 /** The layers that the caps follow the bone, and those that would cover both ends. */
@@ -112,12 +117,11 @@ export function withCapValues(
   ofBone: MaterialIdArray,
   ofCaps: number,
 ): MaterialIdArray {
-  const bytes = Math.max(ofBone.BYTES_PER_ELEMENT, ofCaps <= 0xff ? 1 : ofCaps <= 0xffff ? 2 : 4);
-  const values = new (bytes === 1 ? Uint8Array : bytes === 2 ? Uint16Array : Uint32Array)(ids.length);
+  const values = new Uint32Array(ids.length);
   for (let element = 0, bone = 0; element < ids.length; element++) {
     values[element] = ids[element] === marked ? ofCaps : ofBone[bone++];
   }
-  return values;
+  return narrowestIds(values);
 }
 
 /**

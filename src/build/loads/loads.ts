@@ -1,11 +1,11 @@
 // Boundary conditions and loads. Under a name that is taken, entries are added to those that are there.
 
 import { checkKeys } from "../../image/arguments.js";
+import { forEachBrick } from "../../model/adjacency.js";
 import { UsageError } from "../../model/errors.js";
 import type { Mesh } from "../../model/mesh.js";
 import type { Constraint, Model } from "../../model/model.js";
-import { forEachListed, type PointKind } from "../../model/number-lists.js";
-import { numberAt } from "../../model/occupancy.js";
+import type { PointKind } from "../../model/number-lists.js";
 import type { Vec3 } from "../../model/vector.js";
 import { appendConstraint } from "../edit-model.js";
 import { type SetOrNumbers, targetsOf } from "../sets/sets.js";
@@ -114,14 +114,13 @@ export function addElementLoad(model: Model, name: string, elements: SetOrNumber
   const corners = DISTRIBUTIONS[load.on];
   const targets = targetsOf(model, "element", name, elements);
   const forces = forcesOf(mesh, "element", targets, name, load);
-  const spread = summedForces(mesh, (add) =>
-    forEachListed(mesh.elements, targets, (place, x, y, z) => {
-      for (const corner of corners) {
-        const node = numberAt(mesh.nodes, x + (corner & 1), y + ((corner >> 1) & 1), z + (corner >> 2));
-        for (const { axis, values } of forces) add(node, axis, values[place] / corners.length);
-      }
-    }),
-  );
+  const spread = summedForces(mesh, (add) => {
+    const share = (place: number, nodes: Uint32Array): void => {
+      for (const k of corners)
+        for (const { axis, values } of forces) add(nodes[k], axis, values[place] / corners.length);
+    };
+    forEachBrick(mesh, share, targets);
+  });
   return appendConstraint(model, name, spread, (parts) =>
     summedForces(mesh, (add) => {
       for (const { nodes, senses, values } of parts) {

@@ -15,7 +15,7 @@ import { TrabeculaError, UsageError } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import type { MaterialArray, MaterialTable } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
-import { forEachPoint, wordsPerRow } from "../../model/occupancy.js";
+import { firstInLayer, forEachPoint } from "../../model/occupancy.js";
 import { AXES, vec3 } from "../../model/vector.js";
 import { resolveOptions } from "../../options/table.js";
 import { MATERIAL_OPTIONS } from "./options.js";
@@ -125,7 +125,6 @@ function elementModuli(mesh: Mesh, scan: Image, law: DensityLaw, options: Densit
   if (!AXES.every(liesOnScan)) throw new UsageError("The mesh does not lie on the scan. Mesh a segmentation of it.");
   const read = densityReader(scan, law, options);
   const moduli = new Float64Array(elements.count);
-  const wordsPerSlice = wordsPerRow(elements.dims) * elements.dims[1];
   for (let z = 0; z < elements.dims[2]; z++) {
     const densities = read(offset[2] + z);
     const sample = (element: number, x: number, y: number): void => {
@@ -138,7 +137,7 @@ function elementModuli(mesh: Mesh, scan: Image, law: DensityLaw, options: Densit
       }
       moduli[element] = modulus;
     };
-    forEachPoint(elements, sample, elements.ranks[z * wordsPerSlice], elements.ranks[(z + 1) * wordsPerSlice]);
+    forEachPoint(elements, sample, firstInLayer(elements, z), firstInLayer(elements, z + 1));
   }
   return moduli;
 }

@@ -1,14 +1,19 @@
 // Choosing nodes and elements. Results are ascending and distinct unless a function says otherwise.
 
 import { checkKeys, checkNumber } from "../../image/arguments.js";
-import { forEachAround } from "../../model/adjacency.js";
+import { forEachAround, nodesOfElements } from "../../model/adjacency.js";
 import { TrabeculaError, UsageError } from "../../model/errors.js";
 import type { Mesh } from "../../model/mesh.js";
-import { checkedNumbers, forEachListed, markedNumbers, type NumberList, union } from "../../model/number-lists.js";
-import { forEachPoint, numberAt, type Occupancy } from "../../model/occupancy.js";
+import {
+  boxOf,
+  checkedNumbers,
+  forEachListed,
+  markedNumbers,
+  type NumberList,
+  union,
+} from "../../model/number-lists.js";
+import { pointsInBox } from "../../model/occupancy.js";
 import { type Vec3, vec3 } from "../../model/vector.js";
-
-export { elementsTouching } from "../../model/adjacency.js";
 
 /** A part of a mesh: the elements that meet both conditions. */
 export interface MeshPart {
@@ -58,16 +63,6 @@ export function elementsOfPart(mesh: Mesh, part: MeshPart): Uint32Array | undefi
   return elements.filter((element) => mesh.materialIds[element] === materialId);
 }
 
-/** Visits the grid indices of the listed points, or of all. */
-export function forEachOf(
-  points: Occupancy,
-  list: Uint32Array | undefined,
-  visit: (number: number, x: number, y: number, z: number) => void,
-): void {
-  if (list) forEachListed(points, list, (place, x, y, z) => visit(list[place], x, y, z));
-  else forEachPoint(points, visit);
-}
-
 /** The nodes whose positions, mm, pass a test; with a `part`, only those of its elements. */
 export function selectNodes(
   mesh: Mesh,
@@ -76,10 +71,12 @@ export function selectNodes(
 ): Uint32Array {
   const elements = elementsOfPart(mesh, part);
   const marks = new Uint8Array(mesh.nodes.count);
-  const visit = atPositions(mesh, 0, (node, x, y, z) => {
+  const nodes = elements && nodesOfElements(mesh, elements);
+  const visit = atPositions(mesh, 0, (place, x, y, z) => {
+    const node = nodes?.[place] ?? place;
     if (test(x, y, z, node)) marks[node] = 1;
   });
-  forEachOf(mesh.nodes, elements && nodesOfElements(mesh, elements), visit);
+  forEachListed(mesh.nodes, nodes, visit);
   return markedNumbers(marks);
 }
 
@@ -90,10 +87,12 @@ export function selectElements(
   part: MeshPart = {},
 ): Uint32Array {
   const marks = new Uint8Array(mesh.elements.count);
-  const visit = atPositions(mesh, 0.5, (element, x, y, z) => {
+  const elements = elementsOfPart(mesh, part);
+  const visit = atPositions(mesh, 0.5, (place, x, y, z) => {
+    const element = elements?.[place] ?? place;
     if (test(x, y, z, mesh.materialIds[element], element)) marks[element] = 1;
   });
-  forEachOf(mesh.elements, elementsOfPart(mesh, part), visit);
+  forEachListed(mesh.elements, elements, visit);
   return markedNumbers(marks);
 }
 
@@ -109,24 +108,14 @@ export function nodesOnPlanes(mesh: Mesh, planes: Planes, part: MeshPart = {}): 
   checkKeys(planes, ["x", "y", "z"]);
   const coordinates = [planes.x, planes.y, planes.z];
   if (coordinates.every((value) => value === undefined)) throw new UsageError("Give a plane, such as { z: 0 }.");
-  const [[x0, x1], [y0, y1], [z0, z1]] = coordinates.map((value, axis) => {
+  const [[x, nx], [y, ny], [z, nz]] = coordinates.map((value, axis) => {
     if (value === undefined) return [0, mesh.nodes.dims[axis]];
     const index = (checkNumber(`The plane's ${"xyz"[axis]}`, value) - mesh.origin[axis]) / mesh.spacing[axis];
     const nearest = Math.round(index);
     const isOnGrid = Math.abs(index - nearest) <= PLANE_TOLERANCE && nearest >= 0 && nearest < mesh.nodes.dims[axis];
-    return isOnGrid ? [nearest, nearest + 1] : [0, 0];
+    return isOnGrid ? [nearest, 1] : [0, 0];
   });
-  const found = new Uint32Array((x1 - x0) * (y1 - y0) * (z1 - z0));
-  let count = 0;
-  for (let z = z0; z < z1; z++) {
-    for (let y = y0; y < y1; y++) {
-      for (let x = x0; x < x1; x++) {
-        const node = numberAt(mesh.nodes, x, y, z);
-        if (node >= 0) found[count++] = node;
-      }
-    }
-  }
-  const nodes = found.slice(0, count);
+  const nodes = pointsInBox(mesh.nodes, [x, y, z], [nx, ny, nz]);
   const elements = elementsOfPart(mesh, part);
   if (!elements) return nodes;
   const marks = new Uint8Array(mesh.elements.count);
@@ -158,38 +147,15 @@ export function elementsEnclosedBy(mesh: Mesh, nodes: NumberList): Uint32Array {
   return markedNumbers(corners, 8);
 }
 
-/** The corners of the elements. */
-export function nodesOfElements(mesh: Mesh, elements: NumberList): Uint32Array {
-  const marks = new Uint8Array(mesh.nodes.count);
-  forEachListed(mesh.elements, checkedNumbers(mesh, "element", elements), (_, x, y, z) => {
-    for (let edge = 0; edge < 4; edge++) {
-      // Neighbours along x have consecutive numbers.
-      const node = numberAt(mesh.nodes, x, y + (edge & 1), z + (edge >> 1));
-      marks[node] = marks[node + 1] = 1;
-    }
-  });
-  return markedNumbers(marks);
-}
-
 /** The bounding box of a mesh, or of a part of it. */
 export function boundsOf(mesh: Mesh, part: MeshPart = {}): Bounds {
   const elements = elementsOfPart(mesh, part);
-  const corner = (indices: ArrayLike<number>): Vec3 =>
-    vec3((axis) => mesh.origin[axis] + indices[axis] * mesh.spacing[axis]);
-  if (!elements) return { min: corner([0, 0, 0]), max: corner(mesh.elements.dims) };
-  if (elements.length === 0) {
+  if (elements?.length === 0) {
     const which = part.materialId === undefined ? "is selected" : `in the selection has material ID ${part.materialId}`;
     throw new TrabeculaError(`No element ${which}, so there are no bounds. Check the selection.`);
   }
-  const [low, high] = [Int32Array.from(mesh.elements.dims), new Int32Array(3)];
-  const include = (axis: number, index: number): void => {
-    low[axis] = Math.min(low[axis], index);
-    high[axis] = Math.max(high[axis], index + 1);
-  };
-  forEachListed(mesh.elements, elements, (_, x, y, z) => {
-    include(0, x);
-    include(1, y);
-    include(2, z);
-  });
-  return { min: corner(low), max: corner(high) };
+  const { low, dims } = boxOf(mesh.elements, elements);
+  const corner = (far: number): Vec3 =>
+    vec3((axis) => mesh.origin[axis] + (low[axis] + far * dims[axis]) * mesh.spacing[axis]);
+  return { min: corner(0), max: corner(1) };
 }

@@ -1,6 +1,7 @@
 // A model's named sets, and what reports say about them. None of this changes the problem or its solution.
 
 import { checkVector } from "../../image/arguments.js";
+import { elementsTouching } from "../../model/adjacency.js";
 import { TrabeculaError, UsageError } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
 import { checkedNumbers, type NumberList, type PointKind, union } from "../../model/number-lists.js";
@@ -8,7 +9,6 @@ import type { Vec3 } from "../../model/vector.js";
 import { checkName, itemNamed, sameValues, without } from "../named.js";
 import type { AxisName } from "../tests/frame.js";
 import { faceSets } from "./face-sets.js";
-import { elementsTouching } from "./selection.js";
 
 /** The name of one of the model's sets, or the numbers themselves. */
 export type SetOrNumbers = string | NumberList;

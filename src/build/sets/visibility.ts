@@ -3,9 +3,10 @@ import { loadVoxelModule } from "../../image/voxel-module.js";
 import { TrabeculaError, UsageError } from "../../model/errors.js";
 import type { Mesh } from "../../model/mesh.js";
 import { forEachListed, markedNumbers, type NumberList } from "../../model/number-lists.js";
-import { type Occupancy, wordsPerRow } from "../../model/occupancy.js";
+import type { Occupancy } from "../../model/occupancy.js";
+import { occupancyOf } from "../../model/occupancy.js";
 import { type Vec3, vec3 } from "../../model/vector.js";
-import { elementsOfPart, forEachOf } from "./selection.js";
+import { elementsOfPart } from "./selection.js";
 
 export interface VisibilityOptions {
   /** Element numbers. The rest of the mesh is taken away: it is not seen, and it hides nothing. */
@@ -22,12 +23,7 @@ const DEPTH_TOLERANCE = 1e-3;
 /** The rows of bits of the listed points, or of all. */
 function bitsOf(points: Occupancy, list: Uint32Array | undefined): Uint32Array {
   if (!list) return points.bits;
-  const bits = new Uint32Array(points.bits.length);
-  const words = wordsPerRow(points.dims);
-  forEachListed(points, list, (_, x, y, z) => {
-    bits[(z * points.dims[1] + y) * words + (x >>> 5)] |= 1 << (x & 31);
-  });
-  return bits;
+  return occupancyOf(points.dims, (add) => forEachListed(points, list, (_, x, y, z) => add(x, y, z))).bits;
 }
 
 function withinDepth(
@@ -39,7 +35,7 @@ function withinDepth(
 ): Uint32Array {
   const [dx, dy, dz] = vec3((axis) => unit[axis] * mesh.spacing[axis]);
   let foremost = Number.NEGATIVE_INFINITY;
-  forEachOf(mesh.elements, elements, (_, x, y, z) => {
+  forEachListed(mesh.elements, elements, (_, x, y, z) => {
     foremost = Math.max(foremost, x * dx + y * dy + z * dz);
   });
   const toFrontCorner = Math.max(dx, 0) + Math.max(dy, 0) + Math.max(dz, 0);

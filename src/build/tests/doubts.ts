@@ -1,12 +1,13 @@
 /* Whether the surfaces of a test hold the specimen as a testing machine's platens would. */
+
+import { elementsTouching } from "../../model/adjacency.js";
 import { capIdsOf } from "../../model/bone.js";
 import type { Doubt } from "../../model/doubts.js";
 import type { Mesh } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
-import { forEachListed, markedNumbers } from "../../model/number-lists.js";
+import { boxOf, forEachListed, union } from "../../model/number-lists.js";
 import { forEachPoint } from "../../model/occupancy.js";
 import { AXES, type Axis } from "../../model/vector.js";
-import { elementsTouching } from "../sets/selection.js";
 import { alongAxis, TEST_FRAMES } from "./frame.js";
 import type { TestSettings } from "./options.js";
 import { ENDS, type End, endSurface, MOST_OVERHANG, median, overhangOf, sectionsFrom } from "./sections.js";
@@ -57,12 +58,8 @@ function narrowFace(mesh: Mesh, axis: Axis, end: End, unfiltered?: Uint32Array):
 
 /** The layers between an end's bound and the deepest of these nodes. */
 function deepestLayer({ nodes: grid }: Mesh, nodes: Uint32Array, axis: Axis, end: End): number {
-  let deepest = 0;
-  forEachListed(grid, nodes, (_, x, y, z) => {
-    const plane = alongAxis(axis, x, y, z);
-    deepest = Math.max(deepest, end === "top" ? grid.dims[axis] - 1 - plane : plane);
-  });
-  return deepest;
+  const { low, dims } = boxOf(grid, nodes);
+  return end === "top" ? grid.dims[axis] - 1 - low[axis] : low[axis] + dims[axis] - 1;
 }
 
 const millimetres = (layers: number, edge: number): number => Number((layers * edge).toPrecision(6));
@@ -123,11 +120,7 @@ export function testDoubts(model: Model, settings: TestSettings, unfiltered?: Ui
 /** Of a model whose test is not known: its two ends are told by Faim's names, and its axis by where they lie. */
 export function storedDoubts(model: Model): Doubt[] {
   const { mesh, constraints } = model;
-  const [top, bottom] = ["top_displacement", "bottom_fixed"].map((name) => {
-    const marks = new Uint8Array(mesh.nodes.count);
-    for (const node of constraints.get(name)?.nodes ?? []) marks[node] = 1;
-    return markedNumbers(marks);
-  });
+  const [top, bottom] = ["top_displacement", "bottom_fixed"].map((name) => union(constraints.get(name)?.nodes ?? []));
   if (top.length === 0 || bottom.length === 0 || capIdsOf(model).length > 0) return [];
   const depthsAlong = (axis: Axis): number[] =>
     ENDS.map((end) => deepestLayer(mesh, end === "top" ? top : bottom, axis, end) / mesh.elements.dims[axis]);

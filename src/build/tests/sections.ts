@@ -1,7 +1,10 @@
 /* A mesh's cross-sections along an axis, and what they say of its two ends. A layer is one voxel thick. */
+
 import type { Mesh } from "../../model/mesh.js";
-import { forEachPoint, wordsPerRow } from "../../model/occupancy.js";
+import { boxOf } from "../../model/number-lists.js";
+import { firstInLayer, forEachPoint, pointsInBox } from "../../model/occupancy.js";
 import type { Axis } from "../../model/vector.js";
+import { vec3 } from "../../model/vector.js";
 import { alongAxis } from "./frame.js";
 
 export const ENDS = ["top", "bottom"] as const;
@@ -21,8 +24,7 @@ export function sectionsFrom(mesh: Mesh, axis: Axis, end: End, materialId?: numb
   const { elements, materialIds } = mesh;
   const sections = new Uint32Array(elements.dims[axis]);
   if (axis === 2 && materialId == null) {
-    const words = wordsPerRow(elements.dims) * elements.dims[1];
-    for (let z = 0; z < sections.length; z++) sections[z] = elements.ranks[(z + 1) * words] - elements.ranks[z * words];
+    for (let z = 0; z < sections.length; z++) sections[z] = firstInLayer(elements, z + 1) - firstInLayer(elements, z);
   } else {
     forEachPoint(elements, (element, x, y, z) => {
       if (materialId == null || materialIds[element] === materialId) sections[alongAxis(axis, x, y, z)]++;
@@ -38,16 +40,17 @@ export function median(values: Uint32Array): number {
 
 /** Half the geometric mean of the two sides of a layer's bounding box, mm. */
 function halfWidth({ elements, spacing, materialIds }: Mesh, axis: Axis, layer: number, id?: number | null): number {
-  const across = [(axis + 1) % 3, (axis + 2) % 3] as Axis[];
-  const [low, high] = [across.map(() => Infinity), across.map(() => -Infinity)];
-  forEachPoint(elements, (element, x, y, z) => {
-    if (alongAxis(axis, x, y, z) !== layer || (id != null && materialIds[element] !== id)) return;
-    across.forEach((side, at) => {
-      low[at] = Math.min(low[at], alongAxis(side, x, y, z));
-      high[at] = Math.max(high[at], alongAxis(side, x, y, z));
-    });
-  });
-  const [width, depth] = across.map((side, at) => (high[at] - low[at] + 1) * spacing[side]);
+  const plane = vec3((other) => (other === axis ? 1 : elements.dims[other]));
+  const section = pointsInBox(
+    elements,
+    vec3((other) => (other === axis ? layer : 0)),
+    plane,
+  );
+  const { dims } = boxOf(
+    elements,
+    section.filter((element) => id == null || materialIds[element] === id),
+  );
+  const [width, depth] = [(axis + 1) % 3, (axis + 2) % 3].map((side) => dims[side] * spacing[side]);
   return Math.sqrt(width * depth) / 2;
 }
 
@@ -55,9 +58,9 @@ function halfWidth({ elements, spacing, materialIds }: Mesh, axis: Axis, layer: 
 function pointsNear({ elements, spacing }: Mesh, axis: Axis, end: End, depth: number): number[][] {
   const [u, v] = [(axis + 1) % 3, (axis + 2) % 3] as Axis[];
   const layers = Array.from({ length: depth + 1 }, (): number[] => []);
-  const [last, words] = [elements.dims[axis] - 1, wordsPerRow(elements.dims) * elements.dims[1]];
+  const last = elements.dims[axis] - 1;
   const planes = end === "top" ? [last - depth, last + 1] : [0, depth + 1];
-  const [first, stop] = axis === 2 ? planes.map((z) => elements.ranks[z * words]) : [0, elements.count];
+  const [first, stop] = axis === 2 ? planes.map((z) => firstInLayer(elements, z)) : [0, elements.count];
   const keep = (_: number, x: number, y: number, z: number): void => {
     const plane = alongAxis(axis, x, y, z);
     layers[end === "top" ? last - plane : plane]?.push(

@@ -1,8 +1,9 @@
+import { elementsTouching } from "../../model/adjacency.js";
 import { TrabeculaError } from "../../model/errors.js";
 import type { Mesh } from "../../model/mesh.js";
 import { forEachPoint } from "../../model/occupancy.js";
 import { type FaceSets, faceSets } from "../sets/face-sets.js";
-import { elementsTouching, filterNodesByMaterial } from "../sets/selection.js";
+import { filterNodesByMaterial } from "../sets/selection.js";
 import { alongAxis, TEST_FRAMES, type TestFrame } from "./frame.js";
 import type { TestSettings } from "./options.js";
 import { ENDS, type End } from "./sections.js";

@@ -7,7 +7,7 @@ import { countLabels } from "../../jobs/convert/info.js";
 import { replaceModel } from "../../jobs/report-files.js";
 import { readIterate } from "../../jobs/solved-model.js";
 import { TrabeculaError, UsageError, type Warn, warnOnConsole } from "../../model/errors.js";
-import { isElastoplastic } from "../../model/material.js";
+import { hasElastoplasticMaterial } from "../../model/material.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
 import type { FileInput } from "../../platform/files.js";
 import { readToEdit, storeModel } from "../model-file.js";
@@ -59,7 +59,7 @@ export async function interpolateFile(
     );
   }
   const guess = await namingFile(full, async () => interpolateSolution(fine, coarse));
-  if ([...fine.materials.values()].some(isElastoplastic)) {
+  if (hasElastoplasticMaterial(fine)) {
     onWarning(`${full}: interpolation is meant for linear models. Plastic strains are not carried over.`);
   }
   await storeModel(file, guess, { onWarning });

@@ -1,25 +1,17 @@
 // The grid of twice the spacing that starts at a mesh's low corner, and how the two relate.
+
 import type { Mesh } from "../../model/mesh.js";
-import { forEachPoint, numberAt, type Occupancy, occupancyFromBits, wordsPerRow } from "../../model/occupancy.js";
-import { type Vec3, vec3 } from "../../model/vector.js";
+import { forEachPoint, numberAt, occupancyOf } from "../../model/occupancy.js";
+import { vec3 } from "../../model/vector.js";
 
 export type Grid = Omit<Mesh, "materialIds">;
-
-function occupy(dims: Vec3, fill: (add: (x: number, y: number, z: number) => void) => void): Occupancy {
-  const words = wordsPerRow(dims);
-  const bits = new Uint32Array(words * dims[1] * dims[2]);
-  fill((x, y, z) => {
-    bits[(z * dims[1] + y) * words + (x >>> 5)] |= 1 << (x & 31);
-  });
-  return occupancyFromBits(dims, bits);
-}
 
 /** A coarse element exists wherever one of its children does. An odd axis grows by a fine voxel at its high end. */
 export function coarseGrid(fine: Mesh): Grid {
   const dims = vec3((axis) => Math.ceil(fine.elements.dims[axis] / 2));
-  const elements = occupy(dims, (add) => forEachPoint(fine.elements, (_, x, y, z) => add(x >> 1, y >> 1, z >> 1)));
+  const elements = occupancyOf(dims, (add) => forEachPoint(fine.elements, (_, x, y, z) => add(x >> 1, y >> 1, z >> 1)));
   const nodeDims = vec3((axis) => dims[axis] + 1);
-  const nodes = occupy(nodeDims, (add) =>
+  const nodes = occupancyOf(nodeDims, (add) =>
     forEachPoint(elements, (_, x, y, z) => {
       for (let k = 0; k < 8; k++) add(x + (k & 1), y + ((k >> 1) & 1), z + (k >> 2));
     }),

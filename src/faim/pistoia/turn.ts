@@ -13,21 +13,12 @@ const BENT_ENDS = ["top_displacement", "bottom_displacement"];
 function fittedRotation(mesh: Mesh, nodes: Uint32Array, displacements: Float64Array): Vec3 {
   const positions = Array.from(nodes, (node) => nodePosition(mesh, node));
   const centroid = vec3((axis) => positions.reduce((sum, position) => sum + position[axis], 0) / nodes.length);
-  const [inertia, moment] = [
-    AXES.map((): [number, number, number] => [0, 0, 0]),
-    [0, 0, 0] as [number, number, number],
-  ];
-  positions.forEach((position, at) => {
-    const arm = vec3((axis) => position[axis] - centroid[axis]);
-    const turning = cross(
-      arm,
-      vec3((axis) => displacements[3 * at + axis]),
-    );
-    for (const i of AXES) {
-      moment[i] += turning[i];
-      for (const j of AXES) inertia[i][j] += (i === j ? dot(arm, arm) : 0) - arm[i] * arm[j];
-    }
-  });
+  const arms = positions.map((position) => vec3((axis) => position[axis] - centroid[axis]));
+  const sum = (term: (arm: Vec3, at: number) => number): number =>
+    arms.reduce((total, arm, at) => total + term(arm, at), 0);
+  const moved = (at: number): Vec3 => vec3((axis) => displacements[3 * at + axis]);
+  const moment = vec3((i) => sum((arm, at) => cross(arm, moved(at))[i]));
+  const inertia = AXES.map((i) => vec3((j) => sum((arm) => (i === j ? dot(arm, arm) : 0) - arm[i] * arm[j])));
   const cofactors = AXES.map((i) => cross(inertia[(i + 1) % 3], inertia[(i + 2) % 3]));
   return vec3((i) => dot(cofactors[i], moment) / dot(cofactors[0], inertia[0]));
 }

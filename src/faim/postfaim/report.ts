@@ -2,13 +2,11 @@ import { namingFile } from "../../formats/files.js";
 import { withoutFolder } from "../../jobs/file-names.js";
 import { readSolvedModel } from "../../jobs/solved-model.js";
 import { collectWarnings, warnOnConsole } from "../../model/errors.js";
-import type { Model } from "../../model/model.js";
 import type { FieldPlace } from "../../model/solution.js";
 import { resolveOptions } from "../../options/table.js";
 import { type FileInput, nameOf } from "../../platform/files.js";
 import { POST_PROCESSING_FIELDS, type PostProcessingResult, postProcess } from "./numbers.js";
 import { POST_PROCESSING_OPTIONS, type PostProcessingOptions } from "./options.js";
-import { postfaimText } from "./text.js";
 
 /** Plain data: this is the object that `n88postfaim --json` prints. */
 export interface PostProcessingReport extends PostProcessingResult {
@@ -16,11 +14,6 @@ export interface PostProcessingReport extends PostProcessingResult {
   /** Without its folder. Null if the model came as bare bytes. */
   readonly filename: string | null;
   readonly warnings: readonly string[];
-}
-
-/** The text of n88postfaim for a solved model that is in memory. `filename` has no folder. */
-export function postfaimReport(model: Model, filename: string, options: PostProcessingOptions = {}): string {
-  return postfaimText(postProcess(model, options), filename);
 }
 
 /** Reads a solved model and gives the numbers of its standard report. By default warnings also go to the console. */

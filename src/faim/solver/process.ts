@@ -6,7 +6,7 @@ import { checkWritable } from "../../formats/save.js";
 import { chooseEngine } from "../../jobs/engine-choice.js";
 import { beside, withoutFolder } from "../../jobs/file-names.js";
 import { analysisFileOf, replaceModel, saveReport } from "../../jobs/report-files.js";
-import { TrabeculaError, warnOnConsole } from "../../model/errors.js";
+import { collectWarnings, TrabeculaError, warnOnConsole } from "../../model/errors.js";
 import { hasElastoplasticMaterial, isMaterialArray } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
@@ -14,9 +14,9 @@ import { type EditedFile, SavedAsideError } from "../../platform/edit.js";
 import { interpolateSolution } from "../coarsen/interpolate.js";
 import { coarsenModel } from "../coarsen/model.js";
 import { storeModel } from "../model-file.js";
-import { postProcessingScope } from "../postfaim/numbers.js";
+import { postProcess, postProcessingScope } from "../postfaim/numbers.js";
 import { POST_PROCESSING_OPTIONS } from "../postfaim/options.js";
-import { postfaimReport } from "../postfaim/report.js";
+import { postfaimText } from "../postfaim/text.js";
 import { openToSolve, readToSolve, requireConverged, requireNothingLost } from "./file.js";
 import { SOLVER_OPTIONS } from "./options.js";
 import { PROCESS_OPTIONS } from "./process-options.js";
@@ -141,11 +141,7 @@ export async function processFile(path: string, options: ProcessOptions = {}): P
   const { signal, interrupt, onProgress: _progress, onText, onWarning = warnOnConsole, ...given } = options;
   const { no_post } = resolveOptions(PROCESS_OPTIONS, given);
   // The coarse and the fine solve would each give the same warnings.
-  const warned = new Set<string>();
-  const warn = (message: string): void => {
-    if (!warned.has(message)) onWarning(message);
-    warned.add(message);
-  };
+  const { warn } = collectWarnings(onWarning);
   const say = (line: string): void => onText?.(`${line}\n`);
   const engine = await chooseEngine(given, warn);
   const job: Job = {
@@ -164,7 +160,7 @@ export async function processFile(path: string, options: ProcessOptions = {}): P
   if (analysisFile) {
     say(`Running analysis tool: n88postfaim --output_file ${analysisFile} ${path}`);
     const report = await namingFile(path, async () =>
-      postfaimReport(model, withoutFolder(path), pickOptions(POST_PROCESSING_OPTIONS, given)),
+      postfaimText(postProcess(model, pickOptions(POST_PROCESSING_OPTIONS, given)), withoutFolder(path)),
     );
     await saveReport(analysisFile, report);
   }

@@ -5,6 +5,7 @@ import { KINDS } from "../../formats/kinds.js";
 import { requireWritable, type Save, saveText } from "../../formats/save.js";
 import { UsageError, type Warn } from "../../model/errors.js";
 import type { FieldName } from "../../model/solution.js";
+import { jsonText } from "../../options/command.js";
 import { givenNames, resolveOptions } from "../../options/table.js";
 import { isRegularFile } from "../../platform/files.js";
 import { entryAt, pathTools, removeFile, renameFile } from "../../platform/folders.js";
@@ -130,7 +131,7 @@ export async function planOutput(options: OutputOptions): Promise<Output | undef
       const saveRest = async (save: Save): Promise<void> => {
         await saveText(join(out, REPORT_FILE), analysisPage(detail, ANALYZE_OPTIONS), save);
         // Last, so that a new result.json means that the rest is there too.
-        await saveText(result, `${JSON.stringify(await withPathsFrom(out, detail.result), null, 2)}\n`, save);
+        await saveText(result, jsonText(await withPathsFrom(out, detail.result)), save);
       };
       await saveWithImages(fieldImagesIn(out), fieldImages(detail, names, field_format), saveRest, signal);
       if (await isRegularFile(checkpoint)) for (const path of [previous, checkpoint]) await removeFile(path);

@@ -1,3 +1,4 @@
+import { createModel } from "../../build/edit-model.js";
 import { namingFile } from "../../formats/files.js";
 import type { ImageInput } from "../../formats/image.js";
 import { dataPathOf, imageFormatFor, writeImage } from "../../formats/image-output.js";
@@ -110,8 +111,7 @@ async function unfinishedModel(job: Job, image: Image): Promise<Model> {
     job.onWarning(`The mesh keeps ${stray}. To drop them, give --connectivity_filter on.`);
   }
   warnOfLoss(job, "a model", { ...scannerParts(image), "the direction of the axes": image.direction });
-  const model = { mesh, materials: new Map(), constraints: new Map(), nodeSets: new Map(), elementSets: new Map() };
-  return appendHistory(model, `Meshed by trabecula convert ${VERSION}`);
+  return appendHistory(createModel(mesh), `Meshed by trabecula convert ${VERSION}`);
 }
 
 async function asImage(job: Job, input: Input): Promise<Image> {

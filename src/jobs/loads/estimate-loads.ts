@@ -19,6 +19,7 @@ import { elasticMaterials, hasElastoplasticMaterial } from "../../model/material
 import type { Vec3 } from "../../model/vector.js";
 import { dot } from "../../model/vector.js";
 import { VERSION } from "../../model/version.js";
+import { jsonText } from "../../options/command.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import { pathTools } from "../../platform/folders.js";
 import type { EstimatedLoad, LoadEstimate } from "../../reports/load-estimate.js";
@@ -174,7 +175,7 @@ export async function estimateLoads(input: ImageOrModel, options: LoadEstimateOp
     return fieldWarnings(prepared, ["sed"], field_format);
   });
   await saveWithImages(place, [{ ...fieldImages(detail, ["sed"], field_format)[0], name }], async (save) => {
-    await saveText(resultPath, `${JSON.stringify(detail.result, null, 2)}\n`, save);
+    await saveText(resultPath, jsonText(detail.result), save);
   });
   return detail.result;
 }

@@ -2,11 +2,12 @@
 
 import { keepRegions } from "../../image/connectivity.js";
 import type { MeshedImage } from "../../image/mesh.js";
-import { boundsOf, outlineOf } from "../../image/outline.js";
+import { outlineOf } from "../../image/outline.js";
 import { planeCounts } from "../../image/slices.js";
 import type { Bone } from "../../model/bone.js";
 import type { Image } from "../../model/image.js";
 import type { Mesh } from "../../model/mesh.js";
+import { boxOf, markedNumbers } from "../../model/number-lists.js";
 import { indicesOf } from "../../model/occupancy.js";
 import { AXES, type Axis } from "../../model/vector.js";
 import type { TotalVolume } from "../analyze/job.js";
@@ -39,11 +40,12 @@ const sum = (counts: Float64Array): number => counts.reduce((total, count) => to
 
 export async function totalVolumeOf(mesh: Mesh, bone: Bone, masks?: MaskPlanes): Promise<TotalVolume> {
   const { dims } = mesh.elements;
-  const bounds = boundsOf(mesh.elements, bone.elements);
+  const listed = bone.elements && markedNumbers(bone.elements);
+  const bounds = boxOf(mesh.elements, listed);
   const sectionsOf = (voxelsAlong: (axis: Axis) => number): TotalVolume["sections"] =>
     AXES.map((axis) => (bounds.dims[axis] < dims[axis] ? null : voxelsAlong(axis) / dims[axis]));
   if (!masks) {
-    const { shape, voxels } = await outlineOf(mesh, bone.elements);
+    const { shape, voxels } = await outlineOf(mesh, listed);
     return { of: shape, voxels, sections: sectionsOf(() => voxels) };
   }
   const besideMesh = (axis: Axis): number => {

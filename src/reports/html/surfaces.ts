@@ -1,9 +1,9 @@
 import { axisAcross } from "../../analysis/response/load-curve.js";
 import type { LabelLoad } from "../../analysis/response/response.js";
 import { NO_ELEMENT, projectedView } from "../../analysis/views.js";
-import { elementsTouching } from "../../build/sets/selection.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
 import type { Colour } from "../../formats/png.js";
+import { elementsTouching } from "../../model/adjacency.js";
 import { distinctIds } from "../../model/material.js";
 import { counted, grouped, percent, readable } from "../../model/numbers.js";
 import type { AnalysisDetail } from "../detail.js";
