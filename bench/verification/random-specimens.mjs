@@ -100,7 +100,7 @@ const SHAPES = {
 const withModulus = (E, nu = 0.3) => ({ ...BONE, name: `E = ${E}`, E, nu });
 const asLabelled = (label) => label;
 
-/** Each gives a table, and a voxel's ID from its label. `options` are for `analyze`, which then makes the model. */
+/** Each gives a table, a voxel's ID from its label, and any end caps. */
 const MATERIALS = {
   "one material"({ between }) {
     const bone = withModulus(BONE.E, between(0.15, 0.42));
@@ -136,7 +136,7 @@ const MATERIALS = {
   "end caps": ({ logBetween }) => ({
     table: tableOf(BONE, BONE),
     idAt: asLabelled,
-    options: { youngs_modulus: BONE.E, end_cap_thickness: 0.5, end_cap_modulus: logBetween(20, 2e5) },
+    caps: { thickness: 0.5, modulus: logBetween(20, 2e5) },
   }),
 };
 
@@ -177,10 +177,8 @@ async function imageOf([proportions, labelAt], idAt, spacing, { leastNodes, conn
   }
 }
 
-/** Only the largest region is pushed, since a force on a loose piece has no equilibrium. */
-async function pushed(image, table, load) {
-  const { mesh } = await fe.meshImage(image);
-  const fixed = fe.addFixedNodes(fe.addFaceSets(fe.createModel(mesh, table)), "bottom_fixed", "face_z0");
+function pushed({ mesh, materials }, load) {
+  const fixed = fe.addFixedNodes(fe.addFaceSets(fe.createModel(mesh, materials)), "bottom_fixed", "face_z0");
   return (load.on ? fe.addElementLoad : fe.addNodalLoad)(fixed, "push", "face_z1", load);
 }
 
@@ -194,14 +192,22 @@ export async function randomSpecimen(seed, index) {
   const inTurn = (table) => Object.keys(table)[index % Object.keys(table).length];
   const [shape, material, load] = [random.oneOf(Object.keys(SHAPES)), inTurn(MATERIALS), inTurn(LOADS)];
   const voxel = random.oneOf(["cubic", "cubic", ...Object.keys(VOXELS)]);
-  const [{ table, idAt, options }, loading] = [MATERIALS[material](random), LOADS[load](random)];
-  const connectivityFilter = loading.test && !options ? random.oneOf(["on", "off"]) : "on";
+  const [{ table, idAt, caps }, loading] = [MATERIALS[material](random), LOADS[load](random)];
+  // A force on a loose piece has no equilibrium.
+  const connectivityFilter = loading.test && !caps ? random.oneOf(["on", "off"]) : "on";
   const leastNodes = SMALL_MODEL * random.logBetween(1, 2);
   const { image, mesh } = await imageOf(SHAPES[shape](random), idAt, VOXELS[voxel], { leastNodes, connectivityFilter });
 
   const traits = [shape, material, `${voxel} voxels`, load, ...(connectivityFilter === "off" ? ["unfiltered"] : [])];
   const name = `${seed}.${index} (${traits.join(", ")})`;
-  if (!loading.test) return { name, image, input: await pushed(image, table, loading), options: {} };
-  if (options) return { name, image, input: image, options: { ...CUT_ENDS, ...options, ...loading } };
-  return { name, image, input: fe.standardTest(mesh, table, { ...loading, onWarning() {} }), options: {} };
+  // Only with an image does `analyze` know caps from bone, but then it refuses to hold sides that are not flat.
+  if (caps && loading.test && !["confined", "symshear"].includes(loading.test)) {
+    const capped = { youngs_modulus: BONE.E, end_cap_thickness: caps.thickness, end_cap_modulus: caps.modulus };
+    return { name, image, input: image, options: { ...CUT_ENDS, ...capped, ...loading } };
+  }
+  const body = caps ? await fe.addEndCaps(mesh, table, caps) : { mesh, materials: table };
+  const input = loading.test
+    ? fe.standardTest(body.mesh, body.materials, { ...loading, onWarning() {} })
+    : pushed(body, loading);
+  return { name, image, input, options: {} };
 }
