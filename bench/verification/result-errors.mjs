@@ -96,7 +96,9 @@ function fieldErrors(ours, exact) {
 export async function analysisErrors(input, options) {
   const ours = await fe.analyzeInDetail(input, { ...options, fields: TENSORS });
   const fields = [...TENSORS, "Displacement", "ReactionForce"];
-  const exact = await fe.analyzeInDetail(input, { ...options, ...TIGHTLY, engine: "cpu", fields });
+  const exact = await fe.analyzeInDetail(input, { ...options, ...TIGHTLY, engine: "cpu", fields }).catch((cause) => {
+    throw new Error(`There is no reference: ${cause.message}`, { cause });
+  });
   return {
     errors: [...resultErrors(ours.result, exact.result), ...fieldErrors(ours, exact)],
     result: ours.result,

@@ -21,12 +21,12 @@ const MOST_UNCONVERGED = 0.02;
  * that start from an image.
  * @param {{ seed: number, index: number }} choice
  * @returns {Promise<{ name: string, iterations?: number, errors?: import("./result-errors.mjs").Errors }>}
- * There are no `errors` if the solve reached its iteration limit.
+ * There are no `errors` if the solve did not converge.
  */
 export async function specimenErrors({ seed, index }) {
   const { name, image, input, options } = await randomSpecimen(seed, index);
   const found = await analysisErrors(input, options).catch((error) => {
-    if (error instanceof fe.NotConvergedError && error.solver.iterations === 1000) return undefined;
+    if (error instanceof fe.NotConvergedError) return undefined;
     throw new Error(`Specimen ${name}: ${error.message}`, { cause: error });
   });
   if (!found) return { name };
@@ -48,7 +48,7 @@ export async function accuracySweep(seed = Number(process.env.TRABECULA_SWEEP_SE
   const unconverged = [];
   for (let index = 0; index < SPECIMENS; index++) {
     const { name, iterations, errors } = await specimenErrors({ seed, index });
-    console.error(`${name}: ${errors ? `${iterations} iterations` : "reached the iteration limit"}`);
+    console.error(`${name}: ${errors ? `${iterations} iterations` : "did not converge"}`);
     if (!errors) unconverged.push(name);
     for (const [kind, error] of errors ?? []) {
       const known = worst.get(kind)?.error ?? -1;
@@ -59,7 +59,7 @@ export async function accuracySweep(seed = Number(process.env.TRABECULA_SWEEP_SE
     const { error, specimen } = worst.get(kind);
     return { name: `${title} (${specimen})`, reference: null, ours: null, error, bound };
   });
-  const name = `Share that reach the iteration limit (${unconverged.length} of ${SPECIMENS})`;
+  const name = `Share that do not converge (${unconverged.length} of ${SPECIMENS})`;
   return [
     ...rows,
     { name, reference: null, ours: null, error: unconverged.length / SPECIMENS, bound: MOST_UNCONVERGED },

@@ -1,6 +1,6 @@
 /* What each label carries at the two ends of the bone. */
 
-import type { Probes } from "../engine/types.js";
+import type { Probes, ShareSums } from "../engine/types.js";
 import { distinctIds } from "../model/material.js";
 import type { MaterialIdArray, Mesh } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
@@ -32,6 +32,8 @@ export interface LoadSharing {
   readonly probeNodes: Uint32Array;
   /** The elements whose plastic strains are needed, if there are any, ascending. */
   readonly probeElements: Uint32Array;
+  /** What the solver must watch for the shares to be accurate. */
+  sumsAlong(direction: Vec3): ShareSums;
   /** `probes` are those of `probeNodes` and `probeElements`. */
   read(ends: LoadedEnds, probes: Probes, direction: Vec3): LoadResponse["loadShare"];
 }
@@ -80,7 +82,7 @@ function capContacts(mesh: Mesh, capIds: readonly number[], loaded: EndNodes, ax
 /** A look-up of the force that an element's stress puts on one of its corners, N. */
 function cornerForceFinder(
   model: Model,
-  { probeNodes, probeElements }: Omit<LoadSharing, "read">,
+  { probeNodes, probeElements }: Pick<LoadSharing, "probeNodes" | "probeElements">,
   { displacements, plasticStrains }: Probes,
 ): (element: number, corner: number, x: number, y: number, z: number) => Vec3 {
   const { mesh } = model;
@@ -171,6 +173,21 @@ export function planLoadSharing(
 
   return {
     ...probed,
+    sumsAlong(direction) {
+      const terms: number[] = [];
+      // One label that bears the whole face has the face's own resultant.
+      for (const [side, end] of boneLabels.length > 1 || contacts ? ENDS.entries() : []) {
+        const corners = new Map<number, number>();
+        for (const node of [...loaded[end], ...shared[end]]) {
+          forEachElementAt(mesh, node, (element, corner) => {
+            if (!isCap(element)) corners.set(element, (corners.get(element) ?? 0) | (1 << corner));
+          });
+        }
+        for (const [element, bits] of corners)
+          terms.push(element, bits, 2 * placeIn(boneLabels, labels[element]) + side);
+      }
+      return { terms: Uint32Array.from(terms), direction };
+    },
     read(ends, probes, direction) {
       const [top, bottom] = ENDS.map((end) =>
         loaded[end].length > 0 ? sharesOf(end, ends[end], probes, direction) : [],

@@ -4,7 +4,7 @@ import type { Model } from "../model/model.js";
 import { hasUnitStrain, UNIT_STRAINS } from "../prepare/unit-strains.js";
 import type { Inputs } from "./instance.js";
 import { freedomsOf } from "./job.js";
-import type { ConvergenceMeasure, SolveOptions } from "./types.js";
+import type { ConvergenceMeasure, ShareSums, SolveOptions } from "./types.js";
 
 export const DEFAULT_TOLERANCE = 1e-6;
 const MOST_ITERATIONS = 2 ** 31 - 1;
@@ -37,6 +37,17 @@ function measureInputs({ mesh, convergenceSet }: Model, { kind, tolerance, windo
   };
 }
 
+function shareInputs({ mesh }: Model, shares: ShareSums | undefined): Inputs {
+  const { terms = new Uint32Array(0), direction = [0, 0, 0] } = shares ?? {};
+  const limits = [mesh.elements.count, 2 ** 8, 2 ** 16];
+  if (terms.length % 3 !== 0 || terms.some((value, at) => value >= limits[at % 3]) || direction.length !== 3) {
+    throw new UsageError(
+      "shares needs a direction, and terms of an element of the mesh, corner bits and a share each.",
+    );
+  }
+  return { shareTerms: Uint32Array.from(terms), shareDirection: Float64Array.from(direction) };
+}
+
 /** However such a case comes to be solved, its mean stress will be taken for a stiffness. */
 function isDirectMechanicsCase(model: Model): boolean {
   // A unit strain moves some node by at least half an edge of the model, which rules out any other test at little cost.
@@ -53,5 +64,5 @@ export function goalInputs(model: Model, options: SolveOptions): Inputs {
   checkPositive("residualTolerance", residualTolerance);
   checkCount("maximumIterations", maximumIterations, MOST_ITERATIONS);
   const goal = Float64Array.of(tolerance, residualTolerance, maximumIterations, Number(isDirectMechanicsCase(model)));
-  return { goal, ...(measure && measureInputs(model, measure)) };
+  return { goal, ...shareInputs(model, options.shares), ...(measure && measureInputs(model, measure)) };
 }

@@ -129,7 +129,7 @@ export function estimateMemory(mesh: Mesh, work: Workload, census = censusOf(mes
     working = 2 * VECTOR * nodes + plastic + Math.max(largestField, (fields.get("ReactionForce") ?? -planes) + planes);
   } else {
     const [kept, passing, coarseVectors] = hierarchyBytes(mesh, census, body, fixed);
-    const loads = 32 * (fixed + most("loadedFreedoms"));
+    const loads = 32 * (fixed + most("loadedFreedoms")) + 6 * most("shareTerms");
     // The float64 displacement counts as two. Conjugate gradients add five, BFGS eight, and load steps three more.
     const isStepped = ((body.steps as Uint32Array | undefined)?.[0] ?? 0) > 1;
     const vectors = entry === "solve" ? 7 : isStepped ? 13 : 10;

@@ -1,4 +1,5 @@
 import type { FieldName, Solution } from "../model/solution.js";
+import type { Vec3 } from "../model/vector.js";
 import type { EngineOptions } from "./webgpu/adapters.js";
 
 export interface SolveProgress {
@@ -38,6 +39,14 @@ export interface ConvergenceMeasure {
   readonly window: number;
 }
 
+/** Parts of the load, each a sum of the forces that some elements put on some of their corners. */
+export interface ShareSums {
+  /** Three numbers a term: an element, its corners as bits, and the share that it counts in, from 0 to 65,535. */
+  readonly terms: Uint32Array;
+  /** A unit vector, along which the forces are taken. */
+  readonly direction: Vec3;
+}
+
 export interface SolveOptions extends DeriveOptions, EngineOptions {
   /**
    * Bound on the estimated squared energy norm of the error, over u·Ku. Default 1e-6. A linear solve goes below it as far
@@ -48,6 +57,8 @@ export interface SolveOptions extends DeriveOptions, EngineOptions {
   readonly residualTolerance?: number;
   /** To be met as well as the tolerances, unless the solution is exact to round-off. */
   readonly measure?: ConvergenceMeasure;
+  /** A linear solve holds these to the accuracy of a load share too. */
+  readonly shares?: ShareSums;
   /** Default 1000. */
   readonly maximumIterations?: number;
   /** A displacement to start from. The model's own stored solution is not used unless it is given here. */

@@ -52,7 +52,8 @@ export interface SolveTask extends Pick<SolveOptions, "threads" | "signal" | "in
   readonly ends: ProbedEnds;
   /** To be solved for. They include the `MEAN_FIELDS`. */
   readonly fields: readonly FieldName[];
-  readonly engineOptions: EngineOptions;
+  /** For every solve: its engine, and the load shares that it must get right. */
+  readonly engineOptions: EngineOptions & Pick<SolveOptions, "shares">;
   readonly warn: Warn;
 }
 

@@ -61,6 +61,7 @@ async function solveFrom(
     loadedBoneOf,
     ...resumption,
     ends,
+    engineOptions: { ...prepared.engineOptions, shares: loading && sharing?.sumsAlong(loading.direction) },
     fields: [...new Set([...MEAN_FIELDS, ...fields])],
     signal,
     interrupt,

@@ -30,6 +30,9 @@ import { checkImages, saveWithImages } from "./image-record.js";
 import type { ImageOrModel } from "./load-input.js";
 import { carriesLoad } from "./warnings.js";
 
+/** Of the tolerance. The fit magnifies the errors of fields that are much alike. */
+const FIT_TIGHTENING = 0.01;
+
 export type LoadEstimateOptions = OptionValues<typeof LOAD_ESTIMATE_OPTIONS> & AnalyzeControls;
 
 type DetailOptions = Omit<LoadEstimateOptions, "out" | "field_format">;
@@ -117,7 +120,7 @@ async function estimate(
     const solutions = await solveAll(
       cases.map((unit) => unit.model),
       {
-        tolerance: settings.convergence_tolerance,
+        tolerance: FIT_TIGHTENING * settings.convergence_tolerance,
         maximumIterations: settings.maximum_iterations,
         threads: prepared.threads,
         ...prepared.engineOptions,

@@ -3,7 +3,8 @@
 use crate::host::{input, input_array, input_into, input_length, is_interrupted};
 use alloc::vec::Vec;
 use solver::{
-    Body, Criterion, Elasticity, Goal, Loads, Material, Materials, Measure, NodeVector, PlasticStrain, Team, Watch,
+    Body, Criterion, Elasticity, Goal, Loads, Material, Materials, Measure, NodeVector, PlasticStrain, ShareTerm,
+    Shares, Team, Watch,
 };
 use voxel::Occupancy;
 
@@ -48,10 +49,18 @@ pub fn read_goal(watch: Option<&Watch>) -> Goal<'_> {
         tolerance,
         residual_tolerance,
         gives_apparent_stiffness: is_unit_strain != 0.0,
+        shares: Shares::default(),
         maximum_iterations: maximum_iterations as usize,
         watch,
         is_interrupted: || is_interrupted() != 0,
     }
+}
+
+/// The terms of the load's shares, and their direction.
+pub fn read_shares() -> (Vec<ShareTerm>, [f64; 3]) {
+    let term =
+        |&[element, corners, share]: &[u32; 3]| ShareTerm { element, corners: corners as u8, share: share as u16 };
+    (input::<u32>("shareTerms").as_chunks().0.iter().map(term).collect(), input_array("shareDirection"))
 }
 
 pub fn read_watch() -> Option<Watch> {

@@ -2,12 +2,16 @@
 
 use crate::device::device;
 use crate::host::{self, input_array, output};
-use crate::inputs::{read_body, read_displacement, read_goal, read_loads, read_plastic_strain, read_watch};
+use crate::inputs::{
+    read_body, read_displacement, read_goal, read_loads, read_plastic_strain, read_shares, read_watch,
+};
 use crate::outputs::{
     is_wanted, write_failure, write_fields, write_gauss_points, write_probed_plastic_strains, write_probes,
 };
 use alloc::{string::ToString, vec::Vec};
-use solver::{Body, Failure, Loads, NodeVector, Outcome, PathObserver, PlasticStrain, Progress, Solver, Steps, Team};
+use solver::{
+    Body, Failure, Goal, Loads, NodeVector, Outcome, PathObserver, PlasticStrain, Progress, Shares, Solver, Steps, Team,
+};
 
 /// Every load case in turn. One that fixes the same freedoms as the last reuses its set-up.
 pub fn solve(team: &Team) {
@@ -17,7 +21,8 @@ pub fn solve(team: &Team) {
         let (loads, watch) = (read_loads(), read_watch());
         let solver = kept.take().filter(|solver| solver.suits(&loads)).unwrap_or_else(|| set_up(team, &body, &loads));
         announce(&solver, &loads);
-        let goal = read_goal(watch.as_ref());
+        let (terms, direction) = read_shares();
+        let goal = Goal { shares: Shares { terms: &terms, direction }, ..read_goal(watch.as_ref()) };
         let outcome = solver.solve(loads, read_displacement(team, &body), goal, &mut |progress| report(progress, 1.0));
         // Otherwise its memory goes to the fields.
         kept = (host::cases_left() > 0 && outcome.status.is_ok()).then_some(solver);

@@ -32,7 +32,9 @@ pub use element::reference::{Matrix24, stiffness_matrix};
 pub use fields::{Deformation, ElementField, element_field, nodal_forces, nodal_forces_at};
 pub use material::{Elasticity, Material, Materials};
 pub use plastic::{Criterion, GaussPoints, PlasticStrain};
-pub use solve::{Failure, Goal, Loads, Measure, Outcome, PathObserver, Progress, Solver, Steps, Watch};
+pub use solve::{
+    Failure, Goal, Loads, Measure, Outcome, PathObserver, Progress, ShareTerm, Shares, Solver, Steps, Watch,
+};
 pub use team::{Host, Team};
 pub use timing::repeat_product;
 pub use vector::NodeVector;

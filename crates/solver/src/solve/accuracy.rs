@@ -13,6 +13,7 @@ use alloc::collections::VecDeque;
 pub const DEFAULT_TOLERANCE: f64 = 1e-6;
 
 const REACTION_BOUND: f64 = 1e-5;
+const SHARE_BOUND: f64 = 1e-4;
 const MEAN_BOUND: f64 = 1e-4;
 /// Below a stiffness's 1e-5, since engineering constants come from the inverse of a matrix of mean stresses.
 const APPARENT_STRESS_BOUND: f64 = 1e-6;
@@ -99,10 +100,13 @@ impl AccuracyMonitor {
 
     /// `fields` is called only if the step before was recorded too.
     pub fn record(&mut self, gain: f64, resultants: Resultants, fields: impl FnOnce() -> FieldChange) {
-        let Some(before) = self.resultants.replace(resultants) else { return };
+        let before = self.resultants.take();
+        let resultants = self.resultants.insert(resultants);
+        let Some(before) = before else { return };
         let fields = fields();
         let changes = [
             resultants.change_since(&before) / REACTION_BOUND,
+            resultants.change_in_shares(&before) / SHARE_BOUND,
             fields.scalar_means / MEAN_BOUND,
             fields.tensor_means / self.tensor_mean_bound,
             fields.energy_density / ENERGY_DENSITY_BOUND,

@@ -21,6 +21,7 @@ mod surfaces;
 mod watch;
 
 pub use loads::Loads;
+pub use resultants::{ShareTerm, Shares};
 pub use steps::{PathObserver, Steps};
 pub use watch::{Measure, Watch};
 
@@ -45,6 +46,7 @@ pub struct Goal<'a> {
     pub residual_tolerance: f64,
     /// Whether the mean stress is a column of an apparent stiffness matrix, and must be as accurate.
     pub gives_apparent_stiffness: bool,
+    pub shares: Shares<'a>,
     pub maximum_iterations: usize,
     pub watch: Option<&'a Watch>,
     /// Asked after every iteration.
@@ -57,6 +59,7 @@ impl Default for Goal<'_> {
             tolerance: accuracy::DEFAULT_TOLERANCE,
             residual_tolerance: f64::INFINITY,
             gives_apparent_stiffness: false,
+            shares: Shares::default(),
             maximum_iterations: 1000,
             watch: None,
             is_interrupted: || false,

@@ -1,4 +1,4 @@
-//! The force and the moment on each surface that is held or loaded, as they will be after the last Galerkin step.
+//! The force and moment on each surface that is held or loaded, and the load's shares, as they will be after the last Galerkin step.
 
 use super::Solver;
 use super::correction::Correction;
@@ -12,30 +12,56 @@ use crate::mesh::Layers;
 use crate::simd::{F64x4, Lanes, unrolled};
 use crate::team::Sum;
 use crate::vector::NodeVector;
+use alloc::vec::Vec;
 use core::array::from_fn;
 
-/// Forces that all but cancel on a surface are measured against this share of their magnitudes' sum.
-const CANCELLED: f64 = 1e-3;
+/// Forces have cancelled if their resultant is within this share of the sum of their magnitudes.
+const CANCELLED: f64 = 1e-6;
 
-#[derive(Clone, Copy)]
-pub struct Resultants {
-    /// For each surface, its force and its moment about the middle of the mesh, over the mesh's longest edge. N.
-    loads: [[[f64; 3]; 2]; MOST_SURFACES],
-    /// Of the magnitudes of the elements' forces on the surfaces, N.
-    magnitudes: f64,
-    /// The displacement along the applied forces' resultant, summed over the freedoms that they act on.
-    travel: f64,
+/// The force on one part of a section is that of some elements at some of their corners.
+#[derive(Clone, Copy, Debug)]
+pub struct ShareTerm {
+    pub element: u32,
+    /// Bit k is set for corner k.
+    pub corners: u8,
+    pub share: u16,
 }
 
-impl Sum for Resultants {
+/// Parts of the load that must be accurate, each a force along one direction.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Shares<'a> {
+    pub terms: &'a [ShareTerm],
+    pub direction: [f64; 3],
+}
+
+/// Sums over the nodes of one surface.
+#[derive(Clone, Copy)]
+struct Surface {
+    /// The force, and the moment about the middle of the mesh over the mesh's longest edge. N.
+    loads: [[f64; 3]; 2],
+    /// Of the elements' forces, N.
+    magnitudes: f64,
+    /// N·mm.
+    work: f64,
+}
+
+impl Sum for Surface {
     fn zero() -> Self {
-        Self { loads: Sum::zero(), magnitudes: 0.0, travel: 0.0 }
+        Self { loads: Sum::zero(), magnitudes: 0.0, work: 0.0 }
     }
 
     fn plus(self, other: Self) -> Self {
-        let (magnitudes, travel) = (self.magnitudes + other.magnitudes, self.travel + other.travel);
-        Self { loads: self.loads.plus(other.loads), magnitudes, travel }
+        let (magnitudes, work) = (self.magnitudes + other.magnitudes, self.work + other.work);
+        Self { loads: self.loads.plus(other.loads), magnitudes, work }
     }
+}
+
+pub struct Resultants {
+    surfaces: [Surface; MOST_SURFACES],
+    /// N.
+    shares: Vec<f64>,
+    /// The displacement along the applied forces' resultant, summed over the freedoms that they act on.
+    travel: f64,
 }
 
 impl Resultants {
@@ -45,6 +71,7 @@ impl Resultants {
         unstrained: &Unstrained,
         u: &NodeVector<f64>,
         step: &Correction,
+        Shares { terms, direction }: Shares,
     ) -> Self {
         let Solver { team, hierarchy, .. } = solver;
         let body = hierarchy.fine.body;
@@ -57,8 +84,13 @@ impl Resultants {
                 after[axis]
             })
         };
-        let mut resultants = Self::of(team.map(body.mesh.layer_count(), |layer| {
-            let (mut sums, nodes) = (Self::zero(), body.mesh.nodes_of(layer..layer + 2));
+        let forces_in = |element: usize, corners: [u32; 8], arms: &[[f64; 3]; 8]| {
+            let u = from_fn(|k| F64x4::from_xyz(corrected(corners[k] as usize, arms[k])));
+            (u, body.kernel.corner_forces(body.materials.index_of(element), u))
+        };
+
+        let surfaces = Sum::of(team.map(body.mesh.layer_count(), |layer| {
+            let (mut sums, nodes) = ([Surface::zero(); MOST_SURFACES], body.mesh.nodes_of(layer..layer + 2));
             let Some(surfaces) = loads.surfaces.of(nodes.clone()) else { return sums };
             body.mesh.for_each_element(layer, |element, [x, y], corners| {
                 let surfaces = unrolled!(8, |k| surfaces[corners[k] as usize - nodes.start]);
@@ -66,17 +98,31 @@ impl Resultants {
                     return;
                 }
                 let arms = body.corner_arms([x, y, layer]);
-                let u = from_fn(|k| F64x4::from_xyz(corrected(corners[k] as usize, arms[k])));
-                let forces = body.kernel.corner_forces(body.materials.index_of(element), u);
+                let (u, forces) = forces_in(element, corners, &arms);
                 for k in 0..8 {
                     let Some(surface) = surfaces[k] else { continue };
-                    let (sum, force) = (&mut sums.loads[usize::from(surface)], forces[k].xyz());
-                    *sum = sum.plus([force, moment_about_origin(arms[k], force)]);
-                    sums.magnitudes += length(&force);
+                    let (sum, force) = (&mut sums[usize::from(surface)], forces[k].xyz());
+                    let loads = [force, moment_about_origin(arms[k], force)];
+                    *sum = sum.plus(Surface { loads, magnitudes: length(&force), work: inner(&force, &u[k].xyz()) });
                 }
             });
             sums
         }));
+
+        let mut forces = alloc::vec![0.0; terms.len()];
+        team.update(&mut forces, |range, forces| {
+            for (force, term) in forces.iter_mut().zip(&terms[range]) {
+                let [x, y, z] = body.mesh.elements.position(term.element as usize);
+                let corners = from_fn(|k| body.mesh.nodes.rank([x + (k & 1), y + (k >> 1 & 1), z + (k >> 2)]) as u32);
+                if !unstrained.has(hierarchy, corners[0] as usize) {
+                    let (_, at) = forces_in(term.element as usize, corners, &body.corner_arms([x, y, z]));
+                    *force =
+                        (0..8).filter(|k| term.corners >> k & 1 == 1).map(|k| inner(&at[k].xyz(), &direction)).sum();
+                }
+            }
+        });
+        let mut shares = alloc::vec![0.0; terms.iter().map(|term| usize::from(term.share) + 1).max().unwrap_or(0)];
+        terms.iter().zip(forces).for_each(|(term, force)| shares[usize::from(term.share)] += force);
 
         let (mut applied, mut moved) = ([0.0; 3], [0.0; 3]);
         for &(freedom, force) in &loads.forces {
@@ -86,18 +132,30 @@ impl Resultants {
         }
         // Forces that balance have no direction.
         let gross: f64 = loads.forces.iter().map(|entry| entry.1.abs()).sum();
-        if length(&applied) > CANCELLED * gross {
-            resultants.travel = inner(&applied, &moved);
-        }
-        resultants
+        let travel = if length(&applied) > CANCELLED * gross { inner(&applied, &moved) } else { 0.0 };
+        Self { surfaces, shares, travel }
     }
 
-    /// The largest change of any component, over the largest resultant, or the relative change in travel if that is more.
-    pub fn change_since(&self, before: &Self) -> f64 {
-        let [now, then] = [self, before].map(|resultants| resultants.loads.as_flattened());
-        let size = now.iter().map(length).fold(CANCELLED * self.magnitudes, f64::max);
-        let changes =
-            now.as_flattened().iter().zip(then.as_flattened()).map(|(now, then)| relative([size, now - then]));
-        changes.fold(relative([self.travel.abs(), self.travel - before.travel]), f64::max)
+    /// The resultant on the surface that does most work, N. The walls of a confined test can bear far more.
+    fn load(&self) -> f64 {
+        let driven = self.surfaces.iter().max_by(|a, b| a.work.abs().total_cmp(&b.work.abs()));
+        driven.map_or(0.0, |driven| driven.loads.iter().map(length).fold(CANCELLED * driven.magnitudes, f64::max))
     }
+
+    /// The largest change of any component over the load, or the relative change in travel if that is more.
+    pub fn change_since(&self, before: &Self) -> f64 {
+        let pairs = self.surfaces.iter().zip(&before.surfaces);
+        let changes = pairs.map(|(now, then)| largest_change(now.loads.as_flattened(), then.loads.as_flattened()));
+        let of_travel = relative([self.travel.abs(), self.travel - before.travel]);
+        relative([self.load(), changes.fold(0.0, f64::max)]).max(of_travel)
+    }
+
+    /// The largest change of any share, over the load.
+    pub fn change_in_shares(&self, before: &Self) -> f64 {
+        relative([self.load(), largest_change(&self.shares, &before.shares)])
+    }
+}
+
+fn largest_change(now: &[f64], then: &[f64]) -> f64 {
+    now.iter().zip(then).map(|(now, then)| (now - then).abs()).fold(0.0, f64::max)
 }

@@ -191,7 +191,7 @@ impl<'a> Run<'a> {
     fn resultants(&self) -> Resultants {
         // A GPU's steps tell the work of the forces only roughly, but the potential exactly.
         let correction = self.galerkin.correction(self.u, 2.0 * (self.potential + self.loads.work(self.u)));
-        Resultants::new(self.solver, self.loads, self.unstrained, self.u, &correction)
+        Resultants::new(self.solver, self.loads, self.unstrained, self.u, &correction, self.goal.shares)
     }
 
     /// Corrects the reactions, and checks the result once more against its own float64 residual.
