@@ -88,11 +88,15 @@ async function loadedBy([name, ...words]) {
   return { stdout, loaded };
 }
 
-const isLight = (module) =>
-  module === "cac" ||
-  /^src\/(cli\/(?!.*\.run\.ts)|model\/|platform\/(errors|under-way)\.ts|.*options\.ts|reports\/(progress-log|numbers)\.ts)/.test(
-    module,
-  );
+const LIGHT = [
+  /^cac$/,
+  /^src\/(model|options)\//,
+  /^src\/.*options\.ts$/,
+  /^src\/cli\/(?!analyze|batch|progress|view\/)/,
+  /^src\/faim\/(commands\/(generator|list|reporting|solving|utilities)|text\/progress-log)\.ts$/,
+  /^src\/platform\/(errors|terminal|termination|under-way)\.ts$/,
+];
+const isLight = (module) => LIGHT.some((pattern) => pattern.test(module));
 
 const INVOCATIONS = [...Object.keys(bin), ...COMMANDS.map(({ name }) => `trabecula ${name}`)];
 

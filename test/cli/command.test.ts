@@ -38,7 +38,7 @@ test("the summary has units and settings, with plain progress on stderr", async 
 });
 
 test("--json prints one object, and --quiet nothing else", async () => {
-  const { stdout, ...rest } = await run("analyze --json CUBE.AIM;1 -q --normal-strain -0.02 --thr 1");
+  const { stdout, ...rest } = await run("analyze --json CUBE.AIM;1 -q --normal-strain -0.02 --threa 1");
   expect(rest).toEqual({ code: 0, stderr: "" });
   const result = JSON.parse(stdout);
   expect(result).toMatchObject({
@@ -55,11 +55,11 @@ test.each([
   ["analyze missing.aim -q", 1, /missing\.aim: no such file/],
   ["analyze two\nlines.aim -q", 1, /two lines\.aim: no such file/],
   ["analyze CUBE.AIM -q", 1, /There is 'CUBE\.AIM;1'/],
-  ["analyze folder -q", 1, /folder: this is a folder/],
+  ["analyze folder -q", 1, /folder: there are no DICOM or TIFF slices in it/],
   ["analyze empty.aim -q", 1, /empty\.aim: the file is empty/],
   ["analyze cut.aim -q", 1, /cut\.aim: .*truncated/],
   ["analyze huge.aim -q", 1, /huge\.aim: .*damaged/],
-  ["analyze text.aim -q", 1, /text\.aim: .*not a Scanco AIM/],
+  ["analyze text.aim -q", 1, /text\.aim: this is neither an image \(Scanco AIM/],
   ["analyze zero.aim -q", 1, /zero\.aim: .*zero/],
   ["analyze negative.aim -q", 1, /negative\.aim: .*-1/],
   ["analyze bone.aim -q --maximum_iterations 1", 1, /bone\.aim: .*converge/],

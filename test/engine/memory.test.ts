@@ -33,7 +33,9 @@ describe("the estimate is within 15 % of the solver's memory", () => {
   test.each([...cases, ["sparse", 1, "solve_plastic"]])("%s, %i materials, %s", async (shape, kinds, entry) => {
     const model = await modelOf(shape, kinds);
     const options = { threads: 2, maximumIterations: 1 };
-    const { solver } = await solve(model, options).catch((error) => error);
+    const { solver } = await solve(model, { ...options, ...(entry !== "solve" && { steps: 1 }) }).catch(
+      (error) => error,
+    );
     const inputs = { ...bodyInputs(model), ...loadInputs(model), ...requestInputs(model, options, false) };
     const { solverBytes } = estimateMemory(model.mesh, { entry, threads: 2, cases: [inputs] });
     expect(Math.abs(solverBytes / solver.peakBytes - 1)).toBeLessThan(0.15);

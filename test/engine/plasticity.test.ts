@@ -7,11 +7,13 @@ import { standardTest } from "../../src/build/tests/standard-tests.js";
 import { deriveFields } from "../../src/engine/solve.js";
 import { meshImage } from "../../src/image/mesh.js";
 import { sampleImage } from "../../src/image/sample.js";
+import { elasticMaterials } from "../../src/model/material.js";
 import { forEachPoint } from "../../src/model/occupancy.js";
 import { isOnGpu, solve, test } from "../support/engine.js";
 import { largestDifference } from "../support/plain-solver.js";
 import { imageOf, relativeError } from "../support/shapes.js";
 
+const asElastic = (model) => ({ ...model, materials: elasticMaterials(model.materials) });
 const [E, nu] = [6829, 0.3];
 const G = E / (2 * (1 + nu));
 const elastic = { name: "bone", E, nu };
@@ -104,10 +106,10 @@ describe.skipIf(isOnGpu)("the cantilever of Faim's manual", async () => {
     expect(relativeError(deflection(await solve(clamped, from)), 0.0874)).toBeLessThan(0.01);
   });
 
-  test("deflects 0.4018 mm under 10 N in a linear solve, which warns", async () => {
-    const solution = await solve(loaded(10), { probeNodes: tip });
+  test("deflects 0.4018 mm under 10 N if it cannot yield", async () => {
+    const solution = await solve(asElastic(loaded(10)), { probeNodes: tip });
     expect(deflection(solution)).toBeCloseTo(0.4018, 4);
-    expect(solution.warnings).toEqual([expect.stringContaining("treats it as elastic")]);
+    expect(solution.warnings).toEqual([]);
   });
 });
 
@@ -171,7 +173,10 @@ describe.skipIf(isOnGpu)("on porous bone", async () => {
   test("load steps trace a curve that starts elastic and bends over", async () => {
     const model = compress(homogeneousMaterials(mesh, VON_MISES));
     const options = { probeNodes: model.nodeSets.get("face_z1"), fields: [] };
-    const [{ path }, { probes }] = await Promise.all([solve(model, { ...options, steps: 8 }), solve(model, options)]);
+    const [{ path }, { probes }] = await Promise.all([
+      solve(model, { ...options, steps: 8 }),
+      solve(asElastic(model), options),
+    ]);
     expect(path.map(({ loadFactor }) => 8 * loadFactor)).toEqual([1, 2, 3, 4, 5, 6, 7, 8]);
     const secants = path.map((step) => totalZ(step.probes) / step.loadFactor / totalZ(probes));
     expect(secants[0]).toBeCloseTo(1, 5);

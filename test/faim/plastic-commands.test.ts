@@ -183,8 +183,7 @@ describe("plastic strain from elsewhere", () => {
     const own = atPoints(solved);
     const values = own.map((_, i) => own[i - (i % 48) + 6 * order[Math.floor((i % 48) / 6)] + (i % 6)]);
     const gaussPointFields = new Map([["PlasticStrain", { points: 8, components: 6, values }]]);
-    const history = "2016-Sep-27 13:09:03 Solved by n88solver_spt 8.0";
-    return { ...solved, history, solution: { ...solved.solution, gaussPointFields } };
+    return { ...solved, solution: { ...solved.solution, gaussPointFields, isFaims: true } };
   };
 
   test.each(["01234567", "01324576", "04261537", "73052614"])("Gauss points in order %s are found", async (order) => {

@@ -189,7 +189,7 @@ test.each([
   ["n88extractsets notes.n88model", 255, "notes.n88model: this is not"],
   ["n88modelinfo notes.n88model", 255, "notes.n88model: this is not"],
   ["n88compress deck.inp", 255, "deck.inp: this is not an n88model"],
-  ["n88copymodel image.aim new.n88model", 255, "image.aim: this is not"],
+  ["n88copymodel image.aim new.n88model", 255, "image.aim: this is an image, not a model"],
   ["n88copymodel deck.inp deck.inp", 2, "would replace"],
   ["n88copymodel solved.n88model", 2, "No output"],
   ["n88coarsen solved.n88model solved.n88model", 2, "would replace"],

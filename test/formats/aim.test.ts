@@ -38,7 +38,7 @@ describe.each([10, 11, 20, 30])("version %i", (version) => {
   test("a file cut anywhere is refused with a reason", async () => {
     const file = aim({ version, type: 0x00150001, data: [0, 127, 1, 2, 2, 1] });
     for (let length = 4; length < file.length - 9; length++) {
-      await expect(readImage(file.subarray(0, length))).rejects.toThrow(/truncated|not a Scanco AIM/);
+      await expect(readImage(file.subarray(0, length))).rejects.toThrow(/truncated|not an image \(Scanco AIM/);
     }
   });
 });

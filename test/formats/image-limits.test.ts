@@ -5,8 +5,9 @@ import { fileURLToPath } from "node:url";
 import { deflateSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { encodeAim } from "../../src/formats/aim/write.js";
-import { filesOfInput, readImage } from "../../src/formats/image.js";
+import { readImage } from "../../src/formats/image.js";
 import { imageBlob } from "../../src/formats/image-output.js";
+import { openInput } from "../../src/formats/input.js";
 import { TrabeculaError } from "../../src/model/errors.js";
 import { aim } from "../support/aim-files.js";
 import { scratchFolder } from "../support/command.js";
@@ -68,7 +69,7 @@ describe("a header that names another file", async () => {
     const file = new File([header], path);
     for (const upload of [header, new Uint8Array(header).buffer, new Blob([header]), file, [file]]) {
       await expect(readImage(upload)).rejects.toThrow(/only when the header is given as a path/);
-      expect(await filesOfInput(upload)).toEqual([upload].flat());
+      expect(await (await openInput(upload)).paths()).toEqual([]);
     }
   });
 });

@@ -9,7 +9,7 @@ import {
   readImage,
   solverFieldsFor,
   writeImage,
-} from "../dist/node/index.js";
+} from "../../dist/node/index.js";
 import { scratchFolder } from "../support/command.js";
 import { runPython, testWith } from "../support/programs.js";
 import { imageOf } from "../support/shapes.js";

@@ -8,7 +8,7 @@ import {
   fitLoadWeights,
   readImage,
   writeImage,
-} from "../dist/node/index.js";
+} from "../../dist/node/index.js";
 import { scratchFolder, trabecula } from "../support/command.js";
 import { imageOf, relativeError } from "../support/shapes.js";
 

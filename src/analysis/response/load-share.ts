@@ -2,7 +2,7 @@
 
 import type { End } from "../../build/tests/sections.js";
 import { ENDS } from "../../build/tests/sections.js";
-import type { Probes } from "../../engine/types.js";
+import type { Probes, ShareSums } from "../../engine/types.js";
 import {
   elementsAround,
   elementsTouching,
@@ -40,6 +40,8 @@ export interface LoadSharing {
   readonly probeNodes: Uint32Array;
   /** The elements whose plastic strains are needed, if there are any, ascending. */
   readonly probeElements: Uint32Array;
+  /** What the solver must watch for the shares to be accurate. */
+  sumsAlong(direction: Vec3): ShareSums;
   /** `probes` are those of `probeNodes` and `probeElements`. */
   read(ends: LoadedEnds, probes: Probes, direction: Vec3): LoadResponse["loadShare"];
 }
@@ -73,7 +75,7 @@ function capContacts(mesh: Mesh, capIds: readonly number[], loaded: EndNodes, ax
 /** A look-up of the force that an element's stress puts on one of its corners, N. */
 function cornerForceFinder(
   model: Model,
-  { probeNodes, probeElements }: Omit<LoadSharing, "read">,
+  { probeNodes, probeElements }: Pick<LoadSharing, "probeNodes" | "probeElements">,
   { displacements, plasticStrains }: Probes,
 ): (element: number, corner: number) => Vec3 {
   const { mesh } = model;
@@ -153,6 +155,19 @@ export function planLoadSharing(
 
   return {
     ...probed,
+    sumsAlong(direction) {
+      const terms: number[] = [];
+      // One label that bears the whole face has the face's own resultant.
+      for (const [side, end] of boneLabels.length > 1 || contacts ? ENDS.entries() : []) {
+        const corners = new Map<number, number>();
+        forEachAround(mesh, Uint32Array.from([...loaded[end], ...shared[end]]), (element, _, corner) => {
+          if (!isCap(element)) corners.set(element, (corners.get(element) ?? 0) | (1 << corner));
+        });
+        for (const [element, bits] of corners)
+          terms.push(element, bits, 2 * lastAtMost(boneLabels, labels[element]) + side);
+      }
+      return { terms: Uint32Array.from(terms), direction };
+    },
     read(ends, probes, direction) {
       const [top, bottom] = ENDS.map((end) =>
         loaded[end].length > 0 ? sharesOf(end, ends[end], probes, direction) : [],

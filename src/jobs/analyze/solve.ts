@@ -82,7 +82,8 @@ export async function solvePrepared(
     : undefined;
   const ends = probedEnds(loadedNodes, sharing);
   const task: CurveTask = { model, loading, settings, ends, warn };
-  const common = { threads, ...engineOptions, probeNodes: ends.probeNodes, signal, interrupt };
+  const shares = loading && sharing?.sumsAlong(loading.direction);
+  const common = { threads, ...engineOptions, shares, probeNodes: ends.probeNodes, signal, interrupt };
   const report = (progress: SolveProgress, first: number, share: number): void =>
     onProgress?.({
       ...progress,

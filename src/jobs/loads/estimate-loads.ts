@@ -32,6 +32,9 @@ import { fieldImages, fieldWarnings, type PlacedSolution } from "../fields/image
 import { checkImages, saveWithImages } from "../fields/record.js";
 import { LOAD_ESTIMATE_OPTIONS } from "./options.js";
 
+/** Of the tolerance. The fit magnifies the errors of fields that are much alike. */
+const FIT_TIGHTENING = 0.01;
+
 export type LoadEstimateOptions = OptionValues<typeof LOAD_ESTIMATE_OPTIONS> & AnalyzeControls;
 
 type DetailOptions = Omit<LoadEstimateOptions, "out" | "field_format">;
@@ -104,7 +107,7 @@ async function estimate(
     const solutions = await solveAll(
       cases.map((unit) => ({ ...unit.model, materials })),
       {
-        tolerance: settings.convergence_tolerance,
+        tolerance: FIT_TIGHTENING * settings.convergence_tolerance,
         maximumIterations: settings.maximum_iterations,
         threads: prepared.threads,
         ...prepared.engineOptions,
