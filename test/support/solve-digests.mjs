@@ -13,7 +13,8 @@ const bone = { name: "bone", type: "VonMisesIsotropic", E: 6829, nu: 0.3, Y: 50 
 const model = trabecula.standardTest(mesh, trabecula.homogeneousMaterials(mesh, bone), { test: "uniaxial" });
 
 try {
-  const linear = await trabecula.solve(model, options);
+  const materials = trabecula.homogeneousMaterials(mesh);
+  const linear = await trabecula.solve({ ...model, materials }, options);
   const plastic = await trabecula.solve(model, { ...options, steps: 2 });
   const derived = await trabecula.deriveFields(model, linear.nodeFields.get("Displacement").values, options);
   const report = {
