@@ -50,7 +50,7 @@ Every suite but --startup and --engine needs the radius in TRABECULA_REFERENCE_D
                           (default 6,5,4,3, and 6 for the radius and its crops)
   --skip-parosol          Time Trabecula alone
   --json                  Print JSON instead of Markdown
-  --plot FILE             Run nothing, and draw docs/scaling.svg from this results.json; repeat it to join runs`;
+  --plot FILE             Run nothing, and draw docs/theory/scaling.svg from this results.json; repeat it to join runs`;
 
 /** In the order in which they run. ParOSol's long solve is last, so that stopping it loses nothing else. */
 const SUITES = [
@@ -67,7 +67,7 @@ const SUITES = [
 const PAROSOL = { name: "parosol", title: "Beside ParOSol", run: besideParosol };
 const WEBGPU = { name: "webgpu", title: "The WebGPU engine", run: webgpu };
 
-const PLOT = new URL("../docs/scaling.svg", import.meta.url);
+const PLOT = new URL("../docs/theory/scaling.svg", import.meta.url);
 
 class UsageError extends Error {}
 

@@ -1,5 +1,5 @@
-// Makes docs/commands.md from the option tables that drive the commands.
-export const REFERENCE_PAGE = "docs/commands.md";
+// Makes docs/reference/commands.md from the option tables that drive the commands.
+export const REFERENCE_PAGE = "docs/reference/commands.md";
 
 const INTRODUCTION = `# Commands
 

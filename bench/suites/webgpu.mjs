@@ -27,7 +27,7 @@ function specimen(bench) {
 export async function webgpu(bench, report) {
   const number = bench.options.device ?? "0";
   const adapter = (await (await library()).listAdapters())[number];
-  if (!adapter) throw new Error(`there is no WebGPU adapter ${number}: see trabecula info, and docs/gpu.md`);
+  if (!adapter) throw new Error(`there is no WebGPU adapter ${number}: see trabecula info, and docs/how-to/gpu.md`);
   const file = await specimen(bench);
   const cpu = bench.analyze("CPU", file);
   const label = adapter.isSoftware ? "WebGPU in software, whose time is no speed" : "WebGPU";

@@ -3,7 +3,7 @@ import { tableText } from "../report.mjs";
 
 /** @typedef {{ name: string, reference: number | null, ours: number | null, error: number, bound: number | null }} Row */
 
-/** What docs/solver.md promises at default settings. */
+/** What docs/reference/solver.md promises at default settings. */
 export const ACCURACY = { reaction: 1e-5, failureLoad: 5e-4, fieldMean: 1e-4, energyDensity: 2e-3 };
 
 /** For a result that is exact but for float32, whose precision is 1.2e-7. */

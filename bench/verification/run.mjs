@@ -1,15 +1,15 @@
-// `npm run verify`: builds the package, and holds its public API to every reference of docs/verification.md.
+// `npm run verify`: builds the package, and holds its public API to every reference of docs/theory/verification.md.
 import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { ensureDependencies } from "../../scripts/dependencies.mjs";
 import { fromRoot, replaceFile, runMain } from "../../scripts/process.mjs";
 import { failuresOf, outcomeText, runSection, summaryText, withTables } from "./report.mjs";
 
-const PAGE = fromRoot("docs", "verification.md");
+const PAGE = fromRoot("docs/theory/verification.md");
 
 const usage = (names) => `Usage: npm run verify -- [SECTION...] [--skip SECTION]... [--write]
 
-Prints the tables of docs/verification.md, and fails if an error passes its bound.
+Prints the tables of docs/theory/verification.md, and fails if an error passes its bound.
 The sections, all by default: ${names.join(", ")}.
 
   --skip SECTION   Leave one out. parosol is installed with pip on its first run

@@ -1,4 +1,4 @@
-// The tables of docs/verification.md, in its order.
+// The tables of docs/theory/verification.md, in its order.
 import { calculixVersion } from "../calculix.mjs";
 import { cacheFolder } from "../cases.mjs";
 import { installParosol } from "../parosol.mjs";

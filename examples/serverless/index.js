@@ -1,4 +1,4 @@
-// One function for two hosts. docs/serverless.md has the commands that deploy it.
+// One function for two hosts. docs/how-to/serverless.md has the commands that deploy it.
 import { createHandler, forLambda, forNode } from "trabecula/serverless";
 
 // The host's own timeout is 300 s, and the function gives up before it.

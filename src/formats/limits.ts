@@ -1,4 +1,4 @@
-/* What any file may claim. The limits lie far above real scans and models, and docs/images.md states them. */
+/* What any file may claim. The limits lie far above real scans and models, and docs/reference/images.md states them. */
 import { TrabeculaError } from "../model/errors.js";
 
 export const LIMITS = {

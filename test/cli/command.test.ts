@@ -87,11 +87,10 @@ test("sample can be run again, but replaces another file only with --force", asy
 test("help and the manual list every option", async () => {
   const { code, stdout } = await run("analyze --help");
   expect(code).toBe(0);
-  const page = (name) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), "utf8");
-  const manual = page("analyze") + page("modelgenerator") + page("segmentation");
+  const manual = readFileSync(new URL("../../docs/reference/commands.md", import.meta.url), "utf8");
   for (const name of Object.keys(ANALYZE_OPTIONS)) {
     expect(stdout).toContain(`--${name} `);
-    expect(manual).toContain(`\`${name}\``);
+    expect(manual).toContain(`\`--${name}\``);
   }
   expect((await run("--help")).stdout).toContain("sample <file>");
   expect((await run("--version")).stdout).toMatch(/^trabecula \d+\.\d+\.\d+/);

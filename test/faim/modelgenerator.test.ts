@@ -92,10 +92,10 @@ test("the stem has no folder, extension or version", () => {
 
 test("help and the manual list every option", async () => {
   const { stdout } = await run("--help");
-  const manual = readFileSync(new URL("../../docs/modelgenerator.md", import.meta.url), "utf8");
+  const manual = readFileSync(new URL("../../docs/reference/commands.md", import.meta.url), "utf8");
   for (const name of Object.keys(n88modelgenerator.options)) {
     expect(stdout).toContain(`--${name} `);
-    expect(manual).toContain(`\`${name}\``);
+    expect(manual).toContain(`\`--${name}\``);
   }
   expect((await run("--version")).stdout).toMatch(/^n88modelgenerator Version \d/);
   expect(await run("--license_check")).toMatchObject({ code: 0, stdout: expect.stringMatching(/no licence/) });

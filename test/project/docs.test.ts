@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { fromRoot } from "../../scripts/process.mjs";
 
 const pagesIn = (folder) =>
-  readdirSync(fromRoot(folder))
+  readdirSync(fromRoot(folder), { recursive: folder === "docs" })
     .filter((name) => name.endsWith(".md"))
     .map((name) => join(fromRoot(folder), name));
 const PAGES = [...pagesIn("."), ...pagesIn("docs")];

@@ -4,7 +4,7 @@ import { failuresOf, runSection, summaryText, withTables } from "../../bench/ver
 import { compared, comparedFields } from "../../bench/verification/rows.mjs";
 import { SECTIONS } from "../../bench/verification/sections.mjs";
 
-const page = readFileSync(new URL("../../docs/verification.md", import.meta.url), "utf8");
+const page = readFileSync(new URL("../../docs/theory/verification.md", import.meta.url), "utf8");
 
 for (const section of SECTIONS.filter(({ needs, isSlow }) => !needs && !isSlow)) {
   test(`${section.title}: every error is within its bound, and every case is in the manual`, async () => {

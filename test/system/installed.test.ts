@@ -81,7 +81,7 @@ describe.skipIf(process.platform === "win32")("the installed package", () => {
   test("holds no stale or stray file", () => {
     const kinds = [
       /^(package\.json|README\.md|CHANGELOG\.md|LICENSE|CITATION\.cff|dist\/(app\/)?NOTICES\.txt|dist\/paraview\/Trabecula\.xml)$/,
-      /^(wasm\/\w+\.wasm|docs\/[\w-]+\.(md|png|svg)|dist\/types\/.*\.d\.ts)$/,
+      /^(wasm\/\w+\.wasm|docs\/([\w-]+\/)?[\w-]+\.(md|png|svg)|dist\/types\/.*\.d\.ts)$/,
       /^dist\/(node|browser|app)\/(?!chunk-STALE)([\w.-]+\.(js|wasm|css|html|svg|json)|_headers)$/,
     ];
     const files = filesUnder(installed);
