@@ -1,20 +1,15 @@
 import { analyze } from "../jobs/analyze/analyze.js";
 import { ANALYZE_OPTIONS } from "../jobs/analyze/options.js";
 import { UsageError } from "../model/errors.js";
-import type { Flags } from "../options/command.js";
-import { jsonText } from "../options/command.js";
+import { type Flags, jsonText } from "../options/command.js";
 import { oneLine } from "../platform/terminal.js";
 import { withTermination } from "../platform/termination.js";
 import { formatSummary } from "../reports/summary.js";
 import type { ANALYZE_FLAGS } from "./flags.js";
 import { withProgress } from "./progress.js";
 
-export async function runAnalyze({
-  input_file: path,
-  json,
-  quiet,
-  ...options
-}: Flags<typeof ANALYZE_FLAGS>): Promise<void> {
+export async function runAnalyze(flags: Flags<typeof ANALYZE_FLAGS>): Promise<void> {
+  const { input_file: path, json, quiet, ...options } = flags;
   if (!path) throw new UsageError("No image or model was given. Usage: trabecula analyze <input_file> [options]");
   const result = await withProgress(path, quiet, ({ onProgress, onWarning }, print) =>
     withTermination(({ interrupt, beginSaving }) =>

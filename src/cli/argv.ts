@@ -1,16 +1,6 @@
-/*
- * cac takes `-0.01` for flags, turns `007` into 7, lets a flag swallow the next word, and knows neither prefixes
- * nor `-t4`. So the words are first rewritten, from the option table, into a form that it cannot misread.
- */
+/* Written by hand, since cac takes `-0.01` for flags, turns `007` into 7, and knows neither prefixes nor `-t4`. */
 import { UsageError } from "../model/errors.js";
 import { type OptionTable, optionNamed } from "../options/table.js";
-
-/** No real argument can hold a NUL, and nothing that begins with one looks like a number or a flag. */
-const GUARD = "\0";
-
-export function unguard(word: string): string {
-  return word.slice(GUARD.length);
-}
 
 /** An exact name wins; otherwise any prefix of exactly one name will do. `-` and `_` are alike. */
 function longName(typed: string, table: OptionTable): string {
@@ -37,21 +27,23 @@ function isOption(word: string): boolean {
   return /^-[^\d.]/.test(word);
 }
 
-/** Positionals, then each option once, as `--name` or `--name=value`. Of repeats, the last wins. */
-export function normalizeArguments(words: readonly string[], table: OptionTable): string[] {
+/** Each option that is given has its text, or true if it is a flag. Of repeats, the last wins. */
+export function parseArguments(
+  words: readonly string[],
+  table: OptionTable,
+): { positionals: string[]; options: Map<string, string | true> } {
   const left = [...words];
   const positionals: string[] = [];
-  const options = new Map<string, string>();
-  const take = (name: string, attached: string | undefined): void => {
+  const options = new Map<string, string | true>();
+  const textFor = (name: string, attached: string | undefined): string | true => {
     if (table[name].type === "flag") {
       if (attached !== undefined) throw new UsageError(`--${name} takes no value. Give it alone.`);
-      options.set(name, `--${name}`);
-      return;
+      return true;
     }
     const takesNext = left.length > 0 && ("holdsOptions" in table[name] || !isOption(left[0]));
     const value = attached ?? (takesNext ? left.shift() : undefined);
     if (value === undefined) throw new UsageError(`--${name} needs a value. See --help.`);
-    options.set(name, `--${name}=${GUARD}${value}`);
+    return value;
   };
 
   for (let word = left.shift(); word !== undefined; word = left.shift()) {
@@ -59,16 +51,17 @@ export function normalizeArguments(words: readonly string[], table: OptionTable)
     else if (!isOption(word)) positionals.push(word);
     else if (word.startsWith("--")) {
       const [typed, ...value] = word.slice(2).split("=");
-      take(longName(typed, table), value.length > 0 ? value.join("=") : undefined);
+      const name = longName(typed, table);
+      options.set(name, textFor(name, value.length > 0 ? value.join("=") : undefined));
     } else {
       // Flags may run together, as in -qr. The first letter that takes a value takes the rest of the word.
       for (let at = 1; at < word.length; at++) {
         const name = shortName(word[at], table);
         const rest = table[name].type === "flag" ? "" : word.slice(at + 1);
-        take(name, rest === "" ? undefined : rest.replace(/^=/, ""));
+        options.set(name, textFor(name, rest === "" ? undefined : rest.replace(/^=/, "")));
         at += rest.length;
       }
     }
   }
-  return [...positionals.map((word) => GUARD + word), ...options.values()];
+  return { positionals, options };
 }

@@ -41,7 +41,7 @@ async function gather(plan: BatchPlan): Promise<void> {
 }
 
 async function runHere(plan: BatchPlan, { jobs, quiet }: Flags): Promise<void> {
-  const display = progressDisplay(process.stderr, { quiet: quiet === true });
+  const display = progressDisplay(quiet === true);
   let analysed = 0;
   display.update(0, `Checking ${scans(plan.scans.length)}`);
   const result = await withTermination(({ interrupt, beginSaving }) =>

@@ -4,8 +4,7 @@ import { SAMPLE_OPTIONS } from "../image/sample-options.js";
 import { CONVERT_OPTIONS, INFO_OPTIONS } from "../jobs/convert/options.js";
 import { LOAD_ESTIMATE_OPTIONS } from "../jobs/loads/options.js";
 import { UsageError } from "../model/errors.js";
-import type { Command } from "../options/command.js";
-import { CONFIG, defineCommand, JSON_FLAG, jsonText, QUIET } from "../options/command.js";
+import { CONFIG, type Command, defineCommand, JSON_FLAG, jsonText, QUIET } from "../options/command.js";
 import { oneLine, printWarning, say } from "../platform/terminal.js";
 import { ANALYZE_FLAGS, BATCH_FLAGS, VIEW_FLAGS } from "./flags.js";
 
@@ -78,10 +77,8 @@ export const COMMANDS: readonly Command[] = [
       "radius.n88model radius.inp --format faim5",
     ],
     async run([input, output], options) {
-      await (await import("../jobs/convert/convert.js")).convert(input, output, {
-        ...options,
-        onWarning: printWarning,
-      });
+      const { convert } = await import("../jobs/convert/convert.js");
+      await convert(input, output, { ...options, onWarning: printWarning });
       say(`Wrote ${output}.`);
     },
   }),

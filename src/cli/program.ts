@@ -4,14 +4,8 @@ import { UsageError } from "../model/errors.js";
 import { VERSION } from "../model/version.js";
 import type { Command } from "../options/command.js";
 import { type OptionTable, type OptionValues, parseOption } from "../options/table.js";
-import { normalizeArguments, unguard } from "./argv.js";
+import { parseArguments } from "./argv.js";
 import { defaultText, optionMeaning, optionSpellings, valueForms } from "./option-help.js";
-
-export interface Program {
-  readonly name: string;
-  readonly summary: string;
-  readonly commands: readonly Command[];
-}
 
 const BUILT_IN: OptionTable = {
   help: { type: "flag", short: "h", help: "Show this help" },
@@ -51,12 +45,10 @@ export async function runCommand(command: Command, words: readonly string[], inv
   const table = withBuiltIns(command.options);
   const cli = cac(invokedAs);
   const declared = cli.command(command.positionals).usage(`${command.positionals} [options]`);
-  declareOptions(declared, table);
-  for (const example of command.examples) declared.example(`  $ ${invokedAs} ${example}`);
-  const normalized = normalizeArguments(words, table);
-  const { args, options } = cli.parse(["", "", ...normalized], { run: false });
-
-  if (options.help) {
+  const { positionals, options } = parseArguments(words, table);
+  if (options.has("help")) {
+    declareOptions(declared, table);
+    for (const example of command.examples) declared.example(`  $ ${invokedAs} ${example}`);
     const wanted = ["Usage", "Options", "Examples"];
     cli.globalCommand.helpCallback = (sections) => [
       { body: command.summary },
@@ -64,11 +56,10 @@ export async function runCommand(command: Command, words: readonly string[], inv
     ];
     return declared.outputHelp();
   }
-  if (options.version) return console.info(banner(command.name));
-  if (options.license_check)
+  if (options.has("version")) return console.info(banner(command.name));
+  if (options.has("license_check"))
     return console.info(`${banner(command.name)}\nThis is free software: it needs no licence.`);
 
-  const positionals = args.map(unguard);
   const usage = `Usage: ${invokedAs} ${command.positionals} [options]`;
   const missing = declared.args.filter(({ required }) => required)[positionals.length];
   if (missing) throw new UsageError(`No ${missing.value} was given. ${usage}`);
@@ -78,8 +69,8 @@ export async function runCommand(command: Command, words: readonly string[], inv
 
   const values: Record<string, unknown> = {};
   for (const [name, option] of Object.entries(command.options)) {
-    if (options[name] === undefined) continue;
-    values[name] = option.type === "flag" || parseOption(`--${name}`, option, unguard(options[name]));
+    const text = options.get(name);
+    if (text !== undefined) values[name] = text === true || parseOption(`--${name}`, option, text);
   }
   for (const [index, { value: name }] of declared.args.slice(0, positionals.length).entries()) {
     if (!Object.hasOwn(command.options, name)) continue;
@@ -94,22 +85,23 @@ export async function runCommand(command: Command, words: readonly string[], inv
   await command.run(positionals, given as OptionValues<OptionTable>);
 }
 
-/** Runs the command that the first word names. */
-export async function runProgram(program: Program, words: readonly string[]): Promise<void> {
+/** Runs the one of `trabecula`'s commands that the first word names. */
+export async function runProgram(commands: readonly Command[], words: readonly string[]): Promise<void> {
   const [first = "--help", ...rest] = words;
-  if (first === "help") return runProgram(program, [...rest.slice(0, 1), "--help"]);
-  const command = program.commands.find(({ name }) => name === first);
-  if (command) return runCommand(command, rest, `${program.name} ${command.name}`);
+  if (first === "help") return runProgram(commands, [...rest.slice(0, 1), "--help"]);
+  const command = commands.find(({ name }) => name === first);
+  if (command) return runCommand(command, rest, `trabecula ${command.name}`);
 
-  const [asked] = normalizeArguments([first], BUILT_IN);
-  if (asked === "--version") return console.info(`${program.name} ${VERSION}`);
-  if (asked !== "--help") {
-    const names = program.commands.map(({ name }) => name).join(", ");
+  const [asked] = parseArguments([first], BUILT_IN).options.keys();
+  if (asked === "version") return console.info(`trabecula ${VERSION}`);
+  if (asked !== "help") {
+    const names = commands.map(({ name }) => name).join(", ");
     throw new UsageError(`Unknown command ${JSON.stringify(first)}. The commands are: ${names}.`);
   }
-  const cli = cac(program.name);
+  const cli = cac("trabecula");
   declareOptions(cli, BUILT_IN);
-  for (const { name, positionals, summary } of program.commands) cli.command(`${name} ${positionals}`, summary);
-  cli.globalCommand.helpCallback = (sections) => [{ body: program.summary }, ...sections.slice(1)];
+  for (const { name, positionals, summary } of commands) cli.command(`${name} ${positionals}`, summary);
+  const summary = { body: "Micro finite element analysis of bone" };
+  cli.globalCommand.helpCallback = (sections) => [summary, ...sections.slice(1)];
   cli.outputHelp();
 }

@@ -1,5 +1,5 @@
 import type { AnalyzeControls, AnalyzeProgress } from "../jobs/analyze/prepare.js";
-import { oneLine } from "../platform/terminal.js";
+import { oneLine, say } from "../platform/terminal.js";
 
 export interface ProgressDisplay {
   /** `fraction` is the share of the time that has passed, from 0 to 1. */
@@ -8,8 +8,6 @@ export interface ProgressDisplay {
   print(line: string): void;
   close(): void;
 }
-
-type Stream = Pick<NodeJS.WriteStream, "write" | "isTTY" | "columns">;
 
 const CLEAR_LINE = "\r\x1b[K";
 const BAR_CELLS = 20;
@@ -30,13 +28,11 @@ export function barLine(fraction: number, activity: string, secondsLeft: number 
   const filled = Math.round(fraction * cells);
   const percent = `${Math.floor(100 * fraction)}`.padStart(3);
   const timeLeft = secondsLeft === undefined ? "" : `${duration(secondsLeft)} left  `;
-  return `${"█".repeat(filled)}${"░".repeat(cells - filled)} ${percent} %  ${timeLeft}${activity}`.slice(
-    0,
-    columns - 1,
-  );
+  const bar = "█".repeat(filled).padEnd(cells, "░");
+  return `${bar} ${percent} %  ${timeLeft}${activity}`.slice(0, columns - 1);
 }
 
-function terminalBar(stream: Stream): ProgressDisplay {
+function terminalBar(): ProgressDisplay {
   const started = performance.now();
   const elapsed = (): number => (performance.now() - started) / 1000;
   let latest = { fraction: 0, activity: "", seconds: 0 };
@@ -44,13 +40,13 @@ function terminalBar(stream: Stream): ProgressDisplay {
     const { fraction, activity, seconds } = latest;
     const isKnown = fraction >= FIRST_ESTIMATE.fraction && seconds >= FIRST_ESTIMATE.seconds && fraction < 1;
     const secondsLeft = isKnown ? seconds / fraction - elapsed() : undefined;
-    stream.write(CLEAR_LINE + barLine(fraction, activity, secondsLeft, stream.columns || 80));
+    process.stderr.write(CLEAR_LINE + barLine(fraction, activity, secondsLeft, process.stderr.columns || 80));
   };
   const timer = setInterval(draw, REDRAW_MS).unref();
   const close = (): void => {
     clearInterval(timer);
     process.off("exit", close);
-    stream.write(CLEAR_LINE);
+    process.stderr.write(CLEAR_LINE);
   };
   process.once("exit", close);
   return {
@@ -59,29 +55,28 @@ function terminalBar(stream: Stream): ProgressDisplay {
       draw();
     },
     print(line) {
-      stream.write(`${CLEAR_LINE}${oneLine(line)}\n`);
+      process.stderr.write(`${CLEAR_LINE}${oneLine(line)}\n`);
       draw();
     },
     close,
   };
 }
 
-function plainLines(stream: Stream, quiet: boolean): ProgressDisplay {
-  const print = (line: string): void => void stream.write(`${oneLine(line)}\n`);
+function plainLines(quiet: boolean): ProgressDisplay {
   let shown = "";
   return {
     update(_, activity) {
-      if (!quiet && activity !== shown) print(activity);
+      if (!quiet && activity !== shown) say(activity);
       shown = activity;
     },
-    print,
+    print: say,
     close() {},
   };
 }
 
 /** A bar with the time left on a terminal, and a line for each new activity anywhere else. */
-export function progressDisplay(stream: Stream, { quiet }: { quiet: boolean }): ProgressDisplay {
-  return !quiet && stream.isTTY && process.env.TERM !== "dumb" ? terminalBar(stream) : plainLines(stream, quiet);
+export function progressDisplay(quiet: boolean): ProgressDisplay {
+  return !quiet && process.stderr.isTTY && process.env.TERM !== "dumb" ? terminalBar() : plainLines(quiet);
 }
 
 const ACTIVITIES: Readonly<Record<AnalyzeProgress["stage"], string>> = {
@@ -111,7 +106,7 @@ export function withProgress<T>(
     print: (line: string) => void,
   ) => Promise<T>,
 ): Promise<T> {
-  const { update, print, close } = progressDisplay(process.stderr, { quiet: quiet === true });
+  const { update, print, close } = progressDisplay(quiet === true);
   const onProgress = (progress: AnalyzeProgress): void => update(progress.fraction, activity(progress));
   return job({ onProgress, onWarning: (warning) => print(`Warning: ${path}: ${warning}`) }, print).finally(close);
 }

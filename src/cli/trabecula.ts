@@ -3,14 +3,8 @@ import { FAIM_COMMANDS } from "../faim/commands/list.js";
 import { EXIT } from "../platform/terminal.js";
 import { COMMANDS } from "./commands.js";
 import { runProcess } from "./process.js";
-import { type Program, runProgram } from "./program.js";
-
-const program: Program = {
-  name: "trabecula",
-  summary: "Micro finite element analysis of bone",
-  commands: [...COMMANDS, ...FAIM_COMMANDS],
-};
+import { runProgram } from "./program.js";
 
 const words = process.argv.slice(2);
 const isFaim = FAIM_COMMANDS.some(({ name }) => name === words[0]);
-await runProcess(() => runProgram(program, words), isFaim ? EXIT.faimFailure : EXIT.failure);
+await runProcess(() => runProgram([...COMMANDS, ...FAIM_COMMANDS], words), isFaim ? EXIT.faimFailure : EXIT.failure);

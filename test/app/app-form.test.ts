@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { commandLine } from "../../src/app/command-line.js";
 import { bears, FORM_OPTIONS, optionGroups } from "../../src/app/form-options.js";
-import { normalizeArguments, unguard } from "../../src/cli/argv.js";
+import { parseArguments } from "../../src/cli/argv.js";
 import { ANALYZE_OPTIONS } from "../../src/jobs/analyze/options.js";
 
 const shown = (typed, subject = { kind: "image" }) =>
@@ -56,12 +56,12 @@ test.skipIf(process.platform === "win32").each(["SCAN.AIM;1", "it's $(a) `b` *.a
   (name) => {
     const command = commandLine(name, { cortical_mask: name, shear_vector: [-0.01, 0], scale_shear_to_height: false });
     const printed = execFileSync("sh", ["-c", `trabecula() { shift; printf '%s\\0' "$@"; }\n${command}`]);
-    const [path, ...flags] = normalizeArguments(String(printed).split("\0").slice(0, -1), ANALYZE_OPTIONS);
-    expect(unguard(path).replace(/^\.\//, "")).toBe(name);
-    expect(flags.map((flag) => flag.replace("\0", ""))).toEqual([
-      `--cortical_mask=${name}`,
-      "--shear_vector=-0.01,0",
-      "--scale_shear_to_height=off",
+    const { positionals, options } = parseArguments(String(printed).split("\0").slice(0, -1), ANALYZE_OPTIONS);
+    expect(positionals.map((path) => path.replace(/^\.\//, ""))).toEqual([name]);
+    expect([...options]).toEqual([
+      ["cortical_mask", name],
+      ["shear_vector", "-0.01,0"],
+      ["scale_shear_to_height", "off"],
     ]);
   },
 );

@@ -1,11 +1,19 @@
-import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { request } from "node:http";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { fromRoot } from "../../scripts/process.mjs";
-import { browserCommand } from "../../src/cli/view/open-browser.js";
-import { serveSite } from "../../src/cli/view/server.js";
-import { exportApp, siteOf } from "../../src/cli/view/site.js";
+import { serveApp } from "../../src/cli/view/server.js";
+import { exportApp } from "../../src/cli/view/site.js";
 import { writeImage } from "../../src/formats/image-output.js";
 import { launchChromium, testInBrowser } from "../support/browser.js";
 import { scratchFolder, trabecula } from "../support/command.js";
@@ -16,10 +24,11 @@ const folder = scratchFolder();
 const at = (...names) => join(folder, ...names);
 const app = at("app");
 const APP_FILES = {
-  "index.html": "text/html; charset=utf-8",
+  "index.html": "text/html;charset=utf-8",
   "config.json": "application/json",
-  "page.css": "text/css; charset=utf-8",
-  "parts/a b.js": "text/javascript; charset=utf-8",
+  "page.css": "text/css",
+  "parts/a b.js": "text/javascript",
+  "NOTICES.txt": "text/plain; charset=utf-8",
   "solver.wasm": "application/wasm",
 };
 mkdirSync(join(app, "parts"), { recursive: true });
@@ -42,7 +51,7 @@ function ask(url, path = new URL(url).pathname, options = {}) {
 }
 
 async function serving(input) {
-  const server = await serveSite(await siteOf(app, input), { port: 0, isSecret: true });
+  const server = await serveApp(app, input, 0);
   onTestFinished(() => server.close());
   const root = new URL(server.url).pathname;
   return { ...server, root, get: (address, options) => ask(server.url, root + address, options) };
@@ -50,21 +59,22 @@ async function serving(input) {
 
 /** What the page would open: each file's name, and its bytes. */
 async function offered({ get }) {
-  const { file, files = [file] } = JSON.parse((await get("config.json")).text);
+  const { files } = JSON.parse((await get("config.json")).text);
   return Promise.all(files.map(async ({ name, url }) => [name, (await get(url)).body.toString("base64")]));
 }
 const stored = (...names) => [names.at(-1), readFileSync(at(...names), "base64")];
 
 describe("the server", () => {
   test("gives the app's files their types and the isolation headers", async () => {
-    const { get, url } = await serving();
-    expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/[0-9a-f]{32}\/$/);
+    expect((await serving(at(SCAN))).url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/[0-9a-f]{32}\/$/);
+    const { get } = await serving();
     for (const [name, type] of Object.entries(APP_FILES)) {
       expect(await get(`${encodeURI(name)}?v=1`)).toMatchObject({
         status: 200,
         text: `the app's ${name}`,
         headers: {
           "content-type": type,
+          "cache-control": "no-store",
           "cross-origin-opener-policy": "same-origin",
           "cross-origin-embedder-policy": "require-corp",
           "cross-origin-resource-policy": "same-origin",
@@ -72,11 +82,15 @@ describe("the server", () => {
       });
     }
     expect((await get("")).text).toBe("the app's index.html");
+    expect((await get("page.css", { headers: { range: "bytes=5-2" } })).text).toBe("the app's page.css");
     expect(await get("page.css", { method: "HEAD" })).toMatchObject({ text: "", headers: { "content-length": "18" } });
   });
 
   test("offers the named file, or a header with its data", async () => {
     expect(await offered(await serving(at(SCAN)))).toEqual([stored(SCAN)]);
+    await writeImage(at("packed.nii.gz"), image);
+    const packed = await fetch(`${(await serving(at("packed.nii.gz"))).url}input/0`);
+    expect(Buffer.from(await packed.arrayBuffer())).toEqual(readFileSync(at("packed.nii.gz")));
     await writeImage(at("pair.mhd"), imageOf([2, 3, 4]));
     expect(await offered(await serving(at("pair.mhd")))).toEqual([stored("pair.mhd"), stored("pair.raw")]);
   });
@@ -153,16 +167,16 @@ describe("the server", () => {
   test("is not started for what cannot be opened", async () => {
     await writeImage(at("lone.mhd"), imageOf([2, 3, 4]));
     rmSync(at("lone.raw"));
-    await expect(siteOf(app, at("lone.mhd"))).rejects.toThrow("its data file 'lone.raw' is missing");
-    await expect(siteOf(app, at("private.txt"))).rejects.toThrow("private.txt: this is neither an image");
-    await expect(siteOf(app, app)).rejects.toThrow("no DICOM or TIFF slices");
-    await expect(siteOf(at("unbuilt"))).rejects.toThrow("index.html is missing");
+    await expect(serveApp(app, at("lone.mhd"), 0)).rejects.toThrow("its data file 'lone.raw' is missing");
+    await expect(serveApp(app, at("private.txt"), 0)).rejects.toThrow("private.txt: this is neither an image");
+    await expect(serveApp(app, app, 0)).rejects.toThrow("no DICOM or TIFF slices");
+    await expect(serveApp(at("unbuilt"), undefined, 0)).rejects.toThrow("index.html is missing");
   });
 });
 
 testInBrowser("the app, served under the secret, is isolated and opens the file", { timeout: 120_000 }, async () => {
   await writeImage(at("small.aim"), imageOf([3, 4, 5]));
-  const server = await serveSite(await siteOf(fromRoot("dist/app"), at("small.aim")), { port: 0, isSecret: true });
+  const server = await serveApp(fromRoot("dist/app"), at("small.aim"), 0);
   const browser = await launchChromium();
   onTestFinished(() => Promise.all([browser.close(), server.close()]));
   const page = await browser.newPage();
@@ -186,14 +200,6 @@ test("an export replaces other files only when told to", async () => {
   ]);
   await exportApp(app, site, true);
   expect(readFileSync(join(site, "solver.wasm"), "utf8")).toBe("the app's solver.wasm");
-});
-
-test("each system's browser is started without a shell", () => {
-  expect(browserCommand("URL", "darwin", {})).toEqual(["open", "URL"]);
-  expect(browserCommand("URL", "linux", { WAYLAND_DISPLAY: "w" })).toEqual(["xdg-open", "URL"]);
-  expect(browserCommand("URL", "linux", {})).toBeUndefined();
-  const words = ["D:\\Win\\System32\\rundll32.exe", "url.dll,FileProtocolHandler", "URL"];
-  expect(browserCommand("URL", "win32", { SystemRoot: "D:\\Win" })).toEqual(words);
 });
 
 describe("trabecula view", () => {
@@ -238,18 +244,22 @@ os.write(terminal, b"\\x03")
 print(said.decode(), "status", os.waitpid(pid, 0)[1])`;
 
   testWith(PYTHON).skipIf(process.platform !== "linux")(
-    "opens a browser from a terminal, unless told not to",
+    "opens a browser from a terminal, unless told not to or there is no desktop",
     async () => {
       mkdirSync(at("bin"));
-      writeFileSync(at("bin", "xdg-open"), '#!/bin/sh\necho "$@" >> opened\nexit 3\n');
-      chmodSync(at("bin", "xdg-open"), 0o755);
-      const view = (awaited, ...words) => {
+      writeFileSync(at("bin", "browser"), '#!/bin/sh\necho "$@" >> opened\nexit 3\n');
+      chmodSync(at("bin", "browser"), 0o755);
+      symlinkSync(runOutside("sh", ["-c", "command -v grep"]).trim(), at("bin", "grep"));
+      // The PATH has only these two, so no real browser can start.
+      const view = (awaited, desktop, ...words) => {
         const command = [process.execPath, fromRoot("dist/node/trabecula.js"), "view", SCAN, ...words];
-        const options = { cwd: folder, env: { PATH: at("bin"), DISPLAY: ":none" } };
+        const options = { cwd: folder, env: { PATH: at("bin"), BROWSER: "browser", ...desktop } };
         return runOutside(PYTHON, ["-c", ON_TERMINAL, awaited, ...command], options);
       };
-      expect(view("to stop", "--no-open")).toContain("status 0");
-      const said = view("No browser could be opened");
+      expect(view("to stop", { DISPLAY: ":none" }, "--no-open")).toContain("status 0");
+      expect(view("No browser could be opened", {})).toContain("status 0");
+      expect(existsSync(at("opened"))).toBe(false);
+      const said = view("No browser could be opened", { WAYLAND_DISPLAY: "none" });
       const opened = readFileSync(at("opened"), "utf8");
       expect(opened).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/[0-9a-f]{32}\/\n$/);
       expect(said).toContain(new URL(opened).origin);

@@ -1,24 +1,20 @@
+/* The server of `trabecula view`. Its files are listed before it starts, so no request becomes a path on disk. */
 import { randomBytes, timingSafeEqual } from "node:crypto";
 import { once } from "node:events";
 import { open } from "node:fs/promises";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
+import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
+import sirv from "sirv";
 import { TrabeculaError } from "../../model/errors.js";
-import type { Resource, Site } from "./site.js";
-
-export interface ServeOptions {
-  /** 0 takes a free one. */
-  readonly port: number;
-  /** Puts the whole site under a random path. */
-  readonly isSecret: boolean;
-}
+import { inputPaths, requireBuilt } from "./site.js";
 
 export interface SiteServer {
   readonly url: string;
   /** Leads to `url` once. This is the one to put on a command line, which other users of the computer can read. */
   readonly singleUseUrl: string;
-  close(): Promise<void>;
+  close(): Promise<unknown>;
 }
 
 const LOOPBACK = "127.0.0.1";
@@ -37,6 +33,8 @@ const HEADERS = {
   "Cache-Control": "no-store",
 };
 
+const TEXT = "text/plain; charset=utf-8";
+
 const secretPath = (): string => `/${randomBytes(16).toString("hex")}/`;
 
 /** Takes the same time however much of the secret was guessed. */
@@ -46,17 +44,16 @@ function startsWithSecret(path: string, secret: string): boolean {
 }
 
 function sendText(response: ServerResponse, status: number, text: string, headers: object = {}): void {
-  const own = { "Content-Type": "text/plain; charset=utf-8", "Content-Length": Buffer.byteLength(text) };
-  response.writeHead(status, { ...HEADERS, ...own, ...headers }).end(text);
+  response.writeHead(status, { "Content-Type": TEXT, "Content-Length": Buffer.byteLength(text), ...headers }).end(text);
 }
 
-async function send(response: ServerResponse, resource: Resource): Promise<void> {
-  if ("text" in resource) return sendText(response, 200, resource.text, { "Content-Type": resource.type });
-  const file = await open(resource.path);
+/** Not by sirv, which has the browser unpack a .gz file, and ends the process if a file has been removed. */
+async function sendInput(response: ServerResponse, path: string): Promise<void> {
+  const file = await open(path);
   try {
     const status = await file.stat();
     if (!status.isFile()) throw new Error("It is no longer a file.");
-    response.writeHead(200, { ...HEADERS, "Content-Type": resource.type, "Content-Length": status.size });
+    response.writeHead(200, { "Content-Type": "application/octet-stream", "Content-Length": status.size });
     if (response.req.method === "HEAD" || status.size === 0) return void response.end();
     const stream = file.createReadStream({ end: status.size - 1, autoClose: false });
     await pipeline(stream, response, { end: false });
@@ -67,14 +64,6 @@ async function send(response: ServerResponse, resource: Resource): Promise<void>
   }
 }
 
-function resourceAt(site: Site, address: string): Resource | undefined {
-  try {
-    return site.get(decodeURIComponent(address) || "index.html");
-  } catch {
-    return undefined;
-  }
-}
-
 function listeningFailure({ code, message }: NodeJS.ErrnoException, port: number): TrabeculaError {
   const advice = "Choose another with --port, or leave the option out for a free one.";
   if (code === "EADDRINUSE") return new TrabeculaError(`Port ${port} is in use. ${advice}`);
@@ -82,33 +71,47 @@ function listeningFailure({ code, message }: NodeJS.ErrnoException, port: number
   return new TrabeculaError(`The server could not start (${message}). Check that ${LOOPBACK} is available.`);
 }
 
-/** Serves the site on loopback, to GET and HEAD alone. */
-export async function serveSite(site: Site, { port, isSecret }: ServeOptions): Promise<SiteServer> {
-  const [root, ticket] = [isSecret ? secretPath() : "/", secretPath()];
+/** Serves the app on loopback. An input puts it all under a random path, and has the page open it. Port 0 is any. */
+export async function serveApp(appFolder: string, input: string | undefined, port: number): Promise<SiteServer> {
+  const paths = input === undefined ? [] : await inputPaths(input);
+  await requireBuilt(join(appFolder, "index.html"));
+  // The licences are UTF-8, which sirv does not say of plain text.
+  const sendAppFile = sirv(appFolder, {
+    setHeaders: (to, path) => /txt$/.test(path) && to.setHeader("Content-Type", TEXT),
+  });
+  // Addresses are numbers, so that a name, which may be a patient's, needs no escaping and enters no log.
+  const files = paths.map((path, index) => ({ name: basename(path), url: `input/${index}` }));
+  const [root, ticket] = [input === undefined ? "/" : secretPath(), secretPath()];
   let isTicketUsed = false;
 
-  const answer = ({ method, url = "", headers }: IncomingMessage, response: ServerResponse): void => {
+  const answer = (request: IncomingMessage, response: ServerResponse): void => {
+    const { method, url = "", headers } = request;
+    const [path] = url.split("?");
+    const address = path.slice(root.length);
+    const inputPath = paths[files.findIndex((file) => file.url === address)];
+    const notFound = (): void =>
+      sendText(response, 404, "Nothing is here. Open the whole address that trabecula view printed.\n");
+    response.setHeaders(new Headers(HEADERS));
     if (!OWN_HOST.test(headers.host ?? "")) {
       sendText(response, 403, `This server answers only as ${LOOPBACK} or localhost.\n`);
-      return;
-    }
-    if (method !== "GET" && method !== "HEAD") {
+    } else if (method !== "GET" && method !== "HEAD") {
       sendText(response, 405, "This server only hands out files.\n", { Allow: "GET, HEAD" });
-      return;
-    }
-    const [path] = url.split("?");
-    const isTicket = !isTicketUsed && startsWithSecret(path, ticket);
-    isTicketUsed ||= isTicket && method === "GET";
-    const resource = startsWithSecret(path, root) ? resourceAt(site, path.slice(root.length)) : undefined;
-    if (resource) {
-      send(response, resource).catch(() => {
+    } else if (!isTicketUsed && startsWithSecret(path, ticket)) {
+      isTicketUsed = method === "GET";
+      sendText(response, 302, "", { Location: root });
+    } else if (!startsWithSecret(`${path}/`, root)) notFound();
+    else if (path.length < root.length) sendText(response, 302, "", { Location: root });
+    else if (address === "config.json" && files.length > 0) {
+      sendText(response, 200, JSON.stringify({ files }), { "Content-Type": "application/json" });
+    } else if (inputPath) {
+      sendInput(response, inputPath).catch(() => {
         if (response.headersSent) response.destroy();
         else sendText(response, 404, "The file has been moved, or can no longer be read.\n");
       });
-    } else if (isTicket || (path.length < root.length && startsWithSecret(`${path}/`, root))) {
-      sendText(response, 302, "", { Location: root });
     } else {
-      sendText(response, 404, "Nothing is here. Open the whole address that trabecula view printed.\n");
+      // sirv throws at a range that runs backwards, and the page asks for none.
+      delete headers.range;
+      sendAppFile(Object.assign(request, { url: `/${address}` }), response, notFound);
     }
   };
 
@@ -118,10 +121,6 @@ export async function serveSite(site: Site, { port, isSecret }: ServeOptions): P
   return {
     url: origin + root,
     singleUseUrl: origin + ticket,
-    async close() {
-      const closed = once(server.close(), "close");
-      server.closeAllConnections();
-      await closed;
-    },
+    close: () => new Promise((resolve) => server.close(resolve).closeAllConnections()),
   };
 }
