@@ -48,7 +48,7 @@ export async function analyzeOnThread(upload: Upload, signal: AbortSignal): Prom
     const outcome = await unlessAborted(Promise.race([running, outgrown]), signal);
     isReusable = !outcome.isBloated;
     if ("result" in outcome) return outcome.result;
-    throw new Refusal(outcome.refusal.status, outcome.refusal.message, outcome.refusal.limit);
+    throw new Refusal(outcome.status, outcome.message, outcome.limit);
   } finally {
     clearInterval(watch);
     if (!isReusable) {

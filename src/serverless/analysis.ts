@@ -4,7 +4,7 @@ import { NoLoadPathError, NotConvergedError, ThreadFailedError } from "../engine
 import { usefulThreads } from "../engine/team.js";
 import { estimateSolve } from "../jobs/analyze/memory.js";
 import type { AnalyzeOptionValues } from "../jobs/analyze/options.js";
-import { type PreparedAnalysis, prepareAnalysis } from "../jobs/analyze/prepare.js";
+import { prepareAnalysis } from "../jobs/analyze/prepare.js";
 import { solvePrepared } from "../jobs/analyze/solve.js";
 import { WrongModelError } from "../model/doubts.js";
 import { TrabeculaError } from "../model/errors.js";
@@ -23,7 +23,8 @@ export interface Upload {
   readonly reservedBytes: number;
 }
 
-type Answer = { readonly result: AnalysisResult } | { readonly refusal: Pick<Refusal, "status" | "message" | "limit"> };
+/** A refusal is plain data, since an error loses its own properties on the way between threads. */
+type Answer = { readonly result: AnalysisResult } | Pick<Refusal, "status" | "message" | "limit">;
 
 export type Outcome = Answer & {
   /** The thread holds much memory that only its end gives back: the mesher's never shrinks. */
@@ -36,18 +37,12 @@ function requireMemory({ limits, reservedBytes }: Upload, addedBytes: number): v
   requireWithin(limits, "memoryBytes", process.memoryUsage.rss() + reservedBytes + addedBytes);
 }
 
-/** The check of its size also refuses a model, which can name other files. */
-async function prepare(upload: Upload): Promise<PreparedAnalysis> {
+async function analyzeUpload(upload: Upload): Promise<AnalysisResult> {
   const { file, options, limits } = upload;
+  // The check of its size also refuses a model, which can name other files.
   requireMemory(upload, await checkImageSize(file, options, limits));
   const prepared = await prepareAnalysis(file, options);
   freeArray(file);
-  return prepared;
-}
-
-async function analyzeUpload(upload: Upload): Promise<AnalysisResult> {
-  const { limits } = upload;
-  const prepared = await prepare(upload);
   const elements = prepared.model.mesh.elements.count;
   const threads = Math.min(limits.threads, usefulThreads(elements));
   requireWithin(limits, "elements", elements);
@@ -57,24 +52,18 @@ async function analyzeUpload(upload: Upload): Promise<AnalysisResult> {
 }
 
 /** Throws again what is no fault of the request. */
-function refusalFor(error: unknown): Refusal {
-  if (error instanceof Refusal) return error;
+function refusalFor(error: unknown): Answer {
+  if (error instanceof Refusal) return { status: error.status, message: error.message, limit: error.limit };
   const isOurs = error instanceof ThreadFailedError || error instanceof InstallationError;
   if (!(error instanceof TrabeculaError) || isOurs) throw error;
   const { message } = error;
-  if (error instanceof OutOfMemoryError) return new Refusal(413, message, "memoryBytes");
+  if (error instanceof OutOfMemoryError) return { status: 413, message, limit: "memoryBytes" };
   const isUnsolvable = [NotConvergedError, NoLoadPathError, WrongModelError].some((kind) => error instanceof kind);
-  return new Refusal(isUnsolvable ? 422 : 400, message);
+  return { status: isUnsolvable ? 422 : 400, message };
 }
 
 export default async function answer(upload: Upload): Promise<Outcome> {
-  const found = await analyzeUpload(upload).then(
-    (result): Answer => ({ result }),
-    (error: unknown): Answer => {
-      const { status, message, limit } = refusalFor(error);
-      return { refusal: { status, message, limit } };
-    },
-  );
+  const found = await analyzeUpload(upload).then((result): Answer => ({ result }), refusalFor);
   freeArray(upload.file);
   // Unlike rss, these are the thread's own.
   const { heapTotal, external } = process.memoryUsage();

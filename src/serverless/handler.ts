@@ -29,10 +29,7 @@ async function respond(request: Request, limits: Limits): Promise<Response> {
 
   const place = new Place(limits);
   const stop = new AbortController();
-  const { signal } = stop;
-  const follow = (): void => stop.abort(request.signal.reason);
-  request.signal.addEventListener("abort", follow);
-  if (request.signal.aborted) follow();
+  const signal = AbortSignal.any([request.signal, stop.signal]);
   const deadline = setTimeout(() => stop.abort(timeIsUp()), 1000 * limits.seconds);
   try {
     const file = await readBody(request, limits, place, signal);
@@ -44,7 +41,6 @@ async function respond(request: Request, limits: Limits): Promise<Response> {
     throw signal.aborted ? givingUp(signal.reason, place) : error;
   } finally {
     clearTimeout(deadline);
-    request.signal.removeEventListener("abort", follow);
     place.leave();
   }
 }

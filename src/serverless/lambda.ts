@@ -1,6 +1,6 @@
 /* AWS Lambda: function URLs, and API Gateway with payload version 1.0 or 2.0. */
 import { type Handler, handler, timeIsUp } from "./handler.js";
-import { headersOf, hostedRequest } from "./hosted.js";
+import { hostedRequest } from "./hosted.js";
 import { errorResponse, Refusal } from "./refusal.js";
 
 export interface LambdaEvent {
@@ -57,27 +57,20 @@ function bodyOf({ body, isBase64Encoded }: LambdaEvent): Uint8Array<ArrayBuffer>
   return Buffer.from(text);
 }
 
-function requestOf(event: LambdaEvent, signal: AbortSignal): Request {
-  const method = event?.requestContext?.http?.method ?? event?.httpMethod;
-  if (!method) throw new Refusal(400, "The event is no HTTP request. Call a function URL or an API Gateway.");
-  return hostedRequest(method, queryOf(event), () => bodyOf(event), signal);
-}
-
 /** Adapts a handler to Lambda. It gives up before the invocation's time does. */
 export function forLambda(handle: Handler = handler): LambdaHandler {
-  const respond = async (event: LambdaEvent, signal: AbortSignal): Promise<Response> =>
-    handle(requestOf(event, signal));
+  const respond = async (event: LambdaEvent, signal: AbortSignal): Promise<Response> => {
+    const method = event?.requestContext?.http?.method ?? event?.httpMethod;
+    if (!method) throw new Refusal(400, "The event is no HTTP request. Call a function URL or an API Gateway.");
+    return handle(hostedRequest(method, queryOf(event), method === "POST" ? [bodyOf(event)] : [], { signal }));
+  };
   return async (event, context) => {
     const stop = new AbortController();
     const left = Math.min(context?.getRemainingTimeInMillis?.() ?? LONGEST_TIMER_MS, LONGEST_TIMER_MS);
     const deadline = setTimeout(() => stop.abort(timeIsUp()), left - Math.min(SPARE.ms, SPARE.share * left));
     const response = await respond(event, stop.signal).catch(errorResponse);
     clearTimeout(deadline);
-    return {
-      statusCode: response.status,
-      headers: headersOf(response),
-      body: await response.text(),
-      isBase64Encoded: false,
-    };
+    const headers = Object.fromEntries(response.headers);
+    return { statusCode: response.status, headers, body: await response.text(), isBase64Encoded: false };
   };
 }

@@ -2,9 +2,12 @@ import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { readFileSync, writeFileSync } from "node:fs";
 import { createServer, request as httpRequest } from "node:http";
+import { connect } from "node:net";
 import { join } from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
+import { promisify } from "node:util";
 import { deflateSync, gzipSync } from "node:zlib";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { writeImage } from "../../src/formats/image-output.js";
 import { analyze } from "../../src/jobs/analyze/analyze.js";
 import { ANALYZE_OPTIONS } from "../../src/jobs/analyze/options.js";
@@ -18,6 +21,7 @@ import { imageOf } from "../support/shapes.js";
 import { metaHeader, metaImage } from "../support/uploads.js";
 
 const MIB = 2 ** 20;
+const OWN_CLASSES = [Request, Response];
 const folder = scratchFolder();
 const block = metaImage(imageOf([2, 3, 5]));
 const porous = porousImage([10, 10, 10], [1, 1, 1], 60);
@@ -319,11 +323,59 @@ describe("on a Node server", () => {
   beforeAll(() => once(server.listen(0, "127.0.0.1"), "listening"));
   afterAll(() => server.close().closeAllConnections());
 
+  async function hosting(listener) {
+    const host = createServer(listener);
+    await once(host.listen(0, "127.0.0.1"), "listening");
+    onTestFinished(() => host.close().closeAllConnections());
+    return `http://127.0.0.1:${host.address().port}/?${UNIAXIAL}`;
+  }
+
   test("a chunked body is read, and one that is too long still gets its answer", async () => {
     const send = (bytes) =>
       fetch(urlOf(UNIAXIAL), { method: "POST", body: new Blob([bytes]).stream(), duplex: "half" });
     expect((await send(Buffer.alloc(8 * MIB))).status).toBe(413);
     expect((await (await send(Buffer.concat([block, Buffer.alloc(MIB / 2)]))).json()).stiffness).toBeCloseTo(1200, 2);
+  });
+
+  test("a slow client that sends all of a long body before it reads still gets its answer", async () => {
+    const socket = connect(server.address().port, "127.0.0.1").pause();
+    socket.on("error", () => {});
+    const send = promisify(socket.write).bind(socket);
+    await send(`POST / HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${24 * MIB}\r\n\r\n`);
+    for (let piece = 0; piece < 3; piece++) await pause(400).then(() => send(Buffer.alloc(8 * MIB)));
+    expect(String(await once(socket.resume(), "data"))).toMatch(/^HTTP\/1.1 413/);
+    socket.destroy();
+  });
+
+  test("a handler gets a real Request, and the process keeps its own classes", async () => {
+    const url = await hosting(forNode((request) => handle(new Request(request))));
+    expect((await (await fetch(url, { method: "POST", body: block })).json()).stiffness).toBeCloseTo(1200, 2);
+    expect([Request, Response]).toEqual(OWN_CLASSES);
+  });
+
+  test.each([
+    ["rawBody", (bytes) => bytes, { stiffness: expect.closeTo(1200, 2) }],
+    ["body", (bytes) => new Uint8Array(bytes), { stiffness: expect.closeTo(1200, 2) }],
+    ["body", String, { error: expect.stringContaining("empty") }],
+  ])("a host may have read the body into %s (%#)", async (property, keep, answer) => {
+    const url = await hosting(async (request, response) => {
+      request[property] = keep(Buffer.concat(await request.toArray()));
+      forNode()(request, response);
+    });
+    expect(await (await fetch(url, { method: "POST", body: block })).json()).toMatchObject(answer);
+  });
+
+  test("a client that has gone before the handler is called gets no analysis", async () => {
+    const client = new AbortController();
+    const seen = vi.fn((request) => handle(request));
+    const url = await hosting(async (request, response) => {
+      request.rawBody = Buffer.concat(await request.toArray());
+      client.abort();
+      await once(response, "close");
+      forNode(seen)(request, response);
+    });
+    await expect(fetch(url, { method: "POST", body: block, signal: client.signal })).rejects.toThrow();
+    expect((await vi.waitUntil(() => seen.mock.results[0]?.value, { timeout: 60_000 })).status).toBe(499);
   });
 
   test("hanging up ends the analysis", async () => {
