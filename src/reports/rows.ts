@@ -1,8 +1,7 @@
 /* A result in words, as labelled rows that the command line, the report and the app lay out. */
 
 import { counted, degrees, percent } from "../model/numbers.js";
-import type { Vec3 } from "../model/vector.js";
-import { dot } from "../model/vector.js";
+import { dot, type Vec3 } from "../model/vector.js";
 import { type OptionTable, optionText } from "../options/table.js";
 import { adapterText } from "./adapter.js";
 import type { Notation } from "./notation.js";
@@ -46,16 +45,12 @@ function strengthRow(result: AnalysisResult, { quantity }: Notation): Row {
   return [label, `${quantity(yieldLoad, "N", 4)} at ${quantity(yieldDisplacement, "mm", 4)}`];
 }
 
-function yieldRows(
-  { offsetDisplacement, offsetAngle, yieldedFraction }: AnalysisResult,
-  { quantity }: Notation,
-): Row[] {
+function yieldRows(result: AnalysisResult, { quantity }: Notation): Row[] {
+  const { offsetDisplacement, offsetAngle, yieldedFraction } = result;
   if (yieldedFraction === null) return [];
   const yielded: Row = ["Yielded elements", `${quantity(100 * yieldedFraction, "%", 4)} under the whole load`];
-  if (offsetAngle !== null) return [yielded, ["Offset of 0.2 %", quantity(degrees(offsetAngle), "degrees", 5)]];
-  return offsetDisplacement === null
-    ? [yielded]
-    : [yielded, ["Offset of 0.2 %", quantity(offsetDisplacement, "mm", 5)]];
+  const [offset, unit] = offsetAngle === null ? [offsetDisplacement, "mm"] : [degrees(offsetAngle), "degrees"];
+  return offset === null ? [yielded] : [yielded, ["Offset of 0.2 %", quantity(offset, unit, 5)]];
 }
 
 function loadRows(result: AnalysisResult, notation: Notation): Row[] {

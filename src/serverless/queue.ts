@@ -13,14 +13,12 @@ const all = { requests: 0, bytes: 0, turns: Promise.resolve() };
 
 /** One request's place. It must be left. */
 export class Place {
-  readonly #limits: Limits;
   #bytes = 0;
   #isWaiting = false;
 
-  constructor(limits: Limits) {
+  constructor(private readonly limits: Limits) {
     if (all.requests >= limits.requests) throw busy();
     all.requests++;
-    this.#limits = limits;
   }
 
   /** Whether other requests have kept it from its turn so far. */
@@ -30,12 +28,12 @@ export class Place {
 
   /** The memory that more bodies could take before the queue is full. */
   get reservedBytes(): number {
-    return COPIES * Math.max(0, this.#limits.queueBytes - all.bytes);
+    return COPIES * Math.max(0, this.limits.queueBytes - all.bytes);
   }
 
   /** Counts another piece of the body. */
   hold(bytes: number): void {
-    if (all.bytes + bytes > this.#limits.queueBytes) throw busy();
+    if (all.bytes + bytes > this.limits.queueBytes) throw busy();
     all.bytes += bytes;
     this.#bytes += bytes;
   }

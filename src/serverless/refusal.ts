@@ -3,14 +3,14 @@ import { UsageError } from "../model/errors.js";
 /** A request that gets no result: its HTTP status, and one line that is safe to show to any client. */
 export class Refusal extends Error {
   override name = "Refusal";
-  readonly status: number;
-  /** The name of the limit that was passed. */
-  readonly limit?: string;
 
-  constructor(status: number, message: string, limit?: string) {
+  constructor(
+    readonly status: number,
+    message: string,
+    /** The name of the limit that was passed. */
+    readonly limit?: string,
+  ) {
     super(message);
-    this.status = status;
-    this.limit = limit;
   }
 }
 

@@ -81,6 +81,11 @@ describe("a scan's page", () => {
     expect(other).not.toMatch(/NaN|undefined|Infinity/);
   });
 
+  test("has columns for the load only where its labels have a share of it", async () => {
+    expect(page).toContain('<th scope="col">Load share');
+    expect(await pageOf(bone, { end_cap_thickness: 0.2 })).not.toContain('<th scope="col">Load share');
+  });
+
   test("serves one element, and a stored model", async () => {
     expect(await pageOf(imageOf([1, 1, 1]))).not.toMatch(/NaN|undefined|Infinity/);
     expect(await pageOf(await generateModel(bone))).toContain("Model solved as stored");

@@ -154,7 +154,10 @@ testInBrowser("a dropped scan is shown, solved to the command line's numbers, an
   expect(before.drawn).toBeGreaterThan(0.5);
   expect(await page.textContent("#viewer")).toMatch(/fixed/i);
 
+  const shownDefault = () => page.getByLabel("Young’s modulus").getAttribute("placeholder");
+  expect(await shownDefault()).toBe("automatic");
   await page.getByLabel("Protocol").selectOption("XtremeCT II");
+  expect(await shownDefault()).toBe("8748");
   await page.getByLabel("Normal strain").fill("-0.02");
   await page.locator("summary", { hasText: "Solver" }).first().click();
   await page.getByLabel("Threads").fill("2");

@@ -247,7 +247,7 @@ print(said.decode(), "status", os.waitpid(pid, 0)[1])`;
     "opens a browser from a terminal, unless told not to or there is no desktop",
     async () => {
       mkdirSync(at("bin"));
-      writeFileSync(at("bin", "browser"), '#!/bin/sh\necho "$@" >> opened\nexit 3\n');
+      writeFileSync(at("bin", "browser"), '#!/bin/sh\necho "$@" > opened\nexit 3\n');
       chmodSync(at("bin", "browser"), 0o755);
       symlinkSync(runOutside("sh", ["-c", "command -v grep"]).trim(), at("bin", "grep"));
       // The PATH has only these two, so no real browser can start.

@@ -1,15 +1,17 @@
 import { readFileSync } from "node:fs";
+import { interpolateViridis } from "d3-scale-chromatic";
 import { afterAll, expect } from "vitest";
 import { CATEGORY_COLOURS, MARK_COLOURS } from "../../src/app/viewer/palette.js";
 import { displaceNodes, fixNodes } from "../../src/build/loads/constraints.js";
 import { nodesOnPlanes } from "../../src/build/sets/selection.js";
-import { viridis } from "../../src/reports/colour-map.js";
+import { colourOf } from "../../src/reports/colour-map.js";
 import { launchChromium, testInBrowser } from "../support/browser.js";
 import { scratchFolder } from "../support/command.js";
 import { bentL } from "../support/viewer-models.js";
 import { serveViewer, settle, showScene } from "../support/viewer-page.js";
 
 const WHITE = [255, 255, 255];
+const viridis = (share) => colourOf(interpolateViridis(share));
 const folder = scratchFolder();
 const { model, solution } = await bentL();
 const problems = [];
@@ -89,7 +91,7 @@ testInBrowser("the L is not mirrored, and has exactly the legend's colours, also
   expect(await coloursAt(page, stem)).toEqual([viridis(26 / 50)]);
   expect(await legendOf(page)).toContain("51 of 84 elements");
   await control(page, "Colour").selectOption("Material");
-  expect(await coloursAt(page, stem, arm)).toEqual(CATEGORY_COLOURS.slice(0, 2));
+  expect(await coloursAt(page, stem, arm)).toEqual(CATEGORY_COLOURS.slice(0, 2).map(colourOf));
 });
 
 testInBrowser("the pointer, a finger and the keyboard read values, also from the deformed shape", async () => {
@@ -135,7 +137,7 @@ testInBrowser("before a solve, the moved top is in sight, and the fixed base in 
   await showScene(page, { ...model, constraints });
   const size = Math.round(0.24 * Math.sqrt(box.width * box.height));
   const inInset = [box.width - 8 - size / 8, box.y + 8 + size / 2];
-  expect(await coloursAt(page, at(11, 22), inInset)).toEqual([MARK_COLOURS.moved, MARK_COLOURS.fixed]);
+  expect(await coloursAt(page, at(11, 22), inInset)).toEqual([MARK_COLOURS.moved, MARK_COLOURS.fixed].map(colourOf));
   expect(await legendOf(page)).toContain("Fixed in x, y, z: base. Moved in z: top");
   await page.mouse.move(...inInset);
   await expectReadOut(page).toContain("base: x 0 mm, y 0 mm, z 0 mm");
@@ -152,6 +154,18 @@ testInBrowser("the exported PNG has the model and the legend, at twice the size"
   const [x, y] = at(17.5, 20.25);
   const barStart = [2 * (box.width - 330), 2 * (box.height - 36)];
   expect(await coloursIn(page, png, [[2 * x, 2 * (y - box.y)], barStart])).toEqual([viridis(63 / 83), viridis(0)]);
+});
+
+testInBrowser("a name from the model stays text in the legend and in the exported PNG", async () => {
+  const { page } = await fromAbove();
+  const name = "<b>a&b</b>\u0001";
+  await showScene(page, { ...model, constraints: new Map([[name, fixNodes(nodesOnPlanes(model.mesh, { z: 30 }))]]) });
+  expect(await page.getByRole("img").textContent()).toContain(name);
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("button", { name: "PNG" }).click(),
+  ]);
+  expect(download.suggestedFilename()).toBe("model.png");
 });
 
 testInBrowser("of the requests made while the scene is busy, only the last is sent", async () => {

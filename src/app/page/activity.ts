@@ -11,13 +11,10 @@ function stepText({ stage, iteration, loadFactor }: AnalyzeProgress): string {
 
 export class Activity {
   readonly #bar = byId<HTMLProgressElement>("progress");
-  readonly #onChange: () => void;
   #running?: AbortController;
 
   /** `onChange` hears when a job starts or ends. */
-  constructor(onChange: () => void) {
-    this.#onChange = onChange;
-  }
+  constructor(private readonly onChange: () => void) {}
 
   cancel(): void {
     this.#end("Cancelled.");
@@ -57,6 +54,6 @@ export class Activity {
     byId("error").textContent = error;
     this.#bar.removeAttribute("value");
     this.#bar.hidden = !this.isRunning;
-    this.#onChange();
+    this.onChange();
   }
 }

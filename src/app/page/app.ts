@@ -25,7 +25,7 @@ const SETTLING_MILLISECONDS = 400;
 export class App {
   readonly #form = new SettingsForm(byId("options"), () => this.#settingsChanged());
   readonly #stage = new Stage();
-  readonly #plot = new ConvergencePlot(byId("convergence"));
+  readonly #plot = new ConvergencePlot();
   readonly #panel = new ResultPanel((request) => this.#download(request));
   readonly #activity = new Activity(() => this.#showActivity());
   #input?: OpenInput;
@@ -99,11 +99,9 @@ export class App {
     this.#panel.show(input, before);
     this.#panel.showEdits(edits, this.#input.outcome ? "result" : "solve");
     const { link, facts, preview, outcome } = input;
-    const isChanged = link !== before?.link || outcome !== before.outcome;
-    if (outcome) {
-      if (isChanged) this.#stage.show(link, "solved", facts.stem);
-    } else if (facts.subject.kind === "model") {
-      if (isChanged) this.#stage.show(link, "stored", facts.stem);
+    if (outcome || facts.subject.kind === "model") {
+      const isChanged = link !== before?.link || outcome !== before.outcome;
+      if (isChanged) this.#stage.show(link, outcome ? "solved" : "stored", facts.stem);
     } else if (preview) this.#stage.show(link, "prepared", facts.stem);
     else if (edits.length > 0) this.#stage.cover("The settings have changed. Apply them, or undo the change.");
   }

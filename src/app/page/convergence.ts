@@ -1,34 +1,28 @@
 import type { AnalyzeProgress } from "../../jobs/analyze/prepare.js";
-import { type Content, html } from "../../reports/html/markup.js";
-import { chart, type Frame, plot, THIRD_WIDTH } from "../../reports/html/plot.js";
+import { html } from "../../reports/html/markup.js";
+import { chart, type Point, polyline, THIRD_WIDTH } from "../../reports/html/plot.js";
+import { byId, setContent } from "./dom.js";
 
-type Point = readonly [iteration: number, exponent: number];
-
-const HEIGHT = 100;
-const MOST_DOTS = 40;
+const SIZE = [THIRD_WIDTH, 100] as const;
 /** Thousands of load steps would otherwise make each redraw slow. */
 const MOST_POINTS = 1000;
 const LEAST_ITERATIONS = 10;
 
-function series({ x, y }: Frame, all: readonly Point[], kind: string): Content {
-  const stride = Math.ceil(all.length / MOST_POINTS);
-  const points = all.filter((_, at) => (all.length - 1 - at) % stride === 0);
-  const dots = points.length <= MOST_DOTS && points.map(([a, b]) => html`<circle cx="${x(a)}" cy="${y(b)}" r="2.5"/>`);
-  return html`<g class="${kind}"><polyline points="${points.map(([a, b]) => html`${x(a)},${y(b)} `)}"/>${dots}</g>`;
+const KEY = html`<figcaption><b class="usual">━</b> Energy error, ┅ its tolerance, <b class="marked">━</b> residual</figcaption>`;
+
+function thinned(points: readonly Point[]): Point[] {
+  const stride = Math.ceil(points.length / MOST_POINTS);
+  return points.filter((_, at) => (points.length - 1 - at) % stride === 0);
 }
 
 /** The residual at each iteration, and the estimated energy error falling to its tolerance. */
 export class ConvergencePlot {
-  readonly #figure: HTMLElement;
+  readonly #figure = byId("convergence");
   #errors: Point[] = [];
   #residuals: Point[] = [];
   #iterations = 0;
   #goal = 0;
   #isDue = false;
-
-  constructor(figure: HTMLElement) {
-    this.#figure = figure;
-  }
 
   clear(): void {
     [this.#errors, this.#residuals, this.#iterations] = [[], [], 0];
@@ -57,20 +51,14 @@ export class ConvergencePlot {
     const end = Math.max(this.#iterations + 1, LEAST_ITERATIONS);
     const last = this.#errors.at(-1);
     const error = last ? (10 ** last[1]).toExponential(1) : "not yet known";
-    const layout = chart(
-      `Convergence: the estimated energy error is ${error} at iteration ${this.#iterations}`,
-      { title: "Iteration", range: [0, end], leastStep: 1 },
-      { title: "log₁₀", range: [Math.floor(low - 0.5), Math.ceil(high)], leastStep: 1 },
-      THIRD_WIDTH,
-      HEIGHT,
-    );
-    const picture = plot(layout, (frame) => [
+    const description = `Convergence: the estimated energy error is ${error} at iteration ${this.#iterations}`;
+    const x = { title: "Iteration", range: [0, end], isWhole: true } as const;
+    const y = { title: "log₁₀", range: [Math.floor(low - 0.5), Math.ceil(high)], isWhole: true } as const;
+    const picture = chart(description, x, y, SIZE, (frame) => [
       html`<path class="guide" d="M${frame.x(0)} ${frame.y(goal)}H${frame.x(end)}"/>`,
-      series(frame, this.#residuals, "residual"),
-      series(frame, this.#errors, "error"),
+      polyline(frame, thinned(this.#residuals), "marked"),
+      polyline(frame, thinned(this.#errors)),
     ]);
-    this.#figure.innerHTML = html`${picture}<figcaption>
-      <span class="error">Energy error</span><span class="goal">Its tolerance</span><span class="residual">Residual</span>
-      </figcaption>`.source;
+    setContent(this.#figure, [picture, KEY]);
   }
 }

@@ -1,3 +1,5 @@
+import { type Content, html } from "../../reports/html/markup.js";
+
 type Child = Node | string | false | undefined;
 
 /** Strings become text, never markup. */
@@ -13,6 +15,11 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
 
 export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
   return document.getElementById(id) as T;
+}
+
+/** Strings become text here too. */
+export function setContent(target: Element, content: Content): void {
+  target.innerHTML = html`${content}`.source;
 }
 
 /** Unlike `disabled`, this leaves the keyboard's focus where it is. */

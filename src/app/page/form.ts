@@ -49,14 +49,10 @@ function choiceControl(name: string, option: Option, choices: readonly string[])
   const usual =
     option.default === undefined || CHECKED_UNLESS_SET.includes(name) ? undefined : optionText(option.default);
   const textOf = (choice: string): string => (name === "protocol" && scannerOfProtocol(choice)?.name) || choice;
-  return element(
-    "select",
-    {},
-    usual === undefined && element("option", { value: "" }, "not set"),
-    ...choices.map((choice) =>
-      element("option", { value: choice === usual ? "" : choice, defaultSelected: choice === usual }, textOf(choice)),
-    ),
+  const entries = choices.map((choice) =>
+    element("option", { value: choice === usual ? "" : choice, defaultSelected: choice === usual }, textOf(choice)),
   );
+  return element("select", {}, usual === undefined && element("option", { value: "" }, "not set"), ...entries);
 }
 
 function controlFor(name: string, option: Option): Field["control"] {
@@ -171,12 +167,12 @@ export class SettingsForm {
   read(): GivenOptions {
     const given: Record<string, unknown> = {};
     const faults: Error[] = [];
-    for (const [name, { row, control, fault }] of this.#fields) {
-      const text = control.value.trim();
+    for (const [name, field] of this.#fields) {
+      const { row, control, fault } = field;
+      const entry = row.hidden ? "" : entryOf(field);
       fault.textContent = "";
       try {
-        const file = control instanceof HTMLInputElement && control.files?.[0];
-        if (!row.hidden && text) given[name] = file || parseOption(name, FORM_OPTIONS[name], text);
+        if (entry) given[name] = entry instanceof File ? entry : parseOption(name, FORM_OPTIONS[name], entry);
       } catch (error) {
         fault.textContent = (error as Error).message;
         faults.push(error as Error);
@@ -212,7 +208,7 @@ export class SettingsForm {
       box.hidden = shown.length === 0;
       count.textContent = changed > 0 ? `${changed} set` : "";
     }
-    const modulus = scannerOfProtocol(typed.protocol ?? "")?.modulus ?? FORM_OPTIONS.youngs_modulus.default;
+    const modulus = scannerOfProtocol(typed.protocol ?? "")?.modulus ?? "automatic";
     (this.#field("youngs_modulus").control as HTMLInputElement).placeholder = String(modulus);
   }
 }

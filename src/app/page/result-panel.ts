@@ -1,12 +1,19 @@
 /* The right-hand side of the page, drawn from what is known of the open input. */
 
+import { ANALYZE_OPTIONS } from "../../jobs/analyze/options.js";
 import { FIELD_OPTIONS, type FieldFormat } from "../../jobs/fields/options.js";
-import { counted, grouped, significant } from "../../model/numbers.js";
+import { counted, grouped, readable } from "../../model/numbers.js";
+import { curveSection } from "../../reports/html/curve.js";
+import { type Content, html } from "../../reports/html/markup.js";
+import { MEASURES } from "../../reports/html/measures.js";
+import { cards, facts as factTable } from "../../reports/html/page.js";
+import { TYPESET } from "../../reports/notation.js";
+import type { AnalysisResult } from "../../reports/result.js";
+import { modelRows, type Row, resultRows, settingRows, sourceRows } from "../../reports/rows.js";
 import type { DownloadRequest } from "../worker/downloads.js";
 import type { InputFacts } from "../worker/input.js";
 import type { Outcome, Preview } from "../worker/workbench.js";
-import { byId, element, onPress, setAvailable } from "./dom.js";
-import { headlineCards, resultDetails, rowList } from "./results.js";
+import { byId, onPress, setAvailable, setContent } from "./dom.js";
 
 /** The preview and the outcome are those of the settings on the page, or absent. */
 export interface Findings {
@@ -17,8 +24,8 @@ export interface Findings {
   readonly fileWarnings?: readonly string[];
 }
 
-function previewRows({ mesh }: Preview): [string, string][] {
-  const lengths = (values: readonly number[]): string => `${values.map((mm) => significant(mm, 4)).join(" × ")} mm`;
+function previewRows({ mesh }: Preview): Row[] {
+  const lengths = (values: readonly number[]): string => `${values.map((mm) => readable(mm, 4)).join(" × ")} mm`;
   return [
     ["Elements", grouped(mesh.elements)],
     ["Nodes", grouped(mesh.nodes)],
@@ -28,7 +35,24 @@ function previewRows({ mesh }: Preview): [string, string][] {
   ];
 }
 
-const choices = (names: readonly string[]): HTMLElement[] => names.map((name) => element("option", {}, name));
+/** The stiffness and the strength. */
+function headlines(result: AnalysisResult): Content {
+  const found = MEASURES.filter(({ role, of }) => role && of(result) !== null);
+  return cards(found.map(({ label, unit, of }) => [label, readable(of(result) as number), unit]));
+}
+
+function details(result: AnalysisResult): Content {
+  const folded = (title: string, rows: Row[]): Content =>
+    html`<details><summary>${title}</summary>${factTable(rows)}</details>`;
+  return [
+    curveSection(result),
+    folded("All results", resultRows(result, TYPESET)),
+    folded("Model and solver", modelRows(result, TYPESET)),
+    folded("Settings and source", [...settingRows(result, ANALYZE_OPTIONS), ...sourceRows(result)]),
+  ];
+}
+
+const choices = (names: readonly string[]): HTMLElement[] => names.map((name) => new Option(name));
 
 export class ResultPanel {
   readonly #buttons = [...document.querySelectorAll<HTMLElement>("[data-download]")];
@@ -69,15 +93,16 @@ export class ResultPanel {
   show({ facts, preview, outcome, fileWarnings = [] }: Findings, before?: Findings): void {
     const ofModel = outcome?.result.warnings ?? preview?.warnings ?? [];
     const warnings = new Set([...(outcome ? [] : facts.warnings), ...ofModel, ...fileWarnings]);
-    byId("warnings").replaceChildren(...Array.from(warnings, (warning) => element("li", {}, warning)));
-    byId("model-facts").replaceChildren(preview && !outcome ? rowList(previewRows(preview)) : "");
+    const items = Array.from(warnings, (warning) => html`<li class="notice warning">${warning}</li>`);
+    setContent(byId("warnings"), items);
+    setContent(byId("model-facts"), preview && !outcome && factTable(previewRows(preview)));
     byId("equivalent").hidden = !preview;
     byId("command").textContent = preview?.command ?? "";
     byId("command-note").textContent = facts.commandNote;
     if (outcome === before?.outcome) return;
     byId("solved").hidden = !outcome;
-    byId("headlines").replaceChildren(...(outcome ? headlineCards(outcome.result) : []));
-    byId("details").replaceChildren(...(outcome ? resultDetails(outcome.result) : []));
+    setContent(byId("headlines"), outcome && headlines(outcome.result));
+    setContent(byId("details"), outcome && details(outcome.result));
     this.#field.replaceChildren(...choices(outcome?.fields ?? []));
   }
 }

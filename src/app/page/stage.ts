@@ -1,11 +1,11 @@
 /* The middle of the page: the viewer, or what stands in its place. */
-import type { AsyncSceneSource, SceneSource } from "../viewer/types.js";
+import type { SceneSource } from "../viewer/types.js";
 import { Viewer } from "../viewer/viewer.js";
 import type { SceneName } from "../worker/workbench.js";
 import { byId } from "./dom.js";
 import type { WorkerLink } from "./worker-link.js";
 
-function sourceOf(link: WorkerLink, name: SceneName): AsyncSceneSource {
+function sourceOf(link: WorkerLink, name: SceneName): SceneSource {
   const forward = (method: keyof SceneSource) => (request?: unknown) =>
     link.call("scene", {}, name, method, request) as Promise<never>;
   return { describe: forward("describe"), surface: forward("surface"), probe: forward("probe") };

@@ -2,10 +2,11 @@
 import { valuesAtRanks } from "../../analysis/ranks.js";
 import { distinctIds } from "../../model/material.js";
 import type { MaterialIdArray } from "../../model/mesh.js";
+import type { ElementFilter } from "./exposure.js";
+import { CATEGORY_COLOURS } from "./palette.js";
 import type { Quantity, ValueAt } from "./quantities.js";
 import type { CategoryScale, FieldScale, Range } from "./types.js";
 
-export const MOST_CATEGORIES = 8;
 /** The default range leaves out this share of the values at each end, so that a few hot spots do not darken the rest. */
 const TAIL = 0.01;
 
@@ -16,11 +17,7 @@ export interface Colouring {
 }
 
 /** `counts` says which rows have a say in the usual range. Values that are not finite have none in either. */
-function rangesOf(
-  valueAt: ValueAt,
-  rows: number,
-  counts?: (row: number) => boolean,
-): { extremes: Range; usual: Range } {
+function rangesOf(valueAt: ValueAt, rows: number, counts?: ElementFilter): Pick<FieldScale, "extremes" | "usual"> {
   const counted = new Float64Array(rows);
   let [least, most, count] = [Infinity, -Infinity, 0];
   for (let row = 0; row < rows; row++) {
@@ -44,7 +41,7 @@ function rangesOf(
   return { extremes, usual: [from > 0 && isNear(from) ? 0 : from, to < 0 && isNear(-to) ? 0 : to] };
 }
 
-export function fieldColouring(quantity: Quantity, rows: number, counts?: (row: number) => boolean): Colouring {
+export function fieldColouring(quantity: Quantity, rows: number, counts?: ElementFilter): Colouring {
   const { title, unit, place } = quantity;
   const valueAt = quantity.load();
   return { place, valueAt, scale: { kind: "field", title, unit, ...rangesOf(valueAt, rows, counts) } };
@@ -53,7 +50,7 @@ export function fieldColouring(quantity: Quantity, rows: number, counts?: (row: 
 /** A colour for each ID, or a continuous scale if they are too many to tell apart. */
 export function idColouring(title: string, ids: MaterialIdArray, nameOf: (id: number) => string): Colouring {
   const distinct = [...distinctIds(ids)];
-  if (distinct.length <= MOST_CATEGORIES) {
+  if (distinct.length <= CATEGORY_COLOURS.length) {
     const scale = { kind: "categories", title, names: distinct.map(nameOf) } as const;
     return { place: "element", valueAt: (row) => distinct.indexOf(ids[row]), scale };
   }

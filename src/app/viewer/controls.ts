@@ -2,9 +2,9 @@
 
 import { readable } from "../../model/numbers.js";
 import { AXES, type Axis } from "../../model/vector.js";
+import { digitsFor } from "../../reports/html/colour-bar.js";
 import { roundStep } from "../../reports/html/plot.js";
 import { element } from "../page/dom.js";
-import { digitsFor } from "./annotations.js";
 import { VIEWS, type ViewName } from "./orbit.js";
 import type { Choice, FieldScale, Range, SceneDescription, Surface, SurfaceRequest } from "./types.js";
 

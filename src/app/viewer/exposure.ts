@@ -4,12 +4,10 @@ import { vec3 } from "../../model/vector.js";
 import { axisOfSide } from "./corners.js";
 import type { Range } from "./types.js";
 
+export type ElementFilter = (element: number) => boolean;
+
 /** The elements within the `clip` planes that `keeps` lets through. */
-export function shownCells(
-  elements: Occupancy,
-  clip: readonly Range[],
-  keeps?: (element: number) => boolean,
-): Occupancy {
+export function shownCells(elements: Occupancy, clip: readonly Range[], keeps?: ElementFilter): Occupancy {
   const { dims } = elements;
   const words = wordsPerRow(dims);
   const [[x0, x1], [y0, y1], [z0, z1]] = clip;

@@ -23,6 +23,8 @@ export const DRAFT_FACES = 60_000;
 export interface FaceData {
   readonly mesh: Mesh;
   readonly shown: Occupancy;
+  /** For each side, the shown cells that lie open there. */
+  readonly exposed: readonly Occupancy[];
   readonly clip: readonly Range[];
   readonly colouring: Colouring;
   readonly marking: Marking | undefined;
@@ -92,7 +94,7 @@ function writeBlock(shown: Occupancy, side: number, step: number, write: FaceWri
 }
 
 /** `exposed` holds, for each side, the open cells of a grid whose cells are `step` elements an edge. */
-export function packFaces(data: FaceData, exposed: readonly Occupancy[], step = 1): FaceSet {
+export function packFaces(data: FaceData, exposed = data.exposed, step = 1): FaceSet {
   const batches = SIDES.flatMap((side) =>
     Array.from(blocksOf(exposed[side].count, BATCH_FACES), ([first, end]) => {
       const [batch, writeElement] = startBatch(data, side, end - first);
@@ -111,8 +113,8 @@ export function packFaces(data: FaceData, exposed: readonly Occupancy[], step = 
   return { step, batches };
 }
 
-export function draftFaces(data: FaceData, exposed: readonly Occupancy[]): FaceSet | undefined {
-  let [step, sides] = [1, exposed];
+export function draftFaces(data: FaceData): FaceSet | undefined {
+  let [step, sides] = [1, data.exposed];
   for (;;) {
     const count = sides.reduce((sum, side) => sum + side.count, 0);
     if (count <= DRAFT_FACES) return step === 1 ? undefined : packFaces(data, sides, step);

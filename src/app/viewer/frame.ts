@@ -1,9 +1,24 @@
 /* One picture as it lies on the screen. Pixels are CSS pixels, counted right and down. */
 import { type OrthographicCamera, Vector3 } from "three";
 import { type Vec3, vec3 } from "../../model/vector.js";
-import type { Picture } from "./face-painter.js";
+import type { Range, SceneDescription, Surface } from "./types.js";
 
 export type Pixel = readonly [x: number, y: number];
+
+/** All that decides the picture, apart from the camera. */
+export interface Picture {
+  readonly description: SceneDescription;
+  readonly surface: Surface;
+  /** The values at the two ends of the colour map. */
+  readonly range: Range;
+  /** 0 for the undeformed shape. */
+  readonly exaggeration: number;
+  readonly isShaded: boolean;
+  /** Whether a threshold or a set has left only scattered elements, which need the outline of the whole. */
+  readonly isPart: boolean;
+  /** What a reader of the picture must know: what is left out, and what is exaggerated. */
+  readonly captions: readonly string[];
+}
 
 export interface Viewport {
   /** A copy, which does not move while the frame is drawn. */

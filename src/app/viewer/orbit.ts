@@ -129,8 +129,4 @@ export class Orbit {
       AXES.reduce<number>((sum, axis) => sum + Math.abs(along.getComponent(axis)) * this.extent[axis], 0),
     );
   }
-
-  dispose(): void {
-    this.controls.dispose();
-  }
 }

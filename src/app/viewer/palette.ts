@@ -1,27 +1,26 @@
-import type { Colour } from "../../formats/png.js";
 import type { MarkKey } from "./types.js";
 
-export const BACKGROUND: Colour = [255, 255, 255];
-export const NO_VALUE_COLOUR: Colour = [150, 150, 150];
+export const BACKGROUND = "#ffffff";
+export const NO_VALUE_COLOUR = "#969696";
 
 /** Pale, so that marks stand out on them. */
-export const CATEGORY_COLOURS: readonly Colour[] = [
-  [232, 220, 196],
-  [158, 178, 196],
-  [190, 150, 118],
-  [168, 200, 160],
-  [196, 170, 206],
-  [124, 128, 134],
-  [232, 176, 172],
-  [150, 146, 92],
+export const CATEGORY_COLOURS = [
+  "#e8dcc4",
+  "#9eb2c4",
+  "#be9676",
+  "#a8c8a0",
+  "#c4aace",
+  "#7c8086",
+  "#e8b0ac",
+  "#96925c",
 ];
 
 /** In the order of `MARKS`. They stay apart for the colour-blind. */
-export const MARK_COLOURS: Readonly<Record<MarkKey["mark"], Colour>> = {
-  fixed: [0, 114, 178],
-  moved: [230, 97, 0],
-  force: [0, 158, 115],
-  set: [214, 40, 130],
+export const MARK_COLOURS: Readonly<Record<MarkKey["mark"], string>> = {
+  fixed: "#0072b2",
+  moved: "#e66100",
+  force: "#009e73",
+  set: "#d62882",
 };
 
 /** Shading multiplies a colour by this at the least, on a face seen edge on, and in the deepest hollow. */

@@ -1,7 +1,6 @@
 /* The value under the pointer, or under a cross that the arrow keys move. */
 import { grouped, readable } from "../../model/numbers.js";
 import { element } from "../page/dom.js";
-import { withUnit } from "./annotations.js";
 import type { Pixel } from "./frame.js";
 import { NewestJob } from "./newest.js";
 import { ARROWS } from "./orbit.js";
@@ -21,7 +20,7 @@ function linesOf(probe: Probe, scale: Surface["scale"]): HTMLElement[] {
     ...notes,
   ].map((text) => element("div", {}, text));
   if (scale.kind !== "field" || value === undefined) return lines;
-  return [element("strong", {}, `${scale.title}: ${withUnit(readable(value, 6), scale.unit)}`), ...lines];
+  return [element("strong", {}, `${scale.title}: ${readable(value, 6)} ${scale.unit}`.trim()), ...lines];
 }
 
 export class ReadOut {

@@ -1,19 +1,11 @@
 /* Draws a picture when asked to, in portions that keep the page alive however slow the graphics card is. */
-import {
-  BufferGeometry,
-  Color,
-  DepthTexture,
-  GLSL3,
-  LinearSRGBColorSpace,
-  Mesh,
-  RawShaderMaterial,
-  WebGLRenderer,
-  WebGLRenderTarget,
-} from "three";
-import { canBeSeen, FacePainter, setUniforms, shaderColour } from "./face-painter.js";
+import { DepthTexture, LinearSRGBColorSpace, ShaderMaterial, WebGLRenderer, WebGLRenderTarget } from "three";
+import { FullScreenQuad } from "three/addons/postprocessing/Pass.js";
+import { CopyShader } from "three/addons/shaders/CopyShader.js";
+import { canBeSeen, FacePainter, setUniforms } from "./face-painter.js";
 import type { Frame, Viewport } from "./frame.js";
 import { BACKGROUND } from "./palette.js";
-import { COPY_FRAGMENT, SCREEN_VERTEX, SHADE_FRAGMENT } from "./shaders.js";
+import { SHADE_FRAGMENT } from "./shaders.js";
 import { BATCH_FACES, type FaceSet } from "./types.js";
 
 /** Device pixels to a CSS pixel in the finished picture. On a coarser screen they smooth its edges. */
@@ -36,22 +28,15 @@ function newTargets(): { faces: WebGLRenderTarget; shaded: WebGLRenderTarget } {
   };
 }
 
-/** One triangle that covers the target. */
-function screenPass(fragmentShader: string): Mesh<BufferGeometry, RawShaderMaterial> {
-  const material = new RawShaderMaterial({
-    glslVersion: GLSL3,
-    vertexShader: SCREEN_VERTEX,
-    fragmentShader,
-    depthTest: false,
-  });
-  return Object.assign(new Mesh(new BufferGeometry().setIndex([0, 1, 2]), material), { frustumCulled: false });
-}
-
 export class Renderer {
   private readonly renderer: WebGLRenderer;
   private readonly painter: FacePainter;
   private readonly targets = { rough: newTargets(), fine: newTargets() };
-  private readonly passes = { shade: screenPass(SHADE_FRAGMENT), copy: screenPass(COPY_FRAGMENT) };
+  private readonly shading = new ShaderMaterial({
+    vertexShader: CopyShader.vertexShader,
+    fragmentShader: SHADE_FRAGMENT,
+  });
+  private readonly copying = new ShaderMaterial(CopyShader);
   private wanted: Frame | undefined;
   private running: Promise<void> | undefined;
   private wake: (() => void) | undefined;
@@ -84,11 +69,11 @@ export class Renderer {
   }
 
   /** Copies the finished frame, at `FINE_SCALE`. */
-  copyTo(context: CanvasRenderingContext2D): void {
+  copyTo(context: CanvasDrawImage): void {
     if (!this.wanted) return;
     const { width, height } = this.wanted;
     this.shade(this.wanted, "fine", FINE_SCALE);
-    this.present(this.wanted, "fine");
+    this.present("fine");
     context.drawImage(this.gl.canvas, 0, 0, FINE_SCALE * width, FINE_SCALE * height);
   }
 
@@ -96,14 +81,6 @@ export class Renderer {
     this.wanted = undefined;
     this.painter.release();
     this.wipe(null);
-  }
-
-  dispose(): void {
-    this.clear();
-    const passes = Object.values(this.passes).flatMap(({ geometry, material }) => [geometry, material]);
-    const targets = Object.values(this.targets).flatMap(({ faces, shaded }) => [faces, shaded]);
-    for (const part of [this.painter, ...targets, ...passes, this.renderer]) part.dispose();
-    this.gl.getExtension("WEBGL_lose_context")?.loseContext();
   }
 
   private async run(): Promise<void> {
@@ -159,7 +136,7 @@ export class Renderer {
     // Without a real card, the browser blocks the page until a canvas that was drawn on is ready.
     if (this.isSlow) await this.cardIdle();
     if (!this.wanted) return false;
-    this.present(frame, quality);
+    this.present(quality);
     this.onShown(frame);
     await this.cardIdle();
     return true;
@@ -185,7 +162,7 @@ export class Renderer {
 
   private wipe(target: WebGLRenderTarget | null): void {
     this.renderer.setRenderTarget(target);
-    this.renderer.setClearColor(new Color().fromArray(shaderColour(BACKGROUND)));
+    this.renderer.setClearColor(BACKGROUND);
     this.renderer.clear();
   }
 
@@ -193,24 +170,27 @@ export class Renderer {
     const { picture, camera, width, height } = frame;
     const { faces, shaded } = this.targets[quality];
     this.resize(shaded, frame, scale);
-    setUniforms(this.passes.shade.material, {
+    this.pass(this.shading, shaded, {
       picture: faces.texture,
       depths: faces.depthTexture,
       pixel: [1 / width, 1 / height],
       depthInPixels: ((camera.far - camera.near) * height * camera.zoom) / (camera.top - camera.bottom),
       pairs: picture.isShaded ? QUALITIES[quality].pairs : 0,
     });
-    this.renderer.setRenderTarget(shaded);
-    this.renderer.render(this.passes.shade, camera);
   }
 
-  private present({ camera }: Frame, quality: Quality): void {
+  private present(quality: Quality): void {
     const { width, height, texture } = this.targets[quality].shaded;
     const { canvas } = this.gl;
     if (canvas.width !== width || canvas.height !== height) this.renderer.setSize(width, height, false);
-    setUniforms(this.passes.copy.material, { picture: texture });
-    this.renderer.setRenderTarget(null);
-    this.renderer.render(this.passes.copy, camera);
+    this.pass(this.copying, null, { tDiffuse: texture });
+  }
+
+  /** Runs a shader on every pixel of the target, or of the canvas. */
+  private pass(material: ShaderMaterial, target: WebGLRenderTarget | null, uniforms: Record<string, unknown>): void {
+    setUniforms(material, uniforms);
+    this.renderer.setRenderTarget(target);
+    new FullScreenQuad(material).render(this.renderer);
   }
 
   /** Waits, without blocking, until the card has done all that it was given. Resolves with the wait in ms. */

@@ -4,12 +4,12 @@ import { TrabeculaError } from "../../model/errors.js";
 import { entryFinder } from "../../model/material.js";
 import { nodePosition } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
-import { indicesOf, type Occupancy } from "../../model/occupancy.js";
+import { indicesOf } from "../../model/occupancy.js";
 import type { Solution } from "../../model/solution.js";
 import { AXES, vec3 } from "../../model/vector.js";
 import { type Colouring, fieldColouring, idColouring } from "./colouring.js";
 import { SIDES } from "./corners.js";
-import { exposedCells, shownCells } from "./exposure.js";
+import { type ElementFilter, exposedCells, shownCells } from "./exposure.js";
 import { draftFaces, type FaceData, packFaces } from "./faces.js";
 import { type Marking, type Overlay, overlaysOf } from "./overlays.js";
 import { type Quantity, quantitiesOf } from "./quantities.js";
@@ -24,7 +24,6 @@ import {
   type Range,
   type SceneDescription,
   type SceneExtras,
-  type SceneSource,
   type Surface,
   type SurfaceRequest,
 } from "./types.js";
@@ -66,7 +65,7 @@ function deformationOf(solution: Solution | undefined): FaceData["deformation"] 
   return squared > 0 && squared < Infinity ? { field, largest: Math.sqrt(squared) } : undefined;
 }
 
-export class Scene implements SceneSource {
+export class Scene {
   private readonly quantities: readonly Quantity[];
   private readonly subsets: readonly Subset[];
   private readonly overlays: readonly Overlay[];
@@ -74,7 +73,7 @@ export class Scene implements SceneSource {
   private readonly colouring = new Latest<Colouring>();
   private readonly members = new Latest<Uint8Array>();
   private readonly marking = new Latest<Marking>();
-  private readonly cells = new Latest<{ shown: Occupancy; exposed: Occupancy[] }>();
+  private readonly cells = new Latest<Pick<FaceData, "shown" | "exposed">>();
 
   /** Without a `solution`, it shows the model's own, if there is one. */
   constructor(
@@ -116,13 +115,13 @@ export class Scene implements SceneSource {
 
   surface(request: SurfaceRequest): Surface {
     const data = this.faceData(request);
-    const { mesh, marking, exposed, clip } = data;
+    const { mesh, marking, clip } = data;
     const markNames = Object.keys(MARKS) as MarkKey["mark"][];
     const isInClip = (node: number): boolean =>
       indicesOf(mesh.nodes, node).every((index, axis) => index >= clip[axis][0] && index <= clip[axis][1]);
     return {
-      faces: packFaces(data, exposed),
-      draft: draftFaces(data, exposed),
+      faces: packFaces(data),
+      draft: draftFaces(data),
       shownElements: data.shown.count,
       scale: data.colouring.scale,
       marks: marking?.keys ?? [],
@@ -135,8 +134,9 @@ export class Scene implements SceneSource {
   }
 
   probe(request: ProbeRequest): Probe | null {
-    const { mesh, exposed, deformation, colouring, marking } = this.faceData(request.surface);
-    const hit = firstHit(mesh, exposed, deformation, request);
+    const data = this.faceData(request.surface);
+    const { mesh, colouring, marking } = data;
+    const hit = firstHit(data, request);
     if (!hit) return null;
     const { place, scale } = colouring;
     const cell = indicesOf(mesh.elements, hit.element);
@@ -178,10 +178,7 @@ export class Scene implements SceneSource {
   }
 
   /** A node field is judged at the element's centre. */
-  private filter(
-    { subset, between }: SurfaceRequest,
-    colouring: Colouring,
-  ): ((element: number) => boolean) | undefined {
+  private filter({ subset, between }: SurfaceRequest, colouring: Colouring): ElementFilter | undefined {
     const { mesh } = this.model;
     const members = this.membersOf(subset);
     if (!between) return members && ((element) => members[element] === 1);
@@ -199,7 +196,7 @@ export class Scene implements SceneSource {
     };
   }
 
-  private faceData(request: SurfaceRequest): FaceData & { readonly exposed: readonly Occupancy[] } {
+  private faceData(request: SurfaceRequest): FaceData {
     const { mesh } = this.model;
     const { overlay, subset, between } = request;
     const clip = AXES.map((axis): Range => {

@@ -1,17 +1,9 @@
-/* GLSL. Colours stay in sRGB throughout, so an unshaded pixel is exactly a colour of the legend. */
+/* GLSL, after three's own declarations. Colours stay in sRGB throughout, so an unshaded pixel is exactly a colour of the legend. */
 import { SHADE } from "./palette.js";
 import { CUT_FLAG, ROW_FACES } from "./types.js";
 
-const PRECISION = `
-precision highp float;
-precision highp int;
-precision highp sampler2D;
-precision highp isampler2D;
-precision highp usampler2D;`;
-
 /** There are no attributes: vertex 4 f + c is corner c of face f, whose data lie in textures. */
-export const FACE_VERTEX = `${PRECISION}
-uniform mat4 projectionMatrix, viewMatrix;
+export const FACE_VERTEX = `
 uniform usampler2D cells;
 uniform sampler2D values;
 uniform isampler2D displacements;
@@ -40,7 +32,7 @@ void main() {
 }`;
 
 /** Alpha is 0 on a cut, which is never shaded. */
-export const FACE_FRAGMENT = `${PRECISION}
+export const FACE_FRAGMENT = `
 uniform sampler2D palette;
 uniform vec3 markColours[4], noValueColour;
 uniform float light;
@@ -59,43 +51,25 @@ void main() {
   colour = (flags & ${CUT_FLAG}u) != 0u ? vec4(paint, 0.0) : vec4(light * paint, 1.0);
 }`;
 
-export const SCREEN_VERTEX = `${PRECISION}
-out vec2 place;
-
-void main() {
-  place = 2.0 * vec2(gl_VertexID & 1, gl_VertexID >> 1);
-  gl_Position = vec4(2.0 * place - 1.0, 0.0, 1.0);
-}`;
-
-export const COPY_FRAGMENT = `${PRECISION}
-uniform sampler2D picture;
-in vec2 place;
-out vec4 colour;
-
-void main() {
-  colour = texture(picture, place);
-}`;
-
 /** Darkens what lies behind its surroundings. Neighbours are taken in opposite pairs, so a plane keeps its colour. */
-export const SHADE_FRAGMENT = `${PRECISION}
+export const SHADE_FRAGMENT = `
 uniform sampler2D picture, depths;
 uniform vec2 pixel;
 uniform float depthInPixels;
 uniform int pairs;
-in vec2 place;
-out vec4 colour;
+in vec2 vUv;
 
 void main() {
-  vec4 paint = texture(picture, place);
-  float depth = texture(depths, place).r, hollow = 0.0;
+  vec4 paint = texture(picture, vUv);
+  float depth = texture(depths, vUv).r, hollow = 0.0;
   if (depth < 1.0) {
     for (int pair = 0; pair < pairs; pair++) {
       float radius = 1.5 + 14.0 * pow(float(pair) / float(pairs), 1.5), angle = 2.4 * float(pair);
       vec2 away = radius * pixel * vec2(cos(angle), sin(angle));
-      vec2 rise = depth - vec2(textureLod(depths, place + away, 0.0).r, textureLod(depths, place - away, 0.0).r);
+      vec2 rise = depth - vec2(textureLod(depths, vUv + away, 0.0).r, textureLod(depths, vUv - away, 0.0).r);
       rise = max(rise * depthInPixels / radius, -4.0);
       hollow += smoothstep(0.4, 3.0, rise.x + rise.y) / float(pairs);
     }
   }
-  colour = vec4(paint.rgb * mix(1.0, ${SHADE.hollow}, paint.a * min(1.6 * hollow, 1.0)), 1.0);
+  gl_FragColor = vec4(paint.rgb * mix(1.0, ${SHADE.hollow}, paint.a * min(1.6 * hollow, 1.0)), 1.0);
 }`;

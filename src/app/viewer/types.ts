@@ -1,8 +1,9 @@
 /* What passes between the Scene, which holds a model in a worker, and the Viewer on the page. All of it is plain data. */
 import type { MaterialIdArray } from "../../model/mesh.js";
 import type { Vec3 } from "../../model/vector.js";
+import type { Range } from "../../reports/html/plot.js";
 
-export type Range = readonly [low: number, high: number];
+export type { Range };
 
 /** What an analysis knows beyond its model and solution. */
 export interface SceneExtras {
@@ -137,22 +138,15 @@ export interface Probe {
   readonly notes: readonly string[];
 }
 
+/** A Scene as the page sees it. The Viewer keeps at most one call of each method under way. */
 export interface SceneSource {
-  describe(): SceneDescription;
-  /** Its arrays are new, so they can be transferred: see `transferablesOf`. */
-  surface(request: SurfaceRequest): Surface;
-  probe(request: ProbeRequest): Probe | null;
+  describe(): Promise<SceneDescription>;
+  surface(request: SurfaceRequest): Promise<Surface>;
+  probe(request: ProbeRequest): Promise<Probe | null>;
 }
 
-/** A Scene as the page sees it. The Viewer keeps at most one call of each method under way. */
-export type AsyncSceneSource = {
-  [Method in keyof SceneSource]: (
-    ...given: Parameters<SceneSource[Method]>
-  ) => Promise<ReturnType<SceneSource[Method]>>;
-};
-
-/** The buffers to transfer with any answer of a Scene. */
-export function transferablesOf(answer: ReturnType<SceneSource[keyof SceneSource]>): ArrayBuffer[] {
+/** The buffers to transfer with any answer of a Scene. A surface's arrays are always new. */
+export function transferablesOf(answer: SceneDescription | Surface | Probe | null): ArrayBuffer[] {
   if (!(answer && "faces" in answer)) return [];
   return [...answer.faces.batches, ...(answer.draft?.batches ?? [])]
     .flatMap(({ cells, values, displacements }) => [cells, values, ...(displacements ? [displacements] : [])])

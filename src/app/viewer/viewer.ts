@@ -2,16 +2,15 @@
 import { TrabeculaError } from "../../model/errors.js";
 import { counted, grouped, readable } from "../../model/numbers.js";
 import { vec3 } from "../../model/vector.js";
-import { download, element } from "../page/dom.js";
-import { annotate, legendText } from "./annotations.js";
+import { download, element, setContent } from "../page/dom.js";
+import { annotations, legendText } from "./annotations.js";
 import { Controls } from "./controls.js";
-import type { Picture } from "./face-painter.js";
-import { type Frame, lineOfSight, type Pixel } from "./frame.js";
+import { type Frame, lineOfSight, type Picture, type Pixel } from "./frame.js";
 import { NewestJob } from "./newest.js";
 import { Orbit } from "./orbit.js";
 import { type Prober, ReadOut } from "./read-out.js";
 import { FINE_SCALE, Renderer } from "./renderer.js";
-import type { AsyncSceneSource, Range, SceneDescription, Surface, SurfaceRequest } from "./types.js";
+import type { Range, SceneDescription, SceneSource, Surface, SurfaceRequest } from "./types.js";
 
 const KEYS =
   "Arrows turn, with Shift they pan. + and − zoom. X, Y, Z and Home set the view. " +
@@ -24,7 +23,7 @@ const CONTEXT_LOST =
   "download your results and reload the page.";
 
 interface Showing {
-  readonly source: AsyncSceneSource;
+  readonly source: SceneSource;
   readonly description: SceneDescription;
   readonly name: string;
   /** The surface that the source last gave, and what it was asked. */
@@ -35,21 +34,20 @@ const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.s
 
 export class Viewer {
   private readonly canvas = element("canvas", { tabIndex: 0, role: "application", ariaLabel: `3D view. ${KEYS}` });
-  private readonly legend = element("canvas", { className: "viewer-legend", role: "img", ariaLabel: "Legend" });
-  private readonly message = element("p", { className: "viewer-message", role: "alert" });
+  private readonly legend = element("div", { role: "img", ariaLabel: "Legend" });
+  private readonly message = element("p", { className: "cover viewer-message", role: "alert" });
   private readonly controls = new Controls({
     change: () => this.update(),
     look: (view) => this.orbit.look(view),
-    save: () => this.save(),
+    save: () => this.save().catch((error) => this.message.textContent || this.fail(error)),
   });
   private readonly orbit = new Orbit(this.canvas, () => this.redraw());
   private readonly readOut = new ReadOut(this.canvas, (pixel) => this.probe(pixel));
-  private readonly resizing = new ResizeObserver(() => this.redraw());
   private surfaceJobs = new NewestJob();
   private readonly root: HTMLElement;
   private readonly renderer: Renderer | undefined;
   private readonly pending = new Set<Promise<unknown>>();
-  private source: AsyncSceneSource | undefined;
+  private source: SceneSource | undefined;
   private showing: Showing | undefined;
   /** The grid that the camera and the clipping planes were set for. */
   private grid: unknown;
@@ -59,16 +57,8 @@ export class Viewer {
   constructor(container: HTMLElement) {
     const { canvas, legend, readOut, message, controls } = this;
     const hint = element("p", { className: "viewer-keys", ariaHidden: "true" }, KEYS);
-    const stage = element(
-      "div",
-      { className: "viewer-stage" },
-      canvas,
-      legend,
-      hint,
-      readOut.cross,
-      readOut.box,
-      message,
-    );
+    const layers = [canvas, legend, hint, readOut.cross, readOut.box, message];
+    const stage = element("div", { className: "viewer-stage" }, ...layers);
     this.root = container.appendChild(element("div", { className: "viewer" }, controls.top, stage, controls.bottom));
     const gl = canvas.getContext("webgl2", { antialias: false, depth: false, powerPreference: "high-performance" });
     this.renderer = gl ? new Renderer(gl, (frame) => this.annotate(frame)) : undefined;
@@ -89,14 +79,14 @@ export class Viewer {
     canvas.addEventListener("blur", () => {
       hint.hidden = false;
     });
-    this.resizing.observe(stage);
+    new ResizeObserver(() => this.redraw()).observe(stage);
   }
 
   /**
    * Resolves once the surface has arrived, and says any failure in the viewer itself. A model on the same grid as the
    * last keeps the view and the clipping planes. `name` is that of an exported picture, less its extension.
    */
-  async show(source: AsyncSceneSource, name = "model"): Promise<void> {
+  async show(source: SceneSource, name = "model"): Promise<void> {
     this.clear();
     if (!this.renderer) return;
     this.source = source;
@@ -109,11 +99,8 @@ export class Viewer {
       this.showing = { source, description, name };
       this.controls.reset(description, isSameGrid);
       this.controls.isEnabled = true;
-      if (!isSameGrid)
-        this.orbit.look(
-          "Oblique",
-          vec3((axis) => dims[axis] * spacing[axis]),
-        );
+      const extent = vec3((axis) => dims[axis] * spacing[axis]);
+      if (!isSameGrid) this.orbit.look("Oblique", extent);
       await this.update();
     };
     await this.track(open().catch((error) => source === this.source && this.fail(error)));
@@ -128,7 +115,7 @@ export class Viewer {
     this.root.ariaBusy = "false";
     this.controls.isEnabled = false;
     this.renderer?.clear();
-    this.legend.width = 0;
+    this.legend.replaceChildren();
     this.legend.ariaLabel = "Legend";
     this.readOut.reset();
     this.clearFailure();
@@ -137,29 +124,6 @@ export class Viewer {
   /** Resolves when the picture is finished and up to date. */
   async settled(): Promise<void> {
     while (this.pending.size > 0) await Promise.all(this.pending);
-  }
-
-  /** The finished picture with its legend, at twice its size on the page. */
-  async exportPng(): Promise<Blob> {
-    await this.settled();
-    const frame = this.onScreen;
-    if (!frame || this.message.textContent === CONTEXT_LOST) throw new TrabeculaError("There is no picture to save.");
-    const sheet = element("canvas", { width: FINE_SCALE * frame.width, height: FINE_SCALE * frame.height });
-    const pen = sheet.getContext("2d") as CanvasRenderingContext2D;
-    this.renderer?.copyTo(pen);
-    pen.scale(FINE_SCALE, FINE_SCALE);
-    annotate(pen, frame);
-    const blob = await new Promise<Blob | null>((resolve) => sheet.toBlob(resolve));
-    if (!blob) throw new TrabeculaError("The browser could not make the picture. Make the window smaller.");
-    return blob;
-  }
-
-  dispose(): void {
-    this.clear();
-    this.resizing.disconnect();
-    this.orbit.dispose();
-    this.renderer?.dispose();
-    this.root.remove();
   }
 
   /** Marks the viewer as busy until the work, which must not reject, is done. */
@@ -218,15 +182,8 @@ export class Viewer {
       ...clips,
       ...(exaggeration ? [`Displacements × ${readable(exaggeration)}`] : []),
     ];
-    return {
-      description,
-      surface,
-      range,
-      exaggeration,
-      isShaded: this.controls.isShaded,
-      isPart: Boolean(part),
-      captions,
-    };
+    const { isShaded } = this.controls;
+    return { description, surface, range, exaggeration, isShaded, isPart: Boolean(part), captions };
   }
 
   private redraw(): void {
@@ -241,14 +198,8 @@ export class Viewer {
   private annotate(frame: Frame): void {
     if (frame === this.onScreen) return;
     this.onScreen = frame;
-    const scale = devicePixelRatio;
-    Object.assign(this.legend, { width: Math.round(scale * frame.width), height: Math.round(scale * frame.height) });
-    const pen = this.legend.getContext("2d") as CanvasRenderingContext2D;
-    pen.scale(scale, scale);
-    annotate(pen, frame);
-    const { picture } = frame;
-    const parts = [picture.description.warning, legendText(picture), ...picture.captions];
-    this.legend.ariaLabel = `Legend. ${parts.filter(Boolean).join(". ")}`;
+    setContent(this.legend, annotations(frame));
+    this.legend.ariaLabel = `Legend. ${legendText(frame.picture)}`;
     this.readOut.refresh();
   }
 
@@ -258,11 +209,8 @@ export class Viewer {
     if (!(frame && showing?.loaded?.surface === frame.picture.surface)) return undefined;
     const { exaggeration, surface } = frame.picture;
     try {
-      const probe = await showing.source.probe({
-        surface: showing.loaded.request,
-        exaggeration,
-        ...lineOfSight(frame, pixel),
-      });
+      const request = { surface: showing.loaded.request, exaggeration, ...lineOfSight(frame, pixel) };
+      const probe = await showing.source.probe(request);
       return frame === this.onScreen ? { probe, scale: surface.scale } : undefined;
     } catch (error) {
       if (showing === this.showing) this.fail(error);
@@ -270,11 +218,23 @@ export class Viewer {
     }
   }
 
-  private save(): void {
+  /** Downloads the finished picture with its legend, at twice its size on the page. */
+  private async save(): Promise<void> {
     const name = `${this.showing?.name}.png`;
-    this.exportPng().then(
-      (blob) => download(new File([blob], name, { type: blob.type })),
-      (error) => this.message.textContent || this.fail(error),
-    );
+    await this.settled();
+    const frame = this.onScreen;
+    if (!frame || this.message.textContent === CONTEXT_LOST) throw new TrabeculaError("There is no picture to save.");
+    const sheet = new OffscreenCanvas(FINE_SCALE * frame.width, FINE_SCALE * frame.height);
+    const pen = sheet.getContext("2d") as OffscreenCanvasRenderingContext2D;
+    this.renderer?.copyTo(pen);
+    // A model's names may hold characters that XML forbids.
+    const svg = annotations(frame, FINE_SCALE).source.replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, " ");
+    const image = element("img", { src: `data:image/svg+xml,${encodeURIComponent(svg)}` });
+    await image.decode();
+    pen.drawImage(image, 0, 0);
+    const blob = await sheet.convertToBlob().catch(() => {
+      throw new TrabeculaError("The browser could not make the picture. Make the window smaller.");
+    });
+    download(new File([blob], name, { type: blob.type }));
   }
 }

@@ -6,6 +6,7 @@ import type { AnalyzeControls, PreparedAnalysis } from "../../jobs/analyze/prepa
 import { fieldImages, fieldWarnings } from "../../jobs/fields/images.js";
 import { type FieldFormat, QUANTITY_NAMES } from "../../jobs/fields/options.js";
 import { TrabeculaError } from "../../model/errors.js";
+import { jsonText } from "../../options/command.js";
 import { collectBlob } from "../../platform/output.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import { analysisPage } from "../../reports/html/analysis.js";
@@ -30,7 +31,7 @@ export async function downloadOf(
   const { onWarning } = controls;
   switch (request.kind) {
     case "result":
-      return new File([`${JSON.stringify(detail.result, null, 2)}\n`], `${stem}_${RESULT_FILE}`);
+      return new File([jsonText(detail.result)], `${stem}_${RESULT_FILE}`);
     case "report":
       return new File([analysisPage(detail, ANALYZE_OPTIONS)], `${stem}_${REPORT_FILE}`);
     case "model": {

@@ -2,19 +2,15 @@
 
 import type { AnalyzeProgress } from "../../jobs/analyze/prepare.js";
 import { TrabeculaError } from "../../model/errors.js";
-import type { Reply, Request } from "../messages.js";
 import { transferablesOf } from "../viewer/types.js";
 import { type Controls, Workbench } from "./workbench.js";
 
-type Methods = Record<string, (controls: Controls, ...args: unknown[]) => never>;
+/** Each comes with a port of its own, which takes its replies. A message on that port aborts it. */
+export type Call = { readonly method: string; readonly args: readonly unknown[] };
+export type Reply = { progress: AnalyzeProgress } | { value: unknown } | { error: string; name: string };
 
-const workbench = new Workbench() as unknown as Methods;
-const running = new Map<number, AbortController>();
+const workbench = new Workbench() as unknown as Record<string, (controls: Controls, ...args: unknown[]) => never>;
 let lastJob: Promise<void> = Promise.resolve();
-
-function reply(message: Reply<AnalyzeProgress>, transfer: Transferable[] = []): void {
-  postMessage(message, { transfer });
-}
 
 function explain(error: unknown): string {
   if (error instanceof TrabeculaError) return error.message;
@@ -24,24 +20,21 @@ function explain(error: unknown): string {
     : `That did not work (${cause}). Open the file again.`;
 }
 
-async function answer(id: number, method: string, args: readonly unknown[], signal: AbortSignal): Promise<void> {
-  try {
-    signal.throwIfAborted();
-    const value = await workbench[method]({ signal, onProgress: (progress) => reply({ id, progress }) }, ...args);
-    reply({ id, value }, method === "scene" ? transferablesOf(value) : []);
-  } catch (error) {
-    reply({ id, error: explain(error), name: (error as Error).name });
-  } finally {
-    running.delete(id);
-  }
-}
-
-addEventListener("message", ({ data }: MessageEvent<Request>) => {
-  if ("abort" in data) return running.get(data.id)?.abort();
+addEventListener("message", ({ data: { method, args }, ports: [port] }: MessageEvent<Call>) => {
   const controller = new AbortController();
-  running.set(data.id, controller);
-  const start = (): Promise<void> => answer(data.id, data.method, data.args, controller.signal);
+  const { signal } = controller;
+  port.onmessage = () => controller.abort();
+  const reply = (message: Reply, transfer: Transferable[] = []): void => port.postMessage(message, transfer);
+  const answer = async (): Promise<void> => {
+    try {
+      signal.throwIfAborted();
+      const value = await workbench[method]({ signal, onProgress: (progress) => reply({ progress }) }, ...args);
+      reply({ value }, method === "scene" ? transferablesOf(value) : []);
+    } catch (error) {
+      reply({ error: explain(error), name: (error as Error).name });
+    }
+  };
   // Jobs run in turn, so that one that was given up cannot overwrite a later one's model. The viewer need not wait.
-  if (data.method === "scene") start();
-  else lastJob = lastJob.then(start);
+  if (method === "scene") answer();
+  else lastJob = lastJob.then(answer);
 });

@@ -3,7 +3,7 @@ import { encodeAim } from "../../formats/aim/write.js";
 import { sampleImage } from "../../image/sample.js";
 import { type AnalyzeControls, type PreparedAnalysis, prepareAnalysis } from "../../jobs/analyze/prepare.js";
 import { solvePrepared } from "../../jobs/analyze/solve.js";
-import { TrabeculaError } from "../../model/errors.js";
+import { collectWarnings, TrabeculaError } from "../../model/errors.js";
 import { meshExtent } from "../../model/mesh.js";
 import type { FieldName } from "../../model/solution.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
@@ -87,19 +87,9 @@ export class Workbench {
   }
 
   async download(controls: Controls, request: DownloadRequest): Promise<{ file: File; warnings: string[] }> {
-    const warnings: string[] = [];
-    const onWarning = (warning: string): void => void warnings.push(warning);
-    const file = await downloadOf(
-      request,
-      required(this.#input).facts.stem,
-      required(this.#prepared),
-      required(this.#detail),
-      {
-        ...controls,
-        onWarning,
-      },
-    );
-    return { file, warnings };
+    const { warnings, warn: onWarning } = collectWarnings();
+    const [{ facts }, prepared, detail] = [required(this.#input), required(this.#prepared), required(this.#detail)];
+    return { file: await downloadOf(request, facts.stem, prepared, detail, { ...controls, onWarning }), warnings };
   }
 
   scene(_: Controls, name: SceneName, method: keyof SceneSource, request?: unknown): unknown {

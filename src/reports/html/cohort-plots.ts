@@ -5,9 +5,9 @@ import type { AnalysisResult } from "../result.js";
 import { type Content, html, type Markup } from "./markup.js";
 import { MEASURES, type Measure } from "./measures.js";
 import { note } from "./page.js";
-import { bars, binRange, chart, figure, HALF_WIDTH, type PlotAxis, padded, plot, roundStep } from "./plot.js";
+import { bars, binRange, chart, figure, HALF_WIDTH, type PlotAxis, padded, roundStep } from "./plot.js";
 
-const HEIGHT = 180;
+const SIZE = [HALF_WIDTH, 180] as const;
 const [FEWEST_BINS, MOST_BINS] = [10, 40];
 
 /** One measure over the scans that have it. Loads count without their sign. */
@@ -44,13 +44,12 @@ function histogramFigure(series: Series): Markup {
   const start = width * Math.floor(low / width);
   const found = histogram([...series.sizes.values()], { start, width, count: Math.ceil((high - start) / width) });
   const x = { title: titleOf(series), range: binRange(found) };
-  const y = { title: "Scans", range: [0, 1.1 * Math.max(...found.counts)], leastStep: 1 } as const;
-  const kind = (bin: number): string =>
-    start + bin * width > usual[1] || start + (bin + 1) * width < usual[0] ? "marked" : "usual";
+  const y = { title: "Scans", range: [0, 1.1 * Math.max(...found.counts)], isWhole: true } as const;
+  const isOutside = (bin: number): boolean => start + bin * width > usual[1] || start + (bin + 1) * width < usual[0];
   const [middle, lower, upper] = [median, lowerQuartile, upperQuartile].map((value) => readable(value, 4));
   return figure(
     series.measure.label,
-    plot(chart(`Histogram: ${x.title}`, x, y, HALF_WIDTH, HEIGHT), (frame) => bars(frame, found, 1, kind)),
+    chart(`Histogram: ${x.title}`, x, y, SIZE, (frame) => bars(frame, found, 1, isOutside)),
     note(`Median ${middle} ${series.measure.unit}; the middle half lies from ${lower} to ${upper}.`),
   );
 }
@@ -66,7 +65,7 @@ function scatterFigure(stiffness: Series, strength: Series, nameOf: (result: Ana
   });
   if (points.length < 2) return null;
   const title = `${strength.measure.label} against ${stiffness.measure.label.toLowerCase()}`;
-  const dots = plot(chart(title, axis(stiffness), axis(strength), HALF_WIDTH, HEIGHT), (frame) =>
+  const dots = chart(title, axis(stiffness), axis(strength), SIZE, (frame) =>
     points.map(({ result, x, y }) => {
       const kind = standsOut(stiffness, result) || standsOut(strength, result) ? "marked" : "usual";
       const place = html`cx="${frame.x(x)}" cy="${frame.y(y)}"`;

@@ -3,35 +3,16 @@ import { degrees, readable } from "../../model/numbers.js";
 import type { AnalysisResult } from "../result.js";
 import { type Content, html, type Markup } from "./markup.js";
 import { note, section } from "./page.js";
-import { chart, type Frame, figure, HALF_WIDTH, type PlotAxis, plot } from "./plot.js";
+import { chart, figure, HALF_WIDTH, type Marks, type PlotAxis, type Point, polyline } from "./plot.js";
 
-type Point = readonly [motion: number, load: number];
-
-const HEIGHT = 260;
-const MOST_DOTS = 60;
+const SIZE = [HALF_WIDTH, 260] as const;
 
 /** Sizes are plotted, so that compression too rises to the right. */
-function axisFor(title: string, values: readonly number[]): PlotAxis {
-  return { title, range: [0, 1.08 * Math.max(...values) || 1] };
-}
-
-function curvePlot(
-  titles: readonly [string, string],
-  points: readonly Point[],
-  more?: (frame: Frame) => Content,
-): Markup {
-  const [x, y] = titles.map((title, at) =>
-    axisFor(
-      title,
-      points.map((point) => point[at]),
-    ),
-  );
-  return plot(chart(`${y.title} against ${x.title}`, x, y, HALF_WIDTH, HEIGHT), (frame) => [
-    html`<polyline class="curve" points="${points.map(([a, b]) => html`${frame.x(a)},${frame.y(b)} `)}"/>`,
-    points.length <= MOST_DOTS &&
-      points.map(([a, b]) => html`<circle class="usual" cx="${frame.x(a)}" cy="${frame.y(b)}" r="3"/>`),
-    more?.(frame),
-  ]);
+function curvePlot(titles: readonly string[], points: readonly Point[], more?: Marks): Markup {
+  const [x, y] = titles.map((title, at): PlotAxis => {
+    return { title, range: [0, 1.08 * Math.max(...points.map((point) => point[at])) || 1] };
+  });
+  return chart(`${y.title} against ${x.title}`, x, y, SIZE, (frame) => [polyline(frame, points), more?.(frame)]);
 }
 
 function responseFigure(result: AnalysisResult, curve: readonly CurvePoint[]): Markup {
@@ -44,9 +25,7 @@ function responseFigure(result: AnalysisResult, curve: readonly CurvePoint[]): M
   const end = Math.min(offset + (1.05 * greatest) / slope, furthest);
   const yieldLoad = result.yieldMoment ?? result.yieldLoad;
   const yieldMotion = shown(result.yieldAngle ?? result.yieldDisplacement);
-  const titles = turns
-    ? (["Angle (degrees)", "Moment (N mm)"] as const)
-    : (["Displacement (mm)", "Force (N)"] as const);
+  const titles = turns ? ["Angle (degrees)", "Moment (N mm)"] : ["Displacement (mm)", "Force (N)"];
   const hasLine = end > offset;
   return figure(
     turns ? "Moment" : "Force",

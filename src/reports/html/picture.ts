@@ -1,9 +1,10 @@
 /* A view of the mesh as a picture on axes in mm. */
 import { VIEW_AXES, type View } from "../../analysis/views.js";
-import { type Colour, encodePng } from "../../formats/png.js";
+import { encodePng } from "../../formats/png.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
 import { readable } from "../../model/numbers.js";
 import type { Axis } from "../../model/vector.js";
+import { colourOf } from "../colour-map.js";
 import { html, type Markup } from "./markup.js";
 import { innerWidth, MARGIN, type PlotAxis, plot, roundStep } from "./plot.js";
 
@@ -13,12 +14,12 @@ const TALLEST = 440;
 /** Above the picture, for the scale bar. */
 const HEADROOM = 14;
 
-export const EMPTY_COLOUR: Colour = [255, 255, 255];
-export const CAP_COLOUR: Colour = [176, 176, 176];
+export const EMPTY_COLOUR = "#ffffff";
 
 export interface Painting {
   readonly description: string;
-  readonly palette: readonly Colour[];
+  /** As `#rrggbb`. */
+  readonly palette: readonly string[];
   /** The palette's entry for a cell of the view. */
   entryAt(cell: number): number;
 }
@@ -26,10 +27,6 @@ export interface Painting {
 export interface PictureSize {
   readonly outerWidth: number;
   readonly unitsPerMm: number;
-}
-
-export function cssColour(colour: Colour): string {
-  return `rgb(${colour.join()})`;
 }
 
 /** The largest scale at which views along all these axes fit. */
@@ -52,8 +49,8 @@ function pngAddress(view: View, { palette, entryAt }: Painting): string {
       pixels[row * width + column] = entryAt(first + Math.floor(((column + 0.5) * view.width) / width));
     }
   }
-  const characters = Array.from(encodePng({ width, height, pixels, palette }), (byte) => String.fromCharCode(byte));
-  return `data:image/png;base64,${btoa(characters.join(""))}`;
+  const png = encodePng({ width, height, pixels, palette: palette.map(colourOf) });
+  return `data:image/png;base64,${btoa(Array.from(png, (byte) => String.fromCharCode(byte)).join(""))}`;
 }
 
 export function picture(mesh: Mesh, view: View, { outerWidth, unitsPerMm }: PictureSize, painting: Painting): Markup {

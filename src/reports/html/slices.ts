@@ -4,33 +4,25 @@ import { medianLayers, NO_ELEMENT, sliceView } from "../../analysis/views.js";
 import { meshExtent } from "../../model/mesh.js";
 import { readable } from "../../model/numbers.js";
 import { AXES } from "../../model/vector.js";
-import { viridis } from "../colour-map.js";
+import { viridisShades } from "../colour-map.js";
 import type { AnalysisDetail } from "../detail.js";
+import { colourBar } from "./colour-bar.js";
 import { html, type Markup } from "./markup.js";
 import { appliedLoadText } from "./measures.js";
 import { note, section } from "./page.js";
-import { CAP_COLOUR, cssColour, EMPTY_COLOUR, picture, sizeToFit } from "./picture.js";
-import { figure, HALF_WIDTH, innerWidth, MARGIN, spacedTicks, THIRD_WIDTH } from "./plot.js";
+import { EMPTY_COLOUR, picture, sizeToFit } from "./picture.js";
+import { figure, HALF_WIDTH, innerWidth, MARGIN, THIRD_WIDTH } from "./plot.js";
 
 /** The colours span this share of the bone, so that a few hot spots do not darken the rest. */
 const COLOURED_SHARE = 0.99;
 const SHADES = 254;
 const [EMPTY, CAP] = [SHADES, SHADES + 1];
-const LEGEND_STOPS = 17;
+const PALETTE = [...viridisShades(SHADES), EMPTY_COLOUR, "#b0b0b0"];
 
 function legend(highest: number): Markup {
-  const [{ left }, width] = [MARGIN, innerWidth(HALF_WIDTH)];
-  const stops = Array.from({ length: LEGEND_STOPS + 1 }, (_, stop) => stop / LEGEND_STOPS).map(
-    (share) => html`<stop offset="${share}" stop-color="${cssColour(viridis(share))}"/>`,
-  );
-  const marks = spacedTicks({ range: [0, highest] }, width).map((value) => {
-    const x = left + (width * value) / highest;
-    return html`<path class="axis" d="M${x} 20v5"/><text x="${x}" y="40" text-anchor="middle">${readable(value)}</text>`;
-  });
-  return html`<svg viewBox="0 0 ${HALF_WIDTH} 66" role="img" aria-label="Colour scale">
-    <linearGradient id="shades">${stops}</linearGradient>
-    <rect x="${left}" y="6" width="${width}" height="14" fill="url(#shades)"/>${marks}
-    <text x="${left + width / 2}" y="60" text-anchor="middle">Strain energy density (MPa)</text></svg>`;
+  const width = innerWidth(HALF_WIDTH);
+  return html`<svg viewBox="${-MARGIN.left} -6 ${HALF_WIDTH} 66" role="img" aria-label="Colour scale">
+    ${colourBar([0, highest], width)}<text x="${width / 2}" y="52" text-anchor="middle">Strain energy density (MPa)</text></svg>`;
 }
 
 /** Whether the scan's header maps its grid into the scanner's frame by a reflection. */
@@ -41,11 +33,10 @@ function isReflected({ grid }: AnalysisDetail): boolean {
 }
 
 export function slicesSection(detail: AnalysisDetail): Markup {
-  const { mesh } = detail.model;
-  const capIds = detail.capIds;
+  const { model, capIds } = detail;
+  const { mesh } = model;
   const energy = elementField(detail.solution, "StrainEnergyDensity").values;
   const highest = upperValue(tissueValues(energy, detail.tissue), COLOURED_SHARE) || 1;
-  const palette = [...Array.from({ length: SHADES }, (_, at) => viridis(at / (SHADES - 1))), EMPTY_COLOUR, CAP_COLOUR];
   const entryOf = (element: number): number => {
     if (element === NO_ELEMENT) return EMPTY;
     if (capIds.includes(mesh.materialIds[element])) return CAP;
@@ -61,7 +52,7 @@ export function slicesSection(detail: AnalysisDetail): Markup {
     const position = mesh.origin[along] + (layers[along] + 0.5) * mesh.spacing[along];
     const description = `Slice at ${"xyz"[along]} = ${readable(position)} mm`;
     const entryAt = (cell: number): number => entryOf(view.elements[cell]);
-    return figure(description, picture(mesh, view, size, { description, palette, entryAt }));
+    return figure(description, picture(mesh, view, size, { description, palette: PALETTE, entryAt }));
   });
   const caption = note([
     `Under ${appliedLoadText(detail.result)}. The slices have one scale, and the axes are those of the voxel grid. `,

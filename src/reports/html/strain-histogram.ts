@@ -6,7 +6,7 @@ import type { AnalysisDetail } from "../detail.js";
 import { type Content, html, type Markup } from "./markup.js";
 import { appliedLoad, appliedLoadText } from "./measures.js";
 import { note, section } from "./page.js";
-import { bars, binRange, chart, type Frame, FULL_WIDTH, MARGIN, plot, roundStep } from "./plot.js";
+import { bars, binRange, chart, FULL_WIDTH, MARGIN, type Marks, roundStep } from "./plot.js";
 
 const HEIGHT = 220;
 const SHOWN_SHARE = 0.999;
@@ -15,13 +15,12 @@ const MOST_BINS = 100;
 const BINS_TO_THRESHOLD = 35;
 const FEWEST_BINS = 1.6 * BINS_TO_THRESHOLD;
 
-function volumePlot(title: string, found: Histogram, firstMarked: number, more?: (frame: Frame) => Content): Markup {
+function volumePlot(title: string, found: Histogram, firstMarked: number, more?: Marks): Markup {
   const percent = 100 / Math.max(found.total, 1);
   const x = { title, range: binRange(found) };
   const y = { title: "Bone volume (%)", range: [0, 1.1 * percent * Math.max(...found.counts, 1)] } as const;
-  const layout = chart(`Histogram: ${title}`, x, y, FULL_WIDTH, HEIGHT);
-  const kind = (bin: number): string => (bin >= firstMarked ? "marked" : "usual");
-  return html`<figure>${plot(layout, (frame) => [bars(frame, found, percent, kind), more?.(frame)])}</figure>`;
+  const marks: Marks = (frame) => [bars(frame, found, percent, (bin) => bin >= firstMarked), more?.(frame)];
+  return html`<figure>${chart(`Histogram: ${title}`, x, y, [FULL_WIDTH, HEIGHT], marks)}</figure>`;
 }
 
 function leftOut({ outside, total }: Histogram, { capIds, result: { excluded } }: AnalysisDetail): Content {
@@ -33,42 +32,35 @@ function leftOut({ outside, total }: Histogram, { capIds, result: { excluded } }
   ];
 }
 
-function wholeRange(values: Float32Array, scale: number): Histogram {
+/** Nearly all of the values, times `scale`, with nothing marked. `why` says why there is no threshold. */
+function plainPlot(detail: AnalysisDetail, title: string, values: Float32Array, scale: number, why: string): Content {
   const highest = scale * upperValue(values, SHOWN_SHARE) || 1;
   const width = roundStep(highest / MOST_BINS);
-  return histogram(values, { start: 0, width, count: Math.floor(highest / width) + 2 }, scale);
+  const found = histogram(values, { start: 0, width, count: Math.floor(highest / width) + 2 }, scale);
+  const caption = note([`Under ${appliedLoadText(detail.result)}. `, why, leftOut(found, detail)]);
+  return [volumePlot(title, found, Infinity), caption];
 }
 
 function energySection(detail: AnalysisDetail): Markup {
-  const energy = elementField(detail.solution, "StrainEnergyDensity").values;
-  const found = wholeRange(tissueValues(energy, detail.tissue), 1);
-  return section(
-    "Distribution of strain energy density",
-    volumePlot("Strain energy density under the applied load (MPa)", found, Infinity),
-    note([
-      `Under ${appliedLoadText(detail.result)}. `,
-      "Effective strain and Pistoia's threshold are defined only for linear isotropic and orthotropic materials.",
-      leftOut(found, detail),
-    ]),
-  );
+  const energy = tissueValues(elementField(detail.solution, "StrainEnergyDensity").values, detail.tissue);
+  const why =
+    "Effective strain and Pistoia's threshold are defined only for linear isotropic and orthotropic materials.";
+  const title = "Strain energy density under the applied load (MPa)";
+  return section("Distribution of strain energy density", plainPlot(detail, title, energy, 1, why));
 }
 
 export function histogramSection(detail: AnalysisDetail): Markup {
   const { model, solution, result } = detail;
   if (!pistoiaApplies(model)) return energySection(detail);
   const strains = tissueValues(effectiveStrain(model, solution), detail.tissue);
-  const definition = "Effective strain is √(2U/E), with U the strain energy density and E the modulus. ";
+  const definition = "Effective strain is √(2U/E), with U the strain energy density and E the modulus.";
   const { critical_strain, critical_volume } = result.settings;
   const [failure, applied] = [result.failureLoad ?? result.failureMoment, appliedLoad(result)];
 
   if (!(failure && applied && critical_strain && critical_volume != null)) {
-    const found = wholeRange(strains, 100);
-    const text = `Under ${appliedLoadText(result)}. There is no failure load, so no threshold is drawn.`;
-    return section(
-      "Effective strain under the applied load",
-      volumePlot("Effective strain under the applied load (%)", found, Infinity),
-      note([definition, text, leftOut(found, detail)]),
-    );
+    const title = "Effective strain under the applied load";
+    const why = `There is no failure load, so no threshold is drawn. ${definition}`;
+    return section(title, plainPlot(detail, `${title} (%)`, strains, 100, why));
   }
 
   const factor = failure / applied;
@@ -78,7 +70,7 @@ export function histogramSection(detail: AnalysisDetail): Markup {
   const count = Math.min(Math.max(reach, FEWEST_BINS), MOST_BINS);
   const found = histogram(strains, { start: 0, width, count }, 100 * factor);
   const [name, unit] = result.failureLoad === null ? ["moment", "N mm"] : ["load", "N"];
-  const line = ({ x }: Frame): Markup => html`<path class="guide" d="M${x(threshold)} ${MARGIN.top}v${HEIGHT}"/>
+  const line: Marks = ({ x }) => html`<path class="guide" d="M${x(threshold)} ${MARGIN.top}v${HEIGHT}"/>
     <text x="${x(threshold) + 22}" y="${MARGIN.top + 16}">Pistoia's threshold: ${readable(threshold)} %</text>`;
   return section(
     `Effective strain at the failure ${name}`,
@@ -87,7 +79,7 @@ export function histogramSection(detail: AnalysisDetail): Markup {
       `Strains are scaled to the failure ${name} of ${readable(failure)} ${unit}, `,
       `which is ${readable(factor, 4)} times ${appliedLoadText(result)}. It is the least ${name} at which `,
       `${readable(critical_volume)} % of the bone reaches a strain of ${readable(threshold)} % (orange). `,
-      definition.trimEnd(),
+      definition,
       leftOut(found, detail),
     ]),
   );

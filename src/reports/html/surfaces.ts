@@ -2,28 +2,18 @@ import { axisAcross } from "../../analysis/response/load-curve.js";
 import type { LabelLoad } from "../../analysis/response/response.js";
 import { NO_ELEMENT, projectedView } from "../../analysis/views.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
-import type { Colour } from "../../formats/png.js";
 import { elementsTouching } from "../../model/adjacency.js";
 import { distinctIds } from "../../model/material.js";
 import { counted, grouped, percent, readable } from "../../model/numbers.js";
 import type { AnalysisDetail } from "../detail.js";
 import { html, type Markup } from "./markup.js";
 import { note, section, table } from "./page.js";
-import { cssColour, EMPTY_COLOUR, picture, sizeToFit } from "./picture.js";
+import { EMPTY_COLOUR, picture, sizeToFit } from "./picture.js";
 import { figure, HALF_WIDTH } from "./plot.js";
 
 /** Okabe and Ito's colours, which stay apart for the colour-blind. With more labels, all get the first. */
-const LABEL_COLOURS: readonly Colour[] = [
-  [0, 114, 178],
-  [230, 159, 0],
-  [0, 158, 115],
-  [204, 121, 167],
-  [86, 180, 233],
-  [213, 94, 0],
-  [240, 228, 66],
-  [0, 0, 0],
-];
-const OUTLINE_COLOUR: Colour = [229, 232, 237];
+const LABEL_COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#000000"];
+const OUTLINE_COLOUR = "#e5e8ed";
 const PALETTE = [...LABEL_COLOURS, EMPTY_COLOUR, OUTLINE_COLOUR];
 const [EMPTY, OUTLINE] = [LABEL_COLOURS.length, LABEL_COLOURS.length + 1];
 
@@ -36,12 +26,12 @@ function labelTable(
   const rows = labels.flatMap((label, at) => {
     const count = ids.reduce((found, id) => found + Number(id === label), 0);
     if (count === 0) return [];
-    const swatch = html`<span class="swatch" style="background:${cssColour(LABEL_COLOURS[at])}"></span>`;
+    const swatch = html`<span class="swatch" style="background:${LABEL_COLOURS[at]}"></span>`;
     const share = shares?.find((entry) => entry.label === label);
     const load = share ? [readable(share.force), percent(share.fraction)] : [];
     return [[[swatch, String(label), capIds.includes(label) && " (end cap)"], grouped(count), ...load]];
   });
-  return table(["Label", "Elements", ...(shares?.length ? ["Force (N)", "Load share"] : [])], rows);
+  return table(["Label", "Elements", ...(rows.some((row) => row.length > 2) ? ["Force (N)", "Load share"] : [])], rows);
 }
 
 export function surfacesSection(detail: AnalysisDetail): Markup {
