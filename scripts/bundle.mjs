@@ -1,11 +1,12 @@
+import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { build } from "esbuild";
 import { bundleApp } from "./bundle-app.mjs";
 import { bundleForBrowsers } from "./bundle-browser.mjs";
 import { loadDefinitions } from "./definitions.mjs";
-import { writeNotices } from "./notices.mjs";
+import { recordPackages, writeNotices } from "./notices.mjs";
 import { buildParaviewPlugin } from "./paraview-plugin.mjs";
-import { packageCommand, ROOT, replaceFile, run } from "./process.mjs";
+import { fromRoot, packageCommand, ROOT, replaceFile, run } from "./process.mjs";
 
 const LIBRARY_ENTRIES = {
   index: "src/index.ts",
@@ -14,7 +15,12 @@ const LIBRARY_ENTRIES = {
   serverless: "src/serverless/index.ts",
   "serverless-analysis": "src/serverless/analysis.ts",
 };
-const FOR_NODE = { absWorkingDir: ROOT, bundle: true, format: "esm", platform: "node", packages: "external" };
+/** As files of their own, these would slow the start of every script. The other packages stay outside the bundle. */
+const BUILT_IN = ["damerau-levenshtein", "fast-png"];
+
+const { dependencies } = JSON.parse(readFileSync(fromRoot("package.json"), "utf8"));
+const external = Object.keys(dependencies).filter((name) => !BUILT_IN.includes(name));
+const FOR_NODE = { absWorkingDir: ROOT, bundle: true, format: "esm", platform: "node", external };
 
 /** Supplies the entry point `faim:NAME`, which runs that command. */
 const faimExecutables = {
@@ -32,7 +38,7 @@ const faimExecutables = {
  * Bundles the package for Node. Every file lands directly in dist/node, two folders below the root as src/platform
  * is, so that URLs relative to `import.meta.url` mean the same in the source and in the bundle.
  */
-async function bundleForNode() {
+async function bundleForNode(bundled) {
   const commandEntries = { trabecula: "src/cli/trabecula.ts" };
   for (const { name } of (await loadDefinitions()).FAIM_COMMANDS) commandEntries[name] = `faim:${name}`;
   const { outputFiles } = await build({
@@ -42,7 +48,7 @@ async function bundleForNode() {
     chunkNames: "[name]-[hash]",
     splitting: true,
     target: "node20.19",
-    plugins: [faimExecutables],
+    plugins: [faimExecutables, recordPackages(bundled)],
     write: false,
   });
   const nameOf = (file) => basename(file.path, ".js");
@@ -59,7 +65,7 @@ async function bundleForNode() {
 export async function bundle() {
   buildParaviewPlugin();
   const bundled = new Set();
-  await Promise.all([bundleForNode(), bundleForBrowsers(bundled), bundleApp(bundled)]);
+  await Promise.all([bundleForNode(bundled), bundleForBrowsers(bundled), bundleApp(bundled)]);
   writeNotices(bundled);
 }
 

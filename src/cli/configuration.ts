@@ -1,5 +1,5 @@
-import { parseConfiguration } from "../formats/configuration.js";
 import { namingFile, readText } from "../formats/files.js";
+import { parseConfiguration } from "../formats/settings/configuration.js";
 import type { OptionTable } from "../options/table.js";
 
 type Values = Record<string, unknown>;

@@ -2,10 +2,12 @@
  * Numbers that an interrupted job leaves for its next run. The file is a line that names the format, the SHA-256 of
  * all that follows, the header's length in eight hexadecimal digits, the header in JSON, and the arrays' bytes.
  */
+
 import { TrabeculaError } from "../model/errors.js";
 import { sha256 } from "../platform/sha256.js";
 import { withSource } from "./files.js";
 import { saveScratch } from "./save.js";
+import { bytesOf, utf8, writePieces } from "./shared/bytes.js";
 
 export interface Checkpoint<Notes> {
   /** Stands for the job that it belongs to. */
@@ -23,16 +25,12 @@ const SIGNATURE = "trabecula checkpoint ";
 const FIRST_LINE = `${SIGNATURE}1\n`;
 const [HASH_DIGITS, LENGTH_DIGITS] = [64, 8];
 
-const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);
-
 export async function writeCheckpoint<Notes>(path: string, { key, notes, arrays }: Checkpoint<Notes>): Promise<void> {
   const sizes = arrays.map((array) => [array.BYTES_PER_ELEMENT, array.byteLength] as const);
   const header = utf8(JSON.stringify({ key, notes, arrays: sizes } satisfies Header<Notes>));
-  const parts = [header, ...arrays.map((array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength))];
+  const parts = [header, ...arrays.map(bytesOf)];
   const start = FIRST_LINE + (await sha256(...parts)) + header.length.toString(16).padStart(LENGTH_DIGITS, "0");
-  await saveScratch(path, async (sink) => {
-    for (const part of [utf8(start), ...parts]) await sink.write(part);
-  });
+  await saveScratch(path, (sink) => writePieces(sink, [utf8(start), ...parts]));
 }
 
 function parseHeader<Notes>(bytes: Uint8Array): Header<Notes> | undefined {
@@ -68,14 +66,10 @@ export function readCheckpoint<Notes>(path: string, key: string): Promise<Checkp
     const parts: Uint8Array[] = [];
     for (const [, size] of header.arrays) parts.push(await take(size));
     if (offset < source.size || (await sha256(headerBytes, ...parts)) !== hash) throw damaged;
-    const arrays = header.arrays.map(
-      ([width, size], index) =>
-        new (width === 4 ? Float32Array : Float64Array)(
-          parts[index].buffer as ArrayBuffer,
-          parts[index].byteOffset,
-          size / width,
-        ),
-    );
+    const arrays = parts.map(({ buffer, byteOffset, length }, index) => {
+      const Type = header.arrays[index][0] === 4 ? Float32Array : Float64Array;
+      return new Type(buffer as ArrayBuffer, byteOffset, length / Type.BYTES_PER_ELEMENT);
+    });
     return { key, notes: header.notes, arrays };
   });
 }

@@ -1,6 +1,6 @@
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import { type ByteSource, type FileInput, isFileInput, nameOf, openSource, versionedPaths } from "../platform/files.js";
-import { decodeText } from "./text/encoding.js";
+import { decodeText } from "./shared/encoding.js";
 
 const LARGEST_TEXT = 2 ** 28;
 

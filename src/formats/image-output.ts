@@ -1,11 +1,9 @@
 /* Writes an image in the format that its file's extension names. */
 
-import { TrabeculaError, UsageError } from "../model/errors.js";
+import { TrabeculaError, UsageError, type Warn } from "../model/errors.js";
 import type { Image } from "../model/image.js";
 import { pathBeside } from "../platform/files.js";
-import { entryAt } from "../platform/folders.js";
-import { collectBlob } from "../platform/output.js";
-import { isSameFile } from "../platform/same-file.js";
+import { entryAt, isSameFile } from "../platform/folders.js";
 import { sha256 } from "../platform/sha256.js";
 import { aimLosses, aimParts } from "./aim/write.js";
 import { namingFile, withSource } from "./files.js";
@@ -13,16 +11,17 @@ import { readMetaHeader } from "./metaimage/header.js";
 import { encodeMetaImage } from "./metaimage/write.js";
 import { writeNifti } from "./nifti/write.js";
 import { checkImageToWrite } from "./raster/check.js";
-import { baseName } from "./raster/reader.js";
-import { writePieces } from "./raster/samples.js";
+import { baseName } from "./raster/series.js";
 import { type Save, saveTogether } from "./save.js";
+import { writePieces } from "./shared/bytes.js";
+import { collectBlob } from "./shared/memory-file.js";
 import { writeVti } from "./vtk/vti.js";
 
 export interface WriteImageOptions {
   /** For MetaImage, which is plain by default, and VTI, which is compressed by default. */
   readonly compress?: boolean;
   /** Hears of geometry that the format cannot hold. */
-  readonly onWarning?: (warning: string) => void;
+  readonly onWarning?: Warn;
 }
 
 type Writer = (path: string, image: Image, options: WriteImageOptions, save: Save) => Promise<unknown>;
@@ -44,7 +43,7 @@ export function dataPathOf(path: string, compress?: boolean | null): string {
 
 /** Bare voxels have no signature, so only the header that is being replaced can vouch for them. */
 async function isDataOf(path: string, dataPath: string): Promise<boolean> {
-  const header = await withSource(path, (source) => readMetaHeader(source, { spacing: [1, 1, 1] })).catch(() => {});
+  const header = await withSource(path, readMetaHeader).catch(() => {});
   return header ? isSameFile(await pathBeside(path, header.dataFile), dataPath) : false;
 }
 

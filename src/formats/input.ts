@@ -3,8 +3,7 @@
 import { UsageError } from "../model/errors.js";
 import type { Image } from "../model/image.js";
 import type { Model } from "../model/model.js";
-import type { FileInput } from "../platform/files.js";
-import { nameOf } from "../platform/files.js";
+import { type FileInput, nameOf } from "../platform/files.js";
 import { freeArray } from "../platform/free-array.js";
 import { sha256 } from "../platform/sha256.js";
 import { namingFile } from "./files.js";
@@ -19,8 +18,8 @@ import {
   type ReadImageOptions,
   resolveFiles,
 } from "./image.js";
-import type { ReadModelOptions } from "./model.js";
-import { faim5InputBeside, modelFormatOf, readModel } from "./model.js";
+import { faim5InputBeside, modelFormatOf, type ReadModelOptions, readModel } from "./model.js";
+import { bytesOf, utf8 } from "./shared/bytes.js";
 
 export type ImageOrModel = ImageInput | Image | Model;
 
@@ -47,8 +46,6 @@ export interface ModelSource extends Opened {
 
 export type Input = ImageSource | ModelSource;
 
-const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);
-
 export function inputName(input: unknown): string | null {
   return nameOf(input)?.match(/([^\\/]+)[\\/]*$/)?.[1] ?? null;
 }
@@ -63,14 +60,8 @@ async function hashOfFiles(files: readonly FileInput[]): Promise<string> {
 /** The SHA-256 of a line of JSON with all of the header that bears on a result, and then the voxels' bytes. */
 function hashOfImage({ data, dims, spacing, origin, calibration = {} }: Image): Promise<string> {
   const { muScaling, muWater, densitySlope, densityIntercept } = calibration;
-  const header = [
-    data[Symbol.toStringTag],
-    dims,
-    spacing,
-    origin,
-    [muScaling, muWater, densitySlope, densityIntercept],
-  ];
-  return sha256(utf8(`${JSON.stringify(header)}\n`), new Uint8Array(data.buffer, data.byteOffset, data.byteLength));
+  const grey = [muScaling, muWater, densitySlope, densityIntercept];
+  return sha256(utf8(`${JSON.stringify([data[Symbol.toStringTag], dims, spacing, origin, grey])}\n`), bytesOf(data));
 }
 
 function once<T>(compute: () => Promise<T>): () => Promise<T> {
@@ -86,14 +77,8 @@ function inMemory(given: unknown): Input {
   const opened = { name: null, format: "memory", paths: async () => [] };
   if (ArrayBuffer.isView(data) && [dims, spacing, origin].every(Array.isArray)) {
     const read = async (): Promise<Image> => given as Image;
-    return {
-      ...opened,
-      kind: "image",
-      sha256: once(() => hashOfImage(given as Image)),
-      header: read,
-      read,
-      release() {},
-    };
+    const hash = once(() => hashOfImage(given as Image));
+    return { ...opened, kind: "image", sha256: hash, header: read, read, release() {} };
   }
   if (mesh?.elements && constraints?.size !== undefined) {
     return { ...opened, kind: "model", sha256: async () => null, read: async () => given as Model };
@@ -129,11 +114,8 @@ export async function openInput(given: ImageOrModel): Promise<Input> {
       if (!isShared) freeArray(data);
     };
     if (image) return { ...opened, kind: "image", header: named(image.header), read: named(image.read), release };
-    return {
-      ...opened,
-      kind: "model",
-      read: named((options?: ReadModelOptions) => readModel(source as FileInput, options)),
-    };
+    const read = named((options?: ReadModelOptions) => readModel(source as FileInput, options));
+    return { ...opened, kind: "model", read };
   })();
 }
 

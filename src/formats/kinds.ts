@@ -4,7 +4,8 @@ import { TrabeculaError } from "../model/errors.js";
 import { openSource } from "../platform/files.js";
 import { entryAt } from "../platform/folders.js";
 import { formatOf } from "./input.js";
-import { decodeText } from "./text/encoding.js";
+import { startOf } from "./shared/bytes.js";
+import { decodeText } from "./shared/encoding.js";
 
 /** Besides these, each format of images and models is a kind, under its own name. */
 export const KINDS = {
@@ -31,7 +32,7 @@ export async function kindAt(path: string): Promise<string | undefined> {
   const { kind, size } = await entryAt(path);
   if (kind !== "file" || !size) return undefined;
   const source = await openSource(path);
-  const text = decodeText(await source.read(0, Math.min(size, START_BYTES)).finally(source.close));
+  const text = decodeText(await startOf(source, START_BYTES).finally(source.close));
   const vtk = /^\s*(<\?xml[^>]*>\s*)?<VTKFile\s[^>]*?\btype="(UnstructuredGrid|PolyData)"/.exec(text);
   if (vtk) return `VTK ${vtk[2]}`;
   return (await formatOf(path)) ?? TEXT_SIGNS.find(([sign]) => sign.test(text))?.[1] ?? KINDS.text;

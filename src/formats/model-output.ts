@@ -1,12 +1,12 @@
 // Writes models in any format. Each format's code is loaded only when it is used.
 
-import { UsageError, warnOnConsole } from "../model/errors.js";
+import { UsageError, type Warn, warnOnConsole } from "../model/errors.js";
 import type { Model } from "../model/model.js";
 import { checkGridSize } from "../model/voxel-grid.js";
-import type { ByteSink } from "../platform/output.js";
-import { collectBlob } from "../platform/output.js";
+import type { Write } from "../platform/output.js";
 import { namingFile } from "./files.js";
 import { saveStream } from "./save.js";
+import { collectBlob } from "./shared/memory-file.js";
 
 export type ModelOutputFormat = "n88model" | "abaqus" | "faim5" | "vtu";
 
@@ -16,14 +16,10 @@ export interface WriteModelOptions {
   /** By default that of the extension, where `.inp` is Abaqus. */
   readonly format?: ModelOutputFormat;
   /** By default warnings go to the console. */
-  readonly onWarning?: (message: string) => void;
+  readonly onWarning?: Warn;
 }
 
-const EXTENSIONS: ReadonlyMap<string, ModelOutputFormat> = new Map([
-  ["n88model", "n88model"],
-  ["inp", "abaqus"],
-  ["vtu", "vtu"],
-]);
+const EXTENSIONS = new Map(Object.entries({ n88model: "n88model", inp: "abaqus", vtu: "vtu" } as const));
 
 /** The format that `writeModel` gives a path unless told otherwise, or undefined if its extension is no model's. */
 export function modelOutputFormatOf(path: string): ModelOutputFormat | undefined {
@@ -36,21 +32,11 @@ function requireReadable({ mesh: { nodes, elements } }: Model, format: ModelOutp
 }
 
 /** The formats that are written from start to end. */
-function streamOf(
-  format: Exclude<ModelOutputFormat, "n88model">,
-  model: Model,
-  { compress, onWarning = warnOnConsole }: WriteModelOptions,
-): (sink: ByteSink) => Promise<void> {
-  switch (format) {
-    case "abaqus":
-      return async (sink) => (await import("./abaqus/write.js")).writeAbaqus(sink, model, { onWarning });
-    case "faim5":
-      return async (sink) => (await import("./faim5/write.js")).writeFaim5Input(sink, model, { onWarning });
-    case "vtu":
-      return async (sink) => (await import("./vtk/vtu.js")).writeVtu(sink, model, { compress });
-    default:
-      throw new UsageError(`There is no model format "${format}". Use n88model, abaqus, faim5 or vtu.`);
-  }
+function streamOf(format: ModelOutputFormat, model: Model, compress: boolean | undefined, warn: Warn): Write {
+  if (format === "abaqus") return async (sink) => (await import("./abaqus/write.js")).writeAbaqus(sink, model, warn);
+  if (format === "faim5") return async (sink) => (await import("./faim5/write.js")).writeFaim5Input(sink, model, warn);
+  if (format === "vtu") return async (sink) => (await import("./vtk/vtu.js")).writeVtu(sink, model, { compress });
+  throw new UsageError(`There is no model format "${format}". Use n88model, abaqus, faim5 or vtu.`);
 }
 
 /** Writes a model. An existing file is replaced only once the new one is whole. */
@@ -61,7 +47,7 @@ export async function writeModel(path: string, model: Model, options: WriteModel
     throw new UsageError(`${path}: the extension names no model format. Use .n88model, .inp or .vtu.`);
   }
   await namingFile(path, async () => requireReadable(model, format));
-  if (format !== "n88model") return saveStream(path, streamOf(format, model, options));
+  if (format !== "n88model") return saveStream(path, streamOf(format, model, compress, onWarning));
   return (await import("./n88model/write.js")).writeN88Model(path, model, { compress, onWarning });
 }
 
@@ -69,6 +55,6 @@ export async function writeModel(path: string, model: Model, options: WriteModel
 export async function modelBlob(model: Model, options: WriteModelOptions = {}): Promise<Blob> {
   const { compress, format = "n88model", onWarning = warnOnConsole } = options;
   requireReadable(model, format);
-  if (format !== "n88model") return collectBlob(streamOf(format, model, options));
+  if (format !== "n88model") return collectBlob(streamOf(format, model, compress, onWarning));
   return (await import("./n88model/write.js")).n88ModelBlob(model, { compress, onWarning });
 }

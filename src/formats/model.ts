@@ -1,12 +1,14 @@
 // Reads models in any format. Each format's code is loaded only when it is used.
 
-import { TrabeculaError, UsageError, warnOnConsole } from "../model/errors.js";
+import { TrabeculaError, UsageError, type Warn, warnOnConsole } from "../model/errors.js";
 import type { Model } from "../model/model.js";
 import type { NetcdfGroup } from "../model/stored.js";
 import type { ByteSource, FileInput } from "../platform/files.js";
-import { isHdf5 } from "../platform/hdf5.js";
 import { withSource } from "./files.js";
 import type { N88ModelReadOptions } from "./n88model/read.js";
+import { isHdf5 } from "./netcdf/hdf5.js";
+import { startOf } from "./shared/bytes.js";
+import { isGzip } from "./shared/deflate.js";
 
 export type ModelFormat = "n88model" | "Abaqus" | "Faim 5 input" | "Faim 5 output";
 
@@ -14,18 +16,14 @@ export interface ReadModelOptions extends N88ModelReadOptions {
   /** The input file that a Faim 5 `.dat` is the solution of. By default, the `.inp` of the same name beside it. */
   readonly faim5Input?: FileInput;
   /** By default warnings go to the console. */
-  readonly onWarning?: (message: string) => void;
+  readonly onWarning?: Warn;
 }
 
 /** Enough for the comments at the head of a text file. */
 const SIGNATURE_BYTES = 2 ** 16;
 
-function startOf(source: ByteSource): Promise<Uint8Array> {
-  return source.read(0, Math.min(source.size, SIGNATURE_BYTES));
-}
-
 async function formatOf(source: ByteSource): Promise<ModelFormat | undefined> {
-  const start = await startOf(source);
+  const start = await startOf(source, SIGNATURE_BYTES);
   if (isHdf5(start)) return "n88model";
   const [abaqus, faim5] = await Promise.all([import("./abaqus/read.js"), import("./faim5/read.js")]);
   if (faim5.isFaim5Input(start)) return "Faim 5 input";
@@ -34,8 +32,7 @@ async function formatOf(source: ByteSource): Promise<ModelFormat | undefined> {
 }
 
 async function notAModel(source: ByteSource, expected: string): Promise<TrabeculaError> {
-  const start = await startOf(source);
-  const advice = start[0] === 0x1f && start[1] === 0x8b ? "It is compressed: gunzip it first." : "Check the path.";
+  const advice = isGzip(await startOf(source, 2)) ? "It is compressed: gunzip it first." : "Check the path.";
   return new TrabeculaError(`this is not ${expected}. ${advice}`);
 }
 
@@ -57,22 +54,16 @@ export async function faim5InputBeside(input: FileInput): Promise<string | undef
   return undefined;
 }
 
-async function readFaim5Pair(input: FileInput, source: ByteSource, options: ReadModelOptions): Promise<Model> {
+async function readFaim5Pair(source: ByteSource, companion: FileInput | undefined, onWarning: Warn): Promise<Model> {
   const { readFaim5Input, readFaim5Output } = await import("./faim5/read.js");
-  const { onWarning = warnOnConsole } = options;
-  const companion = options.faim5Input ?? (await faim5InputBeside(input));
-  if (companion === undefined) {
-    const model = await readFaim5Output(source);
-    onWarning(
-      "No Faim 5 .inp file was found beside the .dat file, so the model has no materials, constraints or sets.",
-    );
-    return model;
-  }
-  const model = await withSource(companion, async (inputSource) => {
-    if ((await formatOf(inputSource)) === "Faim 5 input") return readFaim5Input(inputSource, { onWarning });
-    throw await notAModel(inputSource, "a Faim 5 input file");
-  });
-  return readFaim5Output(source, model);
+  const readInput = async (input: ByteSource): Promise<Model> => {
+    if ((await formatOf(input)) === "Faim 5 input") return readFaim5Input(input, onWarning);
+    throw await notAModel(input, "a Faim 5 input file");
+  };
+  if (companion !== undefined) return readFaim5Output(source, await withSource(companion, readInput));
+  const model = await readFaim5Output(source);
+  onWarning("No Faim 5 .inp file was found beside the .dat file, so the model has no materials, constraints or sets.");
+  return model;
 }
 
 function checkReadOptions({ fields, prefer }: ReadModelOptions): void {
@@ -87,22 +78,23 @@ function checkReadOptions({ fields, prefer }: ReadModelOptions): void {
 /** Reads a model from a path, bytes or a Blob. The format is found from the content. */
 export async function readModel(input: FileInput, options: ReadModelOptions = {}): Promise<Model> {
   checkReadOptions(options);
+  const { faim5Input, onWarning = warnOnConsole } = options;
   return withSource(input, async (source) => {
     const format = await formatOf(source);
     if (format === undefined) throw await notAModel(source, "an n88model, Abaqus or Faim 5 model");
-    if (format === "Faim 5 output") return readFaim5Pair(input, source, options);
-    if (options.faim5Input !== undefined) throw new UsageError("only a Faim 5 .dat file is read with a second file.");
+    if (format === "Faim 5 output")
+      return readFaim5Pair(source, faim5Input ?? (await faim5InputBeside(input)), onWarning);
+    if (faim5Input !== undefined) throw new UsageError("only a Faim 5 .dat file is read with a second file.");
     if (format === "n88model") return (await import("./n88model/read.js")).readN88Model(input, source, options);
-    const { onWarning = warnOnConsole } = options;
-    if (format === "Faim 5 input") return (await import("./faim5/read.js")).readFaim5Input(source, { onWarning });
-    return (await import("./abaqus/read.js")).readAbaqus(source, { onWarning });
+    if (format === "Faim 5 input") return (await import("./faim5/read.js")).readFaim5Input(source, onWarning);
+    return (await import("./abaqus/read.js")).readAbaqus(source, onWarning);
   });
 }
 
 /** An n88model file's groups, attributes, dimensions and variables in the order of their creation. No array is read. */
 export function readModelTree(input: FileInput): Promise<NetcdfGroup> {
   return withSource(input, async (source) => {
-    if (!isHdf5(await startOf(source))) throw await notAModel(source, "an n88model file");
+    if (!isHdf5(await startOf(source, SIGNATURE_BYTES))) throw await notAModel(source, "an n88model file");
     return (await import("./n88model/read.js")).readN88ModelTree(input, source);
   });
 }

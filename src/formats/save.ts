@@ -4,12 +4,11 @@ import { TrabeculaError } from "../model/errors.js";
 import type { EditedFile } from "../platform/edit.js";
 import { holdsOtherBytes, isRegularFile } from "../platform/files.js";
 import { createFolder, pathTools } from "../platform/folders.js";
-import type { ByteSink } from "../platform/output.js";
-import { writeToPath } from "../platform/output.js";
-import type { StagedFile } from "../platform/replace.js";
-import { stageFile } from "../platform/replace.js";
+import { type Write, writeToPath } from "../platform/output.js";
+import { type StagedFile, stageFile } from "../platform/replace.js";
 import { explained, namingFile, SYSTEM_CAUSES, systemCode } from "./files.js";
 import { kindAt, requireKind } from "./kinds.js";
+import { utf8 } from "./shared/bytes.js";
 
 /** Runs a step that changes the file, and puts any failure in our words. */
 export function saving<T>(path: string, step: () => Promise<T>): Promise<T> {
@@ -23,8 +22,6 @@ export function saving<T>(path: string, step: () => Promise<T>): Promise<T> {
 
 /** What a new file may take the place of: one of its own kind, anything, or only the one that was read. */
 type Replaces = "its kind" | "anything" | EditedFile;
-
-type Write = (sink: ByteSink) => Promise<void>;
 
 /** Gives the path that holds the bytes for the time being. */
 export type Save = (path: string, write: Write, replaces?: Replaces) => Promise<string>;
@@ -88,17 +85,13 @@ export function saveStream(path: string, write: Write): Promise<void> {
   return saveByPath(path, (temporaryPath) => writeToPath(temporaryPath, write));
 }
 
-export function saveText(
-  path: string,
-  text: string,
-  save: (path: string, write: Write) => Promise<unknown> = saveStream,
-): Promise<unknown> {
-  return save(path, (sink) => sink.write(new TextEncoder().encode(text)));
+export function saveText(path: string, text: string, save: Save | typeof saveStream = saveStream): Promise<unknown> {
+  return save(path, (sink) => sink.write(utf8(text)));
 }
 
 /** For our own records, which must be replaced however damaged they are. */
 export function saveScratch(path: string, content: string | Write): Promise<void> {
-  const write: Write = typeof content === "string" ? (sink) => sink.write(new TextEncoder().encode(content)) : content;
+  const write: Write = typeof content === "string" ? (sink) => sink.write(utf8(content)) : content;
   return saveTogether((save) => save(path, write, "anything"));
 }
 

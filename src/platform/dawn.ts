@@ -1,5 +1,8 @@
 // WebGPU in Node, from the optional package `webgpu`.
-import { type AdapterSource, NoWebGpuError } from "./gpu-adapter.js";
+import { NoWebGpuError } from "./errors.js";
+
+/** Asks for one particular adapter. Each call gives a fresh one, since an adapter makes only one device. */
+export type AdapterSource = () => Promise<GPUAdapter | null>;
 
 interface Dawn {
   create(flags: string[]): GPU;

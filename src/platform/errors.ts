@@ -17,3 +17,8 @@ export class OutOfMemoryError extends TrabeculaError {
 
 /** A part of the package cannot be loaded. That is no fault of the input. */
 export class InstallationError extends TrabeculaError {}
+
+/** There is no WebGPU at all, as opposed to a WebGPU without adapters. */
+export class NoWebGpuError extends TrabeculaError {
+  override name = "NoWebGpuError";
+}

@@ -5,8 +5,8 @@ import { underWay } from "./under-way.js";
 /** Bytes that can be read in pieces, so that a header costs no more than its own size. */
 export interface ByteSource {
   readonly size: number;
-  /** The range must lie within `size`. The result may share memory with the source. */
-  read(offset: number, length: number): Promise<Uint8Array>;
+  /** The range must lie within `size`. The result may share memory with the source, or be the start of `room`. */
+  read(offset: number, length: number, room?: Uint8Array): Promise<Uint8Array>;
   close(): Promise<void>;
 }
 
@@ -51,14 +51,13 @@ async function pathSource(path: string): Promise<ByteSource> {
   const file = await open(path);
   return {
     size: status.size,
-    async read(offset, length) {
-      const bytes = new Uint8Array(length);
+    async read(offset, length, bytes = new Uint8Array(length)) {
       for (let done = 0; done < length; ) {
         const { bytesRead } = await file.read(bytes, done, Math.min(length - done, LARGEST_READ), offset + done);
         if (bytesRead === 0) throw Object.assign(new Error("it shrank while it was being read"), { code: "EIO" });
         done += bytesRead;
       }
-      return bytes;
+      return bytes.subarray(0, length);
     },
     close: () => file.close(),
   };

@@ -1,7 +1,4 @@
-import { dawnSources } from "./dawn.js";
-import { type AdapterSource, NoWebGpuError } from "./gpu-adapter.js";
-
-export { type AdapterSource, NoWebGpuError };
+import { type AdapterSource, dawnSources } from "./dawn.js";
 
 const BROWSER_REQUESTS: readonly GPURequestAdapterOptions[] = [
   { powerPreference: "high-performance" },
@@ -15,9 +12,5 @@ const BROWSER_REQUESTS: readonly GPURequestAdapterOptions[] = [
  */
 export async function adapterSources(): Promise<readonly AdapterSource[]> {
   const gpu: GPU | undefined = globalThis.navigator?.gpu;
-  if (gpu) return BROWSER_REQUESTS.map((request) => () => gpu.requestAdapter(request));
-  if (!dawnSources) {
-    throw new NoWebGpuError("This browser offers no WebGPU. It needs a recent version, and HTTPS or localhost.");
-  }
-  return dawnSources();
+  return gpu ? BROWSER_REQUESTS.map((request) => () => gpu.requestAdapter(request)) : dawnSources();
 }

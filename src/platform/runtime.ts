@@ -1,20 +1,7 @@
 // What only Node has. A build for browsers takes each file of ./browser in place of its namesake here.
 
-interface NodeModules {
-  child_process: typeof import("node:child_process");
-  crypto: typeof import("node:crypto");
-  fs: typeof import("node:fs");
-  "fs/promises": typeof import("node:fs/promises");
-  "h5wasm/node": typeof import("h5wasm/node");
-  os: typeof import("node:os");
-  path: typeof import("node:path");
-  url: typeof import("node:url");
-  worker_threads: typeof import("node:worker_threads");
-}
-
-const LOADERS: { readonly [Name in keyof NodeModules]: () => Promise<unknown> } = {
+const LOADERS = {
   child_process: () => import("node:child_process"),
-  crypto: () => import("node:crypto"),
   fs: () => import("node:fs"),
   "fs/promises": () => import("node:fs/promises"),
   "h5wasm/node": () => import("h5wasm/node"),
@@ -27,8 +14,8 @@ const LOADERS: { readonly [Name in keyof NodeModules]: () => Promise<unknown> } 
 export const IS_BROWSER: boolean = false;
 
 /** Loads on first use. In a browser it rejects with what to do instead. */
-export function nodeModule<Name extends keyof NodeModules>(name: Name): Promise<NodeModules[Name]> {
-  return LOADERS[name]() as Promise<NodeModules[Name]>;
+export function nodeModule<Name extends keyof typeof LOADERS>(name: Name): ReturnType<(typeof LOADERS)[Name]> {
+  return LOADERS[name]() as ReturnType<(typeof LOADERS)[Name]>;
 }
 
 /** A file of the bundle for Node. */
@@ -40,4 +27,8 @@ export function bundledFile(name: string): URL {
 /** Whether threads can share memory. */
 export function canShareMemory(): boolean {
   return true;
+}
+
+export async function startSha256(): Promise<{ update(bytes: Uint8Array): unknown; digest(): Uint8Array }> {
+  return (await import("node:crypto")).createHash("sha256");
 }

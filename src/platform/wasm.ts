@@ -1,7 +1,6 @@
 import { InstallationError } from "./errors.js";
 import { IS_BROWSER } from "./runtime.js";
-import type { ModuleName } from "./wasm-file.js";
-import { LOADING_ADVICE, readWasmFile } from "./wasm-file.js";
+import { LOADING_ADVICE, type ModuleName, readWasmFile } from "./wasm-file.js";
 
 const compiled = new Map<ModuleName, Promise<WebAssembly.Module>>();
 

@@ -1,44 +1,19 @@
 // Windows' shells hand wildcards to the program as they were typed.
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync } from "node:fs";
+import { dirname, join, relative, sep } from "node:path";
+// tinyglobby was tried, and leaves out a link to a folder.
+import { globSync } from "glob";
 
-const IS_WINDOWS = process.platform === "win32";
-const WILDCARD = /[*?]|\[.+\]/;
-/** Splits a path after each separator, and after a drive's colon. */
-const AFTER_SEPARATOR = IS_WINDOWS ? /(?<=[/\\:])/ : /(?<=\/)/;
-
-function matcher(pattern: string): RegExp {
-  const source = pattern.replace(/\[(!?)([^\]\\]+)\]|[^\w]/gu, (token, not: string, members?: string) => {
-    if (members) return `[${not ? "^" : ""}${members.replaceAll("^", "\\^")}]`;
-    return token === "*" ? ".*" : token === "?" ? "." : token.replace(/[$()+.[\\\]^{|}]/, "\\$&");
-  });
-  return new RegExp(`^${source}$`, IS_WINDOWS ? "isu" : "su");
-}
-
-/** As in a shell, a folder that cannot be listed and a pattern that is malformed match nothing. */
-function namesMatching(folder: string, pattern: string): string[] {
-  try {
-    const wanted = matcher(pattern);
-    const isShown = (name: string): boolean => !name.startsWith(".") || pattern.startsWith(".");
-    return readdirSync(folder || ".")
-      .filter((name) => isShown(name) && wanted.test(name))
-      .sort();
-  } catch {
-    return [];
-  }
-}
+const AS_A_SHELL = { nobrace: true, noext: true, noglobstar: true, windowsPathsNoEscape: sep === "\\" };
 
 /** The paths that match `*`, `?` and `[...]`, in order. A path that exists, or that matches nothing, stays as it is. */
 export function expandWildcards(pattern: string): string[] {
-  if (!WILDCARD.test(pattern) || existsSync(pattern)) return [pattern];
-  let paths = [""];
-  for (const part of pattern.split(AFTER_SEPARATOR)) {
-    const name = part.replace(/[/\\]$/, "");
-    paths = paths.flatMap((folder) =>
-      WILDCARD.test(name) && !existsSync(folder + part)
-        ? namesMatching(folder, name).map((match) => folder + match + part.slice(name.length))
-        : folder + part,
-    );
-  }
-  const found = paths.filter((path) => existsSync(path));
-  return found.length > 0 ? found : [pattern];
+  if (!/[*?]|\[.+\]/.test(pattern) || existsSync(pattern)) return [pattern];
+  // A folder that exists is meant as it is written, even with brackets in its name.
+  let cwd = dirname(pattern);
+  while (!existsSync(cwd) && cwd !== dirname(cwd)) cwd = dirname(cwd);
+  const glob = relative(cwd, pattern) + (/[/\\]$/.test(pattern) ? "/" : "");
+  const found = globSync(glob, { ...AS_A_SHELL, cwd }).map((path) => join(cwd, path));
+  const existing = found.filter((path) => existsSync(path)).sort();
+  return existing.length > 0 ? existing : [pattern];
 }

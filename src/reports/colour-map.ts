@@ -1,6 +1,6 @@
 /* Colours, for the reports and the app alike. */
 import { interpolateViridis } from "d3-scale-chromatic";
-import type { Colour } from "../formats/png.js";
+import type { Colour } from "../formats/png/write.js";
 
 /** From CSS's `#rrggbb`. */
 export function colourOf(hex: string): Colour {

@@ -6,13 +6,14 @@ import { isDicom } from "../formats/dicom/parse.js";
 import { withSource } from "../formats/files.js";
 import { imageFormatOf, readImageHeader } from "../formats/image.js";
 import { readMetaHeader } from "../formats/metaimage/header.js";
-import { isGzip } from "../formats/raster/blocks.js";
-import { textAt, voxelCount } from "../formats/raster/reader.js";
-import { sampleBytes } from "../formats/raster/samples.js";
+import { voxelCount } from "../formats/raster/reader.js";
+import { textAt } from "../formats/shared/bytes.js";
+import { isGzip } from "../formats/shared/deflate.js";
+import { sampleBytes } from "../formats/shared/samples.js";
 import { readDirectories } from "../formats/tiff/directory.js";
 import { blocksOf, pageOf } from "../formats/tiff/page.js";
 import { readOutline, type XmlElement } from "../formats/vtk/outline.js";
-import { isValueType, VALUE_TYPES } from "../formats/vtk/value-types.js";
+import { typeNamed } from "../formats/vtk/write-xml.js";
 import type { AnalyzeOptionValues } from "../jobs/analyze/options.js";
 import { TrabeculaError } from "../model/errors.js";
 import type { ByteSource } from "../platform/files.js";
@@ -56,15 +57,14 @@ async function unpackedFileBytes(file: Uint8Array, most: number): Promise<number
 }
 
 function widestValue({ name, attributes, children }: XmlElement): number {
-  const type = attributes.get("type");
-  const own = name === "DataArray" && isValueType(type) ? VALUE_TYPES[type].BYTES_PER_ELEMENT : 1;
+  const type = typeNamed(attributes.get("type"));
+  const own = name === "DataArray" && type ? sampleBytes(type) : 1;
   return children.reduce((widest, child) => Math.max(widest, widestValue(child)), own);
 }
 
 /** For formats that compress values wider than a byte. The others hold theirs plainly, or have a byte a voxel. */
 const STATED_BYTES: Readonly<Record<string, (source: ByteSource, voxels: number) => Promise<number>>> = {
-  MetaImage: async (source, voxels) =>
-    voxels * sampleBytes((await readMetaHeader(source, { spacing: [1, 1, 1] })).type),
+  MetaImage: async (source, voxels) => voxels * sampleBytes((await readMetaHeader(source)).type),
   DICOM: async (source, voxels) => voxels * sampleBytes((await readDicomFile(source)).image?.layout.type ?? "uint8"),
   VTI: async (source, voxels) => voxels * widestValue(await readOutline(source)),
   // Tiles can be larger than their page.

@@ -9,7 +9,7 @@ import {
 } from "../../src/build/materials/tables.js";
 import { standardTest } from "../../src/build/tests/standard-tests.js";
 import { deriveFields } from "../../src/engine/solve.js";
-import { readMaterialDefinitions } from "../../src/formats/material-definitions.js";
+import { readMaterialDefinitions } from "../../src/formats/settings/material-definitions.js";
 import { meshImage } from "../../src/image/mesh.js";
 import { checkMaterial, stiffnessOf } from "../../src/model/elasticity.js";
 import { materialItem, unpackMatrix } from "../../src/model/material.js";

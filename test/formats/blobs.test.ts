@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { MemoryFile } from "../../src/formats/shared/memory-file.js";
 import { analyze, generateModel, imageBlob, modelBlob, readModel, writeImage, writeModel } from "../../src/index.js";
-import { MemoryFile } from "../../src/platform/memory-file.js";
 import { scratchFolder } from "../support/command.js";
 import { imageOf } from "../support/shapes.js";
 

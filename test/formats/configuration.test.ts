@@ -27,6 +27,11 @@ test.each([
   expect(await read(content)).toEqual({ input_file: "C:\\scans\\Ré#1.aim", test: "bending", central_axis: [1, -2] });
 });
 
+test("Windows' code page has signs that Latin-1 lacks", async () => {
+  const file = Buffer.from("input_file = J\xf8rgen\x92s \x96 82 \xb5m.aim", "latin1");
+  expect(await read(file)).toEqual({ input_file: "Jørgen’s – 82 µm.aim" });
+});
+
 test("the command line wins, also where it states the load another way", async () => {
   const given = { test: "axial", displacement: 0.1 };
   expect(await read("test = confined\nnormal_strain = -0.02\nquiet\n", given)).toEqual({ ...given, quiet: true });

@@ -52,6 +52,16 @@ test("a blank image is read however well it compresses, even beyond what any fil
   expect(allRim.data.length).toBe(32e6);
 });
 
+test("an image that no typed array can hold is refused for its memory", async () => {
+  const [width, height] = [2 ** 20, 2 ** 20];
+  const header = metaHeader([width, height, 16], "ElementDataFile = LOCAL");
+  const size = header.length + 2 * width * height * 16;
+  // It claims the size of its voxels, and holds only its header.
+  const vast = Object.defineProperty(new Blob([header]), "size", { value: size });
+  const message = expect.stringContaining("1048576 x 16 voxels does not fit");
+  await expect(readImage(vast)).rejects.toMatchObject({ name: "OutOfMemoryError", message });
+});
+
 describe("a header that names another file", async () => {
   const voxels = saved("voxels1.img", bytesOf(small.data));
   const pair = (await bytesAs("a.nii")).subarray(0, 348).fill(0, 108, 112).fill("i", 345, 346);

@@ -2,15 +2,15 @@ import { inflateSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { readImage } from "../../src/formats/image.js";
-import { encodePng } from "../../src/formats/png.js";
+import { encodePng } from "../../src/formats/png/write.js";
 import { writeElementSetVtp, writeNodeSetVtp } from "../../src/formats/vtk/vtp.js";
 import { writeVtu } from "../../src/formats/vtk/vtu.js";
 import { meshImage } from "../../src/image/mesh.js";
 import { nodeCoordinates } from "../../src/model/cells.js";
-import { collectBytes } from "../../src/platform/output.js";
 import { byteMutations, fuzzSettings, truncations, unlessRefused, wordMutations } from "../support/fuzz.js";
 import { dicom, ENCODINGS, images, unevenImage } from "../support/image-encodings.js";
 import { parseVtk } from "../support/vtk.js";
+import { collectBytes } from "../support/written-bytes.js";
 
 const IDENTITY = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 

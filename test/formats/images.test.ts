@@ -3,8 +3,9 @@ import { join } from "node:path";
 import { deflateSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { encodeAim } from "../../src/formats/aim/write.js";
-import { imageFormatOf, MissingSpacingError, readImage, readImageHeader } from "../../src/formats/image.js";
+import { imageFormatOf, readImage, readImageHeader } from "../../src/formats/image.js";
 import { writeImage } from "../../src/formats/image-output.js";
+import { MissingSpacingError } from "../../src/formats/raster/geometry.js";
 import { scratchFolder } from "../support/command.js";
 import { bytesOf, strayErrors } from "../support/image-files.js";
 import { runPython, testWith } from "../support/programs.js";
@@ -152,6 +153,7 @@ describe("MetaImage", () => {
     [[header("LOCAL", { DimSize: "2000 2000 2000" }), shorts], /truncated/],
     [[header("data.zraw", { DimSize: "2000 2000 2000", CompressedData: "True" })], /data\.zraw: .*truncated/],
     [[header("data.zraw", { DimSize: "2 3 6", CompressedData: "True" })], /holds 60 bytes of 72/],
+    [[header("LOCAL", { BinaryData: "False" }), ell.data.join(" ").replace("127", "1\x007")], /is not a number/],
     [[header("LOCAL", { ElementNumberOfChannels: 3 })], /3 channels/],
     [[header("LOCAL", { ElementSpacing: "0,5 0,25 0,375" })], /ElementSpacing must be 3 numbers/],
     [[header("LOCAL", { TransformMatrix: "1 0 0 0.5 1 0 0 0 1" })], /not at right angles/],

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { readText } from "../../src/formats/files.js";
-import { parseManifest } from "../../src/formats/manifest.js";
+import { parseManifest } from "../../src/formats/settings/manifest.js";
 import { SCAN_OPTIONS } from "../../src/jobs/batch/options.js";
 import { csvText } from "../../src/reports/csv.js";
 

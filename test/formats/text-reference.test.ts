@@ -41,7 +41,7 @@ describe.each(["material_two_isotropic", "material_orthotropic", "load_face"])("
 
 referenceTest("a Faim 5 input and output give the model that Faim made of them", async () => {
   const path = (extension) => referencePath("reports", `faim5_tiny.${extension}`);
-  const input = await withSource(path("inp"), readFaim5Input);
+  const input = await withSource(path("inp"), (source) => readFaim5Input(source, () => {}));
   const model = await withSource(path("dat"), (source) => readFaim5Output(source, input));
   const expected = await readModel(path("n88model"));
   expect(mechanicsOf(model, 6)).toEqual(mechanicsOf(expected, 6));

@@ -3,18 +3,18 @@ import { join } from "node:path";
 import { deflateSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { withSource } from "../../src/formats/files.js";
-import { expandLz4 } from "../../src/formats/vtk/compression.js";
-import { isVti, readVti, readVtiHeader, writeVti } from "../../src/formats/vtk/vti.js";
+import { readImage, readImageHeader } from "../../src/formats/image.js";
+import { expandLz4 } from "../../src/formats/vtk/lz4.js";
+import { isVti, openVti, writeVti } from "../../src/formats/vtk/vti.js";
 import { TrabeculaError } from "../../src/model/errors.js";
-import { collectBytes } from "../../src/platform/output.js";
 import { scratchFolder } from "../support/command.js";
 import { testWith } from "../support/programs.js";
 import { referencePath, referenceTest } from "../support/reference-data.js";
 import { askVtk, DESCRIBE } from "../support/vtk.js";
+import { collectBytes } from "../support/written-bytes.js";
 
 const folder = scratchFolder();
 const vtkTest = testWith("pvpython");
-const read = (input, options) => withSource(input, (source) => readVti(source, options));
 const encode = (image, options) => collectBytes((sink) => writeVti(sink, image, options));
 const bytesOf = (text) => Buffer.from(text, "latin1");
 
@@ -68,12 +68,12 @@ const ENCODINGS = ["inline", "raw", "base64"].flatMap((place) =>
 
 describe("reading", () => {
   test.each(ENCODINGS)("$place, zlib $zlib, $header, $order", async (encoding) => {
-    expect((await read(binary(encoding))).data).toEqual(IMAGE.data);
+    expect((await readImage(binary(encoding))).data).toEqual(IMAGE.data);
   });
 
   test("an extent shifts the corner, and values on points lie at the voxels' centres", async () => {
     const grid = 'Origin="1 2 3" Spacing="0.5 0.25 2"';
-    const on = (tag, extent) => withSource(vti(piece(ascii(VALUES), extent, tag), { extent, grid }), readVtiHeader);
+    const on = (tag, extent) => readImageHeader(vti(piece(ascii(VALUES), extent, tag), { extent, grid }));
     const shared = { dims: [2, 3, 4], spacing: [0.5, 0.25, 2] };
     expect(await on("CellData", "2 4 -4 -1 0 4")).toEqual({ ...shared, origin: [2, 1, 3], valuesOn: "cells" });
     expect(await on("PointData", "2 3 -4 -2 0 3")).toEqual({ ...shared, origin: [1.75, 0.875, 2], valuesOn: "points" });
@@ -81,9 +81,9 @@ describe("reading", () => {
 
   test("pieces are joined, in any order, and must leave no gap", async () => {
     const half = (x) => piece(ascii(VALUES.filter((_, voxel) => voxel % 2 === x)), `${x} ${x + 1} 0 3 0 4`);
-    expect((await read(vti(half(1) + half(0)))).data).toEqual(IMAGE.data);
-    await expect(read(vti(half(1) + half(1)))).rejects.toThrow("do not cover");
-    await expect(read(vti(half(1)))).rejects.toThrow("do not cover");
+    expect((await readImage(vti(half(1) + half(0)))).data).toEqual(IMAGE.data);
+    await expect(readImage(vti(half(1) + half(1)))).rejects.toThrow("do not cover");
+    await expect(readImage(vti(half(1)))).rejects.toThrow("do not cover");
   });
 
   test("the active scalars of cells win, with a warning", async () => {
@@ -91,7 +91,7 @@ describe("reading", () => {
     const cells = `<CellData Scalars="a&amp;b">${other}${ascii(VALUES, "type='Int16' Name='a&#38;b'")}</CellData>`;
     const warnings = [];
     const file = vti(`<Piece Extent="0 2 0 3 0 4"><PointData Scalars="v">${other}</PointData>${cells}</Piece>`);
-    expect((await read(file, { onWarning: (text) => warnings.push(text) })).data).toEqual(IMAGE.data);
+    expect((await readImage(file, { onWarning: (text) => warnings.push(text) })).data).toEqual(IMAGE.data);
     expect(warnings).toEqual(['The image has 3 arrays. "a&b", on its cells, was read.']);
   });
 
@@ -101,7 +101,7 @@ describe("reading", () => {
     const file = Buffer.from(`\uFEFF${body.replace("\n", "\r\n<!-- made by hand -->")}`);
     expect(isVti(file.subarray(0, 512))).toBe(true);
     expect(isVti(bytesOf('<?xml version="1.0"?><VTKFile type="PolyData">'))).toBe(false);
-    expect((await read(file)).data).toEqual(Int32Array.from(VALUES));
+    expect((await readImage(file)).data).toEqual(Int32Array.from(VALUES));
   });
 
   test("text longer than the read buffers", async () => {
@@ -110,7 +110,7 @@ describe("reading", () => {
     const encoded = Buffer.concat([Uint32Array.of(800_000), values].map(({ buffer }) => Buffer.from(buffer)));
     const inline = `<DataArray type="Float32" format="binary">${encoded.toString("base64")}</DataArray>`;
     for (const array of [ascii(values, 'type="Float32"'), inline]) {
-      expect((await read(vti(piece(array, extent), { extent }))).data.join()).toBe(values.join());
+      expect((await readImage(vti(piece(array, extent), { extent }))).data.join()).toBe(values.join());
     }
   });
 
@@ -127,7 +127,7 @@ describe("reading", () => {
     const entries = Object.entries(json("index.json")).filter(([name, { image }]) => image && name.endsWith(".vti"));
     expect(entries).toHaveLength(15);
     for (const [name, { image }] of entries) {
-      const { dims, spacing, origin, data } = await read(referencePath("generated", name));
+      const { dims, spacing, origin, data } = await readImage(referencePath("generated", name));
       expect([dims, spacing, origin, [...data]], name).toEqual([
         voxels.dimensions,
         voxels.spacing,
@@ -183,7 +183,7 @@ for choice in itertools.product(range(4), range(3), (32, 64), range(2), (1, 3)):
     // The filter that cuts the image into pieces drops its direction.
     const unturned = { ...expected, origin: [1.25, 1.375, 2], direction: undefined };
     for (const name of names) {
-      expect(await read(join(folder, name)), name).toEqual(name.endsWith("_1.vti") ? expected : unturned);
+      expect(await readImage(join(folder, name)), name).toEqual(name.endsWith("_1.vti") ? expected : unturned);
     }
   });
 });
@@ -198,7 +198,9 @@ describe("refusing", () => {
       const file = binary(encoding);
       const end = file.lastIndexOf(encoding.place === "inline" ? "</VTKFile" : "</AppendedData") - 2;
       for (let length = 1; length < end; length++) {
-        await expect(read(file.subarray(0, length)), `${length} bytes`).rejects.toThrow("truncated");
+        // By the format's own reader, since the first few bytes do not tell the format.
+        const voxels = withSource(file.subarray(0, length), async (source) => (await openVti(source, {})).voxels());
+        await expect(voxels, `${length} bytes`).rejects.toThrow("truncated");
       }
     },
   );
@@ -235,7 +237,7 @@ describe("refusing", () => {
       "Save it with ZLib or LZ4",
     ],
   ])("%s", async (_, file, message) => {
-    const error = await read(file).catch((thrown) => thrown);
+    const error = await readImage(file).catch((thrown) => thrown);
     expect(error).toBeInstanceOf(TrabeculaError);
     expect(error.message).toContain(message);
   });
@@ -243,7 +245,7 @@ describe("refusing", () => {
   test("a block whose checksum is wrong", async () => {
     const file = binary({ ...plain, zlib: true });
     file[file.lastIndexOf("</AppendedData") - 1] ^= 1;
-    await expect(read(file)).rejects.toThrow("block 3 of 3");
+    await expect(readImage(file)).rejects.toThrow("block 3 of 3");
   });
 });
 
@@ -256,13 +258,13 @@ describe("writing", () => {
       ["points", false],
     ]) {
       const image = { ...IMAGE, data: Type.from(VALUES), valuesOn, direction: TURN };
-      expect(await read(await encode(image, { compress }))).toEqual(image);
+      expect(await readImage(await encode(image, { compress }))).toEqual(image);
     }
   });
 
   test.each([128, 130])("an image of several blocks, %i voxels long", async (length) => {
     const data = new Int16Array(128 * 64 * length).map((_, voxel) => voxel >> 6);
-    const back = await read(await encode({ ...IMAGE, dims: [128, 64, length], data }));
+    const back = await readImage(await encode({ ...IMAGE, dims: [128, 64, length], data }));
     expect(Buffer.from(back.data.buffer).equals(Buffer.from(data.buffer))).toBe(true);
   });
 

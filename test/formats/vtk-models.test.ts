@@ -7,12 +7,12 @@ import { writeVtu } from "../../src/formats/vtk/vtu.js";
 import { meshImage } from "../../src/image/mesh.js";
 import { elementCorners, nodeCoordinates } from "../../src/model/cells.js";
 import { meshFromCells } from "../../src/model/voxel-grid.js";
-import { collectBytes } from "../../src/platform/output.js";
 import { scratchFolder } from "../support/command.js";
 import { testWith } from "../support/programs.js";
 import { referencePath, referenceTest } from "../support/reference-data.js";
 import { imageOf } from "../support/shapes.js";
 import { askVtk, DESCRIBE, parseVtk } from "../support/vtk.js";
+import { collectBytes } from "../support/written-bytes.js";
 
 const folder = scratchFolder();
 const ODD_NAME = `a<b & "c" 'µ'`;

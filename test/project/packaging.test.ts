@@ -11,7 +11,7 @@ test("the notices hold the licence files of what is bundled, and of no tool", ()
   checkRustNotices();
   const notices = textOf("dist/NOTICES.txt");
   expect(textOf("dist/app/NOTICES.txt")).toBe(notices);
-  for (const name of ["three", "h5wasm", "fflate", "@noble/hashes", "d3-color"]) {
+  for (const name of ["three", "h5wasm", "fflate", "fast-png", "@noble/hashes", "d3-color"]) {
     const [text] = licenceTexts(fromRoot("node_modules", name));
     expect(notices.includes(text.replaceAll("\r\n", "\n").trim()), name).toBe(true);
   }

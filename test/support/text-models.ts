@@ -1,7 +1,7 @@
 import { withSource } from "../../src/formats/files.js";
 import { elementCorners, nodeCoordinates } from "../../src/model/cells.js";
 import { entryFinder, materialItem } from "../../src/model/material.js";
-import { collectBytes } from "../../src/platform/output.js";
+import { collectBytes } from "./written-bytes.js";
 
 export const ORTHOTROPIC = {
   type: "LinearOrthotropic",
@@ -24,7 +24,7 @@ export const ANISOTROPIC = {
 /** The text that a writer makes of a model, and its warnings. */
 export async function written(write, model) {
   const warnings = [];
-  const bytes = await collectBytes((sink) => write(sink, model, { onWarning: (warning) => warnings.push(warning) }));
+  const bytes = await collectBytes((sink) => write(sink, model, (warning) => warnings.push(warning)));
   return { text: new TextDecoder().decode(bytes), warnings };
 }
 
@@ -32,7 +32,7 @@ export async function written(write, model) {
 export async function parsed(read, content) {
   const warnings = [];
   const bytes = typeof content === "string" ? new TextEncoder().encode(content) : content;
-  const model = await withSource(bytes, (source) => read(source, { onWarning: (warning) => warnings.push(warning) }));
+  const model = await withSource(bytes, (source) => read(source, (warning) => warnings.push(warning)));
   return { ...model, warnings };
 }
 

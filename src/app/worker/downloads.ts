@@ -1,5 +1,6 @@
 /* The files that a result can be saved as. */
 import { modelBlob } from "../../formats/model-output.js";
+import { collectBlob } from "../../formats/shared/memory-file.js";
 import { ANALYZE_OPTIONS } from "../../jobs/analyze/options.js";
 import { REPORT_FILE, RESULT_FILE } from "../../jobs/analyze/output.js";
 import type { AnalyzeControls, PreparedAnalysis } from "../../jobs/analyze/prepare.js";

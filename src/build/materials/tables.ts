@@ -1,5 +1,5 @@
 import { namingFile } from "../../formats/files.js";
-import { readMaterialDefinitions } from "../../formats/material-definitions.js";
+import { readMaterialDefinitions } from "../../formats/settings/material-definitions.js";
 import { checkMaterial } from "../../model/elasticity.js";
 import { TrabeculaError, UsageError } from "../../model/errors.js";
 import {

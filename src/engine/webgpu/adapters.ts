@@ -1,5 +1,6 @@
 import { TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
-import { adapterSources, NoWebGpuError } from "../../platform/gpu.js";
+import { NoWebGpuError } from "../../platform/errors.js";
+import { adapterSources } from "../../platform/gpu.js";
 import { ENGINE_NAMES } from "../options.js";
 
 export type EngineName = (typeof ENGINE_NAMES)[number];

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { readModelTree } from "../../formats/model.js";
-import { textOf } from "../../formats/n88model/tree.js";
+import { textOf } from "../../formats/netcdf/tree.js";
 import { versionedPaths } from "../../platform/files.js";
 import { printWarning } from "../../platform/terminal.js";
 

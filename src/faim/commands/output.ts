@@ -5,7 +5,7 @@ import { checkWritable, saveStream } from "../../formats/save.js";
 import { saveReport, setReportAside } from "../../jobs/report-files.js";
 import { UsageError } from "../../model/errors.js";
 import { NoResultError } from "../../model/solution.js";
-import { isSameFile } from "../../platform/same-file.js";
+import { isSameFile } from "../../platform/folders.js";
 import { printProgress } from "../../platform/terminal.js";
 
 /** A whole text, or pieces that are made only as they are written. Bytes may be reused for the next piece. */

@@ -1,7 +1,7 @@
 import { modelOutputFormatOf, writeModel } from "../../formats/model-output.js";
 import { analysisFileOf, setReportAside } from "../../jobs/report-files.js";
 import { UsageError } from "../../model/errors.js";
-import { isSameFile } from "../../platform/same-file.js";
+import { isSameFile } from "../../platform/folders.js";
 import { openToEdit, storeModel } from "../model-file.js";
 import { progressLog } from "../text/progress-log.js";
 import { type GenerateOptions, generateLogged } from "./generate.js";

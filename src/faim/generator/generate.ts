@@ -24,7 +24,7 @@ import { AXES, type Vec3 } from "../../model/vector.js";
 import { VERSION } from "../../model/version.js";
 import { type OptionValues, pickOptions, resolveOptions, type Settings } from "../../options/table.js";
 import { nameOf } from "../../platform/files.js";
-import { isSameFile } from "../../platform/same-file.js";
+import { isSameFile } from "../../platform/folders.js";
 import { formatConfiguration } from "../text/configuration.js";
 import { banner, type ProgressLog, progressLog } from "../text/progress-log.js";
 import { renewMaterials } from "./renew-materials.js";

@@ -1,4 +1,4 @@
-import { valueText } from "../../formats/configuration.js";
+import { valueText } from "../../formats/settings/configuration.js";
 import { optionText } from "../../options/table.js";
 
 const [FILE_COLUMNS, SETTING_COLUMNS] = [12, 29];

@@ -5,7 +5,7 @@ import { checkOutput, fieldsFor, modelForVtu, protectInput } from "../../jobs/co
 import { replaceModel } from "../../jobs/report-files.js";
 import { TrabeculaError, UsageError, type Warn, warnOnConsole } from "../../model/errors.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
-import { isSameFile } from "../../platform/same-file.js";
+import { isSameFile } from "../../platform/folders.js";
 import { openToEdit, readToEdit, storeModel } from "../model-file.js";
 import { COPY_MODEL_OPTIONS } from "./options.js";
 

@@ -1,5 +1,5 @@
 import { readModel } from "../../formats/model.js";
-import { unusedName } from "../../formats/n88model/tree.js";
+import { unusedName } from "../../formats/netcdf/tree.js";
 import { saveTogether } from "../../formats/save.js";
 import { writeConstraintVtp, writeElementSetVtp, writeNodeSetVtp } from "../../formats/vtk/vtp.js";
 import { beside, withoutFolder } from "../../jobs/file-names.js";

@@ -1,5 +1,5 @@
 // A model's geometry and fields as tab-separated text, a line for each node or element in its file's own order.
-import { groupAt } from "../../formats/n88model/tree.js";
+import { groupAt } from "../../formats/netcdf/tree.js";
 import { Printer } from "../../formats/text/printer.js";
 import { blocksOf, elementCorners, nodeCoordinates, toFileOrder } from "../../model/cells.js";
 import { TrabeculaError } from "../../model/errors.js";

@@ -1,5 +1,5 @@
 // What an n88model file holds, without its arrays: as n88modelinfo's text, and as plain data.
-import { groupAt, groupsAt, textOf } from "../../formats/n88model/tree.js";
+import { groupAt, groupsAt, textOf } from "../../formats/netcdf/tree.js";
 import type { NetcdfAttribute, NetcdfGroup } from "../../model/stored.js";
 import { realArrayText, wholeArrayText } from "../text/python-arrays.js";
 import { float32Text, float64Text } from "../text/python-numbers.js";

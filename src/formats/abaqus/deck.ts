@@ -1,9 +1,9 @@
 import type { Constraint } from "../../model/model.js";
 import { List } from "../text/lists.js";
-import { errorAt } from "../text/scanner.js";
+import { errorAt, type Line } from "../text/scanner.js";
 import { type Keyword, keyOf } from "./keyword.js";
 import type { Card, MaterialCards } from "./read-materials.js";
-import { Sets } from "./sets.js";
+import { type LabelSet, Sets } from "./sets.js";
 
 const FREE_MEMBERS = 2 ** 20;
 const MEMBERS_A_BYTE = 16;
@@ -65,9 +65,23 @@ export class Deck {
   }
 
   /** What follows "instance." in a reference, or undefined if it does not begin so. */
-  withinInstance(reference: string): string | undefined {
+  private withinInstance(reference: string): string | undefined {
     const instance = this.singles.get("INSTANCE")?.get("NAME");
     const prefix = `${keyOf(instance ?? "")}.`;
     return instance && keyOf(reference).startsWith(prefix) ? keyOf(reference).slice(prefix.length) : undefined;
+  }
+
+  /** The line's next field: a label, perhaps within the instance, or else the name of a set. */
+  labelOrName(line: Line, what: string): number | string {
+    const label = line.tryReal();
+    if (!Number.isNaN(label)) return line.checked(label, what);
+    const name = line.name();
+    const local = this.withinInstance(name) ?? "";
+    return /^\d+$/.test(local) ? line.checked(Number(local), what) : name;
+  }
+
+  findSet(sets: Sets, name: string, isInPart: boolean, line: number): LabelSet {
+    const local = this.withinInstance(name);
+    return sets.find(local ?? name, isInPart || !!local, line);
   }
 }

@@ -1,5 +1,6 @@
 import type { TrabeculaError } from "../../model/errors.js";
-import { errorAt, type Line, quoted } from "../text/scanner.js";
+import { quoted } from "../shared/damage.js";
+import { errorAt, type Line } from "../text/scanner.js";
 
 /** Abaqus ignores case and blanks. */
 export function keyOf(text: string): string {

@@ -1,5 +1,6 @@
+import { quoted } from "../shared/damage.js";
 import { List } from "../text/lists.js";
-import { type Line, quoted } from "../text/scanner.js";
+import type { Line } from "../text/scanner.js";
 import type { Deck, LoadBlock } from "./deck.js";
 import { type DataReader, type Keyword, keyOf } from "./keyword.js";
 
@@ -29,11 +30,8 @@ function openBlock(deck: Deck, keyword: Keyword, type: LoadBlock["type"]): LoadB
 }
 
 function readTarget(deck: Deck, block: LoadBlock, line: Line): number {
-  const label = line.tryReal();
-  if (!Number.isNaN(label)) return line.checked(label, "a node number");
-  const name = line.name();
-  const local = deck.withinInstance(name) ?? "";
-  return /^\d+$/.test(local) ? line.checked(Number(local), "a node number") : -block.setNames.push(name);
+  const target = deck.labelOrName(line, "a node number");
+  return typeof target === "number" ? target : -block.setNames.push(target);
 }
 
 function addEntry({ entries }: LoadBlock, line: Line, target: number, axis: number, value: number): void {

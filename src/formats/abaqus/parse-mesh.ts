@@ -69,16 +69,10 @@ export function parseSet(deck: Deck, keyword: Keyword): DataReader {
   return (line) => {
     while (!line.isDone) {
       if (line.skipEmpty()) continue;
-      const label = line.tryReal();
-      if (!Number.isNaN(label)) {
-        set.items.push(line.checked(label, what));
-        continue;
-      }
-      const name = line.name();
-      const local = deck.withinInstance(name);
-      if (local && /^\d+$/.test(local)) set.items.push(line.checked(Number(local), what));
+      const member = deck.labelOrName(line, what);
+      if (typeof member === "number") set.items.push(member);
       else {
-        const other = sets.find(local ?? name, deck.isInPart || !!local || keyword.has("INSTANCE"), line.number);
+        const other = deck.findSet(sets, member, deck.isInPart || keyword.has("INSTANCE"), line.number);
         if (other === set) continue;
         deck.countMembers(other.items.length, line.number);
         for (const item of other.items.values()) set.items.push(item);

@@ -1,6 +1,7 @@
 // Sorts a file's lines by keyword. A keyword that is not known to leave the answer alone is an error.
 import type { ByteSource } from "../../platform/files.js";
-import { Line, quoted, scanLines } from "../text/scanner.js";
+import { quoted } from "../shared/damage.js";
+import { Line, scanLines } from "../text/scanner.js";
 import { Deck } from "./deck.js";
 import { type DataReader, Keyword, keyOf, realsOf } from "./keyword.js";
 import { parseBoundary, parseLoad } from "./parse-loads.js";
@@ -123,7 +124,7 @@ function parseKeyword(deck: Deck, keyword: Keyword): DataReader {
 }
 
 export async function parseDeck(source: ByteSource): Promise<Deck> {
-  const [deck, line] = [new Deck(source.size), new Line()];
+  const [deck, line] = [new Deck(source.size), new Line(source)];
   let keyword: Keyword | undefined;
   let isContinued = false;
   // Set when the keyword's own lines are over.
@@ -144,7 +145,7 @@ export async function parseDeck(source: ByteSource): Promise<Deck> {
       throw line.error(`element ${deck.elementLabels.values().at(-1)} stops short of its eight nodes.`);
     }
   };
-  await scanLines(source, line, () => {
+  await scanLines(line, () => {
     if (!line.startsWith("*")) {
       if (readData || !isContinued || !PARAMETERS.test(line.rest())) return dataReader()(line);
       keyword?.readParameters(line);

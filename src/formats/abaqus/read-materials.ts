@@ -1,7 +1,8 @@
 import { checkMaterial, inverseOfNormalBlock } from "../../model/elasticity.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { type Material, type OrthotropicMaterial, unpackMatrix } from "../../model/material.js";
-import { errorAt, quoted } from "../text/scanner.js";
+import { quoted } from "../shared/damage.js";
+import { errorAt } from "../text/scanner.js";
 import { ANISOTROPIC_ORDER, DEGREE } from "./conventions.js";
 import { type Keyword, keyOf } from "./keyword.js";
 

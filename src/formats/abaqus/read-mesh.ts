@@ -53,12 +53,10 @@ export function meshOf(deck: Deck, nodes: Labels, elements: Labels, materialIds:
   } catch (error) {
     if (!(error instanceof TrabeculaError)) throw error;
     // The message counts from 1, where the user knows the labels.
+    const labelOf = (kind: string, index: number): string =>
+      String(kind === "node" ? nodes.sorted[nodeOf.indexOf(index)] : elements.sorted[index]);
     error.message = error.message.replace(/\b(node|element)s? \d+( and \d+)?/g, (phrase, kind) =>
-      phrase.replace(/\d+/g, (number) =>
-        String(
-          kind === "node" ? nodes.sorted[nodeOf.indexOf(Number(number) - 1)] : elements.sorted[Number(number) - 1],
-        ),
-      ),
+      phrase.replace(/\d+/g, (number) => labelOf(kind, Number(number) - 1)),
     );
     throw error;
   }

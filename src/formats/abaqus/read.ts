@@ -1,13 +1,13 @@
 import { fromFileNumbers } from "../../model/cells.js";
-import { TrabeculaError } from "../../model/errors.js";
+import { TrabeculaError, type Warn } from "../../model/errors.js";
 import { appendHistory } from "../../model/history.js";
 import type { Material } from "../../model/material.js";
 import type { Constraint, Model } from "../../model/model.js";
 import { VERSION } from "../../model/version.js";
 import type { ByteSource } from "../../platform/files.js";
-import type { TextOptions } from "../text/export.js";
+import { quoted } from "../shared/damage.js";
 import { ConstraintList } from "../text/lists.js";
-import { errorAt, quoted, startText } from "../text/scanner.js";
+import { errorAt, startText } from "../text/scanner.js";
 import { Names } from "./conventions.js";
 import type { Deck } from "./deck.js";
 import { keyOf } from "./keyword.js";
@@ -46,8 +46,7 @@ function assignSections(
         );
       }
     }
-    const local = deck.withinInstance(setName);
-    const set = deck.elementSets.find(local ?? setName, isInPart || !!local, keyword.line);
+    const set = deck.findSet(deck.elementSets, setName, isInPart, keyword.line);
     // An exporter made this set for the section alone.
     if (set.name.replace(/_ele(_\d+)?$/, "") === name && set.name !== name) set.isKept = false;
     for (const element of membersOf(set)) {
@@ -70,8 +69,7 @@ function constraintsOf(deck: Deck, nodes: Labels, membersOf: Members, nodeOf: In
     const [entries, found] = [list.values(), new ConstraintList(type)];
     for (let at = 0; at < entries.length; at += 4) {
       const [line, target, axis, value] = [entries[at], entries[at + 1], entries[at + 2], entries[at + 3]];
-      const local = target < 0 ? deck.withinInstance(setNames[-target - 1]) : undefined;
-      const set = target < 0 && deck.nodeSets.find(local ?? setNames[-target - 1], !!local, line);
+      const set = target < 0 && deck.findSet(deck.nodeSets, setNames[-target - 1], false, line);
       const ranks = set ? membersOf(set) : [nodes.rankOf(target)];
       if (ranks[0] < 0) throw errorAt(line, `node ${target} is not defined.`);
       let applied = 0;
@@ -105,8 +103,7 @@ function keptSets(sets: Sets, membersOf: Members): Map<string, Uint32Array> {
 }
 
 /** Reads one static step on a voxel mesh of C3D8 elements. What would change the answer and cannot be held is an error. */
-export async function readAbaqus(source: ByteSource, { onWarning }: TextOptions = {}): Promise<Model> {
-  const warn = (warning: string): void => onWarning?.(warning);
+export async function readAbaqus(source: ByteSource, warn: Warn): Promise<Model> {
   const deck = await parseDeck(source);
   const nodes = new Labels("node", deck.nodeLabels.values());
   const elements = new Labels("element", deck.elementLabels.values());

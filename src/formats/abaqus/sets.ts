@@ -1,7 +1,8 @@
 // Labels are the numbers that a file gives its nodes and elements: any positive ones, in any order.
 import { TrabeculaError } from "../../model/errors.js";
+import { quoted } from "../shared/damage.js";
 import { List } from "../text/lists.js";
-import { errorAt, quoted } from "../text/scanner.js";
+import { errorAt } from "../text/scanner.js";
 import { keyOf } from "./keyword.js";
 
 export type Kind = "node" | "element";

@@ -79,25 +79,18 @@ export function sectionsOf({ mesh, materials }: Model): Sections {
 
   // By rank, as IDs may be few and huge.
   const ranked = new Labels("element", ids);
-  const sectionByRank = new Uint32Array(ids.length);
-  for (const id of singleIds) sectionByRank[ranked.rankOf(id)] = singles.get(definitionOf(id)) as number;
-  for (let item = 0; item < itemIds.length; item++) sectionByRank[ranked.rankOf(itemIds[item])] = named.length + item;
-  const sectionOf = new Uint32Array(toFileOrder(mesh.stored?.elements, mesh.materialIds, 1)).map(
-    (id) => sectionByRank[ranked.rankOf(id)],
-  );
+  let nextItem = named.length;
+  const sectionByRank = ids.map((id) => singles.get(definitionOf(id)) ?? nextItem++);
+  const fileIds = new Uint32Array(toFileOrder(mesh.stored?.elements, mesh.materialIds, 1));
+  const sectionOf = fileIds.map((id) => sectionByRank[ranked.rankOf(id)]);
   return { count, types, material, elements: groupElements(sectionOf, count) };
 }
 
 export function printMaterial(out: Printer, material: Material): void {
   const card = (keyword: string, values: readonly number[]): void => {
+    const texts = values.map(formatReal);
     out.line(keyword);
-    for (let at = 0; at < values.length; at += 8)
-      out.line(
-        values
-          .slice(at, at + 8)
-          .map(formatReal)
-          .join(", "),
-      );
+    for (let at = 0; at < texts.length; at += 8) out.line(texts.slice(at, at + 8).join(", "));
   };
   out.line(`*MATERIAL, NAME=${material.name}`);
   if (material.type === "LinearOrthotropic" || material.type === "LinearAnisotropic") {

@@ -1,7 +1,8 @@
 import { toFileNumbers } from "../../model/cells.js";
+import type { Warn } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
 import type { ByteSink } from "../../platform/output.js";
-import { distinctConstraints, type TextOptions, warnOfLosses } from "../text/export.js";
+import { distinctConstraints, warnOfLosses } from "../text/export.js";
 import { formatReal, Printer, printElements, printNodes } from "../text/printer.js";
 import { CORNER_ORDER, legalName, Names } from "./conventions.js";
 import { printMaterial, type Sections, sectionsOf } from "./write-materials.js";
@@ -23,7 +24,7 @@ function printSet(out: Printer, kind: "NSET" | "ELSET", name: string, members: U
 }
 
 /** Returns the names that the element sets took. */
-async function printSets(out: Printer, model: Model, { onWarning }: TextOptions): Promise<Names> {
+async function printSets(out: Printer, model: Model, warn: Warn): Promise<Names> {
   const elementNames = new Names();
   for (const [kind, sets, numbering, names] of [
     ["NSET", model.nodeSets, model.mesh.stored?.nodes, new Names()],
@@ -31,7 +32,7 @@ async function printSets(out: Printer, model: Model, { onWarning }: TextOptions)
   ] as const) {
     for (const [wanted, members] of sets) {
       const name = names.claim(legalName(wanted));
-      if (name !== wanted) onWarning?.(`The set ${JSON.stringify(wanted)} is named ${name} for Abaqus.`);
+      if (name !== wanted) warn(`The set ${JSON.stringify(wanted)} is named ${name} for Abaqus.`);
       await printSet(out, kind, name, toFileNumbers(numbering, members));
     }
   }
@@ -54,53 +55,44 @@ async function printSections(out: Printer, sections: Sections, names: Names): Pr
   }
 }
 
-async function printStep(
-  out: Printer,
-  model: Model,
-  sections: Sections | undefined,
-  options: TextOptions,
-): Promise<void> {
+async function printStep(out: Printer, model: Model, sections: Sections | undefined, warn: Warn): Promise<void> {
   if (sections?.types.has("MohrCoulombIsotropic")) {
-    options.onWarning?.(
-      "Abaqus rounds the Mohr-Coulomb flow potential, so its results beyond first yield will differ.",
-    );
+    warn("Abaqus rounds the Mohr-Coulomb flow potential, so its results beyond first yield will differ.");
     out.line("*STEP, NLGEOM=NO, UNSYMM=YES");
   } else out.line(sections?.types.has("VonMisesIsotropic") ? "*STEP, NLGEOM=NO" : "*STEP");
   out.line("*STATIC");
-  for (const [name, { type, nodes, senses, values }] of distinctConstraints(model, options)) {
+  for (const [name, { type, nodes, senses, values }] of distinctConstraints(model, warn)) {
     if (nodes.length === 0) continue;
     printComment(out, `Name: ${name.replace(/\s/g, "_").slice(0, 56)}`);
     out.line(type === "force" ? "*CLOAD" : "*BOUNDARY, TYPE=DISPLACEMENT");
     await out.each(nodes.length, (entry) => {
-      out
-        .whole(nodes[entry] + 1)
-        .text(", ")
-        .whole(senses[entry] + 1);
-      out.text(type === "force" ? ", " : ", , ").line(formatReal(values[entry]));
+      out.whole(nodes[entry] + 1).text(", ");
+      out.whole(senses[entry] + 1).text(type === "force" ? ", " : ", , ");
+      out.line(formatReal(values[entry]));
     });
   }
   out.line("*END STEP");
 }
 
 /** Writes one static step on C3D8 elements, which CalculiX reads too. */
-export async function writeAbaqus(sink: ByteSink, model: Model, options: TextOptions = {}): Promise<void> {
+export async function writeAbaqus(sink: ByteSink, model: Model, warn: Warn): Promise<void> {
   const sections = model.materials.size > 0 ? sectionsOf(model) : undefined;
-  if (!sections) options.onWarning?.("The model has no materials, so Abaqus cannot solve it as it is.");
+  if (!sections) warn("The model has no materials, so Abaqus cannot solve it as it is.");
   const others = {
     "material ID numbers": true,
     "solver limits": Object.values(model.solverLimits ?? {}).some((limit) => limit !== undefined),
     "the choice of post-processing sets":
       model.postProcessingNodeSets?.length || model.postProcessingElementSets?.length,
   };
-  warnOfLosses("Abaqus input", model, others, options);
+  warnOfLosses("Abaqus input", model, others, warn);
 
   const out = new Printer(sink).line("*HEADING").line("Abaqus export from Trabecula");
   for (const text of [model.history, model.log]) if (text) printComment(out, text);
   await printNodes(out.line("*NODE"), model.mesh, ROWS, formatReal);
   await printElements(out.line("*ELEMENT, TYPE=C3D8"), model.mesh, ROWS, CORNER_ORDER);
   if (sections) await out.each(sections.count, (section) => printMaterial(out, sections.material(section)));
-  const names = await printSets(out, model, options);
+  const names = await printSets(out, model, warn);
   if (sections) await printSections(out, sections, names);
-  await printStep(out, model, sections, options);
+  await printStep(out, model, sections, warn);
   await out.flush();
 }

@@ -1,9 +1,10 @@
 /* Each decoder counts what the data holds before it allocates what the header claims. */
 
-import { type Vec3, vec3 } from "../../model/vector.js";
-import { requireExpansionWithinLimits } from "../limits.js";
+import { vec3 } from "../../model/vector.js";
 import { voxelCount } from "../raster/reader.js";
-import { type AimHeader, damagedAim } from "./header.js";
+import { damaged } from "../shared/damage.js";
+import { requireExpansionWithinLimits } from "../shared/limits.js";
+import type { AimHeader } from "./header.js";
 import { RUN_CONTINUES } from "./layout.js";
 
 /** A last run may reach past the image. More than that means that the dimensions are wrong. */
@@ -13,28 +14,22 @@ const LONGEST_RUN = 255;
 const LARGE_IMAGE_VOXELS = 2 ** 26;
 const SMALLEST_INTERIOR_SHARE = 1 / 64;
 
-export function requireBytes(block: Uint8Array, needed: number, dims: Vec3): void {
-  if (block.length < needed) {
-    throw damagedAim(`${dims.join(" x ")} voxels need ${needed} bytes, but it holds ${block.length}`);
-  }
+export function requireBytes({ image: { dims }, dataBytes }: AimHeader, needed: number): void {
+  if (dataBytes >= needed) return;
+  throw damaged("AIM", `${dims.join(" x ")} voxels need ${needed} bytes, but it holds ${dataBytes}`);
 }
 
 /** Runs cover the image's interior; `fill` writes them, and the rim around them reads as 0. */
 function expandRuns(header: AimHeader, held: number, fill: (voxels: Int8Array) => void): Int8Array {
-  const {
-    image: { dims },
-    rim,
-    dataOffset,
-    dataBytes,
-  } = header;
+  const [{ dims }, { rim, dataOffset, dataBytes }] = [header.image, header];
   const count = voxelCount(dims);
   const interior = held === count ? dims : vec3((axis) => dims[axis] - 2 * rim[axis]);
   const needed = voxelCount(interior);
   if (held < needed || held > needed + LONGEST_RUN) {
-    throw damagedAim(`its header describes ${interior.join(" x ")} voxels, but its data holds ${held}`);
+    throw damaged("AIM", `its header describes ${interior.join(" x ")} voxels, but its data holds ${held}`);
   }
   if (count > LARGE_IMAGE_VOXELS && needed < count * SMALLEST_INTERIOR_SHARE) {
-    throw damagedAim(`its header describes ${dims.join(" x ")} voxels, but its data holds ${held}`);
+    throw damaged("AIM", `its header describes ${dims.join(" x ")} voxels, but its data holds ${held}`);
   }
   requireExpansionWithinLimits(count, dataOffset + dataBytes);
   if (needed === 0) return new Int8Array(count);
@@ -84,9 +79,10 @@ export function decodeValueRuns(block: Uint8Array, header: AimHeader): Int8Array
 }
 
 /** Voxel (i, j, k) of a block is bit i + 2j + 4k of its byte. */
-export function decodeBitBlocks(block: Uint8Array, { image: { dims } }: AimHeader): Int8Array {
+export function decodeBitBlocks(block: Uint8Array, header: AimHeader): Int8Array {
+  const { dims } = header.image;
   const blocks = vec3((axis) => Math.ceil(dims[axis] / 2));
-  requireBytes(block, voxelCount(blocks) + 1, dims);
+  requireBytes(header, voxelCount(blocks) + 1);
   const value = block[voxelCount(blocks)];
   const voxels = new Int8Array(voxelCount(dims));
   for (let z = 0, voxel = 0; z < dims[2]; z++) {

@@ -1,7 +1,7 @@
 import type { VoxelArray } from "../../model/image.js";
 import { VERSION } from "../../model/version.js";
+import { KEY_COLUMNS } from "./log.js";
 
-const KEY_COLUMNS = 30;
 const RULE = `!${"-".repeat(79)}`;
 
 /** A whole log for computed values, with the scaling and range that Scanco's software needs to show an image. */

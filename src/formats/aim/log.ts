@@ -1,6 +1,6 @@
 import type { Calibration } from "../../model/image.js";
 
-const KEY_COLUMNS = 30;
+export const KEY_COLUMNS = 30;
 
 const CALIBRATION_KEYS: readonly (readonly [keyof Calibration, string])[] = [
   ["muScaling", "Mu_Scaling"],

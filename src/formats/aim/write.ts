@@ -1,24 +1,18 @@
 import { TrabeculaError } from "../../model/errors.js";
 import type { Image, VoxelArray } from "../../model/image.js";
 import { AXES, type Vec3, vec3 } from "../../model/vector.js";
-import { joinBytes } from "../raster/blocks.js";
 import { checkImageToWrite, requireSinglePrecision } from "../raster/check.js";
-import { areUnitAxes, placementOf } from "../raster/geometry.js";
-import { viewOf } from "../raster/reader.js";
-import { piecesOf, voxelTypeOf } from "../raster/samples.js";
-import { RUN_CONTINUES, STORAGE, type StructureLayout, V020, V030, V030_SIGNATURE } from "./layout.js";
+import { areUnitAxes, axesOf } from "../raster/geometry.js";
+import { joinBytes, piecesOf, utf8, viewOf } from "../shared/bytes.js";
+import { asType, voxelTypeOf } from "../shared/samples.js";
+import { type Layout, RUN_CONTINUES, STORAGE, type Storage, V020, V030, V030_SIGNATURE } from "./layout.js";
 import { encodeLog, logWithCalibration } from "./log.js";
 import { toVaxFloat } from "./vax-float.js";
-
-interface DataBlock {
-  readonly storage: number;
-  readonly bytes: Uint8Array;
-}
 
 const PRE_HEADER_INTEGERS = 5;
 const LARGEST_INT32 = 2 ** 31 - 1;
 
-function setInteger(view: DataView, offset: number, value: number, { integerBytes }: StructureLayout): void {
+function setInteger(view: DataView, offset: number, value: number, { integerBytes }: Layout): void {
   if (integerBytes === 8) view.setBigInt64(offset, BigInt(value), true);
   else view.setInt32(offset, value, true);
 }
@@ -42,32 +36,30 @@ function forEachRun(data: VoxelArray, visit: (value: number, length: number) => 
 }
 
 /** Runs `produce` twice, to count the bytes and then to store them. */
-function runBlock(storage: number, produce: (put: (byte: number) => void) => void): DataBlock {
-  let length = 0;
+function bytesFrom(produce: (put: (byte: number) => unknown) => void): Uint8Array {
+  let [length, at] = [0, 0];
   produce(() => length++);
   const bytes = new Uint8Array(length);
-  let at = 0;
   produce((byte) => {
     bytes[at++] = byte;
   });
-  return { storage, bytes };
+  return bytes;
 }
 
-function encodeRuns(data: VoxelArray): DataBlock {
-  const first = data[0];
-  const second = data.find((value) => value !== first) ?? 0;
-  if (data.some((value) => value !== first && value !== second)) {
-    return runBlock(STORAGE.valueRuns, (put) =>
-      forEachRun(data, (value, length) => {
-        for (let left = length; left > 0; left -= 255) {
-          put(value);
-          put(Math.min(left, 255));
-        }
-      }),
-    );
-  }
-  return runBlock(STORAGE.twoValueRuns, (put) => {
-    put(first);
+function valueRuns(data: VoxelArray): Uint8Array {
+  return bytesFrom((put) =>
+    forEachRun(data, (value, length) => {
+      for (let left = length; left > 0; left -= 255) {
+        put(value);
+        put(Math.min(left, 255));
+      }
+    }),
+  );
+}
+
+function twoValueRuns(data: VoxelArray, second: number): Uint8Array {
+  return bytesFrom((put) => {
+    put(data[0]);
     put(second);
     forEachRun(data, (_, length) => {
       let left = length;
@@ -78,25 +70,25 @@ function encodeRuns(data: VoxelArray): DataBlock {
 }
 
 /** Prefers the types that Scanco's own software reads: char, short and float. */
-function encodeVoxels(data: VoxelArray): DataBlock {
-  if (data instanceof Float32Array || data instanceof Float64Array) {
-    const words = new Uint32Array(data.length).map((_, voxel) => vaxFloat(data[voxel]));
-    return { storage: STORAGE.vaxFloat, bytes: new Uint8Array(words.buffer) };
+function encodeVoxels(data: VoxelArray): [Storage, ArrayBufferView] {
+  const type = voxelTypeOf(data);
+  if (type.startsWith("float")) return ["vaxFloat", new Uint32Array(data.length).map((_, at) => vaxFloat(data[at]))];
+  const fits = (bits: number, limit = 2 ** (bits - 1)): boolean =>
+    type === `int${bits}` || !data.some((value) => value < -limit || value >= limit);
+  if (data.BYTES_PER_ELEMENT === 1 && fits(8)) {
+    const first = data[0];
+    const second = data.find((value) => value !== first) ?? 0;
+    const hasThird = data.some((value) => value !== first && value !== second);
+    return hasThird ? ["valueRuns", valueRuns(data)] : ["twoValueRuns", twoValueRuns(data, second)];
   }
-  const fits = (bits: number): boolean => {
-    if (voxelTypeOf(data) === `int${bits}`) return true;
-    const limit = 2 ** (bits - 1);
-    return !data.some((value) => value < -limit || value >= limit);
-  };
-  if (data.BYTES_PER_ELEMENT === 1 && fits(8)) return encodeRuns(data);
-  if (fits(16)) return { storage: STORAGE.int16, bytes: new Uint8Array(new Int16Array(data).buffer) };
-  if (fits(32)) return { storage: STORAGE.int32, bytes: new Uint8Array(new Int32Array(data).buffer) };
+  if (fits(16)) return ["int16", asType(data, "int16")];
+  if (fits(32)) return ["int32", asType(data, "int32")];
   throw new TrabeculaError(`An AIM file cannot hold integers above ${LARGEST_INT32}. Relabel the image first.`);
 }
 
-function encodeHeader(image: Image, layout: StructureLayout, storage: number, blockBytes: number[]): Uint8Array {
+function encodeHeader(image: Image, layout: Layout, storage: Storage, blockBytes: number[]): Uint8Array {
   const { integerBytes } = layout;
-  const signature = new TextEncoder().encode(layout === V030 ? V030_SIGNATURE : "");
+  const signature = utf8(layout === V030 ? V030_SIGNATURE : "");
   const preHeaderBytes = PRE_HEADER_INTEGERS * integerBytes;
   const header = new Uint8Array(signature.length + preHeaderBytes + layout.size);
   header.set(signature);
@@ -106,7 +98,7 @@ function encodeHeader(image: Image, layout: StructureLayout, storage: number, bl
 
   const structure = viewOf(header.subarray(-layout.size));
   structure.setUint8(0, layout === V030 ? 24 : 16);
-  structure.setUint32(layout.storage, storage, true);
+  structure.setUint32(layout.storage, STORAGE[storage][0], true);
   for (const axis of AXES) {
     const at = axis * integerBytes;
     setInteger(structure, layout.position + at, positionOf(image)[axis], layout);
@@ -121,11 +113,10 @@ function encodeHeader(image: Image, layout: StructureLayout, storage: number, bl
 
 /** Version 030 holds the spacing in nanometres, and the origin in voxels, as 64-bit integers. */
 function requireWholeNanometres(image: Image): void {
-  const nanometres = image.spacing.map((edge) => Math.round(edge * 1e6));
+  const { spacing, origin } = image;
+  const nanometres = spacing.map((edge) => Math.round(edge * 1e6));
   if (!nanometres.includes(0) && [...nanometres, ...positionOf(image)].every(Number.isSafeInteger)) return;
-  throw new TrabeculaError(
-    `An AIM file cannot hold a spacing of ${image.spacing} mm at ${image.origin}. Check their units.`,
-  );
+  throw new TrabeculaError(`An AIM file cannot hold a spacing of ${spacing} mm at ${origin}. Check their units.`);
 }
 
 /** The file in pieces. It has version 020, which all programs read, unless a number needs the 64 bits of 030. */
@@ -134,15 +125,15 @@ export function aimParts(image: Image): Uint8Array[] {
   requireSinglePrecision("An AIM file", image);
   const { data, log = "", calibration } = image;
   const logBlock = encodeLog(logWithCalibration(log, calibration));
-  const { storage, bytes } = encodeVoxels(data);
-  const integers = [data.length, bytes.length + V020.integerBytes, ...positionOf(image)];
+  const [storage, values] = encodeVoxels(data);
+  const integers = [data.length, values.byteLength + V020.integerBytes, ...positionOf(image)];
   const layout = integers.every((value) => Math.abs(value) <= LARGEST_INT32) ? V020 : V030;
   if (layout === V030) requireWholeNanometres(image);
-  const hasPrefix = storage === STORAGE.valueRuns || storage === STORAGE.twoValueRuns;
+  const hasPrefix = storage.endsWith("Runs");
   const prefix = new Uint8Array(hasPrefix ? layout.integerBytes : 0);
-  const dataBytes = prefix.length + bytes.length;
+  const dataBytes = prefix.length + values.byteLength;
   if (hasPrefix) setInteger(viewOf(prefix), 0, dataBytes, layout);
-  return [encodeHeader(image, layout, storage, [logBlock.length, dataBytes]), logBlock, prefix, ...piecesOf(bytes)];
+  return [encodeHeader(image, layout, storage, [logBlock.length, dataBytes]), logBlock, prefix, ...piecesOf(values)];
 }
 
 /** The image as an AIM file, which holds single precision, an origin in whole voxels and no direction. */
@@ -153,14 +144,12 @@ export function encodeAim(image: Image): Uint8Array {
 /** What an AIM file cannot keep of the image's geometry, as warnings. */
 export function aimLosses(image: Image): string[] {
   const losses: string[] = [];
-  if (!areUnitAxes(placementOf(image).axes)) {
+  if (!areUnitAxes(axesOf(image.direction))) {
     losses.push("An AIM file has no orientation. The voxels keep their order, but their axes' directions are lost.");
   }
-  const moves = AXES.map((axis) => Math.abs(image.origin[axis] / image.spacing[axis] - positionOf(image)[axis]));
-  if (Math.max(...moves) > 0.01) {
-    losses.push(
-      `An AIM file's origin is in whole voxels, so it moved by up to ${Math.max(...moves).toFixed(2)} of one.`,
-    );
-  }
+  const position = positionOf(image);
+  const move = Math.max(...AXES.map((axis) => Math.abs(image.origin[axis] / image.spacing[axis] - position[axis])));
+  if (move > 0.01)
+    losses.push(`An AIM file's origin is in whole voxels, so it moved by up to ${move.toFixed(2)} of one.`);
   return losses;
 }

@@ -2,9 +2,11 @@
 import type { DataSet } from "dicom-parser";
 import { TrabeculaError } from "../../model/errors.js";
 import type { ByteSource } from "../../platform/files.js";
-import { requireSlicesWithinLimits } from "../limits.js";
-import { checkDims, damaged, notScalar } from "../raster/reader.js";
-import type { Rescale, VoxelType } from "../raster/samples.js";
+import { checkDims, notScalar } from "../raster/reader.js";
+import type { Rescale } from "../raster/rescale.js";
+import { damaged } from "../shared/damage.js";
+import { requireSlicesWithinLimits } from "../shared/limits.js";
+import type { VoxelType } from "../shared/samples.js";
 import { IMPLICIT_LITTLE_ENDIAN, parseHeader, TAGS } from "./parse.js";
 
 /** The standard allows a decimal number 16 characters. */
@@ -59,13 +61,8 @@ function layoutOf(data: DataSet): PixelLayout {
   const bitsStored = data.uint16(TAGS.bitsStored) || bits;
   const highBit = data.uint16(TAGS.highBit) || bitsStored - 1;
   if (highBit >= bits || bitsStored > highBit + 1) throw damaged("DICOM", "its stored bits do not fit in its pixels");
-  return {
-    columns,
-    rows,
-    type: `${data.uint16(TAGS.pixelRepresentation) ? "int" : "uint"}${bits}`,
-    bitsStored,
-    highBit,
-  };
+  const sign = data.uint16(TAGS.pixelRepresentation) ? "int" : "uint";
+  return { columns, rows, type: `${sign}${bits}`, bitsStored, highBit };
 }
 
 /** An enhanced file states a value for one frame or for all, inside a group. Others state it at the top. */

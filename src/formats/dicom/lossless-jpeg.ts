@@ -1,5 +1,8 @@
 /* Lossless JPEG of one component (ITU-T T.81, annex H): each pixel is a prediction plus a Huffman-coded difference. */
-import { damaged, viewOf } from "../raster/reader.js";
+// jpeg-lossless-decoder-js was tried, and makes up the last pixels of a frame that is cut short.
+
+import { viewOf } from "../shared/bytes.js";
+import { damaged } from "../shared/damage.js";
 
 const MARKERS = { start: 0xffd8, frame: 0xffc3, tables: 0xffc4, restartInterval: 0xffdd, scan: 0xffda } as const;
 const LONGEST_CODE = 16;

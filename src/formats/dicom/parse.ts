@@ -1,11 +1,11 @@
 /* A DICOM file's bytes to its elements. */
+
 import type { DataSet } from "dicom-parser";
-import type { Inflate } from "fflate";
 import { TrabeculaError } from "../../model/errors.js";
-import type { ByteSource } from "../../platform/files.js";
-import { beyondLimit } from "../limits.js";
-import { joinBytes } from "../raster/blocks.js";
-import { textAt, viewOf } from "../raster/reader.js";
+import { type ByteSource, openSource } from "../../platform/files.js";
+import { textAt, viewOf } from "../shared/bytes.js";
+import { inflateStart } from "../shared/deflate.js";
+import { beyondLimit } from "../shared/limits.js";
 
 export const TAGS = {
   storageClass: "x00020002",
@@ -38,10 +38,10 @@ export const TAGS = {
 
 export const IMPLICIT_LITTLE_ENDIAN = "1.2.840.10008.1.2";
 const EXPLICIT_LITTLE_ENDIAN = "1.2.840.10008.1.2.1";
+const DEFLATED = "1.2.840.10008.1.2.1.99";
 
 /** Most headers end well within this. */
 const HEADER_BYTES = 2 ** 16;
-const INFLATE_BYTES = 2 ** 13;
 
 export interface Parsed {
   readonly data: DataSet;
@@ -56,25 +56,6 @@ export function isDicom(start: Uint8Array): boolean {
   return viewOf(start).getUint32(4, true) < 256 || /^(UL|CS|UI|DA)$/.test(textAt(start, 4, 2));
 }
 
-/** What a deflated file may hold besides its pixels. Parsed, every 8 bytes of that can become an object. */
-function mostInflatedHeader(fileBytes: number): number {
-  return Math.max(2 ** 21, 4 * fileBytes);
-}
-
-/** Stops one byte beyond `limit`. */
-function inflateUpTo(Inflater: typeof Inflate, packed: Uint8Array, limit: number): Uint8Array {
-  const pieces: Uint8Array[] = [];
-  let room = limit + 1;
-  const stream = new Inflater((piece) => {
-    pieces.push(piece.subarray(0, room));
-    room -= Math.min(room, piece.length);
-  });
-  for (let at = 0; at < packed.length && room > 0; at += INFLATE_BYTES) {
-    stream.push(packed.subarray(at, at + INFLATE_BYTES), at + INFLATE_BYTES >= packed.length);
-  }
-  return joinBytes(pieces);
-}
-
 /** Deflated data is little-endian. */
 function holdsPixelTag(bytes: Uint8Array): boolean {
   for (let at = bytes.indexOf(0x7f); at >= 0; at = bytes.indexOf(0x7f, at + 1)) {
@@ -85,28 +66,28 @@ function holdsPixelTag(bytes: Uint8Array): boolean {
 
 /** Without `pixelBytes`, the pixels need not be there. */
 export async function parse(bytes: Uint8Array, untilTag?: string, pixelBytes?: number): Promise<Parsed> {
-  const [{ default: parser }, { Inflate }] = await Promise.all([import("dicom-parser"), import("fflate")]);
-  const limit = mostInflatedHeader(bytes.length) + (pixelBytes ?? 0);
-  let isCut = false;
-  const inflater = (file: Uint8Array, start: number): Uint8Array => {
-    const inflated = inflateUpTo(Inflate, file.subarray(start), limit);
-    isCut = inflated.length > limit;
-    if (isCut && (pixelBytes !== undefined || !holdsPixelTag(inflated))) throw new RangeError("Not worth parsing");
-    return inflated;
-  };
+  const { default: parser } = await import("dicom-parser");
+  // What a deflated file may hold besides its pixels. Parsed, every 8 bytes of that can become an object.
+  const mostBesides = Math.max(2 ** 21, 4 * bytes.length);
+  const limit = mostBesides + (pixelBytes ?? 0);
   const TransferSyntaxUID = /^[A-Z]{2}$/.test(textAt(bytes, 4, 2)) ? EXPLICIT_LITTLE_ENDIAN : IMPLICIT_LITTLE_ENDIAN;
+  let inflated: Uint8Array = new Uint8Array(0);
   try {
     const meta = textAt(bytes, 128, 4) === "DICM" ? parser.readPart10Header(bytes) : undefined;
-    const data = parser.parseDicom(bytes, { untilTag, inflater, TransferSyntaxUID });
-    if (!isCut || data.elements[TAGS.pixelData]) return { meta, data };
+    if (meta?.string(TAGS.transferSyntax) === DEFLATED) {
+      const { position } = meta as unknown as { position: number };
+      inflated = await inflateStart(await openSource(bytes.subarray(position)), "none", limit + 1);
+    }
+    const isCut = inflated.length > limit;
+    if (!isCut || (pixelBytes === undefined && holdsPixelTag(inflated))) {
+      const data = parser.parseDicom(bytes, { untilTag, inflater: () => inflated, TransferSyntaxUID });
+      if (!isCut || data.elements[TAGS.pixelData]) return { meta, data };
+    }
   } catch (cause) {
-    if (!isCut)
-      throw new TrabeculaError("the DICOM file is truncated or damaged. Copy it again, in binary mode.", { cause });
+    const message = "the DICOM file is truncated or damaged. Copy it again, in binary mode.";
+    if (inflated.length <= limit) throw new TrabeculaError(message, { cause });
   }
-  throw beyondLimit(
-    "its compressed data holds far more than its pixels",
-    `${mostInflatedHeader(bytes.length)} bytes more`,
-  );
+  throw beyondLimit("its compressed data holds far more than its pixels", `${mostBesides} bytes more`);
 }
 
 export async function parseHeader(source: ByteSource): Promise<Parsed> {

@@ -2,9 +2,11 @@ import type { DataSet, Element } from "dicom-parser";
 import { TrabeculaError } from "../../model/errors.js";
 import type { VoxelArray } from "../../model/image.js";
 import type { ByteSource } from "../../platform/files.js";
-import { DEFLATE_EXPANSION, joinBytes, PACKBITS_EXPANSION, unpackBits } from "../raster/blocks.js";
-import { damaged, quoted, requireSize, viewOf } from "../raster/reader.js";
-import { allocate, decodeSamples, sampleBytes, swapBytes } from "../raster/samples.js";
+import { joinBytes, viewOf } from "../shared/bytes.js";
+import { damaged, quoted, requireSize } from "../shared/damage.js";
+import { DEFLATE_EXPANSION } from "../shared/deflate.js";
+import { PACKBITS_EXPANSION, unpackBits } from "../shared/packbits.js";
+import { ARRAYS, decodeSamples, sampleBytes, swapBytes } from "../shared/samples.js";
 import type { DicomImage, PixelLayout } from "./file.js";
 import { decodeLosslessJpeg } from "./lossless-jpeg.js";
 import { IMPLICIT_LITTLE_ENDIAN, parse, TAGS } from "./parse.js";
@@ -24,7 +26,7 @@ function decodeRle(frame: Uint8Array, { columns, rows, type }: PixelLayout): Vox
   const width = sampleBytes(type);
   const word = (index: number): number => viewOf(frame).getUint32(4 * index, true);
   if (frame.length < RLE_HEADER_BYTES || word(0) !== width) throw damaged("DICOM", "its RLE header is not valid");
-  const bytes = allocate("uint8", columns * rows * width);
+  const bytes = new Uint8Array(columns * rows * width);
   for (let segment = 0; segment < width; segment++) {
     const packed = frame.subarray(word(segment + 1), segment + 1 < width ? word(segment + 2) : frame.length);
     if (!unpackBits(packed, bytes.subarray(segment), width)) throw damaged("DICOM", "its RLE data ends too soon");
@@ -33,9 +35,7 @@ function decodeRle(frame: Uint8Array, { columns, rows, type }: PixelLayout): Vox
 }
 
 function decodeJpeg(frame: Uint8Array, { columns, rows, type }: PixelLayout): VoxelArray {
-  const pixels = allocate(type, columns * rows);
-  pixels.set(decodeLosslessJpeg(frame, columns, rows));
-  return pixels;
+  return new ARRAYS[type](decodeLosslessJpeg(frame, columns, rows));
 }
 
 /** By what follows the identifier of implicit little-endian in the transfer syntax. */

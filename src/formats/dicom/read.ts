@@ -1,8 +1,9 @@
 import { TrabeculaError } from "../../model/errors.js";
 import type { VoxelArray } from "../../model/image.js";
-import { geometryOf, knownSpacing } from "../raster/geometry.js";
-import type { OpenImage, ReadContext, SliceFile } from "../raster/reader.js";
-import { allocate, rescaledType, setRescaled, type VoxelType } from "../raster/samples.js";
+import type { OpenImage } from "../raster/reader.js";
+import { rescaledType, setRescaled } from "../raster/rescale.js";
+import type { SliceFile } from "../raster/series.js";
+import { ARRAYS, type VoxelType } from "../shared/samples.js";
 import { type DicomImage, readDicomFile } from "./file.js";
 import { checkPixels, readFrames } from "./pixels.js";
 import { type Slice, stack } from "./stacking.js";
@@ -14,9 +15,7 @@ interface ImageFile {
 
 async function imageFiles(files: readonly SliceFile[]): Promise<ImageFile[]> {
   const all = [];
-  for (const file of files) {
-    all.push(await file.use(async (source) => ({ file, ...(await readDicomFile(source)) })));
-  }
+  for (const file of files) all.push({ file, ...(await file.use(readDicomFile)) });
   const images = all.flatMap(({ image, ...rest }) => (image ? [{ image, ...rest }] : []));
   if (images.length === 0)
     throw new TrabeculaError("it holds DICOM data, but no image. Give the folder of the slices.");
@@ -27,7 +26,7 @@ async function imageFiles(files: readonly SliceFile[]): Promise<ImageFile[]> {
 
 function commonType(slices: readonly Slice[]): VoxelType {
   const types = new Set(
-    slices.map(({ image: { layout }, rescale }) => rescaledType(layout.type, layout.bitsStored, [rescale])),
+    slices.map(({ image: { layout }, rescale }) => rescaledType(layout.type, layout.bitsStored, rescale)),
   );
   if (types.size === 1) return [...types][0];
   return [...types].some((type) => /int32|float64/.test(type)) ? "float64" : "float32";
@@ -36,7 +35,7 @@ function commonType(slices: readonly Slice[]): VoxelType {
 async function readVoxels(files: readonly ImageFile[], slices: readonly Slice[]): Promise<VoxelArray> {
   for (const { file, image } of files) await file.use(async ({ size }) => checkPixels(image, size));
   const { columns, rows } = slices[0].image.layout;
-  const voxels = allocate(commonType(slices), columns * rows * slices.length);
+  const voxels = new ARRAYS[commonType(slices)](columns * rows * slices.length);
   const layers = new Map<DicomImage, number[]>(files.map(({ image }) => [image, []]));
   for (const [z, { image }] of slices.entries()) layers.get(image)?.push(z);
   for (const { file, image } of files) {
@@ -51,7 +50,7 @@ async function readVoxels(files: readonly ImageFile[], slices: readonly Slice[])
 }
 
 /** The files may come in any order. */
-export async function openDicom(dicomFiles: readonly SliceFile[], context: ReadContext): Promise<OpenImage> {
+export async function openDicom(dicomFiles: readonly SliceFile[]): Promise<OpenImage> {
   const files = await imageFiles(dicomFiles);
   const { slices, step, ...placement } = stack(
     files.flatMap(({ file, image }) =>
@@ -62,9 +61,9 @@ export async function openDicom(dicomFiles: readonly SliceFile[], context: ReadC
     ),
   );
   const [{ image, pixelSpacing }] = slices;
-  const spacing = knownSpacing([pixelSpacing?.[1], pixelSpacing?.[0], step], context);
+  const edges = [pixelSpacing?.[1], pixelSpacing?.[0], step];
   return {
-    header: { dims: [image.layout.columns, image.layout.rows, slices.length], ...geometryOf(spacing, placement) },
+    header: { dims: [image.layout.columns, image.layout.rows, slices.length], edges, ...placement },
     voxels: () => readVoxels(files, slices),
   };
 }

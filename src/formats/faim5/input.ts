@@ -1,25 +1,23 @@
 import { fromFileNumbers } from "../../model/cells.js";
 import { checkMaterial } from "../../model/elasticity.js";
-import { TrabeculaError } from "../../model/errors.js";
+import { TrabeculaError, type Warn } from "../../model/errors.js";
 import { appendHistory } from "../../model/history.js";
 import { distinctIds, type Material, requireMaterials } from "../../model/material.js";
-import type { Mesh, Numbering } from "../../model/mesh.js";
+import type { Mesh } from "../../model/mesh.js";
 import type { Constraint, Model } from "../../model/model.js";
 import { vec3 } from "../../model/vector.js";
 import { VERSION } from "../../model/version.js";
 import type { ByteSource } from "../../platform/files.js";
-import type { TextOptions } from "../text/export.js";
 import { ConstraintList, meshFromLists } from "../text/lists.js";
 import { Line, scanLines, UNENDED } from "../text/scanner.js";
-import { ELEMENT_KIND, PLANE_ORDER } from "./conventions.js";
-import { readCorners, readCount } from "./rows.js";
+import { ELEMENT_KIND, PLANE_ORDER, readCorners } from "./conventions.js";
 
 /** Yields what it expects whenever it needs the next line. */
 type Parser<T> = Generator<string, T, void>;
 
-function* count(line: Line, source: ByteSource, what: string): Parser<number> {
+function* count(line: Line, what: string): Parser<number> {
   yield `the number of ${what}`;
-  const value = readCount(line, what, source);
+  const value = line.count(what);
   line.finish(`the number of ${what}`);
   return value;
 }
@@ -60,13 +58,13 @@ function readMaterial(line: Line, name: string): Material {
   return { type: "LinearOrthotropic", name, E: vec3((axis) => values[axis]), nu: byPlane(3), G: byPlane(6) };
 }
 
-function* parseMaterials(line: Line, source: ByteSource): Parser<Map<number, Material>> {
+function* parseMaterials(line: Line): Parser<Map<number, Material>> {
   yield "the number of materials";
   const constants = line.real("the number of constants a material");
   if (constants !== 9)
     throw line.error(`materials have ${constants} constants here, but only files with 9 can be read.`);
   const materials = new Map<number, Material>();
-  for (let index = 1, total = readCount(line, "materials", source); index <= total; index++) {
+  for (let index = 1, total = line.count("materials"); index <= total; index++) {
     yield "the materials";
     const id = line.whole("a material ID");
     if (materials.has(id)) throw line.error(`material ID ${id} is defined twice. Keep one.`);
@@ -77,7 +75,7 @@ function* parseMaterials(line: Line, source: ByteSource): Parser<Map<number, Mat
   return materials;
 }
 
-function* parseConstraints(line: Line, source: ByteSource, mesh: Mesh): Parser<Map<string, Constraint>> {
+function* parseConstraints(line: Line, mesh: Mesh): Parser<Map<string, Constraint>> {
   const constraints = new Map<string, Constraint>();
   for (const [name, type, what] of [
     ["FixedConstraints", "displacement", "fixed nodes"],
@@ -85,7 +83,7 @@ function* parseConstraints(line: Line, source: ByteSource, mesh: Mesh): Parser<M
     ["DisplacementConstraints", "displacement", "displacements"],
   ] as const) {
     const [entries, all] = [new ConstraintList(type), `the ${what}`];
-    for (let left = yield* count(line, source, what); left > 0; left--) {
+    for (let left = yield* count(line, what); left > 0; left--) {
       yield all;
       const listed = line.whole("a node number", 1, mesh.nodes.count) - 1;
       const node = mesh.stored?.nodes?.fromFile[listed] ?? listed;
@@ -100,33 +98,29 @@ function* parseConstraints(line: Line, source: ByteSource, mesh: Mesh): Parser<M
   return constraints;
 }
 
-function* parseSets(
-  line: Line,
-  source: ByteSource,
-  kind: "Node" | "Element",
-  most: number,
-  numbering: Numbering | undefined,
-): Parser<Map<string, Uint32Array>> {
+function* parseSets(line: Line, mesh: Mesh, kind: "Node" | "Element"): Parser<Map<string, Uint32Array>> {
+  const on = kind === "Node" ? "nodes" : "elements";
+  const member = (): number => line.whole("a member of the set", 1, mesh[on].count) - 1;
   const [sets, noun] = [new Map<string, Uint32Array>(), kind.toLowerCase()];
-  for (let index = 1, total = yield* count(line, source, `${noun} sets`); index <= total; index++) {
-    const members = new Uint32Array(yield* count(line, source, `${noun}s in a set`));
-    yield* fill(line, members, `the ${noun}s of set ${index}`, () => line.whole("a member of the set", 1, most) - 1);
-    sets.set(`${kind}Set${index}`, fromFileNumbers(numbering, members));
+  for (let index = 1, total = yield* count(line, `${noun} sets`); index <= total; index++) {
+    const members = new Uint32Array(yield* count(line, `${noun}s in a set`));
+    yield* fill(line, members, `the ${noun}s of set ${index}`, member);
+    sets.set(`${kind}Set${index}`, fromFileNumbers(mesh.stored?.[on], members));
   }
   return sets;
 }
 
-function* parseInput(line: Line, source: ByteSource): Parser<Model> {
+function* parseInput(line: Line): Parser<Model> {
   yield "the line that begins 'hexahedron'";
   if (!/^['"]?hexahedron\b/i.test(line.rest()))
     throw line.error("a Faim 5 model begins with 'hexahedron'. Check the file.");
   line.skipWord();
-  const [elementCount, nodeCount] = [readCount(line, "elements", source, 1), readCount(line, "nodes", source, 1)];
+  const [elementCount, nodeCount] = [line.count("elements", 1), line.count("nodes", 1)];
   if (ELEMENT_KIND.split(" ").some((expected) => line.tryReal() !== Number(expected))) {
     throw line.error(`only fully integrated bricks can be read, for which the line ends in ${ELEMENT_KIND}.`);
   }
   yield "the element size";
-  const materials = yield* parseMaterials(line, source);
+  const materials = yield* parseMaterials(line);
   yield "the tolerance";
   const solverLimits = {
     convergenceTolerance: line.real("the tolerance"),
@@ -145,23 +139,22 @@ function* parseInput(line: Line, source: ByteSource): Parser<Model> {
   const ids = yield* fill(line, new Uint32Array(elementCount), "the material IDs", () => line.whole("a material ID"));
   if (materials.size > 0) requireMaterials(materials, distinctIds(ids));
   const mesh = meshFromLists(coordinates, corners, ids);
-  const constraints = yield* parseConstraints(line, source, mesh);
-  const nodeSets = yield* parseSets(line, source, "Node", nodeCount, mesh.stored?.nodes);
-  const elementSets = yield* parseSets(line, source, "Element", elementCount, mesh.stored?.elements);
+  const constraints = yield* parseConstraints(line, mesh);
+  const [nodeSets, elementSets] = [yield* parseSets(line, mesh, "Node"), yield* parseSets(line, mesh, "Element")];
   const reported = { postProcessingNodeSets: [...nodeSets.keys()], postProcessingElementSets: [...elementSets.keys()] };
   return { mesh, materials, constraints, nodeSets, elementSets, ...reported, solverLimits };
 }
 
-export async function readFaim5Input(source: ByteSource, options: TextOptions = {}): Promise<Model> {
-  const line = new Line();
-  const parser = parseInput(line, source);
+export async function readFaim5Input(source: ByteSource, warn: Warn): Promise<Model> {
+  const line = new Line(source);
+  const parser = parseInput(line);
   let state = parser.next();
-  const isEnded = await scanLines(source, line, () => {
+  const isEnded = await scanLines(line, () => {
     if (line.startsWith("#")) return;
     if (state.done) throw line.error("there is more after the last element set. Check the counts before it.");
     state = parser.next();
   });
   if (!state.done) throw new TrabeculaError(`the file ends short of ${state.value}. Copy or export it again.`);
-  if (!isEnded && state.value.elementSets.size > 0) options.onWarning?.(UNENDED);
+  if (!isEnded && state.value.elementSets.size > 0) warn(UNENDED);
   return appendHistory(state.value, `Model read from Faim version 5 input by Trabecula version ${VERSION}`);
 }

@@ -8,125 +8,101 @@ import { VERSION } from "../../model/version.js";
 import type { ByteSource } from "../../platform/files.js";
 import { meshFromLists } from "../text/lists.js";
 import { Line, scanLines } from "../text/scanner.js";
-import { PLANE_ORDER } from "./conventions.js";
-import { readCorners, readCount } from "./rows.js";
+import { PLANE_ORDER, readCorners } from "./conventions.js";
 
 /** Our component for each column of a tensor. */
 const TENSOR_ORDER = [0, 1, 2, ...PLANE_ORDER.map((plane) => 3 + plane)];
 
-/** A run of lines after a marker. */
-interface Section {
-  readonly rows: number;
-  read(row: number): void;
-}
+/** A run of lines after a marker. Each begins with so many words that are passed over. */
+type Section = readonly [rows: number, labels: number, read: (row: number) => void];
 
 /** What the file holds, in its own order. */
-class Listing {
-  nodeCount = 0;
-  elementCount = 0;
+interface Listing {
+  /** Of nodes and of elements. */
+  readonly counts: [number, number];
   coordinates?: Float64Array;
   corners?: Uint32Array;
-  readonly nodeFields = new Map<string, Field>();
-  readonly elementFields = new Map<string, Field>();
+  readonly nodeFields: Map<string, Field>;
+  readonly elementFields: Map<string, Field>;
+}
 
-  constructor(
-    private readonly line: Line,
-    private readonly source: ByteSource,
-  ) {}
-
-  readonly sections: Readonly<Record<string, () => Section>> = {
-    "Element dimensions": () => this.counts(),
-    "# Global coordinates": () => {
-      this.coordinates = new Float64Array(3 * this.nodeCount);
-      return this.vectors(this.coordinates, 2);
-    },
-    "# Global node numbers": () => {
-      const corners = new Uint32Array(8 * this.elementCount);
-      this.corners = corners;
-      return this.labelled(this.elementCount, 2, (row) => readCorners(this.line, corners, row, this.nodeCount));
-    },
-    "# Nodal displacements": () => this.nodeField("Displacement", new Float64Array(3 * this.nodeCount)),
-    "# Element stress": () => this.tensors("Stress", "VonMisesStress"),
-    "# Element strain": () => this.tensors("Strain", "StrainEnergyDensity"),
-    "# Nodal reaction forces": () => this.nodeField("ReactionForce", new Float32Array(3 * this.nodeCount)),
-  };
-
-  private labelled(rows: number, labels: number, readValues: (row: number) => void): Section {
+/** By marker, what makes room in the listing for a section. */
+function sectionsOf(listing: Listing, line: Line): Readonly<Record<string, () => Section>> {
+  const { counts, nodeFields, elementFields } = listing;
+  const vectors = (values: Field["values"], labels: number): Section => {
     const read = (row: number): void => {
-      for (let word = 0; word < labels; word++) this.line.skipWord();
-      readValues(row);
+      for (let axis = 0; axis < 3; axis++) values[3 * row + axis] = line.real("a number");
+      line.finish("a node's three values");
     };
-    return { rows, read };
-  }
-
-  private counts(): Section {
-    return this.labelled(2, 4, (row) => {
-      if (row === 0) this.nodeCount = readCount(this.line, "nodes", this.source, 1);
-      else this.elementCount = readCount(this.line, "elements", this.source, 1);
-    });
-  }
-
-  private vectors(values: Field["values"], labels: number): Section {
-    return this.labelled(this.nodeCount, labels, (row) => {
-      for (let axis = 0; axis < 3; axis++) values[3 * row + axis] = this.line.real("a number");
-      this.line.finish("a node's three values");
-    });
-  }
-
-  private nodeField(name: string, values: Field["values"]): Section {
-    this.nodeFields.set(name, { components: 3, values });
-    return this.vectors(values, 1);
-  }
-
-  private tensors(tensorName: string, scalarName: string): Section {
-    const [tensors, scalars] = [new Float32Array(6 * this.elementCount), new Float32Array(this.elementCount)];
-    this.elementFields.set(tensorName, { components: 6, values: tensors });
-    this.elementFields.set(scalarName, { components: 1, values: scalars });
-    return this.labelled(this.elementCount, 1, (row) => {
-      for (const component of TENSOR_ORDER) tensors[6 * row + component] = this.line.real("a number");
-      scalars[row] = this.line.real("a number");
-      this.line.finish("an element's seven values");
-    });
-  }
+    return [counts[0], labels, read];
+  };
+  const nodeField = (name: string, values: Field["values"]): Section => {
+    nodeFields.set(name, { components: 3, values });
+    return vectors(values, 1);
+  };
+  const tensors = (tensorName: string, scalarName: string): Section => {
+    const [values, scalars] = [new Float32Array(6 * counts[1]), new Float32Array(counts[1])];
+    elementFields.set(tensorName, { components: 6, values }).set(scalarName, { components: 1, values: scalars });
+    const read = (row: number): void => {
+      for (const component of TENSOR_ORDER) values[6 * row + component] = line.real("a number");
+      scalars[row] = line.real("a number");
+      line.finish("an element's seven values");
+    };
+    return [counts[1], 1, read];
+  };
+  return {
+    "Element dimensions": () => [2, 4, (row) => counts.splice(row, 1, line.count(["nodes", "elements"][row], 1))],
+    "# Global coordinates"() {
+      listing.coordinates = new Float64Array(3 * counts[0]);
+      return vectors(listing.coordinates, 2);
+    },
+    "# Global node numbers"() {
+      const corners = new Uint32Array(8 * counts[1]);
+      listing.corners = corners;
+      return [counts[1], 2, (row) => readCorners(line, corners, row, counts[0])];
+    },
+    "# Nodal displacements": () => nodeField("Displacement", new Float64Array(3 * counts[0])),
+    "# Element stress": () => tensors("Stress", "VonMisesStress"),
+    "# Element strain": () => tensors("Strain", "StrainEnergyDensity"),
+    "# Nodal reaction forces": () => nodeField("ReactionForce", new Float32Array(3 * counts[0])),
+  };
 }
 
 /** Numbers are printed in a fixed form, so one that is cut short has fewer places than the one before it. */
 function endsInWholeNumber(row: string): boolean {
-  const [before, last] = row
-    .trim()
-    .split(/\s+/)
-    .slice(-2)
-    .map((word) => word.replace(/^[+-]?\d*/, ""));
+  const words = row.trim().split(/\s+/);
+  const [before, last] = words.slice(-2).map((word) => word.replace(/^[+-]?\d*/, ""));
   return last.length > 0 && last.length === before.length;
 }
 
 async function readListing(source: ByteSource): Promise<Listing> {
-  const line = new Line();
-  const listing = new Listing(line, source);
-  const seen = new Set<string>();
-  let section: Section = { rows: 0, read: () => {} };
+  const listing: Listing = { counts: [0, 0], nodeFields: new Map(), elementFields: new Map() };
+  const line = new Line(source);
+  const [sections, seen] = [sectionsOf(listing, line), new Set<string>()];
+  let [rows, labels, read]: Section = [0, 0, () => {}];
   let row = 0;
-  const shortfall = (): string => `"${[...seen].at(-1)}" has ${row} of its ${section.rows} lines. Copy the file again.`;
+  const shortfall = (): string => `"${[...seen].at(-1)}" has ${row} of its ${rows} lines. Copy the file again.`;
   let lastRow = "";
-  const isEnded = await scanLines(source, line, () => {
-    lastRow = row === section.rows - 1 ? line.rest() : "";
-    if (row < section.rows) {
-      // The lines with the counts may look like comments.
-      if (!line.startsWith("#") || seen.size === 1) return section.read(row++);
-      if (row > 0) throw line.error(shortfall());
+  const isEnded = await scanLines(line, () => {
+    lastRow = row === rows - 1 ? line.rest() : "";
+    // The lines with the counts may look like comments.
+    if (row < rows && (!line.startsWith("#") || seen.size === 1)) {
+      for (let word = 0; word < labels; word++) line.skipWord();
+      return read(row++);
     }
+    if (row < rows && row > 0) throw line.error(shortfall());
     const text = line.rest().replace(/\s+/g, " ");
-    const marker = Object.keys(listing.sections).find((candidate) => text.includes(candidate));
+    const marker = Object.keys(sections).find((candidate) => text.includes(candidate));
     if (!marker || (marker === "Element dimensions" && seen.size > 0)) return;
-    if (row < section.rows) throw line.error(shortfall());
+    if (row < rows) throw line.error(shortfall());
     if (seen.has(marker)) throw line.error(`"${marker}" comes a second time. Keep one solution in the file.`);
     if (seen.size === 0 && marker !== "Element dimensions") return;
     seen.add(marker);
-    [section, row] = [listing.sections[marker](), 0];
+    [[rows, labels, read], row] = [sections[marker](), 0];
   });
   if (seen.size === 0)
     throw new TrabeculaError('it has no "Element dimensions", so it is not Faim 5 output. Check the path.');
-  if (row < section.rows) throw new TrabeculaError(shortfall());
+  if (row < rows) throw new TrabeculaError(shortfall());
   if (!isEnded && lastRow && !endsInWholeNumber(lastRow)) {
     throw new TrabeculaError(
       "its last number seems cut short. Copy the file again, or if it is whole, end its last line.",
@@ -135,13 +111,12 @@ async function readListing(source: ByteSource): Promise<Listing> {
   return listing;
 }
 
-function requireSameMesh({ nodeCount, elementCount, coordinates, corners }: Listing, mesh: Mesh): void {
+function requireSameMesh({ counts: [nodeCount, elementCount], coordinates, corners }: Listing, mesh: Mesh): void {
   const mismatch = (what: string): TrabeculaError =>
     new TrabeculaError(`it is the solution of another model: ${what}. Give the input file that it came from.`);
-  if (nodeCount !== mesh.nodes.count || elementCount !== mesh.elements.count) {
-    throw mismatch(
-      `it has ${nodeCount} nodes and ${elementCount} elements, not ${mesh.nodes.count} and ${mesh.elements.count}`,
-    );
+  const { nodes, elements } = mesh;
+  if (nodeCount !== nodes.count || elementCount !== elements.count) {
+    throw mismatch(`it has ${nodeCount} nodes and ${elementCount} elements, not ${nodes.count} and ${elements.count}`);
   }
   for (const [first, end] of coordinates ? blocksOf(nodeCount) : []) {
     const isElsewhere = (at: number, index: number): boolean =>
@@ -162,19 +137,18 @@ function requireSameMesh({ nodeCount, elementCount, coordinates, corners }: List
   }
 }
 
-function bareModel({ coordinates, corners, elementCount }: Listing): Model {
+function bareModel({ coordinates, corners, counts }: Listing): Model {
   if (!coordinates || !corners) throw new TrabeculaError("it lacks the nodes or the elements. Give its .inp file too.");
-  const mesh = meshFromLists(coordinates, corners, new Uint32Array(elementCount).fill(1));
+  const mesh = meshFromLists(coordinates, corners, new Uint32Array(counts[1]).fill(1));
   return { mesh, materials: new Map(), constraints: new Map(), nodeSets: new Map(), elementSets: new Map() };
 }
 
 function inRasterOrder(fields: Map<string, Field>, numbering: Numbering | undefined): Map<string, Field> {
-  return new Map(
-    [...fields].map(([name, { components, values }]) => [
-      name,
-      { components, values: fromFileOrder(numbering, values, components) },
-    ]),
-  );
+  const ordered = (field: Field): Field => ({
+    ...field,
+    values: fromFileOrder(numbering, field.values, field.components),
+  });
+  return new Map(Array.from(fields, ([name, field]) => [name, ordered(field)]));
 }
 
 /** `model` with the file's solution. Without one, the file's own mesh, with material ID 1 and no materials or loads. */

@@ -2,7 +2,7 @@ import { elementsTouching } from "../../model/adjacency.js";
 import { capIdsOf, NOT_BONE } from "../../model/bone.js";
 import { toFileNumbers, toFileOrder } from "../../model/cells.js";
 import { checkMaterial } from "../../model/elasticity.js";
-import { TrabeculaError } from "../../model/errors.js";
+import { TrabeculaError, type Warn } from "../../model/errors.js";
 import {
   distinctIds,
   entryFinder,
@@ -15,7 +15,7 @@ import {
 import type { Constraint, Model } from "../../model/model.js";
 import { VERSION } from "../../model/version.js";
 import type { ByteSink } from "../../platform/output.js";
-import { distinctConstraints, type TextOptions, warnOfLosses } from "../text/export.js";
+import { distinctConstraints, warnOfLosses } from "../text/export.js";
 import { List } from "../text/lists.js";
 import { formatReal, Printer, printElements, printNodes } from "../text/printer.js";
 import { CORNER_ORDER, ELEMENT_KIND, PLANE_ORDER } from "./conventions.js";
@@ -49,18 +49,12 @@ function constantsOf(material: Material, id: number): string[] {
 }
 
 /** Lists the IDs that elements use, and any other that has a single material of a kind that the format holds. */
-async function printMaterials(
-  out: Printer,
-  { mesh, materials, elementSets }: Model,
-  { onWarning }: TextOptions,
-): Promise<void> {
+async function printMaterials(out: Printer, { mesh, materials, elementSets }: Model, warn: Warn): Promise<void> {
   const used = distinctIds(mesh.materialIds);
   if (materials.size > 0) requireMaterials(materials, used);
-  else onWarning?.("The model has no materials, so Faim 5 cannot solve it as it is.");
+  else warn("The model has no materials, so Faim 5 cannot solve it as it is.");
   if (capIdsOf({ materials }).length > 0 || elementSets.has(NOT_BONE)) {
-    onWarning?.(
-      "Faim 5 cannot say what is not bone, so end caps and the like will count as bone. Give their IDs as exclude.",
-    );
+    warn("Faim 5 cannot say what is not bone, so end caps and the like will count as bone. Give their IDs as exclude.");
   }
   const listed = new List(Uint32Array);
   if (materials.size > 0) for (const id of used) listed.push(id);
@@ -69,27 +63,24 @@ async function printMaterials(
   }
   const ids = distinctIds(listed.values());
   if (used[used.length - 1] > LARGEST_ID)
-    onWarning?.(`Faim 5 itself takes no material ID above ${LARGEST_ID}, as this model has.`);
+    warn(`Faim 5 itself takes no material ID above ${LARGEST_ID}, as this model has.`);
   const entryOf = entryFinder(materials);
-  await out.line(`9 ${ids.length}`).each(ids.length, (index) => {
-    const [id, entry] = [ids[index], entryOf(ids[index])];
-    out.line(
-      `${id} ${constantsOf(materialItem(materials.get(entry) as MaterialDefinition, id - entry), id).join(" ")}`,
-    );
-  });
+  const materialOf = (id: number): Material =>
+    materialItem(materials.get(entryOf(id)) as MaterialDefinition, id - entryOf(id));
+  out.line(`9 ${ids.length}`);
+  await out.each(ids.length, (row) => out.line([ids[row], ...constantsOf(materialOf(ids[row]), ids[row])].join(" ")));
 }
 
-/** The chosen entries of all constraints of a type, by node and then direction. */
+/** The entries of one of the file's three lists, by node and then direction. A displacement of 0 is "fixed". */
 async function printEntries(
   out: Printer,
-  constraints: readonly Constraint[],
-  isChosen: (type: Constraint["type"], value: number) => boolean,
-  describe: (sense: number, value: number) => string,
+  constraints: Constraint[],
+  list: Constraint["type"] | "fixed",
 ): Promise<void> {
   const [freedomList, valueList] = [new List(Float64Array), new List(Float64Array)];
   for (const { type, nodes, senses, values } of constraints) {
     for (let entry = 0; entry < nodes.length; entry++) {
-      if (!isChosen(type, values[entry])) continue;
+      if (list !== (type === "displacement" && values[entry] === 0 ? "fixed" : type)) continue;
       freedomList.push(3 * nodes[entry] + senses[entry]);
       valueList.push(values[entry]);
     }
@@ -97,22 +88,15 @@ async function printEntries(
   const [freedoms, values] = [freedomList.values(), valueList.values()];
   const order = Uint32Array.from(freedoms.keys()).sort((a, b) => freedoms[a] - freedoms[b]);
   await out.line(`${order.length}`).each(order.length, (index) => {
-    const freedom = freedoms[order[index]];
-    out
-      .whole(Math.floor(freedom / 3) + 1)
-      .text(" ")
-      .line(describe(freedom % 3, values[order[index]]));
+    const [freedom, value] = [freedoms[order[index]], values[order[index]]];
+    const text = list === "fixed" ? FIXED_FLAGS[freedom % 3] : `${(freedom % 3) + 1} ${formatReal(value)}`;
+    out.whole(Math.floor(freedom / 3) + 1).line(` ${text}`);
   });
   if (order.length === 0) out.line();
 }
 
-async function printSets(out: Printer, sets: readonly Uint32Array[]): Promise<void> {
-  out.line(`${sets.length}`);
-  for (const members of sets) await out.line(`${members.length}`).list(members, 8, " ", "\n ");
-}
-
 /** The format's sets are the post-processing node sets, each with the elements that touch it. */
-export async function writeFaim5Input(sink: ByteSink, model: Model, options: TextOptions = {}): Promise<void> {
+export async function writeFaim5Input(sink: ByteSink, model: Model, warn: Warn): Promise<void> {
   const { mesh, solverLimits: limits = {} } = model;
   const nodeSets = (model.postProcessingNodeSets ?? []).map((name) => {
     const set = model.nodeSets.get(name);
@@ -130,34 +114,24 @@ export async function writeFaim5Input(sink: ByteSink, model: Model, options: Tex
   const out = new Printer(sink).line("# Faim Version: 5.10").line(`# Written by Trabecula ${VERSION}`);
   out.line(`'hexahedron' ${mesh.elements.count} ${mesh.nodes.count} ${ELEMENT_KIND}`);
   out.line(mesh.spacing.map((edge) => fixed(Math.fround(edge), 3)).join(" "));
-  await printMaterials(out, model, options);
-  warnOfLosses("Faim 5 input", model, others, options);
+  await printMaterials(out, model, warn);
+  warnOfLosses("Faim 5 input", model, others, warn);
   out.line(`${fixed(limits.convergenceTolerance ?? 1e-4, 8)} ${limits.maximumIterations ?? 30000} -1E6 1E6 1 1`);
   await printNodes(out.line("\n# Nodes"), mesh, ROWS, (coordinate) => fixed(coordinate, 6));
   await printElements(out.line("\n# Elements"), mesh, ROWS, CORNER_ORDER);
   const ids = toFileOrder(mesh.stored?.elements, mesh.materialIds, 1);
   await out.line("\n# Mat Ids").each(ids.length, (element) => out.whole(ids[element]).line());
 
-  const constraints = [...distinctConstraints(model, options).values()];
-  const withValue = (sense: number, value: number): string => `${sense + 1} ${formatReal(value)}`;
+  const constraints = [...distinctConstraints(model, warn).values()];
   out.line("\n# Boundary conditions");
-  await printEntries(
-    out,
-    constraints,
-    (type, value) => type !== "force" && value === 0,
-    (sense) => FIXED_FLAGS[sense],
-  );
-  await printEntries(out, constraints, (type) => type === "force", withValue);
-  await printEntries(out, constraints, (type, value) => type !== "force" && value !== 0, withValue);
+  for (const list of ["fixed", "force", "displacement"] as const) await printEntries(out, constraints, list);
 
   out.line("\n# Node and element sets");
-  await printSets(
-    out,
-    nodeSets.map((set) => toFileNumbers(mesh.stored?.nodes, set)),
-  );
-  await printSets(
-    out,
-    nodeSets.map((set) => toFileNumbers(mesh.stored?.elements, elementsTouching(mesh, set)).sort()),
-  );
+  const nodes = nodeSets.map((set) => toFileNumbers(mesh.stored?.nodes, set));
+  const elements = nodeSets.map((set) => toFileNumbers(mesh.stored?.elements, elementsTouching(mesh, set)).sort());
+  for (const sets of [nodes, elements]) {
+    out.line(`${sets.length}`);
+    for (const members of sets) await out.line(`${members.length}`).list(members, 8, " ", "\n ");
+  }
   await out.flush();
 }

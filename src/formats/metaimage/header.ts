@@ -1,9 +1,13 @@
 /* A MetaImage header is lines of `Key = value`. ElementDataFile is the last; voxels or a list of files may follow. */
+
 import { type Vec3, vec3 } from "../../model/vector.js";
 import type { ByteSource } from "../../platform/files.js";
-import { geometryOf, knownSpacing, normalised, scaled, toMillimetres, UNIT_AXES } from "../raster/geometry.js";
-import { checkDims, damaged, type ImageHeader, notScalar, type ReadContext } from "../raster/reader.js";
-import type { SampleType } from "../raster/samples.js";
+import { normalised, scaled, toMillimetres, UNIT_AXES } from "../raster/geometry.js";
+import { checkDims, dimsOf, notScalar, type StatedHeader } from "../raster/reader.js";
+import type { StoredVoxels } from "../raster/stored.js";
+import { startOf } from "../shared/bytes.js";
+import { damaged } from "../shared/damage.js";
+import type { SampleType } from "../shared/samples.js";
 
 export const FORMAT = "MetaImage";
 
@@ -23,14 +27,8 @@ export const ELEMENT_TYPES: readonly (readonly [string, SampleType])[] = [
   ["MET_DOUBLE", "float64"],
 ];
 
-export interface MetaHeader {
-  readonly image: ImageHeader;
-  readonly type: SampleType;
-  readonly littleEndian: boolean;
-  readonly encoding: "raw" | "zlib" | "text";
-  readonly compressedBytes: number;
-  /** Bytes before the voxels in each data file. With -1, the voxels are the end of the file. */
-  readonly skip: number;
+export interface MetaHeader extends StoredVoxels {
+  readonly image: StatedHeader;
   readonly dataFile: string;
   /** Where the header's last line ends. */
   readonly end: number;
@@ -46,7 +44,7 @@ export function isMetaImage(start: Uint8Array): boolean {
 
 /** By key in lower case. */
 async function readFields(source: ByteSource): Promise<{ fields: Map<string, string>; end: number }> {
-  const bytes = await source.read(0, Math.min(source.size, LONGEST_HEADER));
+  const bytes = await startOf(source, LONGEST_HEADER);
   const decoder = new TextDecoder();
   const fields = new Map<string, string>();
   for (let at = 0; at < bytes.length; ) {
@@ -59,15 +57,14 @@ async function readFields(source: ByteSource): Promise<{ fields: Map<string, str
   throw damaged(FORMAT, "its header ends before ElementDataFile");
 }
 
-export async function readMetaHeader(source: ByteSource, context: ReadContext): Promise<MetaHeader> {
+export async function readMetaHeader(source: ByteSource): Promise<MetaHeader> {
   const { fields, end } = await readFields(source);
   const text = (...keys: string[]): string | undefined =>
     keys.map((key) => fields.get(key.toLowerCase())).find(Boolean);
   const flag = (...keys: string[]): boolean => /^[t1]/i.test(text(...keys) ?? "");
   const numbers = (count: number, ...keys: string[]): number[] | undefined => {
-    const values = text(...keys)
-      ?.split(/\s+/)
-      .map(Number);
+    const words = text(...keys)?.split(/\s+/);
+    const values = words?.map(Number);
     if (values && (values.length < count || !values.every(Number.isFinite))) {
       throw damaged(FORMAT, `${keys[0]} must be ${count === 1 ? "a number" : `${count} numbers`}`);
     }
@@ -80,13 +77,11 @@ export async function readMetaHeader(source: ByteSource, context: ReadContext): 
   const sizes = numbers(stated ?? 1, "DimSize")?.slice(0, stated);
   if (!sizes?.length) throw damaged(FORMAT, "it has no DimSize");
   checkDims(FORMAT, sizes);
-  if (sizes.slice(3).some((size) => size > 1)) throw notScalar(`${sizes.length} dimensions (${sizes.join(" x ")})`);
+  const dims = dimsOf(FORMAT, sizes);
   const [channels] = numbers(1, "ElementNumberOfChannels") ?? [1];
   if (channels !== 1) throw notScalar(`${channels} channels`);
-  const typeName = text("ElementType")
-    ?.toUpperCase()
-    .replace(/_ARRAY$/, "");
-  const type = ELEMENT_TYPES.find(([name]) => name === typeName)?.[1];
+  const typeName = text("ElementType")?.toUpperCase();
+  const type = ELEMENT_TYPES.find(([name]) => name === typeName?.replace(/_ARRAY$/, ""))?.[1];
   if (!type) throw damaged(FORMAT, `its ElementType is ${typeName?.slice(0, 100) ?? "missing"}`);
 
   const rank = sizes.length;
@@ -100,23 +95,22 @@ export async function readMetaHeader(source: ByteSource, context: ReadContext): 
     const along = matrix && axis < rank ? vec3((row) => (row < rank ? matrix[axis * rank + row] : 0)) : unitAxis;
     return scaled(normalised(along), edges[axis] < 0 ? -1 : 1);
   });
-  const spacing = knownSpacing(edges.map(Math.abs), context);
 
   const [skip] = numbers(1, "HeaderSize") ?? [0];
   if (!Number.isInteger(skip) || skip < -1) throw damaged(FORMAT, `its HeaderSize is ${skip}`);
   const dataFile = text("ElementDataFile") ?? "";
   if (dataFile.length > LONGEST_PATH) throw damaged(FORMAT, "its ElementDataFile is too long to be a name");
-  const binary = flag("CompressedData") ? "zlib" : "raw";
+  const bytes = Math.max(0, Math.floor(numbers(1, "CompressedDataSize")?.[0] ?? 0));
   return {
-    image: {
-      dims: vec3((axis) => sizes[axis] ?? 1),
-      ...geometryOf(spacing, { centre: vec3((axis) => offset[axis] || 0), axes }),
-    },
+    image: { dims, edges: edges.map(Math.abs), centre: vec3((axis) => offset[axis] || 0), axes },
+    format: FORMAT,
+    dims,
     type,
     littleEndian: !flag("BinaryDataByteOrderMSB", "ElementByteOrderMSB"),
-    encoding: text("BinaryData") && !flag("BinaryData") ? "text" : binary,
-    compressedBytes: Math.max(0, Math.floor(numbers(1, "CompressedDataSize")?.[0] ?? 0)),
-    skip,
+    isText: Boolean(text("BinaryData")) && !flag("BinaryData"),
+    deflated: flag("CompressedData") ? { bytes } : undefined,
+    start: skip,
+    isAtEnd: skip < 0,
     dataFile,
     end,
   };

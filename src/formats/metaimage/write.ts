@@ -1,8 +1,8 @@
 import type { Image } from "../../model/image.js";
-import { collectBytes } from "../../platform/output.js";
-import { writeDeflated } from "../raster/blocks.js";
 import { placementOf } from "../raster/geometry.js";
-import { piecesOf, voxelTypeOf } from "../raster/samples.js";
+import { piecesOf, utf8 } from "../shared/bytes.js";
+import { deflateAll } from "../shared/deflate.js";
+import { voxelTypeOf } from "../shared/samples.js";
 import { ELEMENT_TYPES } from "./header.js";
 
 /** The header, and the bytes that belong in `dataFile`, or straight after the header if that is LOCAL. */
@@ -12,7 +12,7 @@ export async function encodeMetaImage(
   compress: boolean,
 ): Promise<{ header: Uint8Array; data: Uint8Array[] }> {
   const pieces = [...piecesOf(image.data)];
-  const deflated = compress ? await collectBytes((sink) => writeDeflated(sink, "deflate", pieces)) : undefined;
+  const deflated = compress ? await deflateAll(pieces) : undefined;
   const { centre, axes } = placementOf(image);
   const type = voxelTypeOf(image.data);
   const fields = {
@@ -30,5 +30,5 @@ export async function encodeMetaImage(
     ElementDataFile: dataFile,
   };
   const lines = Object.entries(fields).map(([key, value]) => `${key} = ${value}\n`);
-  return { header: new TextEncoder().encode(lines.join("")), data: deflated ? [deflated] : pieces };
+  return { header: utf8(lines.join("")), data: deflated ? [deflated] : pieces };
 }

@@ -1,4 +1,5 @@
 // Refuses a model that would not read back as it is, before any file is touched.
+
 import { UsageError } from "../../model/errors.js";
 import {
   isMaterialArray,
@@ -8,6 +9,7 @@ import {
 } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import type { Field, Solution } from "../../model/solution.js";
+import { utf8 } from "../shared/bytes.js";
 import { SOLVER_LIMITS } from "./items.js";
 import { checkMaterialIds } from "./read-materials.js";
 
@@ -15,7 +17,7 @@ import { checkMaterialIds } from "./read-materials.js";
 const LONGEST_NAME = 248;
 
 function checkName(kind: string, name: string, isListed = false): void {
-  const isUnusable = /^\.?$|[/\p{Cc}]/u.test(name) || new TextEncoder().encode(name).length > LONGEST_NAME;
+  const isUnusable = /^\.?$|[/\p{Cc}]/u.test(name) || utf8(name).length > LONGEST_NAME;
   if (!isUnusable && !(isListed && name.includes(","))) return;
   const banned = isListed ? "comma, slash" : "slash";
   throw new UsageError(

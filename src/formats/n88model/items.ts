@@ -1,8 +1,9 @@
 // Takes a model's values out of a file's attributes and variables, checking them and marking each as claimed.
+
 import { TrabeculaError } from "../../model/errors.js";
 import type { NetcdfGroup, NetcdfNumbers, NetcdfVariable } from "../../model/stored.js";
-import type { NetcdfReader } from "./netcdf-read.js";
-import { type Numbers, namesIn, plainNumbers, textOf } from "./tree.js";
+import type { NetcdfReader } from "../netcdf/read.js";
+import { emptyGroup, type Numbers, namesIn, plainNumbers, textOf } from "../netcdf/tree.js";
 
 export const CONVENTIONS = "Numerics88/Finite_Element_Model-1.0";
 
@@ -21,70 +22,78 @@ export function malformed(fault: string): TrabeculaError {
   return new TrabeculaError(`${fault}. Correct the model, or generate it again.`);
 }
 
-/** An attribute's source is its value as text. `name` is its current spelling. */
-export function claimAttribute(
-  group: NetcdfGroup | undefined,
-  spelling: string,
-  value: unknown,
-  name = spelling,
-): void {
-  const attribute = group?.attributes.get(spelling);
-  if (attribute) attribute.claim = { name, source: String(value) };
-}
+/** Takes values out of one group, which the file may lack. `owner` names it in messages. */
+export class GroupReader {
+  /** The variables that have been asked for. */
+  readonly #taken: NetcdfVariable[] = [];
 
-export function takeText(group: NetcdfGroup | undefined, name: string): string | undefined {
-  const text = textOf(group, name);
-  if (text !== undefined) claimAttribute(group, name, text);
-  return text;
-}
+  constructor(
+    readonly file: NetcdfReader,
+    readonly owner: string,
+    readonly group: NetcdfGroup = emptyGroup(),
+  ) {}
 
-export function takeNames(group: NetcdfGroup | undefined, name: string, known: ReadonlyMap<string, unknown>): string[] {
-  const value = group?.attributes.get(name)?.value;
-  // Taken for an empty list, it would leave the model without its loads.
-  if (ArrayBuffer.isView(value) && value.length > 0) throw malformed(`${name} of the problem holds numbers, not names`);
-  const names = namesIn(group, name, known);
-  if (names.length > 0) claimAttribute(group, name, names);
-  return names;
-}
-
-/** `owner` names the group in messages. */
-export function takeNumbers(
-  group: NetcdfGroup | undefined,
-  owner: string,
-  spelling: string,
-  count: number,
-  name = spelling,
-): number[] | undefined {
-  const value = group?.attributes.get(spelling)?.value;
-  if (value === undefined) return undefined;
-  if (!ArrayBuffer.isView(value) || value.length !== count) {
-    throw malformed(`${spelling} of ${owner} must be ${count === 1 ? "one number" : `${count} numbers`}`);
+  /** An attribute's source is its value as text. `name` is its current spelling. */
+  claimAttribute(spelling: string, value: unknown, name = spelling): void {
+    const attribute = this.group.attributes.get(spelling);
+    if (attribute) attribute.claim = { name, source: String(value) };
   }
-  const numbers = Array.from(plainNumbers(value));
-  claimAttribute(group, spelling, numbers, name);
-  return numbers;
+
+  text(name: string): string | undefined {
+    const text = textOf(this.group, name);
+    if (text !== undefined) this.claimAttribute(name, text);
+    return text;
+  }
+
+  names(name: string, known: ReadonlyMap<string, unknown>): string[] {
+    const value = this.group.attributes.get(name)?.value;
+    // Taken for an empty list, it would leave the model without its loads.
+    if (ArrayBuffer.isView(value) && value.length > 0)
+      throw malformed(`${name} of ${this.owner} holds numbers, not names`);
+    const names = namesIn(this.group, name, known);
+    if (names.length > 0) this.claimAttribute(name, names);
+    return names;
+  }
+
+  numbers(spelling: string, count: number, name = spelling): number[] | undefined {
+    const value = this.group.attributes.get(spelling)?.value;
+    if (value === undefined) return undefined;
+    if (!ArrayBuffer.isView(value) || value.length !== count) {
+      throw malformed(`${spelling} of ${this.owner} must be ${count === 1 ? "one number" : `${count} numbers`}`);
+    }
+    const numbers = Array.from(plainNumbers(value));
+    this.claimAttribute(spelling, numbers, name);
+    return numbers;
+  }
+
+  /** A numeric variable that must exist with this shape, in which `undefined` is any length. */
+  variable(name: string, shape: readonly (number | undefined)[] = [undefined]): NetcdfVariable {
+    const [variable, { owner }] = [this.group.variables.get(name), this];
+    if (!variable) throw malformed(`${owner} has no ${name}`);
+    if (!isNumeric(variable)) throw malformed(`${name} of ${owner} is not numeric`);
+    const fits = variable.shape.every((length, axis) => length === (shape[axis] ?? length));
+    if (variable.shape.length !== shape.length || !fits) {
+      const needed = shape.map((length) => length ?? "n").join(" x ");
+      throw malformed(`${name} of ${owner} has ${variable.shape.join(" x ") || 1} values, where ${needed} are needed`);
+    }
+    this.#taken.push(variable);
+    return variable;
+  }
+
+  /** A column of whole numbers from 1 to `count`, less one each. */
+  indices(name: string, count: number, rows?: number): Uint32Array {
+    return fromOneBased(numbersOf(this.file, this.variable(name, [rows])), count, `${name} of ${this.owner}`);
+  }
+
+  /** The group, the variables that were asked for and any `others` become `source` in the model. */
+  claim(source: unknown, ...others: NetcdfVariable[]): void {
+    this.group.claim = { source };
+    for (const variable of [...this.#taken, ...others]) variable.claim = { ...variable.claim, source };
+  }
 }
 
 export function isNumeric({ type }: NetcdfVariable): boolean {
   return type !== "char" && type !== "string";
-}
-
-/** A numeric variable that must exist with this shape, in which `undefined` is any length. */
-export function numericVariable(
-  group: NetcdfGroup,
-  owner: string,
-  name: string,
-  shape: readonly (number | undefined)[],
-): NetcdfVariable {
-  const variable = group.variables.get(name);
-  if (!variable) throw malformed(`${owner} has no ${name}`);
-  if (!isNumeric(variable)) throw malformed(`${name} of ${owner} is not numeric`);
-  const fits = variable.shape.every((length, axis) => length === (shape[axis] ?? length));
-  if (variable.shape.length !== shape.length || !fits) {
-    const needed = shape.map((length) => length ?? "n").join(" x ");
-    throw malformed(`${name} of ${owner} has ${variable.shape.join(" x ") || 1} values, where ${needed} are needed`);
-  }
-  return variable;
 }
 
 export function numbersOf(file: NetcdfReader, variable: NetcdfVariable): Numbers {
@@ -118,12 +127,6 @@ export function fromOneBased(values: Numbers, count: number, what: string): Uint
     indices[index] = value - 1;
   }
   return indices;
-}
-
-/** The group and the named variables become `source` in the model. */
-export function claimGroup(group: NetcdfGroup, source: unknown, ...variables: NetcdfVariable[]): void {
-  group.claim = { source };
-  for (const variable of variables) variable.claim = { ...variable.claim, source };
 }
 
 /** Gives a claimed group back to the file, which keeps it whole for its other users. */

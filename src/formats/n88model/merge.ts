@@ -1,7 +1,14 @@
 // Lays a model's tree over that of the file it came from. Claimed items take the model's values, in the file's order
 // and form, or vanish if the model no longer has them. Unclaimed items stay.
 import type { NetcdfAttribute, NetcdfType } from "../../model/stored.js";
-import { emptyGroup, type OutputGroup, type OutputVariable, textOf, valuesPerRow, variablesBelow } from "./tree.js";
+import {
+  emptyGroup,
+  type OutputGroup,
+  type OutputVariable,
+  textOf,
+  valuesPerRow,
+  variablesBelow,
+} from "../netcdf/tree.js";
 
 /** The groups that are the only record of an order that the model has: those of sets and of fields. */
 const ORDERED = /^\/Sets\/(Node|Element)Sets$|^\/Solutions\/[^/]+\/(Node|Element)Values/;

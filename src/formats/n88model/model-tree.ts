@@ -1,23 +1,17 @@
 // A model's own fields as the tree that Faim would write. Each item's claim tells what in the model it comes from.
+
 import { elementCorners, gridPlanes, nodeCoordinates, toFileNumbers, toFileOrder } from "../../model/cells.js";
 import { isMaterialArray, MATERIAL_PARAMETERS, type MaterialDefinition } from "../../model/material.js";
-import type { Mesh, Numbering } from "../../model/mesh.js";
+import type { MaterialIdArray, Mesh, Numbering } from "../../model/mesh.js";
 import type { Constraint, ConvergenceSet, Model } from "../../model/model.js";
 import type { Field, Solution } from "../../model/solution.js";
 import type { NetcdfNumberType, NetcdfType } from "../../model/stored.js";
 import { AXES } from "../../model/vector.js";
+import { emptyGroup, groupsAt, makeGroup, type OutputGroup, type OutputVariable, unusedName } from "../netcdf/tree.js";
+import type { VoxelType } from "../shared/samples.js";
+import { ARRAYS } from "../shared/samples.js";
 import { CONSTRAINT_TYPES, CONVENTIONS, SOLVER_LIMITS } from "./items.js";
 import { solutionIdentity } from "./read-solution.js";
-import {
-  emptyGroup,
-  groupsAt,
-  makeGroup,
-  NUMBER_TYPES,
-  type Numbers,
-  type OutputGroup,
-  type OutputVariable,
-  unusedName,
-} from "./tree.js";
 
 export interface OutputNames {
   readonly part: string;
@@ -29,6 +23,8 @@ export interface OutputNames {
 /** Coordinates are float32, as Faim's are, unless that would move a plane by this share of an element's edge. */
 const COORDINATE_ROUNDING = 5e-4;
 
+type Content = Partial<OutputVariable>;
+type Entries = Constraint | ConvergenceSet;
 type Axes = readonly (readonly [name: string, length: number])[];
 
 export function putText(group: OutputGroup, name: string, value: string | readonly string[] | undefined): void {
@@ -36,28 +32,16 @@ export function putText(group: OutputGroup, name: string, value: string | readon
   if (text !== "") group.attributes.set(name, { type: "char", value: text, claim: { source: text } });
 }
 
-function putNumbers(
-  group: OutputGroup,
-  name: string,
-  type: NetcdfNumberType,
-  value: number | readonly number[] | undefined,
-): void {
+function putNumbers(group: OutputGroup, name: string, type: VoxelType, value?: number | readonly number[]): void {
   if (value === undefined) return;
-  const numbers = new (NUMBER_TYPES[type][0] as Float64ArrayConstructor)([value].flat());
-  group.attributes.set(name, { type, value: numbers, claim: { source: String(value) } });
+  group.attributes.set(name, { type, value: new ARRAYS[type]([value].flat()), claim: { source: String(value) } });
 }
 
-function putVariable(
-  group: OutputGroup,
-  name: string,
-  type: NetcdfType,
-  axes: Axes,
-  source: unknown,
-  content: Partial<OutputVariable>,
-): void {
+/** Unless `more` has a claim, the variable comes from the same part of the model as its group. */
+function putVariable(group: OutputGroup, name: string, type: NetcdfType, axes: Axes, more: Content): void {
   const [dimensions, shape] = [axes.map(([dimension]) => dimension), axes.map(([, length]) => length)];
-  const claim = { source };
-  group.variables.set(name, { type, dimensions, shape, attributes: new Map(), compressed: false, claim, ...content });
+  const { claim } = group;
+  group.variables.set(name, { type, dimensions, shape, attributes: new Map(), compressed: false, claim, ...more });
 }
 
 function declare(group: OutputGroup, name: string, length: number): readonly [string, number] {
@@ -75,14 +59,14 @@ function plusOne(numbers: Uint8Array | Uint32Array): Uint32Array {
   return raised;
 }
 
-function largestOf(values: Numbers): number {
+function largestOf(values: MaterialIdArray): number {
   let largest = 0;
   for (let index = 0; index < values.length; index++) if (values[index] > largest) largest = values[index];
   return largest;
 }
 
 /** Nodes or elements, as the file numbers them. */
-function members(numbers: Uint32Array, numbering: Numbering | undefined, count: number): Partial<OutputVariable> {
+function members(numbers: Uint32Array, numbering: Numbering | undefined, count: number): Content {
   return { largest: count, rows: (first, end) => plusOne(toFileNumbers(numbering, numbers.subarray(first, end))) };
 }
 
@@ -100,7 +84,7 @@ function putDefinition(root: OutputGroup, name: string, definition: MaterialDefi
       const values = value as Float32Array | Float64Array;
       const axes = [declare(group, "MaterialArrayLength", definition.length)];
       if (width > 1) axes.push(declare(group, "NComponents", width));
-      putVariable(group, parameter, realType(values), axes, definition, { values });
+      putVariable(group, parameter, realType(values), axes, { values });
     }
   }
 }
@@ -136,30 +120,27 @@ function putPart(root: OutputGroup, name: string, model: Model): void {
   const materialNames = putDefinitions(root, model);
   const part = claimedGroup(root, ["Parts", name], mesh);
   const nodes = declare(part, "NumberOfNodes", mesh.nodes.count);
-  putVariable(
-    part,
-    "NodeCoordinates",
-    fitsFloat32(mesh) ? "float32" : "float64",
-    [nodes, ["Dimensionality", 3]],
-    mesh,
-    {
-      rounded: true,
-      rows: (first, end) => nodeCoordinates(mesh, first, end),
-    },
-  );
+  const type = fitsFloat32(mesh) ? "float32" : "float64";
+  putVariable(part, "NodeCoordinates", type, [nodes, ["Dimensionality", 3]], {
+    rounded: true,
+    rows: (first, end) => nodeCoordinates(mesh, first, end),
+  });
 
   const bricks = makeGroup(part, "Elements", "Hexahedrons");
   const corners = declare(bricks, "NumberOfNodesPerElement", 8);
   const elements = declare(bricks, "NumberOfElements", mesh.elements.count);
-  putVariable(bricks, "ElementNumber", "uint32", [elements], mesh, {
+  putVariable(bricks, "ElementNumber", "uint32", [elements], {
+    claim: part.claim,
     largest: mesh.elements.count,
     rows: (first, end) => new Uint32Array(end - first).map((_, row) => first + row + 1),
   });
-  putVariable(bricks, "NodeNumbers", "uint32", [elements, corners], mesh, {
+  putVariable(bricks, "NodeNumbers", "uint32", [elements, corners], {
+    claim: part.claim,
     largest: mesh.nodes.count,
     rows: (first, end) => plusOne(elementCorners(mesh, first, end)),
   });
-  putVariable(bricks, "MaterialID", "uint32", [elements], mesh, {
+  putVariable(bricks, "MaterialID", "uint32", [elements], {
+    claim: part.claim,
     largest: largestOf(mesh.materialIds),
     rows: (first, end) => toFileOrder(mesh.stored?.elements, mesh.materialIds, 1, first, end),
   });
@@ -168,31 +149,18 @@ function putPart(root: OutputGroup, name: string, model: Model): void {
   const table = claimedGroup(part, ["MaterialTable"], materials);
   const size = declare(table, "Size", materials.size);
   const ids = Uint32Array.from(materials.keys());
-  putVariable(table, "ID", "uint32", [size], materials, { largest: largestOf(ids), values: ids });
-  putVariable(table, "MaterialName", "string", [size], materials, { values: materialNames });
+  putVariable(table, "ID", "uint32", [size], { largest: largestOf(ids), values: ids });
+  putVariable(table, "MaterialName", "string", [size], { values: materialNames });
 }
 
-function putConstraint(
-  root: OutputGroup,
-  name: string,
-  part: string,
-  mesh: Mesh,
-  entries: Constraint | ConvergenceSet,
-): void {
+function putConstraint(root: OutputGroup, name: string, part: string, mesh: Mesh, entries: Entries): void {
   const group = claimedGroup(root, ["Constraints", name], entries);
   putText(group, "Part", part);
   putText(group, "Type", CONSTRAINT_TYPES["watches" in entries ? entries.watches : entries.type]);
   const axes = [declare(group, "NumberOfValues", entries.nodes.length)];
-  putVariable(
-    group,
-    "NodeNumber",
-    "uint32",
-    axes,
-    entries,
-    members(entries.nodes, mesh.stored?.nodes, mesh.nodes.count),
-  );
-  putVariable(group, "Sense", "int8", axes, entries, { largest: 3, values: plusOne(entries.senses) });
-  putVariable(group, "Value", "float32", axes, entries, { rounded: true, values: entries.values });
+  putVariable(group, "NodeNumber", "uint32", axes, members(entries.nodes, mesh.stored?.nodes, mesh.nodes.count));
+  putVariable(group, "Sense", "int8", axes, { largest: 3, values: plusOne(entries.senses) });
+  putVariable(group, "Value", "float32", axes, { rounded: true, values: entries.values });
 }
 
 function putSets(root: OutputGroup, part: string, { mesh, nodeSets, elementSets }: Model): void {
@@ -204,7 +172,7 @@ function putSets(root: OutputGroup, part: string, { mesh, nodeSets, elementSets 
       const group = claimedGroup(root, ["Sets", `${kind}Sets`, name], numbers);
       putText(group, "Part", part);
       const axes = [declare(group, `NumberOf${kind}s`, numbers.length)];
-      putVariable(group, `${kind}Number`, "uint32", axes, numbers, members(numbers, mesh.stored?.[on], mesh[on].count));
+      putVariable(group, `${kind}Number`, "uint32", axes, members(numbers, mesh.stored?.[on], mesh[on].count));
     }
   }
 }
@@ -236,7 +204,8 @@ function putSolution(root: OutputGroup, names: OutputNames, mesh: Mesh, solution
     if (components === 3) axes.push(["Dimensionality", 3]);
     else if (components === 6) axes.push(declare(outer, "NumberOfStressStrainComponents", 6));
     else if (components > 1) axes.push(declare(outer, `Components${components}`, components));
-    putVariable(target, name, realType(values), axes, values, {
+    putVariable(target, name, realType(values), axes, {
+      claim: { source: values },
       rows: (first, end) => toFileOrder(mesh.stored?.[on], values, components * (points ?? 1), first, end),
     });
   };

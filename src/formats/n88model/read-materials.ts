@@ -5,35 +5,24 @@ import {
   type MaterialDefinition,
   type MaterialTable,
   type MaterialType,
-  packedIndex,
 } from "../../model/material.js";
 import type { NetcdfGroup, NetcdfVariable } from "../../model/stored.js";
-import {
-  claimGroup,
-  fromOneBased,
-  malformed,
-  numbersOf,
-  numericVariable,
-  realsOf,
-  shareGroup,
-  takeNumbers,
-  takeText,
-} from "./items.js";
-import { type NetcdfReader, textsIn } from "./netcdf-read.js";
-import { groupAt, groupsAt } from "./tree.js";
+import { type NetcdfReader, textsIn } from "../netcdf/read.js";
+import { groupAt, groupsAt } from "../netcdf/tree.js";
+import { GroupReader, malformed, realsOf, shareGroup } from "./items.js";
 
 /** An attribute of a material array holds for every item. */
 function repeated(numbers: readonly number[], length: number): Float64Array {
-  const item = numbers.length === 36 ? new Array<number>(21) : numbers;
-  if (item !== numbers) {
-    for (let j = 0; j < 6; j++) for (let i = 0; i <= j; i++) (item as number[])[packedIndex(i, j)] = numbers[6 * i + j];
-  }
+  // A matrix is packed as its upper triangle, column by column.
+  const upper = [0, 1, 2, 3, 4, 5].flatMap((j) => Array.from({ length: j + 1 }, (_, i) => numbers[6 * i + j]));
+  const item = numbers.length === 36 ? upper : numbers;
   return Float64Array.from({ length: length * item.length }, (_, index) => item[index % item.length]);
 }
 
 function readDefinition(file: NetcdfReader, name: string, group: NetcdfGroup): MaterialDefinition {
   const owner = `material "${name}"`;
-  const type = takeText(group, "Type") ?? "";
+  const reader = new GroupReader(file, owner, group);
+  const type = reader.text("Type") ?? "";
   if (!Object.hasOwn(MATERIAL_PARAMETERS, type)) throw malformed(`${owner} has the unknown type "${type}"`);
   const parameters = Object.entries(MATERIAL_PARAMETERS[type as MaterialType]).map(([parameter, width]) => {
     const isOld = width === 21 && !group.attributes.has(parameter) && !group.variables.has(parameter);
@@ -47,18 +36,18 @@ function readDefinition(file: NetcdfReader, name: string, group: NetcdfGroup): M
   for (const { parameter, width, spelling } of parameters) {
     if (group.variables.has(spelling)) {
       const isColumn = width === 1 && group.variables.get(spelling)?.shape.length !== 2;
-      const variable = numericVariable(group, owner, spelling, isColumn ? [length] : [length, width]);
+      const variable = reader.variable(spelling, isColumn ? [length] : [length, width]);
       definition[parameter] = realsOf(file, variable);
       variable.claim = { name: parameter, source: definition };
       continue;
     }
-    const numbers = takeNumbers(group, owner, spelling, width === 21 ? 36 : width, parameter);
+    const numbers = reader.numbers(spelling, width === 21 ? 36 : width, parameter);
     if (numbers && length !== undefined) definition[parameter] = repeated(numbers, length);
     else if (numbers) definition[parameter] = width === 1 ? numbers[0] : numbers;
     else if (parameter === "epsilon_YC") definition.epsilon_YC = definition.epsilon_YT;
     else if (parameter !== "psi") throw malformed(`${owner} has no ${parameter}`);
   }
-  claimGroup(group, definition, ...listed);
+  reader.claim(definition);
   return definition as unknown as MaterialDefinition;
 }
 
@@ -84,8 +73,8 @@ export function readMaterials(file: NetcdfReader, part: NetcdfGroup): MaterialTa
   if (!group?.variables.size) return new Map();
   const owner = "the material table";
   const names = materialNames(file, part);
-  const idVariable = numericVariable(group, owner, "ID", [undefined]);
-  const ids = fromOneBased(numbersOf(file, idVariable), LARGEST_MATERIAL_ID, `ID of ${owner}`);
+  const reader = new GroupReader(file, owner, group);
+  const ids = reader.indices("ID", LARGEST_MATERIAL_ID);
   if (names.length !== ids.length) throw malformed(`${owner} has ${ids.length} IDs but ${names.length} names`);
   if (ids.length === 0) return new Map();
 
@@ -102,6 +91,6 @@ export function readMaterials(file: NetcdfReader, part: NetcdfGroup): MaterialTa
   const entries = names.map((name, row) => [ids[row] + 1, definitions.get(name) as MaterialDefinition] as const);
   checkMaterialIds(entries);
   const table = new Map(entries);
-  claimGroup(group, table, idVariable, group.variables.get("MaterialName") as NetcdfVariable);
+  reader.claim(table, group.variables.get("MaterialName") as NetcdfVariable);
   return table;
 }

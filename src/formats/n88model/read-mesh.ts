@@ -4,9 +4,9 @@ import { LARGEST_MATERIAL_ID } from "../../model/material.js";
 import { type MaterialIdArray, type Mesh, narrowestIds } from "../../model/mesh.js";
 import type { NetcdfGroup, NetcdfVariable } from "../../model/stored.js";
 import { meshFromCells } from "../../model/voxel-grid.js";
-import { claimGroup, fromOneBased, malformed, numbersOf, numericVariable } from "./items.js";
-import type { NetcdfReader } from "./netcdf-read.js";
-import { groupAt, groupsAt, plainNumbers } from "./tree.js";
+import type { NetcdfReader } from "../netcdf/read.js";
+import { groupAt, groupsAt, plainNumbers } from "../netcdf/tree.js";
+import { fromOneBased, GroupReader, malformed, numbersOf } from "./items.js";
 
 function checkElementNumbers(file: NetcdfReader, variable: NetcdfVariable): void {
   const rows = file.rowReader(variable);
@@ -27,18 +27,17 @@ function readMaterialIds(file: NetcdfReader, variable: NetcdfVariable): Material
 
 export function readMesh(file: NetcdfReader, name: string, part: NetcdfGroup): Mesh {
   const owner = `part "${name}"`;
-  const otherKind = [...groupsAt(part, "Elements")].find(
-    ([kind, group]) => kind !== "Hexahedrons" && group.variables.size,
-  );
-  if (otherKind)
-    throw new TrabeculaError(`the model is not a voxel grid: it has ${otherKind[0]}. Only bricks can be solved.`);
+  for (const [kind, { variables }] of groupsAt(part, "Elements")) {
+    if (kind === "Hexahedrons" || variables.size === 0) continue;
+    throw new TrabeculaError(`the model is not a voxel grid: it has ${kind}. Only bricks can be solved.`);
+  }
   const hexahedrons = groupAt(part, "Elements", "Hexahedrons");
   if (!hexahedrons) throw malformed(`${owner} has no elements`);
-  const coordinateVariable = numericVariable(part, owner, "NodeCoordinates", [undefined, 3]);
-  const cornerVariable = numericVariable(hexahedrons, owner, "NodeNumbers", [undefined, 8]);
+  const [nodes, bricks] = [part, hexahedrons].map((group) => new GroupReader(file, owner, group));
+  const coordinateVariable = nodes.variable("NodeCoordinates", [undefined, 3]);
+  const cornerVariable = bricks.variable("NodeNumbers", [undefined, 8]);
   const [nodeCount, elementCount] = [coordinateVariable.shape[0], cornerVariable.shape[0]];
-  const idVariable = numericVariable(hexahedrons, owner, "MaterialID", [elementCount]);
-  const numberVariable = numericVariable(hexahedrons, owner, "ElementNumber", [elementCount]);
+  const [idVariable, numberVariable] = ["MaterialID", "ElementNumber"].map((id) => bricks.variable(id, [elementCount]));
   checkElementNumbers(file, numberVariable);
 
   // Coordinates are gone through twice. Reading them again is cheaper than keeping them, but inflating them is not.
@@ -52,6 +51,6 @@ export function readMesh(file: NetcdfReader, name: string, part: NetcdfGroup): M
     corners: (first, end) => fromOneBased(plainNumbers(corners(first, end)), nodeCount, "NodeNumbers"),
     materialIds: readMaterialIds(file, idVariable),
   });
-  claimGroup(part, mesh, coordinateVariable, cornerVariable, idVariable, numberVariable);
+  nodes.claim(mesh, cornerVariable, idVariable, numberVariable);
   return mesh;
 }

@@ -2,9 +2,9 @@ import { fromFileOrder } from "../../model/cells.js";
 import type { Mesh } from "../../model/mesh.js";
 import type { Field, FieldPlace, GaussPointField, Solution } from "../../model/solution.js";
 import { atGaussPoints, type NetcdfGroup, type NetcdfVariable } from "../../model/stored.js";
-import { claimAttribute, isNumeric, malformed, realsOf, takeNumbers } from "./items.js";
-import type { NetcdfReader } from "./netcdf-read.js";
-import { groupAt, groupsAt, textOf, valuesPerRow } from "./tree.js";
+import type { NetcdfReader } from "../netcdf/read.js";
+import { groupAt, groupsAt, textOf, valuesPerRow } from "../netcdf/tree.js";
+import { GroupReader, isNumeric, malformed, realsOf } from "./items.js";
 
 /** A solution with more fields is still the same one, as long as it has the same displacements. */
 export function solutionIdentity(solution: Solution): unknown {
@@ -53,19 +53,18 @@ export function readSolution(
       if (field) gaussPointFields.set(name, { points, components: field.components / points, values: field.values });
     }
   }
-  const unconverged = Boolean(takeNumbers(group, "the solution", "Unconverged", 1)?.[0]);
-  if (unconverged) claimAttribute(group, "Unconverged", 1);
+  const reader = new GroupReader(file, "the solution", group);
+  const unconverged = Boolean(reader.numbers("Unconverged", 1)?.[0]);
+  if (unconverged) reader.claimAttribute("Unconverged", 1);
   // The format records the solver nowhere but in the history.
-  const lastSolver = textOf(file.root, "History")
-    ?.match(/ by n88solver_.*/g)
-    ?.at(-1);
+  const solvers = textOf(file.root, "History")?.match(/ by n88solver_.*/g);
   const solution: Solution = {
     nodeFields,
     elementFields,
     ...(gaussPointFields.size > 0 && { gaussPointFields }),
     ...(unconverged && { unconverged }),
-    ...(lastSolver?.includes("(Trabecula)") === false && { isFaims: true }),
+    ...(solvers?.at(-1)?.includes("(Trabecula)") === false && { isFaims: true }),
   };
-  group.claim = { source: solutionIdentity(solution) };
+  reader.claim(solutionIdentity(solution));
   return { solution, skippedFields };
 }

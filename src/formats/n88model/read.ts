@@ -8,27 +8,21 @@ import type { FieldPlace } from "../../model/solution.js";
 import type { NetcdfGroup, StoredNames } from "../../model/stored.js";
 import { vec3 } from "../../model/vector.js";
 import type { ByteSource, FileInput } from "../../platform/files.js";
-import { type Hdf5File, readHdf5 } from "../../platform/hdf5.js";
+import { type Hdf5File, readHdf5 } from "../netcdf/hdf5.js";
+import { NetcdfReader } from "../netcdf/read.js";
+import { groupAt, groupsAt, namesIn, textOf, variablesBelow } from "../netcdf/tree.js";
 import {
   CONSTRAINT_TYPES,
   CONVENTIONS,
-  claimAttribute,
-  claimGroup,
-  fromOneBased,
+  GroupReader,
   malformed,
   numbersOf,
-  numericVariable,
   SOLVER_LIMITS,
   shareGroup,
-  takeNames,
-  takeNumbers,
-  takeText,
 } from "./items.js";
-import { NetcdfReader } from "./netcdf-read.js";
 import { readMaterials } from "./read-materials.js";
 import { readMesh } from "./read-mesh.js";
 import { readSolution } from "./read-solution.js";
-import { groupAt, groupsAt, namesIn, textOf, variablesBelow } from "./tree.js";
 
 export interface N88ModelReadOptions {
   /** The solution's fields to load, by name or by a test of the name and place. By default all; `[]` is none. */
@@ -77,66 +71,59 @@ function findModel(root: NetcdfGroup, prefer: N88ModelReadOptions["prefer"]): St
 }
 
 function readConstraint(file: NetcdfReader, name: string, part: string, mesh: Mesh): Constraint {
-  const owner = `constraint "${name}"`;
-  const group = groupAt(file.root, "Constraints", name);
-  if (!group) throw malformed(`the problem lists ${owner}, which is not in the file`);
-  if ((takeText(group, "Part") ?? part) !== part) throw malformed(`${owner} is not of the problem's part, "${part}"`);
-  const typeName = takeText(group, "Type") ?? "";
+  const [owner, stored] = [`constraint "${name}"`, groupAt(file.root, "Constraints", name)];
+  if (!stored) throw malformed(`the problem lists ${owner}, which is not in the file`);
+  const group = new GroupReader(file, owner, stored);
+  if ((group.text("Part") ?? part) !== part) throw malformed(`${owner} is not of the problem's part, "${part}"`);
+  const typeName = group.text("Type") ?? "";
   const type = (["displacement", "force"] as const).find((known) => CONSTRAINT_TYPES[known] === typeName);
   if (!type) throw malformed(`${owner} has the unknown type "${typeName}"`);
-  const nodes = numericVariable(group, owner, "NodeNumber", [undefined]);
-  const [senses, values] = ["Sense", "Value"].map((column) => numericVariable(group, owner, column, nodes.shape));
-  const fileNodes = fromOneBased(numbersOf(file, nodes), mesh.nodes.count, `NodeNumber of ${owner}`);
-  const constraint = {
-    type,
-    nodes: fromFileNumbers(mesh.stored?.nodes, fileNodes),
-    senses: new Uint8Array(fromOneBased(numbersOf(file, senses), 3, `Sense of ${owner}`)),
-    values: new Float64Array(numbersOf(file, values)),
-  };
-  if (!constraint.values.every(Number.isFinite)) throw malformed(`${owner} has a value that is not a finite number`);
-  if (constraint.values.includes(NETCDF_FILL)) throw malformed(`${owner} has a value that was never written`);
-  claimGroup(group, constraint, nodes, senses, values);
+  const nodes = fromFileNumbers(mesh.stored?.nodes, group.indices("NodeNumber", mesh.nodes.count));
+  const senses = new Uint8Array(group.indices("Sense", 3, nodes.length));
+  const values = new Float64Array(numbersOf(file, group.variable("Value", [nodes.length])));
+  if (!values.every(Number.isFinite)) throw malformed(`${owner} has a value that is not a finite number`);
+  if (values.includes(NETCDF_FILL)) throw malformed(`${owner} has a value that was never written`);
+  const constraint = { type, nodes, senses, values };
+  group.claim(constraint);
   return constraint;
 }
 
 function readSets(file: NetcdfReader, part: string, mesh: Mesh, kind: "Node" | "Element"): Map<string, Uint32Array> {
   const on = kind === "Node" ? "nodes" : "elements";
   const sets = new Map<string, Uint32Array>();
-  for (const [name, group] of groupsAt(file.root, "Sets", `${kind}Sets`)) {
-    if ((textOf(group, "Part") ?? part) !== part) continue;
-    const owner = `${kind.toLowerCase()} set "${name}"`;
-    const variable = numericVariable(group, owner, `${kind}Number`, [undefined]);
-    const numbers = fromOneBased(numbersOf(file, variable), mesh[on].count, owner);
-    sets.set(name, fromFileNumbers(mesh.stored?.[on], numbers));
-    takeText(group, "Part");
-    claimGroup(group, sets.get(name), variable);
+  for (const [name, stored] of groupsAt(file.root, "Sets", `${kind}Sets`)) {
+    if ((textOf(stored, "Part") ?? part) !== part) continue;
+    const group = new GroupReader(file, `${kind.toLowerCase()} set "${name}"`, stored);
+    sets.set(name, fromFileNumbers(mesh.stored?.[on], group.indices(`${kind}Number`, mesh[on].count)));
+    group.text("Part");
+    group.claim(sets.get(name));
   }
   return sets;
 }
 
-function readConstraints(
-  file: NetcdfReader,
+function readLoads(
+  problem: GroupReader,
   names: StoredNames,
   mesh: Mesh,
 ): Pick<Model, "constraints" | "convergenceSet"> {
+  const { file } = problem;
   const stored = groupsAt(file.root, "Constraints");
-  const problem = groupAt(file.root, "Problems", names.problem);
-  const listed = takeNames(problem, "Constraints", stored);
+  const listed = problem.names("Constraints", stored);
   const unseen = new Set(listed);
   const repeated = listed.find((name) => !unseen.delete(name));
   if (repeated) throw malformed(`the problem lists constraint "${repeated}" twice`);
   const constraints = new Map(listed.map((name) => [name, readConstraint(file, name, names.part, mesh)]));
   let convergenceSet: Model["convergenceSet"];
   if (names.convergenceSet !== undefined) {
-    takeText(problem, "ConvergenceSet");
+    problem.text("ConvergenceSet");
     const applied = constraints.get(names.convergenceSet);
     const { type: watches, ...entries } = applied ?? readConstraint(file, names.convergenceSet, names.part, mesh);
     convergenceSet = { watches, ...entries };
     const group = stored.get(names.convergenceSet) as NetcdfGroup;
-    if (!applied) claimGroup(group, convergenceSet, ...[...group.variables.values()].filter(({ claim }) => claim));
+    for (const item of applied ? [] : [group, ...group.variables.values()]) item.claim &&= { source: convergenceSet };
   }
   for (const other of groupsAt(file.root, "Problems").values()) {
-    if (other === problem) continue;
+    if (other === problem.group) continue;
     for (const name of [...namesIn(other, "Constraints", stored), ...namesIn(other, "ConvergenceSet", stored)]) {
       const group = stored.get(name);
       if (group) shareGroup(group);
@@ -145,18 +132,16 @@ function readConstraints(
   return { constraints, ...(convergenceSet && { convergenceSet }) };
 }
 
-function readSettings(root: NetcdfGroup, problem: NetcdfGroup | undefined): Partial<Model> {
+function readSettings(root: GroupReader, problem: GroupReader): Partial<Model> {
   const [nodeSets, elementSets] = ["NodeSets", "ElementSets"].map((kind) =>
-    takeNames(problem, `PostProcessing${kind}`, groupsAt(root, "Sets", kind)),
+    problem.names(`PostProcessing${kind}`, groupsAt(root.group, "Sets", kind)),
   );
-  const center = takeNumbers(problem, "the problem", "RotationCenter", 3);
-  const limits = SOLVER_LIMITS.flatMap(([key, name]) =>
-    (takeNumbers(problem, "the problem", name, 1) ?? []).map((value) => [key, value] as const),
-  );
-  const history = takeText(root, "History");
-  const logs = ["Comments", "Log"].filter((name) => textOf(root, name) !== undefined);
-  const log = logs.map((name) => textOf(root, name)).join("\n");
-  for (const name of logs) claimAttribute(root, name, log, "Log");
+  const center = problem.numbers("RotationCenter", 3);
+  const limits = SOLVER_LIMITS.flatMap(([key, name]) => (problem.numbers(name, 1) ?? []).map((value) => [key, value]));
+  const history = root.text("History");
+  const logs = ["Comments", "Log"].filter((name) => root.text(name) !== undefined);
+  const log = logs.map((name) => root.text(name)).join("\n");
+  for (const name of logs) root.claimAttribute(name, log, "Log");
   return {
     ...(nodeSets.length > 0 && { postProcessingNodeSets: nodeSets }),
     ...(elementSets.length > 0 && { postProcessingElementSets: elementSets }),
@@ -171,10 +156,11 @@ function readActiveModel(file: NetcdfReader, { fields = () => true, prefer }: N8
   const { root } = file;
   const names = findModel(root, prefer);
   const part = groupAt(root, "Parts", names.part) as NetcdfGroup;
-  const problem = groupAt(root, "Problems", names.problem);
+  const top = new GroupReader(file, "the file", root);
+  const problem = new GroupReader(file, "the problem", groupAt(root, "Problems", names.problem));
   const solutionGroup = groupAt(root, "Solutions", names.solution);
-  if (problem) claimGroup(problem, names.problem);
-  if (solutionGroup) takeText(root, "ActiveSolution");
+  problem.claim(names.problem);
+  if (solutionGroup) top.text("ActiveSolution");
 
   const mesh = readMesh(file, names.part, part);
   const isWanted = typeof fields === "function" ? fields : (name: string) => fields.includes(name);
@@ -184,8 +170,8 @@ function readActiveModel(file: NetcdfReader, { fields = () => true, prefer }: N8
     materials: readMaterials(file, part),
     nodeSets: readSets(file, names.part, mesh, "Node"),
     elementSets: readSets(file, names.part, mesh, "Element"),
-    ...readSettings(root, problem),
-    ...readConstraints(file, names, mesh),
+    ...readSettings(top, problem),
+    ...readLoads(problem, names, mesh),
     ...(solved && { solution: solved.solution }),
   };
   const others = [...variablesBelow(root)].filter(({ claim }) => !claim);

@@ -1,9 +1,9 @@
 // Keeps the rest of a file true when its active model has changed: other problems, parts and solutions.
 import type { Mesh } from "../../model/mesh.js";
 import type { Model, StoredModel } from "../../model/model.js";
+import { textsIn } from "../netcdf/read.js";
+import { groupAt, groupsAt, namesIn, type OutputGroup, textOf, unusedName } from "../netcdf/tree.js";
 import { type OutputNames, putText } from "./model-tree.js";
-import { textsIn } from "./netcdf-read.js";
-import { groupAt, groupsAt, namesIn, type OutputGroup, textOf, unusedName } from "./tree.js";
 
 /** Where named items lie, and the attributes by which problems refer to them. */
 const COLLECTIONS: readonly (readonly [path: string[], lists: string[]])[] = [

@@ -1,19 +1,20 @@
+import type { Warn } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
 import type { EditedFile } from "../../platform/edit.js";
-import { type Hdf5File, writeHdf5, writeHdf5Blob } from "../../platform/hdf5.js";
 import { namingFile } from "../files.js";
+import { type Hdf5File, writeHdf5, writeHdf5Blob } from "../netcdf/hdf5.js";
+import { groupAt, unusedName } from "../netcdf/tree.js";
+import { writeNetcdf } from "../netcdf/write.js";
 import { saveByPath } from "../save.js";
 import { checkModel } from "./check.js";
 import { mergeTrees } from "./merge.js";
 import { modelTree, type OutputNames } from "./model-tree.js";
-import { writeNetcdf } from "./netcdf-write.js";
 import { reconcile } from "./reconcile.js";
-import { groupAt, unusedName } from "./tree.js";
 
 export interface N88ModelWriteOptions {
   /** Unless it is given, variables that were read stay as they were, and new ones are not compressed. */
   readonly compress?: boolean;
-  readonly onWarning: (message: string) => void;
+  readonly onWarning: Warn;
 }
 
 function namesFor({ stored, constraints }: Model): OutputNames {

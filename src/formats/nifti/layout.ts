@@ -1,67 +1,32 @@
 import type { Vec3 } from "../../model/vector.js";
 import type { Placement } from "../raster/geometry.js";
-import type { SampleType } from "../raster/samples.js";
+import { textAt, viewOf } from "../shared/bytes.js";
+import type { SampleType } from "../shared/samples.js";
 
 type NumberType = "Uint8" | "Int16" | "Int32" | "BigInt64" | "Float32" | "Float64";
 
-/** A byte offset and a type. Arrays continue from there. */
-export type Field = readonly [number, NumberType];
-
-export interface Layout {
-  /** Of the header. It is also its first field, which tells the byte order. */
-  readonly size: number;
-  readonly version: 1 | 2;
-  readonly magic: number;
-  readonly description: number;
-  readonly datatype: Field;
-  readonly bitpix: Field;
-  readonly dim: Field;
-  readonly pixdim: Field;
-  readonly voxOffset: Field;
+/** The byte offset and the type of each field in version 1, and then in version 2. Arrays continue from there. */
+const FIELDS = {
+  magic: [344, "Uint8", 4, "Uint8"],
+  description: [148, "Uint8", 240, "Uint8"],
+  datatype: [70, "Int16", 12, "Int16"],
+  bitpix: [72, "Int16", 14, "Int16"],
+  dim: [40, "Int16", 16, "BigInt64"],
+  pixdim: [76, "Float32", 104, "Float64"],
+  voxOffset: [108, "Float32", 168, "BigInt64"],
   /** scl_slope, scl_inter. */
-  readonly rescale: Field;
-  readonly units: Field;
+  rescale: [112, "Float32", 176, "Float64"],
+  units: [123, "Uint8", 500, "Int32"],
   /** qform_code, sform_code. */
-  readonly formCodes: Field;
+  formCodes: [252, "Int16", 344, "Int32"],
   /** The quaternion's b, c and d, then the offset. */
-  readonly qform: Field;
+  qform: [256, "Float32", 352, "Float64"],
   /** Three rows of four. */
-  readonly sform: Field;
-}
+  sform: [280, "Float32", 400, "Float64"],
+} as const;
 
-export const NIFTI_1: Layout = {
-  size: 348,
-  version: 1,
-  magic: 344,
-  description: 148,
-  datatype: [70, "Int16"],
-  bitpix: [72, "Int16"],
-  dim: [40, "Int16"],
-  pixdim: [76, "Float32"],
-  voxOffset: [108, "Float32"],
-  rescale: [112, "Float32"],
-  units: [123, "Uint8"],
-  formCodes: [252, "Int16"],
-  qform: [256, "Float32"],
-  sform: [280, "Float32"],
-};
-
-export const NIFTI_2: Layout = {
-  size: 540,
-  version: 2,
-  magic: 4,
-  description: 240,
-  datatype: [12, "Int16"],
-  bitpix: [14, "Int16"],
-  dim: [16, "BigInt64"],
-  pixdim: [104, "Float64"],
-  voxOffset: [168, "BigInt64"],
-  rescale: [176, "Float64"],
-  units: [500, "Int32"],
-  formCodes: [344, "Int32"],
-  qform: [352, "Float64"],
-  sform: [400, "Float64"],
-};
+/** The header's size in each version. It is also the first field, which tells the byte order. */
+export const [NIFTI_1, NIFTI_2] = [348, 540];
 
 /** After the header of a single file, four bytes say whether extensions follow. */
 export const EXTENSION_FLAG_BYTES = 4;
@@ -79,19 +44,34 @@ export const DATATYPES: ReadonlyMap<number, SampleType> = new Map([
   [1280, "uint64"],
 ]);
 
-const widthOf = (type: NumberType): number => Number(type.replace(/\D/g, "")) / 8;
+/** The fields of a header of this size. */
+export class NiftiHeader {
+  constructor(
+    readonly bytes: Uint8Array,
+    readonly size: number,
+    readonly littleEndian = true,
+  ) {}
 
-export function getNumbers(view: DataView, [offset, type]: Field, count: number, littleEndian: boolean): number[] {
-  return Array.from({ length: count }, (_, at) =>
-    Number(view[`get${type}`](offset + at * widthOf(type), littleEndian)),
-  );
-}
+  private locate(field: keyof typeof FIELDS, index: number): [offset: number, type: NumberType] {
+    const [offset, type] = FIELDS[field].slice(this.size === NIFTI_1 ? 0 : 2) as [number, NumberType];
+    return [offset + (index * Number(type.replace(/\D/g, ""))) / 8, type];
+  }
 
-export function setNumbers(view: DataView, [offset, type]: Field, values: readonly number[]): void {
-  for (const [index, value] of values.entries()) {
-    const at = offset + index * widthOf(type);
-    if (type === "BigInt64") view.setBigInt64(at, BigInt(value), true);
-    else view[`set${type}`](at, value, true);
+  text(field: "magic" | "description", length: number): string {
+    return textAt(this.bytes, this.locate(field, 0)[0], length);
+  }
+
+  get(field: keyof typeof FIELDS, count = 1): number[] {
+    const places = Array.from({ length: count }, (_, index) => this.locate(field, index));
+    return places.map(([offset, type]) => Number(viewOf(this.bytes)[`get${type}`](offset, this.littleEndian)));
+  }
+
+  set(field: keyof typeof FIELDS, ...values: number[]): void {
+    for (const [index, value] of values.entries()) {
+      const [offset, type] = this.locate(field, index);
+      if (type === "BigInt64") viewOf(this.bytes).setBigInt64(offset, BigInt(value), this.littleEndian);
+      else viewOf(this.bytes)[`set${type}`](offset, value, this.littleEndian);
+    }
   }
 }
 

@@ -1,7 +1,6 @@
 /* A qform is the rotation by the unit quaternion (a, b, c, d), a ≥ 0, with the third axis times a handedness of ±1. */
 
-import type { Vec3 } from "../../model/vector.js";
-import { cross, dot } from "../../model/vector.js";
+import { cross, dot, type Vec3 } from "../../model/vector.js";
 import { normalised, scaled } from "../raster/geometry.js";
 
 /** Below this, a² is the rounding of b, c and d to single precision, and the rotation is a half turn. */

@@ -1,29 +1,18 @@
-/* What holds for every image that is read or written, whatever its format. */
+/* What holds for every image that is written, whatever its format. */
 import { TrabeculaError } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
-import { requireDimsWithinLimits } from "../limits.js";
+import { requireDimsWithinLimits } from "../shared/limits.js";
+import { voxelTypeOf } from "../shared/samples.js";
 import { type ImageHeader, voxelCount } from "./reader.js";
-import { voxelTypeOf } from "./samples.js";
 
-function hasValidGeometry({ spacing, origin, direction }: ImageHeader): boolean {
-  const numbers = [...spacing, ...origin, ...(direction ?? [])];
-  return numbers.length === (direction ? 15 : 6) && numbers.every(Number.isFinite) && spacing.every((edge) => edge > 0);
-}
-
-/** Finite fields of a file can still add up to an infinite origin. */
-export function checkHeaderRead(header: ImageHeader): void {
-  requireDimsWithinLimits(header.dims);
-  if (!hasValidGeometry(header)) throw new TrabeculaError("its position or voxel size is not valid. Export it again.");
-}
-
-export function checkImageToWrite(image: Image): void {
-  const { dims, data } = image;
+export function checkImageToWrite({ dims, data, spacing, origin, direction }: Image): void {
   voxelTypeOf(data);
   if (!dims.every((count) => Number.isInteger(count) && count > 0) || data.length !== voxelCount(dims)) {
     throw new TrabeculaError(`the image has ${data.length} values for ${dims.join(" x ")} voxels. Check its dims.`);
   }
   requireDimsWithinLimits(dims);
-  if (!hasValidGeometry(image)) {
+  const numbers = [...spacing, ...origin, ...(direction ?? [])];
+  if (numbers.length !== (direction ? 15 : 6) || !numbers.every(Number.isFinite) || spacing.some((edge) => edge <= 0)) {
     throw new TrabeculaError(
       "the image needs 3 positive spacings, an origin of 3 numbers, and a direction of 9 or none.",
     );

@@ -1,7 +1,7 @@
 import { TrabeculaError } from "../../model/errors.js";
-import type { Image } from "../../model/image.js";
 import { AXES, dot, type Vec3, vec3 } from "../../model/vector.js";
-import type { ImageHeader, ReadContext } from "./reader.js";
+import { requireDimsWithinLimits } from "../shared/limits.js";
+import type { ImageHeader, StatedHeader } from "./reader.js";
 
 /** The file does not say how large its voxels are, and no `spacing` was given. */
 export class MissingSpacingError extends TrabeculaError {
@@ -45,7 +45,7 @@ export function normalised(vector: Vec3): Vec3 {
 }
 
 /** Stiffness is proportional to the voxel's edge, so an edge that is not stated is never guessed. */
-export function knownSpacing(stated: readonly (number | undefined)[], { spacing }: ReadContext): Vec3 {
+function knownSpacing(stated: StatedHeader["edges"], spacing?: Vec3): Vec3 {
   const edges = vec3((axis) => {
     const edge = stated[axis] ?? 0;
     return Number.isFinite(edge) && edge > 0 ? edge : (spacing?.[axis] ?? 0);
@@ -63,7 +63,7 @@ export function areUnitAxes(axes: readonly Vec3[]): boolean {
 }
 
 /** Meshes ignore the axes, so those that shear or stretch the voxels would give a wrong stiffness. */
-export function requireRectangular(axes: readonly Vec3[]): void {
+function requireRectangular(axes: readonly Vec3[]): void {
   if (AXES.some((axis) => Math.abs(dot(axes[axis], axes[(axis + 1) % 3])) > LARGEST_SKEW)) {
     throw new TrabeculaError("its axes are not at right angles. Resample it on a rectangular grid.");
   }
@@ -72,22 +72,28 @@ export function requireRectangular(axes: readonly Vec3[]): void {
   }
 }
 
-export function geometryOf(
-  spacing: Vec3,
-  { centre, axes }: Placement,
-): Pick<Image, "spacing" | "origin" | "direction"> {
-  if (![...centre, ...axes.flat()].every(Number.isFinite)) {
-    throw new TrabeculaError("its position or orientation is not valid. Export it again.");
+/** Checks what a file states. A `given` spacing takes the place of the file's. */
+export function checkedHeader(
+  { edges, origin: corner, centre, axes = UNIT_AXES, ...rest }: StatedHeader,
+  given?: Vec3,
+): ImageHeader {
+  const spacing = knownSpacing(edges, given);
+  requireDimsWithinLimits(rest.dims);
+  const origin = vec3((axis) => (centre ? centre[axis] - spacing[axis] / 2 : (corner?.[axis] ?? 0)));
+  // Finite fields of a file can still add up to an infinite origin.
+  if (![...origin, ...axes.flat()].every(Number.isFinite)) {
+    throw new TrabeculaError("its orientation, position or voxel size is not valid. Export it again.");
   }
   requireRectangular(axes);
-  const origin = vec3((axis) => centre[axis] - spacing[axis] / 2);
-  if (areUnitAxes(axes)) return { spacing, origin };
-  return { spacing, origin, direction: AXES.flatMap((row) => axes.map((axis) => axis[row] + 0)) };
+  const direction = AXES.flatMap((row) => axes.map((axis) => axis[row] + 0));
+  return { ...rest, spacing: given ?? spacing, origin, ...(!areUnitAxes(axes) && { direction }) };
+}
+
+/** The columns of an image's `direction`. */
+export function axesOf(direction?: readonly number[]): readonly Vec3[] {
+  return direction ? AXES.map((axis) => vec3((row) => direction[3 * row + axis])) : UNIT_AXES;
 }
 
 export function placementOf({ spacing, origin, direction }: ImageHeader): Placement {
-  return {
-    centre: vec3((axis) => origin[axis] + spacing[axis] / 2),
-    axes: direction ? AXES.map((axis) => vec3((row) => direction[3 * row + axis])) : UNIT_AXES,
-  };
+  return { centre: vec3((axis) => origin[axis] + spacing[axis] / 2), axes: axesOf(direction) };
 }

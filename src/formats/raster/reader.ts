@@ -1,15 +1,27 @@
 /* What the readers of all image formats have in common. */
 import { TrabeculaError, type Warn } from "../../model/errors.js";
 import type { Image, VoxelArray } from "../../model/image.js";
-import type { Vec3 } from "../../model/vector.js";
-import { type ByteSource, type FileInput, isRegularFile, nameOf, pathBeside } from "../../platform/files.js";
+import { type Vec3, vec3 } from "../../model/vector.js";
+import { isRegularFile, pathBeside } from "../../platform/files.js";
+import { damaged } from "../shared/damage.js";
 
 /** All of an image but its voxels. */
 export type ImageHeader = Omit<Image, "data">;
 
-/** An image whose header has been read. `voxels` must be called while its source is open. */
+/** A header as its file states it. The limits, a missing voxel size and the geometry are checked for all formats alike. */
+export interface StatedHeader extends Omit<ImageHeader, "spacing" | "origin" | "direction"> {
+  /** Of a voxel, mm. One that is absent, NaN or not above 0 is unknown. */
+  readonly edges: readonly (number | undefined)[];
+  /** A file gives the first voxel's outer corner or its centre, mm. With neither, the corner is at 0. */
+  readonly origin?: Vec3;
+  readonly centre?: Vec3;
+  /** A unit vector along each voxel axis. By default x, y and z. */
+  readonly axes?: readonly Vec3[];
+}
+
+/** An image whose header has been read. Its methods must be called while its source is open. */
 export interface OpenImage {
-  readonly header: ImageHeader;
+  readonly header: StatedHeader;
   voxels(): Promise<VoxelArray>;
   /** The other files that hold the voxels, in their order. */
   dataPaths?(): Promise<string[]>;
@@ -18,53 +30,11 @@ export interface OpenImage {
 export interface ReadContext {
   /** Of the file, if it was given as one. */
   readonly path?: string;
-  /** Stands in for the edges that the file does not state. */
-  readonly spacing?: Vec3;
   readonly onWarning?: Warn;
-}
-
-/** One of the files that make up a series. */
-export interface SliceFile {
-  /** For messages and for sorting: without its folder. */
-  readonly name: string;
-  readonly input?: FileInput;
-  /** Opens the file for the length of `read`, and names it in any failure. */
-  use<T>(read: (source: ByteSource) => Promise<T>): Promise<T>;
-}
-
-export function baseName(input: FileInput): string | undefined {
-  return nameOf(input)?.replace(/^.*[\\/]/, "");
-}
-
-/** What the names of one scan's slices have in common. */
-export function namePattern({ name }: Pick<SliceFile, "name">): string {
-  return name.toLowerCase().replace(/\d+/g, "0");
 }
 
 export function voxelCount(dims: Vec3): number {
   return dims[0] * dims[1] * dims[2];
-}
-
-/** A file's own text, short and on one line, for a message. */
-export function quoted(text = ""): string {
-  return JSON.stringify(text.slice(0, 100));
-}
-
-export function damaged(format: string, cause: string): TrabeculaError {
-  return new TrabeculaError(`the ${format} file is damaged: ${cause}. Export it again.`);
-}
-
-export function requireSize(format: string, size: number, needed: number): void {
-  if (size >= needed) return;
-  throw new TrabeculaError(
-    `the ${format} file is truncated: it has ${size} bytes and needs at least ${needed}. Copy it again, in binary mode.`,
-  );
-}
-
-/** Checks the range against the file first, so that no claim in a header can cause a large allocation. */
-export function readRange(format: string, source: ByteSource, offset: number, length: number): Promise<Uint8Array> {
-  requireSize(format, source.size, offset + length);
-  return source.read(offset, length);
 }
 
 export function checkDims(format: string, dims: readonly number[]): void {
@@ -74,6 +44,14 @@ export function checkDims(format: string, dims: readonly number[]): void {
 
 export function notScalar(what: string): TrabeculaError {
   return new TrabeculaError(`it holds ${what}. Export a single volume with one grey value or label a voxel.`);
+}
+
+/** From the lengths of a header's axes, of which any beyond the third must be 1. */
+export function dimsOf(format: string, sizes: readonly number[]): Vec3 {
+  const dims = vec3((axis) => sizes[axis] ?? 1);
+  checkDims(format, dims);
+  if (sizes.slice(3).some((size) => size > 1)) throw notScalar(`${sizes.length} dimensions (${sizes.join(" x ")})`);
+  return dims;
 }
 
 /** The data file that a header names. Bytes from elsewhere must never make us read this computer's files. */
@@ -89,15 +67,4 @@ export async function companionPath({ path }: ReadContext, name: string): Promis
     if (await isRegularFile(companion)) return companion;
   }
   throw new TrabeculaError(`its data file '${name}' is missing. Keep it beside the header.`);
-}
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-}
-
-/** A text field of fixed width, without its padding. */
-export function textAt(bytes: Uint8Array, offset: number, length: number): string {
-  return String.fromCharCode(...bytes.subarray(offset, offset + length))
-    .split("\0")[0]
-    .trim();
 }

@@ -1,18 +1,13 @@
 // What the text formats share in preparing a model for another program.
-import { TrabeculaError } from "../../model/errors.js";
+import { TrabeculaError, type Warn } from "../../model/errors.js";
 import type { Constraint, Model } from "../../model/model.js";
 import { ConstraintList } from "./lists.js";
-
-export interface TextOptions {
-  /** Told of what is lost or changed, a sentence at a time. */
-  readonly onWarning?: (warning: string) => void;
-}
 
 /**
  * The model's constraints in the file's numbering, with each freedom at most once among the displacements and once
  * among the forces, since programs differ on repeats. The last entry stays, and takes the sum if it is a force.
  */
-export function distinctConstraints(model: Model, { onWarning }: TextOptions): Map<string, Constraint> {
+export function distinctConstraints(model: Model, warn: Warn): Map<string, Constraint> {
   const { nodes: grid, stored } = model.mesh;
   const constraints = [...model.constraints];
   const distinct = new Map(constraints);
@@ -41,17 +36,12 @@ export function distinctConstraints(model: Model, { onWarning }: TextOptions): M
       distinct.set(name, kept.constraint());
     }
   }
-  if (conflicts > 0) onWarning?.(`Displacements that a later, different one overrides are left out: ${conflicts}.`);
+  if (conflicts > 0) warn(`Displacements that a later, different one overrides are left out: ${conflicts}.`);
   return distinct;
 }
 
 /** Warns of the parts that neither format holds, and of those in `others` that are present. */
-export function warnOfLosses(
-  format: string,
-  model: Model,
-  others: Readonly<Record<string, unknown>>,
-  { onWarning }: TextOptions,
-): void {
+export function warnOfLosses(format: string, model: Model, others: Record<string, unknown>, warn: Warn): void {
   const parts = {
     ...others,
     "the convergence set": model.convergenceSet,
@@ -59,5 +49,5 @@ export function warnOfLosses(
     "the solution": model.solution,
   };
   const lost = Object.entries(parts).flatMap(([part, isPresent]) => (isPresent ? [part] : []));
-  if (lost.length > 0) onWarning?.(`${format} does not keep ${lost.join(", ")}.`);
+  if (lost.length > 0) warn(`${format} does not keep ${lost.join(", ")}.`);
 }

@@ -1,9 +1,11 @@
 // Reads a text file of any size line by line, taking numbers straight from its bytes.
+
 import { TrabeculaError } from "../../model/errors.js";
 import type { ByteSource } from "../../platform/files.js";
-import { decodeNarrow, encodingOf } from "./encoding.js";
+import { chunksOf, joinBytes, startOf, utf8 } from "../shared/bytes.js";
+import { quoted } from "../shared/damage.js";
+import { decodeNarrow, encodingOf } from "../shared/encoding.js";
 
-const CHUNK = 1 << 20;
 const LONGEST_LINE = 1 << 28;
 const [LF, CR, SPACE, QUOTE, PLUS, COMMA, MINUS, POINT, ZERO] = [10, 13, 32, 34, 43, 44, 45, 46, 48];
 /** Those that a float64 holds exactly, so that one product or quotient rounds correctly. */
@@ -15,11 +17,6 @@ export function errorAt(line: number, message: string): TrabeculaError {
   return new TrabeculaError(`line ${line}: ${message}`);
 }
 
-/** A file's text, fit to stand in a one-line message. */
-export function quoted(text: string): string {
-  return `"${(text.length > 60 ? `${text.slice(0, 60)}...` : text).replace(/\p{Cc}/gu, " ")}"`;
-}
-
 /** A cursor on the current line, without its outer blanks. Blanks and at most one comma part its fields. */
 export class Line {
   /** From 1. */
@@ -27,6 +24,8 @@ export class Line {
   private bytes: Uint8Array = new Uint8Array(0);
   private at = 0;
   private end = 0;
+
+  constructor(readonly source: ByteSource) {}
 
   advance(bytes: Uint8Array, start: number, end: number): void {
     this.number++;
@@ -160,6 +159,13 @@ export class Line {
     return this.checked(this.real(what), what, least, most);
   }
 
+  /** A count of rows, which must be few enough for the file to hold. */
+  count(what: string, least = 0): number {
+    const count = this.whole(`the number of ${what}`, least);
+    if (2 * count > this.source.size) throw this.error(`the file is too short for ${count} ${what}. Is it cut short?`);
+    return count;
+  }
+
   /** Fails if the line has more than `what`. */
   finish(what: string): void {
     while (!this.isDone) {
@@ -174,24 +180,13 @@ export function startText(start: Uint8Array): string {
 }
 
 /** The file without its byte-order mark, and with UTF-16 turned into UTF-8. */
-async function* chunksOf(source: ByteSource): AsyncGenerator<Uint8Array> {
-  const start = await source.read(0, Math.min(3, source.size));
+async function* narrowChunks(source: ByteSource): AsyncGenerator<Uint8Array> {
+  const start = await startOf(source, 3);
   const encoding = encodingOf(start);
   const wide = encoding === "utf-8" ? undefined : new TextDecoder(encoding);
-  for (let at = start.join() === "239,187,191" ? 3 : 0; at < source.size; at += CHUNK) {
-    const chunk = await source.read(at, Math.min(CHUNK, source.size - at));
-    yield wide ? new TextEncoder().encode(wide.decode(chunk, { stream: true })) : chunk;
+  for await (const chunk of chunksOf(source, [start.join() === "239,187,191" ? 3 : 0, source.size])) {
+    yield wide ? utf8(wide.decode(chunk, { stream: true })) : chunk;
   }
-}
-
-function joined(parts: readonly Uint8Array[], size: number): Uint8Array {
-  const bytes = new Uint8Array(size);
-  let at = 0;
-  for (const part of parts) {
-    bytes.set(part, at);
-    at += part.length;
-  }
-  return bytes;
 }
 
 /** For a format with no closing line, in which a number that is cut short is still a number. */
@@ -201,15 +196,14 @@ export const UNENDED = "The file's last line has no line end. If the file was cu
  * Moves `line` over every line that is not blank, however it ends, and calls `visit` on each.
  * Tells whether a blank or a line end follows the last word.
  */
-export async function scanLines(source: ByteSource, line: Line, visit: () => void): Promise<boolean> {
+export async function scanLines(line: Line, visit: () => void): Promise<boolean> {
   let unfinished: Uint8Array[] = [];
   let size = 0;
   let previous = 0;
   const take = (chunk: Uint8Array, start: number, end: number): void => {
     if (size === 0) line.advance(chunk, start, end);
     else {
-      size += end - start;
-      line.advance(joined([...unfinished, chunk.subarray(start, end)], size), 0, size);
+      line.advance(joinBytes([...unfinished, chunk.subarray(start, end)]), 0, size + end - start);
       [unfinished, size] = [[], 0];
     }
     if (!line.isDone) visit();
@@ -228,7 +222,7 @@ export async function scanLines(source: ByteSource, line: Line, visit: () => voi
     size += chunk.length - start;
     if (size > LONGEST_LINE) throw errorAt(line.number + 1, "it does not end. Check that this is a text file.");
   };
-  for await (const chunk of chunksOf(source)) split(chunk);
+  for await (const chunk of narrowChunks(line.source)) split(chunk);
   take(new Uint8Array(0), 0, 0);
   return previous <= SPACE;
 }

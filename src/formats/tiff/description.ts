@@ -6,7 +6,8 @@ import type { Directory } from "./directory.js";
 export interface StackFacts {
   /** Voxel edges in mm; NaN where there is none. */
   readonly edges: readonly number[];
-  readonly pages?: number;
+  /** Of the pages. */
+  readonly count?: number;
   /** ImageJ stores signed 16-bit pixels as unsigned ones, 32768 higher. */
   readonly isShifted?: boolean;
 }
@@ -28,7 +29,7 @@ function imageJFacts({ description, tags }: Directory): StackFacts {
       toMillimetres(1 / (tags.yResolution?.[0] ?? 0), text("yunit") ?? unit),
       toMillimetres(Math.abs(number("spacing")), text("zunit") ?? unit),
     ],
-    pages: number("images") || undefined,
+    count: number("images"),
     isShifted: number("cf") === 0 && number("c0") === -32768 && number("c1") === 1,
   };
 }

@@ -1,8 +1,9 @@
 /* A TIFF file is a chain of directories, one a page, each a list of tagged values. BigTIFF has 64-bit offsets. */
 
 import type { ByteSource } from "../../platform/files.js";
-import { requireSlicesWithinLimits } from "../limits.js";
-import { damaged, readRange, viewOf } from "../raster/reader.js";
+import { viewOf } from "../shared/bytes.js";
+import { damaged, readRange } from "../shared/damage.js";
+import { requireSlicesWithinLimits } from "../shared/limits.js";
 
 const TAGS = {
   subfileType: 254,

@@ -2,18 +2,19 @@
 
 import { TrabeculaError } from "../../model/errors.js";
 import type { ByteSource } from "../../platform/files.js";
-import { requireDimsWithinLimits, requireExpansionWithinLimits } from "../limits.js";
-import { DEFLATE_EXPANSION, inflateInto, PACKBITS_EXPANSION, unpackBits } from "../raster/blocks.js";
-import { checkDims, damaged, notScalar, requireSize } from "../raster/reader.js";
-import { allocate, type SampleType, sampleBytes, swapBytes } from "../raster/samples.js";
+import type { Picture } from "../raster/pictures.js";
+import { checkDims, notScalar } from "../raster/reader.js";
+import { copyRange } from "../shared/bytes.js";
+import { damaged, requireSize } from "../shared/damage.js";
+import { DEFLATE_EXPANSION, inflateInto } from "../shared/deflate.js";
+import { requireDimsWithinLimits, requireExpansionWithinLimits } from "../shared/limits.js";
+import { PACKBITS_EXPANSION, unpackBits } from "../shared/packbits.js";
+import { type SampleType, sampleBytes, swapBytes } from "../shared/samples.js";
 import type { Directory } from "./directory.js";
 import { decodeLzw, LZW_EXPANSION } from "./lzw.js";
 
-export interface Page extends Directory {
-  readonly width: number;
-  readonly height: number;
+export interface Page extends Directory, Picture {
   readonly bits: number;
-  readonly type: SampleType;
 }
 
 interface Block {
@@ -29,25 +30,24 @@ interface Block {
 
 interface Codec {
   readonly expansion: number;
-  /** Fills the target, or returns false. */
-  decode(source: ByteSource, block: Block, target: Uint8Array): Promise<boolean>;
+  /** Fills the target, or rejects. */
+  decode(source: ByteSource, block: Block, target: Uint8Array): Promise<void>;
 }
 
-const inMemory = (expansion: number, decode: (packed: Uint8Array, target: Uint8Array) => boolean): Codec => ({
-  expansion,
-  decode: async (source, { offset, storedBytes }, target) => decode(await source.read(offset, storedBytes), target),
-});
-
-const PLAIN = inMemory(1, (packed, target) => {
-  target.set(packed);
-  return true;
-});
+const PLAIN: Codec = { expansion: 1, decode: (source, { offset }, target) => copyRange(source, offset, target) };
 
 const DEFLATE: Codec = {
   expansion: DEFLATE_EXPANSION,
-  decode: (source, { offset, storedBytes }, target) =>
-    inflateInto({ source, start: offset, end: offset + storedBytes }, 0, target).then(() => true),
+  decode: (source, { offset, storedBytes }, target) => inflateInto(source, [offset, offset + storedBytes], target),
 };
+
+const inMemory = (expansion: number, unpack: (packed: Uint8Array, target: Uint8Array) => boolean): Codec => ({
+  expansion,
+  async decode(source, { offset, storedBytes }, target) {
+    if (!unpack(await source.read(offset, storedBytes), target))
+      throw damaged("TIFF", "its compressed data is not valid");
+  },
+});
 
 const CODECS: Readonly<Record<number, Codec>> = {
   1: PLAIN,
@@ -105,7 +105,6 @@ export function blocksOf(page: Page, fileBytes: number): Block[] {
   });
 }
 
-/** Refuses pages that the file cannot hold, before memory is set aside for them. */
 export function checkPages(pages: readonly Page[], fileBytes: number): void {
   let [stored, expanded] = [0, 0];
   for (const page of pages) {
@@ -130,7 +129,7 @@ function plainSamples(bytes: Uint8Array<ArrayBuffer>, page: Page, { width, heigh
   const size = sampleBytes(page.type);
   const predictor = codecOf(page) === PLAIN ? undefined : page.tags.predictor?.[0];
   if (page.bits === 1) {
-    const pixels = allocate("uint8", width * height);
+    const pixels = new Uint8Array(width * height);
     for (let y = 0; y < height; y++) {
       for (let x = 0; x < width; x++) pixels[y * width + x] = (bytes[y * rowBytes + (x >>> 3)] >> (7 - (x & 7))) & 1;
     }
@@ -152,12 +151,11 @@ function plainSamples(bytes: Uint8Array<ArrayBuffer>, page: Page, { width, heigh
   return bytes;
 }
 
-/** Writes the page's little-endian samples to the start of `target`. */
 export async function readPage(source: ByteSource, page: Page, target: Uint8Array): Promise<void> {
   const size = sampleBytes(page.type);
   for (const block of blocksOf(page, source.size)) {
-    const bytes = allocate("uint8", block.bytes);
-    if (!(await codecOf(page).decode(source, block, bytes))) throw damaged("TIFF", "its compressed data is not valid");
+    const bytes = new Uint8Array(block.bytes);
+    await codecOf(page).decode(source, block, bytes);
     const samples = plainSamples(bytes, page, block);
     const rowBytes = Math.min(block.width, page.width - block.x) * size;
     for (let row = 0, from = 0; row < block.height; row++, from += block.width * size) {

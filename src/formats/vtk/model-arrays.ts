@@ -1,16 +1,13 @@
 // The arrays that .vtu and .vtp files share.
+
+import { toFileOrder } from "../../model/cells.js";
 import { TrabeculaError } from "../../model/errors.js";
-import type { MaterialIdArray } from "../../model/mesh.js";
+import type { Numbering } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
-import type { Field } from "../../model/solution.js";
 import type { DataArray, Tag } from "./write-xml.js";
 
-/** The nodes or elements that a file lists. */
-export interface Rows {
-  readonly count: number;
-  /** The rows from `first` up to `end`, out of values for the whole mesh. */
-  pick(values: Field["values"] | MaterialIdArray, width: number, first: number, end: number): ArrayLike<number>;
-}
+/** The nodes or elements that a file lists: how many, and unless they are in the mesh's own order, which. */
+export type Rows = readonly [count: number, order?: Numbering];
 
 /** Faim's order. Without names, ParaView would label the shears XY, YZ, XZ. */
 const TENSOR_COMPONENTS = ["XX", "YY", "ZZ", "YZ", "ZX", "XY"];
@@ -21,25 +18,18 @@ function arrayName({ solution }: Model, field: string): string {
   return solution?.unconverged ? `Unconverged${field}` : field;
 }
 
-function fieldArrays(model: Model, on: "nodes" | "elements", rows: Rows): DataArray[] {
-  const meshRows = model.mesh[on].count;
-  return Array.from(
-    model.solution?.[on === "nodes" ? "nodeFields" : "elementFields"] ?? [],
-    ([name, { components, values }]) => {
-      if (values.length !== components * meshRows) {
-        const cause = `has ${values.length} values, and the mesh needs ${components * meshRows}`;
-        throw new TrabeculaError(`The field ${name} ${cause}. Solve the model again.`);
-      }
-      return {
-        name: arrayName(model, name),
-        type: "Float32",
-        rows: rows.count,
-        components,
-        componentNames: components === 6 && /strain|stress/i.test(name) ? TENSOR_COMPONENTS : undefined,
-        block: (first, end) => rows.pick(values, components, first, end),
-      };
-    },
-  );
+function fieldArrays(model: Model, on: "nodes" | "elements", [rows, order]: Rows): DataArray[] {
+  const fields = model.solution?.[on === "nodes" ? "nodeFields" : "elementFields"] ?? [];
+  return Array.from(fields, ([name, { components, values }]) => {
+    const needed = components * model.mesh[on].count;
+    if (values.length !== needed) {
+      const cause = `has ${values.length} values, and the mesh needs ${needed}`;
+      throw new TrabeculaError(`The field ${name} ${cause}. Solve the model again.`);
+    }
+    const componentNames = components === 6 && /strain|stress/i.test(name) ? TENSOR_COMPONENTS : undefined;
+    const block: DataArray["block"] = (first, end) => toFileOrder(order, values, components, first, end);
+    return { name: arrayName(model, name), type: "float32", rows, components, componentNames, block };
+  });
 }
 
 /** VTK keeps one array of each name, so a field that shares its name with one of ours gets underscores after it. */
@@ -67,25 +57,21 @@ export function cellData(model: Model, rows: Rows, own: readonly DataArray[] = [
   const { materialIds } = model.mesh;
   const ids: DataArray = {
     name: "MaterialID",
-    type: materialIds instanceof Uint32Array && materialIds.some((id) => id > LARGEST_INT32) ? "UInt32" : "Int32",
-    rows: rows.count,
-    block: (first, end) => rows.pick(materialIds, 1, first, end),
+    type: materialIds instanceof Uint32Array && materialIds.some((id) => id > LARGEST_INT32) ? "uint32" : "int32",
+    rows: rows[0],
+    block: (first, end) => toFileOrder(rows[1], materialIds, 1, first, end),
   };
   const arrays = [ids, ...own, ...fieldArrays(model, "elements", rows)];
   return dataTag("CellData", arrays, { Scalars: ids.name });
 }
 
 export function pointsTag(rows: number, block: DataArray["block"]): Tag {
-  return { tag: "Points", children: [{ name: "Points", type: "Float32", rows, components: 3, block }] };
+  return { tag: "Points", children: [{ name: "Points", type: "float32", rows, components: 3, block }] };
 }
 
 /** The connectivity and offsets of cells with `corners` points each. `block` gives the points of a range of cells. */
-export function cellArrays(
-  cells: number,
-  corners: number,
-  block: (first: number, end: number) => Uint32Array,
-): DataArray[] {
-  const type = cells * corners > LARGEST_INT32 ? "Int64" : "Int32";
+export function cellArrays(cells: number, corners: number, block: DataArray<Uint32Array>["block"]): DataArray[] {
+  const type = cells * corners > LARGEST_INT32 ? "int64" : "int32";
   const connectivity = (first: number, end: number): Uint32Array => {
     const cell = Math.floor(first / corners);
     return block(cell, Math.ceil(end / corners)).subarray(first - cell * corners, end - cell * corners);

@@ -2,19 +2,9 @@
 // and raw appended data is not XML at all. So text is only located here, never loaded.
 
 import type { ByteSource } from "../../platform/files.js";
-import { requireNestingWithinLimits } from "../limits.js";
-import { damagedVtk, truncatedVtk } from "./errors.js";
-
-/** Offsets in the file. */
-export type Range = readonly [first: number, end: number];
-
-export interface XmlElement {
-  readonly name: string;
-  readonly attributes: ReadonlyMap<string, string>;
-  readonly children: XmlElement[];
-  /** Where its own text lies. That of AppendedData runs to the end of the file. */
-  readonly text: Range[];
-}
+import type { Range } from "../shared/bytes.js";
+import { damaged, truncated } from "../shared/damage.js";
+import { requireNestingWithinLimits } from "../shared/limits.js";
 
 const WINDOW_BYTES = 1 << 18;
 const LONGEST_TAG = 1 << 16;
@@ -50,18 +40,18 @@ async function* markupOf(source: ByteSource): AsyncGenerator<{ markup: string; r
     let end = 0;
     for (let at = window.indexOf(OPEN); at >= 0 && at < WINDOW_BYTES; at = window.indexOf(OPEN, end)) {
       end = at + markupLength(window.subarray(at, at + LONGEST_TAG));
-      if (end === at && base + at + LONGEST_TAG >= source.size) throw truncatedVtk("it ends inside a tag");
-      if (end === at) throw damagedVtk(`the tag at byte ${base + at} has no end`);
+      if (end === at && base + at + LONGEST_TAG >= source.size) throw truncated("VTK", "it ends inside a tag");
+      if (end === at) throw damaged("VTK", `the tag at byte ${base + at} has no end`);
       yield { markup: decoder.decode(window.subarray(at, end)), range: [base + at, base + end] };
     }
     base += Math.max(WINDOW_BYTES, end);
   }
 }
 
-/** A map is made only for the attributes that are asked for, as a file may hold many tags. */
-class Element implements XmlElement {
+export class XmlElement {
   readonly name: string;
   readonly children: XmlElement[] = [];
+  /** Where its own text lies. That of AppendedData runs to the end of the file. */
   readonly text: Range[] = [];
   private parsed?: ReadonlyMap<string, string>;
 
@@ -69,6 +59,7 @@ class Element implements XmlElement {
     this.name = /^<([^\s/>]*)/.exec(tag)?.[1] ?? "";
   }
 
+  /** They are parsed only when they are asked for, as a file may hold many tags. */
   get attributes(): ReadonlyMap<string, string> {
     this.parsed ??= new Map(
       Array.from(this.tag.matchAll(ATTRIBUTE), ([, key, double, single]) => [key, unescaped(double ?? single)]),
@@ -82,18 +73,19 @@ export async function readOutline(source: ByteSource): Promise<XmlElement> {
   const open: XmlElement[] = [];
   let [textStart, count] = [0, 0];
   for await (const { markup, range } of markupOf(source)) {
-    if (++count > MOST_ELEMENTS) throw damagedVtk(`it has more than ${MOST_ELEMENTS} tags`);
+    if (++count > MOST_ELEMENTS) throw damaged("VTK", `it has more than ${MOST_ELEMENTS} tags`);
     const parent = open.at(-1);
     if (range[0] > textStart) parent?.text.push([textStart, range[0]]);
     textStart = range[1];
     if ("?!".includes(markup[1])) continue;
     if (markup[1] === "/") {
-      if (markup.slice(2, -1).trim() !== parent?.name) throw damagedVtk(`the tag at byte ${range[0]} closes nothing`);
+      if (markup.slice(2, -1).trim() !== parent?.name)
+        throw damaged("VTK", `the tag at byte ${range[0]} closes nothing`);
       if (open.length === 1) return parent;
       open.pop();
       continue;
     }
-    const element = new Element(markup);
+    const element = new XmlElement(markup);
     parent?.children.push(element);
     if (markup.endsWith("/>")) {
       if (!parent) return element;
@@ -104,7 +96,7 @@ export async function readOutline(source: ByteSource): Promise<XmlElement> {
     element.text.push([textStart, source.size]);
     return open[0];
   }
-  throw truncatedVtk("it ends before its closing tag");
+  throw truncated("VTK", "it ends before its closing tag");
 }
 
 export function childrenNamed(element: XmlElement | undefined, name: string): XmlElement[] {

@@ -1,4 +1,3 @@
-import { toFileNumbers } from "../../model/cells.js";
 import type { Mesh } from "../../model/mesh.js";
 import { forEachPoint, numberAt } from "../../model/occupancy.js";
 
@@ -33,17 +32,14 @@ export function outerSurface(mesh: Mesh, set: Uint32Array): Surface {
       }
     });
 
-  const places = toFileNumbers(
-    mesh.stored?.elements,
-    new Uint32Array(isMember.length).map((_, element) => element),
-  );
+  const placeOf = (element: number): number => mesh.stored?.elements?.toFile[element] ?? element;
   const next = new Uint32Array(isMember.length + 1);
-  forEachFace((element) => next[places[element] + 1]++);
+  forEachFace((element) => next[placeOf(element) + 1]++);
   for (let place = 1; place < next.length; place++) next[place] += next[place - 1];
   const elements = new Uint32Array(next[isMember.length]);
   const corners = new Uint32Array(4 * elements.length);
   forEachFace((element, side, x, y, z) => {
-    const face = next[places[element]]++;
+    const face = next[placeOf(element)]++;
     elements[face] = element;
     for (let turn = 0; turn < 4; turn++) {
       const k = side.corners[turn];

@@ -3,17 +3,17 @@
 import { TrabeculaError } from "../../model/errors.js";
 import type { Image, VoxelArray } from "../../model/image.js";
 import { AXES, type Vec3, vec3 } from "../../model/vector.js";
-import { OutOfMemoryError } from "../../platform/errors.js";
 import type { ByteSource } from "../../platform/files.js";
 import type { ByteSink } from "../../platform/output.js";
-import { requireExpansionWithinLimits } from "../limits.js";
-import { DEFLATE_EXPANSION } from "../raster/blocks.js";
-import { placementOf, requireRectangular } from "../raster/geometry.js";
-import { quoted, voxelCount } from "../raster/reader.js";
-import { damagedVtk, truncatedVtk } from "./errors.js";
+import { checkImageToWrite } from "../raster/check.js";
+import { axesOf } from "../raster/geometry.js";
+import { type OpenImage, type ReadContext, voxelCount } from "../raster/reader.js";
+import { damaged, quoted, truncated } from "../shared/damage.js";
+import { DEFLATE_EXPANSION } from "../shared/deflate.js";
+import { requireExpansionWithinLimits } from "../shared/limits.js";
+import { ARRAYS, sampleBytes, voxelTypeOf } from "../shared/samples.js";
 import { childrenNamed, readOutline, type XmlElement } from "./outline.js";
 import { readArray, type VtkFile, valueTypeOf } from "./read-array.js";
-import { VALUE_TYPES, type ValueType } from "./value-types.js";
 import { type DataArray, type VtkWriteOptions, writeVtkXml } from "./write-xml.js";
 
 type ValuesOn = NonNullable<Image["valuesOn"]>;
@@ -26,16 +26,6 @@ interface Box {
 
 interface Piece extends Box {
   readonly array: XmlElement;
-}
-
-interface VtiLayout extends VtkFile {
-  readonly header: Omit<Image, "data">;
-  readonly whole: Box;
-  readonly pieces: readonly Piece[];
-}
-
-export interface VtiReadOptions {
-  readonly onWarning?: (warning: string) => void;
 }
 
 const IDENTITY = [1, 0, 0, 0, 1, 0, 0, 0, 1];
@@ -51,13 +41,13 @@ function numbersOf({ attributes }: XmlElement, name: string, count: number, fall
   const text = attributes.get(name);
   const numbers = text === undefined ? fallback : text.trim().split(/\s+/).map(Number);
   if (numbers?.length === count && numbers.every(Number.isFinite)) return numbers;
-  throw damagedVtk(`its ${name} must be ${count} numbers, not ${quoted(text)}`);
+  throw damaged("VTK", `its ${name} must be ${count} numbers, not ${quoted(text)}`);
 }
 
 /** An extent counts points. A flat one still has one layer of cells, and a reversed one is empty. */
 function boxOf(element: XmlElement, name: string, valuesOn: ValuesOn): Box {
   const extent = numbersOf(element, name, 6);
-  if (!extent.every(Number.isSafeInteger)) throw damagedVtk(`its ${name} must be whole numbers`);
+  if (!extent.every(Number.isSafeInteger)) throw damaged("VTK", `its ${name} must be whole numbers`);
   const dims = vec3((axis) => {
     const steps = extent[2 * axis + 1] - extent[2 * axis];
     return steps < 0 ? 0 : valuesOn === "points" ? steps + 1 : Math.max(1, steps);
@@ -66,7 +56,7 @@ function boxOf(element: XmlElement, name: string, valuesOn: ValuesOn): Box {
 }
 
 /** From VTK's origin, which the grid turns about, to the outer corner of the first voxel. */
-function cornerShift(spacing: Vec3, direction: readonly number[], first: Vec3, valuesOn: ValuesOn): Vec3 {
+function cornerShift(spacing: readonly number[], direction: readonly number[], first: Vec3, valuesOn: ValuesOn): Vec3 {
   const centre = vec3((axis) => (first[axis] + (valuesOn === "cells" ? 0.5 : 0)) * spacing[axis]);
   return vec3((row) =>
     AXES.reduce<number>((sum, axis) => sum + direction[3 * row + axis] * centre[axis], -spacing[row] / 2),
@@ -77,12 +67,10 @@ function arraysOf(piece: XmlElement | undefined, valuesOn: ValuesOn): XmlElement
   return childrenNamed(childrenNamed(piece, DATA_TAGS[valuesOn])[0], "DataArray");
 }
 
-function nameOf({ attributes }: XmlElement): string {
-  return attributes.get("Name") ?? "";
-}
+const nameOf = ({ attributes }: XmlElement): string => attributes.get("Name") ?? "";
 
 /** The active scalars, those of cells before those of points; failing that, the first array of single values. */
-function chooseArray(piece: XmlElement, { onWarning }: VtiReadOptions): { valuesOn: ValuesOn; name: string } {
+function chooseArray(piece: XmlElement): { valuesOn: ValuesOn; name: string; among: number } {
   const arrays = (["cells", "points"] as const).flatMap((valuesOn) => {
     const active = childrenNamed(piece, DATA_TAGS[valuesOn])[0]?.attributes.get("Scalars");
     return arraysOf(piece, valuesOn).map((array) => {
@@ -96,68 +84,30 @@ function chooseArray(piece: XmlElement, { onWarning }: VtiReadOptions): { values
     const cause = arrays.length === 0 ? "no values" : `${arrays[0].components} components a voxel`;
     throw new TrabeculaError(`the VTK image has ${cause}. Save it with one value a voxel.`);
   }
-  if (scalars.length > 1) {
-    onWarning?.(`The image has ${scalars.length} arrays. ${quoted(chosen.name)}, on its ${chosen.valuesOn}, was read.`);
-  }
-  return chosen;
+  return { ...chosen, among: scalars.length };
 }
 
-function piecesOf(elements: readonly XmlElement[], whole: Box, valuesOn: ValuesOn, name: string): Piece[] {
+function piecesIn(elements: readonly XmlElement[], whole: Box, valuesOn: ValuesOn, name: string): Piece[] {
   return elements.flatMap((element, index) => {
     const box = boxOf(element, "Extent", valuesOn);
     if (voxelCount(box.dims) === 0) return [];
     const first = vec3((axis) => box.first[axis] - whole.first[axis]);
     if (AXES.some((axis) => first[axis] < 0 || first[axis] + box.dims[axis] > whole.dims[axis])) {
-      throw damagedVtk(`piece ${index + 1} lies outside the whole extent`);
+      throw damaged("VTK", `piece ${index + 1} lies outside the whole extent`);
     }
     const array = arraysOf(element, valuesOn).find((candidate) => nameOf(candidate) === name);
-    if (!array) throw damagedVtk(`piece ${index + 1} lacks the array ${quoted(name)}`);
+    if (!array) throw damaged("VTK", `piece ${index + 1} lacks the array ${quoted(name)}`);
     return { first, dims: box.dims, array };
   });
 }
 
-async function readLayout(source: ByteSource, options: VtiReadOptions): Promise<VtiLayout> {
-  const root = await readOutline(source);
-  const [grid] = childrenNamed(root, "ImageData");
-  if (root.name !== "VTKFile" || !grid) throw new TrabeculaError("this is not a VTK image. Export it as a .vti file.");
-  const elements = childrenNamed(grid, "Piece");
-  if (elements.length === 0) throw damagedVtk("it has no piece");
-  const { valuesOn, name } = chooseArray(elements.find((piece) => piece.children.length > 0) ?? elements[0], options);
-  const whole = boxOf(grid, "WholeExtent", valuesOn);
-  if (voxelCount(whole.dims) === 0) throw new TrabeculaError("the VTK image has no voxels. Check how it was exported.");
-  const pieces = piecesOf(elements, whole, valuesOn, name);
-  const voxels = pieces.reduce((sum, piece) => sum + voxelCount(piece.dims), 0);
-  if (voxels < voxelCount(whole.dims)) throw damagedVtk("its pieces do not cover the whole extent");
-  const types = new Set(pieces.map(({ array }) => valueTypeOf(array)));
-  if (types.size > 1) throw damagedVtk("its pieces have values of different types");
-  if (voxels > source.size * (root.attributes.get("compressor") ? DEFLATE_EXPANSION : 1)) {
-    throw truncatedVtk(`its ${source.size} bytes cannot hold ${whole.dims.join(" x ")} voxels`);
-  }
-  // Pieces may share their bytes.
-  requireExpansionWithinLimits(voxels * VALUE_TYPES[[...types][0]].BYTES_PER_ELEMENT, source.size);
-
-  const [steps, start] = [numbersOf(grid, "Spacing", 3, [1, 1, 1]), numbersOf(grid, "Origin", 3, [0, 0, 0])];
-  if (!steps.every((step) => step > 0)) {
-    throw new TrabeculaError(`its spacing must be positive, not ${steps.join(" x ")}. Correct its header.`);
-  }
-  const spacing = vec3((axis) => steps[axis]);
-  const direction = numbersOf(grid, "Direction", 9, IDENTITY);
-  const shift = cornerShift(spacing, direction, whole.first, valuesOn);
-  const isTurned = direction.some((entry, index) => entry !== IDENTITY[index]);
-  const origin = vec3((axis) => start[axis] + shift[axis]);
-  const header = { dims: whole.dims, spacing, origin, valuesOn, ...(isTurned && { direction }) };
-  requireRectangular(placementOf(header).axes);
-  return { source, root, header, whole, pieces };
-}
-
 /** Pieces of point data overlap by a layer. */
-async function joinPieces(layout: VtiLayout): Promise<VoxelArray> {
-  const { whole, pieces } = layout;
+async function joinPieces(file: VtkFile, whole: Box, pieces: readonly Piece[]): Promise<VoxelArray> {
   const parts: VoxelArray[] = [];
-  for (const piece of pieces) parts.push(await readArray(layout, piece.array, voxelCount(piece.dims)));
+  for (const piece of pieces) parts.push(await readArray(file, piece.array, voxelCount(piece.dims)));
   if (parts.length === 1) return parts[0];
   const widest = parts.reduce((wide, part) => (part.BYTES_PER_ELEMENT > wide.BYTES_PER_ELEMENT ? part : wide));
-  const data = new (widest.constructor as new (length: number) => VoxelArray)(voxelCount(whole.dims));
+  const data = new ARRAYS[voxelTypeOf(widest)](voxelCount(whole.dims));
   const covered = new Uint8Array(data.length);
   for (const [index, { first, dims }] of pieces.entries()) {
     for (let z = 0, from = 0; z < dims[2]; z++) {
@@ -168,33 +118,51 @@ async function joinPieces(layout: VtiLayout): Promise<VoxelArray> {
       }
     }
   }
-  if (covered.includes(0)) throw damagedVtk("its pieces do not cover the whole extent");
+  if (covered.includes(0)) throw damaged("VTK", "its pieces do not cover the whole extent");
   return data;
 }
 
-export async function readVtiHeader(source: ByteSource): Promise<Omit<Image, "data">> {
-  return (await readLayout(source, {})).header;
-}
-
-export async function readVti(source: ByteSource, options: VtiReadOptions = {}): Promise<Image> {
-  const layout = await readLayout(source, options);
-  try {
-    return { ...layout.header, data: await joinPieces(layout) };
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-    const message = `an image of ${layout.whole.dims.join(" x ")} voxels does not fit in memory. Crop it first.`;
-    throw new OutOfMemoryError(message, { cause: error });
+export async function openVti(source: ByteSource, { onWarning }: ReadContext): Promise<OpenImage> {
+  const root = await readOutline(source);
+  const [grid] = childrenNamed(root, "ImageData");
+  if (root.name !== "VTKFile" || !grid) throw new TrabeculaError("this is not a VTK image. Export it as a .vti file.");
+  const elements = childrenNamed(grid, "Piece");
+  if (elements.length === 0) throw damaged("VTK", "it has no piece");
+  const { valuesOn, name, among } = chooseArray(elements.find((piece) => piece.children.length > 0) ?? elements[0]);
+  const whole = boxOf(grid, "WholeExtent", valuesOn);
+  if (voxelCount(whole.dims) === 0) throw new TrabeculaError("the VTK image has no voxels. Check how it was exported.");
+  const pieces = piecesIn(elements, whole, valuesOn, name);
+  const voxels = pieces.reduce((sum, piece) => sum + voxelCount(piece.dims), 0);
+  if (voxels < voxelCount(whole.dims)) throw damaged("VTK", "its pieces do not cover the whole extent");
+  const types = new Set(pieces.map(({ array }) => valueTypeOf(array)));
+  if (types.size > 1) throw damaged("VTK", "its pieces have values of different types");
+  if (voxels > source.size * (root.attributes.get("compressor") ? DEFLATE_EXPANSION : 1)) {
+    throw truncated("VTK", `its ${source.size} bytes cannot hold ${whole.dims.join(" x ")} voxels`);
   }
+  // Pieces may share their bytes.
+  requireExpansionWithinLimits(voxels * sampleBytes([...types][0]), source.size);
+
+  const [edges, start] = [numbersOf(grid, "Spacing", 3, [1, 1, 1]), numbersOf(grid, "Origin", 3, [0, 0, 0])];
+  if (!edges.every((edge) => edge > 0)) {
+    throw new TrabeculaError(`its spacing must be positive, not ${edges.join(" x ")}. Correct its header.`);
+  }
+  const direction = numbersOf(grid, "Direction", 9, IDENTITY);
+  const shift = cornerShift(edges, direction, whole.first, valuesOn);
+  const origin = vec3((axis) => start[axis] + shift[axis]);
+  return {
+    header: { dims: whole.dims, edges, origin, axes: axesOf(direction), valuesOn },
+    voxels() {
+      if (among > 1) onWarning?.(`The image has ${among} arrays. ${quoted(name)}, on its ${valuesOn}, was read.`);
+      return joinPieces({ source, root }, whole, pieces);
+    },
+  };
 }
 
 /** Compressed unless told otherwise. Values go on cells, unless the image came with them on points. */
 export async function writeVti(sink: ByteSink, image: Image, { compress = true }: VtkWriteOptions = {}): Promise<void> {
+  checkImageToWrite(image);
   const { dims, spacing, origin, data, direction = IDENTITY, valuesOn = "cells" } = image;
-  const type = (Object.keys(VALUE_TYPES) as ValueType[]).find((name) => data instanceof VALUE_TYPES[name]);
-  if (!type || data.length === 0 || data.length !== voxelCount(dims)) {
-    throw new TrabeculaError(`An image of ${dims.join(" x ")} voxels needs a typed array of as many values.`);
-  }
-  const name = "ImageScalars";
+  const [name, type] = ["ImageScalars", voxelTypeOf(data)];
   const array: DataArray = { name, type, rows: data.length, block: (first, end) => data.subarray(first, end) };
   const extent = dims.map((count) => `0 ${valuesOn === "cells" ? count : count - 1}`).join(" ");
   const shift = cornerShift(spacing, direction, [0, 0, 0], valuesOn);

@@ -1,5 +1,5 @@
 // A model's sets and constraints as VTK polygon files. Points ascend by, and IDs are, the numbers of the model's own file.
-import { gridPlanes, toFileNumbers, toFileOrder } from "../../model/cells.js";
+import { gridPlanes, toFileNumbers } from "../../model/cells.js";
 import { TrabeculaError } from "../../model/errors.js";
 import type { Mesh, Numbering } from "../../model/mesh.js";
 import type { Constraint, Model } from "../../model/model.js";
@@ -50,14 +50,11 @@ function pointsAmong(mesh: Mesh, listed: Uint32Array): Points {
   return { nodes, pointOf };
 }
 
-function rowsAt(numbers: Uint32Array): Rows {
-  const order = { fromFile: numbers } as Numbering;
-  return { count: numbers.length, pick: (values, width, first, end) => toFileOrder(order, values, width, first, end) };
-}
+const rowsAt = (numbers: Uint32Array): Rows => [numbers.length, { fromFile: numbers } as Numbering];
 
 function originalIds(name: string, numbering: Numbering | undefined, numbers: Uint32Array): DataArray {
   const block = (first: number, end: number): Uint32Array => toFileNumbers(numbering, numbers.subarray(first, end));
-  return { name, type: "Int64", rows: numbers.length, block };
+  return { name, type: "int64", rows: numbers.length, block };
 }
 
 function coordinatesOf(mesh: Mesh, nodes: Uint32Array): Float64Array {
@@ -112,55 +109,39 @@ function constraintArrays({ type, nodes, senses, values }: Constraint, points: P
   );
   const array = (name: string, components: number, all: Int8Array | Float64Array): DataArray => ({
     name,
-    type: all instanceof Int8Array ? "Int8" : "Float32",
+    type: all instanceof Int8Array ? "int8" : "float32",
     rows,
     components,
     block: (first, end) => all.subarray(components * first, components * end),
   });
+  const value = new Float64Array(rows).map((_, point) => totals[3 * point + largest[point]]);
   return [
     array("SENSE", 1, largest),
-    array(
-      "VALUE",
-      1,
-      new Float64Array(rows).map((_, point) => totals[3 * point + largest[point]]),
-    ),
+    array("VALUE", 1, value),
     array("SENSES", 3, isGiven),
     array("VALUES", 3, totals),
   ];
 }
 
+type VtpWriter = (sink: ByteSink, model: Model, name: string, options?: VtkWriteOptions) => Promise<void>;
+
 /** A vertex for each node of the set, with the node fields. */
-export async function writeNodeSetVtp(
-  sink: ByteSink,
-  model: Model,
-  name: string,
-  options: VtkWriteOptions = {},
-): Promise<void> {
+export const writeNodeSetVtp: VtpWriter = async (sink, model, name, options = {}) => {
   const set = within(named(model.nodeSets, "node set", name), model.mesh.nodes.count, "node", name);
   const points = pointsAmong(model.mesh, set);
   return writeVtkXml(sink, polyData(model, points, vertices(points, [])), options);
-}
+};
 
 /** A vertex for each node of the constraint, with what it prescribes there and the node fields. */
-export async function writeConstraintVtp(
-  sink: ByteSink,
-  model: Model,
-  name: string,
-  options: VtkWriteOptions = {},
-): Promise<void> {
+export const writeConstraintVtp: VtpWriter = async (sink, model, name, options = {}) => {
   const constraint = named(model.constraints, "constraint", name);
   const points = pointsAmong(model.mesh, within(constraint.nodes, model.mesh.nodes.count, "node", name));
   const arrays = constraintArrays(constraint, points);
   return writeVtkXml(sink, polyData(model, points, vertices(points, arrays), arrays), options);
-}
+};
 
 /** The set's outer surface. Each quadrilateral has the material ID and fields of its element. */
-export async function writeElementSetVtp(
-  sink: ByteSink,
-  model: Model,
-  name: string,
-  options: VtkWriteOptions = {},
-): Promise<void> {
+export const writeElementSetVtp: VtpWriter = async (sink, model, name, options = {}) => {
   const { mesh } = model;
   const set = within(named(model.elementSets, "element set", name), mesh.elements.count, "element", name);
   const { elements, corners } = outerSurface(mesh, set);
@@ -170,4 +151,4 @@ export async function writeElementSetVtp(
   );
   const data = cellData(model, rowsAt(elements), [originalIds("vtkOriginalCellIds", mesh.stored?.elements, elements)]);
   return writeVtkXml(sink, polyData(model, points, { tag: "Polys", count: elements.length, arrays, data }), options);
-}
+};

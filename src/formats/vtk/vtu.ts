@@ -1,16 +1,11 @@
-import { elementCorners, nodeCoordinates, toFileOrder } from "../../model/cells.js";
-import type { Numbering } from "../../model/mesh.js";
+import { elementCorners, nodeCoordinates } from "../../model/cells.js";
 import type { Model } from "../../model/model.js";
 import type { ByteSink } from "../../platform/output.js";
-import { cellArrays, cellData, pointData, pointsTag, type Rows } from "./model-arrays.js";
+import { cellArrays, cellData, pointData, pointsTag } from "./model-arrays.js";
 import { type DataArray, type Tag, type VtkWriteOptions, writeVtkXml } from "./write-xml.js";
 
 /** The cell type whose corners are in our own order. */
 const VTK_VOXEL = 11;
-
-function allRows(count: number, numbering: Numbering | undefined): Rows {
-  return { count, pick: (values, width, first, end) => toFileOrder(numbering, values, width, first, end) };
-}
 
 /** The mesh, its material IDs and its node and element fields, in the order of the file that the model came from. */
 export async function writeVtu(sink: ByteSink, model: Model, options: VtkWriteOptions = {}): Promise<void> {
@@ -18,7 +13,7 @@ export async function writeVtu(sink: ByteSink, model: Model, options: VtkWriteOp
   const [nodes, elements] = [mesh.nodes.count, mesh.elements.count];
   const types: DataArray = {
     name: "types",
-    type: "UInt8",
+    type: "uint8",
     rows: elements,
     block: (first, end) => new Uint8Array(end - first).fill(VTK_VOXEL),
   };
@@ -27,8 +22,8 @@ export async function writeVtu(sink: ByteSink, model: Model, options: VtkWriteOp
     tag: "Piece",
     attributes: { NumberOfPoints: nodes, NumberOfCells: elements },
     children: [
-      pointData(model, allRows(nodes, mesh.stored?.nodes)),
-      cellData(model, allRows(elements, mesh.stored?.elements)),
+      pointData(model, [nodes, mesh.stored?.nodes]),
+      cellData(model, [elements, mesh.stored?.elements]),
       pointsTag(nodes, (first, end) => nodeCoordinates(mesh, first, end)),
       { tag: "Cells", children: [...cells, types] },
     ],

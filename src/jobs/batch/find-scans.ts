@@ -1,6 +1,6 @@
 /* From files, wildcards, folders and manifests to a list of scans. */
 import { namingFile, readText } from "../../formats/files.js";
-import { type Manifest, parseManifest } from "../../formats/manifest.js";
+import { type Manifest, parseManifest } from "../../formats/settings/manifest.js";
 import { UsageError } from "../../model/errors.js";
 import { entryAt, namesInFolder, pathTools } from "../../platform/folders.js";
 import { isOutputName, PREVIOUS_RESULT_FILE, RESULT_FILE } from "../analyze/output.js";

@@ -4,7 +4,7 @@ import { readDicomFile } from "../../formats/dicom/file.js";
 import { withSource } from "../../formats/files.js";
 import { readImageHeader } from "../../formats/image.js";
 import { formatOf, openInput } from "../../formats/input.js";
-import { baseName, namePattern } from "../../formats/raster/reader.js";
+import { baseName, namePattern } from "../../formats/raster/series.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { entryAt } from "../../platform/folders.js";
 import type { Skipped } from "./types.js";

@@ -15,7 +15,7 @@ import { counted } from "../../model/numbers.js";
 import type { FieldPlace } from "../../model/solution.js";
 import { VERSION } from "../../model/version.js";
 import { type OptionValues, resolveOptions, type Settings } from "../../options/table.js";
-import { isSameFile } from "../../platform/same-file.js";
+import { isSameFile } from "../../platform/folders.js";
 import { replaceModel } from "../report-files.js";
 import { UNCONVERGED_WARNING, withConvergenceMark } from "../solved-model.js";
 import { CONVERT_OPTIONS } from "./options.js";

@@ -11,7 +11,7 @@ import { isMaterialArray } from "../../model/material.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
 import { vec3 } from "../../model/vector.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
-import { NoWebGpuError } from "../../platform/gpu.js";
+import { NoWebGpuError } from "../../platform/errors.js";
 import type { FileInfo, ImageInfo, LabelCount, MachineInfo, MeshInfo, ModelInfo } from "../../reports/info.js";
 import { INFO_OPTIONS } from "./options.js";
 

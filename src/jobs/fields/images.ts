@@ -6,7 +6,7 @@ import { displayLog } from "../../formats/aim/display-log.js";
 import { aimLosses, aimParts } from "../../formats/aim/write.js";
 import { writeNifti } from "../../formats/nifti/write.js";
 import { areUnitAxes, placementOf } from "../../formats/raster/geometry.js";
-import { writePieces } from "../../formats/raster/samples.js";
+import { writePieces } from "../../formats/shared/bytes.js";
 import { writeVti } from "../../formats/vtk/vti.js";
 import { TrabeculaError } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";

@@ -3,7 +3,7 @@
 import { MATERIAL_OPTIONS } from "../../build/materials/options.js";
 import { MissingFileError, namingFile, readText } from "../../formats/files.js";
 import { inputName } from "../../formats/input.js";
-import { type ProtocolFile, parseProtocol } from "../../formats/protocol.js";
+import { type ProtocolFile, parseProtocol } from "../../formats/settings/protocol.js";
 import { UsageError, type Warn } from "../../model/errors.js";
 import { givenNames, type OptionTable, pickOptions, resolveOptions } from "../../options/table.js";
 import { isRegularFile, pathBeside } from "../../platform/files.js";

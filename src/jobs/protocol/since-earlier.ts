@@ -1,5 +1,5 @@
 /* What has changed since a result that serves as the protocol was made. */
-import { EARLIER_NUMBERS } from "../../formats/protocol.js";
+import { EARLIER_NUMBERS } from "../../formats/settings/protocol.js";
 import { significant } from "../../model/numbers.js";
 import type { AnalysisResult } from "../../reports/result.js";
 import { TOTAL_VOLUMES } from "../../reports/rows.js";

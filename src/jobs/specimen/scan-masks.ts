@@ -1,9 +1,9 @@
 /* The masks that an analysis names, read and laid on its scan. */
 
 import { namingFile } from "../../formats/files.js";
-import { MissingSpacingError } from "../../formats/image.js";
 import type { Input } from "../../formats/input.js";
 import { openInput } from "../../formats/input.js";
+import { MissingSpacingError } from "../../formats/raster/geometry.js";
 import { countInside, haveSameSpacing, insideMasks, maskOffset } from "../../image/compartments.js";
 import { sliceReader } from "../../image/slices.js";
 import { WrongModelError } from "../../model/doubts.js";

@@ -1,4 +1,6 @@
 import type * as InNode from "../dawn.js";
+import { NoWebGpuError } from "../errors.js";
 
-/** A browser has WebGPU of its own, or none. */
-export const dawnSources: typeof InNode.dawnSources | undefined = undefined;
+export const dawnSources: typeof InNode.dawnSources = async () => {
+  throw new NoWebGpuError("This browser offers no WebGPU. It needs a recent version, and HTTPS or localhost.");
+};

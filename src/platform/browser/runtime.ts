@@ -14,3 +14,7 @@ export const nodeModule = async (): Promise<never> => needsNode();
 export const bundledFile: typeof InNode.bundledFile = needsNode;
 
 export const canShareMemory: typeof InNode.canShareMemory = () => globalThis.crossOriginIsolated === true;
+
+/** A browser's own digest takes all the bytes at once, and only HTTPS and localhost have it. */
+export const startSha256: typeof InNode.startSha256 = async () =>
+  (await import("@noble/hashes/sha2.js")).sha256.create();

@@ -1,7 +1,7 @@
 /* A table of scans, a row each, as a spreadsheet saves it. */
 import Papa from "papaparse";
-import { UsageError } from "../model/errors.js";
-import type { OptionTable } from "../options/table.js";
+import { UsageError } from "../../model/errors.js";
+import type { OptionTable } from "../../options/table.js";
 import { bareHeading, type DecimalMark, optionHeaded, optionResembling, parseCell } from "./manifest-cells.js";
 
 export interface ManifestRow {

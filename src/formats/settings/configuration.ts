@@ -1,6 +1,6 @@
 /* Files of `name = value` lines. */
-import { UsageError } from "../model/errors.js";
-import { type OptionTable, optionNamed, parseOption } from "../options/table.js";
+import { UsageError } from "../../model/errors.js";
+import { type OptionTable, optionNamed, parseOption } from "../../options/table.js";
 
 type Values = Record<string, unknown>;
 

@@ -2,14 +2,15 @@
 
 import type { Metadata } from "h5wasm";
 import { blocksOf } from "../../model/cells.js";
-import { TrabeculaError } from "../../model/errors.js";
+import { OutOfMemoryError, TrabeculaError } from "../../model/errors.js";
 import type { NetcdfAttribute, NetcdfGroup, NetcdfNumbers, NetcdfType, NetcdfVariable } from "../../model/stored.js";
-import { OutOfMemoryError } from "../../platform/errors.js";
-import type { Hdf5File } from "../../platform/hdf5.js";
-import { requireNestingWithinLimits } from "../limits.js";
-import { decodeNarrow } from "../text/encoding.js";
+import { bytesOf } from "../shared/bytes.js";
+import { decodeNarrow } from "../shared/encoding.js";
+import { requireNestingWithinLimits } from "../shared/limits.js";
+import { ARRAYS } from "../shared/samples.js";
 import { Allowance, COST } from "./allowance.js";
-import { emptyGroup, NOT_A_COORDINATE, NUMBER_TYPES, PURE_DIMENSION, valuesIn, valuesPerRow } from "./tree.js";
+import { type Hdf5File, hyperslab, NOT_A_COORDINATE, PURE_DIMENSION, withHeap } from "./hdf5.js";
+import { emptyGroup, valuesIn, valuesPerRow } from "./tree.js";
 
 /** Classes of HDF5 types. */
 const [INTEGER, FLOAT, STRING, LIST] = [0, 1, 3, 9];
@@ -26,6 +27,13 @@ const MOST_REVISITS = 16;
 const DEFLATE = 1;
 const UTF8_WITH_MARK = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
+/** An attribute, or else a dataset or some of its rows. */
+interface Selection {
+  readonly path: string;
+  readonly attribute?: string;
+  readonly rows?: ReturnType<typeof hyperslab>;
+}
+
 /** The bytes that one value counts for. Narrow integers may be widened to float64, and text becomes objects. */
 function costOfValue({ type, size, vlen }: Metadata): number {
   if (type === STRING) return vlen ? COST.string : 64 + size;
@@ -35,7 +43,7 @@ function costOfValue({ type, size, vlen }: Metadata): number {
 function typeOf({ type, size, signed, vlen }: Metadata): NetcdfType | undefined {
   if (type === STRING) return size === 1 && !vlen ? "char" : "string";
   const name = `${type === FLOAT ? "float" : signed ? "int" : "uint"}${8 * size}`;
-  return (type === INTEGER || type === FLOAT) && name in NUMBER_TYPES ? (name as NetcdfType) : undefined;
+  return (type === INTEGER || type === FLOAT) && name in ARRAYS ? (name as NetcdfType) : undefined;
 }
 
 /** netCDF tags all text as ASCII. It is UTF-8, or else from a Windows code page. */
@@ -56,7 +64,7 @@ export function textsIn(variable: NetcdfVariable, values = variable.values): rea
 }
 
 function arrayFor(type: NetcdfType, length: number): NetcdfNumbers {
-  return type === "char" || type === "string" ? new Uint8Array(length) : new NUMBER_TYPES[type][0](length);
+  return type === "char" || type === "string" ? new Uint8Array(length) : new ARRAYS[type](length);
 }
 
 export class NetcdfReader {
@@ -81,58 +89,50 @@ export class NetcdfReader {
 
   #group(path: string, depth: number): NetcdfGroup {
     requireNestingWithinLimits(depth, "groups");
-    const { h5, id, checked } = this.#file;
-    this.#visit(String(checked(() => h5.Module.create_object_reference(id, path || "/"))));
+    const { h5, call } = this.#file;
+    const reference = String(call("create_object_reference", path || "/"));
+    if (this.#visited.has(reference) && ++this.#revisits > MOST_REVISITS) {
+      throw new TrabeculaError("its groups contain themselves or are linked many times over, so it is no n88model.");
+    }
+    this.#visited.add(reference);
     const group = { ...emptyGroup(), attributes: this.#attributes(path || "/", HIDDEN_IN_GROUPS) };
     const dimensionIds = new Map<string, number>();
-    const children = checked(() => h5.Module.get_names(id, path || "/", false)).map((name) => {
+    const children = call("get_names", path || "/", false).map((name) => {
       const child = `${path}/${name}`;
       this.#allowance.spend(COST.item, "it lists too many groups and variables");
-      return { name, child, kind: checked(() => h5.Module.get_type(id, child)) };
+      return { name, child, kind: call("get_type", child) };
     });
     const datasets = children.filter(({ kind }) => kind === h5.Module.H5G_DATASET);
     for (const { name, child } of datasets)
-      this.#datasetNames.set(String(h5.Module.create_object_reference(id, child)), name);
+      this.#datasetNames.set(String(call("create_object_reference", child)), name);
     for (const { name, child } of datasets) this.#dataset(group, name, child, dimensionIds);
     for (const { name, child, kind } of children) {
       if (kind === h5.Module.H5G_GROUP) group.groups.set(name, this.#group(child, depth + 1));
       else if (kind !== h5.Module.H5G_DATASET) this.uncopyable.push(child);
     }
-    const dimensions = [...group.dimensions];
+    const dimensions = Array.from(group.dimensions, ([name, { length, unlimited }]) => {
+      // An unlimited dimension is as long as the variables along it.
+      const along = unlimited ? [...group.variables.values()].filter(({ dimensions }) => dimensions[0] === name) : [];
+      return [name, { length: Math.max(length, ...along.map(({ shape }) => shape[0])), unlimited }] as const;
+    });
     if (dimensionIds.size === dimensions.length) {
       dimensions.sort(([a], [b]) => Number(dimensionIds.get(a)) - Number(dimensionIds.get(b)));
-    }
-    // An unlimited dimension is as long as the variables along it.
-    for (const entry of dimensions) {
-      const along = [...group.variables.values()].filter((variable) => variable.dimensions[0] === entry[0]);
-      const length = Math.max(entry[1].length, ...along.map(({ shape }) => shape[0]));
-      if (entry[1].unlimited) entry[1] = { length, unlimited: true };
     }
     return { ...group, dimensions: new Map(dimensions) };
   }
 
-  #visit(reference: string): void {
-    if (this.#visited.has(reference) && ++this.#revisits > MOST_REVISITS) {
-      throw new TrabeculaError("its groups contain themselves or are linked many times over, so it is no n88model.");
-    }
-    this.#visited.add(reference);
-  }
-
   #dataset(group: NetcdfGroup, name: string, path: string, dimensionIds: Map<string, number>): void {
-    const { h5, id, checked } = this.#file;
+    const { h5, id, checked, call } = this.#file;
     const dataset = new h5.Dataset(id, path);
     const metadata = checked(() => dataset.metadata);
     if (metadata.virtual_sources) {
-      throw new TrabeculaError(
-        `${path} is a virtual dataset, whose values lie elsewhere. Store them in the file itself.`,
-      );
+      throw new TrabeculaError(`${path} is a virtual dataset, whose values lie elsewhere. Store them in the file.`);
     }
     const { shape, maxshape } = metadata;
     const scale = dataset.get_scale_name();
     if (scale !== null && shape?.length) {
-      const limit = maxshape?.[0];
-      group.dimensions.set(name, { length: shape[0], unlimited: limit !== shape[0] });
-      if (h5.Module.get_attribute_names(id, path).includes("_Netcdf4Dimid")) {
+      group.dimensions.set(name, { length: shape[0], unlimited: maxshape?.[0] !== shape[0] });
+      if (call("get_attribute_names", path).includes("_Netcdf4Dimid")) {
         dimensionIds.set(name, Number(this.#attribute(path, "_Netcdf4Dimid")?.value[0]));
       }
       if (scale.startsWith(PURE_DIMENSION)) return;
@@ -153,31 +153,29 @@ export class NetcdfReader {
 
   /** The name of each axis's dimension. h5wasm's own call searches the whole file for each. */
   #attachedScales(path: string): (string | undefined)[] {
-    const { h5, id, checked } = this.#file;
+    const { h5, call } = this.#file;
     const name = "DIMENSION_LIST";
-    if (!checked(() => h5.Module.get_attribute_names(id, path)).includes(name)) return [];
-    const { type, size, total_size: axes } = checked(() => h5.Module.get_attribute_metadata(id, path, name));
+    if (!call("get_attribute_names", path).includes(name)) return [];
+    const { type, size, total_size: axes } = call("get_attribute_metadata", path, name);
     if (type !== LIST) return [];
     this.#allowance.spend(size * axes, `${path} has ${axes} dimensions`);
     // Each list is a count and a pointer to that many references.
     const lists = new Uint32Array((size * axes) / 4);
     let names: (string | undefined)[] = [];
-    const fetch = (pointer: bigint): unknown => h5.Module.get_attribute_data(id, path, name, pointer);
-    this.#fetch(new Uint8Array(lists.buffer), fetch, (pointer) => {
+    this.#fetch(bytesOf(lists), { path, attribute: name }, (pointer) => {
       names = Array.from({ length: axes }, (_, axis) => {
         const [count, first] = lists.subarray(2 * axis);
         const reference = h5.Module.HEAPU8.subarray(first, first + REFERENCE_BYTES);
         return count > 0 ? this.#datasetNames.get(String(reference)) : undefined;
       });
-      h5.Module.reclaim_vlen_memory(id, path, name, pointer);
+      call("reclaim_vlen_memory", path, name, pointer);
     });
     return names;
   }
 
   #attributes(path: string, hidden: RegExp): Map<string, NetcdfAttribute> {
-    const { h5, id, checked } = this.#file;
     const attributes = new Map<string, NetcdfAttribute>();
-    for (const name of checked(() => h5.Module.get_attribute_names(id, path))) {
+    for (const name of this.#file.call("get_attribute_names", path)) {
       if (hidden.test(name)) continue;
       const attribute = this.#attribute(path, name);
       if (attribute) attributes.set(name, attribute);
@@ -187,53 +185,49 @@ export class NetcdfReader {
   }
 
   #attribute(path: string, name: string): NetcdfAttribute | undefined {
-    const { h5, id, checked } = this.#file;
-    const metadata = checked(() => h5.Module.get_attribute_metadata(id, path, name));
+    const metadata = this.#file.call("get_attribute_metadata", path, name);
     const type = typeOf(metadata);
     if (!type) return undefined;
     const count = metadata.total_size;
     this.#allowance.spend(COST.item + count * costOfValue(metadata), `${path}:${name} has ${count} values`);
-    const fetch = (pointer: bigint): unknown => h5.Module.get_attribute_data(id, path, name, pointer);
     if (metadata.type !== STRING) {
       const value = arrayFor(type, count);
-      this.#fetch(new Uint8Array(value.buffer), fetch);
+      this.#fetch(bytesOf(value), { path, attribute: name });
       return { type, value };
     }
-    const texts = this.#texts(metadata, path, name, fetch);
+    const texts = this.#texts(metadata, path, name);
     const isOneText = !metadata.vlen && (metadata.size === 1 || !metadata.shape?.length);
     return isOneText ? { type: "char", value: texts.join("") } : { type: "string", value: texts };
   }
 
   /** Fills `target` through the module's heap. `inspect` runs while the heap still holds the data. */
-  #fetch(target: Uint8Array, fetch: (pointer: bigint) => unknown, inspect?: (pointer: bigint) => void): void {
+  #fetch(target: Uint8Array, { path, attribute, rows }: Selection, inspect?: (pointer: bigint) => void): void {
     if (target.length === 0) return;
-    const { h5, checked } = this.#file;
-    const pointer = h5.Module._malloc(target.length);
-    if (pointer === 0) throw new TrabeculaError("it has a chunk or attribute that is too large to load.");
-    try {
+    const { h5, call } = this.#file;
+    withHeap(this.#file, target.length, (pointer) => {
       // HDF5 may leave alone what was never written, and the heap holds the remains of other files.
       h5.Module.HEAPU8.fill(0, pointer, pointer + target.length);
-      checked(() => fetch(BigInt(pointer)));
+      const [count = null, offset = null, strides = null] = rows ?? [];
+      if (attribute) call("get_attribute_data", path, attribute, BigInt(pointer));
+      else call("get_dataset_data", path, count, offset, strides, BigInt(pointer));
       target.set(h5.Module.HEAPU8.subarray(pointer, pointer + target.length));
       inspect?.(BigInt(pointer));
-    } finally {
-      h5.Module._free(pointer);
-    }
+    });
   }
 
-  #texts(metadata: Metadata, path: string, attribute: string, fetch: (pointer: bigint) => unknown): string[] {
-    const { h5, id } = this.#file;
+  #texts(metadata: Metadata, path: string, attribute = ""): string[] {
+    const { h5, call } = this.#file;
     const { size, vlen, total_size: count } = metadata;
     const bytes = new Uint8Array(size * count);
     const texts: string[] = [];
     const untilNul = (from: Uint8Array): Uint8Array => (from.includes(0) ? from.subarray(0, from.indexOf(0)) : from);
-    this.#fetch(bytes, fetch, (pointer) => {
+    this.#fetch(bytes, { path, attribute }, (pointer) => {
       for (let index = 0; index < count; index++) {
         const start = vlen ? new Uint32Array(bytes.buffer)[index] : index * size;
         if (!vlen) texts.push(decodeText(untilNul(bytes.subarray(start, start + size))));
         else texts.push(start === 0 ? "" : decodeText(untilNul(h5.Module.HEAPU8.subarray(start))));
       }
-      if (vlen) h5.Module.reclaim_vlen_memory(id, path, attribute, pointer);
+      if (vlen) call("reclaim_vlen_memory", path, attribute, pointer);
     });
     return texts;
   }
@@ -260,10 +254,8 @@ export class NetcdfReader {
     if (chunks && values > 0) {
       const chunked = `${claim} in chunks of ${chunks.join(" x ")}`;
       if (compressed) this.#allowance.require(valuesIn(chunks) * metadata.size, chunked);
-      this.#allowance.spend(
-        COST.chunk * valuesIn(shape.map((length, axis) => Math.ceil(length / chunks[axis]))),
-        chunked,
-      );
+      const count = valuesIn(shape.map((length, axis) => Math.ceil(length / chunks[axis])));
+      this.#allowance.spend(COST.chunk * count, chunked);
     }
     this.#allowance.spend(values * costOfValue(metadata), claim);
   }
@@ -274,32 +266,17 @@ export class NetcdfReader {
     const rowBytes = size * (valuesPerRow(variable) || 1);
     const isWhole = chunks && (variable.compressed || chunks[0] * rowBytes <= LARGEST_PLAIN_BLOCK_BYTES);
     const chunkRows = isWhole ? chunks[0] : 1;
-    return (
-      chunkRows *
-      Math.max(1, Math.min(isWhole ? BLOCK_CHUNKS : Infinity, Math.floor(BLOCK_BYTES / (chunkRows * rowBytes))))
-    );
+    const fitting = Math.floor(BLOCK_BYTES / (chunkRows * rowBytes));
+    return chunkRows * Math.max(1, isWhole ? Math.min(BLOCK_CHUNKS, fitting) : fitting);
   }
 
   /** `values` starts its buffer. */
-  #readRows(
-    variable: NetcdfVariable,
-    first: number,
-    end: number,
-    values = this.#allocate(variable, end - first),
-  ): NetcdfNumbers {
-    const { h5, id } = this.#file;
+  #readRows(variable: NetcdfVariable, first: number, end: number, values: NetcdfNumbers): NetcdfNumbers {
     const { path, metadata } = this.#locate(variable);
-    const { shape } = variable;
     const rowBytes = valuesPerRow(variable) * metadata.size;
     for (const [from, to] of blocksOf(end - first, this.#blockRows(variable))) {
-      const count = shape.map((length, axis) => BigInt(axis === 0 ? to - from : length));
-      const offset = shape.map((_, axis) => BigInt(axis === 0 ? first + from : 0));
-      const strides = shape.map(() => 1n);
-      this.#fetch(new Uint8Array(values.buffer, from * rowBytes, (to - from) * rowBytes), (pointer) =>
-        shape.length === 0
-          ? h5.Module.get_dataset_data(id, path, null, null, null, pointer)
-          : h5.Module.get_dataset_data(id, path, count, offset, strides, pointer),
-      );
+      const rows = variable.shape.length > 0 ? hyperslab(variable.shape, first + from, first + to) : undefined;
+      this.#fetch(new Uint8Array(values.buffer, from * rowBytes, (to - from) * rowBytes), { path, rows });
     }
     return values;
   }
@@ -315,12 +292,9 @@ export class NetcdfReader {
 
   values(variable: NetcdfVariable): NetcdfNumbers | string[] {
     this.admit(variable);
-    if (variable.type !== "string") return this.#readRows(variable, 0, variable.shape[0] ?? 1);
-    const { h5, id } = this.#file;
-    const { path, metadata } = this.#locate(variable);
-    return this.#texts(metadata, path, "", (pointer) =>
-      h5.Module.get_dataset_data(id, path, null, null, null, pointer),
-    );
+    const [{ path, metadata }, rows] = [this.#locate(variable), variable.shape[0] ?? 1];
+    if (variable.type === "string") return this.#texts(metadata, path);
+    return this.#readRows(variable, 0, rows, this.#allocate(variable, rows));
   }
 
   /**

@@ -1,25 +1,7 @@
 // Small tools for netCDF trees.
-import type { NetcdfGroup, NetcdfNumbers, NetcdfNumberType, NetcdfVariable } from "../../model/stored.js";
-
-/** Each type's array, and its code in h5wasm. */
-export const NUMBER_TYPES = {
-  int8: [Int8Array, "<b"],
-  uint8: [Uint8Array, "<B"],
-  int16: [Int16Array, "<h"],
-  uint16: [Uint16Array, "<H"],
-  int32: [Int32Array, "<i"],
-  uint32: [Uint32Array, "<I"],
-  int64: [BigInt64Array, "<q"],
-  uint64: [BigUint64Array, "<Q"],
-  float32: [Float32Array, "<f"],
-  float64: [Float64Array, "<d"],
-} as const satisfies Record<NetcdfNumberType, unknown>;
+import type { NetcdfGroup, NetcdfNumbers, NetcdfVariable } from "../../model/stored.js";
 
 export type Numbers = Exclude<NetcdfNumbers, BigInt64Array | BigUint64Array>;
-
-/** How netCDF marks, in HDF5, a dimension without a variable, and a variable that merely shares a dimension's name. */
-export const PURE_DIMENSION = "This is a netCDF dimension but not a netCDF variable.";
-export const NOT_A_COORDINATE = "_nc4_non_coord_";
 
 /** A variable to be written. Without `values`, its rows are produced block by block. */
 export interface OutputVariable extends NetcdfVariable {

@@ -1,16 +1,16 @@
 // Faim's YAML files of materials: MaterialDefinitions by name, and a MaterialTable from labels to names.
-import { checkMaterial } from "../model/elasticity.js";
-import { TrabeculaError } from "../model/errors.js";
+import { checkMaterial } from "../../model/elasticity.js";
+import { TrabeculaError } from "../../model/errors.js";
 import {
   LARGEST_MATERIAL_ID,
   MATERIAL_PARAMETERS,
   type Material,
   type MaterialTable,
   type MaterialType,
-} from "../model/material.js";
-import { parseNumber } from "../options/table.js";
-import type { FileInput } from "../platform/files.js";
-import { namingFile, readText } from "./files.js";
+} from "../../model/material.js";
+import { parseNumber } from "../../options/table.js";
+import type { FileInput } from "../../platform/files.js";
+import { namingFile, readText } from "../files.js";
 import { parseYaml } from "./yaml.js";
 
 const TYPES = Object.keys(MATERIAL_PARAMETERS) as MaterialType[];

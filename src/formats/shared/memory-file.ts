@@ -1,4 +1,5 @@
-import { freeBuffer } from "./free-buffer.js";
+import { freeBuffer } from "../../platform/free-buffer.js";
+import type { Write } from "../../platform/output.js";
 
 /** Small enough to waste little, and large enough that a Blob of gigabytes has few parts. */
 const PAGE_BYTES = 2 ** 22;
@@ -53,4 +54,11 @@ export class MemoryFile {
       done += pieceLength;
     }
   }
+}
+
+/** What `write` produces, in memory. */
+export async function collectBlob(write: Write): Promise<Blob> {
+  const file = new MemoryFile();
+  await write({ write: async (bytes) => file.write(bytes) });
+  return file.takeBlob();
 }

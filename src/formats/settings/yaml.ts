@@ -1,6 +1,6 @@
 import type * as Yaml from "yaml";
-import { TrabeculaError } from "../model/errors.js";
-import { LIMITS } from "./limits.js";
+import { TrabeculaError } from "../../model/errors.js";
+import { LIMITS } from "../shared/limits.js";
 
 /** Tokens outside any value. The first few are left to the library, which names their line. */
 const MOST_STRAYS = 64;

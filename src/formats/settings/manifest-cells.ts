@@ -1,6 +1,7 @@
 /* Headings and values as people type them into a spreadsheet. */
-import { UsageError } from "../model/errors.js";
-import { type Option, type OptionTable, parseOption } from "../options/table.js";
+import editDistance from "damerau-levenshtein";
+import { UsageError } from "../../model/errors.js";
+import { type Option, type OptionTable, parseOption } from "../../options/table.js";
 
 /** What a sheet's delimiter and cells tell of its numbers. */
 export type DecimalMark = "point" | "comma" | "unknown";
@@ -29,20 +30,6 @@ export function optionHeaded(table: OptionTable, heading: string): string | unde
   });
 }
 
-/** Insertions, deletions, replacements and swaps of neighbours. */
-function editDistance(a: string, b: string): number {
-  const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
-  for (let i = 1; i <= a.length; i++) {
-    rows[i] = [i];
-    for (let j = 1; j <= b.length; j++) {
-      const isSwap = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
-      const replacing = isSwap ? rows[i - 2][j - 2] + 1 : rows[i - 1][j - 1] + Number(a[i - 1] !== b[j - 1]);
-      rows[i][j] = Math.min(replacing, rows[i - 1][j] + 1, rows[i][j - 1] + 1);
-    }
-  }
-  return rows[a.length][b.length];
-}
-
 /** The option that a heading may be a misspelling of, or a shorter or longer name for. */
 export function optionResembling(table: OptionTable, heading: string): string | undefined {
   const typed = bareHeading(heading);
@@ -52,7 +39,7 @@ export function optionResembling(table: OptionTable, heading: string): string | 
     const bare = bareHeading(name);
     const isPart = (typed.length >= 4 && bare.includes(typed)) || (bare.length >= 6 && typed.includes(bare));
     if (!isPart && Math.abs(typed.length - bare.length) > MOST_EDITS) return [];
-    const distance = editDistance(typed.slice(0, LONGEST_COMPARED), bare);
+    const distance = editDistance(typed.slice(0, LONGEST_COMPARED), bare).steps;
     return isPart || distance <= Math.min(MOST_EDITS, bare.length / 4) ? { name, distance } : [];
   });
   return candidates.sort((a, b) => a.distance - b.distance)[0]?.name;

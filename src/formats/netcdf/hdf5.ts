@@ -1,12 +1,13 @@
 // Loads h5wasm and opens files with it. HDF5 reports a failure by printing it and carrying on, so its text is caught here.
 
 import type * as H5 from "h5wasm";
-import { TrabeculaError } from "./errors.js";
-import { type ByteSource, type FileInput, isRegularFile } from "./files.js";
-import { canMountBlobs, type FileSystem, mountBlob, mountBytes, mountMemoryFile } from "./hdf5-files.js";
+import { TrabeculaError } from "../../model/errors.js";
+import { type ByteSource, type FileInput, isRegularFile } from "../../platform/files.js";
+import { nodeModule } from "../../platform/runtime.js";
+import { SYSTEM_CAUSES } from "../files.js";
+import { MemoryFile } from "../shared/memory-file.js";
+import { type FileSystem, mountBlob, mountBytes, mountMemoryFile } from "./hdf5-files.js";
 import { isBrokenHeap } from "./hdf5-heap.js";
-import { MemoryFile } from "./memory-file.js";
-import { nodeModule } from "./runtime.js";
 
 interface Library {
   readonly h5: typeof H5;
@@ -18,21 +19,35 @@ interface Library {
   otherFiles?: "barred" | "asked";
 }
 
+type Module = (typeof H5)["Module"];
+
+/** The functions whose first argument is the file, without that. */
+type FileFunctions = {
+  [Name in keyof Module]: Module[Name] extends (id: bigint, ...rest: infer Rest) => infer Result
+    ? (...rest: Rest) => Result
+    : never;
+};
+
 export interface Hdf5File {
   readonly h5: typeof H5;
   readonly id: bigint;
   /** Makes calls to HDF5, and throws if any of them failed. */
   checked<T>(calls: () => T): T;
+  /** One checked call on this file. */
+  call<Name extends keyof Module>(
+    name: Name,
+    ...rest: Parameters<FileFunctions[Name]>
+  ): ReturnType<FileFunctions[Name]>;
 }
+
+/** How netCDF marks, in HDF5, a dimension without a variable, and a variable that merely shares a dimension's name. */
+export const PURE_DIMENSION = "This is a netCDF dimension but not a netCDF variable.";
+export const NOT_A_COORDINATE = "_nc4_non_coord_";
 
 const STANDARD_ERROR = 2;
 const [EACCES, EIO] = [2, 29];
 /** By Emscripten's numbers. */
-const DISK_FAILURES: Readonly<Record<number, string>> = {
-  19: "your disk quota is used up. Free some space, or write elsewhere.",
-  22: "the file would be larger than the disk or your limits allow. Compress it, or write elsewhere.",
-  51: "the disk is full. Free some space, or write elsewhere.",
-};
+const DISK_FAILURES: Readonly<Record<number, string>> = { 19: "EDQUOT", 22: "EFBIG", 51: "ENOSPC" };
 
 async function prepare(h5: typeof H5): Promise<Library> {
   const files = (await h5.ready).FS as unknown as FileSystem;
@@ -91,7 +106,9 @@ function memoryLibrary(): Promise<Library> {
 
 function failure({ printed, diskErrno, otherFiles }: Library, mode: "r" | "w", cause?: unknown): TrabeculaError {
   if (diskErrno !== undefined) {
-    return new TrabeculaError(DISK_FAILURES[diskErrno] ?? "the disk failed. Check it, or write elsewhere.");
+    return new TrabeculaError(
+      SYSTEM_CAUSES[DISK_FAILURES[diskErrno]] ?? "the disk failed. Check it, or write elsewhere.",
+    );
   }
   const reason = [...printed.matchAll(/minor: (.*)/g)].at(-1)?.[1] ?? String(cause).split("\n")[0];
   if (mode === "w") return new TrabeculaError(`HDF5 cannot write it (${reason}). Check the disk.`, { cause });
@@ -100,9 +117,7 @@ function failure({ printed, diskErrno, otherFiles }: Library, mode: "r" | "w", c
     return new TrabeculaError("it is compressed with a plug-in filter. Rewrite it with 'nccopy -F none -d 4'.");
   }
   if (otherFiles === "asked") {
-    return new TrabeculaError(
-      "it points to another file, which is never opened. Store all its values in the file itself.",
-    );
+    return new TrabeculaError("it points to another file, which is never opened. Store its values in the file itself.");
   }
   return new TrabeculaError(`the file is damaged (HDF5: ${reason}). Copy it again.`, { cause });
 }
@@ -132,7 +147,10 @@ function withFile<T>(library: Library, path: string, mode: "r" | "w", job: (file
       return file.file_id;
     });
     if (mode === "r") library.otherFiles = "barred";
-    result = job({ h5: library.h5, id, checked });
+    const { Module } = library.h5;
+    const call: Hdf5File["call"] = (name, ...rest) =>
+      checked(() => Reflect.apply(Module[name] as never, Module, [id, ...rest]));
+    result = job({ h5: library.h5, id, checked, call });
   } catch (error) {
     if (file && file.file_id >= 0n) file.close();
     throw error;
@@ -141,6 +159,23 @@ function withFile<T>(library: Library, path: string, mode: "r" | "w", job: (file
   }
   checked(() => file?.close());
   return result;
+}
+
+/** Lends room on HDF5's own heap. */
+export function withHeap({ h5: { Module } }: Hdf5File, bytes: number, use: (pointer: number) => void): void {
+  const pointer = Module._malloc(bytes);
+  if (pointer === 0) throw new TrabeculaError("it has a chunk or attribute that is too large for HDF5's memory.");
+  try {
+    use(pointer);
+  } finally {
+    Module._free(pointer);
+  }
+}
+
+/** The count, offset and strides that select the rows from `first` up to `end`. */
+export function hyperslab(shape: readonly number[], first: number, end: number): [bigint[], bigint[], bigint[]] {
+  const count = shape.map((length, axis) => BigInt(axis === 0 ? end - first : length));
+  return [count, shape.map((_, axis) => BigInt(axis === 0 ? first : 0)), shape.map(() => 1n)];
 }
 
 export function isHdf5(start: Uint8Array): boolean {
@@ -155,7 +190,7 @@ export async function readHdf5<T>(input: FileInput, source: ByteSource, read: (f
   }
   const library = await memoryLibrary();
   const { path, remove } =
-    input instanceof Blob && canMountBlobs()
+    input instanceof Blob && "FileReaderSync" in globalThis
       ? mountBlob(library.files, input)
       : mountBytes(library.files, await source.read(0, source.size));
   try {
@@ -172,9 +207,8 @@ export async function writeHdf5Blob(write: (file: Hdf5File) => void): Promise<Bl
     withFile(library, path, "w", write);
   } catch (cause) {
     if (library.diskErrno === undefined) throw cause;
-    throw new TrabeculaError("there is too little memory to hold the file. Compress it, or keep fewer fields.", {
-      cause,
-    });
+    const advice = "Compress it, or keep fewer fields.";
+    throw new TrabeculaError(`there is too little memory to hold the file. ${advice}`, { cause });
   } finally {
     remove();
   }

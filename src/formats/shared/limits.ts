@@ -1,5 +1,5 @@
 /* What any file may claim. The limits lie far above real scans and models, and docs/reference/images.md states them. */
-import { TrabeculaError } from "../model/errors.js";
+import { TrabeculaError } from "../../model/errors.js";
 
 export const LIMITS = {
   /** Voxels along one axis. */

@@ -1,5 +1,5 @@
 // The files that HDF5 sees when there is no disk, in Emscripten's file system. This leans on its internals.
-import type { MemoryFile } from "./memory-file.js";
+import type { MemoryFile } from "../shared/memory-file.js";
 
 interface Stream {
   readonly fd: number;
@@ -36,12 +36,7 @@ export function mountBytes(files: FileSystem, bytes: Uint8Array): Mounted {
   return { path, remove: () => files.unlink(path) };
 }
 
-/** Only a Web Worker can wait for a piece of a Blob. */
-export function canMountBlobs(): boolean {
-  return "FileReaderSync" in globalThis;
-}
-
-/** For reading in place. */
+/** For reading in place. Only a Web Worker can wait for a piece of a Blob. */
 export function mountBlob(files: FileSystem, data: Blob): Mounted {
   const folder = `/folder-${mounts++}`;
   files.mkdir(folder);

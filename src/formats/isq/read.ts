@@ -1,22 +1,13 @@
 /* Scanco ISQ: a block of little-endian int32 fields, optional further blocks, then plain int16 voxels. */
-import { TrabeculaError } from "../model/errors.js";
-import type { Calibration } from "../model/image.js";
-import { vec3 } from "../model/vector.js";
-import type { ByteSource } from "../platform/files.js";
-import { fromVaxDouble } from "./aim/vax-float.js";
-import { readPlain } from "./raster/blocks.js";
-import { knownSpacing } from "./raster/geometry.js";
-import {
-  checkDims,
-  damaged,
-  type OpenImage,
-  type ReadContext,
-  readRange,
-  textAt,
-  viewOf,
-  voxelCount,
-} from "./raster/reader.js";
-import { decodeSamples } from "./raster/samples.js";
+import { TrabeculaError } from "../../model/errors.js";
+import type { Calibration } from "../../model/image.js";
+import { vec3 } from "../../model/vector.js";
+import type { ByteSource } from "../../platform/files.js";
+import { fromVaxDouble } from "../aim/vax-float.js";
+import { checkDims, type OpenImage } from "../raster/reader.js";
+import { readStoredVoxels } from "../raster/stored.js";
+import { textAt, viewOf } from "../shared/bytes.js";
+import { damaged, readRange } from "../shared/damage.js";
 
 const BLOCK = 512;
 const FIELDS = { kind: 16, dims: 44, extentMicrometres: 56, muScaling: 88, extraBlocks: 508 } as const;
@@ -60,7 +51,7 @@ function densityCalibration(section: Uint8Array): Calibration {
   };
 }
 
-export async function openIsq(source: ByteSource, context: ReadContext): Promise<OpenImage> {
+export async function openIsq(source: ByteSource): Promise<OpenImage> {
   const fields = viewOf(await readRange("ISQ", source, 0, BLOCK));
   const integer = (offset: number): number => fields.getInt32(offset, true);
   const otherKind = OTHER_KINDS[integer(FIELDS.kind)];
@@ -75,12 +66,7 @@ export async function openIsq(source: ByteSource, context: ReadContext): Promise
   const section = await calibrationSection(source, headerBytes);
   const calibration = { ...(muScaling > 0 && { muScaling }), ...(section && densityCalibration(section)) };
   return {
-    header: {
-      dims,
-      spacing: knownSpacing(edges, context),
-      origin: [0, 0, 0],
-      ...(Object.keys(calibration).length > 0 && { calibration }),
-    },
-    voxels: async () => decodeSamples(await readPlain("ISQ", source, headerBytes, 2 * voxelCount(dims)), "int16", true),
+    header: { dims, edges, ...(Object.keys(calibration).length > 0 && { calibration }) },
+    voxels: () => readStoredVoxels([source], { format: "ISQ", dims, type: "int16", start: headerBytes }),
   };
 }

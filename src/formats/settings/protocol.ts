@@ -1,6 +1,6 @@
 /* A protocol's text: `name = value` lines, YAML, JSON, or an earlier result. */
-import { UsageError } from "../model/errors.js";
-import { type OptionTable, optionNamed, parseNumber, parseOption } from "../options/table.js";
+import { UsageError } from "../../model/errors.js";
+import { type OptionTable, optionNamed, parseNumber, parseOption } from "../../options/table.js";
 import { parseConfiguration, unknownOption } from "./configuration.js";
 import { parseYaml } from "./yaml.js";
 

@@ -1,4 +1,5 @@
 // Text as people save it: UTF-8, UTF-16 with or without its mark, or Windows' own code page.
+// chardet was tried, and reads "82 µm" as Polish. jschardet adds 56 MiB to every command that loads it.
 
 const UTF8 = new TextDecoder("utf-8", { fatal: true });
 
@@ -13,7 +14,8 @@ export function decodeNarrow(bytes: Uint8Array, utf8 = UTF8): string {
   try {
     return utf8.decode(bytes);
   } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
+    // Unless it streams, Node 20 decodes Latin-1 instead, which lacks signs such as the apostrophe.
+    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
   }
 }
 
