@@ -3,8 +3,8 @@ import { readText } from "../../../formats/files.js";
 import { saveScratch } from "../../../formats/save.js";
 import { TrabeculaError } from "../../../model/errors.js";
 import { entryAt, namesInFolder, removeFile } from "../../../platform/folders.js";
-import { type QueuedTask, queuedTasks } from "../../../platform/slurm.js";
 import type { BatchPlan, PlannedScan } from "../types.js";
+import { type QueuedTask, queuedTasks } from "./commands.js";
 import { slurmFolder } from "./script.js";
 
 /** Stored as DIR/slurm/JOB.json. */

@@ -5,19 +5,12 @@ import { TrabeculaError, type Warn, warnOnConsole } from "../../../model/errors.
 import { counted } from "../../../model/numbers.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../../options/table.js";
 import { entryAt } from "../../../platform/folders.js";
-import {
-  inheritedOptions,
-  largestArray,
-  largestNode,
-  requireSbatch,
-  submitJob,
-  thisProgram,
-} from "../../../platform/slurm.js";
 import { estimateScan } from "../estimate.js";
 import { gatherStates } from "../gather.js";
 import { makeFolder, TABLE } from "../layout.js";
 import { forgetScan, isPending, type ScanState, statesOf } from "../records.js";
 import type { BatchPlan, PlannedScan } from "../types.js";
+import { inheritedOptions, largestArray, largestNode, requireSbatch, submitJob, thisProgram } from "./commands.js";
 import { activeSubmissions, forgetSubmission, readSubmissions, type Submission, saveSubmission } from "./jobs.js";
 import { SLURM_OPTIONS } from "./options.js";
 import { asksForMemory, sbatchValue, sbatchWords } from "./sbatch.js";

@@ -1,7 +1,7 @@
 // SLURM's own commands, started without a shell.
 
-import { TrabeculaError } from "./errors.js";
-import { bundledFile, nodeModule } from "./runtime.js";
+import { TrabeculaError } from "../../../platform/errors.js";
+import { bundledFile, nodeModule } from "../../../platform/runtime.js";
 
 /** A task of an array. Without an index, it stands for all of the array's tasks that have no entry of their own. */
 export interface QueuedTask {
