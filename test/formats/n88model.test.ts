@@ -369,7 +369,8 @@ describe("failures", () => {
     const root = fileURLToPath(new URL("../..", import.meta.url));
     symlinkSync(join(root, "node_modules"), join(folder, "node_modules"), "junction");
     const contents = `
-      import { readModel, writeModel } from "./src/formats/model.ts";
+      import { readModel } from "./src/formats/model.ts";
+      import { writeModel } from "./src/formats/model-output.ts";
       const [job, ...paths] = process.argv.slice(2);
       const report = (promise) => promise.then(() => console.log("ok"), (error) => console.log(error.name, error.message));
       if (job === "read") for (const path of paths) await report(readModel(path));
