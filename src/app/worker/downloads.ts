@@ -8,7 +8,6 @@ import { fieldImages, fieldWarnings } from "../../jobs/fields/images.js";
 import { type FieldFormat, QUANTITY_NAMES } from "../../jobs/fields/options.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { jsonText } from "../../options/command.js";
-import { collectBlob } from "../../platform/output.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import { analysisPage } from "../../reports/html/analysis.js";
 import { modelToStore } from "./stored-model.js";

@@ -1,6 +1,6 @@
 /* A view of the mesh as a picture on axes in mm. */
 import { VIEW_AXES, type View } from "../../analysis/views.js";
-import { encodePng } from "../../formats/png.js";
+import { encodePng } from "../../formats/png/write.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
 import { readable } from "../../model/numbers.js";
 import type { Axis } from "../../model/vector.js";
