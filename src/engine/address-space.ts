@@ -5,36 +5,31 @@ export type Pointer = number | bigint;
 export interface AddressSpace {
   readonly module: "solver" | "solver64";
   readonly mostGiB: number;
-  createMemory(): WebAssembly.Memory;
+  readonly address: "i32" | "i64";
   toPointer(value: number): Pointer;
   toNumber(pointer: Pointer): number;
 }
 
-const PAGES_PER_GIB = 2 ** 30 / 2 ** 16;
-const INITIAL_PAGES = 32;
+// From 2 GiB on, 32-bit pointers arrive as negative numbers.
+const unsigned = (pointer: Pointer): number => Number(pointer) >>> 0;
 
-const NARROW: AddressSpace = {
+export const NARROW: AddressSpace = {
   module: "solver",
   mostGiB: 4,
-  createMemory: () =>
-    new WebAssembly.Memory({ initial: INITIAL_PAGES, maximum: NARROW.mostGiB * PAGES_PER_GIB, shared: true }),
-  toPointer: (value) => value,
-  // From 2 GiB on they arrive as negative numbers.
-  toNumber: (pointer) => Number(pointer) >>> 0,
+  address: "i32",
+  toPointer: Number,
+  toNumber: unsigned,
 };
-
-const WIDE: AddressSpace = {
+/** V8 allows no more than 16 GiB. */
+export const WIDE: AddressSpace = {
   module: "solver64",
-  // V8 allows no more.
   mostGiB: 16,
-  createMemory() {
-    const [initial, maximum] = [INITIAL_PAGES, WIDE.mostGiB * PAGES_PER_GIB].map(BigInt);
-    return new WebAssembly.Memory({ address: "i64", initial, maximum, shared: true } as never);
-  },
+  address: "i64",
   toPointer: BigInt,
   toNumber: Number,
 };
 
-export function addressSpace(wide: boolean): AddressSpace {
-  return wide ? WIDE : NARROW;
+export function createMemory({ address, mostGiB, toPointer }: AddressSpace): WebAssembly.Memory {
+  const [initial, maximum] = [2 ** 21, mostGiB * 2 ** 30].map((bytes) => toPointer(bytes / 2 ** 16));
+  return new WebAssembly.Memory({ address, initial, maximum, shared: true } as never);
 }

@@ -28,12 +28,13 @@ export class NoLoadPathError extends TrabeculaError {
 /** The forces would move a piece, or turn it on a hinge, with nothing to resist them. No equilibrium exists. */
 export class UnsupportedLoadError extends TrabeculaError {
   override name = "UnsupportedLoadError";
-  /** Of a loaded node of the piece, mm. */
-  readonly position: Vec3;
 
-  constructor(message: string, position: Vec3) {
+  /** `position` is that of a loaded node of the piece, mm. */
+  constructor(
+    message: string,
+    readonly position: Vec3,
+  ) {
     super(message);
-    this.position = position;
   }
 }
 
@@ -41,18 +42,6 @@ export type FailureReason = keyof typeof ADVICE;
 
 export class NotConvergedError extends TrabeculaError {
   override name = "NotConvergedError";
-  readonly reason: FailureReason;
-  /** How far the solver got. */
-  readonly solver: SolverReport;
-  /**
-   * If it was asked for, or the solve was interrupted: that of the last step in `path`, or with none the last iterate, which is no
-   * solution but can start a later solve.
-   */
-  readonly displacement?: Float64Array;
-  /** The elastoplastic load steps that were carried before the failure. */
-  readonly path: readonly LoadStep[];
-  /** At the Gauss points, if an elastoplastic solve was interrupted: that of the last load carried. */
-  readonly plasticStrain?: Float32Array;
   /** From `solveAll`: the solutions of the cases before the one that failed. */
   earlierCases: readonly SolveResult[] = [];
 
@@ -63,11 +52,18 @@ export class NotConvergedError extends TrabeculaError {
   }
 
   constructor(
-    reason: FailureReason,
-    solver: SolverReport,
-    displacement?: Float64Array,
-    path: readonly LoadStep[] = [],
-    plasticStrain?: Float32Array,
+    readonly reason: FailureReason,
+    /** How far the solver got. */
+    readonly solver: SolverReport,
+    /**
+     * If it was asked for, or the solve was interrupted: that of the last step in `path`, or with none the last iterate, which is no
+     * solution but can start a later solve.
+     */
+    readonly displacement?: Float64Array,
+    /** The elastoplastic load steps that were carried before the failure. */
+    readonly path: readonly LoadStep[] = [],
+    /** At the Gauss points, if an elastoplastic solve was interrupted: that of the last load carried. */
+    readonly plasticStrain?: Float32Array,
   ) {
     const { iterations, estimatedError, residual } = solver;
     const error = Number.isFinite(estimatedError) ? `estimated error ${estimatedError.toExponential(1)}, ` : "";
@@ -79,10 +75,5 @@ export class NotConvergedError extends TrabeculaError {
     const percent = Number((100 * (path.at(-1)?.loadFactor ?? 0)).toPrecision(4));
     const carried = path.length > 0 ? ` The last load carried was ${percent} % of the whole.` : "";
     super(`${what}: ${ADVICE[reason]}.${carried}`);
-    this.reason = reason;
-    this.solver = solver;
-    this.displacement = displacement;
-    this.path = path;
-    this.plasticStrain = plasticStrain;
   }
 }

@@ -6,28 +6,22 @@ import { UnsupportedLoadError } from "./errors.js";
 import type { Outputs } from "./instance.js";
 import { uint32 } from "./job.js";
 
-const CAUSES = {
+const CAUSES: Readonly<Record<string, string>> = {
   unsupported: "moving, as nothing holds it against them. Add supports.",
   drivenHinge:
     "turning, as it hangs on an edge or a corner. Support it, take the forces off it, or set connectivity_filter to on.",
-} as const;
-
-export type SupportFault = keyof typeof CAUSES;
-
-export function isSupportFault(reason: string): reason is SupportFault {
-  return reason in CAUSES;
-}
+};
 
 function placeText(position: Vec3): string {
   return `(${position.map((mm) => Number(mm.toPrecision(6))).join(", ")}) mm`;
 }
 
-export function unsupportedLoad(mesh: Mesh, fault: SupportFault, outputs: Outputs): UnsupportedLoadError {
+/** Undefined if the solve failed for another reason. */
+export function unsupportedLoad(mesh: Mesh, reason: string, outputs: Outputs): UnsupportedLoadError | undefined {
+  if (!(reason in CAUSES)) return undefined;
   const position = nodePosition(mesh, uint32(outputs, "failedNode")[0]);
-  return new UnsupportedLoadError(
-    `The forces would set the piece at ${placeText(position)} ${CAUSES[fault]}`,
-    position,
-  );
+  const message = `The forces would set the piece at ${placeText(position)} ${CAUSES[reason]}`;
+  return new UnsupportedLoadError(message, position);
 }
 
 function floatingWarning(mesh: Mesh, nodes: Uint32Array): string {

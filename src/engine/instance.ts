@@ -5,92 +5,84 @@ import type { DeviceLink } from "./webgpu/link.js";
 /** Named arrays that cross into the solver module. */
 export type Inputs = Readonly<Record<string, ArrayBufferView | undefined>>;
 export type Outputs = Record<string, ArrayBuffer | undefined>;
+export type Entry = "solve" | "solve_plastic" | "derive";
 
 export interface Iteration {
+  readonly loadCase: number;
   /** 0 when set-up has ended. */
   readonly iteration: number;
   readonly error: number;
   readonly residual: number;
-  /** NaN when no measure is watched. */
+  /** NaN when no measure was asked for. */
   readonly measure: number;
   /** The share of the load being tried. */
   readonly loadFactor: number;
 }
 
-export interface SolverExports {
+export interface SolverExports extends Record<Entry | "estimate_memory", (threads: number) => void> {
   readonly __stack_pointer: WebAssembly.Global;
   new_stack(): Pointer;
   help(): void;
-  solve(threads: number): void;
-  solve_plastic(threads: number): void;
-  derive(threads: number): void;
 }
 
-/** What only the leading instance exchanges with JavaScript. */
+type Call = "progress" | "sharing" | "is_interrupted" | "cases_left" | "next_case";
+
+/** What the leading instance exchanges with JavaScript. */
 export interface Exchange {
   /** Of the present load case. */
   input(name: string): ArrayBufferView | undefined;
   /** The module has read this input for the last time. */
-  release(name: string): void;
+  release?(name: string): void;
   outputs: Outputs;
-  onIteration(iteration: Iteration): void;
-  /** A pass that the threads share begins or ends. */
-  onSharing(begins: boolean): void;
-  isInterrupted(): boolean;
-  casesLeft(): number;
-  nextCase(): void;
   readonly device?: DeviceLink;
+  /** The imports of crates/solver-wasm/src/host.rs that take no pointer. Without them those imports do nothing. */
+  readonly calls?: Record<Call, (...numbers: number[]) => unknown>;
 }
 
-export function instantiate(
+const decoder = new TextDecoder();
+
+export async function instantiate(
   module: WebAssembly.Module,
   { toNumber, toPointer }: AddressSpace,
   memory: WebAssembly.Memory,
-  exchange?: Exchange,
-): SolverExports {
-  const bytes = (address: Pointer, size: Pointer): Uint8Array =>
-    new Uint8Array(memory.buffer, toNumber(address), toNumber(size));
-  const word = (address: Pointer): Int32Array => new Int32Array(memory.buffer, toNumber(address), 1);
+  exchange: Exchange = { input: () => undefined, outputs: {} },
+): Promise<SolverExports> {
+  const { device } = exchange;
+  const bytes = (at: Pointer, size: Pointer): Uint8Array => new Uint8Array(memory.buffer, toNumber(at), toNumber(size));
+  const word = (at: Pointer): Int32Array => new Int32Array(memory.buffer, toNumber(at), 1);
   // TextDecoder takes no shared memory.
-  const text = (address: Pointer, size: Pointer): string => new TextDecoder().decode(bytes(address, size).slice());
+  const text = (at: Pointer, size: Pointer): string => decoder.decode(bytes(at, size).slice());
+  const askDevice = (command: Pointer, length: Pointer, answer: Pointer, size: Pointer): unknown =>
+    device?.ask(text(command, length), bytes(answer, size));
 
   const host = {
+    ...Object.fromEntries(WebAssembly.Module.imports(module).map(({ name }) => [name, () => 0])),
+    ...exchange.calls,
     input_size(name: Pointer, length: Pointer): Pointer {
-      const size = exchange?.input(text(name, length))?.byteLength ?? 0;
+      const size = exchange.input(text(name, length))?.byteLength ?? 0;
       if (toNumber(toPointer(size)) !== size) throw new Error("capacity overflow");
       return toPointer(size);
     },
-    read_input(name: Pointer, length: Pointer, to: Pointer, keeps: number): void {
-      const key = text(name, length);
-      const input = exchange?.input(key);
+    read_input(name: Pointer, length: Pointer, offset: Pointer, to: Pointer, size: Pointer, keeps: number): void {
+      const input = exchange.input(text(name, length));
       if (!input) return;
-      bytes(to, toPointer(input.byteLength)).set(new Uint8Array(input.buffer, input.byteOffset, input.byteLength));
-      if (!keeps) exchange?.release(key);
+      bytes(to, size).set(new Uint8Array(input.buffer, input.byteOffset + toNumber(offset), toNumber(size)));
+      if (!keeps) exchange.release?.(text(name, length));
     },
     write_output(name: Pointer, length: Pointer, whole: Pointer, offset: Pointer, from: Pointer, size: Pointer): void {
-      if (!exchange) return;
       const key = text(name, length);
       exchange.outputs[key] ??= new ArrayBuffer(toNumber(whole));
       new Uint8Array(exchange.outputs[key], toNumber(offset), toNumber(size)).set(bytes(from, size));
     },
-    progress: (iteration: number, error: number, residual: number, measure: number, loadFactor: number): void =>
-      exchange?.onIteration({ iteration, error, residual, measure, loadFactor }),
-    device_buffer_bytes: (): number => exchange?.device?.bufferBytes ?? 0,
+    device_buffer_bytes: (): number => device?.bufferBytes ?? 0,
     device_send: (name: Pointer, length: Pointer, from: Pointer, size: Pointer): void =>
-      exchange?.device?.send(text(name, length), bytes(from, size)),
-    device_ask: (command: Pointer, length: Pointer, answer: Pointer, size: Pointer): boolean | Promise<boolean> =>
-      exchange?.device?.ask(text(command, length), bytes(answer, size)) ?? false,
-    sharing: (begins: number): void => exchange?.onSharing(begins !== 0),
-    is_interrupted: (): boolean => exchange?.isInterrupted() ?? false,
-    cases_left: (): number => exchange?.casesLeft() ?? 0,
-    next_case: (): void => exchange?.nextCase(),
+      device?.send(text(name, length), bytes(from, size)),
+    device_ask: device?.suspends ? suspending(askDevice) : askDevice,
     wait: (address: Pointer, value: number): void => void Atomics.wait(word(address), 0, value),
     wake_all: (address: Pointer): void => void Atomics.notify(word(address), 0),
     abort(message: Pointer, length: Pointer): never {
       throw new Error(text(message, length));
     },
   };
-  const device_ask = exchange?.device?.suspends ? suspending(host.device_ask) : host.device_ask;
-  const imports = { env: { memory }, host: { ...host, device_ask } };
-  return new WebAssembly.Instance(module, imports).exports as unknown as SolverExports;
+  return (await WebAssembly.instantiate(module, { env: { memory }, host })).exports as unknown as SolverExports;
 }

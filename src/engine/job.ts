@@ -20,6 +20,8 @@ const FIELDS: Readonly<Record<FieldName, { on: "nodeFields" | "elementFields"; c
 
 const FIELD_NAMES = Object.keys(FIELDS) as FieldName[];
 
+export const textInput = (text: string): Uint8Array => new TextEncoder().encode(text);
+
 export function bodyInputs(model: Model, { yields = false } = {}): Inputs {
   const { elements, spacing, materialIds } = model.mesh;
   if (elements.count === 0) throw new TrabeculaError("The model has no elements.");
@@ -38,11 +40,8 @@ export function bodyInputs(model: Model, { yields = false } = {}): Inputs {
 }
 
 /** The freedom of each entry, 3 x node + sense. `owner` begins any error. */
-export function freedomsOf(
-  mesh: Mesh,
-  { nodes, senses, values }: Omit<Constraint, "type">,
-  owner: string,
-): Uint32Array {
+export function freedomsOf(mesh: Mesh, entries: Omit<Constraint, "type">, owner: string): Uint32Array {
+  const { nodes, senses, values } = entries;
   const refuse = (what: string): TrabeculaError => new TrabeculaError(`${owner} has ${what}.`);
   if (senses.length !== nodes.length || values.length !== nodes.length) {
     throw refuse(`${nodes.length} nodes, ${senses.length} senses and ${values.length} values, which must be equal`);
@@ -57,20 +56,17 @@ export function freedomsOf(
   return freedoms;
 }
 
-function gather(
-  model: Model,
-  type: Constraint["type"],
-): [freedoms: Uint32Array, values: Float64Array, sizes: number[]] {
-  const constraints = [...model.constraints].filter(([, constraint]) => constraint.type === type);
-  const total = constraints.reduce((sum, [, { nodes }]) => sum + nodes.length, 0);
+function gather({ mesh, constraints }: Model, type: Constraint["type"]): [Uint32Array, Float64Array, number[]] {
+  const chosen = [...constraints].filter(([, constraint]) => constraint.type === type);
+  const total = chosen.reduce((sum, [, { nodes }]) => sum + nodes.length, 0);
   const [freedoms, values] = [new Uint32Array(total), new Float64Array(total)];
   let next = 0;
-  for (const [name, constraint] of constraints) {
-    freedoms.set(freedomsOf(model.mesh, constraint, `Constraint "${name}"`), next);
+  for (const [name, constraint] of chosen) {
+    freedoms.set(freedomsOf(mesh, constraint, `Constraint "${name}"`), next);
     values.set(constraint.values, next);
     next += constraint.nodes.length;
   }
-  return [freedoms, values, constraints.map(([, { nodes }]) => nodes.length)];
+  return [freedoms, values, chosen.map(([, { nodes }]) => nodes.length)];
 }
 
 export function loadInputs(model: Model): Inputs {
@@ -97,7 +93,7 @@ export function requestInputs(model: Model, options: DeriveOptions, isPlastic: b
   const outside = probeNodes?.find((node) => node >= model.mesh.nodes.count);
   if (outside !== undefined) throw new UsageError(`The probed node ${outside} is not in the mesh.`);
   return {
-    fields: new TextEncoder().encode(fields.join(",").replace("PlasticStrain", "PlasticStrain,gaussPoints")),
+    fields: textInput(fields.join(",").replace("PlasticStrain", "PlasticStrain,gaussPoints")),
     probeNodes: probeNodes && Uint32Array.from(probeNodes),
   };
 }

@@ -4,30 +4,25 @@ import {
   entryFinder,
   isElastoplastic,
   isMaterialArray,
+  MATERIAL_PARAMETERS,
   type Material,
   type MaterialDefinition,
   materialItem,
   requireMaterials,
 } from "../model/material.js";
 import type { Model } from "../model/model.js";
+import type { Inputs } from "./instance.js";
 
-/** The solver's view of materials: each is a law times a factor, and equal ones are merged. */
-export interface PackedMaterials {
-  /** 21 values a law: the upper triangle of the stress-strain matrix, by columns. */
-  readonly laws: Float64Array;
-  readonly materialLaws: Uint32Array;
-  readonly materialFactors: Float64Array;
-  /** Four numbers a material: the kind of yield criterion and its constants. Empty for a linear solve. */
-  readonly criteria: Float64Array;
-  /** Each element's index among the materials; empty when there is only one. */
-  readonly elementMaterials: Uint32Array;
-}
+/** The names by which crates/material knows the yield laws. The first stands for every elastic type. */
+const TYPES = Object.keys(MATERIAL_PARAMETERS);
+/** A material's row has the place of its type, and then the constants that follow E and nu. */
+const ROW_LENGTH = Math.max(...Object.values(MATERIAL_PARAMETERS).map((names) => Object.keys(names).length)) - 1;
 
 /** Merging pays while there are few kinds. Past this many, new ones are no longer remembered. */
 const MOST_REMEMBERED = 1 << 16;
 
 /** Numbers keys in order of appearance. */
-class Numbers {
+class Numbering {
   count = 0;
   readonly #known = new Map<string | number, number>();
 
@@ -41,7 +36,7 @@ class Numbers {
 }
 
 class Laws {
-  readonly #numbers = new Numbers();
+  readonly #numbers = new Numbering();
   #values = new Float64Array(21);
 
   /** The index of a law; `fill` writes it if it is new. */
@@ -86,18 +81,9 @@ function lawAndFactor(laws: Laws, definition: MaterialDefinition, item: number, 
   return [laws.add(key, (law) => law.set(stiffness)), factor];
 }
 
-/** As `criterion` in crates/solver-wasm/src/inputs.rs reads it. */
-function criterionOf(material: Material): readonly number[] {
-  switch (material.type) {
-    case "VonMisesIsotropic":
-      return [1, material.Y];
-    case "MohrCoulombIsotropic":
-      return [2, material.c, Math.sin(material.phi), Math.sin(material.psi ?? 0)];
-    case "MaximumPrincipalStrainIsotropic":
-      return [3, material.epsilon_YT, material.epsilon_YC];
-    default:
-      return [];
-  }
+function plasticityRow(material: Material): number[] {
+  const constants = Object.keys(MATERIAL_PARAMETERS[material.type]).slice(2);
+  return [TYPES.indexOf(material.type), ...constants.map((name) => Reflect.get(material, name) ?? 0)];
 }
 
 /** For each element, the value that `values` has at the place of its ID in the ascending `ids`. */
@@ -116,20 +102,21 @@ function valuesById(materialIds: ArrayLike<number>, ids: Uint32Array, values: Ui
   return result;
 }
 
-export function packMaterials({ mesh, materials }: Model, yields: boolean): PackedMaterials {
+/** Each material is a law of 21 values times a factor, and equal ones are merged. */
+export function packMaterials({ mesh, materials }: Model, yields: boolean): Inputs {
   const ids = distinctIds(mesh.materialIds);
   requireMaterials(materials, ids);
   const entryOf = entryFinder(materials);
-  const [laws, merged] = [new Laws(), new Numbers()];
+  const [laws, merged] = [new Laws(), new Numbering()];
   const [materialLaws, materialFactors] = [new Uint32Array(ids.length), new Float64Array(ids.length)];
-  const criteria = new Float64Array(yields ? 4 * ids.length : 0);
+  const plasticity = new Float64Array(yields ? ROW_LENGTH * ids.length : 0);
   const indices = ids.map((id) => {
     const entry = entryOf(id);
     const definition = materials.get(entry) as MaterialDefinition;
     const [law, factor] = lawAndFactor(laws, definition, id - entry, id);
-    const criterion = yields && isElastoplastic(definition) ? criterionOf(materialItem(definition, id - entry)) : [];
-    const index = merged.of(() => `${law} ${factor} ${criterion}`);
-    if (yields) criteria.set(criterion, 4 * index);
+    const row = yields && isElastoplastic(definition) ? plasticityRow(materialItem(definition, id - entry)) : [];
+    const index = merged.of(() => `${law} ${factor} ${row}`);
+    if (yields) plasticity.set(row, ROW_LENGTH * index);
     materialLaws[index] = law;
     materialFactors[index] = factor;
     return index;
@@ -138,7 +125,8 @@ export function packMaterials({ mesh, materials }: Model, yields: boolean): Pack
     laws: laws.packed(),
     materialLaws: materialLaws.slice(0, merged.count),
     materialFactors: materialFactors.slice(0, merged.count),
-    criteria: criteria.slice(0, 4 * merged.count),
+    plasticity: plasticity.slice(0, ROW_LENGTH * merged.count),
+    materialTypes: new TextEncoder().encode(TYPES.join()),
     elementMaterials: merged.count > 1 ? valuesById(mesh.materialIds, ids, indices) : new Uint32Array(0),
   };
 }

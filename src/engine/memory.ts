@@ -1,12 +1,11 @@
 // How much memory a job will take. The sizes are those of crates/solver's own arrays; test/engine/memory.test.ts holds them to it.
 import type { Mesh } from "../model/mesh.js";
 import { type Census, takeCensus } from "./census.js";
-import type { Inputs } from "./instance.js";
-import type { LeaderTask } from "./worker.js";
+import type { Entry, Inputs } from "./instance.js";
 
 /** All that the memory depends on, beside the mesh. */
 export interface Workload {
-  readonly entry: LeaderTask["entry"];
+  readonly entry: Entry;
   readonly threads: number;
   /** The solver's inputs for each load case; a `displacement` is told of by `hasDisplacement` instead. */
   readonly cases: readonly Inputs[];
@@ -63,7 +62,7 @@ function fieldSizes({ elements, nodes }: Mesh, { fields }: Inputs): Map<string, 
 
 /** The occupancies, the runs, and the materials with their float64 kernel. */
 function bodyBytes({ elements, nodes }: Mesh, { runs }: Census, body: Inputs): number {
-  const materials = 4 * bytesOf(body.materialFactors) + bytesOf(body.criteria) + bytesOf(body.elementMaterials);
+  const materials = 4 * bytesOf(body.materialFactors) + bytesOf(body.plasticity) + bytesOf(body.elementMaterials);
   return 8 * (elements.bits.length + nodes.bits.length) + 28 * runs + materials + 3.3 * bytesOf(body.laws);
 }
 

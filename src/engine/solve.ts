@@ -4,82 +4,41 @@ import type { Model } from "../model/model.js";
 import type { Solution } from "../model/solution.js";
 import { canShareMemory } from "../platform/runtime.js";
 import { type FailureReason, ISOLATION_ADVICE, NotConvergedError } from "./errors.js";
-import { planMemory, runWidening } from "./fit.js";
-import { checkCount, DEFAULT_TOLERANCE, goalInputs } from "./goal.js";
-import { isSupportFault, type SupportFault, supportWarnings, unsupportedLoad } from "./ill-posed.js";
+import { supportWarnings, unsupportedLoad } from "./ill-posed.js";
 import type { Inputs, Iteration, Outputs } from "./instance.js";
-import {
-  bodyInputs,
-  displacementInput,
-  float64,
-  loadInputs,
-  plasticStrainInputs,
-  readFields,
-  readProbes,
-  requestInputs,
-} from "./job.js";
-import { trackLoadSteps, trackProgress } from "./progress.js";
-import { defaultThreads } from "./team.js";
-import type {
-  DeriveOptions,
-  LoadStep,
-  SolveOptions,
-  SolveProgress,
-  SolveResult,
-  SolverReport,
-  SolverState,
-} from "./types.js";
+import * as job from "./job.js";
+import { planMemory } from "./memory-limits.js";
+import { ENGINE_OPTIONS } from "./options.js";
+import { trackProgress } from "./progress.js";
+import { checkCount, DEFAULT_TOLERANCE, stoppingInputs } from "./stopping.js";
+import { defaultThreads, runWidening } from "./team.js";
+import type { DeriveOptions, LoadStep, SolveOptions, SolveResult, SolverReport, SolverState } from "./types.js";
 import { chooseAdapter } from "./webgpu/adapters.js";
-import type { Driver } from "./webgpu/driver.js";
 
-const MOST_THREADS = 1024;
 const MOST_STEPS = 10_000;
 
 async function threadsFor({ mesh }: Model, { threads }: DeriveOptions, warn?: Warn): Promise<number> {
   if (threads === undefined) return defaultThreads(mesh.elements.count);
-  checkCount("threads", threads, MOST_THREADS);
+  checkCount("threads", threads, ENGINE_OPTIONS.threads.to);
   if (threads === 1 || canShareMemory()) return threads;
   warn?.(`One thread is used, not ${threads}, as the page is not cross-origin isolated. ${ISOLATION_ADVICE}`);
   return 1;
 }
 
 function failure({ mesh }: Model, outputs: Outputs, solver: SolverReport, path: readonly LoadStep[]): TrabeculaError {
-  const reason = new TextDecoder().decode(outputs.failure) as FailureReason | SupportFault;
-  if (isSupportFault(reason)) return unsupportedLoad(mesh, reason, outputs);
-  return new NotConvergedError(
-    reason,
-    solver,
-    outputs.Displacement && float64(outputs, "Displacement"),
-    path,
-    outputs.gaussPoints && new Float32Array(outputs.gaussPoints),
-  );
+  const reason = new TextDecoder().decode(outputs.failure) as FailureReason;
+  const displacement = outputs.Displacement && new Float64Array(outputs.Displacement);
+  const plastic = outputs.gaussPoints && new Float32Array(outputs.gaussPoints);
+  return unsupportedLoad(mesh, reason, outputs) ?? new NotConvergedError(reason, solver, displacement, path, plastic);
 }
 
 function readPath(outputs: Outputs): LoadStep[] {
-  const rows = float64(outputs, "path");
+  const rows = job.float64(outputs, "path");
   return Array.from({ length: rows.length / 2 }, (_, step) => ({
     loadFactor: rows[2 * step],
     yieldedElements: rows[2 * step + 1],
-    probes: readProbes(outputs, step),
+    probes: job.readProbes(outputs, step),
   }));
-}
-
-/** Progress over several load cases, each of which begins with iteration 0. */
-function trackCases(
-  count: number,
-  trackCase: () => (iteration: Iteration) => SolveProgress,
-): ReturnType<typeof trackCase> {
-  let [begun, track] = [0, trackCase()];
-  return (iteration) => {
-    if (iteration.iteration === 0 && begun++ > 0) track = trackCase();
-    const progress = track(iteration);
-    return { ...progress, fraction: (begun - 1 + progress.fraction) / count };
-  };
-}
-
-async function openDriver(options: SolveOptions, warn: Warn): Promise<Driver | undefined> {
-  const chosen = await chooseAdapter(options, warn);
-  return chosen && (await import("./webgpu/driver.js")).Driver.open(chosen, options.engine === "webgpu", warn);
 }
 
 /** The further inputs of a solve in load steps. */
@@ -96,7 +55,7 @@ function stepInputs(model: Model, options: SolveOptions, from: Partial<SolverSta
   return {
     steps: Float64Array.of(steps ?? 0, carried),
     probeElements: probeElements && Uint32Array.from(probeElements),
-    ...plasticStrainInputs(model, from.plasticStrain),
+    ...job.plasticStrainInputs(model, from.plasticStrain),
   };
 }
 
@@ -111,52 +70,42 @@ async function run(models: readonly Model[], given: SolveOptions): Promise<Solve
   const plastic = yields ? stepInputs(models[0], given, from) : undefined;
   const options = yields ? { ...given, residualTolerance: given.residualTolerance ?? DEFAULT_TOLERANCE } : given;
   const started = performance.now();
-  const { signal, onProgress } = options;
+  const { signal, interrupt, onProgress } = options;
   const engineWarnings: string[] = [];
-  const threads = await threadsFor(models[0], options, (warning) => engineWarnings.push(warning));
+  const warn: Warn = (warning) => engineWarnings.push(warning);
+  const threads = await threadsFor(models[0], options, warn);
   const cases: Inputs[] = models.map((model, index) => ({
-    ...(index === 0 && bodyInputs(model, { yields })),
-    ...loadInputs(model),
-    ...requestInputs(model, options, yields),
-    ...goalInputs(model, options),
+    ...(index === 0 && job.bodyInputs(model, { yields })),
+    ...job.loadInputs(model),
+    ...job.requestInputs(model, options, yields),
+    ...stoppingInputs(model, options),
     ...plastic,
   }));
   const entry = plastic ? "solve_plastic" : "solve";
   const wide = await planMemory(models[0].mesh, { entry, threads, cases, hasDisplacement: !!from.displacement });
-  const displacement = from.displacement && displacementInput(models[0], from.displacement);
+  const displacement = from.displacement && job.displacementInput(models[0], from.displacement);
 
   onProgress?.({ stage: "setup", iteration: 0, error: Number.POSITIVE_INFINITY, fraction: 0 });
-  const newTrack = (): ReturnType<typeof trackCases> =>
-    trackCases(models.length, () => (yields ? trackLoadSteps(options) : trackProgress(options)));
-  let [track, fraction] = [newTrack(), 0];
-  const onIteration = (iteration: Iteration): void => {
-    const progress = track(iteration);
-    fraction = Math.max(fraction, progress.fraction);
-    onProgress?.({ ...progress, fraction });
-  };
-  const driver = await openDriver(options, (warning) => engineWarnings.push(warning));
-  const results = await runWidening(
-    entry,
-    cases.map((inputs) => ({ ...inputs, displacement })),
-    { threads, wide, driver, signal, interrupt: options.interrupt, onIteration },
-    () => {
-      track = newTrack();
-    },
-  ).finally(() => driver?.close());
+  const track = trackProgress(options, models.length, yields);
+  const onIteration = (iteration: Iteration): void => onProgress?.(track(iteration));
+  const adapter = await chooseAdapter(options, warn);
+  const driver =
+    adapter && (await (await import("./webgpu/driver.js")).openDriver(adapter, options.engine === "webgpu", warn));
+  const whole = cases.map((inputs) => ({ ...inputs, displacement }));
+  const running = runWidening(entry, whole, { threads, wide, driver, signal, interrupt, onIteration });
+  const results = await running.finally(() => driver?.close());
   // Starting and ending the threads counts with the first.
   const overhead = results.reduce((left, { seconds }) => left - seconds, (performance.now() - started) / 1000);
   const solved: SolveResult[] = [];
-  for (const [index, { outputs, peakBytes, parallelSeconds, ...own }] of results.entries()) {
-    const [iterations, estimatedError, residual] = float64(outputs, "progress");
-    const seconds = own.seconds + (index === 0 ? overhead : 0);
+  for (const [index, { outputs, ...cost }] of results.entries()) {
+    const [iterations, estimatedError, residual] = job.float64(outputs, "progress");
     const solver: SolverReport = {
       engine: driver && !driver.isLost ? "webgpu" : "cpu",
       ...(driver && { device: driver.report() }),
       threads,
       iterations,
-      seconds,
-      parallelSeconds,
-      peakBytes,
+      ...cost,
+      seconds: cost.seconds + (index === 0 ? overhead : 0),
       estimatedError,
       residual,
     };
@@ -167,7 +116,7 @@ async function run(models: readonly Model[], given: SolveOptions): Promise<Solve
       throw error;
     }
     const warnings = [...engineWarnings, ...supportWarnings(models[index], outputs)];
-    solved.push({ ...readFields(outputs), solver, warnings, path, sharedSetUp: !outputs.wasSetUp });
+    solved.push({ ...job.readFields(outputs), solver, warnings, path, sharedSetUp: !outputs.wasSetUp });
   }
   const { iterations, estimatedError } = solved[solved.length - 1].solver;
   onProgress?.({ stage: "fields", iteration: iterations, error: estimatedError, fraction: 1 });
@@ -206,19 +155,17 @@ export async function deriveFields(
 ): Promise<Solution & Pick<SolveResult, "probes">> {
   const threads = await threadsFor(model, options);
   const inputs = {
-    ...bodyInputs(model),
-    ...requestInputs(model, options, options.plasticStrain !== undefined),
-    ...plasticStrainInputs(model, options.plasticStrain),
+    ...job.bodyInputs(model),
+    ...job.requestInputs(model, options, options.plasticStrain !== undefined),
+    ...job.plasticStrainInputs(model, options.plasticStrain),
   };
   const wide = await planMemory(model.mesh, { entry: "derive", threads, cases: [inputs], hasDisplacement: true });
-  const whole = { ...inputs, displacement: displacementInput(model, displacement) };
+  const whole = { ...inputs, displacement: job.displacementInput(model, displacement) };
   const [{ outputs }] = await runWidening("derive", [whole], { threads, wide, signal: options.signal });
-  const derived = readFields(outputs);
+  const derived = job.readFields(outputs);
   if (options.fields?.includes("Displacement") === false) return derived;
-  return {
-    ...derived,
-    nodeFields: new Map([["Displacement", { components: 3, values: displacement }], ...derived.nodeFields]),
-  };
+  const given = ["Displacement", { components: 3, values: displacement }] as const;
+  return { ...derived, nodeFields: new Map([given, ...derived.nodeFields]) };
 }
 
 /** One report for several solves. */

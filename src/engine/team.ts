@@ -4,9 +4,9 @@ import { availableCores } from "../platform/resources.js";
 import { IS_BROWSER } from "../platform/runtime.js";
 import { compileModule, hasWideMemory, isWideMemoryForced, WIDE_RUNTIME } from "../platform/wasm.js";
 import { startWorkers } from "../platform/workers.js";
-import { addressSpace } from "./address-space.js";
+import { type AddressSpace, NARROW, WIDE } from "./address-space.js";
 import { ThreadFailedError } from "./errors.js";
-import type { Inputs, Iteration } from "./instance.js";
+import type { Entry, Inputs, Iteration } from "./instance.js";
 import type { Driver } from "./webgpu/driver.js";
 import type { HelperTask, LeaderResult, LeaderTask } from "./worker.js";
 
@@ -32,21 +32,19 @@ export interface TeamOptions {
   readonly onIteration?: (iteration: Iteration) => void;
 }
 
-function outOfMemory(wide: boolean, cause?: unknown): OutOfMemoryError {
-  const remedies = `crop or coarsen the model, or ${IS_BROWSER ? "close other tabs" : "lift any limit on memory"}`;
-  const [own, most] = [addressSpace(wide).mostGiB, addressSpace(true).mostGiB];
-  const first = hasWideMemory() ? "Ask for fewer fields" : `Use ${WIDE_RUNTIME} for up to ${most} GiB`;
-  return new OutOfMemoryError(`The solver ran out of memory (it can address ${own} GiB). ${first}, ${remedies}.`, {
-    cause,
-  });
+function outOfMemory({ mostGiB }: AddressSpace, cause?: unknown): OutOfMemoryError {
+  const first = hasWideMemory() ? "Ask for fewer fields" : `Use ${WIDE_RUNTIME} for up to ${WIDE.mostGiB} GiB`;
+  const advice = `${first}, crop or coarsen the model, or ${IS_BROWSER ? "close other tabs" : "lift any limit on memory"}`;
+  return new OutOfMemoryError(`The solver ran out of memory (it can address ${mostGiB} GiB). ${advice}.`, { cause });
 }
 
-function explain(cause: unknown, wide: boolean): TrabeculaError {
+/** Neither Rust's allocator nor the JavaScript engine gives a lack of memory a class of its own. */
+export function explainFailure(cause: unknown, space: AddressSpace): TrabeculaError {
   const reason = (cause instanceof Error ? cause.message : String(cause)).replace(/\s+/g, " ");
   const ranOut =
     /memory allocation of|capacity overflow|could not allocate|allocation failed/i.test(reason) ||
     (IS_BROWSER && /out of memory/i.test(reason));
-  return ranOut ? outOfMemory(wide, cause) : new ThreadFailedError(`A solver thread failed (${reason}).`, { cause });
+  return ranOut ? outOfMemory(space, cause) : new ThreadFailedError(`A solver thread failed (${reason}).`, { cause });
 }
 
 /** A word that a busy thread can read, and that turns 1 when the signal is aborted. */
@@ -58,11 +56,7 @@ function flagOf(signal: AbortSignal | undefined, until: AbortSignal): Int32Array
 }
 
 /** Runs one entry point of the solver module on new threads, which have all ended when this settles. */
-export async function runTeam(
-  entry: LeaderTask["entry"],
-  cases: readonly Inputs[],
-  options: TeamOptions,
-): Promise<LeaderResult[]> {
+export async function runTeam(entry: Entry, cases: readonly Inputs[], options: TeamOptions): Promise<LeaderResult[]> {
   const { threads, signal, onIteration } = options;
   signal?.throwIfAborted();
   const wide = options.wide || isWideMemoryForced();
@@ -70,7 +64,8 @@ export async function runTeam(
     const remedy = isWideMemoryForced() ? ", or unset TRABECULA_WIDE_MEMORY" : "";
     throw new TrabeculaError(`This runtime has no 64-bit WebAssembly memory. Use ${WIDE_RUNTIME}${remedy}.`);
   }
-  const compiling = compileModule(addressSpace(wide).module);
+  const space = wide ? WIDE : NARROW;
+  const compiling = compileModule(space.module);
   compiling.catch(() => {});
   const pool = await startWorkers(threads);
   const results = new MessageChannel();
@@ -88,17 +83,17 @@ export async function runTeam(
           reject(error);
         }
       };
-      results.port1.onmessageerror = (): void => reject(outOfMemory(wide));
+      results.port1.onmessageerror = (): void => reject(outOfMemory(space));
       const start = (task: LeaderTask | HelperTask, ports: MessagePort[]): void =>
-        void pool.run(task, ports).catch((cause) => reject(explain(cause, wide)));
+        void pool.run(task, ports).catch((cause) => reject(explainFailure(cause, space)));
       const channels = Array.from({ length: threads - 1 }, () => new MessageChannel());
       const helpers = channels.map((channel) => channel.port1);
       const caller = results.port2;
       const device = options.driver?.connect(reject);
       const flags = { stopFlag: pool.stopFlag, interruptFlag: flagOf(options.interrupt, listening.signal) };
       const ports = [...helpers, caller, ...(device ? [device.port] : [])];
-      start({ role: "leader", module, wide, entry, cases, helpers, caller, device, ...flags }, ports);
-      for (const { port2 } of channels) start({ role: "helper", module, wide, leader: port2 }, [port2]);
+      start({ module, wide, entry, cases, helpers, caller, device, ...flags }, ports);
+      for (const { port2 } of channels) start({ module, wide, leader: port2 }, [port2]);
     });
   } finally {
     listening.abort();
@@ -106,3 +101,10 @@ export async function runTeam(
     await pool.destroy();
   }
 }
+
+/** As `runTeam`, but a job that outgrows the 32-bit module starts again on the other, where there is one. */
+export const runWidening: typeof runTeam = (entry, cases, options) =>
+  runTeam(entry, cases, options).catch((error: unknown) => {
+    if (!(error instanceof OutOfMemoryError) || options.wide || !hasWideMemory()) throw error;
+    return runTeam(entry, cases, { ...options, wide: true });
+  });

@@ -1,36 +1,30 @@
 import { promising } from "../platform/suspend.js";
-import { addressSpace, type Pointer } from "./address-space.js";
+import { createMemory, NARROW, type Pointer, WIDE } from "./address-space.js";
 import { HeldInputs } from "./held-inputs.js";
-import { type Exchange, type Inputs, instantiate, type Outputs } from "./instance.js";
-import { type DeviceLine, DeviceLink } from "./webgpu/link.js";
+import { type Entry, type Exchange, type Inputs, type Iteration, instantiate, type Outputs } from "./instance.js";
+import { type DeviceChannel, linkTo } from "./webgpu/link.js";
 
 /**
- * The leader creates the memory and invites the helpers into it. The calling thread never holds it, so it goes back to
+ * The leader creates the memory and shares it with the helpers. The calling thread never holds it, so it goes back to
  * the system the moment the workers end, not at some later garbage collection.
  */
 export interface LeaderTask {
-  readonly role: "leader";
   readonly module: WebAssembly.Module;
   readonly wide: boolean;
-  readonly entry: "solve" | "solve_plastic" | "derive";
+  readonly entry: Entry;
   /** The first has the body too. Only `solve` takes more than one. */
   readonly cases: readonly Inputs[];
   readonly helpers: readonly MessagePort[];
   /** Takes each `Iteration`, then an array with a `LeaderResult` for each case up to any that failed. */
   readonly caller: MessagePort;
-  readonly device?: DeviceLine;
+  readonly device?: DeviceChannel;
   /** Not 0 once the job is no longer wanted. */
   readonly stopFlag?: Int32Array;
   /** Not 0 once the solver is to hand back what it has. */
   readonly interruptFlag?: Int32Array;
 }
 
-export interface HelperTask {
-  readonly role: "helper";
-  readonly module: WebAssembly.Module;
-  readonly wide: boolean;
-  readonly leader: MessagePort;
-}
+export type HelperTask = Pick<LeaderTask, "module" | "wide"> & { readonly leader: MessagePort };
 
 export interface LeaderResult {
   readonly outputs: Outputs;
@@ -39,58 +33,59 @@ export interface LeaderResult {
   readonly parallelSeconds: number;
 }
 
-interface Invitation {
+interface HelperStart {
   readonly memory: WebAssembly.Memory;
   readonly stackTop: Pointer;
 }
 
 async function lead(task: LeaderTask): Promise<void> {
   const { module, wide, entry, cases, helpers, caller, device, stopFlag, interruptFlag } = task;
-  const space = addressSpace(wide);
-  const memory = space.createMemory();
+  const space = wide ? WIDE : NARROW;
+  const memory = createMemory(space);
   const inputs = new HeldInputs(cases);
   const results: LeaderResult[] = [];
   let [started, sharedMs] = [performance.now(), 0];
-  const heedStop = (): void => {
+  const throwIfStopped = (): void => {
     if (stopFlag && Atomics.load(stopFlag, 0) !== 0) throw new Error("it was stopped");
+  };
+  const endCase = (): void => {
+    const [seconds, parallelSeconds] = [(performance.now() - started) / 1000, sharedMs / 1000];
+    results.push({ outputs: exchange.outputs, seconds, parallelSeconds, peakBytes: memory.buffer.byteLength });
+    [exchange.outputs, started, sharedMs] = [{}, performance.now(), 0];
   };
   const exchange: Exchange = {
     input: (name) => inputs.get(results.length, name),
     release: (name) => inputs.release(results.length, name),
     outputs: {},
-    device: device && new DeviceLink(device),
-    onIteration(iteration) {
-      heedStop();
-      caller.postMessage(iteration);
-    },
-    onSharing(begins) {
-      if (begins) heedStop();
-      sharedMs += begins ? -performance.now() : performance.now();
-    },
-    isInterrupted: () => interruptFlag !== undefined && Atomics.load(interruptFlag, 0) !== 0,
-    casesLeft: () => cases.length - results.length - 1,
-    nextCase() {
-      const [seconds, parallelSeconds] = [(performance.now() - started) / 1000, sharedMs / 1000];
-      results.push({ outputs: exchange.outputs, peakBytes: memory.buffer.byteLength, seconds, parallelSeconds });
-      [exchange.outputs, started, sharedMs] = [{}, performance.now(), 0];
+    device: device && linkTo(device),
+    calls: {
+      progress(iteration, error, residual, measure, loadFactor) {
+        throwIfStopped();
+        caller.postMessage({ loadCase: results.length, iteration, error, residual, measure, loadFactor } as Iteration);
+      },
+      sharing(begins) {
+        if (begins) throwIfStopped();
+        sharedMs += begins ? -performance.now() : performance.now();
+      },
+      is_interrupted: () => interruptFlag !== undefined && Atomics.load(interruptFlag, 0) !== 0,
+      cases_left: () => cases.length - results.length - 1,
+      next_case: endCase,
     },
   };
-  const solver = instantiate(module, space, memory, exchange);
-  for (const helper of helpers) helper.postMessage({ memory, stackTop: solver.new_stack() } satisfies Invitation);
+  const solver = await instantiate(module, space, memory, exchange);
+  for (const helper of helpers) helper.postMessage({ memory, stackTop: solver.new_stack() } satisfies HelperStart);
   const run = exchange.device?.suspends ? promising(solver[entry]) : solver[entry];
   await run(helpers.length + 1);
-  exchange.nextCase();
-  caller.postMessage(
-    results,
-    results.flatMap(({ outputs }) => Object.values(outputs) as ArrayBuffer[]),
-  );
+  endCase();
+  const buffers = results.flatMap(({ outputs }) => Object.values(outputs) as ArrayBuffer[]);
+  caller.postMessage(results, buffers);
 }
 
 async function help({ module, wide, leader }: HelperTask): Promise<void> {
-  const { memory, stackTop } = await new Promise<Invitation>((resolve) => {
-    leader.onmessage = (event: MessageEvent<Invitation>): void => resolve(event.data);
+  const { memory, stackTop } = await new Promise<HelperStart>((resolve) => {
+    leader.onmessage = (event: MessageEvent<HelperStart>): void => resolve(event.data);
   });
-  const solver = instantiate(module, addressSpace(wide), memory);
+  const solver = await instantiate(module, wide ? WIDE : NARROW, memory);
   // Every instance starts on the leader's stack.
   solver.__stack_pointer.value = stackTop;
   solver.help();
@@ -100,5 +95,5 @@ async function help({ module, wide, leader }: HelperTask): Promise<void> {
 export function load(): void {}
 
 export default async function work(task: LeaderTask | HelperTask): Promise<void> {
-  return task.role === "leader" ? lead(task) : help(task);
+  return "leader" in task ? help(task) : lead(task);
 }

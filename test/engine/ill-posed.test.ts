@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
-import { requireRoom } from "../../src/engine/fit.js";
+import { requireMemory } from "../../src/engine/memory-limits.js";
 import { runTeam } from "../../src/engine/team.js";
 import {
   analyze,
@@ -285,7 +285,7 @@ test.each([
 
 test("a lack of memory and a failed thread have classes of their own", async () => {
   const estimate = { solverBytes: 2 ** 40, addedBytes: 2 ** 40 };
-  expect(() => requireRoom(estimate, { hasWideMemory: true, residentBytes: 0 })).toThrow(OutOfMemoryError);
+  expect(() => requireMemory(estimate, { hasWideMemory: true, residentBytes: 0 })).toThrow(OutOfMemoryError);
   expect(await failureOf(runTeam("solve", [{}], { threads: 1 }))).toBeInstanceOf(ThreadFailedError);
 });
 

@@ -3,9 +3,9 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { standardTest } from "../../src/build/tests/standard-tests.js";
-import { requireRoom, wantsWideMemory } from "../../src/engine/fit.js";
 import { bodyInputs, loadInputs, requestInputs } from "../../src/engine/job.js";
-import { estimateMemory } from "../../src/engine/memory.js";
+import { estimateMemory } from "../../src/engine/memory-estimate.js";
+import { requireMemory, wantsWideMemory } from "../../src/engine/memory-limits.js";
 import { deriveFields, solve } from "../../src/engine/solve.js";
 import { meshImage } from "../../src/image/mesh.js";
 import { coresOf, memoryLimitOf } from "../../src/platform/resources.js";
@@ -37,7 +37,7 @@ describe("the estimate is within 15 % of the solver's memory", () => {
       (error) => error,
     );
     const inputs = { ...bodyInputs(model), ...loadInputs(model), ...requestInputs(model, options, false) };
-    const { solverBytes } = estimateMemory(model.mesh, { entry, threads: 2, cases: [inputs] });
+    const { solverBytes } = await estimateMemory(model.mesh, { entry, threads: 2, cases: [inputs] });
     expect(Math.abs(solverBytes / solver.peakBytes - 1)).toBeLessThan(0.15);
   });
 });
@@ -98,7 +98,7 @@ describe("refusal", () => {
   const need = (size) => ({ solverBytes: size * GIB, addedBytes: size * GIB });
 
   test("by the runtime", () => {
-    const check = (size, hasWideMemory) => () => requireRoom(need(size), { hasWideMemory, residentBytes: 0 });
+    const check = (size, hasWideMemory) => () => requireMemory(need(size), { hasWideMemory, residentBytes: 0 });
     expect(check(4.2, false)).not.toThrow();
     expect(check(6, false)).toThrow(/about 6\.0 GiB.*only 4 GiB.*Node 24/);
     expect(check(6, true)).not.toThrow();

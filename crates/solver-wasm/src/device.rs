@@ -1,17 +1,14 @@
-//! The GPU, which JavaScript drives. Each call waits for its answer. `src/engine/webgpu/driver.ts` is the other side.
+//! The GPU, which JavaScript drives. `src/engine/webgpu/driver.ts` is the other side.
 
-use crate::host::{self, ask_device, send_to_device};
-use solver::{Arrays, Device, Lost, Part, Readable, StepScalars};
+use crate::host;
+use alloc::format;
+use solver::{Command, Device, Lost};
 
-pub struct HostDevice;
+struct HostDevice;
 
 /// None unless the job is for a GPU.
 pub fn device() -> Option<&'static dyn Device> {
     (host::device_buffer_bytes() > 0).then_some(&HostDevice)
-}
-
-fn ask(command: &str, answer: &mut [f32]) -> Result<(), Lost> {
-    if ask_device(command, answer) { Ok(()) } else { Err(Lost) }
 }
 
 impl Device for HostDevice {
@@ -19,38 +16,15 @@ impl Device for HostDevice {
         host::device_buffer_bytes() as usize
     }
 
-    fn add(&self, part: Part, arrays: &Arrays) -> Result<(), Lost> {
-        arrays.iter().for_each(|(name, words)| send_to_device(name, words));
-        let command = match part {
-            Part::Level => "addLevel",
-            Part::Slab => "addSlab",
-            Part::Factor => "addFactor",
-            Part::End => "prepare",
-        };
-        ask(command, &mut [])
+    fn send(&self, name: &str, words: &[u32]) {
+        // SAFETY: the host copies the name and the words before it returns.
+        unsafe { host::device_send(name.as_ptr(), name.len(), words.as_ptr().cast(), size_of_val(words)) }
     }
 
-    fn set_residual(&self, residual: &[f32]) -> Result<(), Lost> {
-        send_to_device("residual", residual);
-        ask("setResidual", &mut [])
-    }
-
-    fn step(&self, restarts: bool) -> Result<StepScalars, Lost> {
-        let mut scalars = [0.0; 4];
-        ask(if restarts { "restart" } else { "step" }, &mut scalars)?;
-        let [p_kp, p_r, length, r_r] = scalars;
-        Ok(StepScalars { p_kp, p_r, length, r_r })
-    }
-
-    fn read(&self, vector: Readable, values: &mut [f32]) -> Result<(), Lost> {
-        let command = match vector {
-            Readable::Residual => "readResidual",
-            Readable::Correction => "takeCorrection",
-        };
-        ask(command, values)
-    }
-
-    fn precondition(&self, result: &mut [f32]) -> Result<(), Lost> {
-        ask("precondition", result)
+    fn run(&self, command: Command, answer: &mut [f32]) -> Result<(), Lost> {
+        let (name, size) = (format!("{command:?}"), size_of_val(answer));
+        // SAFETY: the host reads the name and writes no more than the answer's size, and any bytes are valid values.
+        let is_done = unsafe { host::device_ask(name.as_ptr(), name.len(), answer.as_mut_ptr().cast(), size) != 0 };
+        if is_done { Ok(()) } else { Err(Lost) }
     }
 }

@@ -5,20 +5,14 @@ use core::alloc::{GlobalAlloc, Layout};
 use core::arch::wasm32::{memory_grow, memory_size};
 #[cfg(target_arch = "wasm64")]
 use core::arch::wasm64::{memory_grow, memory_size};
-use core::cell::UnsafeCell;
-use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use dlmalloc::Dlmalloc;
+use spin::mutex::SpinMutex;
 
-struct Heap {
-    locked: AtomicBool,
-    allocator: UnsafeCell<Dlmalloc>,
-}
-
-// SAFETY: the allocator is reached only through `with`, which holds the lock.
-unsafe impl Sync for Heap {}
+struct Heap(SpinMutex<Dlmalloc>);
 
 #[global_allocator]
-static HEAP: Heap = Heap { locked: AtomicBool::new(false), allocator: UnsafeCell::new(Dlmalloc::new()) };
+static HEAP: Heap = Heap(SpinMutex::new(Dlmalloc::new()));
 
 /// The largest size that any thread has grown the memory to.
 static PAGES: AtomicUsize = AtomicUsize::new(0);
@@ -34,14 +28,10 @@ pub fn refresh_size() {
 
 impl Heap {
     fn with<T>(&self, action: impl FnOnce(&mut Dlmalloc) -> T) -> T {
-        while self.locked.swap(true, SeqCst) {
-            core::hint::spin_loop();
-        }
+        let mut allocator = self.0.lock();
         refresh_size();
-        // SAFETY: we hold the lock.
-        let result = action(unsafe { &mut *self.allocator.get() });
+        let result = action(&mut allocator);
         PAGES.fetch_max(memory_size::<0>(), SeqCst);
-        self.locked.store(false, SeqCst);
         result
     }
 }

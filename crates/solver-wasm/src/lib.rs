@@ -8,14 +8,14 @@
 extern crate alloc;
 
 mod device;
+mod estimate;
 mod heap;
 mod host;
 mod inputs;
 mod job;
 mod outputs;
-mod timing;
 
-use solver::Team;
+use parallel::Team;
 
 static TEAM: Team = Team::new(&host::JavaScript);
 
@@ -34,24 +34,15 @@ pub extern "C" fn help() {
     TEAM.help();
 }
 
-#[unsafe(no_mangle)]
-pub extern "C" fn solve(threads: u32) {
-    TEAM.resize(threads as usize);
-    job::solve(&TEAM);
-    TEAM.dismiss();
+/// Exports jobs that take the number of threads, the leader included.
+macro_rules! export {
+    ($($module:ident::$job:ident),*) => {$(
+        #[unsafe(no_mangle)]
+        pub extern "C" fn $job(threads: u32) {
+            TEAM.resize(threads as usize);
+            $module::$job();
+            TEAM.dismiss();
+        }
+    )*};
 }
-
-#[unsafe(no_mangle)]
-pub extern "C" fn solve_plastic(threads: u32) {
-    TEAM.resize(threads as usize);
-    job::solve_plastic(&TEAM);
-    TEAM.dismiss();
-}
-
-/// The fields of a given displacement.
-#[unsafe(no_mangle)]
-pub extern "C" fn derive(threads: u32) {
-    TEAM.resize(threads as usize);
-    job::derive(&TEAM);
-    TEAM.dismiss();
-}
+export!(job::solve, job::solve_plastic, job::derive, job::time_operator, estimate::estimate_memory);

@@ -2,50 +2,54 @@
 
 use crate::host::{kept_input, output, output_part};
 use alloc::{format, vec::Vec};
-use solver::{Body, Deformation, ElementField, Failure, GaussPoints, PlasticStrain, Team};
+use solver::{Body, Deformation, ElementField, Failure, GaussPoints, Outcome, PlasticStrain};
+
+/// Each has its name, and its number of components.
+pub const ELEMENT_FIELDS: [(&str, ElementField, f64); 5] = [
+    ("Strain", ElementField::Strain, 6.0),
+    ("PlasticStrain", ElementField::PlasticStrain, 6.0),
+    ("Stress", ElementField::Stress, 6.0),
+    ("StrainEnergyDensity", ElementField::StrainEnergyDensity, 1.0),
+    ("VonMisesStress", ElementField::VonMisesStress, 1.0),
+];
 
 pub fn is_wanted(field: &str) -> bool {
     kept_input::<u8>("fields").split(|&byte| byte == b',').any(|name| name == field.as_bytes())
 }
 
 /// `suffix` tells the load steps apart.
-pub fn write_probes(team: &Team, body: &Body, state: Deformation, suffix: &str) {
+pub fn write_probes(deformation: Deformation, suffix: &str) {
     let probes = kept_input::<u32>("probeNodes");
-    let displacements: Vec<[f64; 3]> = probes.iter().map(|&node| state.0.as_chunks().0[node as usize]).collect();
-    output(&format!("probeDisplacements{suffix}"), displacements.as_flattened());
-    output(&format!("probeForces{suffix}"), solver::nodal_forces_at(team, body, state, &probes).as_flattened());
+    let displacements: Vec<[f64; 3]> = probes.iter().map(|&node| deformation.u.as_chunks().0[node as usize]).collect();
+    output(&format!("probeDisplacements{suffix}"), &displacements);
+    output(&format!("probeForces{suffix}"), &deformation.nodal_forces_at(&probes));
 }
 
-pub fn write_fields(team: &Team, body: &Body, state: Deformation) {
-    write_probes(team, body, state, "");
+pub fn write_fields(deformation: Deformation) {
+    write_probes(deformation, "");
     if is_wanted("ReactionForce") {
-        output("ReactionForce", &solver::nodal_forces(team, body, state));
+        output("ReactionForce", &deformation.nodal_forces());
     }
-    for (name, field) in [
-        ("Strain", ElementField::Strain),
-        ("PlasticStrain", ElementField::PlasticStrain),
-        ("Stress", ElementField::Stress),
-        ("StrainEnergyDensity", ElementField::StrainEnergyDensity),
-        ("VonMisesStress", ElementField::VonMisesStress),
-    ] {
-        if is_wanted(name) {
-            output(name, &solver::element_field(team, body, state, field));
-        }
+    for (name, field, _) in ELEMENT_FIELDS.into_iter().filter(|(name, ..)| is_wanted(name)) {
+        output(name, &deformation.element_field(field));
     }
 }
 
-pub fn write_probed_plastic_strains(body: &Body, plastic: &PlasticStrain) {
-    let elements = kept_input::<u32>("probeElements").into_iter();
-    let strains: Vec<GaussPoints> = elements.map(|element| plastic.of_element(body, element as usize)).collect();
-    output("probePlasticStrains", strains.as_flattened().as_flattened());
+pub fn write_outcome(body: &Body, Outcome { displacement: u, progress, status }: &Outcome, plastic: &PlasticStrain) {
+    output("progress", &[progress.iterations as f64, progress.estimated_error, progress.residual]);
+    match status {
+        Ok(()) => write_fields(Deformation { body, u, plastic }),
+        Err(failure) => write_failure(*failure),
+    }
+    if is_wanted("Displacement") || *status == Err(Failure::Interrupted) {
+        output("Displacement", u);
+    }
 }
 
 /// 48 values for every element, handed over a stretch of yielded elements at a time.
 pub fn write_gauss_points(body: &Body, plastic: &PlasticStrain) {
     const STRETCH: usize = 1024;
-    let write = |first: usize, stretch: &[GaussPoints]| {
-        output_part("gaussPoints", 48 * body.element_count(), 48 * first, stretch.as_flattened().as_flattened());
-    };
+    let write = |first, stretch: &[GaussPoints]| output_part("gaussPoints", body.element_count(), first, stretch);
     let (mut first, mut stretch) = (0, Vec::with_capacity(STRETCH));
     for (element, points) in plastic.iter() {
         if element >= first + STRETCH {
@@ -59,7 +63,7 @@ pub fn write_gauss_points(body: &Body, plastic: &PlasticStrain) {
     write(first, &stretch);
 }
 
-pub fn write_failure(failure: Failure) {
+fn write_failure(failure: Failure) {
     let reason = match failure {
         Failure::IterationLimit => "iterationLimit",
         Failure::Interrupted => "interrupted",

@@ -1,17 +1,19 @@
 //! A mesh with its materials, and its stiffness as a matrix-free operator.
 
+use crate::element::corner_of;
 use crate::element::kernel::{AnyKernel, Kernel, with_kernel};
-use crate::element::modes::{Calculus, Face, Modes};
-use crate::material::{Elasticity, Materials};
-use crate::mesh::{Layers, Mesh};
-use crate::simd::{F64x4, Lanes, unrolled};
-use crate::sweep::{Window, sweep};
-use crate::team::{Sum, Team};
-use crate::vector::NodeVector;
-use core::ops::Range;
+use crate::element::modes::{Face, Modes, StrainOperator};
+use crate::memory::{Counts, bytes};
+use crate::mesh::{Layers, Mesh, Run};
+use crate::sweep::{Finish, Window, sweep};
+use crate::{Material, Materials, NodeVector};
+use material::{Elasticity, Plasticity};
+use parallel::{F64x4, Lanes, Sum, Team, unrolled};
 use voxel::Occupancy;
 
 pub struct Body {
+    /// The threads that do all work on the body.
+    pub(crate) team: &'static Team,
     pub(crate) mesh: Mesh,
     /// Element edges, mm.
     pub(crate) spacing: [f64; 3],
@@ -19,24 +21,39 @@ pub struct Body {
     relative_spacing: [f64; 3],
     pub(crate) materials: Materials,
     pub(crate) kernel: AnyKernel<F64x4>,
-    pub(crate) calculus: Calculus<F64x4>,
+    pub(crate) strain_operator: StrainOperator<F64x4>,
 }
 
 impl Body {
-    pub fn new(team: &Team, elements: Occupancy, spacing: [f64; 3], materials: Materials) -> Self {
+    pub fn new(team: &'static Team, elements: Occupancy, spacing: [f64; 3], materials: Materials) -> Self {
         let is_uniform = materials.table.len() == 1 && materials.of_elements.is_empty();
         assert!(is_uniform || materials.of_elements.len() == elements.count(), "every element needs a material");
         let kernel = AnyKernel::new(&materials, spacing, 1.0);
         let longest = (0..3).map(|axis| elements.dims()[axis] as f64 * spacing[axis]).fold(0.0, f64::max);
         let relative_spacing = spacing.map(|edge| edge / longest);
-        Self {
-            mesh: Mesh::new(team, elements),
-            spacing,
-            relative_spacing,
-            materials,
-            kernel,
-            calculus: Calculus::new(spacing),
-        }
+        let (mesh, strain_operator) = (Mesh::new(team, elements), StrainOperator::new(spacing));
+        Self { team, mesh, spacing, relative_spacing, materials, kernel, strain_operator }
+    }
+
+    pub(crate) fn bytes(counts: &Counts) -> f64 {
+        let table = counts.materials;
+        let of_table = bytes::<Material>(table.entries) + bytes::<Option<Plasticity>>(table.plastic_entries);
+        let materials = of_table + bytes::<Elasticity>(table.laws) + bytes::<u32>(table.indexed_elements);
+        // An occupancy has a rank beside each word of bits.
+        let mesh = bytes::<[u32; 2]>(counts.grid_words) + bytes::<Run>(counts.runs);
+        mesh + materials + AnyKernel::<F64x4>::bytes(table)
+    }
+
+    pub fn zeros<T: bytemuck::Pod + Send + Sync>(&self) -> NodeVector<T> {
+        NodeVector::zeros(self.team, self.node_count())
+    }
+
+    /// Calls `update(node, grid indices, its x, y and z)` for every node of a vector.
+    pub(crate) fn update_nodes(&self, u: &mut [f64], update: impl Fn(usize, [usize; 3], &mut [f64; 3]) + Sync) {
+        let starts = self.mesh.plane_starts();
+        self.team.split(u.as_chunks_mut().0, starts, |z, u| {
+            self.mesh.nodes.for_each_in_plane(z, |node, x, y| update(node, [x, y, z], &mut u[node - starts[z]]));
+        });
     }
 
     pub fn element_count(&self) -> usize {
@@ -56,8 +73,8 @@ impl Body {
 
     /// The same for the corners of the element at these grid indices.
     #[inline(always)]
-    pub(crate) fn corner_arms(&self, [x, y, z]: [usize; 3]) -> [[f64; 3]; 8] {
-        unrolled!(8, |k| self.arm([x + (k & 1), y + (k >> 1 & 1), z + (k >> 2)]))
+    pub(crate) fn corner_arms(&self, element: [usize; 3]) -> [[f64; 3]; 8] {
+        unrolled!(8, |k| self.arm(corner_of(element, k)))
     }
 
     /// The diagonal of an element's matrix at one corner, N/mm. It is the same at all eight for an orthotropic law.
@@ -74,30 +91,23 @@ impl Body {
         })
     }
 
-    /// Hands K x to `finish` in batches, as [`sweep`] does. No freedom is treated as fixed.
-    pub(crate) fn multiply<V: Lanes, T: Send, S: Sum>(
+    /// Hands K x to `finish`. No freedom is treated as fixed.
+    pub(crate) fn multiply<V: Lanes, S: Sum>(
         &self,
-        team: &Team,
         kernel: &AnyKernel<V>,
         x: &NodeVector<V::Real>,
-        output: &mut [T],
-        finish: impl Fn(Range<usize>, &[V::Real], &mut [T]) -> S + Sync,
+        output: &mut [f32],
+        finish: &Finish<V::Real, S>,
     ) -> S {
         let add_layer = |layer, window: Window<V>| with_kernel!(kernel, |k| self.add_layer(k, layer, x, window));
-        sweep(team, &self.mesh, &add_layer, output, finish)
+        sweep(self.team, &self.mesh, &add_layer, output, finish)
     }
 
     #[inline(never)]
-    fn add_layer<V: Lanes>(
-        &self,
-        kernel: &impl Kernel<V>,
-        layer: usize,
-        x: &NodeVector<V::Real>,
-        mut window: Window<V>,
-    ) {
+    fn add_layer<V: Lanes>(&self, kernel: &impl Kernel<V>, z: usize, x: &NodeVector<V::Real>, mut window: Window<V>) {
         assert_eq!(x.nodes(), self.node_count());
-        let mut element = self.mesh.elements.plane_start(layer);
-        for run in self.mesh.runs(layer) {
+        let mut element = self.mesh.elements.plane_start(z);
+        for run in &self.mesh.runs[z] {
             let rows = run.nodes;
             // SAFETY: each of a run's rows has `length + 1` nodes of the mesh, and `x` has every node.
             let read = |step: u32| unrolled!(4, |row| unsafe { x.node_unchecked::<V>((rows[row] + step) as usize) });

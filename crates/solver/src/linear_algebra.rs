@@ -1,6 +1,7 @@
 //! Dense systems of a few unknowns.
 
-use crate::simd::sqrt;
+use alloc::vec::Vec;
+use parallel::sqrt;
 
 /// Solves a symmetric positive semidefinite system. An unknown that depends on earlier ones is left at zero.
 pub fn solve_semidefinite<const N: usize>(mut matrix: [[f64; N]; N], mut right: [f64; N]) -> [f64; N] {
@@ -30,6 +31,12 @@ pub fn length<const N: usize>(vector: &[f64; N]) -> f64 {
     sqrt(inner(vector, vector))
 }
 
+pub fn inverse_permutation(order: &[usize]) -> Vec<usize> {
+    let mut places = alloc::vec![0; order.len()];
+    order.iter().enumerate().for_each(|(place, &number)| places[number] = place);
+    places
+}
+
 /// The normal equations of a least-squares fit.
 pub struct LeastSquares<const N: usize> {
     matrix: [[f64; N]; N],
@@ -37,9 +44,7 @@ pub struct LeastSquares<const N: usize> {
 }
 
 impl<const N: usize> LeastSquares<N> {
-    pub fn new() -> Self {
-        Self { matrix: [[0.0; N]; N], right: [0.0; N] }
-    }
+    pub const EMPTY: Self = Self { matrix: [[0.0; N]; N], right: [0.0; N] };
 
     pub fn add(&mut self, terms: [f64; N], value: f64) {
         for ((row, right), term) in self.matrix.iter_mut().zip(&mut self.right).zip(terms) {

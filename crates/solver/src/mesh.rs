@@ -1,9 +1,8 @@
 //! The mesh as runs of elements along x.
 
-use crate::simd::unrolled;
-use crate::team::Team;
 use alloc::vec::Vec;
 use core::ops::Range;
+use parallel::{Team, unrolled};
 use voxel::Occupancy;
 
 /// Elements in layers along z, between planes of nodes. Layer k joins planes k and k + 1.
@@ -46,7 +45,8 @@ pub struct Run {
 pub struct Mesh {
     pub elements: Occupancy,
     pub nodes: Occupancy,
-    runs: Vec<Vec<Run>>,
+    /// Those of each layer.
+    pub runs: Vec<Vec<Run>>,
     plane_starts: Vec<usize>,
 }
 
@@ -65,30 +65,7 @@ impl Mesh {
             runs.shrink_to_fit();
             runs
         });
-        let plane_starts = (0..=nodes.dims()[2]).map(|z| nodes.plane_start(z)).collect();
-        Self { elements, nodes, runs, plane_starts }
-    }
-
-    pub fn runs(&self, layer: usize) -> &[Run] {
-        &self.runs[layer]
-    }
-
-    /// Calls `update(node, grid indices, its x, y and z)` for every node of a vector.
-    pub fn update_nodes(
-        &self,
-        team: &Team,
-        vector: &mut [f64],
-        update: impl Fn(usize, [usize; 3], &mut [f64; 3]) + Sync,
-    ) {
-        let starts = &self.plane_starts;
-        team.split(
-            vector.as_chunks_mut::<3>().0,
-            starts.len() - 1,
-            |plane| starts[plane],
-            |z, values| {
-                self.nodes.for_each_in_plane(z, |node, x, y| update(node, [x, y, z], &mut values[node - starts[z]]));
-            },
-        );
+        Self { plane_starts: nodes.plane_starts(), elements, nodes, runs }
     }
 }
 

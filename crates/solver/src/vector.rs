@@ -1,17 +1,20 @@
 //! Vectors of three values a node.
 
-use crate::simd::{F32x4, F64x4, Lanes, Real};
-use crate::team::Team;
 use alloc::vec::Vec;
+use bytemuck::Pod;
 use core::ops::{Deref, DerefMut};
+use parallel::{F32x4, F64x4, Lanes, Team};
 
 /// x, y and z of each node, packed. One hidden value at the end lets the last node be read as four lanes.
 #[derive(Clone)]
-pub struct NodeVector<T>(Vec<T>);
+pub struct NodeVector<T = f32>(Vec<T>);
 
-impl<T: Real> NodeVector<T> {
+/// In mm.
+pub type Displacement = NodeVector<f64>;
+
+impl<T: Pod + Send + Sync> NodeVector<T> {
     pub fn zeros(team: &Team, nodes: usize) -> Self {
-        Self(team.filled(T::default(), 3 * nodes + 1))
+        Self(team.filled(T::zeroed(), 3 * nodes + 1))
     }
 
     pub fn nodes(&self) -> usize {
@@ -31,7 +34,14 @@ impl<T: Real> NodeVector<T> {
     pub(crate) unsafe fn node_unchecked<V: Lanes<Real = T>>(&self, node: usize) -> V {
         debug_assert!(node < self.nodes());
         // SAFETY: a node's three values are followed by another's, or by the hidden one.
-        unsafe { V::load(self.0.as_ptr().add(3 * node)) }
+        unsafe { V::read(self.0.get_unchecked(3 * node..3 * node + 4)) }
+    }
+}
+
+impl Displacement {
+    /// u ← u + length × direction.
+    pub(crate) fn add_scaled(&mut self, team: &Team, length: f64, direction: &[f32]) {
+        team.update(self, |at, u| u.iter_mut().zip(&direction[at]).for_each(|(u, &p)| *u += length * f64::from(p)));
     }
 }
 
@@ -56,7 +66,7 @@ pub(crate) fn dot(a: &[f32], b: &[f32]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
     let mut sum = F64x4::zero();
     for (a, b) in a.iter().zip(b) {
-        let product = |part: usize| F32x4::read(&a.as_chunks().0[part]) * F32x4::read(&b.as_chunks().0[part]);
+        let product = |part: usize| F32x4::read(&a[4 * part..]) * F32x4::read(&b[4 * part..]);
         sum += ((product(0) + product(1)) + (product(2) + product(3))).widen();
     }
     sum.total() + a_rest.iter().zip(b_rest).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum::<f64>()
@@ -69,8 +79,16 @@ pub(crate) fn dot_f64(a: &[f64], b: &[f64]) -> f64 {
     sum.total() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
-/// y ← a y + b x.
+/// y ← a x + b y.
 #[inline(never)]
-pub(crate) fn combine(a: f32, y: &mut [f32], b: f32, x: &[f32]) {
-    y.iter_mut().zip(x).for_each(|(y, x)| *y = a * *y + b * x);
+pub(crate) fn axpby(a: f32, x: &[f32], b: f32, y: &mut [f32]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| *y = a * x + b * *y);
+}
+
+pub(crate) fn parallel_axpby(team: &Team, a: f64, x: &[f32], b: f64, y: &mut [f32]) {
+    team.update(y, |at, y| axpby(a as f32, &x[at], b as f32, y));
+}
+
+pub(crate) fn parallel_dot(team: &Team, a: &[f32], b: &[f32]) -> f64 {
+    team.sum(a.len(), |at| dot(&a[at.clone()], &b[at]))
 }

@@ -1,6 +1,7 @@
 mod support;
 
-use solver::{Elasticity, Failure, Goal, Material};
+use material::Elasticity;
+use solver::{Failure, Material, StoppingCriteria};
 use support::{Case, Random, difference, porous};
 use voxel::Occupancy;
 
@@ -67,14 +68,14 @@ fn a_large_model_meets_the_tolerance_with_the_same_bits_on_any_number_of_threads
     for axes in [&[0, 1, 2][..], &[2]] {
         let case = Case::new(porous([44, 37, 41], 0.25, &mut Random(7)), [0.082; 3]).compress(axes);
         assert!(case.elements.corners().count() > 30_000, "not taken to round-off");
-        let one = case.solve_with(1, Goal::default());
+        let one = case.solve_with(1, StoppingCriteria::DEFAULT);
         assert_eq!(one.status, Ok(()));
         assert!(one.iterations <= 50, "{} iterations", one.iterations);
         for threads in [2, 7] {
-            assert!(case.solve_with(threads, Goal::default()).u == one.u, "{threads} threads");
+            assert!(case.solve_with(threads, StoppingCriteria::DEFAULT).u == one.u, "{threads} threads");
         }
 
-        let exact = case.solve_with(2, Goal { tolerance: 1e-18, ..Goal::default() });
+        let exact = case.solve_with(2, StoppingCriteria { tolerance: 1e-18, ..StoppingCriteria::DEFAULT });
         assert_eq!(exact.status, Ok(()));
         let reaction = case.top_reaction(&one.u);
         assert!((reaction / case.top_reaction(&exact.u) - 1.0).abs() < 2e-6);
@@ -95,7 +96,7 @@ fn the_moments_on_a_bent_strip_balance() {
         case.fixed.extend(case.face(2, end, 2).into_iter().map(|at| (at, slope * (position(at)[0] - 0.15))));
     }
     // So loose that only the last Galerkin step can bring the balance about.
-    let solved = case.solve_with(2, Goal { tolerance: 1e-2, ..Goal::default() });
+    let solved = case.solve_with(2, StoppingCriteria { tolerance: 1e-2, ..StoppingCriteria::DEFAULT });
     assert_eq!(solved.status, Ok(()));
     let forces = case.forces_of(&solved.u);
     let moment = |end: usize| -> f64 {
@@ -111,7 +112,7 @@ fn a_modulus_for_every_element_goes_beyond_the_table_of_matrices() {
     let mut case = Case::new(porous([48, 44, 46], 0.4, &mut random), [0.1; 3]).compress(&[0, 1, 2]);
     case.table = case.of_elements.iter().map(|_| Material { law: 0, factor: 100f64.powf(random.next()) }).collect();
     case.of_elements = (0..case.table.len() as u32).collect();
-    let solved = case.solve_with(2, Goal { residual_tolerance: 1e-8, ..Goal::default() });
+    let solved = case.solve_with(2, StoppingCriteria { residual_tolerance: 1e-8, ..StoppingCriteria::DEFAULT });
     assert_eq!(solved.status, Ok(()));
     let mut forces = case.forces_of(&solved.u);
     let largest = forces.iter().fold(0.0f64, |largest, force| largest.max(force.abs()));
@@ -162,7 +163,7 @@ fn unloaded_parts_that_hang_on_edges_and_corners_do_no_harm() {
         let mut random = Random(seed);
         let noise = Occupancy::from_fn([12, 11, 10], |[x, y, _]| x + y < 3 || random.next() < 0.1 + 0.02 * seed as f64);
         let case = Case::new(noise, [0.1; 3]).compress(if seed % 2 == 0 { &[0, 1, 2] } else { &[2] });
-        let solved = case.solve_with(1, Goal::default());
+        let solved = case.solve_with(1, StoppingCriteria::DEFAULT);
         assert_eq!(solved.status, Ok(()), "seed {seed}");
         let mut forces = case.forces_of(&solved.u);
         case.fixed.iter().for_each(|&(freedom, _)| forces[freedom] = 0.0);
@@ -180,7 +181,7 @@ fn forces_on_a_free_body_must_balance() {
     let u = case.solve();
     assert!(((u[u.len() - 1] - u[2]) / (4.0 * 4.0 / 6829.0) - 1.0).abs() < 1e-6);
     case.forces = unbalanced;
-    assert_eq!(case.solve_with(1, Goal::default()).status, Err(Failure::Unsupported { node: 16 }));
+    assert_eq!(case.solve_with(1, StoppingCriteria::DEFAULT).status, Err(Failure::Unsupported { node: 16 }));
 }
 
 #[test]
@@ -188,7 +189,7 @@ fn a_force_that_drives_a_hinge_is_refused() {
     let mut case = Case::new(Occupancy::from_fn([4, 2, 4], |[x, _, z]| (x < 2) == (z < 2)), [1.0; 3]);
     case.fixed = (0..3).flat_map(|axis| case.face(2, 0, axis)).map(|freedom| (freedom, 0.0)).collect();
     case.forces = case.face(2, 4, 2).into_iter().map(|freedom| (freedom, -1.0)).collect();
-    assert_eq!(case.solve_with(1, Goal::default()).status, Err(Failure::DrivenHinge { node: 50 }));
+    assert_eq!(case.solve_with(1, StoppingCriteria::DEFAULT).status, Err(Failure::DrivenHinge { node: 50 }));
 }
 
 #[test]
@@ -203,6 +204,6 @@ fn no_load_and_a_rigid_shift_need_no_iterations() {
 #[test]
 fn the_iteration_limit_is_a_failure() {
     let case = Case::new(porous([12, 12, 12], 0.3, &mut Random(5)), [0.1; 3]).compress(&[0, 1, 2]);
-    let solved = case.solve_with(1, Goal { maximum_iterations: 2, ..Goal::default() });
+    let solved = case.solve_with(1, StoppingCriteria { maximum_iterations: 2, ..StoppingCriteria::DEFAULT });
     assert_eq!((solved.status, solved.iterations), (Err(Failure::IterationLimit), 2));
 }

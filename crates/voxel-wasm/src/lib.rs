@@ -1,4 +1,4 @@
-//! The voxel crate for JavaScript. `src/prepare` checks all arguments and owns these objects.
+//! The voxel crate for JavaScript. `src/image` checks all arguments and owns these objects.
 
 use voxel::{MaskBuilder, Mesh, Occupancy, Outline, Rays, Regions};
 use wasm_bindgen::prelude::*;

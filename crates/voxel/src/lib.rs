@@ -9,6 +9,7 @@ mod occupancy;
 mod outline;
 mod plane;
 mod regions;
+mod union_find;
 mod visibility;
 
 pub use mask::{MaskBuilder, Voxel};
@@ -16,4 +17,5 @@ pub use mesh::Mesh;
 pub use occupancy::Occupancy;
 pub use outline::{Outline, Shape, plate};
 pub use regions::Regions;
+pub use union_find::UnionFind;
 pub use visibility::Rays;

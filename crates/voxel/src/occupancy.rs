@@ -82,6 +82,11 @@ impl Occupancy {
         self.ranks[self.row_start(0, z)] as usize
     }
 
+    /// The first point of each plane, then the number of points.
+    pub fn plane_starts(&self) -> Vec<usize> {
+        (0..=self.dims[2]).map(|z| self.plane_start(z)).collect()
+    }
+
     /// How many filled points come before this one, which must lie inside the grid.
     #[inline]
     pub fn rank(&self, [x, y, z]: [usize; 3]) -> usize {
@@ -128,6 +133,17 @@ impl Occupancy {
                 }
             }
         }
+    }
+
+    /// The number of unbroken stretches of points along an axis.
+    pub fn runs_along(&self, axis: usize) -> usize {
+        let (row, plane) = (self.words_per_row(), self.words_per_row() * self.dims[1]);
+        let (step, period) = [(1, row), (row, plane), (plane, self.bits.len())][axis];
+        let firsts = self.bits.iter().enumerate().map(|(word, &bits)| {
+            let before = if word % period >= step { self.bits[word - step] } else { 0 };
+            bits & !if axis == 0 { bits << 1 | before >> 31 } else { before }
+        });
+        firsts.map(|firsts| firsts.count_ones() as usize).sum()
     }
 
     /// The corners of these voxels, on a grid one point larger along each axis.

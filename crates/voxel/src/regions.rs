@@ -2,7 +2,7 @@
 //!
 //! The work on each row is a function that is never inlined, since WebAssembly engines optimise only between calls.
 
-use crate::Occupancy;
+use crate::{Occupancy, UnionFind};
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -19,7 +19,8 @@ pub struct Regions {
     voxels: Occupancy,
     /// The first voxel of each run. Runs take the numbers of these.
     starts: Occupancy,
-    run_labels: Vec<u32>,
+    /// The region of each run, which is its label less 1.
+    run_regions: Vec<u32>,
     sizes: Vec<u32>,
 }
 
@@ -31,36 +32,29 @@ impl Regions {
         }
         let starts = Occupancy::from_bits(voxels.dims(), start_bits);
 
-        let mut parents: Vec<u32> = (0..starts.count() as u32).collect();
+        let mut runs = UnionFind::new(starts.count());
         for [y, z] in rows(&voxels) {
             if y > 0 {
-                join_rows(&voxels, &starts, &mut parents, [y, z], [y - 1, z]);
+                join_rows(&voxels, &starts, &mut runs, [y, z], [y - 1, z]);
             }
             if z > 0 {
-                join_rows(&voxels, &starts, &mut parents, [y, z], [y, z - 1]);
+                join_rows(&voxels, &starts, &mut runs, [y, z], [y, z - 1]);
             }
         }
 
-        let mut regions = Self { voxels, starts, run_labels: parents, sizes: Vec::new() };
+        let (run_regions, count) = runs.into_labels();
+        let mut regions = Self { voxels, starts, run_regions, sizes: alloc::vec![0; count] };
         for [y, z] in rows(&regions.voxels) {
-            regions.label_row(y, z);
+            regions.count_row(y, z);
         }
         regions
     }
 
-    /// Replaces the parents of a row's runs with labels. A parent precedes its child, so it has its label already.
     #[inline(never)]
-    fn label_row(&mut self, y: usize, z: usize) {
+    fn count_row(&mut self, y: usize, z: usize) {
         let mut run = self.starts.rank([0, y, z]);
         for_each_run(self.voxels.row(y, z), |span| {
-            let parent = self.run_labels[run] as usize;
-            self.run_labels[run] = if parent == run {
-                self.sizes.push(0);
-                self.sizes.len() as u32
-            } else {
-                self.run_labels[parent]
-            };
-            self.sizes[self.run_labels[run] as usize - 1] += span.len() as u32;
+            self.sizes[self.run_regions[run] as usize] += span.len() as u32;
             run += 1;
         });
     }
@@ -77,7 +71,7 @@ impl Regions {
 
     /// None for the background and outside the grid.
     pub fn label(&self, point: [usize; 3]) -> Option<u32> {
-        self.voxels.contains(point).then(|| self.run_labels[run_holding(&self.starts, point)])
+        self.voxels.contains(point).then(|| self.run_regions[run_holding(&self.starts, point)] + 1)
     }
 
     /// The label of the region with most voxels, the lowest on a tie.
@@ -92,7 +86,7 @@ impl Regions {
         let mut run = self.starts.plane_start(z);
         for (y, row) in labels.chunks_exact_mut(self.voxels.dims()[0]).enumerate() {
             for_each_run(self.voxels.row(y, z), |span| {
-                row[span].fill(self.run_labels[run]);
+                row[span].fill(self.run_regions[run] + 1);
                 run += 1;
             });
         }
@@ -114,7 +108,7 @@ impl Regions {
             for_each_run(self.voxels.row(y, z), |span| {
                 let distance = excess(0, nearest_x.clamp(span.start, span.end - 1)) + excess(1, y) + excess(2, z);
                 if closest.is_none() || distance < least - tie {
-                    (least, closest) = (distance, Some(self.run_labels[run]));
+                    (least, closest) = (distance, Some(self.run_regions[run] + 1));
                 }
                 run += 1;
             });
@@ -124,9 +118,9 @@ impl Regions {
 
     /// The voxels of the regions whose labels are chosen, on the same grid and in the same memory.
     pub fn keep(self, is_chosen: impl Fn(u32) -> bool) -> Occupancy {
-        let Self { voxels, starts, run_labels, .. } = self;
+        let Self { voxels, starts, run_regions, .. } = self;
         let mut bits = voxels.into_bits();
-        for (run, _) in run_labels.iter().enumerate().filter(|&(_, &label)| !is_chosen(label)) {
+        for (run, _) in run_regions.iter().enumerate().filter(|&(_, &region)| !is_chosen(region + 1)) {
             clear_run(&mut bits, &starts, run);
         }
         Occupancy::from_bits(starts.dims(), bits)
@@ -193,7 +187,7 @@ fn run_holding(starts: &Occupancy, [x, y, z]: [usize; 3]) -> usize {
 
 /// Unites the runs of two neighbouring rows, once for each stretch along which they touch.
 #[inline(never)]
-fn join_rows(voxels: &Occupancy, starts: &Occupancy, parents: &mut [u32], [y, z]: [usize; 2], [v, w]: [usize; 2]) {
+fn join_rows(voxels: &Occupancy, starts: &Occupancy, runs: &mut UnionFind, [y, z]: [usize; 2], [v, w]: [usize; 2]) {
     let mut carry = 0;
     for (word, (here, there)) in voxels.row(y, z).iter().zip(voxels.row(v, w)).enumerate() {
         let touching = here & there;
@@ -201,21 +195,8 @@ fn join_rows(voxels: &Occupancy, starts: &Occupancy, parents: &mut [u32], [y, z]
         carry = touching >> 31;
         while firsts != 0 {
             let x = word * 32 + firsts.trailing_zeros() as usize;
-            let a = root(parents, run_holding(starts, [x, y, z]));
-            let b = root(parents, run_holding(starts, [x, v, w]));
-            // The earlier root wins, so that a region's root is its first run.
-            parents[a.max(b)] = a.min(b) as u32;
+            runs.unite(run_holding(starts, [x, y, z]), run_holding(starts, [x, v, w]));
             firsts &= firsts - 1;
         }
     }
-}
-
-/// Halves the path as it climbs.
-#[inline]
-fn root(parents: &mut [u32], mut run: usize) -> usize {
-    while parents[run] as usize != run {
-        parents[run] = parents[parents[run] as usize];
-        run = parents[run] as usize;
-    }
-    run
 }

@@ -148,6 +148,10 @@ fn numbers_positions_and_bits_round_trip() {
         for (number, point) in visited {
             assert_eq!((image.number(point), image.position(number)), (Some(number), point));
         }
+        for axis in 0..3 {
+            let before = |point: &Point| std::array::from_fn(|a| point[a].wrapping_sub(usize::from(a == axis)));
+            assert_eq!(image.runs_along(axis), filled(&image).iter().filter(|at| !image.contains(before(at))).count());
+        }
         assert_eq!(Occupancy::from_bits(image.dims(), image.clone().into_bits()), image);
     }
 }

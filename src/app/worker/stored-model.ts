@@ -1,4 +1,4 @@
-import { DEFAULT_TOLERANCE } from "../../engine/goal.js";
+import { DEFAULT_TOLERANCE } from "../../engine/stopping.js";
 import { deriveModel, solveModel } from "../../faim/solver/solve.js";
 import { ANALYZE_OPTIONS } from "../../jobs/analyze/options.js";
 import type { AnalyzeControls, PreparedAnalysis } from "../../jobs/analyze/prepare.js";

@@ -1,7 +1,8 @@
 import { TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
+import { resolveOptions } from "../../options/table.js";
 import { NoWebGpuError } from "../../platform/errors.js";
 import { adapterSources } from "../../platform/gpu.js";
-import { ENGINE_NAMES } from "../options.js";
+import { type ENGINE_NAMES, ENGINE_OPTIONS } from "../options.js";
 
 export type EngineName = (typeof ENGINE_NAMES)[number];
 
@@ -51,11 +52,12 @@ export async function listAdapters(): Promise<AdapterInfo[]> {
 
 /** The adapter that the options ask for, or undefined for the CPU. */
 export async function chooseAdapter(options: EngineOptions, warn: Warn): Promise<ChosenAdapter | undefined> {
-  const devices = deviceNumbers(options);
-  const engine = options.engine ?? (devices.length > 0 ? "nv" : "cpu");
-  if (!ENGINE_NAMES.includes(engine)) {
-    throw new UsageError(`engine must be one of ${ENGINE_NAMES.join(", ")}, not "${engine}".`);
-  }
+  const devices = [options.device ?? []].flat();
+  const checked = resolveOptions(ENGINE_OPTIONS, {
+    engine: options.engine,
+    device: devices.length > 0 ? devices : null,
+  });
+  const engine = checked.engine ?? (checked.device ? "nv" : "cpu");
   if (engine === "cpu" || engine === "mt") {
     if (devices.length > 0) warn(`The device is ignored, since the engine ${engine} runs on the CPU.`);
     return undefined;
@@ -66,14 +68,6 @@ export async function chooseAdapter(options: EngineOptions, warn: Warn): Promise
     warn(`A solve runs on one GPU: of devices ${devices.join(", ")}, only ${device} (${chosen.name}) is used.`);
   }
   return chosen;
-}
-
-function deviceNumbers({ device }: EngineOptions): number[] {
-  const devices = [device ?? []].flat();
-  if (!devices.every((number) => Number.isInteger(number) && number >= 0)) {
-    throw new UsageError(`device must be a whole number from 0, or a list of them, not ${JSON.stringify(device)}.`);
-  }
-  return devices;
 }
 
 async function requireAdapter(device: number): Promise<ChosenAdapter> {

@@ -6,11 +6,9 @@ const USAGE = { mapRead: 1, copySource: 4, copyTarget: 8, storage: 128 } as cons
 
 export class DeviceMemoryError extends TrabeculaError {
   override name = "DeviceMemoryError";
-  readonly fault: string;
 
-  constructor(fault: string) {
+  constructor(readonly fault: string) {
     super(`${fault}. Use the engine cpu or a GPU with more memory, or crop or coarsen the model.`);
-    this.fault = fault;
   }
 }
 
@@ -24,12 +22,9 @@ export function largestBinding({ limits }: GPUDevice): number {
 
 /** The buffers of one hierarchy. */
 export class Buffers {
-  readonly device: GPUDevice;
   readonly all: GPUBuffer[] = [];
 
-  constructor(device: GPUDevice) {
-    this.device = device;
-  }
+  constructor(readonly device: GPUDevice) {}
 
   get bytes(): number {
     return this.all.reduce((sum, { size }) => sum + size, 0);

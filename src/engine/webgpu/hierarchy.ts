@@ -52,13 +52,12 @@ export class Hierarchy {
   readonly factors: readonly [Part[], Part[]] = [[], []];
   /** What the small levels share. */
   readonly small = { data: new Store(), vectors: new Store() };
-  readonly buffers: Buffers;
-  readonly #mostWords: number;
 
-  constructor(buffers: Buffers, bufferBytes: number) {
-    this.buffers = buffers;
-    this.#mostWords = bufferBytes / 4;
-  }
+  /** No buffer should be larger than `bufferBytes`. */
+  constructor(
+    readonly buffers: Buffers,
+    readonly bufferBytes: number,
+  ) {}
 
   addLevel({ planeStarts, smoothing, visits }: DeviceArrays): void {
     const values = new Float32Array(smoothing?.buffer ?? []);
@@ -81,7 +80,7 @@ export class Hierarchy {
       isWhole &&
       end <= SMALL_LEVEL &&
       this.#fitsSmall(arrays) &&
-      this.small.vectors.words + count * wordsFor(end) <= this.#mostWords;
+      this.small.vectors.words + count * wordsFor(end) <= this.bufferBytes / 4;
     const vectors = isSmall ? this.small.vectors : new Store();
     const origins = Array.from({ length: count }, (_, vector) => {
       const [from, to] = GATHERED.includes(vector) ? [firstHeld, endHeld] : [first, end];
@@ -104,7 +103,7 @@ export class Hierarchy {
 
   #fitsSmall(arrays: DeviceArrays): boolean {
     const words = Object.values(arrays).reduce((sum, { length }) => sum + padded(length), 0);
-    return this.small.data.words + words <= this.#mostWords;
+    return this.small.data.words + words <= this.bufferBytes / 4;
   }
 
   #place(arrays: DeviceArrays, first: number, end: number, isSmall: boolean): Part {

@@ -2,7 +2,7 @@
 import type { Store } from "./buffers.js";
 import { type Hierarchy, type Level, type Part, planeStart, type Slab } from "./hierarchy.js";
 import type { Pass } from "./schedule.js";
-import { CONSTANTS, type Kernel, type Task } from "./shaders.js";
+import { CONSTANTS, type Kernel, TASK_BYTES, type Task } from "./shaders.js";
 
 export interface Dispatch {
   readonly kernel: Kernel | "SMALL";
@@ -36,12 +36,12 @@ const NODES_PER_SUMMING_THREAD = 8;
 const ARRAYS_READ: Readonly<Partial<Record<Kernel, readonly string[]>>> = {
   START: ["weights"],
   STENCILS: ["weights", "positions", "nodeGrid", "stencils"],
-  ELEMENTS: ["weights", "positions", "nodeGrid", "elementGrid", "recipes", "terms", "matrices"],
-  CELLS: ["weights", "uses", "corners", "recipes", "terms", "matrices"],
+  ELEMENTS: ["weights", "positions", "nodeGrid", "elementGrid", "combinations", "terms", "matrices"],
+  CELLS: ["weights", "uses", "corners", "combinations", "terms", "matrices"],
   ROWS: ["weights", "headers", "entries"],
   FACTOR: ["entries"],
-  RESTRICT: ["children"],
-  INTERPOLATE: ["weights", "parents"],
+  RESTRICTION: ["children"],
+  INTERPOLATION: ["weights", "parents"],
 };
 
 /** The number of four-float entries in the buffer of scalars. */
@@ -63,30 +63,26 @@ function vectorsOf({ x, b, out, extra }: Pass, { origins }: Slab): Task {
 class Planner {
   readonly actions: (Dispatch | Copy)[] = [];
   bytesMoved = 0;
-  readonly #hierarchy: Hierarchy;
-  readonly #limits: PlanLimits;
   /** For each level, the vectors whose copies in neighbouring slabs are up to date. */
   readonly #copied: Set<number>[];
   /** How many the last dot products left. */
   #partialSums = 0;
 
-  constructor(hierarchy: Hierarchy, limits: PlanLimits) {
-    this.#hierarchy = hierarchy;
-    this.#limits = limits;
+  constructor(private readonly hierarchy: Hierarchy) {
     this.#copied = hierarchy.levels.map(() => new Set());
   }
 
   add(pass: Pass): void {
     const { kernel, level, x = 0, out = 0 } = pass;
-    const { slabs } = this.#hierarchy.levels[level];
+    const { slabs } = this.hierarchy.levels[level];
     if (kernel === "DOTS") this.#addDots(pass);
     else if (kernel === "DECIDE") {
-      const task = { count: this.#partialSums, partialSums: 2 * this.#hierarchy.levels.length };
+      const task = { count: this.#partialSums, partialSums: 2 * this.hierarchy.levels.length };
       this.#dispatch(pass, task, { groups: 1, data: slabs[0].data, vectors: slabs[0].vectors });
     } else {
-      if (kernel === "RESTRICT" || kernel === "INTERPOLATE") this.#addTransfer(pass);
+      if (kernel === "RESTRICTION" || kernel === "INTERPOLATION") this.#addTransfer(pass);
       else if (kernel === "FACTOR") {
-        for (const part of this.#hierarchy.factors[pass.mode ?? 0]) this.#addNodes(pass, part, slabs[0]);
+        for (const part of this.hierarchy.factors[pass.mode ?? 0]) this.#addNodes(pass, part, slabs[0]);
       } else {
         if (kernel !== "START" && kernel !== "COMBINE") this.#copyEdges(level, x);
         for (const slab of slabs) this.#addNodes(pass, slab, slab);
@@ -103,24 +99,24 @@ class Planner {
       ...part.fields,
       ...vectorsOf(pass, slab),
       ...(other && { x: other.origins[pass.x ?? 0] }),
-      ...(other && pass.kernel === "INTERPOLATE" && { cornersAt: other.fields.cornersAt }),
-      ...(other && pass.kernel === "INTERPOLATE" && { firstSlot: other.fields.firstSlot }),
+      ...(other && pass.kernel === "INTERPOLATION" && { cornersAt: other.fields.cornersAt }),
+      ...(other && pass.kernel === "INTERPOLATION" && { firstSlot: other.fields.firstSlot }),
       first,
       count,
     };
     const groups = Math.ceil(count / CONSTANTS.GROUP);
     this.#dispatch(pass, task, { groups, data: part.data, vectors: slab.vectors, other });
     const arrayBytes = (ARRAYS_READ[pass.kernel] ?? []).reduce((sum, name) => sum + (part.bytes[name] ?? 0), 0);
-    const changes = pass.back || pass.kernel === "COMBINE" || pass.kernel === "INTERPOLATE";
+    const changes = pass.back || pass.kernel === "COMBINE" || pass.kernel === "INTERPOLATION";
     const vectors = [other ? undefined : pass.x, pass.b, pass.out].filter((vector) => vector !== undefined).length;
     this.bytesMoved += count * (arrayBytes / (part.end - part.first) + 12 * (vectors + (changes ? 1 : 0)));
   }
 
   /** Each of the pass's planes is done with the slab of the other level that owns the plane level with it, or below it. */
   #addTransfer(pass: Pass): void {
-    const restricts = pass.kernel === "RESTRICT";
+    const restricts = pass.kernel === "RESTRICTION";
     const otherDepth = pass.level + (restricts ? -1 : 1);
-    const [level, otherLevel] = [this.#hierarchy.levels[pass.level], this.#hierarchy.levels[otherDepth]];
+    const [level, otherLevel] = [this.hierarchy.levels[pass.level], this.hierarchy.levels[otherDepth]];
     this.#copyEdges(otherDepth, pass.x ?? 0);
     const nodeAt = (otherPlane: number): number => planeStart(level, Math.ceil(otherPlane * (restricts ? 0.5 : 2)));
     for (const other of otherLevel.slabs) {
@@ -133,12 +129,12 @@ class Planner {
   }
 
   #addDots(pass: Pass): void {
+    const most = Math.min(MOST_SUMMING_GROUPS, this.hierarchy.buffers.device.limits.maxComputeWorkgroupsPerDimension);
     this.#partialSums = 0;
-    for (const slab of this.#hierarchy.levels[pass.level].slabs) {
+    for (const slab of this.hierarchy.levels[pass.level].slabs) {
       const { first, end, data, vectors } = slab;
-      const most = data === this.#hierarchy.small.data ? 1 : Math.min(MOST_SUMMING_GROUPS, this.#limits.mostGroups);
-      const groups = summingGroups(end - first, most);
-      const partialSums = 2 * this.#hierarchy.levels.length + this.#partialSums;
+      const groups = summingGroups(end - first, data === this.hierarchy.small.data ? 1 : most);
+      const partialSums = 2 * this.hierarchy.levels.length + this.#partialSums;
       const task = { ...vectorsOf(pass, slab), first, count: end - first, partialSums };
       if (groups > 0) this.#dispatch(pass, task, { groups, data, vectors });
       this.#partialSums += groups;
@@ -148,17 +144,19 @@ class Planner {
   }
 
   /** Tasks on the small levels join the dispatch before them. */
-  #dispatch(
-    { kernel, level, mode, momentum, back, gain }: Pass,
-    own: Task,
-    on: Omit<Dispatch, "kernel" | "tasks">,
-  ): void {
+  #dispatch(pass: Pass, own: Task, on: Omit<Dispatch, "kernel" | "tasks">): void {
+    const { kernel, level, mode, momentum, back, gain } = pass;
     const task = { ...own, kernel: CONSTANTS[kernel], level, mode, momentum, back, gain };
-    const { small } = this.#hierarchy;
+    const { small, bufferBytes } = this.hierarchy;
     const last = this.actions.at(-1);
     if (on.data !== small.data || (on.other && on.other.data !== small.data)) {
       this.actions.push({ kernel, tasks: [task], ...on });
-    } else if (last && "kernel" in last && last.kernel === "SMALL" && last.tasks.length < this.#limits.mostTasks) {
+    } else if (
+      last &&
+      "kernel" in last &&
+      last.kernel === "SMALL" &&
+      TASK_BYTES * (last.tasks.length + 1) <= bufferBytes
+    ) {
       last.tasks.push(task);
     } else {
       this.actions.push({ kernel: "SMALL", tasks: [task], groups: 1, ...small });
@@ -168,7 +166,7 @@ class Planner {
   #copyEdges(depth: number, vector: number): void {
     if (this.#copied[depth].has(vector)) return;
     this.#copied[depth].add(vector);
-    const level = this.#hierarchy.levels[depth];
+    const level = this.hierarchy.levels[depth];
     for (const [index, upper] of level.slabs.slice(1).entries()) {
       this.#copyPlane(level, vector, upper.firstPlane - 1, level.slabs[index], upper);
       this.#copyPlane(level, vector, upper.firstPlane, upper, level.slabs[index]);
@@ -184,15 +182,8 @@ class Planner {
   }
 }
 
-export interface PlanLimits {
-  /** In one dimension of a dispatch. */
-  readonly mostGroups: number;
-  /** In one dispatch. */
-  readonly mostTasks: number;
-}
-
-export function plan(hierarchy: Hierarchy, passes: readonly Pass[], limits: PlanLimits): Plan {
-  const planner = new Planner(hierarchy, limits);
+export function plan(hierarchy: Hierarchy, passes: readonly Pass[]): Plan {
+  const planner = new Planner(hierarchy);
   for (const pass of passes) planner.add(pass);
   return { actions: planner.actions, bytesMoved: Math.round(planner.bytesMoved) };
 }

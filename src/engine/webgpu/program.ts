@@ -10,12 +10,10 @@ const IS_WRITABLE = [false, false, false, true, true, false, false];
 /** Compiles each kernel when it is first needed. */
 export class Pipelines {
   readonly layout: GPUBindGroupLayout;
-  readonly #device: GPUDevice;
   readonly #modules: Partial<Record<keyof typeof SOURCES, GPUShaderModule>> = {};
   readonly #compiled = new Map<Dispatch["kernel"], Promise<GPUComputePipeline>>();
 
-  constructor(device: GPUDevice) {
-    this.#device = device;
+  constructor(private readonly device: GPUDevice) {
     this.layout = device.createBindGroupLayout({
       entries: IS_WRITABLE.map((isWritable, binding) => ({
         binding,
@@ -33,9 +31,9 @@ export class Pipelines {
 
   #compile(kernel: Dispatch["kernel"]): Promise<GPUComputePipeline> {
     const source = kernel === "SMALL" ? "small" : "large";
-    this.#modules[source] ??= this.#device.createShaderModule({ code: SOURCES[source] });
-    return this.#device.createComputePipelineAsync({
-      layout: this.#device.createPipelineLayout({ bindGroupLayouts: [this.layout] }),
+    this.#modules[source] ??= this.device.createShaderModule({ code: SOURCES[source] });
+    return this.device.createComputePipelineAsync({
+      layout: this.device.createPipelineLayout({ bindGroupLayouts: [this.layout] }),
       compute: { module: this.#modules[source], entryPoint: `run${kernel}` },
     });
   }
@@ -54,7 +52,7 @@ export interface Program {
 }
 
 export async function compile(
-  { actions, bytesMoved }: Plan,
+  plan: Plan,
   pipelines: Pipelines,
   buffers: Buffers,
   scalars: GPUBuffer,
@@ -82,10 +80,10 @@ export async function compile(
     const groups = [Math.ceil(dispatch.groups / rows), rows] as const;
     return { bindings: bind(dispatch), groups, pipeline: await pipelines.of(dispatch.kernel) };
   };
-  const commands = await Promise.all(actions.map((action) => ("kernel" in action ? launch(action) : action)));
+  const commands = await Promise.all(plan.actions.map((action) => ("kernel" in action ? launch(action) : action)));
   return {
     dispatches: commands.filter((command) => "pipeline" in command).length,
-    bytesMoved,
+    bytesMoved: plan.bytesMoved,
     encode: (encoder) => encode(encoder, commands),
   };
 }

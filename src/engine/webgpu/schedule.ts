@@ -23,28 +23,25 @@ type Pair = readonly [number, number];
 
 class Schedule {
   readonly passes: Pass[] = [];
-  readonly #levels: readonly Level[];
 
-  constructor(levels: readonly Level[]) {
-    this.#levels = levels;
-  }
+  constructor(private readonly levels: readonly Level[]) {}
 
   cycle(level: number, pair: Pair): Pair {
-    this.passes.push({ kernel: "START", level, b: RIGHT, out: pair[0], gain: this.#levels[level].smoothing[0][1] });
+    this.passes.push({ kernel: "START", level, b: RIGHT, out: pair[0], gain: this.levels[level].smoothing[0][1] });
     const [x, spare] = this.#smooth(level, pair, 1);
     this.#apply(level, { mode: CONSTANTS.RESIDUAL, x, b: RIGHT, out: spare });
-    this.passes.push({ kernel: "RESTRICT", level: level + 1, x: spare, out: RIGHT });
+    this.passes.push({ kernel: "RESTRICTION", level: level + 1, x: spare, out: RIGHT });
     const coarse = this.#solve(level + 1);
-    this.passes.push({ kernel: "INTERPOLATE", level, x: coarse, out: x });
+    this.passes.push({ kernel: "INTERPOLATION", level, x: coarse, out: x });
     return this.#smooth(level, [x, spare], 0);
   }
 
   conjugateStep(): void {
     const [z] = this.cycle(0, SCRATCH);
-    this.#decide(0, "TURN", z, [PRODUCT]);
+    this.#decide(0, "BETA", z, [PRODUCT]);
     this.#combine(0, 0, DIRECTION, z);
     this.#multiply(0, DIRECTION, PRODUCT);
-    this.#decide(0, "LENGTH", DIRECTION, [PRODUCT, RIGHT]);
+    this.#decide(0, "ALPHA", DIRECTION, [PRODUCT, RIGHT]);
     this.#combine(0, 0, CORRECTION, DIRECTION);
     this.#combine(0, 1, RIGHT, PRODUCT);
     this.#decide(0, "REPORT", RIGHT, [RIGHT]);
@@ -52,7 +49,7 @@ class Schedule {
 
   /** Returns the vector that holds the solution. */
   #solve(level: number): number {
-    if (level === this.#levels.length - 1) {
+    if (level === this.levels.length - 1) {
       this.passes.push({ kernel: "FACTOR", level, mode: 0, x: RIGHT, out: SCRATCH[0] });
       this.passes.push({ kernel: "FACTOR", level, mode: 1, x: SCRATCH[0], out: SCRATCH[1] });
       return SCRATCH[1];
@@ -60,7 +57,7 @@ class Schedule {
     const [first, free] = this.cycle(level, SCRATCH);
     this.#multiply(level, first, PRODUCT);
     this.#decide(level, "FIRST_VISIT", first, [PRODUCT, RIGHT]);
-    if (this.#levels[level].visits === 1) {
+    if (this.levels[level].visits === 1) {
       this.#combine(level, 1, first, first);
       return first;
     }
@@ -73,7 +70,7 @@ class Schedule {
   }
 
   #smooth(level: number, [x, previous]: Pair, firstStep: number): Pair {
-    for (const [step, [momentum, gain]] of this.#levels[level].smoothing.slice(firstStep).entries()) {
+    for (const [step, [momentum, gain]] of this.levels[level].smoothing.slice(firstStep).entries()) {
       const back = step > 0 ? momentum : 0;
       this.#apply(level, { mode: CONSTANTS.SMOOTH, x, b: RIGHT, out: previous, momentum, back, gain });
       [x, previous] = [previous, x];
@@ -82,7 +79,7 @@ class Schedule {
   }
 
   #apply(level: number, pass: Omit<Pass, "kernel" | "level">): void {
-    this.passes.push({ kernel: operatorOf(this.#levels[level]), level, ...pass });
+    this.passes.push({ kernel: operatorOf(this.levels[level]), level, ...pass });
   }
 
   #multiply(level: number, x: number, out: number): void {

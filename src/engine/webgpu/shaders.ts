@@ -8,9 +8,10 @@ import small from "./shaders/small.wgsl" with { type: "text" };
 import task from "./shaders/task.wgsl" with { type: "text" };
 import transfers from "./shaders/transfers.wgsl" with { type: "text" };
 
-export type Operator = "STENCILS" | "ELEMENTS" | "CELLS" | "ROWS";
-export type Kernel = Operator | "START" | "FACTOR" | "RESTRICT" | "INTERPOLATE" | "COMBINE" | "DOTS" | "DECIDE";
-export type Decision = "FIRST_VISIT" | "SECOND_VISIT" | "TURN" | "LENGTH" | "REPORT";
+const OPERATORS = ["STENCILS", "ELEMENTS", "CELLS", "ROWS"] as const;
+export type Operator = (typeof OPERATORS)[number];
+export type Kernel = (typeof PER_NODE)[number] | "DOTS" | "DECIDE";
+export type Decision = "FIRST_VISIT" | "SECOND_VISIT" | "BETA" | "ALPHA" | "REPORT";
 export type Mode = "PRODUCT" | "RESIDUAL" | "SMOOTH" | Decision;
 
 /** Values for the fields of the shaders' `Task`. Others are ignored, and missing ones are 0. */
@@ -18,7 +19,15 @@ export type Task = Readonly<Record<string, number | undefined>>;
 
 const COMMON = [task, nodes, rows, transfers, scalars];
 
-export const SOURCES = { large: [...COMMON, elements, large].join("\n"), small: [...COMMON, small].join("\n") };
+/** These kernels have a thread for each node. Each is the function of its name in lower case. */
+const PER_NODE = [...OPERATORS, "START", "FACTOR", "RESTRICTION", "INTERPOLATION", "COMBINE"] as const;
+const entryPoint = (kernel: string): string => `@compute @workgroup_size(GROUP)
+fn run${kernel}(place: Place) { if begin(place) { ${kernel.toLowerCase()}(ownNode); } }`;
+
+export const SOURCES = {
+  large: [...COMMON, elements, large, ...PER_NODE.map(entryPoint)].join("\n"),
+  small: [...COMMON, small].join("\n"),
+};
 
 export const CONSTANTS = Object.fromEntries(
   Array.from(task.matchAll(/^const (\w+) = (\d+)u;/gm), ([, name, value]) => [name, Number(value)]),

@@ -1,4 +1,4 @@
-import { DEFAULT_TOLERANCE } from "../../engine/goal.js";
+import { DEFAULT_TOLERANCE } from "../../engine/stopping.js";
 import { defaultThreads } from "../../engine/team.js";
 import type { ConvergenceMeasure } from "../../engine/types.js";
 import { chooseEngine } from "../../jobs/engine-choice.js";

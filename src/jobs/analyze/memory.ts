@@ -1,6 +1,6 @@
-import { LIKELY_YIELDED } from "../../engine/fit.js";
 import { bodyInputs, loadInputs } from "../../engine/job.js";
 import { estimateMemory, type MemoryEstimate } from "../../engine/memory.js";
+import { LIKELY_YIELDED } from "../../engine/memory-limits.js";
 import type { FieldName } from "../../model/solution.js";
 import type { PreparedModel } from "./job.js";
 import { MEAN_FIELDS } from "./solve.js";

@@ -1,12 +1,14 @@
 //! A brick's stiffness, applied to its modes.
 
-use super::modes::{Calculus, Face, Modes, TensorModes};
-use crate::material::{Elasticity, Materials, packed};
-use crate::simd::{F64x4, Lanes, Real, unrolled};
+use super::modes::{Face, Modes, StrainOperator, TensorModes};
+use crate::Materials;
+use crate::memory::{MaterialCounts, bytes};
 use alloc::vec::Vec;
+use material::{Elasticity, packed};
+use parallel::{F64x4, Lanes, unrolled};
 
 /// Beyond this many laws, their blocks take more memory traffic than working from the laws themselves.
-const MOST_MIRRORED_LAWS: usize = 4096;
+const MOST_BLOCK_LAWS: usize = 4096;
 
 pub trait Kernel<V: Lanes>: Sync {
     /// The modal forces in a brick of the material with this index.
@@ -24,13 +26,13 @@ pub trait Kernel<V: Lanes>: Sync {
 pub struct Blocks<V>([[V; 6]; 2]);
 
 impl<V: Lanes> Blocks<V> {
-    fn new(law: &Elasticity, factor: f64, calculus: &Calculus<F64x4>) -> Self {
+    fn new(law: &Elasticity, factor: f64, b: &StrainOperator<F64x4>) -> Self {
         let mut blocks = [[V::zero(); 6]; 2];
         for (group, block) in blocks.iter_mut().enumerate() {
             for j in 0..3 {
                 let mut unit = [[F64x4::zero(); 3]; 2];
                 unit[group][j] = F64x4::splat(factor);
-                let column = grouped(dense_forces(calculus, &law.0, ungrouped(unit)))[group];
+                let column = grouped(dense_forces(b, &law.0, ungrouped(unit)))[group];
                 (0..=j).for_each(|i| block[packed(i, j)] = V::from_f64(column[i].lanes()));
             }
         }
@@ -62,7 +64,7 @@ impl<V: Lanes> Kernel<V> for Blocks<V> {
     #[inline(always)]
     fn forces(&self, _: u32, displacement: Modes<V>) -> Modes<V> {
         let modes = grouped(displacement);
-        ungrouped(unrolled!([0 1], |group| {
+        ungrouped(unrolled!(2, |group| {
             let (block, [x, y, z]) = (&self.0[group], modes[group]);
             unrolled!(3, |i| block[packed(i, 0)] * x + block[packed(i, 1)] * y + block[packed(i, 2)] * z)
         }))
@@ -70,12 +72,12 @@ impl<V: Lanes> Kernel<V> for Blocks<V> {
 }
 
 /// Orthotropic materials that share a modest number of laws.
-pub struct Mirrored<V: Lanes> {
+pub struct Orthotropic<V: Lanes> {
     laws: Vec<Blocks<V>>,
     materials: Vec<(u32, V::Real)>,
 }
 
-impl<V: Lanes> Kernel<V> for Mirrored<V> {
+impl<V: Lanes> Kernel<V> for Orthotropic<V> {
     #[inline(always)]
     fn forces(&self, material: u32, displacement: Modes<V>) -> Modes<V> {
         let (law, factor) = self.materials[material as usize];
@@ -85,7 +87,7 @@ impl<V: Lanes> Kernel<V> for Mirrored<V> {
 
 /// Any linear materials: strain, then stress, then its divergence.
 pub struct General<V: Lanes> {
-    calculus: Calculus<V>,
+    b: StrainOperator<V>,
     laws: Vec<[V::Real; 21]>,
     materials: Vec<(u32, V::Real)>,
 }
@@ -94,32 +96,26 @@ impl<V: Lanes> Kernel<V> for General<V> {
     #[inline(always)]
     fn forces(&self, material: u32, displacement: Modes<V>) -> Modes<V> {
         let (law, factor) = self.materials[material as usize];
-        scaled(dense_forces(&self.calculus, &self.laws[law as usize], displacement), factor)
+        scaled(dense_forces(&self.b, &self.laws[law as usize], displacement), factor)
     }
 }
 
 #[inline(always)]
-fn dense_forces<V: Lanes>(calculus: &Calculus<V>, law: &[V::Real; 21], displacement: Modes<V>) -> Modes<V> {
-    calculus.forces(hooke(law, calculus.strain(displacement)))
+fn dense_forces<V: Lanes>(b: &StrainOperator<V>, law: &[V::Real; 21], displacement: Modes<V>) -> Modes<V> {
+    b.forces(hooke(law, b.strain(displacement)))
 }
 
 /// σ = C ε, mode by mode.
 #[inline(always)]
 pub fn hooke<V: Lanes>(law: &[V::Real; 21], strain: TensorModes<V>) -> TensorModes<V> {
-    let [even, odd] = unrolled!([0 1], |half| {
-        let strain = [strain.even, strain.odd][half];
-        unrolled!(6, |i| {
-            let [a, b, c, d, e, f] = unrolled!(6, |j| V::splat(law[packed(i, j)]) * strain[j]);
-            (a + b + c) + (d + e + f)
-        })
-    });
-    TensorModes { even, odd }
+    let stiffness = |entry| V::splat(law[entry]);
+    TensorModes { even: material::hooke(stiffness, strain.even), odd: material::hooke(stiffness, strain.odd) }
 }
 
 /// The fastest kernel that serves a table of materials.
 pub enum AnyKernel<V: Lanes> {
     Uniform(Blocks<V>),
-    Mirrored(Mirrored<V>),
+    Orthotropic(Orthotropic<V>),
     General(General<V>),
 }
 
@@ -128,7 +124,7 @@ macro_rules! with_kernel {
     ($any:expr, |$kernel:ident| $body:expr) => {
         match $any {
             $crate::element::kernel::AnyKernel::Uniform($kernel) => $body,
-            $crate::element::kernel::AnyKernel::Mirrored($kernel) => $body,
+            $crate::element::kernel::AnyKernel::Orthotropic($kernel) => $body,
             $crate::element::kernel::AnyKernel::General($kernel) => $body,
         }
     };
@@ -136,6 +132,10 @@ macro_rules! with_kernel {
 pub(crate) use with_kernel;
 
 impl<V: Lanes> AnyKernel<V> {
+    pub fn bytes(table: MaterialCounts) -> f64 {
+        bytes::<(u32, V::Real)>(table.entries) + bytes::<Blocks<V>>(table.laws)
+    }
+
     /// A kernel for the stiffness times `scale`.
     pub fn new(materials: &Materials, spacing: [f64; 3], scale: f64) -> Self {
         let Materials { laws, table, .. } = materials;
@@ -143,17 +143,17 @@ impl<V: Lanes> AnyKernel<V> {
         let size = |law: &Elasticity| law.entry(0, 0);
         let shape = spacing.map(|edge| edge / spacing[0]);
         let factor = |law: u32, factor: f64| factor * size(&laws[law as usize]) * spacing[0] * scale;
-        let materials = table.iter().map(|m| (m.law, V::Real::from_f64(factor(m.law, m.factor)))).collect();
-        if laws.len() > MOST_MIRRORED_LAWS || !laws.iter().all(Elasticity::is_orthotropic) {
-            let laws = laws.iter().map(|law| law.0.map(|entry| V::Real::from_f64(entry / size(law)))).collect();
-            return Self::General(General { calculus: Calculus::new(shape), laws, materials });
+        let materials = table.iter().map(|m| (m.law, V::real(factor(m.law, m.factor)))).collect();
+        if laws.len() > MOST_BLOCK_LAWS || !laws.iter().all(Elasticity::is_orthotropic) {
+            let laws = laws.iter().map(|law| law.0.map(|entry| V::real(entry / size(law)))).collect();
+            return Self::General(General { b: StrainOperator::new(shape), laws, materials });
         }
-        let calculus = Calculus::new(shape);
+        let b = StrainOperator::new(shape);
         match table[..] {
-            [only] => Self::Uniform(Blocks::new(&laws[only.law as usize], only.factor * spacing[0] * scale, &calculus)),
+            [only] => Self::Uniform(Blocks::new(&laws[only.law as usize], only.factor * spacing[0] * scale, &b)),
             _ => {
-                let laws = laws.iter().map(|law| Blocks::new(law, 1.0 / size(law), &calculus)).collect();
-                Self::Mirrored(Mirrored { laws, materials })
+                let laws = laws.iter().map(|law| Blocks::new(law, 1.0 / size(law), &b)).collect();
+                Self::Orthotropic(Orthotropic { laws, materials })
             }
         }
     }

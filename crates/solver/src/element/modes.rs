@@ -2,8 +2,8 @@
 //!
 //! The transform along y and z is done face by face, so neighbours in a run along x share it.
 
-use crate::simd::{Lanes, unrolled};
 use core::ops::{Add, Sub};
+use parallel::{Lanes, unrolled};
 
 /// The modes of one face across x: a register for each component, and a lane for each mode.
 ///
@@ -113,9 +113,9 @@ pub struct TensorModes<V> {
     pub odd: [V; 6],
 }
 
-/// Differentiation and integration of modes over a brick of given edges.
+/// The matrix B of a brick with given edges, and the integral of its transpose, applied to modes.
 #[derive(Clone, Copy)]
-pub struct Calculus<V> {
+pub struct StrainOperator<V> {
     by_x: V,
     by_y: V,
     by_z: V,
@@ -123,7 +123,7 @@ pub struct Calculus<V> {
     weights: [V; 2],
 }
 
-impl<V: Lanes> Calculus<V> {
+impl<V: Lanes> StrainOperator<V> {
     pub fn new(spacing: [f64; 3]) -> Self {
         // The transform gives eight times each coefficient, and a local coordinate runs over 2.
         let [x, y, z] = spacing.map(|edge| 0.25 / edge);

@@ -1,9 +1,9 @@
 //! The textbook element matrix: slow and obvious, the judge of the fast kernels.
 
 use crate::linear_algebra::inner;
-use crate::material::Elasticity;
-use crate::simd::sqrt;
 use core::array::from_fn;
+use material::Elasticity;
+use parallel::sqrt;
 
 /// Rows and columns are `3 * corner + axis`.
 pub type Matrix24 = [[f64; 24]; 24];

@@ -1,10 +1,11 @@
 use super::kernel::{AnyKernel, Kernel};
 use super::reference::stiffness_matrix;
 use crate::linear_algebra::inner;
-use crate::material::{Elasticity, Material, Materials, packed};
-use crate::simd::{F32x4, F64x4, Lanes};
+use crate::{Material, Materials};
 use alloc::{vec, vec::Vec};
 use core::array::from_fn;
+use material::{Elasticity, packed};
+use parallel::{F32x4, F64x4, Lanes};
 
 const SPACING: [f64; 3] = [0.3, 0.7, 0.2];
 
@@ -34,7 +35,7 @@ fn the_plain_matrix_is_symmetric_and_resists_no_rigid_motion() {
 
 fn check_against_plain_matrix<V: Lanes<Real: Into<f64>>>(laws: Vec<Elasticity>, tolerance: f64) {
     let table: Vec<_> = (0..laws.len() as u32).map(|law| Material { law, factor: 1.5 + f64::from(law) }).collect();
-    let materials = Materials { laws, table, criteria: vec![], of_elements: vec![] };
+    let materials = Materials { laws, table, plasticity: vec![], of_elements: vec![] };
     let kernel = AnyKernel::<V>::new(&materials, SPACING, 0.01);
     for Material { law, factor } in materials.table {
         let plain = stiffness_matrix(&materials.laws[law as usize], SPACING);

@@ -2,7 +2,6 @@
 
 use super::fine::Fine;
 use super::pattern::{CellMatrix, Pattern};
-use crate::team::Team;
 use alloc::{borrow::Cow, vec::Vec};
 use core::array::from_fn;
 
@@ -23,13 +22,14 @@ pub struct CellMatrices<'a> {
 }
 
 impl<'a> CellMatrices<'a> {
-    pub fn new(team: &Team, fine: &'a Fine<'a>, tabled: &[Pattern]) -> Self {
-        let materials = &fine.body.materials;
+    pub fn new(fine: &'a Fine<'a>, tabled: &[Pattern]) -> Self {
+        let (team, materials) = (fine.body.team, &fine.body.materials);
         let laws = if materials.laws.len() <= MOST_SUMMED_LAWS { materials.laws.len() } else { 0 };
         let children = team.map(laws, |law| {
             let of_law = (0..).zip(&materials.table).filter(|(_, material)| material.law as usize == law);
             let (index, stiffest) = of_law.max_by(|a, b| a.1.factor.total_cmp(&b.1.factor))?;
-            Some((stiffest.factor, from_fn(|octant| Pattern::single(octant, index).matrix(&fine.kernel))))
+            let single = |octant| Pattern::free(|child| (child == octant).then_some(index));
+            Some((stiffest.factor, from_fn(|octant| single(octant).matrix(&fine.kernel))))
         });
         let matrices = Self { fine, children, tabled: Vec::new() };
         Self { tabled: team.map(tabled.len(), |rank| matrices.compute(&tabled[rank])), ..matrices }

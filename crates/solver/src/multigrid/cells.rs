@@ -1,20 +1,20 @@
 //! Level 1, which is too large to assemble. Its cells share a table of element matrices.
 
-use super::cell_matrices::CellMatrices;
+use super::cell_matrices::{Cell, CellMatrices};
 use super::fine::Fine;
-use super::level::Operator;
 use super::pattern::{PackedMatrix, Pattern};
 use super::topology::Topology;
 use super::transfer::octant;
-use crate::element::kernel::{AnyKernel, Kernel, with_kernel};
+use crate::NodeVector;
+use crate::element::kernel::Kernel;
+use crate::linear_algebra::inverse_permutation;
+use crate::memory::{Counts, bytes};
 use crate::mesh::Layers;
-use crate::simd::{F32x4, Lanes, unrolled};
-use crate::sweep::{Window, sweep};
-use crate::team::{Sum, Team};
-use crate::vector::NodeVector;
+use crate::sweep::Window;
 use alloc::{boxed::Box, vec::Vec};
-use core::ops::Range;
-use hashbrown::HashMap;
+use foldhash::fast::FixedState;
+use indexmap::IndexMap;
+use parallel::{F32x4, Lanes, unrolled};
 use voxel::Occupancy;
 
 /// Enough for every pattern of two materials. Rarer patterns, as grey-scale moduli give, are applied child by child.
@@ -23,7 +23,7 @@ const MOST_MATRICES: usize = 8192;
 /// Cells reordered at a time: few enough that their nodes stay in cache.
 const REORDERED: usize = 2048;
 
-enum Shortcut {
+enum Stiffness {
     /// A full cell of one material has twice the stiffness of its child.
     Brick(u32),
     Matrix(Box<PackedMatrix>),
@@ -33,68 +33,67 @@ pub struct Cells {
     /// Distinct, the most frequent first.
     patterns: Vec<Pattern>,
     /// For the first patterns.
-    shortcuts: Vec<Shortcut>,
+    tabled: Vec<Stiffness>,
     pattern_of: Vec<u32>,
     /// The cells of each layer with like patterns together, so that a matrix is fetched once for many.
     schedule: Vec<u32>,
 }
 
-/// Numbers distinct patterns in order of appearance, and counts them.
-#[derive(Default)]
-struct Census {
-    numbers: HashMap<Pattern, u32>,
-    counted: Vec<(Pattern, usize)>,
-}
+/// The distinct patterns in order of appearance, each with its number of cells.
+pub type PatternCounts = IndexMap<Pattern, usize, FixedState>;
 
-impl Census {
-    fn add(&mut self, pattern: &Pattern, count: usize) -> u32 {
-        let number = *self.numbers.entry(*pattern).or_insert(self.counted.len() as u32);
-        match self.counted.get_mut(number as usize) {
-            Some((_, total)) => *total += count,
-            None => self.counted.push((*pattern, count)),
-        }
-        number
-    }
+/// Counts so many more cells of a pattern, and returns its place among the counts.
+pub fn count_pattern(counts: &mut PatternCounts, pattern: Pattern, cells: usize) -> u32 {
+    let entry = counts.entry(pattern);
+    let place = entry.index() as u32;
+    *entry.or_default() += cells;
+    place
 }
 
 impl Cells {
     /// Returns the level, and its cells' matrices for the Galerkin product.
-    pub fn new<'a>(team: &Team, fine: &'a Fine, cells: &Occupancy) -> (Self, CellMatrices<'a>) {
-        let layers = cells.dims()[2];
-        let start = |layer| cells.plane_start(layer);
+    pub fn new<'a>(fine: &'a Fine, cells: &Occupancy) -> (Self, CellMatrices<'a>) {
+        let (team, starts) = (fine.body.team, cells.plane_starts());
         let mut pattern_of = team.filled(0, cells.count());
-        let by_layer = team.split(&mut pattern_of, layers, start, |layer, pattern_of| {
-            let mut census = Census::default();
-            let patterns = patterns_in_layer(fine, cells, layer);
-            pattern_of.iter_mut().zip(&patterns).for_each(|(number, pattern)| *number = census.add(pattern, 1));
-            census.counted
+        let by_layer = team.split(&mut pattern_of, &starts, |layer, pattern_of| {
+            let mut counts = PatternCounts::default();
+            for (place, pattern) in pattern_of.iter_mut().zip(patterns_in_layer(fine, cells, layer)) {
+                *place = count_pattern(&mut counts, pattern, 1);
+            }
+            Vec::from_iter(counts)
         });
 
-        let mut census = Census::default();
-        let mut merge = |layer: Vec<(Pattern, usize)>| layer.iter().map(|(p, count)| census.add(p, *count)).collect();
-        let merged: Vec<Vec<u32>> = by_layer.into_iter().map(&mut merge).collect();
-        let mut order: Vec<usize> = (0..census.counted.len()).collect();
-        order.sort_by_key(|&number| core::cmp::Reverse(census.counted[number].1));
-        let mut ranks = alloc::vec![0; order.len()];
-        order.iter().enumerate().for_each(|(rank, &number)| ranks[number] = rank as u32);
-        team.split(&mut pattern_of, layers, start, |layer, pattern_of| {
-            pattern_of.iter_mut().for_each(|number| *number = ranks[merged[layer][*number as usize] as usize]);
+        let mut counts = PatternCounts::default();
+        let merge =
+            |layer: Vec<_>| layer.iter().map(|&(pattern, cells)| count_pattern(&mut counts, pattern, cells)).collect();
+        let merged: Vec<Vec<u32>> = by_layer.into_iter().map(merge).collect();
+        let mut order: Vec<usize> = (0..counts.len()).collect();
+        order.sort_by_key(|&place| core::cmp::Reverse(counts[place]));
+        let ranks = inverse_permutation(&order);
+        team.split(&mut pattern_of, &starts, |layer, pattern_of| {
+            pattern_of.iter_mut().for_each(|place| *place = ranks[merged[layer][*place as usize] as usize] as u32);
         });
 
-        let mut schedule = team.filled(0, cells.count());
-        team.split(&mut schedule, layers, start, |layer, schedule| {
-            schedule.iter_mut().zip(start(layer) as u32..).for_each(|(slot, cell)| *slot = cell);
+        let schedule = team.build(0, &starts, |layer, schedule| {
+            schedule.iter_mut().zip(starts[layer] as u32..).for_each(|(slot, cell)| *slot = cell);
             let kind = |cell: &u32| (pattern_of[*cell as usize] as usize).min(MOST_MATRICES);
             schedule.chunks_mut(REORDERED).for_each(|cells| cells.sort_by_key(kind));
         });
 
-        let patterns: Vec<Pattern> = order.iter().map(|&number| census.counted[number].0).collect();
-        let matrices = CellMatrices::new(team, fine, &patterns[..patterns.len().min(MOST_MATRICES)]);
-        let shortcuts = team.map(matrices.tabled.len(), |rank| match patterns[rank].as_brick() {
-            Some(material) => Shortcut::Brick(material),
-            None => Shortcut::Matrix(Box::new(PackedMatrix::new(&matrices.tabled[rank].matrix))),
+        let patterns: Vec<Pattern> = order.iter().map(|&place| counts.keys()[place]).collect();
+        let matrices = CellMatrices::new(fine, &patterns[..patterns.len().min(MOST_MATRICES)]);
+        let tabled = team.map(matrices.tabled.len(), |rank| match patterns[rank].as_brick() {
+            Some(material) => Stiffness::Brick(material),
+            None => Stiffness::Matrix(Box::new(PackedMatrix::new(&matrices.tabled[rank].matrix))),
         });
-        (Self { patterns, shortcuts, pattern_of, schedule }, matrices)
+        (Self { patterns, tabled, pattern_of, schedule }, matrices)
+    }
+
+    /// What the level keeps, what its cells' matrices take during the set-up, and what counting its patterns takes.
+    pub fn bytes(counts: &Counts) -> [f64; 3] {
+        let tabled = counts.patterns.min(MOST_MATRICES as f64);
+        let kept = bytes::<[u32; 2]>(counts.levels[0].cells) + bytes::<Pattern>(counts.patterns);
+        [kept + bytes::<PackedMatrix>(tabled), bytes::<Cell>(tabled), bytes::<(Pattern, usize)>(4.4 * counts.patterns)]
     }
 
     /// A cell's pattern, and its place in the table.
@@ -104,16 +103,16 @@ impl Cells {
     }
 
     pub fn is_tabled(&self, rank: usize) -> bool {
-        rank < self.shortcuts.len()
+        rank < self.tabled.len()
     }
 
     #[inline(never)]
-    fn add_layer(
+    pub fn add_layer(
         &self,
         topology: &Topology,
         kernel: &impl Kernel<F32x4>,
         layer: usize,
-        x: &NodeVector<f32>,
+        x: &NodeVector,
         mut window: Window<F32x4>,
     ) {
         assert_eq!(x.nodes(), topology.node_count());
@@ -125,11 +124,11 @@ impl Cells {
                 // SAFETY: an element's first four corners lie in its lower plane, the others in its upper one.
                 unrolled!(8, |k| unsafe { window.add_unchecked(k >> 2, corners[k], forces[k]) });
             };
-            match self.shortcuts.get(rank as usize) {
-                Some(Shortcut::Brick(material)) => {
+            match self.tabled.get(rank as usize) {
+                Some(Stiffness::Brick(material)) => {
                     add(kernel.corner_forces(*material, unrolled!(8, |k| corner(k) * F32x4::splat(2.0))))
                 }
-                Some(Shortcut::Matrix(matrix)) => add(matrix.forces(corner)),
+                Some(Stiffness::Matrix(matrix)) => add(matrix.forces(corner)),
                 None => add(self.patterns[rank as usize].forces(kernel, &unrolled!(8, |k| corner(k)))),
             }
         }
@@ -150,26 +149,4 @@ fn patterns_in_layer(fine: &Fine, cells: &Occupancy, layer: usize) -> Vec<Patter
         });
     }
     patterns
-}
-
-/// The cells with all that applying them needs.
-pub struct CellOperator<'a> {
-    pub cells: &'a Cells,
-    pub topology: &'a Topology,
-    pub kernel: &'a AnyKernel<F32x4>,
-}
-
-impl Operator for CellOperator<'_> {
-    fn multiply<S: Sum>(
-        &self,
-        team: &Team,
-        x: &NodeVector<f32>,
-        output: &mut [f32],
-        finish: impl Fn(Range<usize>, &[f32], &mut [f32]) -> S + Sync,
-    ) -> S {
-        let add_layer = |layer, window: Window<F32x4>| {
-            with_kernel!(self.kernel, |kernel| self.cells.add_layer(self.topology, kernel, layer, x, window))
-        };
-        sweep(team, self.topology, &add_layer, output, finish)
-    }
 }

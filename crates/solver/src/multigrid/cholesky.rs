@@ -2,16 +2,18 @@
 
 use super::rows::Rows;
 use super::topology::starts_of;
-use crate::simd::{Lanes, sqrt};
+use crate::linear_algebra::inverse_permutation;
+use crate::memory::bytes;
 use crate::vector::dot_f64;
 use alloc::vec::Vec;
 use core::ops::Range;
+use parallel::{Lanes, sqrt};
 
 /// L Lᵀ within the envelope of the rows. The matrix may be singular, since a body need not be held against every
 /// rigid motion: the diagonal is raised a little, and a pivot that vanishes all the same is skipped.
 pub struct Cholesky {
     /// The node at each place. Pieces come one after another, so that they cost no fill between them.
-    order: Vec<usize>,
+    pub order: Vec<usize>,
     starts: Vec<usize>,
     /// Each row up to the diagonal, which is stored inverted.
     lower: Vec<f64>,
@@ -33,8 +35,7 @@ impl Cholesky {
     pub fn new(rows: &Rows, pieces: &[u32]) -> Self {
         let mut order: Vec<usize> = (0..rows.node_count()).collect();
         order.sort_by_key(|&node| pieces[node]);
-        let mut places = alloc::vec![0; order.len()];
-        order.iter().enumerate().for_each(|(place, &node)| places[node] = place);
+        let places = inverse_permutation(&order);
 
         let starts = starts_of(order.iter().enumerate().flat_map(|(place, &node)| {
             let mut first = place;
@@ -70,6 +71,11 @@ impl Cholesky {
         Self { order, starts, lower, diagonal, null_space: Vec::new() }
     }
 
+    /// The factor is a band about one plane wide, and a plane has about n^⅔ of the n nodes.
+    pub fn bytes(nodes: f64) -> f64 {
+        bytes::<[f64; 9]>(libm::pow(nodes, 5.0 / 3.0))
+    }
+
     /// Keeps these motions out of every solve, which would otherwise magnify their rounding errors a millionfold.
     /// `motions(piece, node)` gives the node's displacement in each of six; those that do not exist are zero.
     pub fn deflate(&mut self, pieces: &[u32], motions: impl Fn(usize, usize) -> [[f64; 3]; 6]) {
@@ -93,10 +99,6 @@ impl Cholesky {
 
     fn row(&self, i: usize) -> (f64, &[f64]) {
         (self.lower[self.starts[i + 1] - 1], &self.lower[self.starts[i]..self.starts[i + 1] - 1])
-    }
-
-    pub fn order(&self) -> &[usize] {
-        &self.order
     }
 
     /// x ← L⁻¹ x without the free motions, for whole pieces whose places begin at `first`.

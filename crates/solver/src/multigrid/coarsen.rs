@@ -4,21 +4,19 @@
 //! share a corner only if they share a fine node that takes a non-zero trilinear weight from it.
 
 use super::topology::{PlaneNodes, Topology, elements_around, starts_of};
-use super::transfer::{Parent, Transfer, octant};
+use super::transfer::{Grid, Parent, octant};
+use crate::element::{corner_of, element_at};
 use crate::mesh::{Layers, Mesh};
-use crate::team::Team;
-use crate::union_find::UnionFind;
 use alloc::vec::Vec;
-use voxel::Occupancy;
+use parallel::Team;
+use voxel::{Occupancy, UnionFind};
 
 /// The cells of twice the size that hold any element.
 pub fn halve(team: &Team, elements: &Occupancy) -> Occupancy {
     let fine = elements.dims();
     let dims = fine.map(|n| n.div_ceil(2));
     let words = dims[0].div_ceil(32);
-    let mut bits = team.filled(0u32, words * dims[1] * dims[2]);
-    let start = |layer| layer * words * dims[1];
-    team.split(&mut bits, dims[2], start, |layer, bits| {
+    let bits = team.build(0u32, &Team::chunk_starts(words * dims[1] * dims[2], words * dims[1]), |layer, bits| {
         for z in 2 * layer..fine[2].min(2 * layer + 2) {
             for y in 0..fine[1] {
                 for (word, &row) in elements.row(y, z).iter().enumerate() {
@@ -35,19 +33,15 @@ pub fn halve(team: &Team, elements: &Occupancy) -> Occupancy {
 }
 
 /// Level 1. All children of a cell meet at its centre, so each cell is one element, and bit masks decide the rest.
-pub fn coarsen_mesh(team: &Team, mesh: &Mesh, cells: &Occupancy) -> (Topology, Transfer) {
-    let layers = cells.dims()[2];
-    let layer_starts: Vec<usize> = (0..=layers).map(|layer| cells.plane_start(layer)).collect();
-    let start = |layer: usize| layer_starts[layer];
-    let mut positions = team.filled([0u32; 2], cells.count());
-    team.split(&mut positions, layers, start, |layer, positions| {
-        cells.for_each_in_plane(layer, |cell, x, y| positions[cell - start(layer)] = [x as u32, y as u32]);
+pub fn coarsen_mesh(team: &Team, mesh: &Mesh, cells: &Occupancy) -> Grid {
+    let layer_starts = cells.plane_starts();
+    let positions = team.build([0u32; 2], &layer_starts, |layer, positions| {
+        cells.for_each_in_plane(layer, |cell, x, y| positions[cell - layer_starts[layer]] = [x as u32, y as u32]);
     });
-    let mut children = team.filled(0u8, cells.count());
-    team.split(&mut children, layers, start, |layer, children| {
-        for (children, &[x, y]) in children.iter_mut().zip(&positions[start(layer)..]) {
-            let child = |k: usize| [2 * x as usize + (k & 1), 2 * y as usize + (k >> 1 & 1), 2 * layer + (k >> 2)];
-            *children = (0..8).map(|k| u8::from(mesh.elements.contains(child(k))) << k).sum();
+    let children = team.build(0u8, &layer_starts, |layer, children| {
+        for (children, &[x, y]) in children.iter_mut().zip(&positions[layer_starts[layer]..]) {
+            let first = [2 * x as usize, 2 * y as usize, 2 * layer];
+            *children = (0..8).map(|k| u8::from(mesh.elements.contains(corner_of(first, k))) << k).sum();
         }
     });
 
@@ -60,8 +54,7 @@ pub fn coarsen_mesh(team: &Team, mesh: &Mesh, cells: &Occupancy) -> (Topology, T
             // The cell that has this point as its corner k, and its fine nodes near the point.
             let (mut neighbours, mut near) = ([0; 8], [0; 8]);
             for k in 0..8 {
-                let cell = [x.wrapping_sub(k & 1), y.wrapping_sub(k >> 1 & 1), plane.wrapping_sub(k >> 2)];
-                if let Some(cell) = cells.number(cell) {
+                if let Some(cell) = cells.number(element_at([x, y, plane], k)) {
                     (neighbours[k], near[k]) = (cell - around.start, reach[children[cell] as usize][k]);
                 }
             }
@@ -81,8 +74,7 @@ pub fn coarsen_mesh(team: &Team, mesh: &Mesh, cells: &Occupancy) -> (Topology, T
         });
         nodes
     });
-    let transfer = Transfer::new(team, mesh, &topology, |_, [x, y, z]| cells.rank([x / 2, y / 2, z / 2]));
-    (topology, transfer)
+    Grid::new(team, mesh, topology, |_, [x, y, z]| cells.rank([x / 2, y / 2, z / 2]))
 }
 
 /// Which of the 3 x 3 x 3 fine nodes around a cell's corner belong to the cell's children, a bit each.
@@ -100,15 +92,8 @@ fn nodes_near(corner: usize, children: u8) -> u32 {
     near
 }
 
-pub struct Coarsening {
-    pub topology: Topology,
-    pub transfer: Transfer,
-    /// The coarse element that holds each fine one.
-    pub parents: Vec<u32>,
-}
-
-/// Levels 2 and below.
-pub fn coarsen(team: &Team, fine: &Topology) -> Coarsening {
+/// Levels 2 and below. It also returns the coarse element that holds each fine one.
+pub fn coarsen(team: &Team, fine: &Topology) -> (Grid, Vec<u32>) {
     let groups = team.map(fine.layer_count().div_ceil(2), |layer| group_children(fine, layer));
     let layer_starts = starts_of(groups.iter().map(|(_, cells)| cells.len()));
     let in_layers = groups.iter().zip(&layer_starts);
@@ -118,8 +103,7 @@ pub fn coarsen(team: &Team, fine: &Topology) -> Coarsening {
     let topology = Topology::new(team, cells, layer_starts.clone(), |cells, plane| {
         unite_corners(fine, &parents, cells, &layer_starts, plane)
     });
-    let transfer = Transfer::new(team, fine, &topology, |element, _| parents[element] as usize);
-    Coarsening { topology, transfer, parents }
+    (Grid::new(team, fine, topology, |element, _| parents[element] as usize), parents)
 }
 
 /// For one coarse layer: the coarse element of each fine one, counted within the layer, and their cells.

@@ -2,14 +2,13 @@
 //!
 //! Only the blocks off the diagonal are rounded, and they act on differences, so translations still meet no error.
 
-use super::export::ListedRows;
-use super::rows::{RowProducts, Rows, lane_sums};
+use super::rows::{BlockRows, Rows, lane_sums};
 use super::topology::starts_of;
-use crate::simd::{F32x4, Lanes, unrolled};
-use crate::team::Team;
-use crate::vector::NodeVector;
+use crate::NodeVector;
+use crate::memory::{LevelCounts, bytes};
 use alloc::vec::Vec;
 use core::ops::Range;
+use parallel::{F32x4, Lanes, Team, unrolled};
 
 const ROWS_PER_TASK: usize = 1024;
 
@@ -49,9 +48,9 @@ impl CompactRows {
 
         let mut headers = team.filled([0.0; 10], count);
         team.update(&mut headers, |range, headers| range.zip(headers).for_each(|(row, to)| *to = header_of(rows, row)));
-        let mut entries = team.filled([0; 10], starts[count]);
-        let start = |task: usize| starts[count.min(task * ROWS_PER_TASK)];
-        team.split(&mut entries, count.div_ceil(ROWS_PER_TASK), start, |task, entries| {
+        let task_entries: Vec<usize> =
+            Team::chunk_starts(count, ROWS_PER_TASK).iter().map(|&row| starts[row]).collect();
+        let entries = team.build([0; 10], &task_entries, |task, entries| {
             let mut entries = entries.iter_mut();
             for (row, header) in headers.iter().enumerate().skip(task * ROWS_PER_TASK).take(ROWS_PER_TASK) {
                 // Adding 1.5 x 2²³ leaves the nearest integer in the low bits.
@@ -66,12 +65,16 @@ impl CompactRows {
         Self { starts, headers, entries, far_columns }
     }
 
+    pub fn bytes(level: &LevelCounts) -> f64 {
+        bytes::<Entry>(level.blocks - level.nodes) + bytes::<(usize, [f32; 10])>(level.nodes)
+    }
+
     /// `column(row, index, entry)` must give the entry's column.
     #[inline(always)]
     fn products(
         &self,
         rows: Range<usize>,
-        x: &NodeVector<f32>,
+        x: &NodeVector,
         product: &mut [f32],
         column: impl Fn(usize, usize, &Entry) -> usize,
     ) {
@@ -82,17 +85,17 @@ impl CompactRows {
             for (at, entry) in (self.starts[row]..).zip(&self.entries[self.starts[row]..self.starts[row + 1]]) {
                 // SAFETY: columns are nodes of this level, and `x` has them all.
                 let step = unsafe { x.node_unchecked::<F32x4>(column(row, at, entry)) } - own;
-                sums = unrolled!(3, |i| sums[i] + F32x4::from_integers(&entry[3 * i..].as_chunks().0[0]) * step);
+                sums = unrolled!(3, |i| sums[i] + F32x4::from_integers(&entry[3 * i..]) * step);
             }
             let header = &self.headers[row];
-            let grounded = |i: usize| F32x4::read(&header[3 * i..].as_chunks().0[0]) * own;
+            let grounded = |i: usize| F32x4::read(&header[3 * i..]) * own;
             lane_sums(unrolled!(3, |i| sums[i] * F32x4::splat(header[9]) + grounded(i)))
                 .write(&mut product[3 * index..]);
         }
     }
 }
 
-impl ListedRows for CompactRows {
+impl BlockRows for CompactRows {
     fn entry_words(&self) -> usize {
         if self.far_columns.is_empty() { 5 } else { 10 }
     }
@@ -113,11 +116,9 @@ impl ListedRows for CompactRows {
             }
         }
     }
-}
 
-impl RowProducts for CompactRows {
     #[inline(never)]
-    fn multiply_rows(&self, rows: Range<usize>, x: &NodeVector<f32>, product: &mut [f32]) {
+    fn multiply(&self, rows: Range<usize>, x: &NodeVector, product: &mut [f32]) {
         if self.far_columns.is_empty() {
             self.products(rows, x, product, |row, _, entry| row.wrapping_add_signed(entry[9].into()));
         } else {

@@ -1,18 +1,15 @@
 //! Level 0: the mesh itself, in float32.
 
-use super::level::{Operator, Weight};
-use crate::body::Body;
-use crate::element::kernel::AnyKernel;
-use crate::element::reference::stiffness_matrix;
+use super::Weight;
+use crate::Body;
+use crate::element::{kernel::AnyKernel, reference::stiffness_matrix};
 use crate::linear_algebra::largest_eigenvalue;
+use crate::memory::{Counts, bytes};
 use crate::mesh::Layers;
-use crate::simd::{F32x4, Lanes, sqrt, unrolled};
 use crate::sweep::{Window, sweep};
-use crate::team::{Sum, Team};
-use crate::vector::NodeVector;
 use alloc::vec::Vec;
 use core::array::from_fn;
-use core::ops::Range;
+use parallel::{F32x4, Lanes, sqrt, unrolled};
 
 /// With more laws than this, bounding each one's eigenvalues costs more than estimating the whole operator's.
 const MOST_BOUNDED_LAWS: usize = 256;
@@ -37,12 +34,12 @@ pub struct Fine<'a> {
 
 impl<'a> Fine<'a> {
     /// Returns the level and its inverse diagonal.
-    pub fn new(team: &Team, body: &'a Body, fixed: impl Iterator<Item = usize>) -> (Self, Vec<Weight>) {
-        let materials = &body.materials;
+    pub fn new(body: &'a Body, fixed: impl Iterator<Item = usize>) -> (Self, Vec<Weight>) {
+        let (team, materials) = (body.team, &body.materials);
         let stiffest = materials.table.iter().map(|m| m.factor * body.diagonal(&materials.laws[m.law as usize], 0)[0]);
         let unit = stiffest.fold(0.0, f64::max);
 
-        let mut weights = inverse_diagonal(team, body, unit);
+        let mut weights = inverse_diagonal(body, unit);
         let mut fixed_axes = team.filled(0u8, body.node_count());
         for freedom in fixed {
             weights[freedom] = Weight::FIXED;
@@ -63,18 +60,23 @@ impl<'a> Fine<'a> {
         (Self { body, unit, kernel: AnyKernel::new(materials, body.spacing, 1.0 / unit), held }, weights)
     }
 
+    /// A held face is taken to have two fixed freedoms for each element, and a list that grew to be a third empty.
+    pub fn bytes(counts: &Counts) -> f64 {
+        AnyKernel::<F32x4>::bytes(counts.materials) + bytes::<HeldElement>(0.75 * counts.fixed_freedoms)
+    }
+
     /// A true upper bound on the eigenvalues of D⁻¹K, the largest over the element matrices, where that is cheap.
-    pub fn eigenvalue_bound(&self, team: &Team) -> Option<f64> {
+    pub fn eigenvalue_bound(&self) -> Option<f64> {
         let laws = &self.body.materials.laws;
         let bound = |law: usize| {
             let k = stiffness_matrix(&laws[law], self.body.spacing);
             largest_eigenvalue::<24>(&from_fn(|i| from_fn(|j| k[i][j] / sqrt(k[i][i] * k[j][j]))))
         };
-        (laws.len() <= MOST_BOUNDED_LAWS).then(|| team.map(laws.len(), bound).into_iter().fold(0.0, f64::max))
+        (laws.len() <= MOST_BOUNDED_LAWS).then(|| self.body.team.map(laws.len(), bound).into_iter().fold(0.0, f64::max))
     }
 }
 
-fn inverse_diagonal(team: &Team, body: &Body, unit: f64) -> Vec<Weight> {
+fn inverse_diagonal(body: &Body, unit: f64) -> Vec<Weight> {
     let materials = &body.materials;
     let add_layer = |layer, mut window: Window<F32x4>| {
         let (mut known_law, mut shape) = (u32::MAX, [F32x4::zero(); 8]);
@@ -91,23 +93,11 @@ fn inverse_diagonal(team: &Team, body: &Body, unit: f64) -> Vec<Weight> {
             unrolled!(8, |k| window.add(k >> 2, corners[k], shape[k] * factor));
         });
     };
-    let mut weights = team.filled(Weight::FIXED, 3 * body.node_count());
-    sweep(team, &body.mesh, &add_layer, &mut weights, |_, diagonal, weights| {
+    let mut weights = body.team.filled(Weight::FIXED, 3 * body.node_count());
+    sweep(body.team, &body.mesh, &add_layer, &mut weights, &|_, diagonal, weights| {
         // However soft, a freedom of the mesh must not pass for a fixed one.
         let invert = |entry: f32| Weight::of_diagonal(if entry > 1e-30 { entry } else { 1e-30 });
         weights.iter_mut().zip(diagonal).for_each(|(weight, &entry)| *weight = invert(entry));
     });
     weights
-}
-
-impl Operator for Fine<'_> {
-    fn multiply<S: Sum>(
-        &self,
-        team: &Team,
-        x: &NodeVector<f32>,
-        output: &mut [f32],
-        finish: impl Fn(Range<usize>, &[f32], &mut [f32]) -> S + Sync,
-    ) -> S {
-        self.body.multiply(team, &self.kernel, x, output, finish)
-    }
 }

@@ -1,51 +1,47 @@
 //! Coarse operators as Pᵀ A P. Each thread adds up the rows of its own planes.
 
-use super::cell_matrices::CellMatrices;
-use super::cells::CellOperator;
-use super::coarsen::Coarsening;
-use super::level::Weight;
 use super::pattern::CellMatrix;
 use super::rows::{Block, Rows};
-use super::topology::Topology;
 use super::transfer::octant;
+use super::{CellMatrices, Cells, Grid, Topology, Weight};
 use crate::mesh::Layers;
-use crate::simd::{F32x4, Lanes, unrolled};
-use crate::team::{Team, outlined};
 use alloc::vec::Vec;
+use parallel::{F32x4, Lanes, Team, outlined, unrolled};
 
 /// Level 2 from the cells of level 1, whose smoother's weights come out of the same pass.
 pub fn from_cells(
     team: &Team,
-    fine: &CellOperator,
-    matrices: &CellMatrices,
-    coarse: &Coarsening,
+    (cells, matrices): (&Cells, &CellMatrices),
+    fine: &Topology,
+    coarse: &Topology,
+    parents: &[u32],
 ) -> (Rows, Vec<Weight>) {
-    let mut rows = Rows::zeros(team, &coarse.topology);
-    let weights = rows.fill(team, &coarse.topology, |planes, mut rows| {
-        let fine_nodes = fine.topology.nodes_of(2 * planes.start..2 * planes.end);
+    let mut rows = Rows::zeros(team, coarse);
+    let weights = rows.fill(team, coarse, |planes, mut rows| {
+        let fine_nodes = fine.nodes_of(2 * planes.start..2 * planes.end);
         let mut diagonal = alloc::vec![[0.0f32; 3]; fine_nodes.len()];
-        for layer in coarse.topology.layers_touching(planes) {
+        for layer in coarse.layers_touching(planes) {
             let mut children = Vec::new();
-            for z in 2 * layer..fine.topology.layer_count().min(2 * layer + 2) {
-                fine.topology.for_each_element(z, |cell, [x, y], _| {
-                    children.push((coarse.parents[cell], cell as u32, octant([x, y, z]) as u8));
+            for z in 2 * layer..fine.layer_count().min(2 * layer + 2) {
+                fine.for_each_element(z, |cell, [x, y], _| {
+                    children.push((parents[cell], cell as u32, octant([x, y, z]) as u8));
                 });
             }
             children.sort_by_key(|&(parent, ..)| parent);
             let mut add_family = |family: &[(u32, u32, u8)]| {
                 let mut sum = CellMatrix::zero();
                 for &(_, cell, octant) in family {
-                    let (pattern, rank) = fine.cells.pattern(cell as usize);
+                    let (pattern, rank) = cells.pattern(cell as usize);
                     let child = matrices.of(pattern, rank);
                     sum.add_child(&child.matrix, octant as usize);
-                    for (corner, &node) in fine.topology.corners()[cell as usize].iter().enumerate() {
+                    for (corner, &node) in fine.corners()[cell as usize].iter().enumerate() {
                         if let Some(total) = diagonal.get_mut((node as usize).wrapping_sub(fine_nodes.start)) {
                             let own = child.diagonal[corner];
                             *total = unrolled!(3, |axis| total[axis] + own[axis]);
                         }
                     }
                 }
-                let corners = coarse.topology.corners()[family[0].0 as usize];
+                let corners = coarse.corners()[family[0].0 as usize];
                 for (i, row) in corners.map(|node| node as usize).into_iter().enumerate() {
                     if rows.nodes.contains(&row) {
                         rows.add_grounding(row, unrolled!(3, |axis| sum.grounding[axis][i]));
@@ -65,17 +61,17 @@ fn scaled(block: Block, factor: f32) -> Block {
     unrolled!(3, |row| block[row] * F32x4::splat(factor))
 }
 
-pub fn from_rows(team: &Team, fine: &Rows, fine_topology: &Topology, coarse: &Coarsening) -> Rows {
-    let slots = coarse.topology.corners().as_flattened();
-    let mut rows = Rows::zeros(team, &coarse.topology);
-    rows.fill(team, &coarse.topology, |planes, mut rows| {
+pub fn from_rows(team: &Team, fine: &Rows, fine_topology: &Topology, coarse: &Grid) -> Rows {
+    let slots = coarse.topology().corners().as_flattened();
+    let mut rows = Rows::zeros(team, coarse.topology());
+    rows.fill(team, coarse.topology(), |planes, mut rows| {
         // One row of A P, and where in it each coarse node stands.
         let mut product: Vec<(u32, Block)> = Vec::new();
-        let mut places = alloc::vec![0u32; coarse.topology.node_count()];
+        let mut places = alloc::vec![0u32; coarse.topology().node_count()];
         let mut add_row = |node: usize| {
             product.clear();
             fine.for_each_entry(node, |column, block| {
-                let parent = coarse.transfer.parent(column);
+                let parent = coarse.parent(column);
                 let share = scaled(block, parent.weight());
                 parent.for_each_slot(|slot| {
                     let (column, end) = (slots[slot], product.len() as u32);
@@ -88,7 +84,7 @@ pub fn from_rows(team: &Team, fine: &Rows, fine_topology: &Topology, coarse: &Co
                     }
                 });
             });
-            let parent = coarse.transfer.parent(node);
+            let parent = coarse.parent(node);
             parent.for_each_slot(|slot| {
                 let row = slots[slot] as usize;
                 if rows.nodes.contains(&row) {

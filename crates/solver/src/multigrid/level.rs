@@ -1,54 +1,61 @@
-//! What the cycle asks of every level.
+//! One level of the hierarchy: its matrix, and the smoother that goes with it.
 
-use crate::team::{Sum, Team};
-use crate::vector::NodeVector;
+use super::{BlockRows, Cells, Fine, Smoother, Topology};
+use crate::NodeVector;
+use crate::element::kernel::with_kernel;
+use crate::krylov::Operator;
+use crate::sweep::{Finish, Window, sweep};
 use core::ops::Range;
+use parallel::{F32x4, Sum, Team};
 
-pub trait Operator: Sync {
-    /// Calls `finish(freedoms, A x there, output there)` once for every batch of nodes, and adds up what it returns.
-    /// `x` must be zero at fixed freedoms, and the product there is arbitrary.
-    fn multiply<S: Sum>(
-        &self,
-        team: &Team,
-        x: &NodeVector<f32>,
-        output: &mut [f32],
-        finish: impl Fn(Range<usize>, &[f32], &mut [f32]) -> S + Sync,
-    ) -> S;
-}
+const ROWS_PER_TASK: usize = 256;
 
-/// The inverse of a diagonal entry, as the upper half of a float32: a smoother needs no more. Zero marks a fixed freedom.
 #[derive(Clone, Copy)]
-#[repr(transparent)]
-pub struct Weight(u16);
+pub enum Matrix<'a> {
+    /// Level 0.
+    Elements(&'a Fine<'a>),
+    /// Level 1.
+    Cells(&'a Fine<'a>, &'a Cells, &'a Topology),
+    /// Levels 2 and below.
+    Rows(&'a dyn BlockRows),
+}
 
-impl Weight {
-    pub const FIXED: Self = Self(0);
-
-    /// Rounds down, so that a bound on the eigenvalues of D⁻¹A still holds.
-    #[inline(always)]
-    pub fn of_diagonal(diagonal: f32) -> Self {
-        if diagonal >= f32::MIN_POSITIVE { Self(((1.0 / diagonal).to_bits() >> 16) as u16) } else { Self::FIXED }
-    }
-
-    #[inline(always)]
-    pub fn get(self) -> f32 {
-        f32::from_bits(u32::from(self.0) << 16)
-    }
-
-    #[inline(always)]
-    pub fn is_fixed(self) -> bool {
-        self.0 == 0
-    }
-
-    /// The value at a free freedom, zero at a fixed one.
-    #[inline(always)]
-    pub fn mask(self, value: f32) -> f32 {
-        if self.get() == 0.0 { 0.0 } else { value }
+impl Matrix<'_> {
+    /// Hands A x to `finish`. `x` must be zero at fixed freedoms, and the product there is arbitrary.
+    pub fn multiply<S: Sum>(self, team: &Team, x: &NodeVector, output: &mut [f32], finish: &Finish<f32, S>) -> S {
+        match self {
+            Self::Elements(fine) => fine.body.multiply(&fine.kernel, x, output, finish),
+            Self::Cells(fine, cells, topology) => {
+                let add_layer = |z, window: Window<F32x4>| {
+                    with_kernel!(&fine.kernel, |k| cells.add_layer(topology, k, z, x, window))
+                };
+                sweep(team, topology, &add_layer, output, finish)
+            }
+            Self::Rows(rows) => {
+                let starts = Team::chunk_starts(x.len(), 3 * ROWS_PER_TASK);
+                S::of(team.split(output, &starts, |task, output| {
+                    let mut product = [0.0; 3 * ROWS_PER_TASK + 1];
+                    rows.multiply(starts[task] / 3..starts[task + 1] / 3, x, &mut product);
+                    finish(starts[task]..starts[task + 1], &product[..output.len()], output)
+                }))
+            }
+        }
     }
 }
 
-/// output ← product, with zeros at the fixed freedoms.
-#[inline(never)]
-pub fn copy_masked(weights: &[Weight], product: &[f32], output: &mut [f32]) {
-    output.iter_mut().zip(product).zip(weights).for_each(|((output, &product), weight)| *output = weight.mask(product));
+pub struct Level<'a> {
+    pub(super) team: &'a Team,
+    pub(super) matrix: Matrix<'a>,
+    pub(super) smoother: &'a Smoother,
+}
+
+/// The matrix, with zeros in the rows of the fixed freedoms.
+impl Operator for Level<'_> {
+    fn apply<S: Sum>(&self, x: &NodeVector, y: &mut [f32], gather: impl Fn(Range<usize>, &[f32]) -> S + Sync) -> S {
+        self.matrix.multiply(self.team, x, y, &|range, product, y| {
+            let inputs = product.iter().zip(&self.smoother.weights[range.clone()]);
+            y.iter_mut().zip(inputs).for_each(|(y, (&product, weight))| *y = weight.mask(product));
+            gather(range, y)
+        })
+    }
 }

@@ -2,8 +2,8 @@
 
 use super::transfer::{to_child, to_parent};
 use crate::element::kernel::{AnyKernel, Kernel, with_kernel};
-use crate::simd::{F32x4, Lanes, unrolled};
 use core::array::from_fn;
+use parallel::{F32x4, Lanes, unrolled};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Pattern {
@@ -18,8 +18,9 @@ const ABSENT: u32 = u32::MAX;
 impl Pattern {
     pub const EMPTY: Self = Self { materials: [ABSENT; 8], fixed: [0; 8] };
 
-    pub fn single(octant: usize, material: u32) -> Self {
-        Self { materials: from_fn(|child| if child == octant { material } else { ABSENT }), ..Self::EMPTY }
+    /// A cell without supports, from the material in each octant that has a child.
+    pub fn free(material_in: impl Fn(usize) -> Option<u32>) -> Self {
+        Self { materials: from_fn(|octant| material_in(octant).unwrap_or(ABSENT)), ..Self::EMPTY }
     }
 
     /// The octant and material of each child.
@@ -152,7 +153,7 @@ impl PackedMatrix {
         for (column, &step) in self.columns[self.first_column..].iter().zip(&steps[self.first_column..]) {
             sum = unrolled!(6, |i| sum[i] + column[i] * F32x4::splat(step));
         }
-        let [lower, upper] = unrolled!([0 1], |half| {
+        let [lower, upper] = unrolled!(2, |half| {
             let [a, b, c] = unrolled!(3, |i| sum[3 * half + i]);
             [a, a.shuffle::<3, 4, 5, 6>(b), b.shuffle::<2, 3, 4, 5>(c), c.swizzle::<1, 2, 3, 3>()]
         });

@@ -3,17 +3,14 @@
 //! Row i is applied as Gᵢ xᵢ + Σ Aᵢⱼ (xⱼ − xᵢ), where the grounding Gᵢ is the sum of the row. Translations therefore meet
 //! no rounding error, which would otherwise grow fourfold from level to level.
 
-use super::export::ListedRows;
-use super::level::{Operator, Weight};
+use super::Weight;
 use super::topology::{Topology, starts_of};
+use crate::NodeVector;
 use crate::mesh::Layers;
-use crate::simd::{F32x4, Lanes, unrolled};
-use crate::team::{Sum, Team};
-use crate::vector::NodeVector;
-use alloc::{boxed::Box, vec::Vec};
+use alloc::vec::Vec;
 use core::ops::Range;
+use parallel::{F32x4, Lanes, Team, unrolled};
 
-const ROWS_PER_TASK: usize = 256;
 /// What rounding may have taken from a diagonal entry, as a share of its row's absolute sum.
 const ROUNDING: f32 = 3e-7;
 
@@ -25,7 +22,7 @@ pub struct Rows {
     /// For each row: its own node, then its neighbours in ascending order.
     columns: Vec<u32>,
     /// Three "nodes" an entry, which are the block's rows. A row's first entry is its grounding.
-    blocks: NodeVector<f32>,
+    blocks: NodeVector,
 }
 
 /// Write access to the rows of some consecutive nodes.
@@ -63,13 +60,14 @@ impl RowsPart<'_> {
 }
 
 impl Rows {
+    pub const ENTRY_BYTES: f64 = size_of::<(u32, [f32; 9])>() as f64;
+
     /// Zeros, with an entry for every two nodes that share an element.
     pub fn zeros(team: &Team, topology: &Topology) -> Self {
         let planes = team.map(topology.layer_count() + 1, |plane| neighbours_in_plane(topology, plane));
         let starts = starts_of(planes.iter().flat_map(|(lengths, _)| lengths).copied());
-        let mut columns = team.filled(0, starts[starts.len() - 1]);
-        let start = |plane: usize| starts[topology.plane_starts()[plane]];
-        team.split(&mut columns, planes.len(), start, |plane, columns| columns.copy_from_slice(&planes[plane].1));
+        let plane_entries: Vec<usize> = topology.plane_starts().iter().map(|&node| starts[node]).collect();
+        let columns = team.build(0, &plane_entries, |plane, columns| columns.copy_from_slice(&planes[plane].1));
         drop(planes);
         Self { blocks: NodeVector::zeros(team, 3 * columns.len()), starts, columns }
     }
@@ -83,8 +81,8 @@ impl Rows {
     ) -> Vec<R> {
         let (starts, columns) = (&self.starts, &self.columns);
         let slabs = team.slabs(topology.plane_starts());
-        let start = |slab: usize| starts[topology.plane_starts()[slabs[slab]]];
-        team.split(self.blocks.as_chunks_mut().0, slabs.len() - 1, start, |slab, blocks| {
+        let slab_entries: Vec<usize> = slabs.iter().map(|&plane| starts[topology.plane_starts()[plane]]).collect();
+        team.split(self.blocks.as_chunks_mut().0, &slab_entries, |slab, blocks| {
             let planes = slabs[slab]..slabs[slab + 1];
             fill(planes.clone(), RowsPart { nodes: topology.nodes_of(planes), starts, columns, blocks })
         })
@@ -165,10 +163,15 @@ impl Rows {
     }
 }
 
-/// An operator that can be applied a few rows at a time.
-pub trait RowProducts: ListedRows + Send + Sync {
+/// Rows of blocks in any precision, which can be applied here or listed for a GPU.
+pub trait BlockRows: Send + Sync {
     /// `product` has room for one value more than the rows give.
-    fn multiply_rows(&self, rows: Range<usize>, x: &NodeVector<f32>, product: &mut [f32]);
+    fn multiply(&self, rows: Range<usize>, x: &NodeVector, product: &mut [f32]);
+    /// 10 for a column and nine float32 values, or 5 for nine 16-bit values and a 16-bit offset to the column.
+    fn entry_words(&self) -> usize;
+    /// The grounding's three rows, then the factor on the entries.
+    fn header(&self, row: usize) -> [f32; 10];
+    fn push_entries(&self, row: usize, words: &mut Vec<u32>);
 }
 
 /// The sums of the first three lanes of each.
@@ -178,7 +181,7 @@ pub fn lane_sums([a, b, c]: Block) -> F32x4 {
     low.shuffle::<0, 1, 4, 4>(c) + low.shuffle::<2, 3, 5, 5>(c) + high.shuffle::<0, 1, 6, 6>(c)
 }
 
-impl ListedRows for Rows {
+impl BlockRows for Rows {
     fn entry_words(&self) -> usize {
         10
     }
@@ -195,11 +198,9 @@ impl ListedRows for Rows {
             words.extend(block.map(F32x4::xyz).as_flattened().iter().map(|entry| entry.to_bits()));
         }
     }
-}
 
-impl RowProducts for Rows {
     #[inline(never)]
-    fn multiply_rows(&self, rows: Range<usize>, x: &NodeVector<f32>, product: &mut [f32]) {
+    fn multiply(&self, rows: Range<usize>, x: &NodeVector, product: &mut [f32]) {
         assert_eq!(x.nodes(), self.node_count());
         for (index, row) in rows.enumerate() {
             let entries = self.starts[row]..self.starts[row + 1];
@@ -244,23 +245,4 @@ fn neighbours_in_plane(topology: &Topology, plane: usize) -> (Vec<usize>, Vec<u3
     }
     assert_eq!(lengths.len(), nodes.len(), "every node belongs to an element");
     (lengths, columns)
-}
-
-impl Operator for Box<dyn RowProducts> {
-    fn multiply<S: Sum>(
-        &self,
-        team: &Team,
-        x: &NodeVector<f32>,
-        output: &mut [f32],
-        finish: impl Fn(Range<usize>, &[f32], &mut [f32]) -> S + Sync,
-    ) -> S {
-        let nodes = x.nodes();
-        let start = |task: usize| 3 * nodes.min(task * ROWS_PER_TASK);
-        S::of(team.split(output, nodes.div_ceil(ROWS_PER_TASK), start, |task, output| {
-            let freedoms = start(task)..start(task + 1);
-            let mut product = [0.0; 3 * ROWS_PER_TASK + 1];
-            self.multiply_rows(freedoms.start / 3..freedoms.end / 3, x, &mut product);
-            finish(freedoms, &product[..output.len()], output)
-        }))
-    }
 }

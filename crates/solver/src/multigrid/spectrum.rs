@@ -1,16 +1,16 @@
 //! The largest eigenvalue of D⁻¹A, by Lanczos's method.
 
-use super::level::{Operator, Weight};
+use super::{Matrix, Weight};
+use crate::NodeVector;
 use crate::linear_algebra::largest_eigenvalue;
-use crate::simd::sqrt;
-use crate::team::Team;
-use crate::vector::{NodeVector, dot};
+use crate::vector::{dot, parallel_axpby};
+use parallel::{Team, sqrt};
 
 const STEPS: usize = 10;
 /// Lanczos's method approaches the eigenvalue from below.
 const MARGIN: f64 = 1.1;
 
-pub fn estimate_bound(team: &Team, a: &impl Operator, weights: &[Weight]) -> f64 {
+pub fn estimate_bound(team: &Team, a: Matrix, weights: &[Weight]) -> f64 {
     // Each Lanczos vector v is kept as D v, which is what the operator yields.
     let [mut v, mut current, mut previous] = [(); 3].map(|()| NodeVector::<f32>::zeros(team, weights.len() / 3));
     team.update(&mut current, |range, current| {
@@ -22,8 +22,7 @@ pub fn estimate_bound(team: &Team, a: &impl Operator, weights: &[Weight]) -> f64
     let (mut diagonal, mut previous_norm) = (0.0, 1.0);
     for step in 0..STEPS {
         if step > 0 {
-            let along = (diagonal / previous_norm) as f32;
-            team.update(&mut current, |range, current| crate::vector::combine(1.0, current, -along, &previous[range]));
+            parallel_axpby(team, -diagonal / previous_norm, &previous, 1.0, &mut current);
         }
         let norm = sqrt(team.update(&mut v, |range, v| {
             let current = &current[range.clone()];
@@ -36,11 +35,10 @@ pub fn estimate_bound(team: &Team, a: &impl Operator, weights: &[Weight]) -> f64
         }
         let back = if step > 0 { (norm / previous_norm) as f32 } else { 0.0 };
         let forward = (1.0 / norm) as f32;
-        diagonal = a.multiply(team, &v, &mut previous, |range, product, next| {
-            let inputs = product.iter().zip(&weights[range.clone()]);
-            next.iter_mut()
-                .zip(inputs)
-                .for_each(|(next, (av, weight))| *next = weight.mask(forward * av - back * *next));
+        diagonal = a.multiply(team, &v, &mut previous, &|range, product, next| {
+            for ((next, av), weight) in next.iter_mut().zip(product).zip(&weights[range.clone()]) {
+                *next = weight.mask(forward * av - back * *next);
+            }
             dot(&v[range], product)
         }) / (norm * norm);
         core::mem::swap(&mut current, &mut previous);

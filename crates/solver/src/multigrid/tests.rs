@@ -1,19 +1,14 @@
-use super::{Hierarchy, Operator, copy_masked};
-use crate::body::Body;
-use crate::material::{Elasticity, Material, Materials};
-use crate::team::{Host, Team};
-use crate::vector::{NodeVector, dot};
+use super::Hierarchy;
+use crate::krylov::Operator;
+use crate::vector::dot;
+use crate::{Body, Material, Materials, NodeVector};
 use alloc::vec;
-use core::sync::atomic::AtomicU32;
+use material::Elasticity;
+use parallel::{Host, Team};
 use voxel::Occupancy;
 
 struct Alone;
-
-impl Host for Alone {
-    fn wait(&self, _: &AtomicU32, _: u32) {}
-    fn wake_all(&self, _: &AtomicU32) {}
-}
-
+impl Host for Alone {}
 static TEAM: Team = Team::new(&Alone);
 
 fn wave(i: usize, period: f64) -> f64 {
@@ -23,19 +18,14 @@ fn wave(i: usize, period: f64) -> f64 {
 fn body(elements: Occupancy) -> Body {
     let table = vec![Material { law: 0, factor: 1.0 }, Material { law: 0, factor: 5.0 }];
     let of_elements = (0..elements.count() as u32).map(|element| element / 3000 % 2).collect();
-    let materials = Materials { laws: vec![Elasticity::isotropic(1000.0, 0.3)], table, criteria: vec![], of_elements };
+    let materials =
+        Materials { laws: vec![Elasticity::isotropic(1000.0, 0.3)], table, plasticity: vec![], of_elements };
     Body::new(&TEAM, elements, [0.1, 0.12, 0.15], materials)
 }
 
-fn product(hierarchy: &Hierarchy, level: usize, x: &NodeVector<f32>) -> NodeVector<f32> {
+fn product(hierarchy: &Hierarchy, level: usize, x: &NodeVector) -> NodeVector {
     let mut y = NodeVector::zeros(&TEAM, x.nodes());
-    let weights = &hierarchy.smoothers[level].weights;
-    let keep = |range: core::ops::Range<usize>, values: &[f32], y: &mut [f32]| copy_masked(&weights[range], values, y);
-    match level {
-        0 => hierarchy.fine.multiply(&TEAM, x, &mut y, keep),
-        1 => hierarchy.cell_operator().multiply(&TEAM, x, &mut y, keep),
-        _ => hierarchy.rows[level - 2].multiply(&TEAM, x, &mut y, keep),
-    }
+    hierarchy.level(level).apply(x, &mut y, |_, _| ());
     y
 }
 
@@ -43,7 +33,7 @@ fn product(hierarchy: &Hierarchy, level: usize, x: &NodeVector<f32>) -> NodeVect
 fn each_coarse_operator_is_the_galerkin_product() {
     let body =
         body(Occupancy::from_fn([67, 58, 61], |[x, y, z]| wave(x + y, 2.3) + wave(y, 1.9) + wave(z + x, 2.9) > 0.3));
-    let hierarchy = Hierarchy::new(&TEAM, &body, (0..9000).step_by(2));
+    let hierarchy = Hierarchy::new(&body, (0..9000).step_by(2));
     assert!(hierarchy.rows.len() >= 2);
     check_galerkin(&hierarchy, 1e-11);
 }
@@ -52,7 +42,7 @@ fn each_coarse_operator_is_the_galerkin_product() {
 fn sixteen_bit_rows_are_within_their_rounding_also_on_very_wide_planes() {
     for dims in [[480, 470, 3], [740, 750, 1]] {
         let body = body(Occupancy::from_fn(dims, |[x, y, _]| x % 5 + y % 7 > 0));
-        let hierarchy = Hierarchy::new(&TEAM, &body, 0..900);
+        let hierarchy = Hierarchy::new(&body, 0..900);
         assert!(18 * hierarchy.node_count(2) > super::MOST_FULL_BLOCKS);
         check_galerkin(&hierarchy, 1e-8);
     }
@@ -66,9 +56,9 @@ fn check_galerkin(hierarchy: &Hierarchy, tolerance: f64) {
             coarse[i] = weight.mask(wave(i * i % 1009, 1.0) as f32);
         }
         let mut fine = NodeVector::zeros(&TEAM, hierarchy.node_count(level));
-        grid.transfer.add_interpolated(&TEAM, &grid.topology, &coarse, &hierarchy.smoothers[level].weights, &mut fine);
+        grid.add_interpolated(&TEAM, &coarse, &hierarchy.smoothers[level].weights, &mut fine);
         let mut error = coarse.clone();
-        grid.transfer.restrict(&TEAM, &grid.topology, &product(hierarchy, level, &fine), &mut error);
+        grid.restrict(&TEAM, &product(hierarchy, level, &fine), &mut error);
         let direct = product(hierarchy, level + 1, &coarse);
         error.iter_mut().zip(direct.iter()).for_each(|(error, direct)| *error -= direct);
         assert!(dot(&error, &error) < tolerance * dot(&direct, &direct), "level {}", level + 1);
@@ -78,7 +68,7 @@ fn check_galerkin(hierarchy: &Hierarchy, tolerance: f64) {
 #[test]
 fn struts_that_do_not_touch_are_never_glued() {
     let body = body(Occupancy::from_fn([15, 9, 700], |[x, y, _]| x % 3 == 0 && y % 3 == 0));
-    let hierarchy = Hierarchy::new(&TEAM, &body, [].into_iter());
+    let hierarchy = Hierarchy::new(&body, [].into_iter());
     assert!(hierarchy.grids.len() > 2);
     assert_eq!(hierarchy.piece_count, 15);
     // Each strut keeps four nodes a plane.

@@ -1,10 +1,10 @@
 //! The elements and nodes of a coarse level.
 
 use crate::mesh::Layers;
-use crate::team::Team;
-use crate::union_find::UnionFind;
 use alloc::vec::Vec;
 use core::ops::Range;
+use parallel::Team;
+use voxel::UnionFind;
 
 /// Bricks on a grid, in raster order. Where parts of the body come close without touching, several bricks
 /// may share a cell, and several nodes a position.
@@ -44,13 +44,10 @@ impl Topology {
         layer_starts: Vec<usize>,
         number_plane: impl Fn(&[[u32; 2]], usize) -> PlaneNodes + Sync,
     ) -> Self {
-        let layers = layer_starts.len() - 1;
-        let planes = team.map(layers + 1, |plane| number_plane(&cells, plane));
+        let planes = team.map(layer_starts.len(), |plane| number_plane(&cells, plane));
         assert!(planes.iter().all(|plane| plane.faces.iter().flatten().all(|&node| (node as usize) < plane.count)));
         let plane_starts = starts_of(planes.iter().map(|plane| plane.count));
-        let mut corners = team.filled([0; 8], cells.len());
-        let start = |layer: usize| layer_starts[layer];
-        team.split(&mut corners, layers, start, |layer, corners| {
+        let corners = team.build([0; 8], &layer_starts, |layer, corners| {
             let lower = &planes[layer].faces[planes[layer].faces.len() - corners.len()..];
             for ((corners, lower), upper) in corners.iter_mut().zip(lower).zip(&planes[layer + 1].faces) {
                 let faces = [lower, upper];

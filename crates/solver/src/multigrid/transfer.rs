@@ -1,13 +1,11 @@
 //! Trilinear interpolation from a coarse level, and its transpose.
 
-use super::level::Weight;
-use super::topology::Topology;
+use super::{Topology, Weight};
+use crate::NodeVector;
 use crate::mesh::Layers;
-use crate::simd::{F32x4, Lanes, unrolled};
 use crate::sweep::{BATCH, drain_packed};
-use crate::team::Team;
-use crate::vector::NodeVector;
 use alloc::vec::Vec;
+use parallel::{F32x4, Lanes, Team, unrolled};
 
 /// Which child of its cell the element at these grid indices is, numbered as corners are.
 #[inline(always)]
@@ -75,26 +73,25 @@ fn for_each_on_face(slot: usize, between: usize, visit: &mut impl FnMut(usize)) 
     }
 }
 
-pub struct Transfer {
+/// A coarse level's elements and nodes, and the transfers between them and the level above.
+pub struct Grid {
+    topology: Topology,
     parents: Vec<Parent>,
     fine_plane_starts: Vec<usize>,
-    coarse_elements: usize,
 }
 
-impl Transfer {
+impl Grid {
     /// `parent_of(element, grid indices)` names the coarse element that holds a fine one.
     pub fn new(
         team: &Team,
         fine: &impl Layers,
-        coarse: &Topology,
+        topology: Topology,
         parent_of: impl Fn(usize, [usize; 3]) -> usize + Sync,
     ) -> Self {
-        let coarse_elements = coarse.corners().len();
+        let coarse_elements = topology.corners().len();
         assert!((1..=Parent::MOST_ELEMENTS).contains(&coarse_elements), "the model has too many elements");
         let starts = fine.plane_starts();
-        let mut parents = team.filled(Parent(0), fine.node_count());
-        let start = |plane: usize| starts[plane];
-        team.split(&mut parents, starts.len() - 1, start, |plane, parents| {
+        let parents = team.build(Parent(0), starts, |plane, parents| {
             for layer in fine.layers_touching(plane..plane + 1) {
                 let side = plane - layer;
                 fine.for_each_element(layer, |element, [x, y], corners| {
@@ -107,7 +104,11 @@ impl Transfer {
                 });
             }
         });
-        Self { parents, fine_plane_starts: starts.to_vec(), coarse_elements }
+        Self { topology, parents, fine_plane_starts: starts.to_vec() }
+    }
+
+    pub fn topology(&self) -> &Topology {
+        &self.topology
     }
 
     pub fn parent(&self, node: usize) -> Parent {
@@ -115,22 +116,14 @@ impl Transfer {
     }
 
     /// fine += P coarse, at the free freedoms.
-    pub fn add_interpolated(
-        &self,
-        team: &Team,
-        topology: &Topology,
-        coarse: &NodeVector<f32>,
-        weights: &[Weight],
-        fine: &mut [f32],
-    ) {
-        let slots = topology.corners().as_flattened();
-        assert!(slots.len() == 8 * self.coarse_elements && coarse.nodes() == topology.node_count());
+    pub fn add_interpolated(&self, team: &Team, coarse: &NodeVector, weights: &[Weight], fine: &mut [f32]) {
+        let slots = self.topology.corners().as_flattened();
+        assert_eq!(coarse.nodes(), self.topology.node_count());
         team.update(fine, |range, fine| {
             let mut packed = [0.0; 3 * BATCH + 1];
             let parents = self.parents[range.start / 3..range.end / 3].chunks(BATCH);
-            for ((parents, fine), weights) in
-                parents.zip(fine.chunks_mut(3 * BATCH)).zip(weights[range].chunks(3 * BATCH))
-            {
+            let batches = fine.chunks_mut(3 * BATCH).zip(weights[range].chunks(3 * BATCH));
+            for (parents, (fine, weights)) in parents.zip(batches) {
                 for (node, parent) in parents.iter().enumerate() {
                     let mut sum = F32x4::zero();
                     parent.for_each_slot(|slot| {
@@ -145,14 +138,11 @@ impl Transfer {
     }
 
     /// coarse ← Pᵀ fine.
-    pub fn restrict(&self, team: &Team, topology: &Topology, fine: &NodeVector<f32>, coarse: &mut [f32]) {
-        let slots = topology.corners().as_flattened();
-        assert!(slots.len() == 8 * self.coarse_elements && fine.nodes() == self.parents.len());
-        let starts = topology.plane_starts();
-        let start = |plane: usize| 3 * starts[plane];
-        team.split(coarse, starts.len() - 1, start, |plane, coarse| {
-            let first = starts[plane];
-            let mut sums = alloc::vec![F32x4::zero(); coarse.len() / 3];
+    pub fn restrict(&self, team: &Team, fine: &NodeVector, coarse: &mut [f32]) {
+        let (slots, starts) = (self.topology.corners().as_flattened(), self.topology.plane_starts());
+        assert_eq!(fine.nodes(), self.parents.len());
+        team.split(coarse.as_chunks_mut::<3>().0, starts, |plane, coarse| {
+            let (first, mut sums) = (starts[plane], alloc::vec![F32x4::zero(); coarse.len()]);
             for fine_plane in (2 * plane).saturating_sub(1)..(2 * plane + 2).min(self.fine_plane_starts.len() - 1) {
                 let face = if fine_plane < 2 * plane { 4 } else { 0 };
                 let nodes = self.fine_plane_starts[fine_plane]..self.fine_plane_starts[fine_plane + 1];
@@ -166,7 +156,7 @@ impl Transfer {
                 }
             }
             let mut packed = [0.0; 3 * BATCH + 1];
-            for (sums, coarse) in sums.chunks_mut(BATCH).zip(coarse.chunks_mut(3 * BATCH)) {
+            for (sums, coarse) in sums.chunks_mut(BATCH).zip(coarse.as_flattened_mut().chunks_mut(3 * BATCH)) {
                 drain_packed(sums, &mut packed);
                 coarse.copy_from_slice(&packed[..coarse.len()]);
             }

@@ -1,12 +1,7 @@
-//! Small-strain perfect plasticity at the eight Gauss points of each brick.
+//! The material's state at the eight Gauss points of each brick, and the forces that follow from it.
 
-mod criteria;
 mod element;
-mod spectral;
 mod state;
-#[cfg(test)]
-mod tests;
 
-pub use criteria::Criterion;
-pub use element::{Response, internal_forces};
-pub use state::{GaussPoints, PlasticStrain};
+pub use element::{Deformation, Response};
+pub use state::{GaussPoints, PlasticStrain, Yielded};

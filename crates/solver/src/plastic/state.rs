@@ -1,41 +1,42 @@
 //! The plastic strain, kept only for the elements that have yielded.
 
-use crate::body::Body;
+use crate::Body;
 use crate::mesh::Layers;
-use crate::simd::{F32x4, F64x4, Lanes, unrolled};
 use alloc::vec::Vec;
 use core::array::from_fn;
+use material::State;
+use parallel::{F32x4, F64x4, Lanes, unrolled};
 
 /// A strain at each Gauss point. Point k is the one nearest corner k.
 pub type GaussPoints = [[f32; 6]; 8];
 
-/// The same for SIMD: the low and the high side along x, then the components, with a lane for each (y, z).
-pub(super) type Sides = [[F64x4; 6]; 2];
+/// The state at the Gauss points of the low and of the high side along x, with a lane for each (y, z).
+pub(super) type Sides = [State<F64x4>; 2];
 
 #[derive(Clone, Copy)]
-pub(crate) struct Yielded {
+pub struct Yielded {
     pub element: u32,
     strain: [[[f32; 4]; 6]; 2],
 }
 
 impl Yielded {
-    pub(super) fn new(element: usize, strain: &Sides) -> Self {
-        let strain = strain.map(|side| side.map(|points| points.lanes().map(|value| value as f32)));
+    pub(super) fn new(element: usize, state: &Sides) -> Self {
+        let strain = state.map(|side| side.plastic_strain.map(|points| points.lanes().map(|value| value as f32)));
         Self { element: element as u32, strain }
     }
 
     #[inline(always)]
     pub(super) fn sides(&self) -> Sides {
-        unrolled!([0 1], |side| unrolled!(6, |i| F32x4::read(&self.strain[side][i]).widen()))
+        unrolled!(2, |side| State { plastic_strain: unrolled!(6, |i| F32x4::read(&self.strain[side][i]).widen()) })
     }
 
     fn points(&self) -> GaussPoints {
         from_fn(|point| from_fn(|i| self.strain[point & 1][i][point >> 1]))
     }
 
-    pub fn mean(&self) -> [f64; 6] {
+    pub fn mean(&self) -> State<f64> {
         let [low, high] = self.sides();
-        unrolled!(6, |i| (low[i] + high[i]).total() / 8.0)
+        State { plastic_strain: unrolled!(6, |i| (low.plastic_strain[i] + high.plastic_strain[i]).total() / 8.0) }
     }
 }
 
@@ -70,7 +71,7 @@ impl PlasticStrain {
         self.find(body.mesh.elements.position(element)[2], element).map_or([[0.0; 6]; 8], Yielded::points)
     }
 
-    pub(crate) fn layer(&self, layer: usize) -> &[Yielded] {
+    fn layer(&self, layer: usize) -> &[Yielded] {
         self.layers.get(layer).map_or(&[], Vec::as_slice)
     }
 

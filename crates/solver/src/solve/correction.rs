@@ -5,15 +5,13 @@
 //!
 //! Each direction is a whole vector less its fixed part w, and K w involves only the elements that are held.
 
-use super::Solver;
-use super::loads::Loads;
-use super::rigid::{Motion, Unstrained, displacement_in, moment_about_origin, participation};
+use super::LoadCase;
+use super::supports::rigid::{Motion, displacement_in, moment_about_origin, participation};
+use crate::Displacement;
 use crate::element::kernel::Kernel;
 use crate::linear_algebra::{inner, solve_semidefinite};
-use crate::simd::{F64x4, Lanes, unrolled};
-use crate::team::Sum;
-use crate::vector::NodeVector;
 use core::array::from_fn;
+use parallel::{F64x4, Lanes, Sum, unrolled};
 
 /// u, then three translations and three rotations about the middle of the mesh.
 const DIRECTIONS: usize = 7;
@@ -21,9 +19,7 @@ type Products = [f64; DIRECTIONS];
 
 /// The directions of the step. They leave out the pieces that nothing strains.
 pub struct GalerkinSpace<'a> {
-    solver: &'a Solver<'a>,
-    loads: &'a Loads,
-    unstrained: &'a Unstrained,
+    pub case: &'a LoadCase<'a>,
     /// wᵢ·K wⱼ.
     fixed_parts: [Products; DIRECTIONS],
     /// Of the applied forces, in each rigid motion.
@@ -77,23 +73,22 @@ impl Corners {
 
 impl<'a> GalerkinSpace<'a> {
     /// `u` must have the prescribed displacements.
-    pub fn new(solver: &'a Solver<'a>, loads: &'a Loads, unstrained: &'a Unstrained, u: &NodeVector<f64>) -> Self {
-        let body = solver.hierarchy.fine.body;
-        let applied_work = Sum::of(loads.forces.iter().map(|&(freedom, force)| {
+    pub fn new(case: &'a LoadCase, u: &Displacement) -> Self {
+        let body = case.solver.body;
+        let applied_work = Sum::of(case.loads.forces.iter().map(|&(freedom, force)| {
             participation(body.arm(body.mesh.nodes.position(freedom / 3)), freedom % 3).map(|share| share * force)
         }));
-        let mut space = Self { solver, loads, unstrained, fixed_parts: Sum::zero(), applied_work };
+        let mut space = Self { case, fixed_parts: Sum::ZERO, applied_work };
         space.fixed_parts = space.sum_over_held(u, |corners| {
             from_fn(|i| corners.work_of(body.kernel.corner_forces(corners.material, corners.fixed_part(i))))
         });
         space
     }
 
-    fn sum_over_held<S: Sum>(&self, u: &NodeVector<f64>, term: impl Fn(&Corners) -> S + Sync) -> S {
-        let Solver { team, hierarchy, .. } = self.solver;
-        let (body, held) = (hierarchy.fine.body, &hierarchy.fine.held);
-        Sum::of(team.map(held.len(), |layer| {
-            let strained = held[layer].iter().filter(|held| !self.unstrained.has(hierarchy, held.corners[0] as usize));
+    fn sum_over_held<S: Sum>(&self, u: &Displacement, term: impl Fn(&Corners) -> S + Sync) -> S {
+        let (body, held) = (self.case.solver.body, &self.case.solver.hierarchy.fine.held);
+        Sum::of(body.team.map(held.len(), |layer| {
+            let strained = held[layer].iter().filter(|held| self.case.strains(held.corners[0] as usize));
             Sum::of(strained.map(|held| {
                 let is_fixed = |k: usize, axis: usize| held.fixed >> (3 * k + axis) & 1 == 1;
                 term(&Corners {
@@ -107,14 +102,14 @@ impl<'a> GalerkinSpace<'a> {
     }
 
     /// The step that lowers the error most. `energy` is u·Ku.
-    pub fn correction(&self, u: &NodeVector<f64>, energy: f64) -> Correction {
-        let kernel = &self.solver.hierarchy.fine.body.kernel;
+    pub fn correction(&self, u: &Displacement, energy: f64) -> Correction {
+        let kernel = &self.case.solver.body.kernel;
         // wᵢ·K u.
         let reactions =
             self.sum_over_held(u, |corners| corners.work_of(kernel.corner_forces(corners.material, corners.u)));
 
         let right: Products = from_fn(|i| match i {
-            0 => self.loads.work(u) - energy + reactions[0],
+            0 => self.case.loads.work(u) - energy + reactions[0],
             _ => self.applied_work[i - 1] + reactions[i],
         });
         let mut matrix = self.fixed_parts;
@@ -132,14 +127,13 @@ impl<'a> GalerkinSpace<'a> {
         Correction { stretch, motion, gain: inner(&lengths, &right) }
     }
 
-    pub fn apply(&self, correction: &Correction, u: &mut NodeVector<f64>) {
-        let Solver { team, hierarchy, .. } = self.solver;
-        let body = hierarchy.fine.body;
-        body.mesh.update_nodes(team, u, |node, position, u| {
-            if !self.unstrained.has(hierarchy, node) {
+    pub fn apply(&self, correction: &Correction, u: &mut Displacement) {
+        let body = self.case.solver.body;
+        body.update_nodes(u, |node, position, u| {
+            if self.case.strains(node) {
                 *u = correction.applied(*u, body.arm(position));
             }
         });
-        self.loads.impose(u);
+        self.case.loads.impose(u);
     }
 }

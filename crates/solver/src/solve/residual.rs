@@ -1,19 +1,19 @@
 //! The residual in float64, from the solution itself.
 
-use super::loads::Loads;
-use crate::multigrid::{Hierarchy, Weight};
-use crate::simd::sqrt;
+use super::{LoadCase, Loads};
+use crate::multigrid::Weight;
 use crate::sweep::BATCH;
-use crate::team::{Sum, Team};
-use crate::vector::{NodeVector, dot, dot_f64};
+use crate::vector::{dot, dot_f64};
+use crate::{Displacement, NodeVector};
 use core::ops::Range;
+use parallel::{Largest, impl_sum, sqrt};
 
 /// Rounding u to float64 leaves a residual of about D u times the unit round-off. Within this many of those, u is exact.
 const ROUND_OFF: f64 = 4.0 * f64::EPSILON;
 
 /// What one pass learns about a displacement u. Energies are in N·mm, and D is the diagonal of K.
-#[derive(Clone, Copy, Default)]
-pub struct Balance {
+#[derive(Clone, Copy)]
+pub struct ResidualNorms {
     /// u·Ku.
     pub energy: f64,
     /// r·r, N².
@@ -25,63 +25,54 @@ pub struct Balance {
     /// u·Du over the free freedoms.
     pub diagonal_energy: f64,
     /// The largest entry of K u, N.
-    pub largest_force: f64,
+    pub largest_force: Largest,
 }
 
-impl Sum for Balance {
-    fn zero() -> Self {
-        Self::default()
-    }
+impl_sum!(ResidualNorms: energy, squared_residual, residual_energy, drift_energy, diagonal_energy, largest_force);
 
-    fn plus(self, other: Self) -> Self {
-        Self {
-            energy: self.energy + other.energy,
-            squared_residual: self.squared_residual + other.squared_residual,
-            residual_energy: self.residual_energy + other.residual_energy,
-            drift_energy: self.drift_energy + other.drift_energy,
-            diagonal_energy: self.diagonal_energy + other.diagonal_energy,
-            largest_force: self.largest_force.max(other.largest_force),
-        }
-    }
-}
-
-impl Balance {
-    pub fn is_at_round_off(&self) -> bool {
+impl ResidualNorms {
+    pub fn are_at_round_off(&self) -> bool {
         self.residual_energy <= ROUND_OFF * ROUND_OFF * self.diagonal_energy
     }
 
     /// Nothing is strained or out of balance, to within the last digits, which hinges can put out of reach.
-    pub fn is_strain_free(&self) -> bool {
+    pub fn are_strain_free(&self) -> bool {
         self.energy <= f64::EPSILON * self.diagonal_energy && self.residual_energy <= 1e-24 * self.diagonal_energy
     }
 
     /// The drift is small beside the residual, or too small to matter at any condition number that float32 can handle.
-    pub fn agrees_with_iteration(&self, tolerance: f64) -> bool {
+    pub fn agree_with_iteration(&self, tolerance: f64) -> bool {
         self.drift_energy <= (0.25 * self.residual_energy).max(1e-12 * tolerance * self.energy)
     }
 }
 
 /// The residual in float32, as multiples of a force that follows it down, so that its squares never underflow.
 pub struct Residual {
-    pub values: NodeVector<f32>,
+    pub values: NodeVector,
     /// N.
     pub unit: f64,
     next_unit: f64,
+    /// The unit of the float32 operators, N/mm.
+    stiffness: f64,
 }
 
 impl Residual {
-    /// `unit` is a force of the size of the loads.
-    pub fn new(team: &Team, nodes: usize, unit: f64) -> Self {
-        Self { values: NodeVector::zeros(team, nodes), unit, next_unit: unit }
+    pub fn new(&LoadCase { solver, load_size, .. }: &LoadCase) -> Self {
+        Self { values: solver.body.zeros(), unit: load_size, next_unit: load_size, stiffness: solver.stiffness_unit() }
+    }
+
+    /// The length, mm, of a step of α along a direction that was found from this residual.
+    pub fn length(&self, alpha: f32) -> f64 {
+        f64::from(alpha) * self.unit / self.stiffness
     }
 
     /// Replaces the residual by f − K u.
-    pub fn replace(&mut self, team: &Team, hierarchy: &Hierarchy, loads: &Loads, u: &NodeVector<f64>) -> Balance {
-        let (body, stiffness) = (hierarchy.fine.body, hierarchy.fine.unit);
+    pub fn replace(&mut self, &LoadCase { solver, loads, .. }: &LoadCase, u: &Displacement) -> ResidualNorms {
+        let (body, hierarchy, stiffness) = (solver.body, &solver.hierarchy, self.stiffness);
         let (unit, carried_scale) = (self.next_unit, (self.unit / self.next_unit) as f32);
         let per_length = stiffness / unit;
         let energy_unit = unit * unit / stiffness;
-        let balance = body.multiply(team, &body.kernel, u, &mut self.values, |range, product, carried| {
+        let norms = body.multiply(&body.kernel, u, &mut self.values, &|range, product, carried| {
             let (u, weights) = (&u[range.clone()], &hierarchy.weights()[range.clone()]);
             let mut buffers = [[0.0f32; 3 * BATCH]; 2];
             let [fresh, scratch] = buffers.each_mut().map(|buffer| &mut buffer[..range.len()]);
@@ -99,23 +90,23 @@ impl Residual {
             carried.iter_mut().zip(diagonal).for_each(|(slot, du)| *slot = du);
             let diagonal_energy = weighted_square(carried) / f64::from(f32::EPSILON * f32::EPSILON);
             carried.copy_from_slice(fresh);
-            Balance {
+            ResidualNorms {
                 energy: dot_f64(u, product),
                 squared_residual: unit * unit * dot(fresh, fresh),
                 residual_energy,
                 drift_energy,
                 diagonal_energy,
-                largest_force: unit * largest,
+                largest_force: Largest(unit * largest),
             }
         });
         self.unit = unit;
         // Never below the noise in K u, which the next residual may hold however small this one is.
-        let noise = f64::EPSILON * f64::EPSILON * balance.diagonal_energy * stiffness;
-        let size = sqrt(balance.squared_residual.max(noise) / u.len() as f64);
+        let noise = f64::EPSILON * f64::EPSILON * norms.diagonal_energy * stiffness;
+        let size = sqrt(norms.squared_residual.max(noise) / u.len() as f64);
         if size > 0.0 && size.is_finite() {
             self.next_unit = size;
         }
-        balance
+        norms
     }
 }
 

@@ -1,6 +1,8 @@
 //! Random porous models, native threads, and a direct solve from the plain element matrix.
 
-use solver::{Body, Elasticity, Failure, Goal, Host, Loads, Material, Materials, Solver, Team, stiffness_matrix};
+use material::Elasticity;
+use parallel::{Host, Team};
+use solver::{Body, Failure, Loads, Material, Materials, Solver, StoppingCriteria, stiffness_matrix};
 use std::sync::atomic::AtomicU32;
 use voxel::Occupancy;
 
@@ -10,25 +12,15 @@ impl Host for Yielding {
     fn wait(&self, _: &AtomicU32, _: u32) {
         std::thread::yield_now();
     }
-
-    fn wake_all(&self, _: &AtomicU32) {}
 }
 
-pub fn with_team<T>(size: usize, job: impl FnOnce(&Team) -> T) -> T {
-    struct Dismiss<'a>(&'a Team);
-    impl Drop for Dismiss<'_> {
-        fn drop(&mut self) {
-            self.0.dismiss();
-        }
-    }
-    let team = Team::new(&Yielding);
+fn with_team<T>(size: usize, job: impl FnOnce(&'static Team) -> T) -> T {
+    let team: &Team = Box::leak(Box::new(Team::new(&Yielding)));
     team.resize(size);
-    std::thread::scope(|scope| {
-        for _ in 1..size {
-            scope.spawn(|| team.help());
-        }
-        job(Dismiss(&team).0)
-    })
+    (1..size).for_each(|_| drop(std::thread::spawn(|| team.help())));
+    let result = job(team);
+    team.dismiss();
+    result
 }
 
 pub struct Random(pub u64);
@@ -100,23 +92,19 @@ impl Case {
         self
     }
 
-    pub fn solve_with(&self, threads: usize, goal: Goal) -> Solved {
+    pub fn solve_with(&self, threads: usize, criteria: StoppingCriteria) -> Solved {
         with_team(threads, |team| {
             let (laws, table, of_elements) = (self.laws.clone(), self.table.clone(), self.of_elements.clone());
-            let body = Body::new(
-                team,
-                self.elements.clone(),
-                self.spacing,
-                Materials { laws, table, criteria: vec![], of_elements },
-            );
+            let materials = Materials { laws, table, plasticity: vec![], of_elements };
+            let body = Body::new(team, self.elements.clone(), self.spacing, materials);
             let loads = Loads::new(self.fixed.clone(), self.forces.clone());
-            let outcome = Solver::new(team, &body, &loads).solve(loads, None, goal, &mut |_| {});
+            let outcome = Solver::new(&body, &loads, None).solve(loads, None, &criteria, &mut |_| {});
             Solved { u: outcome.displacement.to_vec(), iterations: outcome.progress.iterations, status: outcome.status }
         })
     }
 
     pub fn solve(&self) -> Vec<f64> {
-        let solved = self.solve_with(1, Goal::default());
+        let solved = self.solve_with(1, StoppingCriteria::DEFAULT);
         assert_eq!(solved.status, Ok(()));
         solved.u
     }

@@ -49,10 +49,10 @@ fn faceValues(corners: vec4u, node: u32, own: vec3f) -> mat3x4f {
 
 // The force at one corner of an element from the motion of one face, whose number is the lowest bit of `cornerAndFace`.
 fn faceForce(element: u32, cornerAndFace: u32, values: mat3x4f) -> vec3f {
-  let recipe = words[task.recipesAt + element];
-  let first = task.termsAt + 2u * (recipe >> 5u);
+  let combination = words[task.combinationsAt + element];
+  let first = task.termsAt + 2u * (combination >> 5u);
   var sum = vec3f();
-  for (var term = first; term < first + 2u * (recipe & 31u); term += 2u) {
+  for (var term = first; term < first + 2u * (combination & 31u); term += 2u) {
     let at = (task.matricesAt >> 2u) + 144u * words[term] + 9u * cornerAndFace;
     let force = values[0] * mat3x4f(quads[at], quads[at + 3u], quads[at + 6u])
       + values[1] * mat3x4f(quads[at + 1u], quads[at + 4u], quads[at + 7u])

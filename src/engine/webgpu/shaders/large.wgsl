@@ -1,4 +1,5 @@
 // Entry points for one task a dispatch, with a thread for each node. Workgroups come in two dimensions.
+// shaders.ts adds those that only call `begin` and a kernel.
 
 @group(0) @binding(5) var<storage, read> otherWords: array<u32>;
 @group(0) @binding(6) var<storage, read> otherVectors: array<f32>;
@@ -26,51 +27,6 @@ fn begin(place: Place) -> bool {
   let index = (place.group.y * place.groups.x + place.group.x) * GROUP + place.thread;
   ownNode = task.first + index;
   return index < task.count;
-}
-
-@compute @workgroup_size(GROUP)
-fn runSTART(place: Place) {
-  if begin(place) { start(ownNode); }
-}
-
-@compute @workgroup_size(GROUP)
-fn runSTENCILS(place: Place) {
-  if begin(place) { stencils(ownNode); }
-}
-
-@compute @workgroup_size(GROUP)
-fn runELEMENTS(place: Place) {
-  if begin(place) { elements(ownNode); }
-}
-
-@compute @workgroup_size(GROUP)
-fn runCELLS(place: Place) {
-  if begin(place) { cells(ownNode); }
-}
-
-@compute @workgroup_size(GROUP)
-fn runROWS(place: Place) {
-  if begin(place) { rows(ownNode); }
-}
-
-@compute @workgroup_size(GROUP)
-fn runFACTOR(place: Place) {
-  if begin(place) { factor(ownNode); }
-}
-
-@compute @workgroup_size(GROUP)
-fn runRESTRICT(place: Place) {
-  if begin(place) { restriction(ownNode); }
-}
-
-@compute @workgroup_size(GROUP)
-fn runINTERPOLATE(place: Place) {
-  if begin(place) { interpolation(ownNode); }
-}
-
-@compute @workgroup_size(GROUP)
-fn runCOMBINE(place: Place) {
-  if begin(place) { combine(ownNode); }
 }
 
 // One row of workgroups, which stride through the nodes.

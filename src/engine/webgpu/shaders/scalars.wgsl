@@ -42,7 +42,7 @@ fn dots(thread: u32, group: u32, groups: u32) {
   }
 }
 
-// The rules are those of the CPU's multigrid/cycle.rs and solve/conjugate.rs. Where those stop, a coefficient is 0.
+// The rules are those of the CPU's multigrid/cycle.rs and krylov/conjugate_gradients.rs. Where those stop, a coefficient is 0.
 fn decide(thread: u32) {
   var partial = vec3f();
   for (var index = thread; index < task.count; index += GROUP) {
@@ -73,11 +73,11 @@ fn decide(thread: u32) {
       }
     }
     // z·Kp. The host restarts the iteration by setting the last p·Kp to 0.
-    case TURN: {
+    case BETA: {
       scalars[coefficients] = vec4f(select(0.0, -total.x / kept.x, kept.x > 0.0), 1.0, 0.0, 0.0);
     }
     // p·Kp and p·r.
-    case LENGTH: {
+    case ALPHA: {
       scalars[coefficients] = vec4f(1.0, distance, 1.0, -distance);
       scalars[memory] = vec4f(total.xy, distance, 0.0);
     }

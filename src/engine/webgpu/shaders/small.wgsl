@@ -24,8 +24,8 @@ fn runSMALL(@builtin(local_invocation_index) thread: u32) {
           case START: { start(node); }
           case ROWS: { rows(node); }
           case FACTOR: { factor(node); }
-          case RESTRICT: { restriction(node); }
-          case INTERPOLATE: { interpolation(node); }
+          case RESTRICTION: { restriction(node); }
+          case INTERPOLATION: { interpolation(node); }
           default: { combine(node); }
         }
       }

@@ -7,8 +7,8 @@ const ELEMENTS = 2u;
 const CELLS = 3u;
 const ROWS = 4u;
 const FACTOR = 5u;
-const RESTRICT = 6u;
-const INTERPOLATE = 7u;
+const RESTRICTION = 6u;
+const INTERPOLATION = 7u;
 const COMBINE = 8u;
 const DOTS = 9u;
 const DECIDE = 10u;
@@ -21,8 +21,8 @@ const SMOOTH = 2u;
 // What is decided from some dot products.
 const FIRST_VISIT = 0u;
 const SECOND_VISIT = 1u;
-const TURN = 2u;
-const LENGTH = 3u;
+const BETA = 2u;
+const ALPHA = 3u;
 const REPORT = 4u;
 
 const GROUP = 128u;
@@ -54,7 +54,7 @@ struct Task {
   rowBits: u32,
   planeBits: u32,
   stencilsAt: u32,
-  recipesAt: u32,
+  combinationsAt: u32,
   termsAt: u32,
   matricesAt: u32,
   usesAt: u32,

@@ -3,7 +3,8 @@
 
 use super::lists::interleave;
 use super::{Exporter, number};
-use crate::device::{Lost, Part};
+use crate::linear_algebra::inverse_permutation;
+use crate::{Command, Lost};
 use alloc::{vec, vec::Vec};
 use core::array::from_fn;
 
@@ -13,9 +14,7 @@ const ENTRY_WORDS: usize = 10;
 impl Exporter<'_> {
     pub(super) fn add_factors(&self) -> Result<(), Lost> {
         let (direct, pieces) = (&self.hierarchy.direct, &self.hierarchy.pieces);
-        let order = direct.order();
-        let mut places = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(place, &node)| places[node] = place);
+        let (order, places) = (&direct.order, inverse_permutation(&direct.order));
         let piece_around = |place: usize| {
             let piece = pieces[order[place]];
             order.partition_point(|&node| pieces[node] < piece)..order.partition_point(|&node| pieces[node] <= piece)
@@ -42,7 +41,7 @@ impl Exporter<'_> {
                     }
                 }
             };
-            self.add_in_parts(Part::Factor, 0..order.len(), &|nodes| {
+            self.add_in_parts(Command::AddFactor, 0..order.len(), &|nodes| {
                 vec![
                     ("isTransposed", number(is_transposed.into())),
                     ("firstOwned", number(nodes.start)),

@@ -2,9 +2,9 @@
 
 use crate::mesh::Layers;
 use crate::multigrid::topology::starts_of;
-use crate::team::Team;
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
+use parallel::Team;
 
 const LANES: usize = 32;
 const BUNDLES_PER_TASK: usize = 32;

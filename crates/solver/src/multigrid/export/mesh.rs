@@ -1,9 +1,9 @@
 //! Level 0. A node finds its neighbours by counting bits in the occupancy, so it needs only its place there.
 
-use super::{Exporter, number};
-use crate::device::Arrays;
-use crate::element::reference::{Matrix24, stiffness_matrix};
+use super::{Arrays, Exporter, number};
+use crate::element::element_at;
 use crate::mesh::Layers;
+use crate::{Matrix24, stiffness_matrix};
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
 use voxel::Occupancy;
@@ -48,7 +48,7 @@ impl Exporter<'_> {
             let layers = mesh.layers_touching(planes);
             let elements = mesh.elements.plane_start(layers.start)..mesh.elements.plane_start(layers.end);
             arrays.push(("elementGrid", ranked_words(&mesh.elements, &mesh.nodes, layers, elements.start)));
-            self.push_element_recipes(elements, arrays);
+            self.push_element_combinations(elements, arrays);
         }
         kinds
     }
@@ -56,9 +56,8 @@ impl Exporter<'_> {
 
 /// Bit k is set if the node is corner k of an element.
 #[inline(never)]
-fn elements_around(elements: &Occupancy, [x, y, z]: [usize; 3]) -> u8 {
-    let element = |k: usize| [x.wrapping_sub(k & 1), y.wrapping_sub(k >> 1 & 1), z.wrapping_sub(k >> 2)];
-    (0..8).map(|k| u8::from(elements.contains(element(k))) << k).sum()
+fn elements_around(elements: &Occupancy, node: [usize; 3]) -> u8 {
+    (0..8).map(|k| u8::from(elements.contains(element_at(node, k))) << k).sum()
 }
 
 /// Each word of some planes with the number of its first point, less `first`. Rows and planes are as long as `shape`'s.

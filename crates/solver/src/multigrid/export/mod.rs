@@ -3,20 +3,18 @@
 //! Nodes keep the numbers of their level. `src/engine/webgpu/shaders` reads these arrays.
 
 mod coarsest;
+mod combinations;
 mod lists;
 mod mesh;
-mod recipes;
 mod transfers;
 
-use super::Hierarchy;
-use super::cell_matrices::CellMatrices;
-use super::topology::Topology;
-use crate::device::{Arrays, Device, Lost, Part};
+use super::{CellMatrices, Hierarchy, Topology};
 use crate::mesh::Layers;
-use crate::team::Team;
+use crate::{Command, Device, Lost};
 use alloc::{vec, vec::Vec};
 use core::ops::Range;
 use lists::{PlaneLists, interleave};
+use parallel::Team;
 
 /// The device keeps up to six vectors of a slab in one buffer, each with a few values of padding.
 const VECTOR_BYTES: usize = 6 * 12;
@@ -25,14 +23,8 @@ const PADDING_NODES: usize = 4;
 const CELL_BYTES: usize = 112;
 const ROW_BYTES: usize = 28 * 4;
 
-/// Rows as lists of entries.
-pub trait ListedRows {
-    /// 10 for a column and nine float32 values, or 5 for nine 16-bit values and a 16-bit offset to the column.
-    fn entry_words(&self) -> usize;
-    /// The grounding's three rows, then the factor on the entries.
-    fn header(&self, row: usize) -> [f32; 10];
-    fn push_entries(&self, row: usize, words: &mut Vec<u32>);
-}
+/// Arrays of 32-bit words, named as the shaders name them. An array of one word may stand for a number.
+type Arrays = Vec<(&'static str, Vec<u32>)>;
 
 struct Exporter<'a> {
     team: &'a Team,
@@ -42,12 +34,12 @@ struct Exporter<'a> {
 }
 
 impl Hierarchy<'_> {
-    pub fn export(&self, team: &Team, device: &dyn Device) -> Result<(), Lost> {
-        let cell_matrices = CellMatrices::new(team, &self.fine, &[]);
-        let exporter = Exporter { team, hierarchy: self, device, cell_matrices };
+    pub fn export(&self, device: &dyn Device) -> Result<(), Lost> {
+        let cell_matrices = CellMatrices::new(&self.fine, &[]);
+        let exporter = Exporter { team: self.team, hierarchy: self, device, cell_matrices };
         (0..=self.grids.len()).try_for_each(|level| exporter.add_level(level))?;
         exporter.add_factors()?;
-        device.add(Part::End, &Vec::new())
+        device.run(Command::EndHierarchy, &mut [])
     }
 }
 
@@ -61,7 +53,12 @@ impl Exporter<'_> {
     }
 
     fn topology(&self, level: usize) -> &Topology {
-        &self.hierarchy.grids[level - 1].topology
+        self.hierarchy.grids[level - 1].topology()
+    }
+
+    fn add(&self, part: Command, arrays: &Arrays) -> Result<(), Lost> {
+        arrays.iter().for_each(|(name, words)| self.device.send(name, words));
+        self.device.run(part, &mut [])
     }
 
     fn add_level(&self, level: usize) -> Result<(), Lost> {
@@ -69,13 +66,13 @@ impl Exporter<'_> {
         let mut arrays = vec![("level", number(level)), ("planeStarts", starts.iter().map(|&n| n as u32).collect())];
         let Some(smoother) = self.hierarchy.smoothers.get(level) else {
             // Its pieces span planes, so the coarsest level stays whole.
-            self.device.add(Part::Level, &arrays)?;
-            return self.device.add(Part::Slab, &self.slab(level, 0..starts.len() - 1));
+            self.add(Command::AddLevel, &arrays)?;
+            return self.add(Command::AddSlab, &self.slab(level, 0..starts.len() - 1));
         };
         let coefficients = (0..smoother.degree).flat_map(|step| <[f32; 2]>::from(smoother.coefficients(step)));
         arrays.push(("smoothing", coefficients.map(f32::to_bits).collect()));
         arrays.push(("visits", number(if self.hierarchy.is_visited_once(level) { 1 } else { 2 })));
-        self.device.add(Part::Level, &arrays)?;
+        self.add(Command::AddLevel, &arrays)?;
 
         let node_bytes = match level {
             0 => VECTOR_BYTES,
@@ -85,15 +82,20 @@ impl Exporter<'_> {
         let most_nodes = (self.device.buffer_bytes() / node_bytes).saturating_sub(PADDING_NODES);
         divide(starts, most_nodes)
             .into_iter()
-            .try_for_each(|planes| self.add_in_parts(Part::Slab, planes, &|planes| self.slab(level, planes)))
+            .try_for_each(|planes| self.add_in_parts(Command::AddSlab, planes, &|planes| self.slab(level, planes)))
     }
 
     /// Halves a range until its arrays fit one buffer.
-    fn add_in_parts(&self, part: Part, range: Range<usize>, pack: &dyn Fn(Range<usize>) -> Arrays) -> Result<(), Lost> {
+    fn add_in_parts(
+        &self,
+        part: Command,
+        range: Range<usize>,
+        pack: &dyn Fn(Range<usize>) -> Arrays,
+    ) -> Result<(), Lost> {
         let arrays = pack(range.clone());
         let bytes: usize = arrays.iter().map(|(_, words)| 4 * words.len().next_multiple_of(4)).sum();
         if bytes <= self.device.buffer_bytes() || range.len() == 1 {
-            return self.device.add(part, &arrays);
+            return self.add(part, &arrays);
         }
         drop(arrays);
         let middle = range.start.midpoint(range.end);
@@ -122,7 +124,7 @@ impl Exporter<'_> {
             [x | y >> 16, z | kinds.get(index).map_or(0, |&kind| u32::from(kind))]
         });
         arrays.push(("weights", pairs.collect()));
-        arrays.push(("parents", nodes.map(|node| self.hierarchy.grids[level].transfer.parent(node).bits()).collect()));
+        arrays.push(("parents", nodes.map(|node| self.hierarchy.grids[level].parent(node).bits()).collect()));
         arrays
     }
 
@@ -140,7 +142,7 @@ impl Exporter<'_> {
             }
         });
         arrays.push(("uses", interleave(self.team, lists.nodes(), 1, |node, words| words.extend(lists.of(node)))));
-        self.push_cell_recipes(cells, arrays);
+        self.push_cell_combinations(cells, arrays);
     }
 
     fn push_rows(&self, level: usize, nodes: Range<usize>, arrays: &mut Arrays) {

@@ -1,8 +1,7 @@
 //! Restriction as a list for each coarse node, since a GPU cannot add floats into shared places.
 
 use super::lists::{PlaneLists, interleave};
-use super::{Exporter, number};
-use crate::device::Arrays;
+use super::{Arrays, Exporter, number};
 use crate::mesh::Layers;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -14,7 +13,7 @@ const NO_CENTRE: u32 = 3;
 impl Exporter<'_> {
     /// The way into a coarse level's slab, and the corners of its elements, which give the way back.
     pub(super) fn push_restriction(&self, level: usize, planes: Range<usize>, arrays: &mut Arrays) {
-        let (topology, transfer) = (self.topology(level), &self.hierarchy.grids[level - 1].transfer);
+        let (topology, grid) = (self.topology(level), &self.hierarchy.grids[level - 1]);
         let elements = topology.elements_in(topology.layers_touching(planes.clone()));
         arrays.push(("firstSlot", number(8 * elements.start)));
         arrays.push(("corners", topology.corners()[elements].as_flattened().to_vec()));
@@ -29,7 +28,7 @@ impl Exporter<'_> {
         let shares = PlaneLists::new(self.team, topology, planes, |plane, add| {
             let own = topology.nodes_of(plane..plane + 1);
             for node in fine_nodes(&(plane..plane + 1)) {
-                let parent = transfer.parent(node);
+                let parent = grid.parent(node);
                 parent.for_each_slot(|slot| {
                     if own.contains(&(slots[slot] as usize)) {
                         add(slots[slot] as usize, ((node - first) << 3 | parent.between()) as u32);
@@ -37,11 +36,8 @@ impl Exporter<'_> {
                 });
             }
         });
-        arrays.push(("firstChild", number(first)));
-        arrays.push((
-            "children",
-            interleave(self.team, shares.nodes(), 1, |node, words| push_runs(shares.of(node), words)),
-        ));
+        let children = interleave(self.team, shares.nodes(), 1, |node, words| push_runs(shares.of(node), words));
+        arrays.extend([("firstChild", number(first)), ("children", children)]);
     }
 }
 

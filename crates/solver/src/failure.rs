@@ -1,0 +1,22 @@
+/// Why a solve gave no solution.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Failure {
+    IterationLimit,
+    Interrupted,
+    Stagnation,
+    NotANumber,
+    /// p·Kp ≤ 0: the loads drive a mechanism.
+    NoStiffness,
+    /// r·z ≤ 0.
+    IndefinitePreconditioner,
+    /// The forces are more than the elastoplastic body can carry.
+    Collapse,
+    /// Forces would set a piece of the body moving. This is one of the loaded nodes.
+    Unsupported {
+        node: usize,
+    },
+    /// Forces would turn a part of a piece about an edge or a corner. This is one of its loaded nodes.
+    DrivenHinge {
+        node: usize,
+    },
+}

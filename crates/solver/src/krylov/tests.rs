@@ -1,0 +1,38 @@
+use super::{ConjugateGradients, Operator, Preconditioner};
+use crate::NodeVector;
+use core::ops::Range;
+use parallel::{GlobalSum, Host, Sum, Team};
+
+/// The matrix diag(1, 2, ..., 6), in each of two memories, with no preconditioning.
+struct Springs;
+
+impl Host for Springs {}
+
+impl Operator for Springs {
+    fn apply<S: Sum>(&self, x: &NodeVector, y: &mut [f32], gather: impl Fn(Range<usize>, &[f32]) -> S) -> S {
+        (0..6).for_each(|i| y[i] = (i + 1) as f32 * x[i]);
+        gather(0..6, y)
+    }
+}
+
+impl Preconditioner for Springs {
+    fn apply(&mut self, r: &[f32], z: &mut NodeVector) {
+        z.copy_from_slice(r);
+    }
+}
+
+impl GlobalSum for Springs {
+    fn total<const N: usize>(&self, own: [f64; N]) -> [f64; N] {
+        own.map(|own| 2.0 * own)
+    }
+}
+
+#[test]
+fn six_eigenvalues_take_six_steps_whose_gains_add_up_over_all_memories() {
+    let (team, mut r) = (Team::new(&Springs), [1.0; 6]);
+    let mut cg = ConjugateGradients::new(&team, 2, Springs, Springs, Springs);
+    let steps = [(); 6].map(|()| cg.step(&mut r).unwrap());
+    assert!(steps[4].r_r > 1e-5 && steps[5].r_r < 1e-11);
+    let energy = 2.0 * (1..=6).map(|stiffness| 1.0 / f64::from(stiffness)).sum::<f64>();
+    assert!((steps.iter().map(|step| f64::from(step.alpha) * step.p_r).sum::<f64>() / energy - 1.0).abs() < 1e-6);
+}
