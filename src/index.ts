@@ -103,6 +103,7 @@ export { writeConstraintVtp, writeElementSetVtp, writeNodeSetVtp } from "./forma
 export { maskOffset, segmentCompartments } from "./image/compartments.js";
 export { keepRegions, labelRegions } from "./image/connectivity.js";
 export { DENSITY_LAWS, type DensityLaw, modulusAt } from "./image/density-laws.js";
+export { keepLabels } from "./image/labels.js";
 export { meshImage } from "./image/mesh.js";
 export { sampleImage } from "./image/sample.js";
 export { smoothImage } from "./image/smooth.js";

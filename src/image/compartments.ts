@@ -5,6 +5,7 @@ import { placementOf } from "../formats/raster/geometry.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import type { Image } from "../model/image.js";
 import { AXES, dot, type Vec3, vec3 } from "../model/vector.js";
+import { orientedLike } from "./orientation.js";
 import { sliceReader } from "./slices.js";
 import { type ThresholdOptions, thresholdImage } from "./threshold.js";
 
@@ -65,6 +66,23 @@ export function maskOffset(scan: Image, mask: Image): Vec3 {
   };
   if (AXES.every(fits)) return offset;
   throw misfit(`its voxels lie between the scan's: the first is at (${shown(first, ", ")}) in the scan's voxels`);
+}
+
+/**
+ * The mask with its axes in the scan's order and sense. A file that has lost its orientation looks flipped too, but
+ * then lies elsewhere, so one box must hold the other.
+ */
+export function alignedMask(scan: Image, mask: Image): Image {
+  sliceReader(mask);
+  const aligned = orientedLike(mask, scan);
+  if (aligned === mask) return mask;
+  const low = maskOffset(scan, aligned);
+  const beyond = vec3((axis) => low[axis] + aligned.dims[axis] - scan.dims[axis]);
+  if (AXES.every((axis) => low[axis] * beyond[axis] <= 0)) return aligned;
+  throw new TrabeculaError(
+    "its axes point otherwise than the scan's, and it lies elsewhere, so one of the two files has lost its " +
+      "orientation. Save the mask with the scan's own header.",
+  );
 }
 
 /** Marks the voxels of a scan's slice that lie in the mask and are not yet marked. Returns how many lie in the mask. */
@@ -137,9 +155,11 @@ export async function segmentCompartments(
   checkCompartments(compartments);
   const names = compartments.map(({ name }, index) => name ?? `mask ${index + 1}`);
   const markers: SliceMarker[] = [];
-  for (const [index, { mask }] of compartments.entries()) {
+  const masks: Image[] = [];
+  for (const [index, compartment] of compartments.entries()) {
     await namingFile(names[index], async () => {
-      sliceReader(mask);
+      const mask = alignedMask(scan, compartment.mask);
+      masks.push(mask);
       markers.push(sliceMarker(scan, mask, maskOffset(scan, mask)));
     });
   }
@@ -166,7 +186,7 @@ export async function segmentCompartments(
     relabel(data.subarray(z * owners.length, (z + 1) * owners.length), read(z));
   }
 
-  const counts = compartments.map(({ mask }, index) => {
+  const counts = masks.map((mask, index) => {
     const all = countInside(mask);
     if (all === 0) throw new TrabeculaError(`${names[index]}: every voxel is 0. Check the mask, or leave it out.`);
     if (inScan[index] === 0) {

@@ -40,9 +40,10 @@ export const QUIET = {
 
 export const SPACING = {
   type: "vector",
+  orNumber: true,
   above: 0,
   unit: "mm",
-  help: "Voxel size, in place of what the image's file states",
+  help: "Voxel size, as one number or three, in place of what the image's file states",
 } as const satisfies Option;
 
 export const jsonText = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;

@@ -1,6 +1,7 @@
 import { UsageError } from "../model/errors.js";
 import type { Image } from "../model/image.js";
 import type { Vec3 } from "../model/vector.js";
+import { vec3 } from "../model/vector.js";
 
 /** Bounds on a number: `above` and `below` exclude their value, `from` and `to` include it. */
 interface Bounds {
@@ -30,7 +31,12 @@ type OptionType =
     }
   | { readonly type: "choice"; readonly choices: readonly string[]; readonly default?: string }
   | ({ readonly type: "number" | "integer"; readonly default?: number } & Bounds)
-  | ({ readonly type: "vector"; readonly default?: Vec3 } & Bounds)
+  | ({
+      readonly type: "vector";
+      /** As text, one number stands for all three. */
+      readonly orNumber?: true;
+      readonly default?: Vec3;
+    } & Bounds)
   | ({
       readonly type: "pair";
       /** Words that may stand in place of the two numbers. */
@@ -184,8 +190,10 @@ function parseValue(option: Option, text: string): unknown {
     case "number":
     case "integer":
       return parseNumber(text);
-    case "vector":
-      return parseNumbers(text);
+    case "vector": {
+      const numbers = parseNumbers(text);
+      return option.orNumber && numbers.length === 1 ? vec3(() => numbers[0]) : numbers;
+    }
     case "pair":
       return option.words?.find(isTyped) ?? parseNumbers(text);
     case "list":

@@ -1,14 +1,10 @@
 import type { AdapterInfo } from "../engine/webgpu/adapters.js";
+import type { LabelCount } from "../image/labels.js";
 import type { Calibration } from "../model/image.js";
 import type { MaterialType } from "../model/material.js";
 import { counted, grouped, significant } from "../model/numbers.js";
 import type { Vec3 } from "../model/vector.js";
 import { adapterText } from "./adapter.js";
-
-export interface LabelCount {
-  readonly label: number;
-  readonly count: number;
-}
 
 export interface MeshInfo {
   readonly elements: number;

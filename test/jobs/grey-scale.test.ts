@@ -177,7 +177,8 @@ describe("masks", () => {
 
   test.for([
     [cortex(1, { spacing: [0.1, 0.2, 0.31] }), /cortical_mask: its voxels are 0.1 x 0.2 x 0.31 mm/],
-    [cortex(1, { direction: [1, 0, 0, 0, -1, 0, 0, 0, 1] }), /its y axis points along \(0, -1, 0\)/],
+    [cortex(1, { direction: [1, 0, 0, 0, -1, 0, 0, 0, 1] }), /has lost its orientation/],
+    [cortex(1, { direction: [1, 0, 0, 0, 0.8, -0.6, 0, 0.6, 0.8] }), /its y axis points along \(0, 0.8, 0.6\)/],
     [cortex(1, { at: [700.5, 650, 9] }), /between the scan's: the first is at \(0.5, 0, 0\)/],
     [cortex(1, { at: [0, 0, 0] }), /wholly outside the scan/],
     [cortex(0), /every voxel is 0/],

@@ -4,6 +4,8 @@ import { namingFile } from "../../formats/files.js";
 import type { ImageInput } from "../../formats/image.js";
 import type { ModelSource } from "../../formats/input.js";
 import { openWithSpacing } from "../../formats/input.js";
+import type { LabelCount } from "../../image/labels.js";
+import { countLabels } from "../../image/labels.js";
 import { meshImage } from "../../image/mesh.js";
 import { TrabeculaError, type Warn, warnOnConsole } from "../../model/errors.js";
 import type { Image, VoxelArray } from "../../model/image.js";
@@ -12,26 +14,10 @@ import { type Mesh, meshExtent } from "../../model/mesh.js";
 import { vec3 } from "../../model/vector.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
 import { NoWebGpuError } from "../../platform/errors.js";
-import type { FileInfo, ImageInfo, LabelCount, MachineInfo, MeshInfo, ModelInfo } from "../../reports/info.js";
+import type { FileInfo, ImageInfo, MachineInfo, MeshInfo, ModelInfo } from "../../reports/info.js";
 import { INFO_OPTIONS } from "./options.js";
 
 export type InfoOptions = OptionValues<typeof INFO_OPTIONS> & { readonly onWarning?: Warn };
-
-/** With more distinct values than this, an image is taken to be grey. */
-const MOST_LABELS = 255;
-
-/** The values other than 0, ascending; null unless they are a few positive whole numbers. */
-export function countLabels(values: VoxelArray): LabelCount[] | null {
-  const counts = new Map<number, number>();
-  for (let start = 0, end = 1; start < values.length; start = end++) {
-    const label = values[start];
-    while (end < values.length && values[end] === label) end++;
-    if (label === 0) continue;
-    counts.set(label, (counts.get(label) ?? 0) + end - start);
-    if (label < 0 || !Number.isInteger(label) || counts.size > MOST_LABELS) return null;
-  }
-  return Array.from(counts, ([label, count]) => ({ label, count })).sort((a, b) => a.label - b.label);
-}
 
 /** Of the finite values. */
 function rangeOf(values: VoxelArray): [number, number] | null {

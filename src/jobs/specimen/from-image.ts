@@ -22,7 +22,14 @@ import { type Job, MESH_STARTS, type PreparedModel } from "../analyze/job.js";
 import { settingsFor } from "../analyze/options.js";
 import { scannerOfSpacing } from "../protocol/scanners.js";
 import { materialsWith, meshWith, withSpacing } from "./build-model.js";
-import { hasDensityLaw, hasOwnModulus, meshDoubts, unfilteredSections, voxelSizeDoubts } from "./image-doubts.js";
+import {
+  backgroundDoubts,
+  hasDensityLaw,
+  hasOwnModulus,
+  meshDoubts,
+  unfilteredSections,
+  voxelSizeDoubts,
+} from "./image-doubts.js";
 import { FILE_OPTIONS, type ImageSettings, resolveImageOptions } from "./image-options.js";
 import type { ModelOptions } from "./model-options.js";
 import { checkThresholdUnit, type DensitySource, segmentScan } from "./segment-scan.js";
@@ -130,6 +137,9 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
   const relevant = scanner ? { ...stated, youngs_modulus: scanner.modulus } : stated;
   job.enter("mesh", MESH_STARTS);
   if (imageSettings.threshold_unit && !job.isChosen("threshold_unit")) checkThresholdUnit(image, imageSettings, warn);
+  if (!(imageSettings.labels || imageSettings.threshold_unit || hasDensityLaw(imageSettings))) {
+    raiseDoubts(backgroundDoubts(image, given), job.isChosen, warn);
+  }
   const { labels, density, inside } = await segmentScan(image, {
     settings: imageSettings,
     masks: job.masks,

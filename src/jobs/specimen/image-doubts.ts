@@ -1,5 +1,6 @@
 /* Signs that an image, as it was read and meshed, is not the specimen that the user meant. */
 
+import { countLabels } from "../../image/labels.js";
 import type { MeshedImage } from "../../image/mesh.js";
 import { planeCounts } from "../../image/slices.js";
 import { type Doubt, doubtText } from "../../model/doubts.js";
@@ -80,6 +81,16 @@ function greyScaleDoubts({ materialIds }: Mesh, given: ModelOptions): Doubt[] {
   return [{ finding, remedy, isGrave: materialIds.length > MOST_ELEMENTS_BY_HAND }];
 }
 
+/** Of an image that is meshed as it stands. Segmentation programs often number the background too. */
+export function backgroundDoubts({ data }: Image, given: ModelOptions): Doubt[] {
+  if (given.material_definitions != null || given.material_table === "homminga" || data.includes(0)) return [];
+  const labels = countLabels(data)?.map(({ label }) => label) ?? [];
+  if (labels.length < 2 || labels.length > MOST_LABELS_WHEN_SEGMENTED) return [];
+  const finding = `The image has the labels ${labels.join(", ")} and no background of 0, so it is a solid block of one material.`;
+  const remedy = "Set labels to those that are the specimen, or give each its material with material_definitions.";
+  return data.length > MOST_ELEMENTS_BY_HAND ? [{ finding, remedy, isGrave: true }] : [];
+}
+
 /** The image's bone in each of the mesh's layers. Undefined if the connectivity filter left nearly all of it. */
 export function unfilteredSections(
   { mesh, droppedVoxels, offset }: MeshedImage,
@@ -120,6 +131,7 @@ export function faimWarnings(meshed: MeshedImage, labels: Image, given: ModelOpt
   const scanner = hasOwnModulus(given) ? [] : scannerDoubts(mesh.spacing, SCANNERS[0], "the default modulus");
   return [
     ...meshDoubts(meshed, given, unfilteredSections(meshed, labels, axis)),
+    ...backgroundDoubts(labels, given).map((doubt) => ({ ...doubt, remedy: "Set its background to 0." })),
     ...scanner,
     ...voxelSizeDoubts(mesh, given),
   ].map(doubtText);

@@ -9,6 +9,13 @@ import { withoutNulls } from "./model-options.js";
 const LABEL = { type: "integer", from: 1, to: 255 } as const;
 
 export const IMAGE_OPTIONS = {
+  labels: {
+    type: "list",
+    of: "integer",
+    from: 0,
+    to: 2 ** 31 - 1,
+    help: "The values of a segmented image that are the specimen; 0 may be one (default: all but 0)",
+  },
   gaussian_sigma: { type: "number", from: 0, unit: "voxels", help: "Smooth a grey-scale scan with this Gaussian" },
   gaussian_support: {
     type: "integer",
@@ -92,6 +99,10 @@ function checkCombination(given: ImageOptions): void {
   for (const [name, needed] of Object.entries(NEEDS)) {
     if (given[name as Name] == null || needed.some((other) => given[other] != null)) continue;
     throw new UsageError(`${name} needs ${needed.join(" or ")}. Give that too, or leave ${name} out.`);
+  }
+  const ofGrey = NEEDS.gaussian_sigma?.find((name) => given[name] != null);
+  if (given.labels != null && ofGrey) {
+    throw new UsageError(`labels is for a segmented image, and ${ofGrey} for a grey one. Give only one, or use mask.`);
   }
   if (given.density_law != null && given.density_formula != null) {
     throw new UsageError("density_law and density_formula cannot be combined. Give only one.");

@@ -4,8 +4,8 @@ import { namingFile } from "../../formats/files.js";
 import type { Input } from "../../formats/input.js";
 import { openInput } from "../../formats/input.js";
 import { MissingSpacingError } from "../../formats/raster/geometry.js";
-import { countInside, haveSameSpacing, insideMasks, maskOffset } from "../../image/compartments.js";
-import { sliceReader } from "../../image/slices.js";
+import { alignedMask, countInside, haveSameSpacing, insideMasks, maskOffset } from "../../image/compartments.js";
+import { keepLabels } from "../../image/labels.js";
 import { WrongModelError } from "../../model/doubts.js";
 import { TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
@@ -51,8 +51,7 @@ export async function loadMask(name: keyof Masks, scan: Image, context: ScanCont
   const input = context.masks[name];
   if (input === undefined) return undefined;
   return namingFile(name, async () => {
-    const mask = await readMask(input, scan, context);
-    sliceReader(mask);
+    const mask = alignedMask(scan, await readMask(input, scan, context));
     const offset = maskOffset(scan, mask);
     if (String(mask.dims) !== String(scan.dims) || !offset.some(Boolean)) return mask;
     throw new WrongModelError(
@@ -62,27 +61,12 @@ export async function loadMask(name: keyof Masks, scan: Image, context: ScanCont
   });
 }
 
-function withLabels(mask: Image, labels: readonly number[]): Image {
-  const [wanted, found] = [new Set(labels), new Set<number>()];
-  const data = new Uint8Array(mask.data.length);
-  for (let voxel = 0; voxel < data.length; voxel++) {
-    if (!wanted.has(mask.data[voxel])) continue;
-    found.add(mask.data[voxel]);
-    data[voxel] = 1;
-  }
-  const absent = labels.filter((label) => !found.has(label));
-  if (absent.length === 0) return { ...mask, data };
-  throw new TrabeculaError(
-    `mask: no voxel has the value ${absent.join(" or ")}. Check mask_labels with trabecula info.`,
-  );
-}
-
 /** Whether each voxel of the scan lies inside `mask`, as 0 or 1. Undefined if that option is not given. */
 export async function insideOuterMask(scan: Image, context: ScanContext): Promise<Uint8Array | undefined> {
   const whole = await loadMask("mask", scan, context);
   if (!whole) return undefined;
   const { mask_labels } = context.settings;
-  const mask = mask_labels ? withLabels(whole, mask_labels) : whole;
+  const mask = mask_labels ? await namingFile("mask", async () => keepLabels(whole, mask_labels)) : whole;
   const inside = insideMasks(scan, [mask]);
   const [all, onScan] = [countInside(mask), countInside({ data: inside })];
   if (all === 0) throw new TrabeculaError("mask: every voxel is 0. Check the mask, or leave it out.");

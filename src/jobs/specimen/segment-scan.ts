@@ -9,6 +9,7 @@ import {
 } from "../../build/materials/density.js";
 import { type Compartment, insideMasks, segmentCompartments } from "../../image/compartments.js";
 import { DENSITY_LAWS, type DensityLaw } from "../../image/density-laws.js";
+import { keepLabels } from "../../image/labels.js";
 import { voxelsLike } from "../../image/slices.js";
 import { type GreyUnit, greyScale, thresholdImage, UncalibratedError } from "../../image/threshold.js";
 import { WrongModelError } from "../../model/doubts.js";
@@ -208,7 +209,10 @@ export async function segmentScan(scan: Image, context: Context): Promise<Segmen
   const { gaussian_sigma: sigma, gaussian_support: support, density_kind: kind } = settings;
   const smoothing = sigma ? { sigma, support } : undefined;
   const law = lawOf(settings);
-  if (!law) return (await maskedLabels(scan, context, { smoothing }, false)) ?? { labels: scan };
+  if (!law) {
+    const chosen = settings.labels ? keepLabels(scan, settings.labels) : scan;
+    return (await maskedLabels(chosen, context, { smoothing }, false)) ?? { labels: chosen };
+  }
 
   const calibrated = withDensity(scan, settings);
   const stated = statedKind(calibrated);
