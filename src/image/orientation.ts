@@ -1,6 +1,6 @@
 /* The same voxels in another order. Programs flip and swap the axes of an image when they save it. */
 
-import { geometryOf, placementOf, scaled } from "../formats/raster/geometry.js";
+import { checkedHeader, placementOf, scaled } from "../formats/raster/geometry.js";
 import type { Image } from "../model/image.js";
 import { AXES, dot, vec3 } from "../model/vector.js";
 import { voxelsLike } from "./slices.js";
@@ -36,5 +36,5 @@ export function orientedLike(image: Image, like: Image): Image {
   const centre = vec3((row) => own.centre[row] + shift(row));
   const axes = AXES.map((axis) => scaled(own.axes[from[axis]], signs[axis]));
   const { direction: _, ...rest } = image;
-  return { ...rest, dims, ...geometryOf(spacing, { centre, axes }), data };
+  return { ...rest, ...checkedHeader({ dims, edges: spacing, centre, axes }), data };
 }
