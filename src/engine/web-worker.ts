@@ -1,4 +1,4 @@
-// The script of a solver thread in a browser.
+// The script of a thread in a browser.
 import { serveTasks } from "../platform/browser/workers.js";
 import work from "./worker.js";
 

@@ -1,3 +1,4 @@
+import { type KernelTask, serveKernels } from "../image/kernel-server.js";
 import { promising } from "../platform/suspend.js";
 import { createMemory, NARROW, type Pointer, WIDE } from "./address-space.js";
 import { HeldInputs } from "./held-inputs.js";
@@ -94,6 +95,7 @@ async function help({ module, wide, leader }: HelperTask): Promise<void> {
 /** An empty task, by which the pool learns that a thread has loaded this file. */
 export function load(): void {}
 
-export default async function work(task: LeaderTask | HelperTask): Promise<void> {
+export default async function work(task: LeaderTask | HelperTask | KernelTask): Promise<void> {
+  if ("requests" in task) return serveKernels(task);
   return "leader" in task ? help(task) : lead(task);
 }
