@@ -90,6 +90,8 @@ export class RawRegions {
     sizes(): Uint32Array;
 }
 
+export function averageTile(values: Float32Array, shape: Uint32Array, place: Float64Array): Float32Array;
+
 /**
  * The outline of rows of bits that fill their grid's bounds: its `voxel::Shape`, and the voxels inside it.
  */
@@ -105,6 +107,11 @@ export function plate(width: number, height: number, contacts: Uint32Array, dx: 
  */
 export function visibleNodes(dims: Uint32Array, voxels: Uint32Array, targets: Uint32Array, nodes: Uint32Array, direction: Float64Array): Uint32Array;
 
+/**
+ * The tile's labels, and then their covers.
+ */
+export function voteTile(values: Uint32Array, shape: Uint32Array, place: Float64Array): Uint32Array;
+
 export type InitInput = RequestInfo | URL | Response | BufferSource | WebAssembly.Module;
 
 export interface InitOutput {
@@ -112,6 +119,7 @@ export interface InitOutput {
     readonly __wbg_rawmask_free: (a: number, b: number) => void;
     readonly __wbg_rawmesh_free: (a: number, b: number) => void;
     readonly __wbg_rawregions_free: (a: number, b: number) => void;
+    readonly averageTile: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly outline: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly plate: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly rawmask_addFloat32Array: (a: number, b: number, c: number) => number;
@@ -136,6 +144,7 @@ export interface InitOutput {
     readonly rawregions_largest: (a: number) => number;
     readonly rawregions_sizes: (a: number) => [number, number];
     readonly visibleNodes: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number, i: number, j: number) => [number, number];
+    readonly voteTile: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly __wbindgen_externrefs: WebAssembly.Table;
     readonly __wbindgen_malloc: (a: number, b: number) => number;
     readonly __wbindgen_free: (a: number, b: number, c: number) => void;

@@ -289,6 +289,25 @@ export class RawRegions {
 if (Symbol.dispose) RawRegions.prototype[Symbol.dispose] = RawRegions.prototype.free;
 
 /**
+ * @param {Float32Array} values
+ * @param {Uint32Array} shape
+ * @param {Float64Array} place
+ * @returns {Float32Array}
+ */
+export function averageTile(values, shape, place) {
+    const ptr0 = passArrayF32ToWasm0(values, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(shape, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArrayF64ToWasm0(place, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ret = wasm.averageTile(ptr0, len0, ptr1, len1, ptr2, len2);
+    var v4 = getArrayF32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v4;
+}
+
+/**
  * The outline of rows of bits that fill their grid's bounds: its `voxel::Shape`, and the voxels inside it.
  * @param {Uint32Array} dims
  * @param {Uint32Array} bone
@@ -351,6 +370,26 @@ export function visibleNodes(dims, voxels, targets, nodes, direction) {
     wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
     return v6;
 }
+
+/**
+ * The tile's labels, and then their covers.
+ * @param {Uint32Array} values
+ * @param {Uint32Array} shape
+ * @param {Float64Array} place
+ * @returns {Uint32Array}
+ */
+export function voteTile(values, shape, place) {
+    const ptr0 = passArray32ToWasm0(values, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(shape, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArrayF64ToWasm0(place, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ret = wasm.voteTile(ptr0, len0, ptr1, len1, ptr2, len2);
+    var v4 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v4;
+}
 function __wbg_get_imports() {
     const import0 = {
         __proto__: null,
@@ -385,6 +424,11 @@ const RawMeshFinalization = (typeof FinalizationRegistry === 'undefined')
 const RawRegionsFinalization = (typeof FinalizationRegistry === 'undefined')
     ? { register: () => {}, unregister: () => {} }
     : new FinalizationRegistry(ptr => wasm.__wbg_rawregions_free(ptr, 1));
+
+function getArrayF32FromWasm0(ptr, len) {
+    ptr = ptr >>> 0;
+    return getFloat32ArrayMemory0().subarray(ptr / 4, ptr / 4 + len);
+}
 
 function getArrayU32FromWasm0(ptr, len) {
     ptr = ptr >>> 0;

@@ -1,5 +1,7 @@
 //! The voxel crate for JavaScript. `src/image` checks all arguments and owns these objects.
 
+mod resample;
+
 use voxel::{MaskBuilder, Mesh, Occupancy, Outline, Rays, Regions};
 use wasm_bindgen::prelude::*;
 

@@ -9,6 +9,7 @@ mod occupancy;
 mod outline;
 mod plane;
 mod regions;
+pub mod resample;
 mod union_find;
 mod visibility;
 

@@ -1,0 +1,177 @@
+/* A scan's values on a posed grid. */
+
+import { OutOfMemoryError, TrabeculaError } from "../../model/errors.js";
+import type { Image, VoxelArray } from "../../model/image.js";
+import { grouped, significant } from "../../model/numbers.js";
+import type { Grid, Pose } from "../../model/rigid.js";
+import { AXES, type Vec3, vec3 } from "../../model/vector.js";
+import { memoryLimitOf, thisHost } from "../../platform/resources.js";
+import { type KernelOptions, type KernelThread, withKernels } from "../kernels.js";
+import { holdsIntegers, sliceReader, voxelsLike } from "../slices.js";
+import { clearBeyondScan, forEachRow, indexMap, positionOf, subdivision, voxelCount } from "./index-map.js";
+import { cutToVolume } from "./volume-cut.js";
+
+/** A part of a grid. */
+interface Box {
+  readonly low: Vec3;
+  readonly dims: Vec3;
+}
+
+/** What the kernels take beside a block's values. */
+type TileArguments = [shape: Uint32Array, place: Float64Array];
+
+/** A tile spans about this many voxels along each axis, of the scan's or of its own. */
+const TILE_EDGE = 64;
+/** A voxel that is longer than the scan's by less than this share needs no averaging. */
+const LEAST_GROWTH = 0.05;
+/** The longest typed array of Node 20. */
+const MOST_VOXELS = 2 ** 32 - 1;
+
+/** Fails, before anything is set aside, if the grid's voxels do not fit in memory. */
+export async function requireRoom(grid: Grid, bytesEach: number): Promise<void> {
+  const host = await thisHost();
+  const { bytes, takenBytes } = memoryLimitOf(host);
+  const needed = voxelCount(grid) * bytesEach;
+  if (voxelCount(grid) <= MOST_VOXELS && needed <= bytes - takenBytes - host.residentBytes) return;
+  throw new OutOfMemoryError(
+    `The resampled image would have ${grid.dims.map((count) => grouped(count)).join(" x ")} voxels and take ` +
+      `${significant(needed / 2 ** 30, 3)} GiB, which is too much. Set a larger voxel_size (it is in mm), or crop the scan.`,
+  );
+}
+
+/** The image's other parts on the posed grid, which has a frame of its own. */
+function onGrid({ direction: _, ...rest }: Image, { grid }: Pose, data: VoxelArray): Image {
+  return { ...rest, dims: grid.dims, spacing: grid.spacing, origin: grid.origin, data };
+}
+
+/** Each posed voxel takes the value of the scan's voxel that holds its centre, or 0 if none does. */
+export function resampleNearest(image: Image, pose: Pose): Image {
+  const [source, data] = [image.data, voxelsLike(image.data, voxelCount(pose.grid))];
+  const [nx, ny] = image.dims;
+  forEachRow(image, pose, (row, from, end, [x, y, z], [dx, dy, dz]) => {
+    const voxelAt = (at: number): number =>
+      (Math.floor(z + at * dz + 0.5) * ny + Math.floor(y + at * dy + 0.5)) * nx + Math.floor(x + at * dx + 0.5);
+    if (dx === 1 && dy === 0 && dz === 0)
+      data.set(source.subarray(voxelAt(from), voxelAt(from) + end - from), row + from);
+    else for (let at = from; at < end; at++) data[row + at] = source[voxelAt(at)];
+  });
+  return onGrid(image, pose, data);
+}
+
+/** Visits a box's rows, with where each starts in the whole grid and in the box. */
+function forEachBoxRow([nx, ny]: Vec3, { low, dims }: Box, visit: (whole: number, own: number) => void): void {
+  for (let z = 0; z < dims[2]; z++) {
+    for (let y = 0; y < dims[1]; y++)
+      visit(((low[2] + z) * ny + low[1] + y) * nx + low[0], (z * dims[1] + y) * dims[0]);
+  }
+}
+
+function gathered<Values extends VoxelArray>(image: Image, box: Box, Values: new (length: number) => Values): Values {
+  const values = new Values(voxelCount(box));
+  forEachBoxRow(image.dims, box, (whole, own) => values.set(image.data.subarray(whole, whole + box.dims[0]), own));
+  return values;
+}
+
+function scatter(values: VoxelArray, box: Box, data: VoxelArray, dims: Vec3): void {
+  forEachBoxRow(dims, box, (whole, own) => data.set(values.subarray(own, own + box.dims[0]), whole));
+}
+
+function tilesOf(dims: Vec3, edges: Vec3): Box[] {
+  const [xs, ys, zs] = AXES.map((axis) =>
+    Array.from({ length: Math.ceil(dims[axis] / edges[axis]) }, (_, index) => index * edges[axis]),
+  );
+  const lows = zs.flatMap((z) => ys.flatMap((y) => xs.map((x): Vec3 => [x, y, z])));
+  return lows.map((low) => ({ low, dims: vec3((axis) => Math.min(edges[axis], dims[axis] - low[axis])) }));
+}
+
+/** Shares out the posed grid's tiles, each with the block of the scan that it needs. */
+function forEachTile(
+  scan: Grid,
+  pose: Pose,
+  { threads, signal }: KernelOptions,
+  task: (thread: KernelThread, tile: Box, block: Box, ...geometry: TileArguments) => Promise<void>,
+): Promise<unknown> {
+  const map = indexMap(scan, pose);
+  const lengths = vec3((axis) => Math.hypot(...map.steps[axis]));
+  const samples = vec3((axis) => Math.max(1, Math.ceil(lengths[axis] - LEAST_GROWTH)));
+  const edges = vec3((axis) => Math.ceil(TILE_EDGE / samples[axis]));
+  const voxels = voxelCount(pose.grid) * voxelCount({ dims: samples });
+  return withKernels({ voxels, threads, signal }, (kernels) =>
+    kernels.map(tilesOf(pose.grid.dims, edges), (tile, thread) => {
+      const middle = positionOf(
+        map,
+        vec3((axis) => tile.low[axis] + (tile.dims[axis] - 1) / 2),
+      );
+      const reach = vec3((row) =>
+        map.steps.reduce((sum, step, axis) => sum + Math.abs(step[row] * tile.dims[axis]), 0),
+      );
+      const inScan = (row: number, index: number): number => Math.max(0, Math.min(scan.dims[row] - 1, index));
+      const low = vec3((row) => inScan(row, Math.floor(middle[row] - reach[row] / 2)));
+      const dims = vec3((row) => inScan(row, Math.ceil(middle[row] + reach[row] / 2)) + 1 - low[row]);
+      const first = positionOf(map, tile.low).map((position, row) => position - low[row]);
+      const shape = Uint32Array.of(...dims, ...tile.dims, ...samples);
+      return task(thread, tile, { low, dims }, shape, Float64Array.of(...first, ...map.steps.flat()));
+    }),
+  );
+}
+
+/**
+ * Trilinear, and averaged where the voxels grow, in single precision. Beyond the scan the values at its faces go on, so
+ * that a filter meets no false edge: cut those off with `clearBeyondScan`. A crop or quarter turns copy the voxels.
+ */
+export async function resampleGrey(image: Image, pose: Pose, options: KernelOptions = {}): Promise<Image> {
+  sliceReader(image);
+  const isCopy = subdivision(image, pose) === 1 && liesInScan(image, pose);
+  await requireRoom(pose.grid, isCopy ? image.data.BYTES_PER_ELEMENT : 4);
+  if (isCopy) return resampleNearest(image, pose);
+  const data = new Float32Array(voxelCount(pose.grid));
+  await forEachTile(image, pose, options, async (thread, tile, block, ...geometry) => {
+    const values = gathered(image, block, Float32Array);
+    scatter(await thread.call("averageTile", values, ...geometry), tile, data, pose.grid.dims);
+  });
+  return onGrid(image, pose, data);
+}
+
+function liesInScan(scan: Grid, pose: Pose): boolean {
+  let inside = 0;
+  forEachRow(scan, pose, (_, from, end) => {
+    inside += end - from;
+  });
+  return inside === voxelCount(pose.grid);
+}
+
+export interface LabelOptions extends KernelOptions {
+  /** The volume to keep, in mm³, where the grid is meant to hold the whole object. Default: what the grid covers. */
+  readonly volume?: number;
+}
+
+/**
+ * For a segmented image or a mask. The voxels that the labels cover best get the label that has most of them, and so
+ * many do that the volume stays. Beyond the scan all is 0. Voxels are copied wherever each posed one lies in just one.
+ */
+export async function resampleLabels(image: Image, pose: Pose, options: LabelOptions = {}): Promise<Image> {
+  sliceReader(image);
+  const isCopy = subdivision(image, pose) !== undefined;
+  await requireRoom(pose.grid, image.data.BYTES_PER_ELEMENT + (isCopy ? 0 : 1));
+  if (isCopy) return resampleNearest(image, pose);
+  if (!holdsIntegers(image.data) && image.data.some((value) => value !== value >>> 0)) {
+    throw new TrabeculaError("Labels must be whole numbers from 0 up. Give a threshold for a grey-scale image.");
+  }
+  const { dims, spacing } = pose.grid;
+  const [data, covers] = [voxelsLike(image.data, voxelCount(pose.grid)), new Uint8Array(voxelCount(pose.grid))];
+  await forEachTile(image, pose, options, async (thread, tile, block, ...geometry) => {
+    const labels = gathered(image, block, Uint32Array);
+    if (isEmpty(labels)) return;
+    const votes = await thread.call("voteTile", labels, ...geometry);
+    scatter(votes, tile, data, dims);
+    scatter(votes.subarray(voxelCount(tile)), tile, covers, dims);
+  });
+  clearBeyondScan({ data: covers }, image, pose);
+  cutToVolume({ dims, data }, covers, options.volume && options.volume / (spacing[0] * spacing[1] * spacing[2]));
+  return onGrid(image, pose, data);
+}
+
+function isEmpty(labels: Uint32Array): boolean {
+  for (let voxel = 0; voxel < labels.length; voxel++) if (labels[voxel]) return false;
+  return true;
+}
