@@ -1,5 +1,6 @@
 //! The voxel crate for JavaScript. `src/image` checks all arguments and owns these objects.
 
+mod measures;
 mod resample;
 
 use voxel::{MaskBuilder, Mesh, Occupancy, Outline, Rays, Regions};
