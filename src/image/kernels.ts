@@ -109,11 +109,11 @@ function askThrough(port: MessagePort, fail: (error: unknown) => void): Ask {
 }
 
 /**
- * Lends `use` the kernels, on as many threads as an image of so many voxels repays. They have all ended when this
+ * Lends `use` the kernels, on as many threads as so many voxels and tasks repay. They have all ended when this
  * settles. Work that is cut into the same pieces gives the same bits on any number of threads.
  */
 export async function withKernels<Result>(
-  { voxels, threads, signal }: KernelOptions & { readonly voxels: number },
+  { voxels, tasks = Infinity, threads, signal }: KernelOptions & { readonly voxels: number; readonly tasks?: number },
   use: (kernels: Kernels) => Promise<Result>,
 ): Promise<Result> {
   const module = await compileModule("voxel");
@@ -122,7 +122,7 @@ export async function withKernels<Result>(
     const server = new KernelServer(module);
     return use(kernelsOf([async (request) => server.answer(request)], signal)).finally(() => server.free());
   }
-  const size = Math.min(threads ?? (await availableCores()), Math.ceil(voxels / VOXELS_PER_THREAD));
+  const size = Math.min(threads ?? (await availableCores()), Math.ceil(voxels / VOXELS_PER_THREAD), tasks);
   const pool = await startWorkers(size);
   const channels = Array.from({ length: size }, () => new MessageChannel());
   const listening = new AbortController();

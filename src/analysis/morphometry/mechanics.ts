@@ -1,0 +1,94 @@
+/* What the cortex and the trabecular bone each bear. */
+
+import type { End } from "../../build/tests/sections.js";
+import type { Mesh } from "../../model/mesh.js";
+import type { Model } from "../../model/model.js";
+import { forEachPoint, numberAt, type Occupancy } from "../../model/occupancy.js";
+import type { Solution } from "../../model/solution.js";
+import { type Axis, type Vec3, vec3 } from "../../model/vector.js";
+import { effectiveStrain, pistoiaApplies } from "../failure/pistoia.js";
+import { elementField } from "../statistics.js";
+
+/** An element's compartment is its place here, counted from 1. That of an implant or a cap is 0. */
+export const COMPARTMENT_NAMES = ["cortical", "trabecular"] as const;
+
+/** Halves whose sections are closer than this share do not tell which end is which. */
+const LEAST_TAPER = 0.01;
+
+export interface CompartmentMechanics {
+  /** Those that the means are taken over. */
+  readonly elements: number;
+  /** The mean under the applied load, MPa. */
+  readonly vonMisesStress: number;
+  /** The mean of sqrt(2 U / E). Null unless the materials are linear, and isotropic or orthotropic. */
+  readonly effectiveStrain: number | null;
+  /** Its fraction of the force at each end. All are null in bending and torsion, and the last two with no `distalEnd`. */
+  readonly loadShare: Readonly<Record<End | "distal" | "proximal", number | null>>;
+}
+
+/** A compartment is null if none of the loaded bone lies in it. */
+export interface MechanicsByCompartment extends Record<(typeof COMPARTMENT_NAMES)[number], CompartmentMechanics | null> {
+  /** The end with the larger section. */
+  readonly distalEnd: End | null;
+}
+
+/** For each end, the fraction of its force that each compartment carries, that of 0 first. */
+export type CompartmentShares = Readonly<Record<End, readonly number[]>>;
+
+/** `parts` lie on a grid whose first corner is `origin`. `bone` marks the elements that are bone, if not all are. */
+export function elementCompartments(
+  mesh: Mesh,
+  origin: Vec3,
+  parts: readonly (Occupancy | undefined)[],
+  bone: Uint8Array | undefined,
+): Uint8Array {
+  const [x0, y0, z0] = vec3((axis) => Math.round((mesh.origin[axis] - origin[axis]) / mesh.spacing[axis]));
+  const compartments = new Uint8Array(mesh.elements.count);
+  for (const [index, part] of parts.entries()) {
+    if (!part) continue;
+    forEachPoint(mesh.elements, (element, x, y, z) => {
+      if (bone?.[element] !== 0 && numberAt(part, x + x0, y + y0, z + z0) >= 0) compartments[element] = index + 1;
+    });
+  }
+  return compartments;
+}
+
+/** Whole halves are compared, since the slices at an end may be cut aslant. */
+export function widerEnd(outer: Occupancy, axis: Axis): End | null {
+  const sections = new Uint32Array(outer.dims[axis]);
+  forEachPoint(outer, (_, x, y, z) => sections[axis === 0 ? x : axis === 1 ? y : z]++);
+  const filled = sections.filter(Boolean);
+  const lead = filled.reduce((sum, count, index) => sum + Math.sign(2 * index + 1 - filled.length) * count, 0);
+  if (Math.abs(lead) < (LEAST_TAPER * outer.count) / 2) return null;
+  return lead > 0 ? "top" : "bottom";
+}
+
+/** Of the elements that count in `tissue`, which is all if it is absent. */
+export function mechanicsByCompartment(
+  { model, solution, tissue }: { model: Model; solution: Solution; tissue?: Uint8Array },
+  compartments: Uint8Array,
+  shares: CompartmentShares | undefined,
+  distalEnd: End | null,
+): MechanicsByCompartment {
+  const stresses = elementField(solution, "VonMisesStress").values;
+  const strains = pistoiaApplies(model) ? effectiveStrain(model, solution) : undefined;
+  const [counts, stressSums, strainSums] = [0, 1, 2].map(() => new Float64Array(1 + COMPARTMENT_NAMES.length));
+  for (let element = 0; element < compartments.length; element++) {
+    const part = tissue?.[element] === 0 ? 0 : compartments[element];
+    counts[part]++;
+    stressSums[part] += stresses[element];
+    if (strains) strainSums[part] += strains[element];
+  }
+  const [cortical, trabecular] = [1, 2].map((part): CompartmentMechanics | null => {
+    if (counts[part] === 0) return null;
+    const at = (end: End | null): number | null => (end && shares?.[end][part]) ?? null;
+    const proximalEnd = distalEnd && (distalEnd === "top" ? "bottom" : "top");
+    return {
+      elements: counts[part],
+      vonMisesStress: stressSums[part] / counts[part],
+      effectiveStrain: strains ? strainSums[part] / counts[part] : null,
+      loadShare: { top: at("top"), bottom: at("bottom"), distal: at(distalEnd), proximal: at(proximalEnd) },
+    };
+  });
+  return { cortical, trabecular, distalEnd };
+}

@@ -1,0 +1,162 @@
+/* From bone and its masks to the measures of its structure. */
+
+import { type KernelOptions, type KernelThread, withKernels } from "../../image/kernels.js";
+import { OutOfMemoryError } from "../../model/errors.js";
+import { grouped, significant } from "../../model/numbers.js";
+import { firstInLayer, type Occupancy } from "../../model/occupancy.js";
+import { degreeOfAnisotropy, LINE_STEPS } from "./anisotropy.js";
+import { type Findings, type MorphometryResult, morphometryOf } from "./measures.js";
+import { complement, type Densities, type MaskedBone, meanDensity, within, without } from "./specimen.js";
+
+/** Voxels. A sphere gives its diameter to the voxels this far outside it too. IPL calls it `assign_epsilon`. */
+const SPHERE_REACH = 0.5;
+/** Real voxels are not quite cubes. */
+const MOST_UNEVENNESS = 1.01;
+/** A thread holds four bytes for each voxel, in one array. */
+const [MOST_VOXELS, LONGEST_EDGE] = [500_000_000, 2 ** 14];
+
+export type MapName = "tbTh" | "tbSp" | "ctTh";
+
+export interface ThicknessMap {
+  readonly voxels: Occupancy;
+  /** For each of them, in voxels, or 0 if no sphere reaches it. */
+  readonly diameters: Uint16Array;
+  /** Of a voxel, mm. */
+  readonly edge: number;
+}
+
+export interface MeasuredStructure extends MorphometryResult {
+  readonly maps: Partial<Record<MapName, ThicknessMap>>;
+}
+
+/** What a measure needs, or the reason why it is not there. */
+type Need<T> = T | string;
+type Met<Needs> = { [Index in keyof Needs]: Exclude<Needs[Index], string> };
+
+/** The first reason among the needs, or else what `find` makes of them. */
+function given<const Needs extends readonly unknown[], Found>(
+  needs: Needs,
+  find: (...met: Met<Needs>) => Found,
+): Need<Found> {
+  return needs.find((need) => typeof need === "string") ?? find(...(needs as Met<Needs>));
+}
+
+const filled = (points: Occupancy, reason: string): Need<Occupancy> => (points.count > 0 ? points : reason);
+
+/** Of `object`, at those of its voxels that are `measured`. */
+async function thicknessMap(
+  thread: KernelThread,
+  object: Occupancy,
+  measured: Occupancy,
+  edge: number,
+): Promise<Need<ThicknessMap>> {
+  const dims = Uint32Array.from(object.dims);
+  const diameters = await thread.call("localThickness", dims, object.bits, measured.bits, SPHERE_REACH);
+  if (!diameters) return "it fills the image, so it has no surface to measure from";
+  return diameters.some(Boolean) ? { voxels: measured, diameters, edge } : "no largest sphere is centred in the mask";
+}
+
+/** mm. */
+function meanThickness({ diameters, edge }: ThicknessMap): number {
+  let [sum, count] = [0, 0];
+  for (let voxel = 0; voxel < diameters.length; voxel++) {
+    sum += diameters[voxel];
+    if (diameters[voxel] > 0) count++;
+  }
+  return (edge * sum) / count;
+}
+
+function requireFit({ dims }: MaskedBone): void {
+  if (dims[0] * dims[1] * dims[2] <= MOST_VOXELS && Math.max(...dims) <= LONGEST_EDGE) return;
+  throw new OutOfMemoryError(
+    `The specimen spans ${dims.join(" x ")} voxels, and morphometry takes at most ${grouped(MOST_VOXELS)}, ` +
+      `with ${grouped(LONGEST_EDGE)} along an axis. Set crop or voxel_size.`,
+  );
+}
+
+function ofMasks(specimen: MaskedBone, densities: Need<Densities>): Partial<Findings> {
+  const { outer, cortical, trabecular, dims, spacing } = specimen;
+  const slices = Array.from({ length: dims[2] }).filter((_, z) => firstInLayer(outer, z + 1) > firstInLayer(outer, z));
+  const area = ({ count }: Occupancy): number => (count * spacing[0] * spacing[1]) / slices.length;
+  const density = (mask: Occupancy, grey: Densities): Need<number> => {
+    const mean = meanDensity(grey, specimen, mask);
+    return Number.isFinite(mean) ? mean : "some grey values inside the mask are not numbers";
+  };
+  const masks = [outer, cortical, trabecular];
+  const [ttAr, ctAr, tbAr] = masks.map((mask) => given([mask], area));
+  const [ttBmd, ctBmd, tbBmd] = masks.map((mask) => given([mask, densities], density));
+  return { ttAr, ctAr, tbAr, ttBmd, ctBmd, tbBmd };
+}
+
+/** `maps` names the thickness maps to keep. */
+export async function measureStructure(
+  specimen: MaskedBone,
+  densities: Need<Densities>,
+  { maps: wanted = [], ...options }: KernelOptions & { readonly maps?: readonly MapName[] } = {},
+): Promise<MeasuredStructure> {
+  requireFit(specimen);
+  const { bone, cortical, trabecular, foreign, spacing } = specimen;
+  const dims = Uint32Array.from(specimen.dims);
+  const volume = spacing[0] * spacing[1] * spacing[2];
+  const edge: Need<number> =
+    Math.max(...spacing) <= MOST_UNEVENNESS * Math.min(...spacing)
+      ? Math.cbrt(volume)
+      : `voxels of ${spacing.map((size) => significant(size, 4)).join(" x ")} mm are not cubes: set voxel_size`;
+  const struts = given([trabecular, bone], (mask, all) => within(all, mask));
+  const someStruts = given([struts], (points) => filled(points, "the trabecular compartment holds no bone"));
+  const marrow = given([trabecular, someStruts], (mask, points) =>
+    filled(without(mask, points), "the trabecular compartment is solid bone"),
+  );
+  const cortex = given([cortical, bone], (mask, all) => filled(within(all, mask), "the cortical mask holds no bone"));
+
+  const maps: MeasuredStructure["maps"] = {};
+  const mean = async (name: MapName, pending: Need<Promise<Need<ThicknessMap>>>): Promise<Partial<Findings>> => {
+    const map = await pending;
+    if (typeof map !== "string" && wanted.includes(name)) maps[name] = map;
+    return { [name]: given([map], meanThickness) };
+  };
+  const spaceAround = (solid: Pick<Occupancy, "dims" | "bits">): Occupancy => without(complement(solid), foreign);
+  // The longest come first.
+  const tasks: ((thread: KernelThread) => Promise<Partial<Findings>>)[] = [
+    async (thread) => {
+      const map = await given([trabecular, bone, marrow, edge], async (mask, all, _, size) => {
+        const bits = (await thread.call("sphereCentres", dims, all.bits)) as Uint32Array;
+        const between = spaceAround({ dims: all.dims, bits });
+        return thicknessMap(thread, between, within(between, mask), size);
+      });
+      return { tbN: given([map], (found) => 1 / meanThickness(found)) };
+    },
+    (thread) =>
+      mean(
+        "tbSp",
+        given([marrow, bone, edge], (points, all, size) => thicknessMap(thread, spaceAround(all), points, size)),
+      ),
+    (thread) =>
+      mean(
+        "tbTh",
+        given([someStruts, edge], (points, size) => thicknessMap(thread, points, points, size)),
+      ),
+    (thread) =>
+      mean(
+        "ctTh",
+        given([cortical, edge], (mask, size) => thicknessMap(thread, mask, mask, size)),
+      ),
+    async (thread) => ({
+      ctPo: await given([cortex, cortical], async (points, mask) => {
+        return (await thread.call("poreVoxels", dims, spaceAround(points).bits, mask.bits)) / mask.count;
+      }),
+      connD: await given([someStruts, trabecular], async (points, mask) => {
+        return (1 - (await thread.call("eulerShare", dims, points.bits))) / (mask.count * volume);
+      }),
+      da: await given([someStruts, trabecular, marrow, edge], async (points, mask) => {
+        const steps = Int32Array.from(LINE_STEPS.flat());
+        const counts = await thread.call("surfaceCrossings", dims, points.bits, mask.bits, steps);
+        return degreeOfAnisotropy(counts, spacing) ?? "the bone is so closely aligned that no ellipsoid fits";
+      }),
+    }),
+  ];
+  const work = { ...options, voxels: dims[0] * dims[1] * dims[2], tasks: tasks.length - 1 };
+  const found = await withKernels(work, (kernels) => kernels.map(tasks, (task, thread) => task(thread)));
+  const tbBvTv = given([struts, trabecular], (points, mask) => points.count / mask.count);
+  return { ...morphometryOf(Object.assign({ tbBvTv }, ofMasks(specimen, densities), ...found)), maps };
+}
