@@ -7,6 +7,7 @@ import { forEachPoint, numberAt, type Occupancy } from "../../model/occupancy.js
 import type { Solution } from "../../model/solution.js";
 import { type Axis, type Vec3, vec3 } from "../../model/vector.js";
 import { effectiveStrain, pistoiaApplies } from "../failure/pistoia.js";
+import type { LoadResponse } from "../response/response.js";
 import { elementField } from "../statistics.js";
 
 /** An element's compartment is its place here, counted from 1. That of an implant or a cap is 0. */
@@ -31,9 +32,6 @@ export interface MechanicsByCompartment extends Record<(typeof COMPARTMENT_NAMES
   /** The end with the larger section. */
   readonly distalEnd: End | null;
 }
-
-/** For each end, the fraction of its force that each compartment carries, that of 0 first. */
-export type CompartmentShares = Readonly<Record<End, readonly number[]>>;
 
 /** `parts` lie on a grid whose first corner is `origin`. `bone` marks the elements that are bone, if not all are. */
 export function elementCompartments(
@@ -63,11 +61,11 @@ export function widerEnd(outer: Occupancy, axis: Axis): End | null {
   return lead > 0 ? "top" : "bottom";
 }
 
-/** Of the elements that count in `tissue`, which is all if it is absent. */
+/** Of the elements that count in `tissue`, which is all if it is absent. `shares` have compartments as their labels. */
 export function mechanicsByCompartment(
   { model, solution, tissue }: { model: Model; solution: Solution; tissue?: Uint8Array },
   compartments: Uint8Array,
-  shares: CompartmentShares | undefined,
+  shares: LoadResponse["loadShare"],
   distalEnd: End | null,
 ): MechanicsByCompartment {
   const stresses = elementField(solution, "VonMisesStress").values;
@@ -81,7 +79,7 @@ export function mechanicsByCompartment(
   }
   const [cortical, trabecular] = [1, 2].map((part): CompartmentMechanics | null => {
     if (counts[part] === 0) return null;
-    const at = (end: End | null): number | null => (end && shares?.[end][part]) ?? null;
+    const at = (end: End | null): number | null => (end && shares?.[end].find(({ label }) => label === part)?.fraction) ?? null;
     const proximalEnd = distalEnd && (distalEnd === "top" ? "bottom" : "top");
     return {
       elements: counts[part],

@@ -25,6 +25,7 @@ import type { LabelLoad, LoadedEnds, LoadedFace, LoadResponse } from "./response
 const MOST_LABELS_SHARING = 256;
 /** A cap passes its whole load to the bone. If the sum is further off than this, the caps touch or were mistaken. */
 const MOST_IMBALANCE = 0.02;
+const COMPARTMENTS = 3;
 
 type EndNodes = Readonly<Record<End, Uint32Array>>;
 
@@ -33,6 +34,8 @@ export interface LabelledModel {
   /** One an element. Default: the material IDs. */
   readonly labels?: MaterialIdArray;
   readonly capIds?: readonly number[];
+  /** One an element, from 0 to 2. Shares are then told by these too. */
+  readonly compartments?: Uint8Array;
 }
 
 export interface LoadSharing {
@@ -43,7 +46,7 @@ export interface LoadSharing {
   /** What the solver must watch for the shares to be accurate. */
   sumsAlong(direction: Vec3): ShareSums;
   /** `probes` are those of `probeNodes` and `probeElements`. */
-  read(ends: LoadedEnds, probes: Probes, direction: Vec3): LoadResponse["loadShare"];
+  read(ends: LoadedEnds, probes: Probes, direction: Vec3, by?: "label" | "compartment"): LoadResponse["loadShare"];
 }
 
 /** The nodes where bone meets a cap. A cap's end is that which its material reaches, or else the nearer. */
@@ -108,41 +111,52 @@ function cornerForceFinder(
  * Undefined if there is no share to give.
  */
 export function planLoadSharing(
-  { model, labels = model.mesh.materialIds, capIds = [] }: LabelledModel,
+  { model, labels = model.mesh.materialIds, capIds = [], compartments }: LabelledModel,
   loaded: EndNodes,
   axis: Axis,
 ): LoadSharing | undefined {
   const { mesh } = model;
   const isCap = (element: number): boolean => capIds.includes(mesh.materialIds[element]);
-  const boneLabels = distinctIds(capIds.length > 0 ? labels.filter((_, element) => !isCap(element)) : labels);
+  const inBone = (values: MaterialIdArray): Uint32Array =>
+    distinctIds(capIds.length > 0 ? values.filter((_, element) => !isCap(element)) : values);
+  const boneLabels = inBone(labels);
   if (boneLabels.length > MOST_LABELS_SHARING) return undefined;
+  // A group is the part of a label that lies in one compartment.
+  const groups = compartments
+    ? new Uint16Array(labels.length).map((_, at) => COMPARTMENTS * lastAtMost(boneLabels, labels[at]) + compartments[at])
+    : labels;
+  const boneGroups = compartments ? inBone(groups) : boneLabels;
+  const keyOf = {
+    label: (group: number): number => (compartments ? boneLabels[Math.floor(group / COMPARTMENTS)] : group),
+    compartment: (group: number): number => (compartments ? group % COMPARTMENTS : 0),
+  };
   const contacts = capIds.length > 0 ? capContacts(mesh, capIds, loaded, axis) : undefined;
 
-  const boneAt = (node: number): number[] => elementsAround(mesh, node).flatMap((at) => (isCap(at) ? [] : labels[at]));
+  const boneAt = (node: number): number[] => elementsAround(mesh, node).flatMap((at) => (isCap(at) ? [] : groups[at]));
   /** The nodes of an end whose forces must be taken apart. */
   const sharedNodes = (end: End): Uint32Array => {
-    const isShared = (node: number): boolean => boneAt(node).some((label, _, all) => label !== all[0]);
-    const labelsMeet = boneLabels.length > 1 ? loaded[end].filter(isShared) : [];
-    return union(labelsMeet, contacts?.[end] ?? []);
+    const isShared = (node: number): boolean => boneAt(node).some((group, _, all) => group !== all[0]);
+    const groupsMeet = boneGroups.length > 1 ? loaded[end].filter(isShared) : [];
+    return union(groupsMeet, contacts?.[end] ?? []);
   };
   const shared: EndNodes = { top: sharedNodes("top"), bottom: sharedNodes("bottom") };
   const probeElements = elementsTouching(mesh, union(shared.top, shared.bottom)).filter((element) => !isCap(element));
   const probed = { probeNodes: nodesOfElements(mesh, probeElements), probeElements };
 
-  const sharesOf = (end: End, face: LoadedFace, probes: Probes, direction: Vec3): LabelLoad[] => {
-    const carried = new Map(Array.from(boneLabels, (label) => [label, 0]));
-    const add = (label: number, force: Vec3): void =>
-      void carried.set(label, (carried.get(label) ?? 0) + dot(force, direction));
+  const sharesOf = (end: End, face: LoadedFace, probes: Probes, direction: Vec3, by: keyof typeof keyOf): LabelLoad[] => {
+    const carried = new Map(Array.from(boneGroups, (group) => [keyOf[by](group), 0]));
+    const add = (group: number, force: Vec3): void =>
+      void carried.set(keyOf[by](group), (carried.get(keyOf[by](group)) ?? 0) + dot(force, direction));
     face.nodes.forEach((node, at) => {
       if (shared[end][lastAtMost(shared[end], node)] === node) return;
-      const [label] = boneLabels.length === 1 && !contacts ? boneLabels : boneAt(node);
+      const [group] = boneGroups.length === 1 && !contacts ? boneGroups : boneAt(node);
       const force = vec3((i) => face.forces[3 * at + i]);
-      if (label !== undefined) add(label, force);
+      if (group !== undefined) add(group, force);
     });
     if (shared[end].length > 0) {
       const forceOf = cornerForceFinder(model, probed, probes);
       forEachAround(mesh, shared[end], (element, _, corner) => {
-        if (!isCap(element)) add(labels[element], forceOf(element, corner));
+        if (!isCap(element)) add(groups[element], forceOf(element, corner));
       });
     }
     const total = totalOf(Array.from(carried.values(), (force) => ({ force })));
@@ -158,19 +172,19 @@ export function planLoadSharing(
     sumsAlong(direction) {
       const terms: number[] = [];
       // One label that bears the whole face has the face's own resultant.
-      for (const [side, end] of boneLabels.length > 1 || contacts ? ENDS.entries() : []) {
+      for (const [side, end] of boneGroups.length > 1 || contacts ? ENDS.entries() : []) {
         const corners = new Map<number, number>();
         forEachAround(mesh, Uint32Array.from([...loaded[end], ...shared[end]]), (element, _, corner) => {
           if (!isCap(element)) corners.set(element, (corners.get(element) ?? 0) | (1 << corner));
         });
         for (const [element, bits] of corners)
-          terms.push(element, bits, 2 * lastAtMost(boneLabels, labels[element]) + side);
+          terms.push(element, bits, 2 * lastAtMost(boneGroups, groups[element]) + side);
       }
       return { terms: Uint32Array.from(terms), direction };
     },
-    read(ends, probes, direction) {
+    read(ends, probes, direction, by = "label") {
       const [top, bottom] = ENDS.map((end) =>
-        loaded[end].length > 0 ? sharesOf(end, ends[end], probes, direction) : [],
+        loaded[end].length > 0 ? sharesOf(end, ends[end], probes, direction, by) : [],
       );
       const isBalanced = (shares: LabelLoad[], { forces }: LoadedFace): boolean =>
         Math.abs(totalOf(shares) / dot(totalVector(forces), direction) - 1) <= MOST_IMBALANCE;
