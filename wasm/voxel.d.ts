@@ -92,6 +92,14 @@ export class RawRegions {
 
 export function averageTile(values: Float32Array, shape: Uint32Array, place: Float64Array): Float32Array;
 
+export function eulerShare(dims: Uint32Array, bone: Uint32Array): number;
+
+/**
+ * The thickness in voxels at each of `measured`, which is a part of the object, or 0 where no sphere reaches.
+ * Nothing if the object has no surface.
+ */
+export function localThickness(dims: Uint32Array, object: Uint32Array, measured: Uint32Array, reach: number): Uint16Array | undefined;
+
 /**
  * The outline of rows of bits that fill their grid's bounds: its `voxel::Shape`, and the voxels inside it.
  */
@@ -101,6 +109,18 @@ export function outline(dims: Uint32Array, bone: Uint32Array, spacing: Float64Ar
  * The rows of bits of the plate that covers those of one plane.
  */
 export function plate(width: number, height: number, contacts: Uint32Array, dx: number, dy: number): Uint32Array;
+
+export function poreVoxels(dims: Uint32Array, space: Uint32Array, mask: Uint32Array): number;
+
+/**
+ * Nothing if the object has no surface.
+ */
+export function sphereCentres(dims: Uint32Array, object: Uint32Array): Uint32Array | undefined;
+
+/**
+ * For each three of `steps`: how many such steps stay inside the mask, and how many of those cross the bone's surface.
+ */
+export function surfaceCrossings(dims: Uint32Array, bone: Uint32Array, mask: Uint32Array, steps: Int32Array): Uint32Array;
 
 /**
  * The grids are rows of bits: `voxels` and `targets` of size `dims`, and `nodes` one larger. `direction` is in voxels.
@@ -120,8 +140,11 @@ export interface InitOutput {
     readonly __wbg_rawmesh_free: (a: number, b: number) => void;
     readonly __wbg_rawregions_free: (a: number, b: number) => void;
     readonly averageTile: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
+    readonly eulerShare: (a: number, b: number, c: number, d: number) => number;
+    readonly localThickness: (a: number, b: number, c: number, d: number, e: number, f: number, g: number) => [number, number];
     readonly outline: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly plate: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
+    readonly poreVoxels: (a: number, b: number, c: number, d: number, e: number, f: number) => number;
     readonly rawmask_addFloat32Array: (a: number, b: number, c: number) => number;
     readonly rawmask_addFloat64Array: (a: number, b: number, c: number) => number;
     readonly rawmask_addInt16Array: (a: number, b: number, c: number) => number;
@@ -143,6 +166,8 @@ export interface InitOutput {
     readonly rawregions_labelPlane: (a: number, b: number, c: number, d: number, e: any) => void;
     readonly rawregions_largest: (a: number) => number;
     readonly rawregions_sizes: (a: number) => [number, number];
+    readonly sphereCentres: (a: number, b: number, c: number, d: number) => [number, number];
+    readonly surfaceCrossings: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number) => [number, number];
     readonly visibleNodes: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number, i: number, j: number) => [number, number];
     readonly voteTile: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly __wbindgen_externrefs: WebAssembly.Table;

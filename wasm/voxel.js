@@ -308,6 +308,45 @@ export function averageTile(values, shape, place) {
 }
 
 /**
+ * @param {Uint32Array} dims
+ * @param {Uint32Array} bone
+ * @returns {number}
+ */
+export function eulerShare(dims, bone) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(bone, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ret = wasm.eulerShare(ptr0, len0, ptr1, len1);
+    return ret;
+}
+
+/**
+ * The thickness in voxels at each of `measured`, which is a part of the object, or 0 where no sphere reaches.
+ * Nothing if the object has no surface.
+ * @param {Uint32Array} dims
+ * @param {Uint32Array} object
+ * @param {Uint32Array} measured
+ * @param {number} reach
+ * @returns {Uint16Array | undefined}
+ */
+export function localThickness(dims, object, measured, reach) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(object, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArray32ToWasm0(measured, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ret = wasm.localThickness(ptr0, len0, ptr1, len1, ptr2, len2, reach);
+    let v4;
+    if (ret[0] !== 0) {
+        v4 = getArrayU16FromWasm0(ret[0], ret[1]).slice();
+        wasm.__wbindgen_free(ret[0], ret[1] * 2, 2);
+    }
+    return v4;
+}
+
+/**
  * The outline of rows of bits that fill their grid's bounds: its `voxel::Shape`, and the voxels inside it.
  * @param {Uint32Array} dims
  * @param {Uint32Array} bone
@@ -343,6 +382,66 @@ export function plate(width, height, contacts, dx, dy) {
     var v2 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
     wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
     return v2;
+}
+
+/**
+ * @param {Uint32Array} dims
+ * @param {Uint32Array} space
+ * @param {Uint32Array} mask
+ * @returns {number}
+ */
+export function poreVoxels(dims, space, mask) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(space, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArray32ToWasm0(mask, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ret = wasm.poreVoxels(ptr0, len0, ptr1, len1, ptr2, len2);
+    return ret >>> 0;
+}
+
+/**
+ * Nothing if the object has no surface.
+ * @param {Uint32Array} dims
+ * @param {Uint32Array} object
+ * @returns {Uint32Array | undefined}
+ */
+export function sphereCentres(dims, object) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(object, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ret = wasm.sphereCentres(ptr0, len0, ptr1, len1);
+    let v3;
+    if (ret[0] !== 0) {
+        v3 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+        wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    }
+    return v3;
+}
+
+/**
+ * For each three of `steps`: how many such steps stay inside the mask, and how many of those cross the bone's surface.
+ * @param {Uint32Array} dims
+ * @param {Uint32Array} bone
+ * @param {Uint32Array} mask
+ * @param {Int32Array} steps
+ * @returns {Uint32Array}
+ */
+export function surfaceCrossings(dims, bone, mask, steps) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(bone, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArray32ToWasm0(mask, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ptr3 = passArray32ToWasm0(steps, wasm.__wbindgen_malloc);
+    const len3 = WASM_VECTOR_LEN;
+    const ret = wasm.surfaceCrossings(ptr0, len0, ptr1, len1, ptr2, len2, ptr3, len3);
+    var v5 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v5;
 }
 
 /**
@@ -428,6 +527,11 @@ const RawRegionsFinalization = (typeof FinalizationRegistry === 'undefined')
 function getArrayF32FromWasm0(ptr, len) {
     ptr = ptr >>> 0;
     return getFloat32ArrayMemory0().subarray(ptr / 4, ptr / 4 + len);
+}
+
+function getArrayU16FromWasm0(ptr, len) {
+    ptr = ptr >>> 0;
+    return getUint16ArrayMemory0().subarray(ptr / 2, ptr / 2 + len);
 }
 
 function getArrayU32FromWasm0(ptr, len) {

@@ -60,7 +60,7 @@ const MECHANICS: Readonly<Record<string, (part: CompartmentMechanics) => Cell>> 
   load_share_bottom: (part) => part.loadShare.bottom,
 };
 
-/** None unless some scan was measured. The values are those of the JSON result, in its units. */
+/** None unless some scan was measured. The values are those of the JSON result, and the last column has their units. */
 export function morphometryColumns(results: readonly AnalysisResult[]): Record<string, Column[1]> {
   if (!results.some(({ morphometry }) => morphometry)) return {};
   const structure = MEASURE_NAMES.map((name): Column => [name, ({ morphometry }) => morphometry?.[name]]);
@@ -79,5 +79,10 @@ export function morphometryColumns(results: readonly AnalysisResult[]): Record<s
         .map(([name, reason]) => `${name}: ${reason}`)
         .join(" | "),
   ];
-  return Object.fromEntries([...structure, ...mechanics, gaps]);
+  const units = MEASURE_NAMES.map((name) => {
+    const { unit, isFraction } = STRUCTURE_MEASURES[name];
+    return `${name}=${isFraction ? "fraction" : unit.normalize("NFKD") || "ratio"}`;
+  });
+  const legend = [...units, "von_mises_stress=MPa", "effective_strain=mm/mm", "load_share=fraction"].join("; ");
+  return Object.fromEntries([...structure, ...mechanics, gaps, ["morphometry_units", () => legend]]);
 }

@@ -1,3 +1,5 @@
+import type { MorphometryResult } from "../analysis/morphometry/measures.js";
+import type { MechanicsByCompartment } from "../analysis/morphometry/mechanics.js";
 import type { YieldResponse } from "../analysis/response/load-curve.js";
 import type { Loading } from "../analysis/response/loading.js";
 import type { LoadResponse } from "../analysis/response/response.js";
@@ -16,6 +18,7 @@ export type AnalysisSettings = Partial<TestSettings> &
     readonly material_definitions?: string | null;
     /** Labels that are not bone. */
     readonly exclude?: readonly number[];
+    readonly morphometry?: true;
     /** These two are for linear materials. */
     readonly critical_strain?: number;
     readonly critical_volume?: number;
@@ -54,7 +57,7 @@ export interface BoneMeasures {
 }
 
 /** Plain data: this is the object that `trabecula analyze --json` prints. */
-export interface AnalysisResult extends LoadResponse, YieldResponse, BoneMeasures {
+export interface AnalysisResult extends LoadResponse, YieldResponse, BoneMeasures, Partial<MorphometryResult> {
   readonly schema: 1;
   /** Of Trabecula. */
   readonly version: string;
@@ -97,7 +100,18 @@ export interface AnalysisResult extends LoadResponse, YieldResponse, BoneMeasure
     readonly strainEnergyDensity: { readonly mean: number };
     readonly vonMisesStress: { readonly mean: number };
   };
+  /** This, `morphometry` and `notMeasured` are there only with the option `morphometry`. */
+  readonly compartments?: MechanicsByCompartment;
   readonly solver: SolverReport;
   /** What to check before trusting the numbers, a sentence or two each. */
   readonly warnings: readonly string[];
+}
+
+/** Plain data: this is the object that `trabecula measure --json` prints. */
+export interface MeasureResult
+  extends MorphometryResult,
+    Pick<AnalysisResult, "schema" | "version" | "protocol" | "input" | "automatic" | "warnings"> {
+  readonly settings: Partial<AnalysisSettings>;
+  /** Of the voxels that were measured, mm. */
+  readonly spacing: Vec3;
 }

@@ -5,7 +5,7 @@ import { dot, type Vec3 } from "../model/vector.js";
 import { type OptionTable, optionText } from "../options/table.js";
 import { adapterText } from "./adapter.js";
 import type { Notation } from "./notation.js";
-import type { AnalysisResult } from "./result.js";
+import type { AnalysisResult, MeasureResult } from "./result.js";
 
 export type Row = readonly [label: string, value: string];
 
@@ -130,8 +130,10 @@ function engineRows({ engine, device }: AnalysisResult["solver"]): Row[] {
   return [["Engine", engine === "cpu" ? `${used}, then the CPU` : used]];
 }
 
-export type RunRecord = Pick<AnalysisResult, "mesh" | "solver" | "settings" | "version" | "protocol" | "input"> &
-  Partial<Pick<AnalysisResult, "automatic">>;
+export type Provenance = Pick<MeasureResult, "settings" | "version" | "protocol" | "input"> &
+  Partial<Pick<MeasureResult, "automatic">>;
+
+export type RunRecord = Provenance & Pick<AnalysisResult, "mesh" | "solver">;
 
 export function modelRows({ mesh, solver }: RunRecord, { number, times }: Notation): Row[] {
   const triple = (values: Vec3): string => values.map((value) => number(value, 5)).join(` ${times} `);
@@ -147,7 +149,7 @@ export function modelRows({ mesh, solver }: RunRecord, { number, times }: Notati
 }
 
 /** Values are as they would be typed, in any notation. */
-export function settingRows({ settings, automatic = [] }: RunRecord, options: OptionTable): Row[] {
+export function settingRows({ settings, automatic = [] }: Provenance, options: OptionTable): Row[] {
   return Object.entries(settings).map(([name, value]) => [
     name,
     [optionText(value), options[name]?.unit, automatic.includes(name) && "(found from the scan)"]
@@ -156,7 +158,7 @@ export function settingRows({ settings, automatic = [] }: RunRecord, options: Op
   ]);
 }
 
-export function sourceRows({ version, protocol, input, automatic = [] }: RunRecord): Row[] {
+export function sourceRows({ version, protocol, input, automatic = [] }: Provenance): Row[] {
   const how = automatic.includes("protocol") ? ", picked by the voxel size" : "";
   const files = Object.entries({ input, ...input.files });
   return [

@@ -28,7 +28,8 @@ export interface CompartmentMechanics {
 }
 
 /** A compartment is null if none of the loaded bone lies in it. */
-export interface MechanicsByCompartment extends Record<(typeof COMPARTMENT_NAMES)[number], CompartmentMechanics | null> {
+export interface MechanicsByCompartment
+  extends Record<(typeof COMPARTMENT_NAMES)[number], CompartmentMechanics | null> {
   /** The end with the larger section. */
   readonly distalEnd: End | null;
 }
@@ -79,7 +80,8 @@ export function mechanicsByCompartment(
   }
   const [cortical, trabecular] = [1, 2].map((part): CompartmentMechanics | null => {
     if (counts[part] === 0) return null;
-    const at = (end: End | null): number | null => (end && shares?.[end].find(({ label }) => label === part)?.fraction) ?? null;
+    const at = (end: End | null): number | null =>
+      (end && shares?.[end].find(({ label }) => label === part)?.fraction) ?? null;
     const proximalEnd = distalEnd && (distalEnd === "top" ? "bottom" : "top");
     return {
       elements: counts[part],

@@ -35,7 +35,8 @@ export function boxAround(dims: Vec3, bits: Uint32Array): Box {
     const [row, last] = [Math.floor(word / words), 32 * (word % words) + 31];
     const [y, z] = [row % dims[1], Math.floor(row / dims[1])];
     const [from, to] = [bits[word] & -bits[word], bits[word]].map((highest) => [last - Math.clz32(highest), y, z]);
-    for (const axis of AXES) [low[axis], high[axis]] = [Math.min(low[axis], from[axis]), Math.max(high[axis], to[axis])];
+    for (const axis of AXES)
+      [low[axis], high[axis]] = [Math.min(low[axis], from[axis]), Math.max(high[axis], to[axis])];
   }
   const first = vec3((axis) => Math.max(0, low[axis] - MARGIN));
   return { low: first, dims: vec3((axis) => Math.min(dims[axis], high[axis] + 1 + MARGIN) - first[axis]) };
@@ -71,7 +72,8 @@ export const without = (points: Occupancy, others?: Occupancy): Occupancy =>
 /** All other points of the grid. */
 export function complement({ dims, bits }: Pick<Occupancy, "dims" | "bits">): Occupancy {
   const others = bits.map((word) => ~word);
-  for (let words = wordsPerRow(dims), last = words - 1; last < bits.length; last += words) others[last] &= -1 >>> -dims[0];
+  for (let words = wordsPerRow(dims), last = words - 1; last < bits.length; last += words)
+    others[last] &= -1 >>> -dims[0];
   return occupancyFromBits(dims, others);
 }
 

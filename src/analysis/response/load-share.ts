@@ -123,7 +123,9 @@ export function planLoadSharing(
   if (boneLabels.length > MOST_LABELS_SHARING) return undefined;
   // A group is the part of a label that lies in one compartment.
   const groups = compartments
-    ? new Uint16Array(labels.length).map((_, at) => COMPARTMENTS * lastAtMost(boneLabels, labels[at]) + compartments[at])
+    ? new Uint16Array(labels.length).map(
+        (_, at) => COMPARTMENTS * lastAtMost(boneLabels, labels[at]) + compartments[at],
+      )
     : labels;
   const boneGroups = compartments ? inBone(groups) : boneLabels;
   const keyOf = {
@@ -143,7 +145,13 @@ export function planLoadSharing(
   const probeElements = elementsTouching(mesh, union(shared.top, shared.bottom)).filter((element) => !isCap(element));
   const probed = { probeNodes: nodesOfElements(mesh, probeElements), probeElements };
 
-  const sharesOf = (end: End, face: LoadedFace, probes: Probes, direction: Vec3, by: keyof typeof keyOf): LabelLoad[] => {
+  const sharesOf = (
+    end: End,
+    face: LoadedFace,
+    probes: Probes,
+    direction: Vec3,
+    by: keyof typeof keyOf,
+  ): LabelLoad[] => {
     const carried = new Map(Array.from(boneGroups, (group) => [keyOf[by](group), 0]));
     const add = (group: number, force: Vec3): void =>
       void carried.set(keyOf[by](group), (carried.get(keyOf[by](group)) ?? 0) + dot(force, direction));

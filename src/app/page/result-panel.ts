@@ -7,6 +7,7 @@ import { curveSection } from "../../reports/html/curve.js";
 import { type Content, html } from "../../reports/html/markup.js";
 import { MEASURES } from "../../reports/html/measures.js";
 import { cards, facts as factTable } from "../../reports/html/page.js";
+import { compartmentRows, morphometryRows } from "../../reports/morphometry.js";
 import { TYPESET } from "../../reports/notation.js";
 import type { AnalysisResult } from "../../reports/result.js";
 import { modelRows, type Row, resultRows, settingRows, sourceRows } from "../../reports/rows.js";
@@ -47,6 +48,8 @@ function details(result: AnalysisResult): Content {
   return [
     curveSection(result),
     folded("All results", resultRows(result, TYPESET)),
+    result.morphometry &&
+      folded("Morphometry", [...morphometryRows(result, TYPESET), ...compartmentRows(result, TYPESET)]),
     folded("Model and solver", modelRows(result, TYPESET)),
     folded("Settings and source", [...settingRows(result, ANALYZE_OPTIONS), ...sourceRows(result)]),
   ];

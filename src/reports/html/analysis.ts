@@ -1,13 +1,14 @@
 import { counted, readable } from "../../model/numbers.js";
 import type { OptionTable } from "../../options/table.js";
 import type { AnalysisDetail } from "../detail.js";
+import { compartmentRows, morphometryRows } from "../morphometry.js";
 import { TYPESET } from "../notation.js";
 import type { AnalysisResult } from "../result.js";
 import { modelRows, resultRows, settingRows, sourceRows, TOTAL_VOLUMES } from "../rows.js";
 import { curveSection } from "./curve.js";
 import { html, type Markup } from "./markup.js";
-import { MEASURES } from "./measures.js";
-import { cards, facts, list, notice, page, section } from "./page.js";
+import { appliedLoadText, MEASURES } from "./measures.js";
+import { cards, facts, list, note, notice, page, section } from "./page.js";
 import { slicesSection } from "./slices.js";
 import { histogramSection } from "./strain-histogram.js";
 import { surfacesSection } from "./surfaces.js";
@@ -36,6 +37,15 @@ function subtitle({ settings, protocol, mesh, version }: AnalysisResult): string
   return parts.filter(Boolean).join(" · ");
 }
 
+function morphometrySections(result: AnalysisResult): Markup | undefined {
+  if (!result.morphometry) return undefined;
+  const mechanics = compartmentRows(result, TYPESET);
+  return html`<div class="columns">
+    <div>${section("Morphometry", facts(morphometryRows(result, TYPESET)))}</div>
+    <div>${mechanics.length > 0 && section("Compartments", facts(mechanics), note(`Stress and strain are means under ${appliedLoadText(result)}.`))}</div>
+    </div>`;
+}
+
 /** One analysis as a self-contained page. `options` is the table that gives the settings their units. */
 export function analysisPage(detail: AnalysisDetail, options: OptionTable = {}): string {
   const { result } = detail;
@@ -45,6 +55,7 @@ export function analysisPage(detail: AnalysisDetail, options: OptionTable = {}):
       notice("warning", `${counted(warnings.length, "warning")}: check before using these numbers`, list(warnings)),
     headline(result),
     curveSection(result),
+    morphometrySections(result),
     slicesSection(detail),
     histogramSection(detail),
     surfacesSection(detail),
