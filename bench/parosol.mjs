@@ -1,9 +1,11 @@
 // Installs ParOSol and runs it. It is GPL, so it is only ever started as a separate program.
+
 import { spawnSync } from "node:child_process";
-import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, rmSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { measure, runStep } from "./process.mjs";
+import { installPython } from "./python.mjs";
 
 /** @typedef {{ python: string, bin: string, isolation: string[] }} Installation */
 /** @typedef {{ tolerance: number, level: number, limitSeconds?: number }} Setting */
@@ -20,16 +22,8 @@ const filesScript = fileURLToPath(new URL("parosol_files.py", import.meta.url));
  */
 export function installParosol(cache) {
   const venv = join(cache, `parosol-py-${parosolVersion}`);
-  const python = join(venv, "bin", "python");
-  const receipt = join(venv, "requirements.txt");
-  const wanted = requirements.join("\n");
-  if (!existsSync(python) || !existsSync(receipt) || readFileSync(receipt, "utf8") !== wanted) {
-    console.error(`Installing parosol-py ${parosolVersion} into ${venv}`);
-    const task = "install ParOSol, which needs Python 3.11 to 3.13 with venv and pip (--skip-parosol runs without it)";
-    runStep(task, ["python3", "-m", "venv", "--clear", venv]);
-    runStep(task, [python, "-m", "pip", "install", "--no-deps", "--only-binary=:all:", ...requirements]);
-    writeFileSync(receipt, wanted);
-  }
+  const task = "install ParOSol, which needs Python 3.11 to 3.13 with venv and pip (--skip-parosol runs without it)";
+  const python = installPython(venv, [...requirements, "--no-deps", "--only-binary=:all:"], task);
   const packages = runStep("find ParOSol", [python, "-c", "import sysconfig; print(sysconfig.get_path('platlib'))"]);
   return { python, bin: join(packages.trim(), "parosol_py", "bin"), isolation: networkIsolation() };
 }

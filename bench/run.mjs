@@ -1,4 +1,5 @@
 // The benchmark's command line.
+
 import { mkdirSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { availableParallelism, loadavg } from "node:os";
 import { join } from "node:path";
@@ -12,6 +13,7 @@ import { browser } from "./suites/browser.mjs";
 import { directMechanics } from "./suites/direct-mechanics.mjs";
 import { hard } from "./suites/hard.mjs";
 import { large } from "./suites/large.mjs";
+import { morphometry } from "./suites/morphometry.mjs";
 import { operator } from "./suites/operator.mjs";
 import { plasticity } from "./suites/plasticity.mjs";
 import { scaling } from "./suites/scaling.mjs";
@@ -33,6 +35,7 @@ Every suite but --startup and --engine needs the radius in TRABECULA_REFERENCE_D
   --scaling               Ten times the elements, and the plot of time against size
   --large                 The refined radius through analyze and Faim's commands; 64-bit against 32-bit memory
   --plasticity            Elastoplastic against linear solves
+  --morphometry           Contours and morphometry against the solve, and ORMIR-XCT's thickness, which it installs
   --browser               The radius in Chromium beside Node. Alone, it also takes --image
   --startup               --help and --version beside a bare Node start-up
   --engine webgpu         Alone: the GPU's memory and work, and its answer beside the CPU's, on a generated sample
@@ -61,6 +64,7 @@ const SUITES = [
   { name: "scaling", title: "Scaling", run: scaling, isInAll: true },
   { name: "large", title: "A large model", run: large },
   { name: "plasticity", title: "Plasticity", run: plasticity },
+  { name: "morphometry", title: "Contours and morphometry", run: morphometry },
   { name: "browser", title: "In a browser", run: browser },
   { name: "startup", title: "Start-up", run: startup },
 ];
