@@ -38,7 +38,7 @@ const faimExecutables = {
  * Bundles the package for Node. Every file lands directly in dist/node, two folders below the root as src/platform
  * is, so that URLs relative to `import.meta.url` mean the same in the source and in the bundle.
  */
-async function bundleForNode(bundled) {
+export async function bundleForNode(bundled) {
   const commandEntries = { trabecula: "src/cli/trabecula.ts" };
   for (const { name } of (await loadDefinitions()).FAIM_COMMANDS) commandEntries[name] = `faim:${name}`;
   const { outputFiles } = await build({
