@@ -1,5 +1,6 @@
 //! The voxel crate for JavaScript. `src/image` checks all arguments and owns these objects.
 
+mod contours;
 mod measures;
 mod resample;
 

@@ -7,7 +7,7 @@ mod mask;
 mod mesh;
 mod occupancy;
 mod outline;
-mod plane;
+pub mod plane;
 mod regions;
 pub mod resample;
 mod union_find;

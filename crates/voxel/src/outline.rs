@@ -32,6 +32,9 @@ pub struct Outline {
     pub shape: Shape,
     /// Voxels inside.
     pub volume: usize,
+    /// How often the axes were turned to give the slices that decided.
+    turns: usize,
+    is_tapered: bool,
 }
 
 /// Counts of voxels, for the closed outline of one slice or of many.
@@ -79,8 +82,8 @@ struct Sections {
 
 impl Sections {
     fn new(bone: &Occupancy, [dx, dy, dz]: [f64; 3]) -> Self {
-        let radius = [dx, dy, dz].iter().fold(RADIUS, |radius, edge| radius.min(MOST_RADIUS_IN_VOXELS * edge));
-        let ([width, rows, slices], words) = (bone.dims(), bone.words_per_row());
+        let radius = radius_for([dx, dy, dz]);
+        let ([width, rows, _], words) = (bone.dims(), bone.words_per_row());
         let small_radius = RADIUS_OF_WIDTH * (width as f64 * dx).max(rows as f64 * dy);
         let (disc, small_disc) = (Disc::new(radius, [dx, dy]), Disc::new(small_radius.min(radius), [dx, dy]));
         let large_radius = (2.0 * small_radius).min(MOST_RADIUS_IN_VOXELS * dx.min(dy));
@@ -105,23 +108,14 @@ impl Sections {
             fitted.add(cortex.filter(|small| encloses(small, 0.95, count(slice))).or_else(canal).unwrap_or(full));
         }
 
-        let (spans, reach) = (row_spans(bone), (radius / dz + 1e-6) as usize);
-        let (mut hull, mut tapered_hull) = (0, 0);
-        for z in 0..slices {
-            let of = |first: usize, last: usize| slab_hull(&spans[first * rows..slices.min(last + 1) * rows], rows);
-            hull += area(&of(z.saturating_sub(reach), z + reach));
-            // At an end, a slab keeps a quarter of its thickness.
-            let before = of(z.saturating_sub(reach), z.max(reach / 4));
-            let after = of(z.min(slices.saturating_sub(1 + reach / 4)), z + reach);
-            let shared = before.iter().zip(after).map(|(a, b)| a.zip(b).map(|([a, b], [c, d])| [a.max(c), b.min(d)]));
-            tapered_hull += area(&shared.collect::<Vec<_>>());
-        }
+        let [hull, tapered_hull] =
+            [false, true].map(|is_tapered| hulls(bone, [dx, dy, dz], is_tapered).map(|rows| area(&rows)).sum());
         Self { closed, fitted, hull, tapered_hull }
     }
 
     /// A slab's hull is that of its widest slice, which is too large where the specimen tapers.
-    fn closest_hull(&self) -> usize {
-        if (self.tapered_hull as f64) < 0.9 * self.hull as f64 { self.tapered_hull } else { self.hull }
+    fn is_tapered(&self) -> bool {
+        (self.tapered_hull as f64) < 0.9 * self.hull as f64
     }
 
     /// The voxels inside the specimen's own surface, if it has one that fills this share of the hull.
@@ -131,6 +125,26 @@ impl Sections {
             .map(|(closed, least_on_bone)| closed.lies_on_bone(least_on_bone) && fills(closed));
         (by_full_disc || by_fitted_disc).then_some(self.fitted.inside)
     }
+}
+
+fn radius_for(spacing: [f64; 3]) -> f64 {
+    spacing.iter().fold(RADIUS, |radius, edge| radius.min(MOST_RADIUS_IN_VOXELS * edge))
+}
+
+/// For each slice, the convex hull of the bone near it.
+fn hulls(bone: &Occupancy, spacing: [f64; 3], is_tapered: bool) -> impl Iterator<Item = Vec<Span>> {
+    let ([_, rows, slices], spans) = (bone.dims(), row_spans(bone));
+    let reach = (radius_for(spacing) / spacing[2] + 1e-6) as usize;
+    (0..slices).map(move |z| {
+        let of = |first: usize, last: usize| slab_hull(&spans[first * rows..slices.min(last + 1) * rows], rows);
+        if !is_tapered {
+            return of(z.saturating_sub(reach), z + reach);
+        }
+        // At an end, a slab keeps a quarter of its thickness.
+        let before = of(z.saturating_sub(reach), z.max(reach / 4));
+        let after = of(z.min(slices.saturating_sub(1 + reach / 4)), z + reach);
+        before.iter().zip(after).map(|(a, b)| a.zip(b).map(|([a, b], [c, d])| [a.max(c), b.min(d)])).collect()
+    })
 }
 
 /// A slice without the empty rows at either side. None if all are empty.
@@ -182,7 +196,12 @@ impl Outline {
     /// decide unless the specimen plainly lies along another axis.
     pub fn new(bone: &Occupancy, spacing: [f64; 3]) -> Self {
         let grid = bone.dims().iter().product::<usize>();
-        let shaped = |shape, volume| Self { shape: if volume == grid { Shape::Box } else { shape }, volume };
+        let shaped = |shape, volume| Self {
+            shape: if volume == grid { Shape::Box } else { shape },
+            volume,
+            turns: 0,
+            is_tapered: false,
+        };
         let across_z = Sections::new(bone, spacing);
         if let Some(volume) = across_z.shell(0.85) {
             return shaped(Shape::Shell, volume);
@@ -198,9 +217,29 @@ impl Outline {
             return shaped(Shape::Shell, volume);
         }
 
-        let least = if others[0].hull < others[1].hull { &others[0] } else { &others[1] };
-        let best = if (least.hull as f64) < 0.95 * across_z.hull as f64 { least } else { &across_z };
-        shaped(Shape::Hull, if best.hull as f64 >= 0.9 * grid as f64 { grid } else { best.closest_hull() })
+        let least = usize::from(others[0].hull >= others[1].hull);
+        let is_turned = (others[least].hull as f64) < 0.95 * across_z.hull as f64;
+        let (turns, best) = if is_turned { (least + 1, &others[least]) } else { (0, &across_z) };
+        let is_tapered = best.is_tapered();
+        let hull = if is_tapered { best.tapered_hull } else { best.hull };
+        Self {
+            turns,
+            is_tapered,
+            ..shaped(Shape::Hull, if best.hull as f64 >= 0.9 * grid as f64 { grid } else { hull })
+        }
+    }
+
+    /// The voxels inside a hull or a box, for the arguments that it was made with. None for a shell.
+    pub fn hull(&self, bone: &Occupancy, mut spacing: [f64; 3]) -> Option<Occupancy> {
+        if self.shape != Shape::Hull {
+            return (self.shape == Shape::Box).then(|| Occupancy::from_fn(bone.dims(), |_| true));
+        }
+        let turn = |points: Occupancy, times: usize| (0..times).fold(points, |points, _| turned(&points));
+        let bone = turn(bone.clone(), self.turns);
+        spacing.rotate_left(self.turns);
+        let hulls: Vec<_> = hulls(&bone, spacing, self.is_tapered).collect();
+        let holds = |[x, y, z]: [usize; 3]| hulls[z][y].is_some_and(|[a, b]| (a..=b).contains(&(x as i64)));
+        Some(turn(Occupancy::from_fn(bone.dims(), holds), (3 - self.turns) % 3))
     }
 }
 
