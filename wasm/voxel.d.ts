@@ -92,13 +92,41 @@ export class RawRegions {
 
 export function averageTile(values: Float32Array, shape: Uint32Array, place: Float64Array): Float32Array;
 
+export function closedSections(dims: Uint32Array, bone: Uint32Array, radius: number, dx: number, dy: number): Uint32Array;
+
 export function eulerShare(dims: Uint32Array, bone: Uint32Array): number;
+
+export function foamOutline(dims: Uint32Array, bone: Uint32Array, spacing: Float64Array): Uint32Array | undefined;
+
+/**
+ * The planes from `planes[0]` up to `planes[1]` of the smoothed image.
+ */
+export function gauss(dims: Uint32Array, values: Float32Array, sigma: number, support: number, planes: Uint32Array): Float32Array;
+
+/**
+ * As `gauss`, but gives the mask of the values from `bounds[0]` to `bounds[1]`.
+ */
+export function gaussWithin(dims: Uint32Array, values: Float32Array, sigma: number, support: number, planes: Uint32Array, bounds: Float32Array): Uint32Array;
+
+/**
+ * `dims` are powers of two, and `cutoff` is in cycles per mm.
+ */
+export function laplaceHamming(dims: Uint32Array, values: Float32Array, spacing: Float32Array, epsilon: number, cutoff: number): Float32Array;
+
+export function largestPiece(dims: Uint32Array, bits: Uint32Array): Uint32Array;
 
 /**
  * The thickness in voxels at each of `measured`, which is a part of the object, or 0 where no sphere reaches.
  * Nothing if the object has no surface.
  */
 export function localThickness(dims: Uint32Array, object: Uint32Array, measured: Uint32Array, reach: number): Uint16Array | undefined;
+
+export function marrowCores(dims: Uint32Array, outer: Uint32Array, dense: Uint32Array, scale: number): Uint32Array;
+
+/**
+ * The fields of a `segment::Section` for each slice, in order.
+ */
+export function measureSections(dims: Uint32Array, outer: Uint32Array, bone: Uint32Array): Uint32Array;
 
 /**
  * The outline of rows of bits that fill their grid's bounds: its `voxel::Shape`, and the voxels inside it.
@@ -122,6 +150,8 @@ export function sphereCentres(dims: Uint32Array, object: Uint32Array): Uint32Arr
  */
 export function surfaceCrossings(dims: Uint32Array, bone: Uint32Array, mask: Uint32Array, steps: Int32Array): Uint32Array;
 
+export function trabecularMask(dims: Uint32Array, outer: Uint32Array, core: Uint32Array, scale: number, is_tibia: boolean): Uint32Array;
+
 /**
  * The grids are rows of bits: `voxels` and `targets` of size `dims`, and `nodes` one larger. `direction` is in voxels.
  */
@@ -140,8 +170,16 @@ export interface InitOutput {
     readonly __wbg_rawmesh_free: (a: number, b: number) => void;
     readonly __wbg_rawregions_free: (a: number, b: number) => void;
     readonly averageTile: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
+    readonly closedSections: (a: number, b: number, c: number, d: number, e: number, f: number, g: number) => [number, number];
     readonly eulerShare: (a: number, b: number, c: number, d: number) => number;
+    readonly foamOutline: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
+    readonly gauss: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number) => [number, number];
+    readonly gaussWithin: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number, i: number, j: number) => [number, number];
+    readonly laplaceHamming: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number) => [number, number];
+    readonly largestPiece: (a: number, b: number, c: number, d: number) => [number, number];
     readonly localThickness: (a: number, b: number, c: number, d: number, e: number, f: number, g: number) => [number, number];
+    readonly marrowCores: (a: number, b: number, c: number, d: number, e: number, f: number, g: number) => [number, number];
+    readonly measureSections: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly outline: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly plate: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly poreVoxels: (a: number, b: number, c: number, d: number, e: number, f: number) => number;
@@ -168,6 +206,7 @@ export interface InitOutput {
     readonly rawregions_sizes: (a: number) => [number, number];
     readonly sphereCentres: (a: number, b: number, c: number, d: number) => [number, number];
     readonly surfaceCrossings: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number) => [number, number];
+    readonly trabecularMask: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number) => [number, number];
     readonly visibleNodes: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number, i: number, j: number) => [number, number];
     readonly voteTile: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly __wbindgen_externrefs: WebAssembly.Table;

@@ -310,6 +310,25 @@ export function averageTile(values, shape, place) {
 /**
  * @param {Uint32Array} dims
  * @param {Uint32Array} bone
+ * @param {number} radius
+ * @param {number} dx
+ * @param {number} dy
+ * @returns {Uint32Array}
+ */
+export function closedSections(dims, bone, radius, dx, dy) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(bone, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ret = wasm.closedSections(ptr0, len0, ptr1, len1, radius, dx, dy);
+    var v3 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v3;
+}
+
+/**
+ * @param {Uint32Array} dims
+ * @param {Uint32Array} bone
  * @returns {number}
  */
 export function eulerShare(dims, bone) {
@@ -319,6 +338,113 @@ export function eulerShare(dims, bone) {
     const len1 = WASM_VECTOR_LEN;
     const ret = wasm.eulerShare(ptr0, len0, ptr1, len1);
     return ret;
+}
+
+/**
+ * @param {Uint32Array} dims
+ * @param {Uint32Array} bone
+ * @param {Float64Array} spacing
+ * @returns {Uint32Array | undefined}
+ */
+export function foamOutline(dims, bone, spacing) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(bone, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArrayF64ToWasm0(spacing, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ret = wasm.foamOutline(ptr0, len0, ptr1, len1, ptr2, len2);
+    let v4;
+    if (ret[0] !== 0) {
+        v4 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+        wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    }
+    return v4;
+}
+
+/**
+ * The planes from `planes[0]` up to `planes[1]` of the smoothed image.
+ * @param {Uint32Array} dims
+ * @param {Float32Array} values
+ * @param {number} sigma
+ * @param {number} support
+ * @param {Uint32Array} planes
+ * @returns {Float32Array}
+ */
+export function gauss(dims, values, sigma, support, planes) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArrayF32ToWasm0(values, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArray32ToWasm0(planes, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ret = wasm.gauss(ptr0, len0, ptr1, len1, sigma, support, ptr2, len2);
+    var v4 = getArrayF32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v4;
+}
+
+/**
+ * As `gauss`, but gives the mask of the values from `bounds[0]` to `bounds[1]`.
+ * @param {Uint32Array} dims
+ * @param {Float32Array} values
+ * @param {number} sigma
+ * @param {number} support
+ * @param {Uint32Array} planes
+ * @param {Float32Array} bounds
+ * @returns {Uint32Array}
+ */
+export function gaussWithin(dims, values, sigma, support, planes, bounds) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArrayF32ToWasm0(values, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArray32ToWasm0(planes, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ptr3 = passArrayF32ToWasm0(bounds, wasm.__wbindgen_malloc);
+    const len3 = WASM_VECTOR_LEN;
+    const ret = wasm.gaussWithin(ptr0, len0, ptr1, len1, sigma, support, ptr2, len2, ptr3, len3);
+    var v5 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v5;
+}
+
+/**
+ * `dims` are powers of two, and `cutoff` is in cycles per mm.
+ * @param {Uint32Array} dims
+ * @param {Float32Array} values
+ * @param {Float32Array} spacing
+ * @param {number} epsilon
+ * @param {number} cutoff
+ * @returns {Float32Array}
+ */
+export function laplaceHamming(dims, values, spacing, epsilon, cutoff) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArrayF32ToWasm0(values, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArrayF32ToWasm0(spacing, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ret = wasm.laplaceHamming(ptr0, len0, ptr1, len1, ptr2, len2, epsilon, cutoff);
+    var v4 = getArrayF32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v4;
+}
+
+/**
+ * @param {Uint32Array} dims
+ * @param {Uint32Array} bits
+ * @returns {Uint32Array}
+ */
+export function largestPiece(dims, bits) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(bits, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ret = wasm.largestPiece(ptr0, len0, ptr1, len1);
+    var v3 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v3;
 }
 
 /**
@@ -343,6 +469,46 @@ export function localThickness(dims, object, measured, reach) {
         v4 = getArrayU16FromWasm0(ret[0], ret[1]).slice();
         wasm.__wbindgen_free(ret[0], ret[1] * 2, 2);
     }
+    return v4;
+}
+
+/**
+ * @param {Uint32Array} dims
+ * @param {Uint32Array} outer
+ * @param {Uint32Array} dense
+ * @param {number} scale
+ * @returns {Uint32Array}
+ */
+export function marrowCores(dims, outer, dense, scale) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(outer, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArray32ToWasm0(dense, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ret = wasm.marrowCores(ptr0, len0, ptr1, len1, ptr2, len2, scale);
+    var v4 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v4;
+}
+
+/**
+ * The fields of a `segment::Section` for each slice, in order.
+ * @param {Uint32Array} dims
+ * @param {Uint32Array} outer
+ * @param {Uint32Array} bone
+ * @returns {Uint32Array}
+ */
+export function measureSections(dims, outer, bone) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(outer, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArray32ToWasm0(bone, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ret = wasm.measureSections(ptr0, len0, ptr1, len1, ptr2, len2);
+    var v4 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
     return v4;
 }
 
@@ -442,6 +608,27 @@ export function surfaceCrossings(dims, bone, mask, steps) {
     var v5 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
     wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
     return v5;
+}
+
+/**
+ * @param {Uint32Array} dims
+ * @param {Uint32Array} outer
+ * @param {Uint32Array} core
+ * @param {number} scale
+ * @param {boolean} is_tibia
+ * @returns {Uint32Array}
+ */
+export function trabecularMask(dims, outer, core, scale, is_tibia) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(outer, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArray32ToWasm0(core, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ret = wasm.trabecularMask(ptr0, len0, ptr1, len1, ptr2, len2, scale, is_tibia);
+    var v4 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v4;
 }
 
 /**

@@ -4,7 +4,7 @@ import { MATERIAL_OPTIONS } from "../build/materials/options.js";
 import { MESH_OPTIONS, relevantTestSettings, TEST_OPTIONS, type TestSettings } from "../build/tests/options.js";
 import { ANALYZE_OPTIONS, PLASTIC_OPTIONS, storedModelOptions } from "../jobs/analyze/options.js";
 import { SCANNERS } from "../jobs/protocol/scanners.js";
-import { IMAGE_OPTIONS, NEEDS } from "../jobs/specimen/image-options.js";
+import { allowsStandard, IMAGE_OPTIONS, NEEDS } from "../jobs/specimen/image-options.js";
 import type { OptionTable } from "../options/table.js";
 
 /** Options as they are typed, by name. Those that are not given are absent. */
@@ -74,6 +74,9 @@ function bearsOnTest(name: string, typed: OptionTexts): boolean {
   return name in relevantTestSettings(settings);
 }
 
+/** The standard segmentation of a raw scan takes these with no other option beside them. */
+const STANDARD_TAKES = /^(gaussian|calibration|cortical|trabecular)_/;
+
 function bearsOnImage(name: string, typed: OptionTexts): boolean {
   const has = (...names: readonly string[]): boolean =>
     names.some((other) => other in typed && bearsOnImage(other, typed));
@@ -83,6 +86,8 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
   if (name in TEST_OPTIONS) return bearsOnTest(name, typed);
   if (name in PISTOIA_OPTIONS) return !yields();
   if (name in PLASTIC_OPTIONS) return yields() || has("material_definitions");
+  const isStandard = allowsStandard(typed);
+  if (isStandard && STANDARD_TAKES.test(name)) return true;
   switch (name) {
     case "material_definitions":
       return !hasLaw();

@@ -1,5 +1,6 @@
 import type { Loading } from "../analysis/response/loading.js";
 import type { SolveResult } from "../engine/types.js";
+import type { Contours } from "../model/contours.js";
 import type { Image } from "../model/image.js";
 import type { MaterialIdArray } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
@@ -20,6 +21,8 @@ export interface AnalysisDetail {
   readonly loading: Loading | undefined;
   /** The input image's geometry. Undefined for a stored model. */
   readonly grid: Omit<Image, "data" | "log"> | undefined;
+  /** Those that the standard segmentation used. */
+  readonly contours?: Contours;
   /** The material IDs that are end caps, not bone. */
   readonly capIds: readonly number[];
   /** 1 for each element that counts in field means and in Pistoia's criterion. Absent if all do. */

@@ -150,7 +150,7 @@ pub fn visible_nodes(
 /// The outline of rows of bits that fill their grid's bounds: its `voxel::Shape`, and the voxels inside it.
 #[wasm_bindgen]
 pub fn outline(dims: &[usize], bone: Vec<u32>, spacing: &[f64]) -> Vec<usize> {
-    let Outline { shape, volume } = Outline::new(&Occupancy::from_bits(triple(dims), bone), triple(spacing));
+    let Outline { shape, volume, .. } = Outline::new(&Occupancy::from_bits(triple(dims), bone), triple(spacing));
     vec![shape as usize, volume]
 }
 

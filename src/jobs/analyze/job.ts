@@ -2,16 +2,21 @@
 
 import type { Loading } from "../../analysis/response/loading.js";
 import type { Bone } from "../../model/bone.js";
+import type { Contours } from "../../model/contours.js";
 import type { Image } from "../../model/image.js";
 import type { MaterialIdArray } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import type { AnalysisResult, AnalysisSettings } from "../../reports/result.js";
+import type { Scanner } from "../protocol/scanners.js";
 import type { Masks } from "../specimen/scan-masks.js";
 import type { AnalyzeOptionValues, AnalyzeSettings } from "./options.js";
 
 export interface Job extends AnalyzeSettings {
   readonly given: AnalyzeOptionValues;
   readonly masks: Masks;
+  /** The one that the protocol names. */
+  readonly scanner?: Scanner;
+  readonly signal?: AbortSignal;
   /** Whether the user has set the option, be it to its default. */
   isChosen(option: string): boolean;
   enter(stage: "read" | "mesh", fraction: number): void;
@@ -37,6 +42,8 @@ export interface PreparedModel {
   readonly isOneRegion: boolean;
   /** The input image's header, without its log. Absent for a stored model. End caps can reach beyond it. */
   readonly grid?: ImageGrid;
+  /** Those that the standard segmentation used, for the report. */
+  readonly contours?: Contours;
   readonly bone: Bone;
   readonly totalVolume: TotalVolume;
   /** The settings, and `protocol`, that were found from the scan. */

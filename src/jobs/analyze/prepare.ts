@@ -152,7 +152,16 @@ export async function prepareAnalysis(
     if (input.kind === "image" && given.spacing && !isChosen("spacing")) await checkSpacing(input, given.spacing);
     const prepared =
       input.kind === "image"
-        ? await prepareImage(input, { ...resolved, given, masks, isChosen, enter, warn })
+        ? await prepareImage(input, {
+            ...resolved,
+            given,
+            masks,
+            scanner: protocol?.base,
+            signal,
+            isChosen,
+            enter,
+            warn,
+          })
         : await prepareStored(await input.read({ fields: [], onWarning: warn }), own, added, warn);
     const { settings, bone } = prepared;
     const { spacing } = prepared.model.mesh;

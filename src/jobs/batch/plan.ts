@@ -8,7 +8,7 @@ import { hashOfText } from "../../platform/sha256.js";
 import { ANALYZE_OPTIONS, resolveAnalyzeOptions } from "../analyze/options.js";
 import { scalarFields } from "../fields/options.js";
 import { resolveProtocol } from "../protocol/protocols.js";
-import { resolveImageOptions } from "../specimen/image-options.js";
+import { checkImageOptions } from "../specimen/image-options.js";
 import { findScans } from "./find-scans.js";
 import { FORMAT, INDEX, makeFolder, readStored, STATE, TABLE } from "./layout.js";
 import { BATCH_OPTIONS, SCAN_OPTIONS } from "./options.js";
@@ -64,7 +64,7 @@ export async function planBatch(
   if (found.scans.every(({ variant }) => variant === "")) {
     const given = pickOptions(ANALYZE_OPTIONS, await resolveProtocol(shared));
     resolveAnalyzeOptions(given);
-    resolveImageOptions(given, () => {});
+    checkImageOptions(given);
   }
 
   const [ids, known] = await assignIds(out, found.scans);

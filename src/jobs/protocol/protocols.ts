@@ -19,6 +19,8 @@ export interface Protocol extends Pick<ProtocolFile, "earlier"> {
   readonly options: AnalyzeOptionValues;
   /** Set if the modulus is that of a scanner's protocol. */
   readonly scanner?: Scanner;
+  /** The scanner's protocol that it is or builds on. */
+  readonly base?: Scanner;
 }
 
 const TABLE: OptionTable = ANALYZE_OPTIONS;
@@ -50,7 +52,7 @@ function builtIn(scanner: Scanner): Protocol {
     critical_strain: 0.007,
     critical_volume: 2,
   } as const;
-  return { name: scanner.protocol, options, scanner };
+  return { name: scanner.protocol, options, scanner, base: scanner };
 }
 
 /** A result names its files as they were given, which for one printed with --json is from the working folder. */
@@ -67,8 +69,8 @@ async function readProtocolFile(path: string | Blob): Promise<Protocol> {
   return namingFile(path, async () => {
     const { values, earlier } = await parseProtocol(text, TABLE, IGNORED);
     const { protocol: baseName, ...own } = values;
-    // A depth that was found belongs to the scan, not to the method.
-    for (const name of earlier?.automatic ?? []) if (name.endsWith("_depth")) delete own[name];
+    // A depth or a site that was found belongs to the scan, not to the method.
+    for (const name of earlier?.automatic ?? []) if (name.endsWith("_depth") || name === "site") delete own[name];
     for (const name of FILE_OPTIONS) {
       if (typeof path === "string" && typeof own[name] === "string")
         own[name] = await locate(path, own[name], earlier !== undefined);
@@ -78,7 +80,7 @@ async function readProtocolFile(path: string | Blob): Promise<Protocol> {
     const scanner = scannerOfProtocol(String(baseName));
     if (!scanner) throw new UsageError(`a protocol can build on xtremect1 or xtremect2, but not on ${baseName}.`);
     const options = { ...remaining(builtIn(scanner), own), ...own };
-    return { name, options, earlier, scanner: own.youngs_modulus === undefined ? scanner : undefined };
+    return { name, options, earlier, base: scanner, scanner: own.youngs_modulus === undefined ? scanner : undefined };
   });
 }
 

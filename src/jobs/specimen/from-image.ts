@@ -9,6 +9,7 @@ import { TEST_OPTIONS, type TestSettings } from "../../build/tests/options.js";
 import { ENDS } from "../../build/tests/sections.js";
 import { uncheckedTest } from "../../build/tests/standard-tests.js";
 import type { ImageSource } from "../../formats/input.js";
+import { croppedContours } from "../../image/bit-masks.js";
 import { boneOf } from "../../model/bone.js";
 import { raiseDoubts } from "../../model/doubts.js";
 import { UsageError, type Warn } from "../../model/errors.js";
@@ -30,9 +31,10 @@ import {
   unfilteredSections,
   voxelSizeDoubts,
 } from "./image-doubts.js";
-import { FILE_OPTIONS, type ImageSettings, resolveImageOptions } from "./image-options.js";
+import { FILE_OPTIONS, type ImageSettings } from "./image-options.js";
 import type { ModelOptions } from "./model-options.js";
 import { checkThresholdUnit, type DensitySource, segmentScan } from "./segment-scan.js";
+import { scanSettings } from "./standard/settings.js";
 import { maskPlanes, totalVolumeOf } from "./total-volume.js";
 
 /** A model before it is loaded. */
@@ -131,19 +133,34 @@ function withFileNames<Settings extends object>(settings: Settings): Settings {
 export async function prepareImage(input: ImageSource, job: Job): Promise<PreparedModel> {
   const { given, warn } = job;
   const image = await input.read({ spacing: given.spacing, onWarning: warn });
-  const imageSettings = resolveImageOptions(given, warn);
+  const imageSettings = scanSettings(image, given, warn, job.scanner);
   const stated = besideImageSettings(job, imageSettings);
   const scanner = hasOwnModulus(given) ? undefined : scannerOfSpacing(stated.spacing ?? image.spacing);
   const relevant = scanner ? { ...stated, youngs_modulus: scanner.modulus } : stated;
   job.enter("mesh", MESH_STARTS);
   if (imageSettings.threshold_unit && !job.isChosen("threshold_unit")) checkThresholdUnit(image, imageSettings, warn);
-  if (!(imageSettings.labels || imageSettings.threshold_unit || hasDensityLaw(imageSettings))) {
+  if (
+    !(
+      imageSettings.labels ||
+      imageSettings.threshold_unit ||
+      imageSettings.segmentation ||
+      hasDensityLaw(imageSettings)
+    )
+  ) {
     raiseDoubts(backgroundDoubts(image, given), job.isChosen, warn);
   }
-  const { labels, density, inside } = await segmentScan(image, {
+  const {
+    labels,
+    density,
+    inside,
+    contours,
+    found: ofScan,
+  } = await segmentScan(image, {
     settings: imageSettings,
     masks: job.masks,
     spacing: relevant.spacing,
+    threads: job.threads,
+    signal: job.signal,
     warn,
   });
   const meshed = await meshWith(labels, relevant);
@@ -173,7 +190,7 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
   const sizeDoubts = voxelSizeDoubts(mesh, { ...relevant, ...imageSettings }, bone.count / totalVolume.voxels);
   raiseDoubts([...sizeDoubts, ...testDoubts(model, test, unfiltered)], job.isChosen, warn);
 
-  const all = withFileNames({ ...imageSettings, ...found, ...relevant, ...depths, ...job.analysis });
+  const all = withFileNames({ ...imageSettings, ...ofScan, ...found, ...relevant, ...depths, ...job.analysis });
   const { data: _data, log: _log, calibration: _calibration, ...grid } = withSpacing(image, relevant);
   const isCapDepthFound = found?.end_cap_depth !== undefined && imageSettings.end_cap_depth === undefined;
   return {
@@ -182,12 +199,14 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
     settings: settingsFor(model, all as AnalysisSettings, given, warn),
     automatic: [
       ...(scanner ? ["youngs_modulus"] : []),
+      ...(["segmentation", "site"] as const).filter((name) => name in all && given[name] == null),
       ...Object.keys(depths),
       ...(isCapDepthFound ? ["end_cap_depth"] : []),
     ],
     droppedVoxels: meshed.droppedVoxels,
     isOneRegion: meshed.droppedVoxels === meshed.disconnectedVoxels,
     grid,
+    contours: contours && croppedContours(contours, grid.spacing),
     bone,
     totalVolume,
     labels: ofElements,

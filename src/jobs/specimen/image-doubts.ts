@@ -20,7 +20,7 @@ const [NOTABLE_DROPPED_SHARE, SUSPECT_DROPPED_SHARE] = [0.01, 0.05];
 /** mm. Finer than synchrotron scans of bone, and coarser than any clinical CT in its own plane. */
 const [FINEST_EDGE, COARSEST_EDGE] = [0.0005, 3];
 /** A block of up to 10 voxels a side is made by hand, so its values and its 1 mm are meant. */
-const MOST_ELEMENTS_BY_HAND = 1000;
+export const MOST_ELEMENTS_BY_HAND = 1000;
 /** Voxels of 1 mm show no trabeculae, so bone that fills less of its own outline than this was scanned more finely. */
 const LEAST_FILL_AT_1_MM = 0.6;
 

@@ -5,6 +5,7 @@ import { DENSITY_KINDS, DENSITY_LAW_NAMES } from "../../image/density-options.js
 import { UsageError, type Warn } from "../../model/errors.js";
 import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import { withoutNulls } from "./model-options.js";
+import { LAPLACE_OPTIONS, STANDARD_ONLY_OPTIONS, STANDARD_OPTIONS, THRESHOLD_OPTIONS } from "./standard/options.js";
 
 const LABEL = { type: "integer", from: 1, to: 255 } as const;
 
@@ -16,6 +17,7 @@ export const IMAGE_OPTIONS = {
     to: 2 ** 31 - 1,
     help: "The values of a segmented image that are the specimen; 0 may be one (default: all but 0)",
   },
+  ...STANDARD_OPTIONS,
   gaussian_sigma: { type: "number", from: 0, unit: "voxels", help: "Smooth a grey-scale scan with this Gaussian" },
   gaussian_support: {
     type: "integer",
@@ -95,12 +97,29 @@ export const NEEDS: Partial<Record<Name, readonly Name[]>> = {
   end_cap_poissons_ratio: ["end_cap_thickness"],
 };
 
+/** The standard segmentation supplies what these need. */
+const STANDARD_SUPPLIES: readonly string[] = ["gaussian_sigma", "gaussian_support", ...THRESHOLD_OPTIONS];
+
+/** Whether a grey scan would need more than these options to be segmented. */
+export function leavesSegmentationOpen(given: Partial<Record<Name, unknown>>): boolean {
+  const has = (name: Name): boolean => given[name] != null;
+  if ((["threshold", "labels", "density_law", "density_formula"] as const).some(has)) return false;
+  const isPaired = COMPARTMENTS.every((part) => has(`${part}_mask`) === has(`${part}_threshold`));
+  return !(isPaired && COMPARTMENTS.some((part) => has(`${part}_mask`)));
+}
+
+/** Whether these options give a raw HR-pQCT scan the standard segmentation. */
+export function allowsStandard(given: Partial<Record<Name, unknown>>): boolean {
+  return STANDARD_ONLY_OPTIONS.some((name) => given[name] != null) || leavesSegmentationOpen(given);
+}
+
 function checkCombination(given: ImageOptions): void {
   for (const [name, needed] of Object.entries(NEEDS)) {
+    if (given.segmentation != null && STANDARD_SUPPLIES.includes(name)) continue;
     if (given[name as Name] == null || needed.some((other) => given[other] != null)) continue;
     throw new UsageError(`${name} needs ${needed.join(" or ")}. Give that too, or leave ${name} out.`);
   }
-  const ofGrey = NEEDS.gaussian_sigma?.find((name) => given[name] != null);
+  const ofGrey = [...(NEEDS.gaussian_sigma ?? []), ...STANDARD_ONLY_OPTIONS].find((name) => given[name] != null);
   if (given.labels != null && ofGrey) {
     throw new UsageError(`labels is for a segmented image, and ${ofGrey} for a grey one. Give only one, or use mask.`);
   }
@@ -109,6 +128,33 @@ function checkCombination(given: ImageOptions): void {
   }
 }
 
+/** Fails for options that no scan could take. */
+export function checkImageOptions(options: ImageOptions): void {
+  const isStandard = allowsStandard(options);
+  resolveImageOptions(
+    { ...options, segmentation: options.segmentation ?? (isStandard ? "xtremect2" : null) },
+    () => {},
+  );
+}
+
+/** Which options bear on the standard segmentation. */
+function standardBears(all: ImageOptions, hasLaw: boolean): Partial<Record<string, boolean>> {
+  const isGauss = all.filter === "gauss";
+  const isOwn = COMPARTMENTS.every((part) => all[`${part}_threshold`] != null);
+  return {
+    ...Object.fromEntries(LAPLACE_OPTIONS.map((name) => [name, !isGauss])),
+    ...Object.fromEntries([...THRESHOLD_OPTIONS, "threshold_unit"].map((name) => [name, isGauss])),
+    threshold: isGauss && !isOwn,
+    gaussian_sigma: isGauss || hasLaw,
+    gaussian_support: isGauss || hasLaw,
+    calibration_slope: true,
+    calibration_intercept: true,
+    cortical_label: true,
+    trabecular_label: true,
+  };
+}
+
+/** `scanSettings` calls this with what the standard segmentation fills in. */
 export function resolveImageOptions(options: ImageOptions, warn: Warn): ImageSettings {
   const given = pickOptions(IMAGE_OPTIONS, options);
   const all = resolveOptions(IMAGE_OPTIONS, given);
@@ -120,7 +166,7 @@ export function resolveImageOptions(options: ImageOptions, warn: Warn): ImageSet
   const masked = COMPARTMENTS.filter((part) => all[`${part}_mask`] !== null);
   const lacking = masked.filter((part) => all[`${part}_threshold`] === null);
   const hasThreshold = all.threshold !== null || lacking.length < masked.length;
-  if (hasThreshold && !hasLaw && all.threshold === null && lacking.length > 0) {
+  if (hasThreshold && !hasLaw && !all.segmentation && all.threshold === null && lacking.length > 0) {
     throw new UsageError(`${lacking[0]}_mask has no threshold. Give ${lacking[0]}_threshold or threshold.`);
   }
   const usesDensity = hasLaw || (hasThreshold && all.threshold_unit === "density");
@@ -139,6 +185,7 @@ export function resolveImageOptions(options: ImageOptions, warn: Warn): ImageSet
     end_cap_depth: hasCaps,
     end_cap_modulus: hasCaps,
     end_cap_poissons_ratio: hasCaps,
+    ...(all.segmentation && standardBears(all, hasLaw)),
   };
   // Saying "none" is how one scan of a cohort opts out.
   const isOff = (name: string): boolean => name === "density_yield" || name.startsWith("end_cap");

@@ -1,24 +1,20 @@
 /* From a scan to its labels, as the settings of an analysis ask. */
 
-import {
-  calibrateDensity,
-  type DensityOptions,
-  milligramScale,
-  segmentByLaw,
-  statedKind,
-} from "../../build/materials/density.js";
+import { type DensityOptions, segmentByLaw, statedKind } from "../../build/materials/density.js";
 import { type Compartment, insideMasks, segmentCompartments } from "../../image/compartments.js";
 import { DENSITY_LAWS, type DensityLaw } from "../../image/density-laws.js";
 import { keepLabels } from "../../image/labels.js";
 import { voxelsLike } from "../../image/slices.js";
-import { type GreyUnit, greyScale, thresholdImage, UncalibratedError } from "../../image/threshold.js";
+import { type GreyUnit, greyScale, thresholdImage } from "../../image/threshold.js";
 import { WrongModelError } from "../../model/doubts.js";
 import { TrabeculaError } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import { grouped, significant } from "../../model/numbers.js";
+import { inThresholdUnit, withDensity } from "./grey-units.js";
 import { MOST_LABELS_WHEN_SEGMENTED } from "./image-doubts.js";
 import { COMPARTMENTS, type ImageSettings } from "./image-options.js";
 import { type ScanContext as Context, insideOuterMask, loadMask } from "./scan-masks.js";
+import { labelStandard, type SegmentContext, type StandardSegmentation, standardScan } from "./standard/segment.js";
 
 /** What gives each voxel its modulus. */
 export interface DensitySource extends DensityOptions {
@@ -26,7 +22,8 @@ export interface DensitySource extends DensityOptions {
   readonly law: DensityLaw;
 }
 
-export interface SegmentedScan {
+/** `contours` and `found` come with the standard segmentation alone. */
+export interface SegmentedScan extends Partial<Pick<StandardSegmentation, "contours" | "found">> {
   readonly labels: Image;
   readonly density?: DensitySource;
   /** Whether each voxel lies inside the masks, if there are any. */
@@ -37,35 +34,6 @@ export interface SegmentedScan {
 const HIGHEST_DENSITY_THRESHOLD = 1500;
 /** Good masks leave out next to none of a segmentation. */
 const SUSPECT_UNMASKED_SHARE = 0.01;
-
-/** Fails, in the words of the options, unless `scale` can be had. */
-function requireScale(scale: () => unknown, advice: string): void {
-  try {
-    scale();
-  } catch (error) {
-    throw error instanceof UncalibratedError ? new UncalibratedError(error.fault, advice) : error;
-  }
-}
-
-function withDensity(
-  scan: Image,
-  { calibration_slope: slope, calibration_intercept: intercept }: ImageSettings,
-): Image {
-  if (slope !== undefined && intercept !== undefined) return calibrateDensity(scan, { slope, intercept });
-  requireScale(() => milligramScale(scan), "Give calibration_slope and calibration_intercept.");
-  return scan;
-}
-
-/** The scan with the calibration that its thresholds need, and their unit. */
-function inThresholdUnit(scan: Image, settings: ImageSettings): [Image, GreyUnit] {
-  if (settings.threshold_unit === "density") return [withDensity(scan, settings), "density"];
-  if (settings.threshold_unit !== "HU") return [scan, "stored"];
-  requireScale(
-    () => greyScale(scan, "HU"),
-    "If its values are HU already, as in clinical CT, set threshold_unit to native.",
-  );
-  return [scan, "HU"];
-}
 
 function lawOf({ density_law, density_formula, minimum_modulus }: ImageSettings): DensityLaw | undefined {
   const [a, b, c] = density_formula ?? [];
@@ -187,6 +155,7 @@ async function maskedLabels(
 /** A threshold with no unit is native. Fails where the scan is calibrated and the number could as well be a density. */
 export function checkThresholdUnit(scan: Image, settings: ImageSettings, warn: Context["warn"]): void {
   const { calibration_slope: slope, calibration_intercept: intercept = 0 } = settings;
+  if (settings.threshold_unit !== "native") return;
   if (slope === undefined && scan.calibration?.densitySlope === undefined) return;
   const scale =
     slope === undefined
@@ -204,12 +173,14 @@ export function checkThresholdUnit(scan: Image, settings: ImageSettings, warn: C
   }
 }
 
-export async function segmentScan(scan: Image, context: Context): Promise<SegmentedScan> {
+export async function segmentScan(scan: Image, context: SegmentContext): Promise<SegmentedScan> {
   const { settings, warn } = context;
   const { gaussian_sigma: sigma, gaussian_support: support, density_kind: kind } = settings;
   const smoothing = sigma ? { sigma, support } : undefined;
   const law = lawOf(settings);
+  const standard = await standardScan(scan, context).then((found) => found && labelStandard(found, scan, warn));
   if (!law) {
+    if (standard) return standard;
     const chosen = settings.labels ? keepLabels(scan, settings.labels) : scan;
     return (await maskedLabels(chosen, context, { smoothing }, false)) ?? { labels: chosen };
   }
@@ -220,9 +191,9 @@ export async function segmentScan(scan: Image, context: Context): Promise<Segmen
     warn(`The scan's header states ${stated} density, which is taken as ${kind} density with no conversion.`);
   }
   const density = { scan: calibrated, law, kind: kind ?? stated, smoothing };
-  const segmented = await maskedLabels(scan, context, density, true);
+  const segmented = standard ?? (await maskedLabels(scan, context, density, true));
   const labels = segmentByLaw(calibrated, law, { ...density, within: segmented?.labels });
-  if (settings.threshold_unit === undefined) {
+  if (!standard && settings.threshold_unit === undefined) {
     warn(
       "With no threshold, every voxel that has a modulus counts as bone in the bone volume and in Pistoia's " +
         "criterion, marrow and soft tissue too. Give a threshold to leave them out.",

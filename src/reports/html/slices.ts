@@ -1,8 +1,10 @@
 import { tissueValues, upperValue } from "../../analysis/distribution.js";
 import { elementField } from "../../analysis/statistics.js";
-import { medianLayers, NO_ELEMENT, sliceView } from "../../analysis/views.js";
-import { meshExtent } from "../../model/mesh.js";
+import { medianLayers, NO_ELEMENT, sliceView, VIEW_AXES, type View } from "../../analysis/views.js";
+import type { Contours } from "../../model/contours.js";
+import { type Mesh, meshExtent } from "../../model/mesh.js";
 import { readable } from "../../model/numbers.js";
+import { wordsPerRow } from "../../model/occupancy.js";
 import { AXES } from "../../model/vector.js";
 import { viridisShades } from "../colour-map.js";
 import type { AnalysisDetail } from "../detail.js";
@@ -15,9 +17,39 @@ import { figure, HALF_WIDTH, innerWidth, MARGIN, THIRD_WIDTH } from "./plot.js";
 
 /** The colours span this share of the bone, so that a few hot spots do not darken the rest. */
 const COLOURED_SHARE = 0.99;
-const SHADES = 254;
-const [EMPTY, CAP] = [SHADES, SHADES + 1];
-const PALETTE = [...viridisShades(SHADES), EMPTY_COLOUR, "#b0b0b0"];
+const SHADES = 252;
+const [EMPTY, CAP, PERIOSTEAL, ENDOSTEAL] = [SHADES, SHADES + 1, SHADES + 2, SHADES + 3];
+const PALETTE = [...viridisShades(SHADES), EMPTY_COLOUR, "#b0b0b0", "#e6007e", "#ff7f00"];
+/** A contour is a voxel wide for each so many across the picture. */
+const VOXELS_PER_LINE = 450;
+
+/** Tells which contour passes through a cell of a slice, if one does. */
+function contourLines(mesh: Mesh, contours: Contours, view: View, layer: number): (cell: number) => number | undefined {
+  const { dims, origin, outer, trabecular, hasCortex } = contours;
+  const [right, up] = VIEW_AXES[view.along];
+  const reach = Math.ceil(Math.max(view.width, view.height) / VOXELS_PER_LINE);
+  const at = AXES.map((axis) => Math.round((mesh.origin[axis] - origin[axis]) / mesh.spacing[axis]));
+  const [left, bottom] = [at[right], at[up]];
+  at[view.along] += layer;
+  const holds = (bits: Uint32Array, column: number, row: number): boolean => {
+    [at[right], at[up]] = [left + column, bottom + row];
+    const [x, y, z] = at;
+    if (x < 0 || y < 0 || x >= dims[0] || y >= dims[1]) return false;
+    // The bone's cut ends are no contour.
+    const slice = Math.min(Math.max(z, 0), dims[2] - 1);
+    return (
+      Math.abs(z - slice) <= reach && ((bits[(slice * dims[1] + y) * wordsPerRow(dims) + (x >>> 5)] >>> x) & 1) === 1
+    );
+  };
+  const isEdge = (bits: Uint32Array, column: number, row: number): boolean =>
+    holds(bits, column, row) &&
+    [-reach, reach].some((step) => !(holds(bits, column + step, row) && holds(bits, column, row + step)));
+  return (cell) => {
+    const [column, row] = [cell % view.width, Math.floor(cell / view.width)];
+    if (isEdge(outer, column, row)) return PERIOSTEAL;
+    return hasCortex && isEdge(trabecular, column, row) ? ENDOSTEAL : undefined;
+  };
+}
 
 function legend(highest: number): Markup {
   const width = innerWidth(HALF_WIDTH);
@@ -33,7 +65,7 @@ function isReflected({ grid }: AnalysisDetail): boolean {
 }
 
 export function slicesSection(detail: AnalysisDetail): Markup {
-  const { model, capIds } = detail;
+  const { model, capIds, contours } = detail;
   const { mesh } = model;
   const energy = elementField(detail.solution, "StrainEnergyDensity").values;
   const highest = upperValue(tissueValues(energy, detail.tissue), COLOURED_SHARE) || 1;
@@ -51,13 +83,19 @@ export function slicesSection(detail: AnalysisDetail): Markup {
     const view = sliceView(mesh, along, layers[along]);
     const position = mesh.origin[along] + (layers[along] + 0.5) * mesh.spacing[along];
     const description = `Slice at ${"xyz"[along]} = ${readable(position)} mm`;
-    const entryAt = (cell: number): number => entryOf(view.elements[cell]);
+    const lineAt = contours && contourLines(mesh, contours, view, layers[along]);
+    const entryAt = (cell: number): number => {
+      const entry = entryOf(view.elements[cell]);
+      return entry === CAP ? entry : (lineAt?.(cell) ?? entry);
+    };
     return figure(description, picture(mesh, view, size, { description, palette: PALETTE, entryAt }));
   });
   const caption = note([
     `Under ${appliedLoadText(detail.result)}. The slices have one scale, and the axes are those of the voxel grid. `,
     `The colours end at ${readable(highest, 3)} MPa; the most strained ${readable(100 - 100 * COLOURED_SHARE)} % `,
     "of the bone may lie above that, and is yellow too.",
+    contours &&
+      ` The outer contour is pink${contours.hasCortex ? ", and that of the trabecular compartment orange" : ""}.`,
     capIds.length > 0 && " End caps are grey.",
     isReflected(detail) && " The scan's header reflects the grid, so a viewer that applies it shows the mirror image.",
   ]);
