@@ -141,6 +141,12 @@ export function plate(width: number, height: number, contacts: Uint32Array, dx: 
 export function poreVoxels(dims: Uint32Array, space: Uint32Array, mask: Uint32Array): number;
 
 /**
+ * `dims` and `frames` are the fixed scan's and then the moving one's. Gives the rotation by rows, the translation,
+ * the correlation, and 1 if that is of trabeculae; or nothing.
+ */
+export function registerScans(dims: Uint32Array, frames: Float64Array, fixed: Uint8Array, fixed_mask: Uint32Array, moving: Uint8Array, moving_mask: Uint32Array): Float64Array;
+
+/**
  * Nothing if the object has no surface.
  */
 export function sphereCentres(dims: Uint32Array, object: Uint32Array): Uint32Array | undefined;
@@ -204,6 +210,7 @@ export interface InitOutput {
     readonly rawregions_labelPlane: (a: number, b: number, c: number, d: number, e: any) => void;
     readonly rawregions_largest: (a: number) => number;
     readonly rawregions_sizes: (a: number) => [number, number];
+    readonly registerScans: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number, i: number, j: number, k: number, l: number) => [number, number];
     readonly sphereCentres: (a: number, b: number, c: number, d: number) => [number, number];
     readonly surfaceCrossings: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number) => [number, number];
     readonly trabecularMask: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number) => [number, number];

@@ -568,6 +568,36 @@ export function poreVoxels(dims, space, mask) {
 }
 
 /**
+ * `dims` and `frames` are the fixed scan's and then the moving one's. Gives the rotation by rows, the translation,
+ * the correlation, and 1 if that is of trabeculae; or nothing.
+ * @param {Uint32Array} dims
+ * @param {Float64Array} frames
+ * @param {Uint8Array} fixed
+ * @param {Uint32Array} fixed_mask
+ * @param {Uint8Array} moving
+ * @param {Uint32Array} moving_mask
+ * @returns {Float64Array}
+ */
+export function registerScans(dims, frames, fixed, fixed_mask, moving, moving_mask) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArrayF64ToWasm0(frames, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ptr2 = passArray8ToWasm0(fixed, wasm.__wbindgen_malloc);
+    const len2 = WASM_VECTOR_LEN;
+    const ptr3 = passArray32ToWasm0(fixed_mask, wasm.__wbindgen_malloc);
+    const len3 = WASM_VECTOR_LEN;
+    const ptr4 = passArray8ToWasm0(moving, wasm.__wbindgen_malloc);
+    const len4 = WASM_VECTOR_LEN;
+    const ptr5 = passArray32ToWasm0(moving_mask, wasm.__wbindgen_malloc);
+    const len5 = WASM_VECTOR_LEN;
+    const ret = wasm.registerScans(ptr0, len0, ptr1, len1, ptr2, len2, ptr3, len3, ptr4, len4, ptr5, len5);
+    var v7 = getArrayF64FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 8, 8);
+    return v7;
+}
+
+/**
  * Nothing if the object has no surface.
  * @param {Uint32Array} dims
  * @param {Uint32Array} object
@@ -714,6 +744,11 @@ const RawRegionsFinalization = (typeof FinalizationRegistry === 'undefined')
 function getArrayF32FromWasm0(ptr, len) {
     ptr = ptr >>> 0;
     return getFloat32ArrayMemory0().subarray(ptr / 4, ptr / 4 + len);
+}
+
+function getArrayF64FromWasm0(ptr, len) {
+    ptr = ptr >>> 0;
+    return getFloat64ArrayMemory0().subarray(ptr / 8, ptr / 8 + len);
 }
 
 function getArrayU16FromWasm0(ptr, len) {

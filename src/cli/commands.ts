@@ -57,12 +57,15 @@ export const COMMANDS: readonly Command[] = [
     positionals: "<file>",
     summary: "Write a bone-like AIM image to try the program on",
     options: { ...SAMPLE_OPTIONS, force: { type: "flag", help: "Replace the file if it exists" } },
-    examples: ["sample.aim", "large.aim --size 200"],
+    examples: ["sample.aim", "large.aim --size 200", "baseline.aim --visit baseline"],
     async run([path], { force, ...options }) {
       const image = (await import("../image/sample.js")).sampleImage(options);
       const bytes = (await import("../formats/aim/write.js")).encodeAim(image);
       await (await import("../formats/save.js")).saveFile(path, bytes, { replace: force === true });
-      say(`Wrote ${path}: ${image.dims.join(" x ")} voxels, struts (label 100) inside a cortical shell (label 127).`);
+      const content = options.visit
+        ? "a calibrated grey scan"
+        : "struts (label 100) inside a cortical shell (label 127)";
+      say(`Wrote ${path}: ${image.dims.join(" x ")} voxels, ${content}.`);
     },
   }),
   defineCommand({

@@ -2,6 +2,7 @@
 
 mod contours;
 mod measures;
+mod registration;
 mod resample;
 
 use voxel::{MaskBuilder, Mesh, Occupancy, Outline, Rays, Regions};

@@ -9,6 +9,7 @@ mod occupancy;
 mod outline;
 pub mod plane;
 mod regions;
+pub mod registration;
 pub mod resample;
 mod union_find;
 mod visibility;
