@@ -48,6 +48,9 @@ export async function namingFile<T>(input: unknown, job: () => Promise<T>): Prom
 }
 
 async function missingFile(path: string): Promise<TrabeculaError> {
+  if (path.includes("\ufffd")) {
+    return new MissingFileError("its name is not UTF-8, and was garbled on the way. Rename it, or give its folder.");
+  }
   const versioned = (await versionedPaths(path)).at(-1);
   const advice = versioned
     ? `There is '${versioned}': quote it, as a shell stops at the semicolon.`

@@ -15,11 +15,11 @@ import { openMetaImage } from "./metaimage/read.js";
 import { isNifti, openNifti } from "./nifti/read.js";
 import { checkedHeader } from "./raster/geometry.js";
 import type { ImageHeader, OpenImage, ReadContext } from "./raster/reader.js";
-import { findSeries, type SeriesFormat } from "./raster/series.js";
+import type { SeriesFormat } from "./raster/series.js";
 import { startOf } from "./shared/bytes.js";
 import { isGzip } from "./shared/deflate.js";
-import { isTiff } from "./tiff/directory.js";
-import { openTiff } from "./tiff/read.js";
+import type { Series } from "./slices/find.js";
+import { PICTURE_FORMATS } from "./slices/formats.js";
 import { isVti, openVti } from "./vtk/vti.js";
 
 /** A file, the path of a folder of slices, or a list of slices. */
@@ -48,11 +48,20 @@ const FORMATS: readonly (FileFormat | SeriesFormat)[] = [
   { name: "NIfTI", recognises: isNifti, open: openNifti, hasDataFiles: true },
   { name: "VTI", recognises: isVti, open: openVti },
   { name: "DICOM", recognises: isDicom, openSeries: openDicom },
-  { name: "TIFF", recognises: isTiff, openSeries: openTiff },
+  ...PICTURE_FORMATS,
 ];
 const SERIES_FORMATS = FORMATS.filter((format) => "openSeries" in format);
 
-export const IMAGE_FORMAT_NAMES: string = FORMATS.map(({ name }) => name).join(", ");
+function namesOf(formats: typeof FORMATS): string {
+  return formats.flatMap((format) => ("isRefused" in format ? [] : format.name)).join(", ");
+}
+
+export const IMAGE_FORMAT_NAMES: string = namesOf(FORMATS);
+
+/** Whether a scan in this format may be a file for each slice. */
+export function comesInSlices(name: string): boolean {
+  return SERIES_FORMATS.some((format) => format.name === name);
+}
 
 const SIGNATURE_BYTES = 1024;
 
@@ -69,7 +78,7 @@ export function isImageInput(input: unknown): input is ImageInput {
 /** An image whose format and files are known. */
 export interface FoundImage {
   readonly format: string;
-  /** What its content comes from: a series' slices, or a file and then those that its header names. */
+  /** What its content comes from: a series' slices and their log, or a file and then those that its header names. */
   files(): Promise<FileInput[]>;
   header(options?: ReadImageOptions): Promise<ImageHeader>;
   read(options?: ReadImageOptions): Promise<Image>;
@@ -105,6 +114,30 @@ function foundImage(format: string, open: Opener, files: FoundImage["files"]): F
   return { format, files, header: reading(async (header) => header), read: reading(withVoxels) };
 }
 
+function foundSeries(format: string, series: () => Promise<Series>): FoundImage {
+  const open: Opener = async (use, { onWarning } = {}) => {
+    const { format, files, log } = await series();
+    return use(await format.openSeries(files, { log, onWarning }));
+  };
+  return foundImage(format, open, async () => {
+    const { files, log } = await series();
+    return [...files, log].flatMap((file) => file?.input ?? []);
+  });
+}
+
+/** A slice stands for its series, which is looked for only when more than its format is wanted. */
+function foundSlice(format: SeriesFormat, input: FileInput): FoundImage {
+  const look = async (): Promise<Series> => {
+    const around = typeof input === "string" && (await (await import("./slices/find.js")).seriesAround(format, input));
+    return around || { format, files: [{ name: "the file", input, use: (read) => withSource(input, read) }] };
+  };
+  let series: Promise<Series> | undefined;
+  return foundSeries(format.name, () => {
+    series ??= look();
+    return series;
+  });
+}
+
 /** The input as one file that can be read again, or as the files of a series. A pipe gives its bytes only once. */
 export async function resolveFiles(input: ImageInput): Promise<FileInput | FileInput[]> {
   if (!isImageInput(input)) throw new UsageError("The input must be a path, bytes or a Blob, or a list of them.");
@@ -119,19 +152,15 @@ export async function resolveFiles(input: ImageInput): Promise<FileInput | FileI
 /** `files` is what `resolveFiles` gave. Undefined if they hold no image. */
 export async function findImage(files: FileInput | FileInput[]): Promise<FoundImage | undefined> {
   if (Array.isArray(files)) {
-    const series = await findSeries(SERIES_FORMATS, files);
-    if (!series) return undefined;
-    const open: Opener = async (use) => use(await series.format.openSeries(series.files));
-    return foundImage(series.format.name, open, async () => series.files.flatMap((slice) => slice.input ?? []));
+    const series = await (await import("./slices/find.js")).findSeries(SERIES_FORMATS, files);
+    return series && foundSeries(series.format.name, async () => series);
   }
   const format = await withSource(files, formatOf);
   if (!format) return undefined;
+  if ("openSeries" in format) return foundSlice(format, files);
   const path = typeof files === "string" ? files : undefined;
   const open: Opener = (use, { onWarning } = {}) =>
-    withSource(files, async (source) => {
-      if ("open" in format) return use(await format.open(source, { path, onWarning }));
-      return use(await format.openSeries([{ name: "the file", use: (read) => read(source) }]));
-    });
+    withSource(files, async (source) => use(await format.open(source, { path, onWarning })));
   const withOthers = (): Promise<FileInput[]> => open(async (image) => [files, ...((await image.dataPaths?.()) ?? [])]);
   return foundImage(format.name, open, path && "hasDataFiles" in format ? withOthers : async () => [files]);
 }
@@ -140,8 +169,7 @@ export async function findImage(files: FileInput | FileInput[]): Promise<FoundIm
 export async function noImage(files: FileInput | FileInput[], wanted: string): Promise<TrabeculaError> {
   if (Array.isArray(files)) {
     const advice = "Give one image file, or the slices of one scan. For many scans, use trabecula batch.";
-    const names = SERIES_FORMATS.map(({ name }) => name).join(" or ");
-    return new TrabeculaError(`there are no ${names} slices in it. ${advice}`);
+    return new TrabeculaError(`there are no slices in it (${namesOf(SERIES_FORMATS)}). ${advice}`);
   }
   const start = await withSource(files, (source) => startOf(source, SIGNATURE_BYTES));
   if (new TextDecoder().decode(start).includes("<VTKFile")) {
@@ -167,7 +195,7 @@ export async function imageFormatOf(input: ImageInput): Promise<string | undefin
   return (await findImage(await resolveFiles(input)))?.format;
 }
 
-/** Reads an image from a path, bytes or a Blob, or from a folder or a list of slices. */
+/** Reads an image from a path, bytes or a Blob, or from a folder or a list of slices. A slice's path gives its series. */
 export function readImage(input: ImageInput, options: ReadImageOptions = {}): Promise<Image> {
   return withImage(input, (image) => image.read(options));
 }

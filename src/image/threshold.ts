@@ -54,6 +54,7 @@ const ROUND_OFF = 1e-12;
 /** How stored values convert to a unit. Fails if the image's calibration does not tell. */
 export function greyScale(image: Pick<Image, "calibration" | "data">, unit: GreyUnit): GreyScale {
   if (resolveOptions(UNIT_OPTIONS, { unit }).unit === "stored") return { slope: 1, intercept: 0 };
+  if (unit === "HU" && image.calibration?.isHounsfield) return { slope: 1, intercept: 0 };
   const constant = (name: "muScaling" | "muWater" | "densitySlope" | "densityIntercept", fallback?: number): number => {
     const value = image.calibration?.[name] ?? fallback;
     if (value !== undefined && Number.isFinite(value) && (value > 0 || name === "densityIntercept")) return value;

@@ -13,6 +13,8 @@ export interface Calibration {
   readonly densitySlope?: number;
   readonly densityIntercept?: number;
   readonly densityUnit?: string;
+  /** Set if the values are Hounsfield units as they stand. */
+  readonly isHounsfield?: boolean;
 }
 
 export interface Image {

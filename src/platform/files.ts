@@ -1,5 +1,7 @@
 import { TrabeculaError } from "./errors.js";
+import { namesInFolder } from "./folders.js";
 import { nodeModule } from "./runtime.js";
+import { readablePath, systemPath } from "./system-paths.js";
 import { underWay } from "./under-way.js";
 
 /** Bytes that can be read in pieces, so that a header costs no more than its own size. */
@@ -42,13 +44,13 @@ function blobSource(blob: Blob): ByteSource {
 
 async function pathSource(path: string): Promise<ByteSource> {
   const { open, readFile, stat } = await nodeModule("fs/promises");
-  const status = await stat(path);
+  const status = await stat(systemPath(path));
   // A pipe has no size and cannot seek.
   if (!status.isFile()) {
     underWay.pipeReads++;
-    return bytesSource(await readFile(path).finally(() => underWay.pipeReads--));
+    return bytesSource(await readFile(systemPath(path)).finally(() => underWay.pipeReads--));
   }
-  const file = await open(path);
+  const file = await open(systemPath(path));
   return {
     size: status.size,
     async read(offset, length, bytes = new Uint8Array(length)) {
@@ -71,7 +73,7 @@ export function isFileInput(input: unknown): input is FileInput {
 
 /** The path, or the name of a `File`. Bare bytes have none. */
 export function nameOf(input: unknown): string | undefined {
-  if (typeof input === "string") return input;
+  if (typeof input === "string") return readablePath(input);
   return input instanceof Blob && "name" in input ? String(input.name) : undefined;
 }
 
@@ -101,13 +103,13 @@ export async function holdsOtherBytes(path: string, bytes: Uint8Array): Promise<
 
 /** The files directly in a folder, without hidden ones. Undefined if the path is no folder. */
 export async function filesInFolder(path: string): Promise<string[] | undefined> {
-  const [{ readdir, stat }, { join }] = await Promise.all([nodeModule("fs/promises"), nodeModule("path")]);
-  if (!(await stat(path).catch(() => undefined))?.isDirectory()) return undefined;
+  const [{ stat }, { join }] = await Promise.all([nodeModule("fs/promises"), nodeModule("path")]);
+  if (!(await stat(systemPath(path)).catch(() => undefined))?.isDirectory()) return undefined;
   const files: string[] = [];
-  for (const name of await readdir(path)) {
+  for (const name of await namesInFolder(path)) {
     if (name.startsWith(".")) continue;
     // A broken link stays in the list, so that reading it tells of the missing file.
-    const status = await stat(join(path, name)).catch(() => undefined);
+    const status = await stat(systemPath(join(path, name))).catch(() => undefined);
     if (!status || status.isFile()) files.push(join(path, name));
   }
   return files;
@@ -121,5 +123,5 @@ export async function pathBeside(path: string, name: string): Promise<string> {
 
 export async function isRegularFile(path: string): Promise<boolean> {
   const { stat } = await nodeModule("fs/promises");
-  return (await stat(path).catch(() => undefined))?.isFile() === true;
+  return (await stat(systemPath(path)).catch(() => undefined))?.isFile() === true;
 }

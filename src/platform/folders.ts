@@ -1,5 +1,6 @@
 /* Paths and folders, for the workflows that need a file system. Node's modules are loaded on first use. */
 import { nodeModule } from "./runtime.js";
+import { pathFromBytes, systemPath } from "./system-paths.js";
 
 export interface Entry {
   /** A broken link, and what cannot be looked at, count as files: reading them tells what is wrong. */
@@ -14,11 +15,11 @@ export const pathTools = (): Promise<typeof import("node:path")> => nodeModule("
 export async function entryAt(path: string): Promise<Entry> {
   const { realpath, stat } = await nodeModule("fs/promises");
   try {
-    const [status, realPath] = await Promise.all([stat(path), realpath(path)]);
+    const [status, realPath] = await Promise.all([stat(systemPath(path)), realpath(systemPath(path), "buffer")]);
     return {
       kind: status.isDirectory() ? "folder" : status.isFile() ? "file" : "special",
       size: status.size,
-      realPath,
+      realPath: pathFromBytes(realPath),
     };
   } catch {
     return { kind: "file" };
@@ -27,7 +28,22 @@ export async function entryAt(path: string): Promise<Entry> {
 
 /** Rejects with the system's own error, as do the next two. */
 export async function namesInFolder(path: string): Promise<string[]> {
-  return (await nodeModule("fs/promises")).readdir(path);
+  const names = await (await nodeModule("fs/promises")).readdir(systemPath(path), "buffer");
+  return names.map(pathFromBytes);
+}
+
+/** The paths that one may stand for, if its bytes were not UTF-8 and Node has replaced them. */
+export async function ungarbled(path: string): Promise<string[]> {
+  if (!path.includes("\ufffd")) return [path];
+  const { basename, dirname, join } = await pathTools();
+  const found: string[] = [];
+  for (const folder of await ungarbled(dirname(path))) {
+    const names = await namesInFolder(folder).catch(() => []);
+    found.push(
+      ...names.filter((name) => String(systemPath(name)) === basename(path)).map((name) => join(folder, name)),
+    );
+  }
+  return found.length > 0 ? found.sort() : [path];
 }
 
 /** With those above it. */

@@ -14,6 +14,7 @@ export function expandWildcards(pattern: string): string[] {
   while (!existsSync(cwd) && cwd !== dirname(cwd)) cwd = dirname(cwd);
   const glob = relative(cwd, pattern) + (/[/\\]$/.test(pattern) ? "/" : "");
   const found = globSync(glob, { ...AS_A_SHELL, cwd }).map((path) => join(cwd, path));
-  const existing = found.filter((path) => existsSync(path)).sort();
+  // A name that is not UTF-8 comes garbled. It stays, for the caller to look up.
+  const existing = found.filter((path) => existsSync(path) || path.includes("\ufffd")).sort();
   return existing.length > 0 ? existing : [pattern];
 }

@@ -90,8 +90,10 @@ function labelEntry({ kind, labels, dims, mesh }: FileInfo): Entry {
   return [heading, ...labels.map(({ label, count }) => `${label}: ${counted(count, noun)} (${share(count)})`)];
 }
 
-function calibrationLines({ muScaling, muWater, densitySlope, densityIntercept, densityUnit }: Calibration): string[] {
+function calibrationLines(calibration: Calibration): string[] {
+  const { muScaling, muWater, densitySlope, densityIntercept, densityUnit, isHounsfield } = calibration;
   const parts = [
+    ["unit of the values", isHounsfield ? "HU" : undefined],
     ["mu scaling", muScaling],
     ["mu of water, 1/cm", muWater],
     ["density slope", densitySlope],

@@ -7,11 +7,11 @@ import { withSource } from "../formats/files.js";
 import { imageFormatOf, readImageHeader } from "../formats/image.js";
 import { readMetaHeader } from "../formats/metaimage/header.js";
 import { voxelCount } from "../formats/raster/reader.js";
+import { rescaledType } from "../formats/raster/rescale.js";
 import { textAt } from "../formats/shared/bytes.js";
 import { isGzip } from "../formats/shared/deflate.js";
-import { sampleBytes } from "../formats/shared/samples.js";
-import { readDirectories } from "../formats/tiff/directory.js";
-import { blocksOf, pageOf } from "../formats/tiff/page.js";
+import { isVoxelType, sampleBytes } from "../formats/shared/samples.js";
+import { PICTURE_FORMATS } from "../formats/slices/formats.js";
 import { readOutline, type XmlElement } from "../formats/vtk/outline.js";
 import { typeNamed } from "../formats/vtk/write-xml.js";
 import type { AnalyzeOptionValues } from "../jobs/analyze/options.js";
@@ -62,20 +62,21 @@ function widestValue({ name, attributes, children }: XmlElement): number {
   return children.reduce((widest, child) => Math.max(widest, widestValue(child)), own);
 }
 
+/** Colours take more than their voxels do, tiles can be larger than their page, and a calibration widens the values. */
+async function pictureBytes(name: string, source: ByteSource, voxels: number): Promise<number | undefined> {
+  const format = await PICTURE_FORMATS.find((known) => known.name === name)?.pictures?.();
+  if (!format) return undefined;
+  const { pages, rescale } = await format.describe(source, true);
+  const [{ type }] = pages;
+  const widened = rescale && isVoxelType(type) ? rescaledType(type, 8 * sampleBytes(type), rescale) : type;
+  return Math.max(format.check(pages, source.size), voxels * sampleBytes(widened));
+}
+
 /** For formats that compress values wider than a byte. The others hold theirs plainly, or have a byte a voxel. */
 const STATED_BYTES: Readonly<Record<string, (source: ByteSource, voxels: number) => Promise<number>>> = {
   MetaImage: async (source, voxels) => voxels * sampleBytes((await readMetaHeader(source)).type),
   DICOM: async (source, voxels) => voxels * sampleBytes((await readDicomFile(source)).image?.layout.type ?? "uint8"),
   VTI: async (source, voxels) => voxels * widestValue(await readOutline(source)),
-  // Tiles can be larger than their page.
-  async TIFF(source) {
-    let bytes = 0;
-    for (const directory of await readDirectories(source)) {
-      if ((directory.tags.subfileType?.[0] ?? 0) & 1) continue;
-      for (const block of blocksOf(pageOf(directory), source.size)) bytes += block.bytes;
-    }
-    return bytes;
-  },
 };
 
 /** Refuses what is no image, or is beyond the limits. Gives about the most memory that reading and meshing it take. */
@@ -95,7 +96,10 @@ export async function checkImageSize(file: Uint8Array, options: AnalyzeOptionVal
   const capLayers = 2 * Math.ceil((options.end_cap_thickness ?? 0) / spacing[axis]);
   const cappedVoxels = (voxels / dims[axis]) * (dims[axis] + capLayers);
   requireWithin(limits, "voxels", cappedVoxels);
-  const stated = await withSource(file, async (source) => STATED_BYTES[format]?.(source, voxels));
+  const stated = await withSource(
+    file,
+    async (source) => STATED_BYTES[format]?.(source, voxels) ?? pictureBytes(format, source, voxels),
+  );
   const expandedBytes = Math.max(fileBytes, voxels, stated ?? 0);
   requireWithin(limits, "expandedBytes", expandedBytes);
   // The voxels and one copy, then the labels and the mesher's own bits.

@@ -55,7 +55,7 @@ test.each([
   ["analyze missing.aim -q", 1, /missing\.aim: no such file/],
   ["analyze two\nlines.aim -q", 1, /two lines\.aim: no such file/],
   ["analyze CUBE.AIM -q", 1, /There is 'CUBE\.AIM;1'/],
-  ["analyze folder -q", 1, /folder: there are no DICOM or TIFF slices in it/],
+  ["analyze folder -q", 1, /folder: there are no slices in it/],
   ["analyze empty.aim -q", 1, /empty\.aim: the file is empty/],
   ["analyze cut.aim -q", 1, /cut\.aim: .*truncated/],
   ["analyze huge.aim -q", 1, /huge\.aim: .*damaged/],

@@ -25,7 +25,8 @@ function saved(name, bytes) {
 }
 
 test("small files that claim or expand to gigabytes are refused within 200 MiB", () => {
-  const paths = HOSTILE_IMAGES.map(([, bytes], index) => saved(`hostile${index}`, bytes));
+  // Names that differ in a number alone would make them the slices of one series.
+  const paths = HOSTILE_IMAGES.map(([, bytes], index) => saved(`hostile${index}${"_".repeat(index)}`, bytes));
   const reader = fileURLToPath(new URL("../support/read-each.mjs", import.meta.url));
   const outcomes = JSON.parse(execFileSync(process.execPath, ["--expose-gc", reader, ...paths], { timeout: 100_000 }));
   if (process.env.TRABECULA_FUZZ) {

@@ -231,11 +231,11 @@ describe("TIFF", () => {
 
   test.each([
     [{ "s14.tif": tiffFile([page(0)]) }, /missing between s12\.tif and s14\.tif/],
-    [{ "t8.tif": tiffFile([page(0)]) }, /s8\.tif and t8\.tif are named or scaled as different scans/],
+    [{ "t8.tif": tiffFile([page(0)]) }, /s8\.tif and t8\.tif are named as different scans/],
     [{ "s9.tif": tiffFile([page(0), page(1)]) }, /s9\.tif is a stack by itself/],
     [{ "s12.tif": "" }, /s12\.tif is not a TIFF file/],
     [{ "s9.tif": tiffFile([page(0, { 256: 1 })]) }, /s8\.tif has 2 x 3 int16 pixels, but s9\.tif has 1 x 3/],
-    [{ "s9.tif": tiffFile([page(0, { 277: 3 })]) }, /s9\.tif: it holds colour/],
+    [{ "s9.tif": tiffFile([page(0, { 277: 3 }, bytesOf(data))]) }, /s9\.tif: it holds colour/],
     [{ "s9.tif": tiffFile([page(0, { 259: 7 })]) }, /s9\.tif: it uses JPEG/],
     [{ "s9.tif": tiffFile([page(0, { 270: "ImageJ=1\nchannels=2\nslices=3\n" })]) }, /3 slices of 2 channels/],
   ])("a faulty stack is refused by name (%#)", async (changes, message) => {

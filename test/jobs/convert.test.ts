@@ -170,7 +170,7 @@ describe("convert", () => {
     await converted("scan.aim", "grid.vtu");
     await expect(converted("grid.vtu", "kept.vti")).rejects.toThrow("only a .vti image can be read");
     await expect(converted("notes.txt", "kept.vti")).rejects.toThrow(/notes\.txt: this is neither an image/);
-    await expect(converted("empty", "kept.vti")).rejects.toThrow(/empty: there are no DICOM or TIFF slices/);
+    await expect(converted("empty", "kept.vti")).rejects.toThrow(/empty: there are no slices in it/);
     await expect(converted("absent.aim", "kept.vti")).rejects.toThrow(/absent\.aim: no such file/);
     expect(readFileSync(at("kept.vti"), "utf8")).toBe("old");
   });

@@ -16,6 +16,7 @@ import { createHandler, forLambda, forNode, handler } from "../../src/serverless
 import { QUERY_OPTIONS } from "../../src/serverless/query.js";
 import { scratchFolder } from "../support/command.js";
 import { dicomFile, SYNTAX, tiffFile } from "../support/image-files.js";
+import { bmpFile, pngFile } from "../support/picture-files.js";
 import { porousImage } from "../support/porous.js";
 import { imageOf } from "../support/shapes.js";
 import { metaHeader, metaImage } from "../support/uploads.js";
@@ -208,6 +209,14 @@ describe("limits", () => {
       metaImage: await saved("wide.mha", wide, { compress: true }),
       vti: await saved("wide.vti", wide),
       dicom: dicomFile({ 2145386512: ["OW", zeros] }, SYNTAX.deflated),
+      png: pngFile([[0]], { colourType: 6, bits: 16, size: [512, 512], stream: deflateSync(zeros) }),
+      bmp: bmpFile([[0]], { size: [2048, 1024], runs: true }),
+      calibrated: tiffFile([
+        {
+          tags: { 256: 1024, 257: 512, 258: 8, 259: 8, 270: "ImageJ=1\ncf=0\nc0=0\nc1=0.5" },
+          strip: deflateSync(zeros),
+        },
+      ]),
       tiff: tiffFile([{ tags: tile, strip: deflateSync(zeros) }]),
     };
     for (const [name, bomb] of Object.entries(bombs)) {

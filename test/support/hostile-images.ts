@@ -3,6 +3,7 @@ import { constants, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import { aim } from "./aim-files.js";
 import { base64Array, dicom, ENCODINGS, isq, metaHeader, TIFF_CODECS, unevenImage, vti } from "./image-encodings.js";
 import { bytesOf, dicomFile, integer, losslessJpeg, SYNTAX, tiffFile } from "./image-files.js";
+import { bmpFile, pngChunk, pngFile } from "./picture-files.js";
 
 const small = unevenImage({});
 /** 2 GB of 16-bit voxels: within the limits, and few enough to be allocated. */
@@ -147,6 +148,21 @@ export const HOSTILE_IMAGES = [
     "TIFF, a million pages",
     tiffFile([{ tags: { 256: 1, 257: 1, 258: 8, 270: "ImageJ=1\nimages=1000000" }, strip: Buffer.alloc(1e6) }]),
     /claims 1000000 pages/,
+  ],
+  ["TIFF, deep", tiffFile([{ tags: { 256: 1, 257: 1, 258: 8, 32997: 1e7 }, strip: Buffer.of(1) }]), /strips or tiles/],
+  ["BMP, huge", bmpFile([[1]], { size: [4e4, 4e4] }), TOO_SHORT],
+  ["run-length BMP, huge", bmpFile([[1]], { size: [4e4, 4e4], runs: true }), /claim to hold/],
+  ["PNG, huge", pngFile([[1]], { size: [4e4, 4e4] }), TOO_SHORT],
+  ["PNG, bomb", pngFile([[1]], { stream: zlibZeros }), /holds more than/],
+  [
+    "PNG, bomb in its profile",
+    pngFile([[1]], { size: [2, 2], chunks: [pngChunk("iCCP", Buffer.concat([Buffer.from("a\0\0"), zlibZeros]))] }),
+    /holds less than/,
+  ],
+  [
+    "PNG, countless chunks",
+    pngFile([[1]], { chunks: Array(5e4).fill(pngChunk("tEXt", Buffer.alloc(0))) }),
+    /too many chunks/,
   ],
   ["text VTI, huge", vti(HUGE, ['<DataArray type="Int16" format="ascii">1</DataArray>']), TOO_SHORT],
   ...["", "ZLib", "LZ4"].map((compressor) => [

@@ -1,6 +1,6 @@
 /* From the files that were given to the one scan or model that they make up. */
 
-import type { ImageInput } from "../../formats/image.js";
+import { comesInSlices, type ImageInput } from "../../formats/image.js";
 import { formatOf, openInput } from "../../formats/input.js";
 import { versionTag } from "../../jobs/file-names.js";
 import { withConvergenceMark } from "../../jobs/solved-model.js";
@@ -32,7 +32,9 @@ export interface ChosenFiles {
   readonly facts: InputFacts;
 }
 
-const SERIES_FORMATS = ["DICOM", "TIFF"];
+/** Screenshots and figures, where they lie beside a scan of another kind. */
+const FIGURE_FORMATS = ["BMP", "PNG", "JPEG"];
+const MOST_FIGURES = 8;
 const UNCONVERGED = "The stored solution has not converged, so its fields are not reliable. Solve the model again.";
 
 function fillFolder(files: readonly File[]): void {
@@ -47,12 +49,14 @@ function fillFolder(files: readonly File[]): void {
 async function leadingFile(files: readonly File[]): Promise<File | undefined> {
   if (files.length === 1) return files[0];
   const known = new Map<File, string>();
-  for (const file of files.filter(({ size }) => size > 0)) {
+  for (const file of files.filter(({ size, name }) => size > 0 && !name.startsWith("._"))) {
     const format = await formatOf(file);
     if (format) known.set(file, format);
   }
   const formats = [...known.values()];
-  if (formats.every((format) => SERIES_FORMATS.includes(format))) return undefined;
+  if (formats.every(comesInSlices)) return undefined;
+  const figures = [...known].filter(([, format]) => FIGURE_FORMATS.includes(format));
+  if (figures.length <= MOST_FIGURES) for (const [file] of figures) known.delete(file);
   for (const [file, format] of known) {
     const isHeader = format === "MetaImage" || format === "NIfTI";
     const followers = isHeader ? (await (await openInput(file.name)).paths()).slice(1) : [];

@@ -20,7 +20,7 @@ import { chooseEngine, type EngineChoice } from "../../jobs/engine-choice.js";
 import type { Interruptible } from "../../jobs/interruption.js";
 import type { SolvedModel } from "../../jobs/solved-model.js";
 import { materialsWith, meshWith } from "../../jobs/specimen/build-model.js";
-import { faimWarnings } from "../../jobs/specimen/image-doubts.js";
+import { faimWarnings, requireWholeSeries } from "../../jobs/specimen/image-doubts.js";
 import { type ModelOptions, withoutNulls } from "../../jobs/specimen/model-options.js";
 import { unitWarnings } from "../../jobs/specimen/unit-warnings.js";
 import { collectWarnings, TrabeculaError, type Warn } from "../../model/errors.js";
@@ -88,7 +88,7 @@ async function meshOf(input: ImageInput | Image, { given, settings, warn, step }
   const opened = await openInput(input);
   if (opened.kind === "model")
     throw new TrabeculaError("this is a model, and direct mechanics starts from an image. Name that.");
-  const image = await opened.read({ spacing: settings.spacing, onWarning: warn });
+  const image = requireWholeSeries(await opened.read({ spacing: settings.spacing, onWarning: warn }), opened.format);
   const meshed = await meshWith(image, settings);
   if (settings.connectivity_filter === "on") step(`Masked out ${meshed.droppedVoxels} unconnected voxels.`);
   step(`Generated ${meshed.mesh.elements.count} hexahedrons.`);

@@ -4,7 +4,7 @@ import { namingFile } from "../../formats/files.js";
 import type { ImageOrModel } from "../../formats/input.js";
 import { openInput } from "../../formats/input.js";
 import { materialsWith, meshWith, testWith, withSpacing } from "../../jobs/specimen/build-model.js";
-import { faimWarnings } from "../../jobs/specimen/image-doubts.js";
+import { faimWarnings, requireWholeSeries } from "../../jobs/specimen/image-doubts.js";
 import {
   GENERATOR_OPTIONS,
   LIMIT_OPTIONS,
@@ -102,8 +102,10 @@ async function startingPoint(
 ): Promise<{ mesh: Mesh; kept?: Partial<Model>; own?: MaterialTable }> {
   job.log.step("Reading input data.");
   const opened = await openInput(input);
-  if (opened.kind === "image")
-    return { mesh: await meshOfImage(await opened.read({ spacing: job.settings.spacing, onWarning: job.warn }), job) };
+  if (opened.kind === "image") {
+    const image = await opened.read({ spacing: job.settings.spacing, onWarning: job.warn });
+    return { mesh: await meshOfImage(requireWholeSeries(image, opened.format), job) };
+  }
   const model = await opened.read({ fields: ["Displacement", "PlasticStrain"], onWarning: job.warn });
   return { mesh: model.mesh, kept: keptOfModel(model, job), own: model.materials };
 }

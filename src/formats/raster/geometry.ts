@@ -45,7 +45,7 @@ export function normalised(vector: Vec3): Vec3 {
 }
 
 /** Stiffness is proportional to the voxel's edge, so an edge that is not stated is never guessed. */
-function knownSpacing(stated: StatedHeader["edges"], spacing?: Vec3): Vec3 {
+function knownSpacing(stated: StatedHeader["edges"], spacing?: Vec3, why?: string): Vec3 {
   const edges = vec3((axis) => {
     const edge = stated[axis] ?? 0;
     return Number.isFinite(edge) && edge > 0 ? edge : (spacing?.[axis] ?? 0);
@@ -54,7 +54,7 @@ function knownSpacing(stated: StatedHeader["edges"], spacing?: Vec3): Vec3 {
   if (missing.length === 0) return edges;
   const along = missing.length < 3 ? ` along ${missing.join(" and ")}` : "";
   throw new MissingSpacingError(
-    `it does not state its voxel size${along}. Give it in mm with the spacing option, as in --spacing 0.082,0.082,0.082.`,
+    `${why ? `${why}, so ` : ""}it does not state its voxel size${along}. Give it in mm with the spacing option, as in --spacing 0.082,0.082,0.082.`,
   );
 }
 
@@ -74,10 +74,10 @@ function requireRectangular(axes: readonly Vec3[]): void {
 
 /** Checks what a file states. A `given` spacing takes the place of the file's. */
 export function checkedHeader(
-  { edges, origin: corner, centre, axes = UNIT_AXES, ...rest }: StatedHeader,
+  { edges, whyUnsized, origin: corner, centre, axes = UNIT_AXES, ...rest }: StatedHeader,
   given?: Vec3,
 ): ImageHeader {
-  const spacing = knownSpacing(edges, given);
+  const spacing = knownSpacing(edges, given, whyUnsized);
   requireDimsWithinLimits(rest.dims);
   const origin = vec3((axis) => (centre ? centre[axis] - spacing[axis] / 2 : (corner?.[axis] ?? 0)));
   // Finite fields of a file can still add up to an infinite origin.

@@ -12,6 +12,8 @@ export type ImageHeader = Omit<Image, "data">;
 export interface StatedHeader extends Omit<ImageHeader, "spacing" | "origin" | "direction"> {
   /** Of a voxel, mm. One that is absent, NaN or not above 0 is unknown. */
   readonly edges: readonly (number | undefined)[];
+  /** Why an edge is unknown, where that is more than the file's silence. */
+  readonly whyUnsized?: string;
   /** A file gives the first voxel's outer corner or its centre, mm. With neither, the corner is at 0. */
   readonly origin?: Vec3;
   readonly centre?: Vec3;

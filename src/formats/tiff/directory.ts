@@ -11,6 +11,7 @@ const TAGS = {
   height: 257,
   bits: 258,
   compression: 259,
+  photometric: 262,
   fillOrder: 266,
   stripOffsets: 273,
   samplesPerPixel: 277,
@@ -18,16 +19,21 @@ const TAGS = {
   stripBytes: 279,
   xResolution: 282,
   yResolution: 283,
+  planarConfiguration: 284,
   resolutionUnit: 296,
   predictor: 317,
+  colourMap: 320,
   tileWidth: 322,
   tileHeight: 323,
   tileOffsets: 324,
   tileBytes: 325,
+  extraSamples: 338,
   sampleFormat: 339,
+  depth: 32997,
+  tileDepth: 32998,
 } as const;
 
-const DESCRIPTION_TAG = 270;
+const TEXT_TAGS: Readonly<Record<number, "description" | "software">> = { 270: "description", 305: "software" };
 const TAG_NAMES = new Map(Object.entries(TAGS).map(([name, tag]) => [tag as number, name as keyof typeof TAGS]));
 
 /** Bytes in a value, by the code of its type. */
@@ -41,12 +47,13 @@ const SMALL_FILE_BYTES = 2 ** 16;
 export interface Directory {
   readonly tags: Partial<Record<keyof typeof TAGS, number[]>>;
   readonly littleEndian: boolean;
-  /** Read for the first page only. */
-  readonly description: string;
 }
 
-export function isTiff(start: Uint8Array): boolean {
-  return ["II*\0", "MM\0*", "II+\0", "MM\0+"].includes(String.fromCharCode(...start.subarray(0, 4)));
+export interface TiffFile {
+  readonly directories: readonly Directory[];
+  /** These are the first page's. */
+  readonly description: string;
+  readonly software: string;
 }
 
 /** Descriptions should be ASCII, but a µ turns up in UTF-8 and in Latin-1. */
@@ -54,7 +61,7 @@ function decodeDescription(bytes: Uint8Array): string {
   return new TextDecoder().decode(bytes).replaceAll("\ufffd", "µ").split("\0")[0];
 }
 
-export async function readDirectories(source: ByteSource): Promise<Directory[]> {
+export async function readDirectories(source: ByteSource): Promise<TiffFile> {
   let allowance = MOST_REREADS * source.size + SMALL_FILE_BYTES;
   const read = async (offset: number, length: number): Promise<Uint8Array> => {
     const bytes = await readRange("TIFF", source, offset, length);
@@ -73,6 +80,7 @@ export async function readDirectories(source: ByteSource): Promise<Directory[]> 
   const entryBytes = 4 + 2 * offsetBytes;
 
   const directories: Directory[] = [];
+  const texts = { description: "", software: "" };
   const seen = new Set<number>();
   for (let offset = unsigned(await read(offsetBytes, offsetBytes), 0, offsetBytes); offset !== 0; ) {
     if (seen.has(offset)) throw damaged("TIFF", "its pages form a loop");
@@ -81,21 +89,20 @@ export async function readDirectories(source: ByteSource): Promise<Directory[]> 
     const listBytes = entryBytes * unsigned(await read(offset, countBytes), 0, countBytes);
     const list = await read(offset + countBytes, listBytes + offsetBytes);
     const tags: Directory["tags"] = {};
-    let description = "";
     for (let entry = 0; entry < listBytes; entry += entryBytes) {
       const [tag, type] = [unsigned(list, entry, 2), unsigned(list, entry + 2, 2)];
       const [name, width] = [TAG_NAMES.get(tag), TYPE_BYTES[type]];
-      if (!width || !(name || (tag === DESCRIPTION_TAG && directories.length === 0))) continue;
+      if (!width || !(name || (TEXT_TAGS[tag] && directories.length === 0))) continue;
       const count = unsigned(list, entry + 4, offsetBytes);
       const field = list.subarray(entry + 4 + offsetBytes, entry + entryBytes);
       const values = count * width <= offsetBytes ? field : await read(unsigned(field, 0, offsetBytes), count * width);
       const numberAt = (at: number): number =>
         type === RATIONAL ? unsigned(values, at, 4) / unsigned(values, at + 4, 4) : unsigned(values, at, width);
       if (name) tags[name] = Array.from({ length: count }, (_, index) => numberAt(index * width));
-      else description ||= decodeDescription(values);
+      else texts[TEXT_TAGS[tag]] ||= decodeDescription(values);
     }
-    directories.push({ tags, littleEndian, description });
+    directories.push({ tags, littleEndian });
     offset = unsigned(list, listBytes, offsetBytes);
   }
-  return directories;
+  return { directories, ...texts };
 }

@@ -2,12 +2,12 @@
 import { namingFile, readText } from "../../formats/files.js";
 import { type Manifest, parseManifest } from "../../formats/settings/manifest.js";
 import { UsageError } from "../../model/errors.js";
-import { entryAt, namesInFolder, pathTools } from "../../platform/folders.js";
+import { entryAt, namesInFolder, pathTools, ungarbled } from "../../platform/folders.js";
+import { readablePath } from "../../platform/system-paths.js";
 import { isOutputName, PREVIOUS_RESULT_FILE, RESULT_FILE } from "../analyze/output.js";
 import { SCANS, STATE } from "./layout.js";
 import { SCAN_OPTIONS } from "./options.js";
 import { withAbsolutePaths } from "./scan-options.js";
-import { sortFiles } from "./sort-files.js";
 import type { PlannedScan, Skipped } from "./types.js";
 
 export interface FoundScan extends Pick<PlannedScan, "file" | "input" | "options" | "columns" | "error"> {
@@ -30,9 +30,13 @@ interface Search extends Findings {
   readonly excluded: ReadonlyMap<string | undefined, string>;
   /** Real paths of the folders that have been entered. */
   readonly entered: Set<string | undefined>;
+  /** The files of the scans that have been found. */
+  readonly added: Set<string>;
 }
 
 const MANIFEST_NAME = /\.(csv|tsv|txt|tab)$/i;
+/** CTAn saves a region of interest as solid shapes, in a folder among the slices. */
+const ROI_NAME = /(^|[^a-z])roi([^a-z]|$)/i;
 const SPREADSHEET_NAME = /\.(xls[xmb]?|ods|numbers)$/i;
 
 /** 9 before 10, and the same on every machine. */
@@ -44,7 +48,7 @@ function inOrder(a: string, b: string): number {
 /** From the working folder if it lies within that, with `/` between parts. */
 function shown({ paths }: Search, path: string): string {
   const relative = paths.relative("", path) || ".";
-  return (relative.split(paths.sep)[0] === ".." ? path : relative).replaceAll(paths.sep, "/");
+  return readablePath(relative.split(paths.sep)[0] === ".." ? path : relative).replaceAll(paths.sep, "/");
 }
 
 function add(search: Search, path: string, input: FoundScan["input"], error?: string): void {
@@ -55,16 +59,19 @@ function skip(search: Search, path: string, reason: string): void {
   search.skipped.push({ file: shown(search, path), reason });
 }
 
-/** `files` lie in one folder. `isWhole` says that they are all that it holds. */
-async function addFiles(search: Search, files: readonly string[], isWhole: boolean): Promise<void> {
-  const { groups, skipped } = await sortFiles(files);
+/** `files` lie in one folder. `isWhole` says that they are all that it holds. True if they hold a SkyScan scan. */
+async function addFiles(search: Search, files: readonly string[], isWhole: boolean): Promise<boolean> {
+  const { groups, skipped } = await (await import("./sort-files.js")).sortFiles(files, isWhole);
   for (const { file, reason } of skipped) skip(search, file, reason);
   for (const { files, fillsFolder } of groups.sort((a, b) => inOrder(a.files[0], b.files[0]))) {
     const folder = search.paths.dirname(files[0]);
+    if (files.every((file) => search.added.has(file))) continue;
+    for (const file of files) search.added.add(file);
     if (files.length === 1) add(search, files[0], files[0]);
     else if (isWhole && fillsFolder) add(search, folder, folder);
     else add(search, files[0], files);
   }
+  return groups.some(({ hasLog }) => hasLog);
 }
 
 async function addFolder(search: Search, folder: string): Promise<void> {
@@ -92,8 +99,12 @@ async function addFolder(search: Search, folder: string): Promise<void> {
     else (entry.kind === "folder" ? folders : files).push(path);
     if (exclusion && entry.kind === "file") isWhole = false;
   }
-  await addFiles(search, files, isWhole);
-  for (const path of folders) await addFolder(search, path);
+  const isSkyScan = await addFiles(search, files, isWhole);
+  for (const path of folders) {
+    if (isSkyScan && ROI_NAME.test(paths.basename(path)))
+      skip(search, path, "it outlines a region of the scan around it");
+    else await addFolder(search, path);
+  }
 }
 
 async function addManifest(search: Search, path: string, manifest: Manifest): Promise<void> {
@@ -138,8 +149,9 @@ function manifestAt(path: string, isAlone: boolean): Promise<Manifest | undefine
 export async function findScans(inputs: readonly string[], excluded: Search["excluded"]): Promise<Findings> {
   const [paths, { expandWildcards }] = await Promise.all([pathTools(), import("../../platform/wildcards.js")]);
   const found: Findings = { scans: [], columns: new Set(), skipped: [], warnings: [] };
-  const search: Search = { ...found, paths, excluded, entered: new Set() };
-  const all = [...new Set(inputs.flatMap(expandWildcards).map((input) => paths.resolve(input)))];
+  const search: Search = { ...found, paths, excluded, entered: new Set(), added: new Set() };
+  const typed = inputs.flatMap(expandWildcards).map((input) => ungarbled(paths.resolve(input)));
+  const all = [...new Set((await Promise.all(typed)).flat())];
 
   // Files of one folder are sorted together, as they may be slices, or a header and its data.
   const filesByFolder = new Map<string, string[]>();
@@ -157,7 +169,9 @@ export async function findScans(inputs: readonly string[], excluded: Search["exc
     for (const scan of found.scans.slice(start)) places.set(scan, place);
   }
   for (const files of filesByFolder.values()) await addFiles(search, files, false);
-  const placeOf = (scan: FoundScan): number => places.get(scan) ?? all.indexOf(scan.path);
+  const given = new Map(all.map((path, place) => [path, place]));
+  const placeOf = (scan: FoundScan): number =>
+    places.get(scan) ?? given.get([scan.input].flat().find((file) => given.has(file)) ?? "") ?? all.length;
   const listed = new Set([...places.keys()].map(({ path }) => path));
   const scans = found.scans.filter((scan) => places.has(scan) || !listed.has(scan.path));
   return { ...found, scans: scans.sort((a, b) => placeOf(a) - placeOf(b)) };

@@ -7,6 +7,7 @@ import { settledStamps } from "../../platform/edit.js";
 import { isRegularFile } from "../../platform/files.js";
 import { entryAt, namesInFolder, removeFile, removeFolderIfEmpty, renameFile } from "../../platform/folders.js";
 import { hashOfText, sha256 } from "../../platform/sha256.js";
+import { readablePath } from "../../platform/system-paths.js";
 import type { AnalysisResult } from "../../reports/result.js";
 import { fieldImagesIn, isOutputName, REPORT_FILE, RESULT_FILE } from "../analyze/output.js";
 import { ownImages } from "../fields/record.js";
@@ -37,7 +38,7 @@ const recordPath = (plan: BatchPlan, { id }: PlannedScan): string => `${recordFo
 
 /** The table has a column for the scan's name, and must not depend on where the study lies. */
 export function errorText({ input }: PlannedScan, { message }: Error): string {
-  const prefix = `${input}: `;
+  const prefix = `${readablePath(String(input))}: `;
   return message.startsWith(prefix) ? message.slice(prefix.length) : message;
 }
 

@@ -1,11 +1,15 @@
 /* Which of one folder's files are scans, alone or together. */
 
-import { readDicomFile } from "../../formats/dicom/file.js";
 import { withSource } from "../../formats/files.js";
-import { readImageHeader } from "../../formats/image.js";
+import { readImage } from "../../formats/image.js";
 import { formatOf, openInput } from "../../formats/input.js";
-import { baseName, namePattern } from "../../formats/raster/series.js";
-import { TrabeculaError } from "../../model/errors.js";
+import { baseName, type SeriesFormat } from "../../formats/raster/series.js";
+import { describePicture, findSeries, seriesAround } from "../../formats/slices/find.js";
+import { PICTURE_FORMATS } from "../../formats/slices/formats.js";
+import { namePattern } from "../../formats/slices/numbering.js";
+import { depthOf } from "../../formats/slices/picture.js";
+import { ColourError } from "../../formats/slices/pixels.js";
+import { type PictureSeries, pictureSeries, sliceFile, survey, unlessRefused } from "../../formats/slices/survey.js";
 import { entryAt } from "../../platform/folders.js";
 import type { Skipped } from "./types.js";
 
@@ -14,18 +18,26 @@ export interface FileGroup {
   readonly files: readonly string[];
   /** Whether the folder, read as an image, gives this very series. */
   readonly fillsFolder: boolean;
+  /** Set if SkyScan's log lies beside the slices. */
+  readonly hasLog?: boolean;
+}
+
+interface Sorted {
+  readonly groups: FileGroup[];
+  readonly skipped: Skipped[];
 }
 
 type Kind =
-  | { readonly is: "scan"; readonly format: string }
-  | { readonly is: "slice"; readonly format: string; readonly series: string }
+  | { readonly is: "scan" | "picture" | "other"; readonly format?: string }
+  | { readonly is: "DICOM"; readonly format: string; readonly series: string }
   /** It claims to be a scan, by its name or its first bytes, but cannot be read as one. */
-  | { readonly is: "broken"; readonly format?: string }
-  | { readonly is: "other"; readonly format?: string };
+  | { readonly is: "broken"; readonly format?: string };
 
-const SCAN_NAME = /\.(aim|isq|mha|mhd|nii|vti|n88model|dcm|ima|tiff?)(_\d+)?(\.gz)?(;\d+)?$/i;
+const SCAN_NAME = /\.(aim|isq|mha|mhd|nii|nrrd|nhdr|npy|vti|n88model|dcm|ima|tiff?)(_\d+)?(\.gz)?(;\d+)?$/i;
+const STRAYS = { preview: "it is a preview", projection: "it and those numbered after it are X-ray projections" };
 
-const patternOf = (path: string): string => namePattern({ name: baseName(path) ?? "" });
+const patternOf = (path: string): string => namePattern(sliceFile(path));
+const pathsOf = ({ files }: Pick<PictureSeries, "files">): string[] => files.map(({ input }) => input as string);
 
 async function kindOf(path: string): Promise<Kind> {
   let format: string | undefined;
@@ -34,65 +46,116 @@ async function kindOf(path: string): Promise<Kind> {
     if (!format) return { is: SCAN_NAME.test(path) ? "broken" : "other" };
     if (format === "Faim 5 output") return { is: "other", format };
     if (format === "DICOM") {
-      const { image } = await withSource(path, readDicomFile);
-      if (!image) return { is: "other", format };
+      const { image } = await withSource(path, (await import("../../formats/dicom/file.js")).readDicomFile);
       // Some exports give every slice the same name but for its number, and no series.
-      const series = image.series || patternOf(path);
-      return { is: "slice", format, series };
+      return image ? { is: "DICOM", format, series: image.series || patternOf(path) } : { is: "other", format };
     }
-    if (format !== "TIFF") return { is: "scan", format };
-    const { dims } = await readImageHeader(path, { spacing: [1, 1, 1] });
-    return dims[2] > 1 ? { is: "scan", format } : { is: "slice", format, series: patternOf(path) };
+    if (format !== "TIFF")
+      return { is: PICTURE_FORMATS.some(({ name }) => name === format) ? "picture" : "scan", format };
+    const { pages = [] } = (await describePicture(PICTURE_FORMATS[0], sliceFile(path))) ?? {};
+    return { is: depthOf(pages) > 1 ? "scan" : "picture", format };
   } catch (error) {
-    if (error instanceof TrabeculaError) return { is: "broken", format };
-    throw error;
+    return unlessRefused(error) ?? { is: "broken", format };
   }
 }
 
-/** `paths` lie in one folder, and are in order. A damaged slice stays with its series, which then fails as a whole. */
-export async function sortFiles(paths: readonly string[]): Promise<{ groups: FileGroup[]; skipped: Skipped[] }> {
+/** The files that hold the voxels of another, with that one. */
+async function dataFiles(kinds: ReadonlyMap<string, Kind>): Promise<Map<string, string>> {
+  const headerOf = new Map<string, string>();
+  for (const [path, { is }] of kinds) {
+    if (is !== "scan" || headerOf.has(path)) continue;
+    const named = await openInput(path)
+      .then(({ paths }) => paths())
+      .catch(unlessRefused);
+    for (const data of named ?? []) if (data !== path) headerOf.set(data, path);
+  }
+  return headerOf;
+}
+
+function dicomGroups(kinds: ReadonlyMap<string, Kind>): FileGroup[] {
+  const series = new Map<string, string[]>();
+  for (const [path, kind] of kinds) {
+    if (kind.is === "DICOM" && !series.get(kind.series)?.push(path)) series.set(kind.series, [path]);
+  }
+  const damaged = [...kinds].filter(([, { is }]) => is === "broken" || is === "other").map(([path]) => path);
+  return [...series.values()].map((files) => {
+    const patterns = new Set(files.map(patternOf));
+    const all = [...files, ...damaged.filter((path) => patterns.has(patternOf(path)))];
+    return { files: all, fillsFolder: series.size === 1 };
+  });
+}
+
+/** Figures and photographs are numbered too. */
+async function whyNoScan({ format, files, log, stray }: PictureSeries): Promise<string | undefined> {
+  if (stray) return STRAYS[stray];
+  if (files.length === 1) return "it is a single picture, not a stack or a series";
+  if (log || format.name === "TIFF") return undefined;
+  if (format.isRefused)
+    return "it and those numbered after it are JPEG, which is not read. Export slices as TIFF, PNG or BMP";
+  const first = await files[0].use(async ({ read, size }) => read(0, size)).catch(unlessRefused);
+  const outcome = first && (await readImage(first, { spacing: [1, 1, 1] }).catch((error: unknown) => error));
+  return outcome instanceof ColourError ? "it and those numbered after it are pictures in colour" : undefined;
+}
+
+/** Slices that a wildcard or a list has picked stand for their whole series, unless they are a stretch of it. */
+async function meantBy(format: SeriesFormat, picked: string[]): Promise<string[]> {
+  const whole = await seriesAround(format, picked[0]).catch(unlessRefused);
+  const all = whole?.files.map(({ input }) => input as string) ?? picked;
+  const start = all.indexOf(picked[0]);
+  return picked.length > 1 && picked.every((path, at) => path === all[start + at]) ? picked : all;
+}
+
+/** `paths` are all that is no scan by itself. Gives those that are now accounted for. */
+async function sortPictures(paths: string[], folder: readonly string[] | undefined, sorted: Sorted): Promise<string[]> {
+  const all = await pictureSeries(await survey(PICTURE_FORMATS, paths));
+  const ofFolder =
+    folder && all.length > 0 ? await findSeries(PICTURE_FORMATS, folder).catch(unlessRefused) : undefined;
+  const scans: PictureSeries[] = [];
+  for (const series of all) {
+    const meant = folder || series.stray ? pathsOf(series) : await meantBy(series.format, pathsOf(series));
+    const whole = { ...series, files: meant.map((path) => ({ ...series.files[0], ...sliceFile(path) })) };
+    const reason = await whyNoScan(whole);
+    if (reason) sorted.skipped.push({ file: meant[0], reason });
+    else scans.push(whole);
+  }
+  for (const series of scans) {
+    const files = pathsOf(series);
+    // A folder with a damaged slice cannot be read, but is that scan's all the same.
+    const isFound = ofFolder ? ofFolder.files[0].input === files[0] : all.length === 1;
+    sorted.groups.push({ files, fillsFolder: scans.length === 1 && isFound, hasLog: series.log !== undefined });
+  }
+  return all.flatMap((series) => [...pathsOf(series), ...(series.log ? [series.log.input as string] : [])]);
+}
+
+/**
+ * `paths` lie in one folder, and are in order. `isWhole` says that they are all that it holds.
+ * A damaged slice stays with its series, which then fails as a whole.
+ */
+export async function sortFiles(paths: readonly string[], isWhole: boolean): Promise<Sorted> {
   const kinds = new Map<string, Kind>();
   for (const path of paths) kinds.set(path, await kindOf(path));
+  const headerOf = await dataFiles(kinds);
+  const sorted: Sorted = { groups: dicomGroups(kinds), skipped: [] };
+  const taken = new Set(sorted.groups.flatMap(({ files }) => files));
+  const hasDicom = [...kinds.values()].some(({ format }) => format === "DICOM");
 
-  const headerOf = new Map<unknown, string>();
-  const series = new Map<string, { format: string; files: string[]; patterns: Set<string> }>();
-  for (const [path, kind] of kinds) {
-    if (kind.is === "scan" && ["MetaImage", "NIfTI"].includes(kind.format)) {
-      for (const data of (
-        await openInput(path)
-          .then(({ paths }) => paths())
-          .catch(() => [])
-      ).slice(1))
-        headerOf.set(data, path);
-    }
-    if (kind.is !== "slice") continue;
-    const own = series.get(kind.series) ?? { format: kind.format, files: [], patterns: new Set() };
-    own.files.push(path);
-    own.patterns.add(patternOf(path));
-    series.set(kind.series, own);
-  }
+  const patterns = new Set([...kinds].filter(([, { is }]) => is === "picture").map(([path]) => patternOf(path)));
+  const loose = paths.filter((path) => {
+    const { is } = kinds.get(path) as Kind;
+    return (
+      !taken.has(path) && !headerOf.has(path) && (is === "other" || (is !== "scan" && patterns.has(patternOf(path))))
+    );
+  });
+  const pictures: Sorted = { groups: [], skipped: sorted.skipped };
+  for (const path of await sortPictures(loose, isWhole ? paths : undefined, pictures)) taken.add(path);
+  sorted.groups.push(...pictures.groups.map((group) => ({ ...group, fillsFolder: group.fillsFolder && !hasDicom })));
 
-  const groups: FileGroup[] = [];
-  const skipped: Skipped[] = [];
-  for (const [file, kind] of kinds) {
-    if (kind.is === "slice") continue;
+  for (const [file, { is }] of kinds) {
+    if (taken.has(file)) continue;
     const header = headerOf.get(file);
-    const owners =
-      kind.is === "scan" ? [] : [...series.values()].filter(({ patterns }) => patterns.has(patternOf(file)));
-    if (header) skipped.push({ file, reason: `it holds the voxels of ${baseName(header)}` });
-    else if (owners.length > 0) for (const { files } of owners) files.push(file);
-    else if (kind.is === "other") skipped.push({ file, reason: "it is no image or model" });
-    else groups.push({ files: [file], fillsFolder: false });
+    if (header) sorted.skipped.push({ file, reason: `it holds the voxels of ${baseName(header)}` });
+    else if (is === "other") sorted.skipped.push({ file, reason: "it is no image or model" });
+    else sorted.groups.push({ files: [file], fillsFolder: false });
   }
-  const isPicture = ({ format, files }: { format: string; files: string[] }): boolean =>
-    format === "TIFF" && files.length === 1;
-  for (const each of series.values()) {
-    const { format, files } = each;
-    const rivals = [...kinds.values()].filter((kind) => kind.format === format || kind.format === "DICOM");
-    const isOnly = [...series.values()].every((other) => other === each || other.format !== format);
-    const fillsFolder = isOnly && (format === "DICOM" || rivals.length <= files.length);
-    if (isPicture(each)) skipped.push({ file: files[0], reason: "it is a single picture, not a stack or a series" });
-    else groups.push({ files, fillsFolder });
-  }
-  return { groups, skipped };
+  return sorted;
 }

@@ -26,6 +26,7 @@ import {
   backgroundDoubts,
   hasDensityLaw,
   hasOwnModulus,
+  loneSliceDoubts,
   meshDoubts,
   unfilteredSections,
   voxelSizeDoubts,
@@ -131,6 +132,7 @@ function withFileNames<Settings extends object>(settings: Settings): Settings {
 export async function prepareImage(input: ImageSource, job: Job): Promise<PreparedModel> {
   const { given, warn } = job;
   const image = await input.read({ spacing: given.spacing, onWarning: warn });
+  raiseDoubts(loneSliceDoubts(image, input.format), job.isChosen, warn);
   const imageSettings = resolveImageOptions(given, warn);
   const stated = besideImageSettings(job, imageSettings);
   const scanner = hasOwnModulus(given) ? undefined : scannerOfSpacing(stated.spacing ?? image.spacing);

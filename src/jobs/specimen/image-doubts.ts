@@ -1,9 +1,10 @@
 /* Signs that an image, as it was read and meshed, is not the specimen that the user meant. */
 
+import { comesInSlices } from "../../formats/image.js";
 import { countLabels } from "../../image/labels.js";
 import type { MeshedImage } from "../../image/mesh.js";
 import { planeCounts } from "../../image/slices.js";
-import { type Doubt, doubtText } from "../../model/doubts.js";
+import { type Doubt, doubtText, raiseDoubts } from "../../model/doubts.js";
 import type { Image } from "../../model/image.js";
 import { distinctIds } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
@@ -79,6 +80,28 @@ function greyScaleDoubts({ materialIds }: Mesh, given: ModelOptions): Doubt[] {
     "and every voxel that is not 0 counts as solid bone.";
   const remedy = "Set threshold (to 1 if all the values are bone), or grade it with density_law or material_table.";
   return [{ finding, remedy, isGrave: materialIds.length > MOST_ELEMENTS_BY_HAND }];
+}
+
+/** One slice would be solved as a plate one voxel thick. `format` is that of its file. */
+export function loneSliceDoubts({ dims }: Image, format: string): Doubt[] {
+  if (dims[2] > 1 || format === "memory") return [];
+  const finding = "The image is a single slice, so the model would be one voxel thick.";
+  if (comesInSlices(format)) {
+    return [{ finding, remedy: "Give all the slices of the scan, or the scan as one file.", isGrave: true }];
+  }
+  const remedy = "Give the whole scan, or set test_axis if a plate is what you mean.";
+  return dims[0] * dims[1] > MOST_ELEMENTS_BY_HAND ? [{ finding, remedy, option: "test_axis", isGrave: true }] : [];
+}
+
+/** For Faim's commands, which refuse no other image. */
+export function requireWholeSeries(image: Image, format: string): Image {
+  if (comesInSlices(format))
+    raiseDoubts(
+      loneSliceDoubts(image, format),
+      () => false,
+      () => {},
+    );
+  return image;
 }
 
 /** Of an image that is meshed as it stands. Segmentation programs often number the background too. */
