@@ -1,7 +1,8 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { postfaimReport } from "../../src/faim/postfaim/report.js";
+import { postProcess } from "../../src/faim/postfaim/numbers.js";
+import { postfaimText } from "../../src/faim/postfaim/text.js";
 import { tabulate, tabulationText } from "../../src/faim/tabulate/tabulate.js";
 import { expandWildcards } from "../../src/platform/wildcards.js";
 import { scratchFolder, trabecula } from "../support/command.js";
@@ -10,10 +11,8 @@ import { reportedModel } from "../support/reported-model.js";
 import { referenceEntries, referenceReport } from "../support/reports.js";
 
 const folder = scratchFolder();
-const report = postfaimReport(await reportedModel(), "left radius.n88model", {
-  node_sets: ["top", "corner"],
-  rotation_center: [0, 0, 0],
-});
+const numbers = postProcess(await reportedModel(), { node_sets: ["top", "corner"], rotation_center: [0, 0, 0] });
+const report = postfaimText(numbers, "left radius.n88model");
 const n88tabulate = (words, cwd = folder) => trabecula(words, { bin: "n88tabulate", cwd });
 
 async function expectValues(content, expected) {
