@@ -24,7 +24,7 @@ test.each(exampleNames())("%s passes its own checks, and writes nothing where it
 });
 
 test("the manual lists the examples that there are", () => {
-  const rows = readFileSync(fromRoot("docs/how-to/examples.md"), "utf8").matchAll(/^\| `(.+?)` \|/gm);
+  const rows = readFileSync(fromRoot("docs/how-to/scripting.md"), "utf8").matchAll(/^\| `(.+?)` \|/gm);
   expect(Array.from(rows, ([, name]) => name).sort()).toEqual(exampleNames());
 });
 
