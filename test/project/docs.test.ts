@@ -1,15 +1,9 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { expect, test } from "vitest";
 import { fromRoot } from "../../scripts/process.mjs";
-
-const pagesIn = (folder) =>
-  readdirSync(fromRoot(folder), { recursive: folder === "docs" })
-    .filter((name) => name.endsWith(".md"))
-    .map((name) => join(fromRoot(folder), name));
-const PAGES = [...pagesIn("."), ...pagesIn("docs")];
-
-const proseOf = (page) => readFileSync(page, "utf8").replace(/^```[\s\S]*?^```/gm, "");
+import * as library from "../../src/index.js";
+import { MANUAL, PAGES, proseOf } from "../support/pages.js";
 
 /** As GitHub makes them: a repeated heading gets -1, -2 and so on. */
 function anchorsOf(page) {
@@ -41,5 +35,17 @@ test("every relative link leads to a file, and every anchor to a heading", () =>
 
 test("the README lists every page", () => {
   const linked = relativeLinksOf(fromRoot("README.md")).map(({ path }) => path);
-  expect(pagesIn("docs").filter((page) => !linked.includes(page))).toEqual([]);
+  expect(MANUAL.filter((page) => !linked.includes(page))).toEqual([]);
+});
+
+const libraryPage = readFileSync(fromRoot("docs/reference/library.md"), "utf8");
+
+test("the library's page shows every export, and no other function", () => {
+  const lists = readFileSync(fromRoot("src/index.ts"), "utf8").matchAll(/^export (?:type )?\{([^}]*)\}/gm);
+  const exported = Array.from(lists, ([, names]) => names.match(/\b(?!type\b)\w+/g)).flat();
+  expect(exported).toEqual(expect.arrayContaining(Object.keys(library)));
+  expect(exported.filter((name) => !new RegExp(`[\` ]${name}[\`(]`).test(libraryPage))).toEqual([]);
+
+  const called = Array.from(libraryPage.matchAll(/`(\w+)\(/g), ([, name]) => name);
+  expect(called.filter((name) => !(name in library))).toEqual([]);
 });
