@@ -47,7 +47,7 @@ async function analyzeUpload(upload: Upload): Promise<AnalysisResult> {
   const threads = Math.min(limits.threads, usefulThreads(elements));
   requireWithin(limits, "elements", elements);
   requireWithin(limits, "steps", prepared.settings.steps ?? 1);
-  requireMemory(upload, estimateSolve(prepared, threads).addedBytes);
+  requireMemory(upload, (await estimateSolve(prepared, threads)).addedBytes);
   return (await solvePrepared({ ...prepared, threads })).result;
 }
 

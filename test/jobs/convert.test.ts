@@ -11,7 +11,7 @@ import {
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { analysisProcessBytes, estimateSolverBytes } from "../../src/engine/memory.js";
+import { analysisProcessBytes, estimateSolverBytes } from "../../src/engine/memory-estimate.js";
 import { readImage } from "../../src/formats/image.js";
 import { writeImage } from "../../src/formats/image-output.js";
 import { modelFormatOf, readModel } from "../../src/formats/model.js";
@@ -182,7 +182,7 @@ describe("info", () => {
     { label: 100, count: 12 },
     { label: 127, count: 6 },
   ];
-  const solverBytes = estimateSolverBytes(mesh);
+  const solverBytes = await estimateSolverBytes(mesh);
   const size = { elements: 18, nodes: 48, solverBytes, processBytes: analysisProcessBytes(18, solverBytes) };
 
   test("of a segmented image", async () => {

@@ -1,5 +1,5 @@
 import { bodyInputs, loadInputs } from "../../engine/job.js";
-import { estimateMemory, type MemoryEstimate } from "../../engine/memory.js";
+import { estimateMemory, type MemoryEstimate } from "../../engine/memory-estimate.js";
 import { LIKELY_YIELDED } from "../../engine/memory-limits.js";
 import type { FieldName } from "../../model/solution.js";
 import type { PreparedModel } from "./job.js";
@@ -10,7 +10,7 @@ export function estimateSolve(
   { model, settings }: PreparedModel,
   threads: number,
   fields: readonly FieldName[] = [],
-): MemoryEstimate {
+): Promise<MemoryEstimate> {
   const yields = settings.steps !== undefined;
   const inputs = {
     ...bodyInputs(model, { yields }),

@@ -1,4 +1,4 @@
-import { analysisProcessBytes, estimateSolverBytes } from "../../engine/memory.js";
+import { analysisProcessBytes, estimateSolverBytes } from "../../engine/memory-estimate.js";
 import { listAdapters, NO_ADAPTER } from "../../engine/webgpu/adapters.js";
 import { namingFile } from "../../formats/files.js";
 import type { ImageInput } from "../../formats/image.js";
@@ -49,15 +49,15 @@ function labelRange(labels: readonly LabelCount[], voxels: number): [number, num
   return [isFull ? labels[0].label : 0, labels.at(-1)?.label ?? 0];
 }
 
-function meshInfo(mesh: Mesh): MeshInfo {
-  const [elements, solverBytes] = [mesh.elements.count, estimateSolverBytes(mesh)];
+async function meshInfo(mesh: Mesh): Promise<MeshInfo> {
+  const [elements, solverBytes] = [mesh.elements.count, await estimateSolverBytes(mesh)];
   return { elements, nodes: mesh.nodes.count, solverBytes, processBytes: analysisProcessBytes(elements, solverBytes) };
 }
 
 async function meshOfImage(image: Image, onWarning: Warn): Promise<ImageInfo["mesh"]> {
   try {
     const { mesh, droppedVoxels } = await meshImage(image);
-    return { ...meshInfo(mesh), droppedVoxels };
+    return { ...(await meshInfo(mesh)), droppedVoxels };
   } catch (error) {
     if (!(error instanceof TrabeculaError)) throw error;
     onWarning(error.message);
@@ -104,7 +104,7 @@ async function modelInfo({ read, format }: ModelSource, onWarning: Warn): Promis
     origin: mesh.origin,
     extent: meshExtent(mesh),
     labels: countLabels(mesh.materialIds),
-    mesh: meshInfo(mesh),
+    mesh: await meshInfo(mesh),
     materials: Array.from(model.materials, ([id, material]) => ({
       id,
       name: material.name,
