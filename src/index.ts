@@ -81,14 +81,11 @@ export {
 } from "./faim/direct-mechanics/solve.js";
 export { directMechanicsText } from "./faim/direct-mechanics/text.js";
 export { type GenerateOptions, generateModel } from "./faim/generator/generate.js";
-export { failureAnalysis } from "./faim/pistoia/failure.js";
-export { pistoiaReport } from "./faim/pistoia/report.js";
+export { failureAnalysis, pistoiaReport } from "./faim/pistoia/failure.js";
 export { pistoiaText } from "./faim/pistoia/text.js";
-export { postProcess } from "./faim/postfaim/numbers.js";
-export { postProcessFile } from "./faim/postfaim/report.js";
+export { postProcess, postProcessFile } from "./faim/postfaim/numbers.js";
 export { postfaimText } from "./faim/postfaim/text.js";
-export { deriveFile, solveAndDerive, solveFile } from "./faim/solver/file.js";
-export { processFile } from "./faim/solver/process.js";
+export { deriveFile, processFile, solveAndDerive, solveFile } from "./faim/solver/file.js";
 export { deriveModel, solveModel } from "./faim/solver/solve.js";
 export { tabulate } from "./faim/tabulate/tabulate.js";
 export { encodeAim } from "./formats/aim/write.js";

@@ -1,9 +1,10 @@
 /* Flat views of a mesh: slices through it, and parts of it seen along an axis. */
 
 import { alongAxis } from "../build/tests/frame.js";
+import { sectionsFrom } from "../build/tests/sections.js";
 import type { Mesh } from "../model/mesh.js";
 import { forEachPoint, numberAt } from "../model/occupancy.js";
-import { AXES, type Axis, type Vec3, vec3 } from "../model/vector.js";
+import { type Axis, type Vec3, vec3 } from "../model/vector.js";
 
 /** For a view along x, y or z, the axes that point right and up. It is from +x, -y or +z, so none is mirrored. */
 export const VIEW_AXES: readonly (readonly [Axis, Axis])[] = [
@@ -28,19 +29,12 @@ function emptyView({ elements: { dims } }: Mesh, along: Axis): View {
 }
 
 /** The layer that holds the median element along each axis. Unlike the middle of the box, it is never empty. */
-export function medianLayers({ elements }: Mesh): Vec3 {
-  const counts = AXES.map((axis) => new Uint32Array(elements.dims[axis]));
-  const [xs, ys, zs] = counts;
-  forEachPoint(elements, (_, x, y, z) => {
-    xs[x]++;
-    ys[y]++;
-    zs[z]++;
-  });
+export function medianLayers(mesh: Mesh): Vec3 {
   return vec3((axis) => {
     let passed = 0;
-    return counts[axis].findIndex((count) => {
+    return sectionsFrom(mesh, axis, "bottom").findIndex((count) => {
       passed += count;
-      return 2 * passed > elements.count;
+      return 2 * passed > mesh.elements.count;
     });
   });
 }

@@ -2,12 +2,12 @@
 
 import { checkNumber } from "../image/arguments.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
-import { distinctIds, type MaterialTable, requireMaterials } from "../model/material.js";
+import { type MaterialTable, requireMaterials } from "../model/material.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Constraint, Model } from "../model/model.js";
+import { checkName, itemNamed, sameValues, without } from "../model/named.js";
 import { checkedNumbers, isList } from "../model/number-lists.js";
 import { convergenceSetOf, joinConstraints } from "./loads/constraints.js";
-import { checkName, itemNamed, sameValues, without } from "./named.js";
 
 /** A model with no constraints and no sets. Without materials it can be written, but not solved. */
 export function createModel(mesh: Mesh, materials?: MaterialTable): Model {
@@ -38,7 +38,7 @@ function withOutdatedSolution(model: Model): Model {
 /** Replaces the material table, which must cover every element. */
 export function setMaterials(model: Model, materials: MaterialTable): Model {
   if (typeof materials?.get !== "function") throw new UsageError("Give the materials as a Map from ID to material.");
-  requireMaterials(materials, distinctIds(model.mesh.materialIds));
+  requireMaterials(materials, model.mesh.materialIds);
   return withOutdatedSolution({ ...model, materials: new Map(materials) });
 }
 

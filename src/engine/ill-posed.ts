@@ -1,7 +1,8 @@
 // What the solver finds wrong with a model's supports and loads, in words that name the place.
+
 import { type Mesh, nodePosition } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
-import type { Vec3 } from "../model/vector.js";
+import { millimetres } from "../model/numbers.js";
 import { UnsupportedLoadError } from "./errors.js";
 import type { Outputs } from "./instance.js";
 import { uint32 } from "./job.js";
@@ -12,20 +13,16 @@ const CAUSES: Readonly<Record<string, string>> = {
     "turning, as it hangs on an edge or a corner. Support it, take the forces off it, or set connectivity_filter to on.",
 };
 
-function placeText(position: Vec3): string {
-  return `(${position.map((mm) => Number(mm.toPrecision(6))).join(", ")}) mm`;
-}
-
 /** Undefined if the solve failed for another reason. */
 export function unsupportedLoad(mesh: Mesh, reason: string, outputs: Outputs): UnsupportedLoadError | undefined {
   if (!(reason in CAUSES)) return undefined;
   const position = nodePosition(mesh, uint32(outputs, "failedNode")[0]);
-  const message = `The forces would set the piece at ${placeText(position)} ${CAUSES[reason]}`;
+  const message = `The forces would set the piece at ${millimetres(position)} ${CAUSES[reason]}`;
   return new UnsupportedLoadError(message, position);
 }
 
 function floatingWarning(mesh: Mesh, nodes: Uint32Array): string {
-  const place = `${nodes.length > 1 ? "One" : "It"} is at ${placeText(nodePosition(mesh, nodes[0]))}`;
+  const place = `${nodes.length > 1 ? "One" : "It"} is at ${millimetres(nodePosition(mesh, nodes[0]))}`;
   return `Pieces that no support touches: ${nodes.length}. Their rigid motion is set to zero. ${place}.`;
 }
 
@@ -42,7 +39,7 @@ function conflictWarning({ mesh, constraints }: Model, freedoms: Uint32Array): s
   const [loser, lost] = given.find(([, value]) => value !== applied) ?? given[0];
   return (
     `Freedoms given different displacements: ${freedoms.length}. The last value applies. ` +
-    `Along ${"xyz"[sense]} at ${placeText(nodePosition(mesh, node))}, ` +
+    `Along ${"xyz"[sense]} at ${millimetres(nodePosition(mesh, node))}, ` +
     `${applied} mm of "${winner}" replaces ${lost} mm of "${loser}".`
   );
 }

@@ -1,9 +1,9 @@
+import { List } from "../formats/text/lists.js";
 import { checkMaterial, stiffnessOf } from "../model/elasticity.js";
 import {
-  distinctIds,
-  entryFinder,
   isElastoplastic,
   isMaterialArray,
+  itemFinder,
   MATERIAL_PARAMETERS,
   type Material,
   type MaterialDefinition,
@@ -11,6 +11,7 @@ import {
   requireMaterials,
 } from "../model/material.js";
 import type { Model } from "../model/model.js";
+import { lastAtMost } from "../model/occupancy.js";
 import type { Inputs } from "./instance.js";
 
 /** The names by which crates/material knows the yield laws. The first stands for every elastic type. */
@@ -35,26 +36,16 @@ class Numbering {
   }
 }
 
+/** Distinct stress-strain matrices, packed one after another. */
 class Laws {
   readonly #numbers = new Numbering();
-  #values = new Float64Array(21);
+  readonly packed = new List(Float64Array);
 
-  /** The index of a law; `fill` writes it if it is new. */
-  add(key: () => string | number, fill: (law: Float64Array) => void): number {
-    const next = this.#numbers.count;
+  /** The index of a law. `make` is asked for it only if it is new. */
+  add(key: () => string | number, make: () => Float64Array): number {
     const index = this.#numbers.of(key);
-    if (index < next) return index;
-    if (21 * index === this.#values.length) {
-      const longer = new Float64Array(2 * this.#values.length);
-      longer.set(this.#values);
-      this.#values = longer;
-    }
-    fill(this.#values.subarray(21 * index, 21 * (index + 1)));
+    if (21 * index === this.packed.length) for (const value of make()) this.packed.push(value);
     return index;
-  }
-
-  packed(): Float64Array {
-    return this.#values.slice(0, 21 * this.#numbers.count);
   }
 }
 
@@ -62,8 +53,8 @@ const stiffness = new Float64Array(21);
 
 function lawAndFactor(laws: Laws, definition: MaterialDefinition, item: number, id: number): [number, number] {
   const isotropic = (E: number, nu: number): [number, number] => {
-    const fill = (law: Float64Array): unknown => stiffnessOf({ type: "LinearIsotropic", name: "", E: 1, nu }, law);
-    return [laws.add(() => nu, fill), E];
+    const make = (): Float64Array => stiffnessOf({ type: "LinearIsotropic", name: "", E: 1, nu }, stiffness);
+    return [laws.add(() => nu, make), E];
   };
   // The usual array of millions, which need not be taken apart item by item.
   if (isMaterialArray(definition) && definition.type === "LinearIsotropic") {
@@ -78,7 +69,7 @@ function lawAndFactor(laws: Laws, definition: MaterialDefinition, item: number, 
   const factor = stiffnessOf(material, stiffness)[0];
   for (let entry = 0; entry < 21; entry++) stiffness[entry] /= factor;
   const key = (): string => stiffness.join();
-  return [laws.add(key, (law) => law.set(stiffness)), factor];
+  return [laws.add(key, () => stiffness), factor];
 }
 
 function plasticityRow(material: Material): number[] {
@@ -91,12 +82,7 @@ function valuesById(materialIds: ArrayLike<number>, ids: Uint32Array, values: Ui
   const result = new Uint32Array(materialIds.length);
   for (let element = 0, place = 0; element < result.length; element++) {
     const id = materialIds[element];
-    if (ids[place] !== id && ids[++place] !== id) {
-      place = 0;
-      for (let step = 2 ** Math.floor(Math.log2(ids.length)); step >= 1; step /= 2) {
-        if (place + step < ids.length && ids[place + step] <= id) place += step;
-      }
-    }
+    if (ids[place] !== id && ids[++place] !== id) place = lastAtMost(ids, id);
     result[element] = values[place];
   }
   return result;
@@ -104,17 +90,14 @@ function valuesById(materialIds: ArrayLike<number>, ids: Uint32Array, values: Ui
 
 /** Each material is a law of 21 values times a factor, and equal ones are merged. */
 export function packMaterials({ mesh, materials }: Model, yields: boolean): Inputs {
-  const ids = distinctIds(mesh.materialIds);
-  requireMaterials(materials, ids);
-  const entryOf = entryFinder(materials);
+  const [ids, itemOf] = [requireMaterials(materials, mesh.materialIds), itemFinder(materials)];
   const [laws, merged] = [new Laws(), new Numbering()];
   const [materialLaws, materialFactors] = [new Uint32Array(ids.length), new Float64Array(ids.length)];
   const plasticity = new Float64Array(yields ? ROW_LENGTH * ids.length : 0);
   const indices = ids.map((id) => {
-    const entry = entryOf(id);
-    const definition = materials.get(entry) as MaterialDefinition;
-    const [law, factor] = lawAndFactor(laws, definition, id - entry, id);
-    const row = yields && isElastoplastic(definition) ? plasticityRow(materialItem(definition, id - entry)) : [];
+    const [definition, item] = itemOf(id);
+    const [law, factor] = lawAndFactor(laws, definition, item, id);
+    const row = yields && isElastoplastic(definition) ? plasticityRow(materialItem(definition, item)) : [];
     const index = merged.of(() => `${law} ${factor} ${row}`);
     if (yields) plasticity.set(row, ROW_LENGTH * index);
     materialLaws[index] = law;
@@ -122,7 +105,7 @@ export function packMaterials({ mesh, materials }: Model, yields: boolean): Inpu
     return index;
   });
   return {
-    laws: laws.packed(),
+    laws: laws.packed.values().slice(),
     materialLaws: materialLaws.slice(0, merged.count),
     materialFactors: materialFactors.slice(0, merged.count),
     plasticity: plasticity.slice(0, ROW_LENGTH * merged.count),

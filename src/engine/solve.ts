@@ -18,7 +18,7 @@ import { chooseAdapter } from "./webgpu/adapters.js";
 const MOST_STEPS = 10_000;
 
 async function threadsFor({ mesh }: Model, { threads }: DeriveOptions, warn?: Warn): Promise<number> {
-  if (threads === undefined) return defaultThreads(mesh.elements.count);
+  if (threads == null) return defaultThreads(mesh.elements.count);
   checkCount("threads", threads, ENGINE_OPTIONS.threads.to);
   if (threads === 1 || canShareMemory()) return threads;
   warn?.(`One thread is used, not ${threads}, as the page is not cross-origin isolated. ${ISOLATION_ADVICE}`);

@@ -19,7 +19,7 @@ export interface SolveProgress {
 
 export interface DeriveOptions {
   /** Default: one a core, fewer for a small model. The result does not depend on it. */
-  readonly threads?: number;
+  readonly threads?: number | null;
   /** The fields to return. Default: all. */
   readonly fields?: readonly FieldName[];
   /** Nodes whose displacement and reaction are wanted in float64, without the memory of whole fields. */

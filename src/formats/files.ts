@@ -79,3 +79,10 @@ export function readText(input: FileInput): Promise<string> {
     return decodeText(await source.read(0, source.size)).replace(/\r\n?/g, "\n");
   });
 }
+
+/** One of our own records. Undefined if it is missing or damaged. */
+export function readRecord<T>(path: string): Promise<T | undefined> {
+  return readText(path)
+    .then(JSON.parse)
+    .catch(() => undefined);
+}

@@ -1,6 +1,6 @@
 // Writes models in any format. Each format's code is loaded only when it is used.
 
-import { UsageError, type Warn, warnOnConsole } from "../model/errors.js";
+import { UsageError, type Warn, type WarningOptions, warnOnConsole } from "../model/errors.js";
 import type { Model } from "../model/model.js";
 import { checkGridSize } from "../model/voxel-grid.js";
 import type { Write } from "../platform/output.js";
@@ -10,13 +10,11 @@ import { collectBlob } from "./shared/memory-file.js";
 
 export type ModelOutputFormat = "n88model" | "abaqus" | "faim5" | "vtu";
 
-export interface WriteModelOptions {
+export interface WriteModelOptions extends WarningOptions {
   /** For n88model and vtu. Unless it is given, what was compressed in an n88model stays so, and nothing else is. */
   readonly compress?: boolean;
   /** By default that of the extension, where `.inp` is Abaqus. */
   readonly format?: ModelOutputFormat;
-  /** By default warnings go to the console. */
-  readonly onWarning?: Warn;
 }
 
 const EXTENSIONS = new Map(Object.entries({ n88model: "n88model", inp: "abaqus", vtu: "vtu" } as const));

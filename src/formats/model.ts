@@ -1,6 +1,6 @@
 // Reads models in any format. Each format's code is loaded only when it is used.
 
-import { TrabeculaError, UsageError, type Warn, warnOnConsole } from "../model/errors.js";
+import { TrabeculaError, UsageError, type Warn, type WarningOptions, warnOnConsole } from "../model/errors.js";
 import type { Model } from "../model/model.js";
 import type { NetcdfGroup } from "../model/stored.js";
 import type { ByteSource, FileInput } from "../platform/files.js";
@@ -12,11 +12,9 @@ import { isGzip } from "./shared/deflate.js";
 
 export type ModelFormat = "n88model" | "Abaqus" | "Faim 5 input" | "Faim 5 output";
 
-export interface ReadModelOptions extends N88ModelReadOptions {
+export interface ReadModelOptions extends N88ModelReadOptions, WarningOptions {
   /** The input file that a Faim 5 `.dat` is the solution of. By default, the `.inp` of the same name beside it. */
   readonly faim5Input?: FileInput;
-  /** By default warnings go to the console. */
-  readonly onWarning?: Warn;
 }
 
 /** Enough for the comments at the head of a text file. */

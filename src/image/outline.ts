@@ -2,8 +2,7 @@
 
 import type { Mesh } from "../model/mesh.js";
 import { boxOf, forEachListed } from "../model/number-lists.js";
-import type { Occupancy } from "../model/occupancy.js";
-import { occupancyOf } from "../model/occupancy.js";
+import { type Occupancy, occupancyOf } from "../model/occupancy.js";
 import { loadVoxelModule } from "./voxel-module.js";
 
 /** In the order of the voxel crate's `Shape`. */

@@ -1,11 +1,12 @@
-import { solutionFieldNames } from "../analysis/checker/elastic-solution.js";
 import { evaluateSolution } from "../analysis/checker/evaluate.js";
+import { elasticDisplacement, solutionFieldNames } from "../analysis/checker/plastic-state.js";
+import type { DeriveOptions } from "../engine/types.js";
 import { namingFile } from "../formats/files.js";
 import { type ReadModelOptions, readModel } from "../formats/model.js";
 import { type Warn, warnOnConsole } from "../model/errors.js";
 import type { Model } from "../model/model.js";
 import { significant } from "../model/numbers.js";
-import { NoResultError, requireResult, type Solution } from "../model/solution.js";
+import { type FieldName, NoResultError, requireResult, type Solution } from "../model/solution.js";
 import { type FileInput, nameOf } from "../platform/files.js";
 
 export interface SolvedModel extends Model {
@@ -87,4 +88,22 @@ export function readSolvedModel(input: FileInput, options: ReadModelOptions = {}
     const whole = isWhole ? model : await readModel(input, { ...options, fields: ["Displacement"], onWarning() {} });
     return { ...model, isOutOfBalance: warnOfImbalance(whole, nameOf(input), options.onWarning ?? warnOnConsole) };
   });
+}
+
+/** A linear model's solution with these fields. Any that it lacks are derived from its Displacement. */
+export async function withDerivedFields(
+  model: SolvedModel,
+  names: readonly FieldName[],
+  { threads, signal }: Pick<DeriveOptions, "threads" | "signal"> = {},
+): Promise<Solution> {
+  const { nodeFields, elementFields } = model.solution;
+  const fields = names.filter((name) => !(nodeFields.has(name) || elementFields.has(name)));
+  if (fields.length === 0) return model.solution;
+  const { deriveFields } = await import("../engine/solve.js");
+  const derived = await deriveFields(model, elasticDisplacement(model), { fields, threads, signal });
+  return {
+    ...model.solution,
+    nodeFields: new Map([...nodeFields, ...derived.nodeFields]),
+    elementFields: new Map([...elementFields, ...derived.elementFields]),
+  };
 }

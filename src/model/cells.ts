@@ -1,7 +1,9 @@
 // A mesh as files list it: coordinates, and eight node numbers an element, in the file's own order and from 0.
+
+import { forEachBrick } from "./adjacency.js";
 import type { Mesh, Numbering } from "./mesh.js";
-import { forEachPoint, numberAt, type Occupancy } from "./occupancy.js";
-import type { Axis } from "./vector.js";
+import { forEachListed } from "./number-lists.js";
+import { AXES, type Axis, type Vec3 } from "./vector.js";
 
 type NumberArray = Uint8Array | Uint16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
 
@@ -23,44 +25,35 @@ export function gridPlanes(mesh: Mesh, axis: Axis): Float64Array {
   return Float64Array.from({ length: count }, (_, plane) => origin + plane * spacing);
 }
 
-function forEachInFileOrder(
-  points: Occupancy,
-  numbering: Numbering | undefined,
-  [first, end]: readonly [number, number],
-  visit: (row: number, x: number, y: number, z: number) => void,
-): void {
-  if (!numbering) {
-    forEachPoint(points, (number, x, y, z) => visit(number - first, x, y, z), first, end);
-    return;
-  }
-  for (let row = 0; row < end - first; row++) {
-    const number = numbering.fromFile[first + row];
-    forEachPoint(points, (_, x, y, z) => visit(row, x, y, z), number, number + 1);
-  }
+/** The mesh's numbers of the file's rows from `first` up to `end`. */
+function rowsOf(numbering: Numbering | undefined, first: number, end: number): Uint32Array {
+  return numbering?.fromFile.subarray(first, end) ?? new Uint32Array(end - first).map((_, row) => first + row);
+}
+
+/** x, y, z of each of the nodes, measured from `center`, mm. */
+export function positionsOf(mesh: Mesh, nodes: Uint32Array, center: Vec3 = [0, 0, 0]): Float64Array {
+  const [xs, ys, zs] = AXES.map((axis) => gridPlanes(mesh, axis).map((at) => at - center[axis]));
+  const positions = new Float64Array(3 * nodes.length);
+  forEachListed(mesh.nodes, nodes, (row, x, y, z) => {
+    positions[3 * row] = xs[x];
+    positions[3 * row + 1] = ys[y];
+    positions[3 * row + 2] = zs[z];
+  });
+  return positions;
 }
 
 /** x, y, z of the file's nodes from `first` up to `end`. */
 export function nodeCoordinates(mesh: Mesh, first = 0, end = mesh.nodes.count): Float64Array {
-  const [xs, ys, zs] = [gridPlanes(mesh, 0), gridPlanes(mesh, 1), gridPlanes(mesh, 2)];
-  const coordinates = new Float64Array(3 * (end - first));
-  forEachInFileOrder(mesh.nodes, mesh.stored?.nodes, [first, end], (row, x, y, z) => {
-    coordinates[3 * row] = xs[x];
-    coordinates[3 * row + 1] = ys[y];
-    coordinates[3 * row + 2] = zs[z];
-  });
-  return coordinates;
+  return positionsOf(mesh, rowsOf(mesh.stored?.nodes, first, end));
 }
 
 /** The file's node numbers at corners 0 to 7 of the file's elements from `first` up to `end`. */
 export function elementCorners(mesh: Mesh, first = 0, end = mesh.elements.count): Uint32Array {
   const corners = new Uint32Array(8 * (end - first));
-  forEachInFileOrder(mesh.elements, mesh.stored?.elements, [first, end], (row, x, y, z) => {
-    for (let edge = 0; edge < 4; edge++) {
-      const node = numberAt(mesh.nodes, x, y + (edge & 1), z + (edge >> 1));
-      corners[8 * row + 2 * edge] = node;
-      corners[8 * row + 2 * edge + 1] = node + 1;
-    }
-  });
+  const copy = (row: number, nodes: Uint32Array): void => {
+    for (let k = 0; k < 8; k++) corners[8 * row + k] = nodes[k];
+  };
+  forEachBrick(mesh, copy, rowsOf(mesh.stored?.elements, first, end));
   return toFileNumbers(mesh.stored?.nodes, corners);
 }
 

@@ -3,6 +3,11 @@ export { OutOfMemoryError, TrabeculaError, UsageError } from "../platform/errors
 /** Takes one line about something that is doubtful but no failure. */
 export type Warn = (warning: string) => void;
 
+export interface WarningOptions {
+  /** Hears each warning as soon as it is known. Those that no result holds go to the console by default. */
+  readonly onWarning?: Warn;
+}
+
 export const warnOnConsole: Warn = (warning) => console.warn(`Warning: ${warning}`);
 
 /** Keeps each warning once, for a result, and passes it on. The list starts with `earlier`. */

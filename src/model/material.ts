@@ -178,13 +178,26 @@ export function distinctIds(ids: Uint8Array | Uint16Array | Uint32Array): Uint32
   return distinct;
 }
 
-/** Fails, listing the IDs, unless the table has a material for each. */
-export function requireMaterials(table: MaterialTable, ids: Uint32Array): void {
-  const entryOf = entryFinder(table);
+/** The distinct values among some material IDs, ascending. Fails, listing them, if the table lacks any. */
+export function requireMaterials(
+  table: MaterialTable,
+  materialIds: Uint8Array | Uint16Array | Uint32Array,
+): Uint32Array {
+  const [ids, entryOf] = [distinctIds(materialIds), entryFinder(table)];
   const missing = ids.filter((id) => entryOf(id) === 0);
-  if (missing.length === 0) return;
+  if (missing.length === 0) return ids;
   const listed = missing.subarray(0, 10).join(", ") + (missing.length > 10 ? ` and ${missing.length - 10} more` : "");
   throw new TrabeculaError(`No material is defined for material ID ${listed}. Add it to the material table.`);
+}
+
+/** A look-up from a material ID to the definition that serves it, and its item in that. It fails if there is none. */
+export function itemFinder(table: MaterialTable): (id: number) => [definition: MaterialDefinition, item: number] {
+  const entryOf = entryFinder(table);
+  return (id) => {
+    const entry = entryOf(id);
+    if (entry === 0) requireMaterials(table, Uint32Array.of(id));
+    return [table.get(entry) as MaterialDefinition, id - entry];
+  };
 }
 
 /** Young's modulus, MPa. An orthotropic material gives the largest of its three, and an anisotropic one NaN. */
@@ -208,14 +221,10 @@ export function roughModulus(definition: MaterialDefinition, item = 0): number {
 
 /** A look-up from a material ID to its modulus. It remembers the last, as neighbours often share an ID. */
 export function modulusFinder(materials: MaterialTable, modulusOf = largestModulus): (id: number) => number {
-  const entryOf = entryFinder(materials);
+  const itemOf = itemFinder(materials);
   let [lastId, modulus] = [-1, 0];
   return (id) => {
-    if (id === lastId) return modulus;
-    const entry = entryOf(id);
-    if (entry === 0) requireMaterials(materials, Uint32Array.of(id));
-    lastId = id;
-    modulus = modulusOf(materials.get(entry) as MaterialDefinition, id - entry);
+    if (id !== lastId) [modulus, lastId] = [modulusOf(...itemOf(id)), id];
     return modulus;
   };
 }

@@ -3,8 +3,7 @@
 import { UsageError } from "./errors.js";
 import type { Mesh } from "./mesh.js";
 import { forEachPoint, type Occupancy } from "./occupancy.js";
-import type { Vec3 } from "./vector.js";
-import { vec3 } from "./vector.js";
+import { type Vec3, vec3 } from "./vector.js";
 
 /** Node or element numbers, counted from 0, in an array of any kind. */
 export type NumberList = ArrayLike<number>;

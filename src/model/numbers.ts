@@ -21,6 +21,11 @@ export function readable(value: number, digits = 5): string {
     .replace(/^-/, "−");
 }
 
+/** A position or three lengths, as in "(1, 2.5, 0) mm". */
+export function millimetres(vector: readonly number[]): string {
+  return `(${vector.map((mm) => Number(mm.toPrecision(6))).join(", ")}) mm`;
+}
+
 export function percent(fraction: number): string {
   return `${(100 * fraction).toFixed(1)} %`;
 }

@@ -2,8 +2,7 @@
 
 import { forEachBrick } from "./adjacency.js";
 import type { Mesh } from "./mesh.js";
-import type { Occupancy } from "./occupancy.js";
-import { forEachPoint, numberAt } from "./occupancy.js";
+import { forEachPoint, numberAt, type Occupancy } from "./occupancy.js";
 
 /** Disjoint sets of the numbers below `count`. A set's root is its lowest number, and no parent is above its child. */
 function disjointSets(count: number): {

@@ -7,6 +7,7 @@ const LOADERS = {
   "h5wasm/node": () => import("h5wasm/node"),
   os: () => import("node:os"),
   path: () => import("node:path"),
+  "timers/promises": () => import("node:timers/promises"),
   url: () => import("node:url"),
   worker_threads: () => import("node:worker_threads"),
 };

@@ -5,8 +5,7 @@ import { effectiveStrain, pistoia } from "../../src/analysis/failure/pistoia.js"
 import { solve } from "../../src/engine/solve.js";
 import { coarsenModel } from "../../src/faim/coarsen/model.js";
 import { generateModel } from "../../src/faim/generator/generate.js";
-import { failureAnalysis } from "../../src/faim/pistoia/failure.js";
-import { pistoiaReport } from "../../src/faim/pistoia/report.js";
+import { failureAnalysis, pistoiaReport } from "../../src/faim/pistoia/failure.js";
 import { pistoiaText } from "../../src/faim/pistoia/text.js";
 import { writeModel } from "../../src/formats/model-output.js";
 import { analyze } from "../../src/jobs/analyze/analyze.js";

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { evaluateSolution } from "../../src/analysis/checker/evaluate.js";
 import { internalForces } from "../../src/analysis/checker/internal-forces.js";
 import { generateModel } from "../../src/faim/generator/generate.js";
-import { processFile } from "../../src/faim/solver/process.js";
+import { processFile } from "../../src/faim/solver/file.js";
 import { solverSettings } from "../../src/faim/solver/settings.js";
 import { solveModel } from "../../src/faim/solver/solve.js";
 import { readModel, readModelTree } from "../../src/formats/model.js";

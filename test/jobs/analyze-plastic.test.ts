@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { offsetYield } from "../../src/analysis/response/offset-yield.js";
+import { offsetYield } from "../../src/analysis/response/load-curve.js";
 import { createModel } from "../../src/build/edit-model.js";
 import { addDisplacement, addElementLoad } from "../../src/build/loads/loads.js";
 import { faceSets } from "../../src/build/sets/face-sets.js";

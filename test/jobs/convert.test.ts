@@ -176,7 +176,7 @@ describe("convert", () => {
   });
 });
 
-describe("info", () => {
+describe("info", async () => {
   const geometry = { schema: 1, spacing: SCAN.spacing, origin: SCAN.origin };
   const labels = [
     { label: 100, count: 12 },

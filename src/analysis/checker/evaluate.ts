@@ -1,4 +1,5 @@
 import { loadInputs } from "../../engine/job.js";
+import type { WarningOptions } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
 import { subtractPlasticLoad } from "./gauss-points.js";
 import { internalForces } from "./internal-forces.js";
@@ -24,10 +25,6 @@ export interface Evaluation {
   readonly unconverged: boolean;
 }
 
-export interface EvaluateOptions {
-  readonly onWarning?: (message: string) => void;
-}
-
 function sizeOf(values: Float64Array): { maxError: number; rmsError: number } {
   let [largest, squares] = [0, 0];
   for (let index = 0; index < values.length; index++) {
@@ -50,7 +47,7 @@ function boundaryErrors(u: ArrayLike<number>, freedoms: Uint32Array, values: Flo
 }
 
 /** Checks a model's displacement against its constraints and against equilibrium, in float64 and without the solver. */
-export function evaluateSolution(model: Model, { onWarning }: EvaluateOptions = {}): Evaluation {
+export function evaluateSolution(model: Model, { onWarning }: WarningOptions = {}): Evaluation {
   const { displacement: u, plasticStrain } = deformationOf(model, onWarning);
   const { fixedFreedoms, fixedValues, loadedFreedoms, loadValues } = loadInputs(model) as {
     readonly [Name in "fixedFreedoms" | "loadedFreedoms"]: Uint32Array;

@@ -1,15 +1,9 @@
 // K u in float64, element by element. It shares no code with the solver, which it can therefore judge, and needs no
 // memory for materials, however many there are.
+
 import { forEachBrick } from "../../model/adjacency.js";
 import { checkMaterial, stiffnessOf } from "../../model/elasticity.js";
-import {
-  distinctIds,
-  entryFinder,
-  isMaterialArray,
-  type MaterialDefinition,
-  materialItem,
-  requireMaterials,
-} from "../../model/material.js";
+import { isMaterialArray, itemFinder, materialItem, requireMaterials } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import type { Vec3 } from "../../model/vector.js";
 
@@ -17,16 +11,15 @@ const MOST_REMEMBERED_LAWS = 1 << 14;
 
 /** A look-up from a material ID to its packed stress-strain matrix, which is valid until the next call. */
 export function lawFinder({ mesh, materials }: Model): (id: number) => Float64Array {
-  requireMaterials(materials, distinctIds(mesh.materialIds));
-  const entryOf = entryFinder(materials);
+  requireMaterials(materials, mesh.materialIds);
+  const itemOf = itemFinder(materials);
   const known = new Map<number, Float64Array>();
   const scratch = new Float64Array(21);
   return (id) => {
     const remembered = known.get(id);
     if (remembered) return remembered;
-    const entry = entryOf(id);
-    const definition = materials.get(entry) as MaterialDefinition;
-    const material = materialItem(definition, id - entry);
+    const [definition, item] = itemOf(id);
+    const material = materialItem(definition, item);
     checkMaterial(material, isMaterialArray(definition) ? id : undefined);
     if (known.size >= MOST_REMEMBERED_LAWS) return stiffnessOf(material, scratch);
     const law = stiffnessOf(material);

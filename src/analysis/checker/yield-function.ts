@@ -1,7 +1,7 @@
 // The yield function F, in MPa, of a stored solution. It shares no code with the solver.
 
 import { forEachBrick } from "../../model/adjacency.js";
-import { entryFinder, type Material, type MaterialDefinition, materialItem } from "../../model/material.js";
+import { itemFinder, type Material, materialItem } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { hasYielded, type Reals, shapeGradients, strainAt, stressOf, VALUES_PER_ELEMENT } from "./gauss-points.js";
 import { lawFinder } from "./internal-forces.js";
@@ -71,14 +71,13 @@ function tally(): { add(F: number): void; result(): YieldGroup } {
 
 export function evaluateYield(model: Model, u: Reals, plasticStrain: Reals): YieldEvaluation {
   const { mesh, materials } = model;
-  const [lawOf, entryOf, gradients] = [lawFinder(model), entryFinder(materials), shapeGradients(mesh.spacing)];
+  const [lawOf, itemOf, gradients] = [lawFinder(model), itemFinder(materials), shapeGradients(mesh.spacing)];
   const [strain, stress] = [new Float64Array(6), new Float64Array(6)];
   const [unyielded, yielded] = [tally(), tally()];
   let maxStress = 0;
   forEachBrick(mesh, (element, corners) => {
     const id = mesh.materialIds[element];
-    const [law, entry] = [lawOf(id), entryOf(id)];
-    const material = materialItem(materials.get(entry) as MaterialDefinition, id - entry);
+    const [law, material] = [lawOf(id), materialItem(...itemOf(id))];
     let F = -Infinity;
     for (let point = 0; point < 8; point++) {
       strainAt(gradients[point], corners, u, strain);

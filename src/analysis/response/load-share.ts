@@ -1,7 +1,6 @@
 /* What each label carries at the two ends of the bone. */
 
-import type { End } from "../../build/tests/sections.js";
-import { ENDS } from "../../build/tests/sections.js";
+import { ENDS, type End } from "../../build/tests/sections.js";
 import type { Probes, ShareSums } from "../../engine/types.js";
 import {
   elementsAround,

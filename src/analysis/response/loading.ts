@@ -4,7 +4,8 @@ import type { TestSettings } from "../../build/tests/options.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import { union } from "../../model/number-lists.js";
-import { type Vec3, vec3 } from "../../model/vector.js";
+import { indicesOf } from "../../model/occupancy.js";
+import { AXES, type Axis, type Vec3, vec3 } from "../../model/vector.js";
 
 interface LoadedSurface {
   /** The constraints whose nodes make the surface. */
@@ -75,4 +76,15 @@ export function loadingOfTest({ mesh, constraints, rotationCenter }: Model, sett
 /** The nodes of those of the named constraints that exist, ascending and each once. */
 export function constrainedNodes({ constraints }: Pick<Model, "constraints">, names: readonly string[]): Uint32Array {
   return union(...names.map((name) => constraints.get(name)?.nodes ?? []));
+}
+
+/** The axis of a model that is pressed or pulled squarely between two flat ends. Undefined for any other. */
+export function gaugeAxis(mesh: Mesh, loading: Loading, top: Uint32Array, bottom: Uint32Array): Axis | undefined {
+  const axis = AXES.find((along) => Math.abs(loading.direction[along]) > 1 - 1e-12);
+  if (axis === undefined || !(loading.kind === "translation" || loading.kind === "force")) return undefined;
+  const liesOn = (nodes: Uint32Array, plane: number): boolean =>
+    nodes.length > 0 && nodes.every((node) => indicesOf(mesh.nodes, node)[axis] === plane);
+  const last = mesh.elements.dims[axis];
+  const isSquare = (liesOn(top, last) && liesOn(bottom, 0)) || (liesOn(top, 0) && liesOn(bottom, last));
+  return isSquare ? axis : undefined;
 }

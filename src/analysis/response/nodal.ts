@@ -1,8 +1,7 @@
 import { forEachAround } from "../../model/adjacency.js";
-import { gridPlanes } from "../../model/cells.js";
+import { positionsOf } from "../../model/cells.js";
 import { TrabeculaError } from "../../model/errors.js";
 import type { Mesh } from "../../model/mesh.js";
-import { forEachListed } from "../../model/number-lists.js";
 import type { Field } from "../../model/solution.js";
 import { AXES, type Vec3, vec3 } from "../../model/vector.js";
 import { type Statistics, statisticsOf } from "../statistics.js";
@@ -62,20 +61,10 @@ export function forceByMaterial(
   return new Map([...totals].sort(([a], [b]) => a - b));
 }
 
-/** From `center` to each node as it lay before loading, mm. */
-function leverArms(mesh: Mesh, nodes: Uint32Array, center: Vec3): Float64Array {
-  const planes = AXES.map((axis) => gridPlanes(mesh, axis));
-  const arms = new Float64Array(3 * nodes.length);
-  forEachListed(mesh.nodes, nodes, (place, ...indices) => {
-    for (const axis of AXES) arms[3 * place + axis] = planes[axis][indices[axis]] - center[axis];
-  });
-  return arms;
-}
-
 /** (position − center) × force at each node of a set, N·mm. */
 export function nodeTorques(mesh: Mesh, nodes: Uint32Array, forces: NodeVectors, center: Vec3): Float64Array {
   requireVectorEach(nodes, forces, "force");
-  const arms = leverArms(mesh, nodes, center);
+  const arms = positionsOf(mesh, nodes, center);
   return arms.map((_, at) => {
     const first = at - (at % 3);
     const [j, k] = [first + ((at + 1) % 3), first + ((at + 2) % 3)];
@@ -94,7 +83,7 @@ export function twistStatistics(
   center: Vec3,
 ): Statistics[] {
   requireVectorEach(nodes, displacements, "displacement");
-  const arms = leverArms(mesh, nodes, center);
+  const arms = positionsOf(mesh, nodes, center);
   const angles = new Float64Array(nodes.length);
   return AXES.map((axis) => {
     let count = 0;

@@ -1,5 +1,5 @@
 /* Which cells are shown, and which of their faces lie open. Both are bits on the grid, handled 32 at a time. */
-import { forEachPoint, type Occupancy, occupancyFromBits, wordsPerRow } from "../../model/occupancy.js";
+import { forEachPoint, type Occupancy, occupancyFromBits, occupancyOf, wordsPerRow } from "../../model/occupancy.js";
 import { vec3 } from "../../model/vector.js";
 import { axisOfSide } from "./corners.js";
 import type { Range } from "./types.js";
@@ -52,11 +52,6 @@ export function exposedCells({ dims, bits }: Occupancy, side: number): Occupancy
 /** Blocks of `step` cells an edge. One is filled if any of its cells is, so that nothing thin disappears. */
 export function coarseCells(cells: Occupancy, step: number): Occupancy {
   const dims = vec3((axis) => Math.ceil(cells.dims[axis] / step));
-  const words = wordsPerRow(dims);
-  const bits = new Uint32Array(words * dims[1] * dims[2]);
-  forEachPoint(cells, (_, x, y, z) => {
-    const column = (x / step) | 0;
-    bits[(((z / step) | 0) * dims[1] + ((y / step) | 0)) * words + (column >>> 5)] |= 1 << (column & 31);
-  });
-  return occupancyFromBits(dims, bits);
+  const block = (index: number): number => (index / step) | 0;
+  return occupancyOf(dims, (add) => forEachPoint(cells, (_, x, y, z) => add(block(x), block(y), block(z))));
 }

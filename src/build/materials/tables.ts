@@ -117,7 +117,7 @@ export async function materialsFor(mesh: Mesh, options: MaterialOptions = {}): P
   const { material_definitions: path, homminga_maximum_material_id: lastId } = settings;
   if (path !== undefined) {
     const table = await readMaterialDefinitions(path);
-    await namingFile(path, async () => requireMaterials(table, distinctIds(mesh.materialIds)));
+    await namingFile(path, async () => requireMaterials(table, mesh.materialIds));
     return table;
   }
   if (lastId === undefined) return homogeneousMaterials(mesh, settings);

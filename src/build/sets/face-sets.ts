@@ -1,6 +1,5 @@
 import type { Mesh } from "../../model/mesh.js";
-import type { Occupancy } from "../../model/occupancy.js";
-import { pointsInBox } from "../../model/occupancy.js";
+import { type Occupancy, pointsInBox } from "../../model/occupancy.js";
 import { vec3 } from "../../model/vector.js";
 import { type AxisName, TEST_FRAMES } from "../tests/frame.js";
 

@@ -4,9 +4,9 @@ import { checkVector } from "../../image/arguments.js";
 import { elementsTouching } from "../../model/adjacency.js";
 import { TrabeculaError, UsageError } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
+import { checkName, itemNamed, sameValues, without } from "../../model/named.js";
 import { checkedNumbers, type NumberList, type PointKind, union } from "../../model/number-lists.js";
 import type { Vec3 } from "../../model/vector.js";
-import { checkName, itemNamed, sameValues, without } from "../named.js";
 import type { AxisName } from "../tests/frame.js";
 import { faceSets } from "./face-sets.js";
 

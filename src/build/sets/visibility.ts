@@ -3,8 +3,7 @@ import { loadVoxelModule } from "../../image/voxel-module.js";
 import { TrabeculaError, UsageError } from "../../model/errors.js";
 import type { Mesh } from "../../model/mesh.js";
 import { forEachListed, markedNumbers, type NumberList } from "../../model/number-lists.js";
-import type { Occupancy } from "../../model/occupancy.js";
-import { occupancyOf } from "../../model/occupancy.js";
+import { type Occupancy, occupancyOf } from "../../model/occupancy.js";
 import { type Vec3, vec3 } from "../../model/vector.js";
 import { elementsOfPart } from "./selection.js";
 

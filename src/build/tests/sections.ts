@@ -3,8 +3,7 @@
 import type { Mesh } from "../../model/mesh.js";
 import { boxOf } from "../../model/number-lists.js";
 import { firstInLayer, forEachPoint, pointsInBox } from "../../model/occupancy.js";
-import type { Axis } from "../../model/vector.js";
-import { vec3 } from "../../model/vector.js";
+import { type Axis, vec3 } from "../../model/vector.js";
 import { alongAxis } from "./frame.js";
 
 export const ENDS = ["top", "bottom"] as const;

@@ -1,6 +1,6 @@
 import { doubtText } from "../../model/doubts.js";
-import { warnOnConsole } from "../../model/errors.js";
-import { distinctIds, type MaterialTable, requireMaterials } from "../../model/material.js";
+import { type WarningOptions, warnOnConsole } from "../../model/errors.js";
+import { type MaterialTable, requireMaterials } from "../../model/material.js";
 import { type Mesh, nodePosition } from "../../model/mesh.js";
 import type { Constraint, Model } from "../../model/model.js";
 import type { Axis, Vec3 } from "../../model/vector.js";
@@ -23,7 +23,7 @@ import {
 import { pinConstraint } from "./pin.js";
 import { testSurfaces } from "./surfaces.js";
 
-export type StandardTestOptions = TestOptions & TestSwitches & { readonly onWarning?: (warning: string) => void };
+export type StandardTestOptions = TestOptions & TestSwitches & WarningOptions;
 
 interface Specimen {
   readonly mesh: Mesh;
@@ -162,7 +162,7 @@ export function uncheckedTest(mesh: Mesh, materials: MaterialTable, options: Sta
   const { onWarning, ...given } = options;
   const switches = resolveOptions({ ...TEST_OPTIONS, ...TEST_SWITCHES }, given);
   const settings = resolveTestOptions(pickOptions(TEST_OPTIONS, given));
-  requireMaterials(materials, distinctIds(mesh.materialIds));
+  requireMaterials(materials, mesh.materialIds);
   const sets = testSurfaces(mesh, settings);
   const face = (name: FaceName): Uint32Array => nodeSet(sets, name);
   const frame = TEST_FRAMES[settings.test_axis];

@@ -1,5 +1,5 @@
 import { TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
-import { resolveOptions } from "../../options/table.js";
+import { type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import { NoWebGpuError } from "../../platform/errors.js";
 import { adapterSources } from "../../platform/gpu.js";
 import { type ENGINE_NAMES, ENGINE_OPTIONS } from "../options.js";
@@ -118,4 +118,20 @@ async function openAdapters(): Promise<ChosenAdapter[]> {
 function nameOf({ vendor, architecture, device, description }: GPUAdapterInfo): string {
   const model = /^(0x[\da-f]+)?$/i.test(device) ? "" : device.replace(/-+$/, "");
   return model || description || `${vendor} ${architecture}`.trim() || "unnamed adapter";
+}
+
+export interface EngineChoice {
+  /** They lead to the same adapter, or to the CPU, and give no warning again. */
+  readonly options: { readonly engine: EngineName; readonly device: readonly number[] | undefined };
+  /** Undefined for the CPU. */
+  readonly adapter?: { readonly name: string; readonly isSoftware: boolean };
+}
+
+/** Settles where a job's solves will run, so that a bad choice fails before the input is read. */
+export async function chooseEngine(given: OptionValues<typeof ENGINE_OPTIONS>, warn: Warn): Promise<EngineChoice> {
+  const { engine, device } = resolveOptions(ENGINE_OPTIONS, pickOptions(ENGINE_OPTIONS, given));
+  const chosen = await chooseAdapter({ engine: engine ?? undefined, device: device ?? undefined }, warn);
+  if (!chosen) return { options: { engine: "cpu", device: undefined } };
+  const { name, isSoftware } = chosen;
+  return { options: { engine: engine ?? "nv", device: device?.slice(0, 1) }, adapter: { name, isSoftware } };
 }

@@ -6,18 +6,18 @@ import { protectInput } from "../../jobs/convert/convert.js";
 import { countLabels } from "../../jobs/convert/info.js";
 import { replaceModel } from "../../jobs/report-files.js";
 import { readIterate } from "../../jobs/solved-model.js";
-import { TrabeculaError, UsageError, type Warn, warnOnConsole } from "../../model/errors.js";
+import { TrabeculaError, UsageError, type WarningOptions, warnOnConsole } from "../../model/errors.js";
 import { hasElastoplasticMaterial } from "../../model/material.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
 import type { FileInput } from "../../platform/files.js";
 import { readToEdit, storeModel } from "../model-file.js";
+import { COARSEN_FILE_OPTIONS } from "../options.js";
 import { irreplaceableFields, openToSolve } from "../solver/file.js";
-import { COARSEN_FILE_OPTIONS } from "../utilities/options.js";
 import { coarsenImage } from "./image.js";
 import { interpolateSolution } from "./interpolate.js";
 import { coarsenModel } from "./model.js";
 
-export type CoarsenFileOptions = OptionValues<typeof COARSEN_FILE_OPTIONS> & { readonly onWarning?: Warn };
+export type CoarsenFileOptions = OptionValues<typeof COARSEN_FILE_OPTIONS> & WarningOptions;
 
 /** Writes a model or a segmented image at half its resolution, in the format that the output's extension names. */
 export async function coarsenFile(path: string, output: string, options: CoarsenFileOptions = {}): Promise<void> {
@@ -47,7 +47,7 @@ export async function coarsenFile(path: string, output: string, options: Coarsen
 export async function interpolateFile(
   full: string,
   reduced: FileInput,
-  { onWarning = warnOnConsole }: { readonly onWarning?: Warn } = {},
+  { onWarning = warnOnConsole }: WarningOptions = {},
 ): Promise<void> {
   const coarse = await readIterate(reduced, { fields: ["Displacement"], onWarning });
   const file = await openToSolve(full);

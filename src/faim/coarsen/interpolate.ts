@@ -1,8 +1,9 @@
 import { TrabeculaError } from "../../model/errors.js";
 import { type Mesh, nodePosition } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
+import { millimetres } from "../../model/numbers.js";
 import { forEachPoint, numberAt } from "../../model/occupancy.js";
-import { AXES, type Axis, type Vec3 } from "../../model/vector.js";
+import { AXES, type Axis } from "../../model/vector.js";
 
 /** Coordinates have often been through float32. The spacings' ratio may be off by this share. */
 const SPACING_TOLERANCE = 1e-4;
@@ -11,15 +12,11 @@ const PLANE_TOLERANCE = 0.01;
 
 const ADVICE = "Give the fine model first, then a solved model that was coarsened from it.";
 
-function shown(lengths: Vec3): string {
-  return `(${lengths.map((mm) => Number(mm.toPrecision(6))).join(", ")}) mm`;
-}
-
 /** Where the fine mesh's first plane lies on the coarse grid, in fine voxels. */
 function offsetAlong(axis: Axis, fine: Mesh, coarse: Mesh): number {
   if (!(Math.abs(coarse.spacing[axis] / (2 * fine.spacing[axis]) - 1) <= SPACING_TOLERANCE)) {
     throw new TrabeculaError(
-      `The coarse model's spacing, ${shown(coarse.spacing)}, is not twice the fine one's, ${shown(fine.spacing)}. ${ADVICE}`,
+      `The coarse model's spacing, ${millimetres(coarse.spacing)}, is not twice the fine one's, ${millimetres(fine.spacing)}. ${ADVICE}`,
     );
   }
   const exact = (fine.origin[axis] - coarse.origin[axis]) / fine.spacing[axis];
@@ -44,7 +41,7 @@ function interpolateVectors(fine: Mesh, coarse: Mesh, vectors: Float32Array | Fl
         for (let i = x | 0; i < x + 1; i++) {
           const from = numberAt(coarse.nodes, i, j, k);
           if (from < 0) {
-            const place = shown(nodePosition(fine, node));
+            const place = millimetres(nodePosition(fine, node));
             throw new TrabeculaError(`The coarse model has no element around the fine node at ${place}. ${ADVICE}`);
           }
           const weight = (1 - Math.abs(x - i)) * (1 - Math.abs(y - j)) * (1 - Math.abs(z - k));

@@ -149,8 +149,7 @@ function byElement(
 
 /** One array at ID 1. Plasticity is kept where all the elements share one yield criterion. */
 export function coarseMaterials(model: Model, coarse: Grid, exponent: number): CoarseMaterials {
-  const ids = distinctIds(model.mesh.materialIds);
-  requireMaterials(model.materials, ids);
+  const ids = requireMaterials(model.materials, model.mesh.materialIds);
   const definitions = [...new Set(model.materials.values())];
   const [first] = definitions;
   if (definitions.length === 1 && !isMaterialArray(first)) return byFilling(model, coarse, first, exponent);

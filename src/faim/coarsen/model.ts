@@ -1,18 +1,15 @@
 import { boneOf, capIdsOf, withBoneStored } from "../../model/bone.js";
-import { TrabeculaError } from "../../model/errors.js";
+import { TrabeculaError, type WarningOptions } from "../../model/errors.js";
 import { appendHistory, appendLog } from "../../model/history.js";
 import { distinctIds } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { VERSION } from "../../model/version.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
+import { COARSEN_OPTIONS } from "../options.js";
 import { coarseElements, coarseGrid, coarseNodes } from "./grid.js";
 import { coarseMaterials } from "./materials.js";
-import { COARSEN_OPTIONS } from "./options.js";
 
-export type CoarsenOptions = OptionValues<typeof COARSEN_OPTIONS> & {
-  /** Told when plasticity is lost. The log says so too. */
-  readonly onWarning?: (message: string) => void;
-};
+export type CoarsenOptions = OptionValues<typeof COARSEN_OPTIONS> & WarningOptions;
 
 const EXPONENTS = { linear: 1, homminga_density: 1.7 };
 

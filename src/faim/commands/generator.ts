@@ -21,7 +21,7 @@ export const n88modelgenerator = defineCommand({
   async run(_, { input_file, output_file, quiet, ...options }) {
     const input = requireInput(input_file);
     const [{ generateFile }, { outputStem }] = await Promise.all([
-      import("../generator/file.js"),
+      import("../generator/generate.js"),
       import("./default-names.js"),
     ]);
     const modelOf = (stem: string): string => `${stem}_${options.test ?? GENERATOR_OPTIONS.test.default}.n88model`;

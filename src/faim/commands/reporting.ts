@@ -2,10 +2,9 @@
 
 import { FAILURE_OPTIONS } from "../../analysis/failure/options.js";
 import { UsageError } from "../../model/errors.js";
-import type { Command } from "../../options/command.js";
-import { defineCommand, JSON_FLAG, jsonText } from "../../options/command.js";
+import { type Command, defineCommand, JSON_FLAG, jsonText } from "../../options/command.js";
 import { printWarning } from "../../platform/terminal.js";
-import { POST_PROCESSING_OPTIONS } from "../postfaim/options.js";
+import { POST_PROCESSING_OPTIONS } from "../options.js";
 
 const OUTPUT_FILE = { type: "text", short: "o", help: "Write to this file, not to standard output" } as const;
 
@@ -16,7 +15,7 @@ const n88postfaim = defineCommand({
   options: { output_file: OUTPUT_FILE, ...POST_PROCESSING_OPTIONS, json: JSON_FLAG },
   examples: ["-o radius_analysis.txt radius.n88model", "--sets face_x0,face_x1 --json radius.n88model"],
   async run([path], { output_file, json, ...options }) {
-    const { postProcessFile } = await import("../postfaim/report.js");
+    const { postProcessFile } = await import("../postfaim/numbers.js");
     const { postfaimText } = await import("../postfaim/text.js");
     await (await import("./output.js")).writeReport(path, output_file, async () => {
       const report = await postProcessFile(path, { ...options, onWarning: printWarning });
@@ -73,7 +72,7 @@ const n88pistoia = defineCommand({
   },
   examples: ["radius.n88model", "--exclude 100 --critical_volume 7.5 -o radius_pistoia.txt radius.n88model"],
   async run([path], { output_file, json, ...options }) {
-    const { pistoiaReport } = await import("../pistoia/report.js");
+    const { pistoiaReport } = await import("../pistoia/failure.js");
     const { pistoiaText } = await import("../pistoia/text.js");
     await (await import("./output.js")).writeReport(path, output_file, async () =>
       (json ? jsonText : pistoiaText)(await pistoiaReport(path, { ...options, onWarning: printWarning })),
@@ -92,7 +91,7 @@ const n88extractfields = defineCommand({
   ],
   async run([fields, input], { output_file }) {
     const { checkDestination, writeOutput } = await import("./output.js");
-    const { extractFields } = await import("../utilities/extract-fields.js");
+    const { extractFields } = await import("../utilities/field-table.js");
     const destination = { outputFile: output_file, inputs: [input] };
     await checkDestination(destination, "text");
     const names = fields.split(",").flatMap((name) => name.trim() || []);

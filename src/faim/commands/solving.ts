@@ -2,9 +2,9 @@
 
 import { dirname, join } from "node:path";
 import { UsageError } from "../../model/errors.js";
-import type { Command } from "../../options/command.js";
 import {
   CONFIG,
+  type Command,
   defineCommand,
   JSON_FLAG,
   jsonText,
@@ -14,9 +14,7 @@ import {
 } from "../../options/command.js";
 import { printProgress, printWarning } from "../../platform/terminal.js";
 import { withTermination } from "../../platform/termination.js";
-import { DIRECT_MECHANICS_OPTIONS } from "../direct-mechanics/options.js";
-import { DERIVE_OPTIONS, SOLVER_OPTIONS } from "../solver/options.js";
-import { PROCESS_OPTIONS } from "../solver/process-options.js";
+import { DERIVE_OPTIONS, DIRECT_MECHANICS_OPTIONS, PROCESS_OPTIONS, SOLVER_OPTIONS } from "../options.js";
 import type { SolveModelOptions, SolverName } from "../solver/solve.js";
 
 type Controls = Pick<SolveModelOptions, "interrupt" | "onProgress" | "onText" | "onWarning">;
@@ -54,7 +52,7 @@ const faim = defineCommand({
   },
   examples: ["radius_axial.n88model", "--convergence_tolerance=1e-9 --no_post radius_axial.n88model"],
   async run([path], { iterations_file, quiet, verbose: _, ...options }) {
-    const { processFile } = await import("../solver/process.js");
+    const { processFile } = await import("../solver/file.js");
     await runSolving(path, { iterations_file, quiet }, (controls) => processFile(path, { ...options, ...controls }));
   },
 });

@@ -1,10 +1,9 @@
 /* The commands that copy, coarsen and list model files. */
 
-import type { Command } from "../../options/command.js";
-import { defineCommand, JSON_FLAG, jsonText } from "../../options/command.js";
+import { type Command, defineCommand, JSON_FLAG, jsonText } from "../../options/command.js";
 import { printProgress, printWarning } from "../../platform/terminal.js";
+import { COARSEN_FILE_OPTIONS, COPY_MODEL_OPTIONS, EXTRACT_SETS_OPTIONS } from "../options.js";
 import type { ListingSection } from "../utilities/model-listing.js";
-import { COARSEN_FILE_OPTIONS, COPY_MODEL_OPTIONS, EXTRACT_SETS_OPTIONS } from "../utilities/options.js";
 
 const onWarning = printWarning;
 

@@ -1,7 +1,6 @@
 /* Direct mechanics through six model files, in steps that can be run apart. */
 
 import type { Matrix6 } from "../../analysis/apparent/voigt.js";
-import { sameValues } from "../../build/named.js";
 import { hasUnitStrain, UNIT_STRAINS } from "../../build/tests/unit-strains.js";
 import { namingFile } from "../../formats/files.js";
 import { readModel } from "../../formats/model.js";
@@ -12,16 +11,15 @@ import { appendHistory, appendLog } from "../../model/history.js";
 import { hasElastoplasticMaterial } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
+import { sameValues } from "../../model/named.js";
 import type { Solution } from "../../model/solution.js";
 import { VERSION } from "../../model/version.js";
 import type { EditedFile } from "../../platform/edit.js";
 import { adapterText } from "../../reports/adapter.js";
 import { storeModel } from "../model-file.js";
 import { openToSolve, readToSolve, requireConverged, requireNothingLost } from "../solver/file.js";
-import type { ModelSolve } from "../solver/solve.js";
-import { deriveModel } from "../solver/solve.js";
-import { formatConfiguration } from "../text/configuration.js";
-import { banner, type ProgressLog, progressLog } from "../text/progress-log.js";
+import { deriveModel, type ModelSolve } from "../solver/solve.js";
+import { banner, formatConfiguration, type ProgressLog, progressLog } from "../text/progress-log.js";
 import {
   buildModels,
   type DirectMechanicsOptions,

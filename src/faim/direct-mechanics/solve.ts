@@ -13,12 +13,12 @@ import { UNIT_STRAINS, unitStrainTest } from "../../build/tests/unit-strains.js"
 import { NotConvergedError } from "../../engine/errors.js";
 import { solve, solveAll } from "../../engine/solve.js";
 import type { SolveProgress, SolveResult } from "../../engine/types.js";
+import { chooseEngine, type EngineChoice } from "../../engine/webgpu/adapters.js";
 import { namingFile } from "../../formats/files.js";
 import type { ImageInput } from "../../formats/image.js";
 import { openInput } from "../../formats/input.js";
-import { chooseEngine, type EngineChoice } from "../../jobs/engine-choice.js";
 import type { Interruptible } from "../../jobs/interruption.js";
-import type { SolvedModel } from "../../jobs/solved-model.js";
+import { type SolvedModel, withDerivedFields } from "../../jobs/solved-model.js";
 import { materialsWith, meshWith } from "../../jobs/specimen/build-model.js";
 import { faimWarnings } from "../../jobs/specimen/image-doubts.js";
 import { type ModelOptions, withoutNulls } from "../../jobs/specimen/model-options.js";
@@ -30,10 +30,8 @@ import { type Mesh, meshExtent } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import { AXES, type Vec3 } from "../../model/vector.js";
 import { givenNames, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
-import { withDerivedFields } from "../missing-fields.js";
-import type { ModelSolve } from "../solver/solve.js";
-import { attemptSolve } from "../solver/solve.js";
-import { DIRECT_MECHANICS_OPTIONS } from "./options.js";
+import { DIRECT_MECHANICS_OPTIONS } from "../options.js";
+import { attemptSolve, type ModelSolve } from "../solver/solve.js";
 
 type Values = OptionValues<typeof DIRECT_MECHANICS_OPTIONS>;
 

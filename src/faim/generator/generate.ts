@@ -1,8 +1,9 @@
 import { setMaterials } from "../../build/edit-model.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { namingFile } from "../../formats/files.js";
-import type { ImageOrModel } from "../../formats/input.js";
-import { openInput } from "../../formats/input.js";
+import { type ImageOrModel, openInput } from "../../formats/input.js";
+import { modelOutputFormatOf, writeModel } from "../../formats/model-output.js";
+import { analysisFileOf, setReportAside } from "../../jobs/report-files.js";
 import { materialsWith, meshWith, testWith, withSpacing } from "../../jobs/specimen/build-model.js";
 import { faimWarnings } from "../../jobs/specimen/image-doubts.js";
 import {
@@ -25,8 +26,8 @@ import { VERSION } from "../../model/version.js";
 import { type OptionValues, pickOptions, resolveOptions, type Settings } from "../../options/table.js";
 import { nameOf } from "../../platform/files.js";
 import { isSameFile } from "../../platform/folders.js";
-import { formatConfiguration } from "../text/configuration.js";
-import { banner, type ProgressLog, progressLog } from "../text/progress-log.js";
+import { openToEdit, storeModel } from "../model-file.js";
+import { banner, formatConfiguration, type ProgressLog, progressLog } from "../text/progress-log.js";
 import { renewMaterials } from "./renew-materials.js";
 
 export type GenerateOptions = OptionValues<typeof GENERATOR_OPTIONS> & {
@@ -159,4 +160,26 @@ export async function generateLogged(
  */
 export function generateModel(input: ImageOrModel, options: GenerateOptions = {}): Promise<Model> {
   return generateLogged(input, options, { log: progressLog() });
+}
+
+const FORMAT_NAMES = { n88model: "Numerics88 Model", abaqus: "Abaqus input", faim5: "Faim 5 input", vtu: "VTK grid" };
+
+/** What `n88modelgenerator` does. `onText` hears its progress. */
+export async function generateFile(
+  input: string,
+  outputFile: string,
+  options: GenerateOptions,
+  onText?: (text: string) => void,
+): Promise<void> {
+  const format = modelOutputFormatOf(outputFile);
+  if (!format) throw new UsageError(`${outputFile}: the output's name must end in .n88model, .inp or .vtu. Rename it.`);
+  const edited =
+    format === "n88model" && (await isSameFile(input, outputFile)) ? await openToEdit(outputFile) : undefined;
+  const log = progressLog(onText);
+  const model = await generateLogged(input, options, { log, outputFile });
+  log.step(`Writing ${FORMAT_NAMES[format]} file ${outputFile} .`);
+  const writing = { onWarning: options.onWarning };
+  await (edited ? storeModel(edited, model, writing) : writeModel(outputFile, model, writing));
+  if (format === "n88model") await setReportAside(analysisFileOf(outputFile), onText);
+  log.step("Done.");
 }

@@ -3,14 +3,18 @@
 import { forceByMaterial, nodeTorques, twistStatistics, vectorsAt } from "../../analysis/response/nodal.js";
 import { fieldStatistics, type Statistics, statisticsOf } from "../../analysis/statistics.js";
 import { elementSet, nodeSet } from "../../build/sets/sets.js";
-import { TrabeculaError } from "../../model/errors.js";
+import { namingFile } from "../../formats/files.js";
+import { withoutFolder } from "../../jobs/file-names.js";
+import { readSolvedModel } from "../../jobs/solved-model.js";
+import { collectWarnings, TrabeculaError, type WarningOptions, warnOnConsole } from "../../model/errors.js";
 import { isMaterialArray, largestModulus, type MaterialType } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
-import type { Field } from "../../model/solution.js";
+import type { Field, FieldPlace } from "../../model/solution.js";
 import type { Vec3 } from "../../model/vector.js";
 import { resolveOptions } from "../../options/table.js";
+import { type FileInput, nameOf } from "../../platform/files.js";
+import { POST_PROCESSING_OPTIONS, type PostProcessingOptions } from "../options.js";
 import { type ElementStatistics, elementStatistics, groupByMaterial, rowFinder } from "./material-statistics.js";
-import { POST_PROCESSING_OPTIONS, type PostProcessingOptions } from "./options.js";
 
 /** The fields that the report reads, with their numbers of components. */
 const COMPONENTS = {
@@ -158,5 +162,37 @@ export function postProcess(model: Model, options: PostProcessingOptions = {}): 
       force: byRow(forces, nodes),
       torque: center && byRow(nodeTorques(mesh, nodes, forces, center), nodes),
     })),
+  };
+}
+
+/** Plain data: this is the object that `n88postfaim --json` prints. */
+export interface PostProcessingReport extends PostProcessingResult {
+  readonly schema: 1;
+  /** Without its folder. Null if the model came as bare bytes. */
+  readonly filename: string | null;
+  readonly warnings: readonly string[];
+}
+
+/** Reads a solved model and gives the numbers of its standard report. By default warnings also go to the console. */
+export async function postProcessFile(
+  input: FileInput,
+  { onWarning = warnOnConsole, ...options }: PostProcessingOptions & WarningOptions = {},
+): Promise<PostProcessingReport> {
+  const settings = resolveOptions(POST_PROCESSING_OPTIONS, options);
+  const { warnings, warn } = collectWarnings(onWarning);
+  const fields = (name: string, place: FieldPlace): boolean =>
+    place !== "gaussPoints" && POST_PROCESSING_FIELDS.includes(name);
+  const model = await readSolvedModel(input, { fields, onWarning: warn });
+  const result = await namingFile(input, async () => postProcess(model, settings));
+  const path = nameOf(input);
+  if (!result.force && !result.stress) {
+    warn(`${path ?? "The model"} has no forces or stresses, so their tables are left out. Run n88derivedfields on it.`);
+  }
+  return {
+    schema: 1,
+    filename: path === undefined ? null : withoutFolder(path),
+    ...result,
+    converged: result.converged && !model.isOutOfBalance,
+    warnings,
   };
 }

@@ -2,6 +2,7 @@
 
 import type { ConvergenceMeasure, SolveProgress, SolverReport } from "../../engine/types.js";
 import type { EngineOptions } from "../../engine/webgpu/adapters.js";
+import { outputNames } from "../../formats/n88model/model-tree.js";
 import type { Model } from "../../model/model.js";
 import { VERSION } from "../../model/version.js";
 import { adapterText } from "../../reports/adapter.js";
@@ -33,18 +34,11 @@ function shortReal(value: number): string {
   return value < 1e-4 ? value.toExponential().replace(/e-(\d)$/, "e-0$1") : String(value);
 }
 
-/** The solution's name in the file, or the one that it gets when it is written. */
-function solutionName(stored: Model["stored"]): string {
-  const taken = stored?.tree.groups.get("Solutions")?.groups;
-  let number = 1;
-  while (taken?.has(`Solution${number}`)) number++;
-  return stored?.names.solution ?? `Solution${number}`;
-}
-
-function heading(program: string, { mesh, solution, stored }: Model): string {
+function heading(program: string, model: Model): string {
+  const [{ mesh, solution }, names] = [model, outputNames(model)];
   return `${program} version ${VERSION} (Trabecula)\n${section("Problem", {
-    "active solution": solution ? solutionName(stored) : "(none)",
-    "active problem": stored?.names.problem ?? "Problem1",
+    "active solution": solution ? names.solution : "(none)",
+    "active problem": names.problem,
     "number of elements": mesh.elements.count,
     "number of nodes": mesh.nodes.count,
   })}`;

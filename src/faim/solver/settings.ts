@@ -1,12 +1,12 @@
 import { DEFAULT_TOLERANCE } from "../../engine/stopping.js";
 import { defaultThreads } from "../../engine/team.js";
 import type { ConvergenceMeasure } from "../../engine/types.js";
-import { chooseEngine } from "../../jobs/engine-choice.js";
+import { chooseEngine } from "../../engine/webgpu/adapters.js";
 import type { Warn } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
 import { type OptionValues, resolveOptions, type Settings } from "../../options/table.js";
+import { SOLVER_OPTIONS } from "../options.js";
 import type { SolverSettings } from "./log.js";
-import { SOLVER_OPTIONS } from "./options.js";
 
 const MAXIMUM_ITERATIONS = 30_000;
 const MAXIMUM_PLASTIC_ITERATIONS = 1000;

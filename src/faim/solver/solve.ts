@@ -1,15 +1,18 @@
 // The solver and the field calculator as Faim has them: from a model to the same model with more in it.
 
-import { solutionFieldNames } from "../../analysis/checker/elastic-solution.js";
 import { evaluateSolution } from "../../analysis/checker/evaluate.js";
-import { deformationOf, elementMeans, plasticStrainOf } from "../../analysis/checker/plastic-state.js";
+import {
+  deformationOf,
+  elementMeans,
+  plasticStrainOf,
+  solutionFieldNames,
+} from "../../analysis/checker/plastic-state.js";
 import { type FailureReason, NotConvergedError } from "../../engine/errors.js";
 import { deriveFields, solve } from "../../engine/solve.js";
 import { DEFAULT_TOLERANCE } from "../../engine/stopping.js";
 import type { SolveProgress, SolverReport, SolverState } from "../../engine/types.js";
 import type { Interruptible } from "../../jobs/interruption.js";
-import type { Warn } from "../../model/errors.js";
-import { TrabeculaError, warnOnConsole } from "../../model/errors.js";
+import { TrabeculaError, type Warn, type WarningOptions, warnOnConsole } from "../../model/errors.js";
 import { appendHistory, appendLog } from "../../model/history.js";
 import { elasticMaterials, hasElastoplasticMaterial, isElastoplastic } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
@@ -17,8 +20,8 @@ import type { FieldName, Solution } from "../../model/solution.js";
 import { atGaussPoints } from "../../model/stored.js";
 import { VERSION } from "../../model/version.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
+import { DERIVE_OPTIONS, type SOLVER_OPTIONS } from "../options.js";
 import { derivedFieldsHeading, PROGRESS_HEADING, progressLine, solverHeading, solverSummary } from "./log.js";
-import { DERIVE_OPTIONS, type SOLVER_OPTIONS } from "./options.js";
 import { solverSettings } from "./settings.js";
 
 export const DERIVED_FIELDS: readonly string[] = [
@@ -29,12 +32,10 @@ export const DERIVED_FIELDS: readonly string[] = [
   "VonMisesStress",
 ] satisfies FieldName[];
 
-export interface StepControls {
+export interface StepControls extends WarningOptions {
   readonly signal?: AbortSignal;
   /** Hears the text that the Faim command prints, piece by piece. */
   readonly onText?: (text: string) => void;
-  /** By default warnings go to the console. */
-  readonly onWarning?: (message: string) => void;
 }
 
 export type SolverName = "n88solver_slt" | "n88solver_sla" | "n88solver_spt";
@@ -208,21 +209,12 @@ export async function deriveModel(model: Model, options: DeriveModelOptions = {}
   const heading = derivedFieldsHeading(model, precision);
   onText?.(heading);
   const fields = DERIVED_FIELDS as FieldName[];
-  const derived = await deriveFields(model, displacement, {
-    fields,
-    plasticStrain,
-    signal,
-    threads: threads ?? undefined,
-  });
+  const derived = await deriveFields(model, displacement, { fields, plasticStrain, signal, threads });
   const before = model.solution as Solution;
   const elementFields = new Map([...before.elementFields, ...derived.elementFields]);
   // The engine would send back a copy of the Gauss points along with their means.
   if (plasticStrain) elementFields.set("PlasticStrain", { components: 6, values: elementMeans(plasticStrain) });
-  const solution = {
-    ...before,
-    nodeFields: new Map([...before.nodeFields, ...derived.nodeFields]),
-    elementFields,
-  };
+  const solution = { ...before, nodeFields: new Map([...before.nodeFields, ...derived.nodeFields]), elementFields };
   const line = `Processed by n88derivedfields ${VERSION} (Trabecula)`;
   return appendLog(appendHistory({ ...model, solution }, line), heading);
 }

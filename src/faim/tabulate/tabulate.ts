@@ -1,15 +1,13 @@
 import { readText } from "../../formats/files.js";
-import { TrabeculaError, warnOnConsole } from "../../model/errors.js";
+import { TrabeculaError, type WarningOptions, warnOnConsole } from "../../model/errors.js";
 import { type FileInput, holdsOtherBytes, isRegularFile, nameOf } from "../../platform/files.js";
 import { NOT_CONVERGED } from "../text/table.js";
 import { type ParsedReport, parseReport } from "./parse-report.js";
 import { defaultVariables, isVariable, variableValue } from "./variables.js";
 
-export interface TabulateOptions {
+export interface TabulateOptions extends WarningOptions {
   /** By default the usual list, for the sets and materials of the first report. */
   readonly variables?: readonly string[] | null;
-  /** By default warnings go to the console. */
-  readonly onWarning?: (message: string) => void;
 }
 
 /** A run that failed may leave an empty report, which must not cost the whole study its table. */

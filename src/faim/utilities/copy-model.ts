@@ -3,11 +3,11 @@ import { openInput } from "../../formats/input.js";
 import { modelOutputFormatOf } from "../../formats/model-output.js";
 import { checkOutput, fieldsFor, modelForVtu, protectInput } from "../../jobs/convert/convert.js";
 import { replaceModel } from "../../jobs/report-files.js";
-import { TrabeculaError, UsageError, type Warn, warnOnConsole } from "../../model/errors.js";
+import { TrabeculaError, UsageError, type Warn, type WarningOptions, warnOnConsole } from "../../model/errors.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
 import { isSameFile } from "../../platform/folders.js";
 import { openToEdit, readToEdit, storeModel } from "../model-file.js";
-import { COPY_MODEL_OPTIONS } from "./options.js";
+import { COPY_MODEL_OPTIONS } from "../options.js";
 
 export type CopyModelOptions = OptionValues<typeof COPY_MODEL_OPTIONS> & {
   /** The input file that a Faim 5 `.dat` is the solution of. By default, the `.inp` of the same name beside it. */
@@ -41,9 +41,6 @@ export async function copyModel(path: string, output: string, options: CopyModel
 }
 
 /** Compresses an n88model in place. The old file stays until the new one is whole. */
-export async function compressModel(
-  path: string,
-  { onWarning = warnOnConsole }: { readonly onWarning?: Warn } = {},
-): Promise<void> {
+export async function compressModel(path: string, { onWarning = warnOnConsole }: WarningOptions = {}): Promise<void> {
   await rewrite(path, true, onWarning);
 }

@@ -1,10 +1,8 @@
-import type { Evaluation } from "../../analysis/checker/evaluate.js";
-import { evaluateSolution } from "../../analysis/checker/evaluate.js";
+import { type Evaluation, evaluateSolution } from "../../analysis/checker/evaluate.js";
 import type { YieldEvaluation, YieldGroup } from "../../analysis/checker/yield-function.js";
 import { namingFile } from "../../formats/files.js";
 import { readIterate } from "../../jobs/solved-model.js";
-import type { Warn } from "../../model/errors.js";
-import { collectWarnings } from "../../model/errors.js";
+import { collectWarnings, type Warn } from "../../model/errors.js";
 import { scientific } from "../text/printf.js";
 import { progressLog } from "../text/progress-log.js";
 

@@ -6,7 +6,7 @@ import { beside, withoutFolder } from "../../jobs/file-names.js";
 import { UNCONVERGED_WARNING, withConvergenceMark } from "../../jobs/solved-model.js";
 import { UsageError, type Warn, warnOnConsole } from "../../model/errors.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
-import { EXTRACT_SETS_OPTIONS } from "./options.js";
+import { EXTRACT_SETS_OPTIONS } from "../options.js";
 
 const KINDS = [
   { option: "constraints", kind: "constraint", items: "constraints", write: writeConstraintVtp },

@@ -1,11 +1,16 @@
 // A model's geometry and fields as tab-separated text, a line for each node or element in its file's own order.
+
+import { namingFile } from "../../formats/files.js";
+import { readModel } from "../../formats/model.js";
 import { groupAt } from "../../formats/netcdf/tree.js";
 import { Printer } from "../../formats/text/printer.js";
+import { readSolvedModel } from "../../jobs/solved-model.js";
 import { blocksOf, elementCorners, nodeCoordinates, toFileOrder } from "../../model/cells.js";
-import { TrabeculaError } from "../../model/errors.js";
+import { TrabeculaError, UsageError, type WarningOptions } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
-import { requireResult } from "../../model/solution.js";
+import { type FieldPlace, requireResult } from "../../model/solution.js";
 import type { NetcdfType } from "../../model/stored.js";
+import type { FileInput } from "../../platform/files.js";
 import { float64Text, printFloat32 } from "../text/python-numbers.js";
 
 type Place = "nodes" | "elements";
@@ -147,4 +152,23 @@ export function fieldTable(model: Model, names: readonly string[]): AsyncIterabl
     throw new TrabeculaError(`${cause}, so they do not fit in one table. Extract them one after the other.`);
   }
   return pieces(columns, model.mesh[on].count);
+}
+
+/** A model file's fields as tab-separated text, in pieces. Only the named fields are loaded. */
+export async function extractFields(
+  input: FileInput,
+  names: readonly string[],
+  { onWarning }: WarningOptions = {},
+): Promise<AsyncIterable<Uint8Array>> {
+  if (!Array.isArray(names) || names.length === 0) {
+    throw new UsageError("No field was named. Give a list such as NodeNumber,Displacement.");
+  }
+  const wanted = names.filter((name) => !isGeometryField(name));
+  const fields = (name: string, place: FieldPlace): boolean => place !== "gaussPoints" && wanted.includes(name);
+  const model = await (wanted.length > 0 ? readSolvedModel : readModel)(input, { fields, onWarning });
+  const atPoints = wanted.find((name) => model.stored?.skippedFields.includes(name));
+  return namingFile(input, async () => {
+    if (atPoints) throw gaussPointsOnly(atPoints);
+    return fieldTable(model, names);
+  });
 }

@@ -1,5 +1,7 @@
 // Labels are the numbers that a file gives its nodes and elements: any positive ones, in any order.
+
 import { TrabeculaError } from "../../model/errors.js";
+import { lastAtMost } from "../../model/occupancy.js";
 import { quoted } from "../shared/damage.js";
 import { List } from "../text/lists.js";
 import { errorAt } from "../text/scanner.js";
@@ -28,12 +30,7 @@ export class Labels {
   rankOf(label: number): number {
     const { sorted } = this;
     if (this.isGapless) return label <= sorted.length ? label - 1 : -1;
-    let low = 0;
-    for (let high = sorted.length; high - low > 1; ) {
-      const middle = (low + high) >>> 1;
-      if (sorted[middle] <= label) low = middle;
-      else high = middle;
-    }
+    const low = lastAtMost(sorted, label);
     return sorted[low] === label ? low : -1;
   }
 

@@ -2,9 +2,8 @@ import { toFileOrder } from "../../model/cells.js";
 import { checkMaterial, stiffnessOf } from "../../model/elasticity.js";
 import { TrabeculaError } from "../../model/errors.js";
 import {
-  distinctIds,
-  entryFinder,
   isMaterialArray,
+  itemFinder,
   type Material,
   type MaterialDefinition,
   materialItem,
@@ -51,10 +50,8 @@ function groupElements(sectionOf: Uint32Array, count: number): Sections["element
 
 /** Fails if Abaqus cannot hold one of the materials. */
 export function sectionsOf({ mesh, materials }: Model): Sections {
-  const ids = distinctIds(mesh.materialIds);
-  requireMaterials(materials, ids);
-  const entryOf = entryFinder(materials);
-  const definitionOf = (id: number): MaterialDefinition => materials.get(entryOf(id)) as MaterialDefinition;
+  const [ids, itemOf] = [requireMaterials(materials, mesh.materialIds), itemFinder(materials)];
+  const definitionOf = (id: number): MaterialDefinition => itemOf(id)[0];
   const itemIds = ids.filter((id) => isMaterialArray(definitionOf(id)));
   const singleIds = ids.filter((id) => !isMaterialArray(definitionOf(id)));
   const singles = new Map([...new Set(Array.from(singleIds, definitionOf))].map((single, index) => [single, index]));
@@ -64,7 +61,7 @@ export function sectionsOf({ mesh, materials }: Model): Sections {
   const material = (section: number): Material => {
     if (section < named.length) return named[section] as Material;
     const id = itemIds[section - named.length];
-    const item = materialItem(definitionOf(id), id - entryOf(id));
+    const item = materialItem(...itemOf(id));
     let name = `${legalName(item.name)}_${id}`;
     while (names.has(name)) name += "x";
     return { ...item, name };

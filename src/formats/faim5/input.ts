@@ -2,7 +2,7 @@ import { fromFileNumbers } from "../../model/cells.js";
 import { checkMaterial } from "../../model/elasticity.js";
 import { TrabeculaError, type Warn } from "../../model/errors.js";
 import { appendHistory } from "../../model/history.js";
-import { distinctIds, type Material, requireMaterials } from "../../model/material.js";
+import { type Material, requireMaterials } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
 import type { Constraint, Model } from "../../model/model.js";
 import { vec3 } from "../../model/vector.js";
@@ -137,7 +137,7 @@ function* parseInput(line: Line): Parser<Model> {
     readCorners(line, corners, element, nodeCount);
   }
   const ids = yield* fill(line, new Uint32Array(elementCount), "the material IDs", () => line.whole("a material ID"));
-  if (materials.size > 0) requireMaterials(materials, distinctIds(ids));
+  if (materials.size > 0) requireMaterials(materials, ids);
   const mesh = meshFromLists(coordinates, corners, ids);
   const constraints = yield* parseConstraints(line, mesh);
   const [nodeSets, elementSets] = [yield* parseSets(line, mesh, "Node"), yield* parseSets(line, mesh, "Element")];

@@ -5,10 +5,9 @@ import { checkMaterial } from "../../model/elasticity.js";
 import { TrabeculaError, type Warn } from "../../model/errors.js";
 import {
   distinctIds,
-  entryFinder,
   isMaterialArray,
+  itemFinder,
   type Material,
-  type MaterialDefinition,
   materialItem,
   requireMaterials,
 } from "../../model/material.js";
@@ -64,9 +63,8 @@ async function printMaterials(out: Printer, { mesh, materials, elementSets }: Mo
   const ids = distinctIds(listed.values());
   if (used[used.length - 1] > LARGEST_ID)
     warn(`Faim 5 itself takes no material ID above ${LARGEST_ID}, as this model has.`);
-  const entryOf = entryFinder(materials);
-  const materialOf = (id: number): Material =>
-    materialItem(materials.get(entryOf(id)) as MaterialDefinition, id - entryOf(id));
+  const itemOf = itemFinder(materials);
+  const materialOf = (id: number): Material => materialItem(...itemOf(id));
   out.line(`9 ${ids.length}`);
   await out.each(ids.length, (row) => out.line([ids[row], ...constantsOf(materialOf(ids[row]), ids[row])].join(" ")));
 }

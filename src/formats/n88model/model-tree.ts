@@ -7,9 +7,16 @@ import type { Constraint, ConvergenceSet, Model } from "../../model/model.js";
 import type { Field, Solution } from "../../model/solution.js";
 import type { NetcdfNumberType, NetcdfType } from "../../model/stored.js";
 import { AXES } from "../../model/vector.js";
-import { emptyGroup, groupsAt, makeGroup, type OutputGroup, type OutputVariable, unusedName } from "../netcdf/tree.js";
-import type { VoxelType } from "../shared/samples.js";
-import { ARRAYS } from "../shared/samples.js";
+import {
+  emptyGroup,
+  groupAt,
+  groupsAt,
+  makeGroup,
+  type OutputGroup,
+  type OutputVariable,
+  unusedName,
+} from "../netcdf/tree.js";
+import { ARRAYS, type VoxelType } from "../shared/samples.js";
 import { CONSTRAINT_TYPES, CONVENTIONS, SOLVER_LIMITS } from "./items.js";
 import { solutionIdentity } from "./read-solution.js";
 
@@ -230,4 +237,16 @@ export function modelTree(model: Model, names: OutputNames): OutputGroup {
   putProblem(root, names, model);
   if (solution) putSolution(root, names, mesh, solution);
   return root;
+}
+
+/** The names that the model has in its file, or gets when it is written. */
+export function outputNames({ stored, constraints }: Model): OutputNames {
+  const numbered = (kind: string): string => {
+    let number = 1;
+    while (groupAt(stored?.tree, `${kind}s`, `${kind}${number}`)) number++;
+    return `${kind}${number}`;
+  };
+  const { part = "Part1", problem = numbered("Problem"), solution = numbered("Solution") } = stored?.names ?? {};
+  const convergenceSet = unusedName(stored?.names.convergenceSet ?? "convergence_set", (name) => constraints.has(name));
+  return { part, problem, solution, convergenceSet };
 }

@@ -3,29 +3,17 @@ import type { Model } from "../../model/model.js";
 import type { EditedFile } from "../../platform/edit.js";
 import { namingFile } from "../files.js";
 import { type Hdf5File, writeHdf5, writeHdf5Blob } from "../netcdf/hdf5.js";
-import { groupAt, unusedName } from "../netcdf/tree.js";
 import { writeNetcdf } from "../netcdf/write.js";
 import { saveByPath } from "../save.js";
 import { checkModel } from "./check.js";
 import { mergeTrees } from "./merge.js";
-import { modelTree, type OutputNames } from "./model-tree.js";
+import { modelTree, outputNames } from "./model-tree.js";
 import { reconcile } from "./reconcile.js";
 
 export interface N88ModelWriteOptions {
   /** Unless it is given, variables that were read stay as they were, and new ones are not compressed. */
   readonly compress?: boolean;
   readonly onWarning: Warn;
-}
-
-function namesFor({ stored, constraints }: Model): OutputNames {
-  const numbered = (kind: string): string => {
-    let number = 1;
-    while (groupAt(stored?.tree, `${kind}s`, `${kind}${number}`)) number++;
-    return `${kind}${number}`;
-  };
-  const { part = "Part1", problem = numbered("Problem"), solution = numbered("Solution") } = stored?.names ?? {};
-  const convergenceSet = unusedName(stored?.names.convergenceSet ?? "convergence_set", (name) => constraints.has(name));
-  return { part, problem, solution, convergenceSet };
 }
 
 /** `save` makes the file, which messages call `name`. */
@@ -37,7 +25,7 @@ async function writeWith<T>(
 ): Promise<T> {
   await namingFile(name, async () => checkModel(model));
   const { stored } = model;
-  const names = namesFor(model);
+  const names = outputNames(model);
   const fresh = modelTree(model, names);
   const dropped: string[] = [];
   const tree = stored ? mergeTrees(fresh, reconcile(fresh, model, stored, names, dropped), dropped) : fresh;

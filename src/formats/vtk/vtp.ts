@@ -1,9 +1,10 @@
 // A model's sets and constraints as VTK polygon files. Points ascend by, and IDs are, the numbers of the model's own file.
-import { gridPlanes, toFileNumbers } from "../../model/cells.js";
+
+import { positionsOf, toFileNumbers } from "../../model/cells.js";
 import { TrabeculaError } from "../../model/errors.js";
 import type { Mesh, Numbering } from "../../model/mesh.js";
 import type { Constraint, Model } from "../../model/model.js";
-import { forEachPoint } from "../../model/occupancy.js";
+import { itemNamed } from "../../model/named.js";
 import { AXES } from "../../model/vector.js";
 import type { ByteSink } from "../../platform/output.js";
 import { cellArrays, cellData, dataTag, pointData, pointsTag, type Rows } from "./model-arrays.js";
@@ -22,13 +23,6 @@ interface Cells {
   readonly count: number;
   readonly arrays: readonly DataArray[];
   readonly data: Tag;
-}
-
-function named<T>(items: ReadonlyMap<string, T>, kind: string, name: string): T {
-  const item = items.get(name);
-  if (item !== undefined) return item;
-  const advice = items.size > 0 ? `Choose from ${[...items.keys()].join(", ")}.` : "Add one first.";
-  throw new TrabeculaError(`The model has no ${kind} named ${JSON.stringify(name)}. ${advice}`);
 }
 
 function within(numbers: Uint32Array, count: number, kind: string, name: string): Uint32Array {
@@ -57,19 +51,6 @@ function originalIds(name: string, numbering: Numbering | undefined, numbers: Ui
   return { name, type: "int64", rows: numbers.length, block };
 }
 
-function coordinatesOf(mesh: Mesh, nodes: Uint32Array): Float64Array {
-  const [xs, ys, zs] = AXES.map((axis) => gridPlanes(mesh, axis));
-  const coordinates = new Float64Array(3 * nodes.length);
-  let at = 0;
-  const put = (_: number, x: number, y: number, z: number): void => {
-    coordinates[at++] = xs[x];
-    coordinates[at++] = ys[y];
-    coordinates[at++] = zs[z];
-  };
-  for (const node of nodes) forEachPoint(mesh.nodes, put, node, node + 1);
-  return coordinates;
-}
-
 function polyData(model: Model, { nodes }: Points, cells: Cells, pointArrays: readonly DataArray[] = []): Tag {
   const { mesh } = model;
   const ids = ["vtkboneOriginalPointIds", "vtkOriginalPointIds"].map((name) =>
@@ -82,7 +63,7 @@ function polyData(model: Model, { nodes }: Points, cells: Cells, pointArrays: re
     children: [
       pointData(model, rowsAt(nodes), [...ids, ...pointArrays]),
       cells.data,
-      pointsTag(nodes.length, (first, end) => coordinatesOf(mesh, nodes.subarray(first, end))),
+      pointsTag(nodes.length, (first, end) => positionsOf(mesh, nodes.subarray(first, end))),
       { tag: cells.tag, children: cells.arrays },
     ],
   };
@@ -127,14 +108,14 @@ type VtpWriter = (sink: ByteSink, model: Model, name: string, options?: VtkWrite
 
 /** A vertex for each node of the set, with the node fields. */
 export const writeNodeSetVtp: VtpWriter = async (sink, model, name, options = {}) => {
-  const set = within(named(model.nodeSets, "node set", name), model.mesh.nodes.count, "node", name);
+  const set = within(itemNamed(model.nodeSets, "node set", name), model.mesh.nodes.count, "node", name);
   const points = pointsAmong(model.mesh, set);
   return writeVtkXml(sink, polyData(model, points, vertices(points, [])), options);
 };
 
 /** A vertex for each node of the constraint, with what it prescribes there and the node fields. */
 export const writeConstraintVtp: VtpWriter = async (sink, model, name, options = {}) => {
-  const constraint = named(model.constraints, "constraint", name);
+  const constraint = itemNamed(model.constraints, "constraint", name);
   const points = pointsAmong(model.mesh, within(constraint.nodes, model.mesh.nodes.count, "node", name));
   const arrays = constraintArrays(constraint, points);
   return writeVtkXml(sink, polyData(model, points, vertices(points, arrays), arrays), options);
@@ -143,7 +124,7 @@ export const writeConstraintVtp: VtpWriter = async (sink, model, name, options =
 /** The set's outer surface. Each quadrilateral has the material ID and fields of its element. */
 export const writeElementSetVtp: VtpWriter = async (sink, model, name, options = {}) => {
   const { mesh } = model;
-  const set = within(named(model.elementSets, "element set", name), mesh.elements.count, "element", name);
+  const set = within(itemNamed(model.elementSets, "element set", name), mesh.elements.count, "element", name);
   const { elements, corners } = outerSurface(mesh, set);
   const points = pointsAmong(mesh, corners);
   const arrays = cellArrays(elements.length, 4, (first, end) =>

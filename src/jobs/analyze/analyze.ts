@@ -6,8 +6,7 @@ import type { Interruptible } from "../interruption.js";
 import type { AnalyzeOptionValues, OutputOptions } from "./options.js";
 import { planOutput } from "./output.js";
 import { type AnalyzeControls, prepareAnalysis } from "./prepare.js";
-import type { SolveControls } from "./solve.js";
-import { solvePrepared } from "./solve.js";
+import { type SolveControls, solvePrepared } from "./solve.js";
 
 export type { AnalyzeProgress } from "./prepare.js";
 

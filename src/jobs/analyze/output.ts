@@ -14,8 +14,7 @@ import type { AnalysisResult } from "../../reports/result.js";
 import { FIELD_OPTIONS, QUANTITY_NAMES, scalarFields, solverFieldsFor } from "../fields/options.js";
 import { checkImages, type ImageFolder, ownImages, saveWithImages } from "../fields/record.js";
 import { FILE_OPTIONS } from "../specimen/image-options.js";
-import type { Resumption } from "./checkpoint.js";
-import { checkpointKey, loadState, saveState } from "./checkpoint.js";
+import { checkpointKey, loadState, type Resumption, saveState } from "./checkpoint.js";
 import { ANALYZE_OPTIONS, OUTPUT_OPTIONS, type OutputOptions } from "./options.js";
 import type { PreparedAnalysis } from "./prepare.js";
 

@@ -1,25 +1,23 @@
 /* From an input and options to a model that is ready to solve. */
 
-import { solutionFieldNames } from "../../analysis/checker/elastic-solution.js";
+import { solutionFieldNames } from "../../analysis/checker/plastic-state.js";
 import { findLoading, loadedConstraints } from "../../analysis/response/find-loading.js";
 import { constrainedNodes } from "../../analysis/response/loading.js";
 import { storedDoubts } from "../../build/tests/doubts.js";
 import { ENGINE_OPTIONS } from "../../engine/options.js";
 import type { SolveProgress } from "../../engine/types.js";
-import type { EngineOptions } from "../../engine/webgpu/adapters.js";
+import { chooseEngine, type EngineOptions } from "../../engine/webgpu/adapters.js";
 import { namingFile } from "../../formats/files.js";
-import type { ImageOrModel } from "../../formats/input.js";
-import { openInput } from "../../formats/input.js";
+import { type ImageOrModel, openInput } from "../../formats/input.js";
 import { boneOf, withBoneStored } from "../../model/bone.js";
 import { doubtText } from "../../model/doubts.js";
-import { collectWarnings, TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
+import { collectWarnings, TrabeculaError, UsageError, type Warn, type WarningOptions } from "../../model/errors.js";
 import { hasElastoplasticMaterial } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { areJoined } from "../../model/pieces.js";
 import { givenNames, pickOptions, resolveOptions } from "../../options/table.js";
 import type { LoadedNodes } from "../../reports/detail.js";
 import type { AnalysisResult, InputIdentity } from "../../reports/result.js";
-import { chooseEngine } from "../engine-choice.js";
 import { addedBy, choicesOf, readProtocol } from "../protocol/protocols.js";
 import { checkSpacing, identifyFiles, repeatWarnings } from "../protocol/provenance.js";
 import { SCANNERS, scannerOfSpacing } from "../protocol/scanners.js";
@@ -45,12 +43,10 @@ export interface AnalyzeProgress extends Omit<SolveProgress, "stage"> {
   readonly stage: "read" | "mesh" | SolveProgress["stage"] | "analysis";
 }
 
-export interface AnalyzeControls {
+export interface AnalyzeControls extends WarningOptions {
   /** Aborting it rejects the call with the signal's reason. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: AnalyzeProgress) => void;
-  /** Hears each of the result's warnings as soon as it is known, which for most is before the solve. */
-  readonly onWarning?: (warning: string) => void;
 }
 
 /** A constrained model, with all that its result will say of where it came from. */

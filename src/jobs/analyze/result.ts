@@ -1,9 +1,8 @@
 /* From a solved model to the numbers of its result. */
 
 import type { LoadedBone } from "../../analysis/failure/islands.js";
-import { gaugeAxis } from "../../analysis/response/gauge.js";
 import type { YieldResponse } from "../../analysis/response/load-curve.js";
-import type { Loading } from "../../analysis/response/loading.js";
+import { gaugeAxis, type Loading } from "../../analysis/response/loading.js";
 import type { LoadResponse } from "../../analysis/response/response.js";
 import { elementField, fieldMean } from "../../analysis/statistics.js";
 import type { SolveResult } from "../../engine/types.js";

@@ -1,14 +1,12 @@
 /* From a prepared model to its solution and its response to the load. */
 
-import type { LoadedBone } from "../../analysis/failure/islands.js";
-import { loadedBone } from "../../analysis/failure/islands.js";
+import { type LoadedBone, loadedBone } from "../../analysis/failure/islands.js";
 import { PISTOIA_OPTIONS } from "../../analysis/failure/options.js";
 import { pistoiaApplies, pistoiaOf, tissueOf } from "../../analysis/failure/pistoia.js";
 import { NO_YIELD } from "../../analysis/response/load-curve.js";
 import { planLoadSharing } from "../../analysis/response/load-share.js";
 import { probedEnds } from "../../analysis/response/probed-ends.js";
-import type { LoadResponse } from "../../analysis/response/response.js";
-import { loadResponse, NO_RESPONSE } from "../../analysis/response/response.js";
+import { type LoadResponse, loadResponse, NO_RESPONSE } from "../../analysis/response/response.js";
 import { elementField } from "../../analysis/statistics.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { NotConvergedError } from "../../engine/errors.js";
@@ -19,15 +17,13 @@ import { elasticMaterials } from "../../model/material.js";
 import type { FieldName, Solution } from "../../model/solution.js";
 import { pickOptions, resolveOptions } from "../../options/table.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
-import type { Interruptible } from "../interruption.js";
-import { isInterruptedSolve } from "../interruption.js";
+import { type Interruptible, isInterruptedSolve } from "../interruption.js";
 import type { Resumption } from "./checkpoint.js";
 import { SOLVE_ENDS, SOLVE_STARTS } from "./job.js";
 import { carriesLoad, noLoadPath } from "./load-path.js";
 import type { AnalyzeControls, PreparedAnalysis } from "./prepare.js";
 import { resultOf } from "./result.js";
-import type { CurveTask } from "./yield.js";
-import { notCarried, yieldResponse } from "./yield.js";
+import { type CurveTask, notCarried, yieldResponse } from "./yield.js";
 
 export const MEAN_FIELDS = ["StrainEnergyDensity", "VonMisesStress"] as const;
 

@@ -1,12 +1,16 @@
 /* What the load steps of an elastoplastic analysis tell: the curve, its yield point, or the last load carried. */
-import type { CurvePoint, YieldResponse } from "../../analysis/response/load-curve.js";
-import { loadCurve, NO_YIELD, offsetMotion } from "../../analysis/response/load-curve.js";
+import {
+  type CurvePoint,
+  type CurveValue,
+  loadCurve,
+  NO_YIELD,
+  offsetMotion,
+  offsetYield,
+  type YieldResponse,
+} from "../../analysis/response/load-curve.js";
 import type { Loading } from "../../analysis/response/loading.js";
-import type { CurveValue } from "../../analysis/response/offset-yield.js";
-import { offsetYield } from "../../analysis/response/offset-yield.js";
 import type { ProbedEnds } from "../../analysis/response/probed-ends.js";
-import type { LoadResponse } from "../../analysis/response/response.js";
-import { NO_RESPONSE } from "../../analysis/response/response.js";
+import { type LoadResponse, NO_RESPONSE } from "../../analysis/response/response.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { NotConvergedError } from "../../engine/errors.js";
 import type { LoadStep } from "../../engine/types.js";

@@ -1,5 +1,5 @@
 /* Where a batch keeps what, within its folder DIR. Parts are joined with `/`, which Windows takes too. */
-import { namingFile, readText } from "../../formats/files.js";
+import { namingFile, readRecord } from "../../formats/files.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { createFolder } from "../../platform/folders.js";
 
@@ -23,8 +23,6 @@ export function makeFolder(path: string): Promise<void> {
 
 /** Undefined if the file is missing, damaged or of another format. */
 export async function readStored<T extends { format: typeof FORMAT }>(path: string): Promise<T | undefined> {
-  const stored = await readText(path)
-    .then(JSON.parse)
-    .catch(() => undefined);
+  const stored = await readRecord<T>(path);
   return stored?.format === FORMAT ? stored : undefined;
 }

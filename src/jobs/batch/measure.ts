@@ -19,7 +19,7 @@ export async function measureScan(scan: PlannedScan, mostThreads: number): Promi
   const asked = scan.options.fields ?? [];
   const threads = scan.options.threads ?? Math.min(mostThreads, usefulThreads(mesh.elements.count));
   const fields = [...REPORT_FIELDS, ...solverFieldsFor(asked)];
- const { addedBytes, solverBytes } = await estimateSolve(prepared, threads, fields);
+  const { addedBytes, solverBytes } = await estimateSolve(prepared, threads, fields);
   // One float32 image at a time, when the solver's memory has been given back.
   const imageBytes = asked.length > 0 ? (grid ?? mesh.elements).dims.reduce((bytes, count) => bytes * count, 4) : 0;
   const bytes = residentBytes + addedBytes + Math.max(0, imageBytes - solverBytes);

@@ -2,12 +2,11 @@ import { createModel } from "../../build/edit-model.js";
 import { namingFile } from "../../formats/files.js";
 import type { ImageInput } from "../../formats/image.js";
 import { dataPathOf, imageFormatFor, writeImage } from "../../formats/image-output.js";
-import type { Input } from "../../formats/input.js";
-import { openWithSpacing } from "../../formats/input.js";
+import { type Input, openWithSpacing } from "../../formats/input.js";
 import { modelOutputFormatOf } from "../../formats/model-output.js";
 import { materialImage } from "../../image/material-image.js";
 import { meshImage } from "../../image/mesh.js";
-import { UsageError, type Warn, warnOnConsole } from "../../model/errors.js";
+import { UsageError, type Warn, type WarningOptions, warnOnConsole } from "../../model/errors.js";
 import { appendHistory } from "../../model/history.js";
 import type { Image } from "../../model/image.js";
 import type { Model } from "../../model/model.js";
@@ -20,7 +19,7 @@ import { replaceModel } from "../report-files.js";
 import { UNCONVERGED_WARNING, withConvergenceMark } from "../solved-model.js";
 import { CONVERT_OPTIONS } from "./options.js";
 
-export type ConvertOptions = OptionValues<typeof CONVERT_OPTIONS> & { readonly onWarning?: Warn };
+export type ConvertOptions = OptionValues<typeof CONVERT_OPTIONS> & WarningOptions;
 
 type Job = Settings<typeof CONVERT_OPTIONS> & {
   readonly output: string;

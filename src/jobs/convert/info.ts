@@ -2,10 +2,9 @@ import { analysisProcessBytes, estimateSolverBytes } from "../../engine/memory-e
 import { listAdapters, NO_ADAPTER } from "../../engine/webgpu/adapters.js";
 import { namingFile } from "../../formats/files.js";
 import type { ImageInput } from "../../formats/image.js";
-import type { ModelSource } from "../../formats/input.js";
-import { openWithSpacing } from "../../formats/input.js";
+import { type ModelSource, openWithSpacing } from "../../formats/input.js";
 import { meshImage } from "../../image/mesh.js";
-import { TrabeculaError, type Warn, warnOnConsole } from "../../model/errors.js";
+import { TrabeculaError, type Warn, type WarningOptions, warnOnConsole } from "../../model/errors.js";
 import type { Image, VoxelArray } from "../../model/image.js";
 import { isMaterialArray } from "../../model/material.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
@@ -15,7 +14,7 @@ import { NoWebGpuError } from "../../platform/errors.js";
 import type { FileInfo, ImageInfo, LabelCount, MachineInfo, MeshInfo, ModelInfo } from "../../reports/info.js";
 import { INFO_OPTIONS } from "./options.js";
 
-export type InfoOptions = OptionValues<typeof INFO_OPTIONS> & { readonly onWarning?: Warn };
+export type InfoOptions = OptionValues<typeof INFO_OPTIONS> & WarningOptions;
 
 /** With more distinct values than this, an image is taken to be grey. */
 const MOST_LABELS = 255;

@@ -1,5 +1,5 @@
 /* Which images in an output folder are ours, so that old ones go with their result and a user's own are left alone. */
-import { readText } from "../../formats/files.js";
+import { readRecord } from "../../formats/files.js";
 import { type Save, saveScratch, saveTogether, saving } from "../../formats/save.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { isRegularFile } from "../../platform/files.js";
@@ -22,11 +22,9 @@ type Entry = readonly [name: string, sha256: string];
 const recordPath = ({ folder, command }: ImageFolder): string => `${folder}/.${command}-images.json`;
 
 /** Undefined if there is none, as in a folder that version 0.1.0 wrote. */
-async function readRecord(place: ImageFolder): Promise<Entry[] | undefined> {
-  const record = await readText(recordPath(place))
-    .then(JSON.parse)
-    .catch(() => undefined);
-  return Array.isArray(record) && record.every(Array.isArray) ? (record as unknown as Entry[]) : undefined;
+async function recordedImages(place: ImageFolder): Promise<Entry[] | undefined> {
+  const record = await readRecord<Entry[]>(recordPath(place));
+  return Array.isArray(record) && record.every(Array.isArray) ? record : undefined;
 }
 
 async function imageNames({ folder, isImageName }: ImageFolder): Promise<string[]> {
@@ -35,7 +33,7 @@ async function imageNames({ folder, isImageName }: ImageFolder): Promise<string[
 
 /** The images that are still as they were written. Undefined if the folder has no record. */
 export async function ownImages(place: ImageFolder): Promise<Entry[] | undefined> {
-  const record = await readRecord(place);
+  const record = await recordedImages(place);
   if (!record) return undefined;
   const own: Entry[] = [];
   for (const name of await imageNames(place)) {

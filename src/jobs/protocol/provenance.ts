@@ -1,6 +1,5 @@
 /* What a result records of its inputs, and how that compares with an earlier result's record. */
-import type { ImageSource, Input } from "../../formats/input.js";
-import { inputName } from "../../formats/input.js";
+import { type ImageSource, type Input, inputName } from "../../formats/input.js";
 import { WrongModelError } from "../../model/doubts.js";
 import { significant } from "../../model/numbers.js";
 import type { Vec3 } from "../../model/vector.js";

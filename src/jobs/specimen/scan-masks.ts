@@ -1,8 +1,7 @@
 /* The masks that an analysis names, read and laid on its scan. */
 
 import { namingFile } from "../../formats/files.js";
-import type { Input } from "../../formats/input.js";
-import { openInput } from "../../formats/input.js";
+import { type Input, openInput } from "../../formats/input.js";
 import { MissingSpacingError } from "../../formats/raster/geometry.js";
 import { countInside, haveSameSpacing, insideMasks, maskOffset } from "../../image/compartments.js";
 import { sliceReader } from "../../image/slices.js";
@@ -11,8 +10,7 @@ import { TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import { grouped } from "../../model/numbers.js";
 import type { Vec3 } from "../../model/vector.js";
-import type { ImageOptions, ImageSettings } from "./image-options.js";
-import { MASK_OPTIONS } from "./image-options.js";
+import { type ImageOptions, type ImageSettings, MASK_OPTIONS } from "./image-options.js";
 
 /** The masks that an analysis names, each opened once. */
 export type Masks = Partial<Record<(typeof MASK_OPTIONS)[number], Input>>;

@@ -1,5 +1,5 @@
 // Which jobs were submitted for a batch, and what became of them.
-import { readText } from "../../../formats/files.js";
+import { readRecord, readText } from "../../../formats/files.js";
 import { saveScratch } from "../../../formats/save.js";
 import { TrabeculaError } from "../../../model/errors.js";
 import { entryAt, namesInFolder, removeFile } from "../../../platform/folders.js";
@@ -50,10 +50,8 @@ export function forgetSubmission(plan: BatchPlan, { job }: Submission): Promise<
 }
 
 async function readSubmission(path: string): Promise<Submission> {
-  try {
-    const submission: Submission = JSON.parse(await readText(path));
-    if (/^\d+$/.test(submission.job) && Array.isArray(submission.scans)) return submission;
-  } catch {}
+  const submission = await readRecord<Submission>(path);
+  if (submission && /^\d+$/.test(submission.job) && Array.isArray(submission.scans)) return submission;
   throw new TrabeculaError(`${path}: this record of a job cannot be read. Once the job has ended, delete the file.`);
 }
 

@@ -5,6 +5,7 @@ import { TrabeculaError, type Warn, warnOnConsole } from "../../../model/errors.
 import { counted } from "../../../model/numbers.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../../options/table.js";
 import { entryAt } from "../../../platform/folders.js";
+import { nodeModule } from "../../../platform/runtime.js";
 import { estimateScan } from "../estimate.js";
 import { gatherStates } from "../gather.js";
 import { makeFolder, TABLE } from "../layout.js";
@@ -112,15 +113,7 @@ async function submitGathering(setting: JobSetting, after: readonly Submission[]
 async function waitFor(jobs: readonly Submission[], signal: AbortSignal | undefined, warn: Warn): Promise<void> {
   let left = jobs;
   for (let pause = PAUSE_MS.first; left.length > 0; pause = Math.min(pause * PAUSE_MS.growth, PAUSE_MS.longest)) {
-    await new Promise<void>((resolve) => {
-      const wake = (): void => {
-        clearTimeout(timer);
-        signal?.removeEventListener("abort", wake);
-        resolve();
-      };
-      const timer = setTimeout(wake, signal?.aborted ? 0 : pause);
-      signal?.addEventListener("abort", wake);
-    });
+    await (await nodeModule("timers/promises")).setTimeout(pause, null, { signal }).catch(() => {});
     signal?.throwIfAborted();
     // Jobs outlast a restart of the controller, so the waiting does too.
     left = await activeSubmissions(left).catch((error: Error) => {

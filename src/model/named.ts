@@ -1,5 +1,5 @@
 // A model's named constraints and sets.
-import { TrabeculaError, UsageError } from "../model/errors.js";
+import { TrabeculaError, UsageError } from "./errors.js";
 
 /** `what` is the kind of item, for the error. */
 export function itemNamed<T>(items: ReadonlyMap<string, T>, what: string, name: string): T {
