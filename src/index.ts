@@ -5,9 +5,15 @@ export { rotateStiffness } from "./analysis/apparent/voigt.js";
 export { evaluateSolution } from "./analysis/checker/evaluate.js";
 export { effectiveStrain, pistoia } from "./analysis/failure/pistoia.js";
 export { tensorOfInertia } from "./analysis/inertia.js";
-export { forceByMaterial, stiffness, totalVector, vectorsAt } from "./analysis/response/nodal.js";
+export {
+  forceByMaterial,
+  meanDisplacement,
+  stiffness,
+  totalForce,
+  totalVector,
+  vectorsAt,
+} from "./analysis/response/nodal.js";
 export { totalMoment } from "./analysis/response/response.js";
-export { meanDisplacement, totalForce } from "./analysis/response/set-results.js";
 export { elementField, fieldStatistics } from "./analysis/statistics.js";
 export { addEndCaps } from "./build/caps/end-caps.js";
 export {
@@ -16,6 +22,7 @@ export {
   removeConstraint,
   removeConvergenceSet,
   setConvergenceSet,
+  setElementMaterials,
   setMaterials,
 } from "./build/edit-model.js";
 export {
@@ -27,7 +34,6 @@ export {
   type Load,
 } from "./build/loads/loads.js";
 export { calibrateDensity, densityMaterials, segmentByLaw } from "./build/materials/density.js";
-export { setElementMaterials } from "./build/materials/element-materials.js";
 export {
   hommingaMaterials,
   homogeneousMaterials,

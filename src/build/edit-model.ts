@@ -2,12 +2,15 @@
 
 import { checkNumber } from "../image/arguments.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
-import { type MaterialTable, requireMaterials } from "../model/material.js";
+import { type Material, type MaterialTable, requireMaterials } from "../model/material.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Constraint, Model } from "../model/model.js";
 import { checkName, itemNamed, sameValues, without } from "../model/named.js";
 import { checkedNumbers, isList } from "../model/number-lists.js";
+import { indicesOf } from "../model/occupancy.js";
+import { vec3 } from "../model/vector.js";
 import { convergenceSetOf, joinConstraints } from "./loads/constraints.js";
+import { materialArray } from "./materials/tables.js";
 
 /** A model with no constraints and no sets. Without materials it can be written, but not solved. */
 export function createModel(mesh: Mesh, materials?: MaterialTable): Model {
@@ -132,4 +135,24 @@ export function setConvergenceSet(model: Model, name?: string): Model {
 
 export function removeConvergenceSet({ convergenceSet, ...model }: Model): Model {
   return model;
+}
+
+/**
+ * Gives each element a material of its own, chosen by its centre (mm), its present ID or its number. They must be of
+ * one type, and become one array, named as the first. Element i then has the ID i + 1, so select by ID beforehand.
+ */
+export function setElementMaterials(
+  model: Model,
+  materialAt: (x: number, y: number, z: number, materialId: number, element: number) => Material,
+): Model {
+  const { mesh } = model;
+  const itemAt = (element: number): Material => {
+    const indices = indicesOf(mesh.elements, element);
+    const center = vec3((axis) => mesh.origin[axis] + (indices[axis] + 0.5) * mesh.spacing[axis]);
+    return materialAt(...center, mesh.materialIds[element], element);
+  };
+  const first = itemAt(0);
+  const array = materialArray(first.name, mesh.elements.count, (element) => (element === 0 ? first : itemAt(element)));
+  const materialIds = new Uint32Array(mesh.elements.count).map((_, element) => element + 1);
+  return setMaterials({ ...model, mesh: { ...mesh, materialIds } }, new Map([[1, array]]));
 }

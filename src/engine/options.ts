@@ -3,6 +3,8 @@ import type { OptionTable } from "../options/table.js";
 /** `mt` and `nv` are Faim's names: the CPU, and a GPU if the machine has one. */
 export const ENGINE_NAMES = ["cpu", "webgpu", "mt", "nv"] as const;
 
+export const MOST_STEPS = 10_000;
+
 /** Where and on what to solve. The numbers do not depend on these. */
 export const ENGINE_OPTIONS = {
   threads: {

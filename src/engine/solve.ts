@@ -7,15 +7,13 @@ import { type FailureReason, ISOLATION_ADVICE, NotConvergedError } from "./error
 import { supportWarnings, unsupportedLoad } from "./ill-posed.js";
 import type { Inputs, Iteration, Outputs } from "./instance.js";
 import * as job from "./job.js";
-import { planMemory } from "./memory-limits.js";
-import { ENGINE_OPTIONS } from "./options.js";
+import { planMemory } from "./memory-estimate.js";
+import { ENGINE_OPTIONS, MOST_STEPS } from "./options.js";
 import { trackProgress } from "./progress.js";
 import { checkCount, DEFAULT_TOLERANCE, stoppingInputs } from "./stopping.js";
 import { defaultThreads, runWidening } from "./team.js";
 import type { DeriveOptions, LoadStep, SolveOptions, SolveResult, SolverReport, SolverState } from "./types.js";
 import { chooseAdapter } from "./webgpu/adapters.js";
-
-const MOST_STEPS = 10_000;
 
 async function threadsFor({ mesh }: Model, { threads }: DeriveOptions, warn?: Warn): Promise<number> {
   if (threads == null) return defaultThreads(mesh.elements.count);

@@ -1,4 +1,5 @@
 import type { Model } from "./model.js";
+import { VERSION } from "./version.js";
 
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
@@ -12,6 +13,11 @@ function timeStamp(time: Date): string {
 /** The model with one more line in its history. */
 export function appendHistory(model: Model, line: string, time = new Date()): Model {
   return { ...model, history: `${model.history ? `${model.history}\n` : ""}${timeStamp(time)} ${line}` };
+}
+
+/** The model with the history and log of a Faim command's run. `deed` is as in "Solved by n88solver_slt". */
+export function recordRun(model: Model, deed: string, log: string): Model {
+  return appendLog(appendHistory(model, `${deed} ${VERSION} (Trabecula)`), log);
 }
 
 /** The model with one more entry in its log. */

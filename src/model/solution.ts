@@ -35,6 +35,10 @@ export interface Solution {
   readonly isFaims?: boolean;
 }
 
+export function allFields(solution: Solution | undefined): [name: string, field: Field][] {
+  return [...(solution?.nodeFields ?? []), ...(solution?.elementFields ?? []), ...(solution?.gaussPointFields ?? [])];
+}
+
 /** The model holds no solution that may be reported. */
 export class NoResultError extends TrabeculaError {}
 

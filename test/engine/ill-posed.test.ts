@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
-import { requireMemory } from "../../src/engine/memory-limits.js";
+import { requireMemory } from "../../src/engine/memory-estimate.js";
 import { runTeam } from "../../src/engine/team.js";
 import {
   analyze,

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { offsetYield } from "../../src/analysis/response/load-curve.js";
 import { createModel } from "../../src/build/edit-model.js";
 import { addDisplacement, addElementLoad } from "../../src/build/loads/loads.js";
-import { faceSets } from "../../src/build/sets/face-sets.js";
+import { faceSets } from "../../src/build/tests/surfaces.js";
 import { NotConvergedError } from "../../src/engine/errors.js";
 import { solve } from "../../src/engine/solve.js";
 import { generateModel } from "../../src/faim/generator/generate.js";

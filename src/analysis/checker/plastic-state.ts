@@ -1,8 +1,10 @@
 // The displacement and plastic strain that a solution holds, in the form that the solver takes.
+
 import type { SolverState } from "../../engine/types.js";
 import { TrabeculaError, type Warn } from "../../model/errors.js";
 import { isElastoplastic } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
+import { allFields } from "../../model/solution.js";
 import { atGaussPoints } from "../../model/stored.js";
 import { balancedOrder } from "./gauss-order.js";
 import { type Reals, VALUES_PER_ELEMENT } from "./gauss-points.js";
@@ -76,13 +78,12 @@ export function deformationOf(model: Model, warn?: Warn): SolverState {
 /** All the fields of a model's solution, with those that were left in its file. */
 export function solutionFieldNames({ solution, stored }: Model): string[] {
   if (!solution) return [];
-  const { nodeFields, elementFields, gaussPointFields = new Map() } = solution;
   const read = stored?.original.solution;
   // An edit of the model makes a new solution around the same displacement.
-  const displacement = nodeFields.get("Displacement");
+  const displacement = solution.nodeFields.get("Displacement");
   const isTheOneRead = solution === read || (displacement && displacement === read?.nodeFields.get("Displacement"));
   const skipped = isTheOneRead && stored ? stored.skippedFields : [];
-  return [...new Set([...nodeFields.keys(), ...elementFields.keys(), ...gaussPointFields.keys(), ...skipped])];
+  return [...new Set([...allFields(solution).map(([name]) => name), ...skipped])];
 }
 
 export function storedDisplacement(model: Model): Float32Array | Float64Array {

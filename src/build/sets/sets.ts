@@ -8,7 +8,7 @@ import { checkName, itemNamed, sameValues, without } from "../../model/named.js"
 import { checkedNumbers, type NumberList, type PointKind, union } from "../../model/number-lists.js";
 import type { Vec3 } from "../../model/vector.js";
 import type { AxisName } from "../tests/frame.js";
-import { faceSets } from "./face-sets.js";
+import { faceSets } from "../tests/surfaces.js";
 
 /** The name of one of the model's sets, or the numbers themselves. */
 export type SetOrNumbers = string | NumberList;

@@ -6,7 +6,6 @@ import type { Constraint, Model } from "../../model/model.js";
 import type { Axis, Vec3 } from "../../model/vector.js";
 import { type Pair, pickOptions, resolveOptions, type Settings } from "../../options/table.js";
 import { convergenceSetOf, displaceNodes, fixNodes } from "../loads/constraints.js";
-import type { FaceName } from "../sets/face-sets.js";
 import { nodeSet } from "../sets/sets.js";
 import { testDoubts } from "./doubts.js";
 import { TEST_FRAMES, type TestFrame } from "./frame.js";
@@ -21,7 +20,7 @@ import {
   type TestSwitches,
 } from "./options.js";
 import { pinConstraint } from "./pin.js";
-import { testSurfaces } from "./surfaces.js";
+import { type FaceName, testSurfaces } from "./surfaces.js";
 
 export type StandardTestOptions = TestOptions & TestSwitches & WarningOptions;
 

@@ -1,9 +1,8 @@
 import { boneOf, capIdsOf, withBoneStored } from "../../model/bone.js";
 import { TrabeculaError, type WarningOptions } from "../../model/errors.js";
-import { appendHistory, appendLog } from "../../model/history.js";
+import { recordRun } from "../../model/history.js";
 import { distinctIds } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
-import { VERSION } from "../../model/version.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
 import { COARSEN_OPTIONS } from "../options.js";
 import { coarseElements, coarseGrid, coarseNodes } from "./grid.js";
@@ -61,5 +60,5 @@ export function coarsenModel(model: Model, { onWarning, ...options }: CoarsenOpt
     log += `Warning: ${warning}\n`;
     onWarning?.(warning);
   }
-  return appendLog(appendHistory(coarse, `Created by n88coarsen version ${VERSION} (Trabecula)`), log);
+  return recordRun(coarse, "Created by n88coarsen version", log);
 }

@@ -12,8 +12,7 @@ import {
   QUIET,
   requireInput,
 } from "../../options/command.js";
-import { printProgress, printWarning } from "../../platform/terminal.js";
-import { withTermination } from "../../platform/termination.js";
+import { printProgress, printWarning, withTermination } from "../../platform/terminal.js";
 import { DERIVE_OPTIONS, DIRECT_MECHANICS_OPTIONS, PROCESS_OPTIONS, SOLVER_OPTIONS } from "../options.js";
 import type { SolveModelOptions, SolverName } from "../solver/solve.js";
 

@@ -7,13 +7,12 @@ import { readModel } from "../../formats/model.js";
 import { replaceModel } from "../../jobs/report-files.js";
 import { readSolvedModel, warnOfImbalance } from "../../jobs/solved-model.js";
 import { TrabeculaError, UsageError } from "../../model/errors.js";
-import { appendHistory, appendLog } from "../../model/history.js";
+import { recordRun } from "../../model/history.js";
 import { hasElastoplasticMaterial } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import { sameValues } from "../../model/named.js";
 import type { Solution } from "../../model/solution.js";
-import { VERSION } from "../../model/version.js";
 import type { EditedFile } from "../../platform/edit.js";
 import { adapterText } from "../../reports/adapter.js";
 import { storeModel } from "../model-file.js";
@@ -85,9 +84,8 @@ async function generateFiles(
 ): Promise<Model[] | undefined> {
   log.write(`${banner(COMMAND)}\n\n${formatConfiguration({ input_file: image, ...job.settings })}\n`);
   job.step(`Reading image file ${image}`);
-  const line = `Model created by ${COMMAND} version ${VERSION} (Trabecula)`;
   const built = await namingFile(image, () => buildModels(image, job));
-  const models = built.map((model) => appendLog(appendHistory(model, line), log.text()));
+  const models = built.map((model) => recordRun(model, `Model created by ${COMMAND} version`, log.text()));
   const continues = solves && (await wasStoppedShort(job.paths, models[0].mesh));
   if (continues) job.step("Continuing from the displacements of an earlier run.");
   for (const [index, path] of job.paths.entries()) {

@@ -11,19 +11,17 @@ import {
   LIMIT_OPTIONS,
   type ModelOptions,
   resolveModelOptions,
-  withoutNulls,
 } from "../../jobs/specimen/model-options.js";
 import { unitWarnings } from "../../jobs/specimen/unit-warnings.js";
 import { capIdsOf, NOT_BONE } from "../../model/bone.js";
 import { UsageError } from "../../model/errors.js";
-import { appendHistory, appendLog } from "../../model/history.js";
+import { recordRun } from "../../model/history.js";
 import type { Image } from "../../model/image.js";
 import type { MaterialTable } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
 import type { Model, SolverLimits } from "../../model/model.js";
 import { AXES, type Vec3 } from "../../model/vector.js";
-import { VERSION } from "../../model/version.js";
-import { type OptionValues, pickOptions, resolveOptions, type Settings } from "../../options/table.js";
+import { type OptionValues, pickOptions, resolveOptions, type Settings, withoutNulls } from "../../options/table.js";
 import { nameOf } from "../../platform/files.js";
 import { isSameFile } from "../../platform/folders.js";
 import { openToEdit, storeModel } from "../model-file.js";
@@ -150,8 +148,7 @@ export async function generateLogged(
   const merged = { ...kept, ...tested, elementSets, solverLimits: solverLimitsOf(limits) };
   // As after any edit, the solution is only a starting value.
   const model = merged.solution ? setMaterials(merged, materials) : merged;
-  const line = `Model ${kept ? "modified" : "created"} by ${COMMAND} version ${VERSION} (Trabecula)`;
-  return appendLog(appendHistory(model, line), log.text());
+  return recordRun(model, `Model ${kept ? "modified" : "created"} by ${COMMAND} version`, log.text());
 }
 
 /**

@@ -1,6 +1,6 @@
 // What the solvers and n88derivedfields print, and keep in a model's log.
 
-import type { ConvergenceMeasure, SolveProgress, SolverReport } from "../../engine/types.js";
+import type { ConvergenceMeasure, SolveProgress, SolveResult } from "../../engine/types.js";
 import type { EngineOptions } from "../../engine/webgpu/adapters.js";
 import { outputNames } from "../../formats/n88model/model-tree.js";
 import type { Model } from "../../model/model.js";
@@ -84,16 +84,13 @@ function mebibytes(bytes: number): string {
   return `${(bytes / 2 ** 20).toFixed(2)} MiB`;
 }
 
-/** `failure` is why the solver stopped short, if it did. `beganOnGpu` is what the heading said. */
+/** `failure` is why the solver stopped short, if it did. */
 export function solverSummary(
-  { engine, device, iterations, residual, estimatedError, peakBytes }: SolverReport,
-  {
-    failure,
-    isPlastic,
-    yieldedElements,
-    beganOnGpu,
-  }: { failure?: string; isPlastic: boolean; yieldedElements?: number; beganOnGpu: boolean },
+  { solver, path }: Pick<SolveResult, "solver" | "path">,
+  { isPlastic, adapter }: SolverSettings,
+  failure?: string,
 ): string {
+  const { engine, device, iterations, residual, estimatedError, peakBytes } = solver;
   const causes: Record<string, string> = {
     iterationLimit: "Maximum number of iterations reached",
     interrupted: "Interrupted",
@@ -103,10 +100,10 @@ export function solverSummary(
     failure ? `${cause}: the solution is NOT converged.` : "Convergence measure tolerance reached.",
     `Number of linear iterations = ${iterations}`,
     ...(isPlastic ? [`Number of plastic iterations = ${iterations}`] : []),
-    ...(yieldedElements === undefined ? [] : [`Number of yielded elements = ${yieldedElements}`]),
+    ...path.slice(-1).map(({ yieldedElements }) => `Number of yielded elements = ${yieldedElements}`),
     `rms residual/max force = ${scientific(residual, 2)}`,
     `Estimated relative energy error = ${scientific(estimatedError, 2)}`,
-    ...(beganOnGpu && engine === "cpu" ? ["The solve ended on the CPU."] : []),
+    ...(adapter && engine === "cpu" ? ["The solve ended on the CPU."] : []),
     ...(device ? [`Device memory : ${mebibytes(device.bytes)}`] : []),
     `Peak data allocation : ${mebibytes(peakBytes)}\n`,
   ].join("\n");

@@ -13,12 +13,11 @@ import { DEFAULT_TOLERANCE } from "../../engine/stopping.js";
 import type { SolveProgress, SolverReport, SolverState } from "../../engine/types.js";
 import type { Interruptible } from "../../jobs/interruption.js";
 import { TrabeculaError, type Warn, type WarningOptions, warnOnConsole } from "../../model/errors.js";
-import { appendHistory, appendLog } from "../../model/history.js";
+import { recordRun } from "../../model/history.js";
 import { elasticMaterials, hasElastoplasticMaterial, isElastoplastic } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import type { FieldName, Solution } from "../../model/solution.js";
 import { atGaussPoints } from "../../model/stored.js";
-import { VERSION } from "../../model/version.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
 import { DERIVE_OPTIONS, type SOLVER_OPTIONS } from "../options.js";
 import { derivedFieldsHeading, PROGRESS_HEADING, progressLine, solverHeading, solverSummary } from "./log.js";
@@ -119,15 +118,8 @@ function progressTable(print: (text: string) => void): { add(progress: SolveProg
 /** As `solveModel`, but an iterate that is worth continuing from comes back beside its failure. */
 export async function attemptSolve(model: Model, options: SolveModelOptions = {}, engine = solve): Promise<ModelSolve> {
   const fitting = fittingSolver(model);
-  const {
-    program = fitting,
-    signal,
-    interrupt,
-    onProgress,
-    onText,
-    onWarning: warn = warnOnConsole,
-    ...given
-  } = options;
+  const { program = fitting, signal, interrupt, onProgress, onText, onWarning, ...given } = options;
+  const warn = onWarning ?? warnOnConsole;
   const hasPlasticStrain = !given.restart && solutionFieldNames(model).includes("PlasticStrain");
   const isPlastic = program === "n88solver_spt" && (fitting === program || hasPlasticStrain);
   const settings = await solverSettings(model, given, warn, isPlastic);
@@ -158,15 +150,13 @@ export async function attemptSolve(model: Model, options: SolveModelOptions = {}
     },
   }).catch(keepIterate);
   table.finish();
-  const { solver, path } = outcome;
+  const { solver } = outcome;
   const failure = outcome instanceof NotConvergedError ? outcome : undefined;
   let solution: Solution;
   if (outcome instanceof NotConvergedError) {
     // With the plastic strain from before it, the next run goes on with the same step.
-    solution = {
-      ...solutionOf({ displacement: outcome.displacement as Float64Array, plasticStrain }),
-      unconverged: true,
-    };
+    const displacement = outcome.displacement as Float64Array;
+    solution = { ...solutionOf({ displacement, plasticStrain }), unconverged: true };
   } else {
     if (asElastic) warn(`Material "${asElastic.name}" is elastoplastic, but this linear solve treats it as elastic.`);
     for (const warning of outcome.warnings) warn(warning);
@@ -174,18 +164,13 @@ export async function attemptSolve(model: Model, options: SolveModelOptions = {}
     solution = solutionOf({ displacement, plasticStrain: outcome.gaussPointFields?.get("PlasticStrain")?.values });
     if (settings.precision === "single") solution = inSinglePrecision(model, solution, tolerance, warn);
   }
-  const summary = solverSummary(solver, {
-    failure: failure?.reason,
-    isPlastic,
-    yieldedElements: path.at(-1)?.yieldedElements,
-    beganOnGpu: settings.adapter !== undefined,
-  });
+  const summary = solverSummary(outcome, settings, failure?.reason);
   onText?.(summary);
 
   const lost = lostFields(model, program);
   if (lost.length > 0) warn(`These fields went with the solution that was replaced: ${lost.join(", ")}.`);
-  const line = `${failure ? "Stopped unconverged" : "Solved"} by ${program} ${VERSION} (Trabecula)`;
-  return { model: appendLog(appendHistory({ ...model, solution }, line), heading + summary), solver, failure };
+  const deed = `${failure ? "Stopped unconverged" : "Solved"} by ${program}`;
+  return { model: recordRun({ ...model, solution }, deed, heading + summary), solver, failure };
 }
 
 /**
@@ -215,6 +200,5 @@ export async function deriveModel(model: Model, options: DeriveModelOptions = {}
   // The engine would send back a copy of the Gauss points along with their means.
   if (plasticStrain) elementFields.set("PlasticStrain", { components: 6, values: elementMeans(plasticStrain) });
   const solution = { ...before, nodeFields: new Map([...before.nodeFields, ...derived.nodeFields]), elementFields };
-  const line = `Processed by n88derivedfields ${VERSION} (Trabecula)`;
-  return appendLog(appendHistory({ ...model, solution }, line), heading);
+  return recordRun({ ...model, solution }, "Processed by n88derivedfields", heading);
 }

@@ -8,7 +8,7 @@ import {
   type MaterialDefinition,
 } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
-import type { Field, Solution } from "../../model/solution.js";
+import { allFields, type Field } from "../../model/solution.js";
 import { utf8 } from "../shared/bytes.js";
 import { SOLVER_LIMITS } from "./items.js";
 import { checkMaterialIds } from "./read-materials.js";
@@ -46,10 +46,6 @@ function checkDefinition(definition: MaterialDefinition): void {
   }
 }
 
-function fieldsOf(solution: Solution | undefined): [string, Field][] {
-  return [...(solution?.nodeFields ?? []), ...(solution?.elementFields ?? []), ...(solution?.gaussPointFields ?? [])];
-}
-
 function checkSolution({ mesh, solution, stored }: Model): void {
   if (!solution) return;
   const check = (name: string, { components, values }: Field, rows: number): void => {
@@ -60,7 +56,7 @@ function checkSolution({ mesh, solution, stored }: Model): void {
   for (const [name, field] of solution.elementFields) check(name, field, mesh.elements.count);
   for (const [name, field] of solution.gaussPointFields ?? []) check(name, field, mesh.elements.count * field.points);
 
-  const [fields, loaded] = [fieldsOf(solution), fieldsOf(stored?.original.solution)];
+  const [fields, loaded] = [allFields(solution), allFields(stored?.original.solution)];
   const isTheOneRead =
     solution === stored?.original.solution || fields.some(([, a]) => loaded.some(([, b]) => a.values === b.values));
   const lost = stored?.skippedFields.filter((skipped) => !fields.some(([name]) => name === skipped)) ?? [];

@@ -1,6 +1,5 @@
 import { bodyInputs, loadInputs } from "../../engine/job.js";
-import { estimateMemory, type MemoryEstimate } from "../../engine/memory-estimate.js";
-import { LIKELY_YIELDED } from "../../engine/memory-limits.js";
+import { estimateMemory, LIKELY_YIELDED, type MemoryEstimate } from "../../engine/memory-estimate.js";
 import type { FieldName } from "../../model/solution.js";
 import type { PreparedModel } from "./job.js";
 import { MEAN_FIELDS } from "./solve.js";

@@ -1,9 +1,16 @@
 import { CRITERION_OPTIONS, PISTOIA_OPTIONS } from "../../analysis/failure/options.js";
-import { ENGINE_OPTIONS } from "../../engine/options.js";
+import { ENGINE_OPTIONS, MOST_STEPS } from "../../engine/options.js";
 import { UsageError, type Warn } from "../../model/errors.js";
 import { hasElastoplasticMaterial } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
-import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
+import {
+  givenNames,
+  type OptionTable,
+  type OptionValues,
+  pickOptions,
+  resolveOptions,
+  withoutNulls,
+} from "../../options/table.js";
 import type { AnalysisSettings } from "../../reports/result.js";
 import { FIELD_OPTIONS } from "../fields/options.js";
 import { IMAGE_OPTIONS } from "../specimen/image-options.js";
@@ -12,7 +19,6 @@ import {
   type ModelSettings,
   PLASTIC_LIMIT_OPTIONS,
   resolveModelOptions,
-  withoutNulls,
 } from "../specimen/model-options.js";
 
 const SOLVER_OPTIONS = {
@@ -33,7 +39,6 @@ const SOLVER_OPTIONS = {
   ...ENGINE_OPTIONS,
 } as const satisfies OptionTable;
 
-export const MOST_STEPS = 10_000;
 const DEFAULT_STEPS = 10;
 
 export const PLASTIC_OPTIONS = {

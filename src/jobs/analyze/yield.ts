@@ -13,12 +13,12 @@ import type { ProbedEnds } from "../../analysis/response/probed-ends.js";
 import { type LoadResponse, NO_RESPONSE } from "../../analysis/response/response.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { NotConvergedError } from "../../engine/errors.js";
+import { MOST_STEPS } from "../../engine/options.js";
 import type { LoadStep } from "../../engine/types.js";
 import type { Warn } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
 import { significant } from "../../model/numbers.js";
 import type { PreparedModel } from "./job.js";
-import { MOST_STEPS } from "./options.js";
 
 export interface CurveTask extends Pick<PreparedModel, "model" | "loading" | "settings"> {
   readonly ends: ProbedEnds;

@@ -8,6 +8,7 @@ import { TrabeculaError, type Warn, type WarningOptions, warnOnConsole } from ".
 import type { Image, VoxelArray } from "../../model/image.js";
 import { isMaterialArray } from "../../model/material.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
+import { allFields } from "../../model/solution.js";
 import { vec3 } from "../../model/vector.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
 import { NoWebGpuError } from "../../platform/errors.js";
@@ -89,9 +90,7 @@ async function modelInfo({ read, format }: ModelSource, onWarning: Warn): Promis
   const noteAndSkip = (name: string): boolean => !fields.add(name);
   const model = await read({ fields: noteAndSkip, onWarning });
   const { mesh, solution } = model;
-  for (const loaded of [solution?.nodeFields, solution?.elementFields, solution?.gaussPointFields]) {
-    for (const name of loaded?.keys() ?? []) fields.add(name);
-  }
+  for (const [name] of allFields(solution)) fields.add(name);
   const sizes = (sets: ReadonlyMap<string, Uint32Array>): ModelInfo["nodeSets"] =>
     Array.from(sets, ([name, { length }]) => ({ name, count: length }));
   return {

@@ -5,6 +5,7 @@ import { materialsFor } from "../../build/materials/tables.js";
 import { TEST_OPTIONS } from "../../build/tests/options.js";
 import { standardTest } from "../../build/tests/standard-tests.js";
 import { type MeshedImage, meshImage } from "../../image/mesh.js";
+import type { Warn } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import type { MaterialTable } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
@@ -25,11 +26,6 @@ export function materialsWith(mesh: Mesh, settings: ModelOptions): Promise<Mater
   return materialsFor(mesh, pickOptions(MATERIAL_OPTIONS, settings));
 }
 
-export function testWith(
-  mesh: Mesh,
-  materials: MaterialTable,
-  settings: ModelOptions,
-  onWarning: (warning: string) => void,
-): Model {
+export function testWith(mesh: Mesh, materials: MaterialTable, settings: ModelOptions, onWarning: Warn): Model {
   return standardTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, settings), onWarning });
 }
