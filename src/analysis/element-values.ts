@@ -4,7 +4,7 @@ import { forEachBrick } from "../model/adjacency.js";
 import { modulusFinder } from "../model/material.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
-import type { Field } from "../model/solution.js";
+import type { Field, GaussPointField } from "../model/solution.js";
 import { copyComponent } from "./statistics.js";
 
 export function componentValues(field: Field, component: number): Float32Array {
@@ -48,4 +48,16 @@ export function centreValues(mesh: Mesh, { components, values }: Field, componen
 export function elementModuli({ mesh, materials }: Pick<Model, "mesh" | "materials">): Float32Array {
   const modulusOf = modulusFinder(materials);
   return new Float32Array(mesh.materialIds.length).map((_, element) => modulusOf(mesh.materialIds[element]));
+}
+
+/** The element field: the mean over each element's Gauss points. */
+export function meanOverPoints({ points, components, values }: GaussPointField): Field {
+  const means = new Float32Array(values.length / points);
+  for (let at = 0; at < means.length; at++) {
+    const first = points * at - (points - 1) * (at % components);
+    let sum = 0;
+    for (let point = 0; point < points; point++) sum += values[first + components * point];
+    means[at] = sum / points;
+  }
+  return { components, values: means };
 }

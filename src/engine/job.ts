@@ -1,5 +1,6 @@
 // From a model to the solver module's named arrays, and back. crates/solver-wasm/src/job.rs is the other side.
 
+import { utf8 } from "../formats/shared/bytes.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Constraint, Model } from "../model/model.js";
@@ -19,8 +20,6 @@ const FIELDS: Readonly<Record<FieldName, { on: "nodeFields" | "elementFields"; c
 };
 
 const FIELD_NAMES = Object.keys(FIELDS) as FieldName[];
-
-export const textInput = (text: string): Uint8Array => new TextEncoder().encode(text);
 
 export function bodyInputs(model: Model, { yields = false } = {}): Inputs {
   const { elements, spacing, materialIds } = model.mesh;
@@ -93,7 +92,7 @@ export function requestInputs(model: Model, options: DeriveOptions, isPlastic: b
   const outside = probeNodes?.find((node) => node >= model.mesh.nodes.count);
   if (outside !== undefined) throw new UsageError(`The probed node ${outside} is not in the mesh.`);
   return {
-    fields: textInput(fields.join(",").replace("PlasticStrain", "PlasticStrain,gaussPoints")),
+    fields: utf8(fields.join(",").replace("PlasticStrain", "PlasticStrain,gaussPoints")),
     probeNodes: probeNodes && Uint32Array.from(probeNodes),
   };
 }

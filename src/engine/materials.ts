@@ -1,3 +1,4 @@
+import { utf8 } from "../formats/shared/bytes.js";
 import { List } from "../formats/text/lists.js";
 import { checkMaterial, stiffnessOf } from "../model/elasticity.js";
 import {
@@ -109,7 +110,7 @@ export function packMaterials({ mesh, materials }: Model, yields: boolean): Inpu
     materialLaws: materialLaws.slice(0, merged.count),
     materialFactors: materialFactors.slice(0, merged.count),
     plasticity: plasticity.slice(0, ROW_LENGTH * merged.count),
-    materialTypes: new TextEncoder().encode(TYPES.join()),
+    materialTypes: utf8(TYPES.join()),
     elementMaterials: merged.count > 1 ? valuesById(mesh.materialIds, ids, indices) : new Uint32Array(0),
   };
 }

@@ -1,12 +1,15 @@
 // How much memory a job will take, and whether it fits. The solver module knows its own share, and this adds JavaScript's.
+
+import { utf8 } from "../formats/shared/bytes.js";
 import type { Mesh } from "../model/mesh.js";
+import { layerCounts } from "../model/occupancy.js";
 import { OutOfMemoryError } from "../platform/errors.js";
 import { type MemoryLimit, memoryLimitOf, thisHost } from "../platform/resources.js";
 import { IS_BROWSER } from "../platform/runtime.js";
 import { compileModule, hasWideMemory, WIDE_RUNTIME } from "../platform/wasm.js";
 import { createMemory, NARROW, WIDE } from "./address-space.js";
 import { type Entry, type Inputs, instantiate, type Outputs } from "./instance.js";
-import { float64, textInput } from "./job.js";
+import { float64 } from "./job.js";
 import { explainFailure } from "./team.js";
 
 /** All that the memory depends on, beside the mesh. */
@@ -37,11 +40,6 @@ function inputBytes({ cases }: Workload): number {
   return cases.flatMap(Object.values).reduce((sum, input) => sum + (input?.byteLength ?? 0), 0);
 }
 
-function nodesByPlane({ nodes: { ranks, dims } }: Mesh): Uint32Array {
-  const words = (ranks.length - 1) / dims[2];
-  return Uint32Array.from({ length: dims[2] }, (_, z) => ranks[(z + 1) * words] - ranks[z * words]);
-}
-
 /** Well over `addedBytes`, and found at once. A job for which there is this much room needs no closer look. */
 export function upperBoundBytes({ nodes }: Mesh, work: Workload): number {
   const perNode = (work.entry === "solve" ? 400 : 900) + 150 * work.cases.length;
@@ -54,8 +52,8 @@ export async function estimateMemory(mesh: Mesh, work: Workload): Promise<Memory
   const own: Inputs = {
     dims: Uint32Array.from(mesh.elements.dims),
     elementBits: mesh.elements.bits,
-    planeNodes: nodesByPlane(mesh),
-    entry: textInput(entry),
+    planeNodes: layerCounts(mesh.nodes),
+    entry: utf8(entry),
     workload: Float64Array.of(threads, (cases[0].steps as Float64Array | undefined)?.[0] ?? 0, yieldedShare),
   };
   const input = (name: string): Inputs[string] =>
@@ -73,7 +71,7 @@ export async function estimateMemory(mesh: Mesh, work: Workload): Promise<Memory
 
 /** For `analyze` with one material and two held faces, on two threads. */
 export async function estimateSolverBytes(mesh: Mesh): Promise<number> {
-  const planes = nodesByPlane(mesh);
+  const planes = layerCounts(mesh.nodes);
   const cases = [{ fixedFreedoms: new Uint32Array(3 * (planes[0] + planes[planes.length - 1])) }];
   return (await estimateMemory(mesh, { entry: "solve", threads: 2, cases })).solverBytes;
 }

@@ -1,10 +1,12 @@
 // When the solver may stop, as the inputs of its module.
+
 import { hasUnitStrain, UNIT_STRAINS } from "../build/tests/unit-strains.js";
+import { utf8 } from "../formats/shared/bytes.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import { meshExtent } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
 import type { Inputs } from "./instance.js";
-import { freedomsOf, textInput } from "./job.js";
+import { freedomsOf } from "./job.js";
 import type { ConvergenceMeasure, ShareSums, SolveOptions } from "./types.js";
 
 export const DEFAULT_TOLERANCE = 1e-6;
@@ -24,12 +26,12 @@ function measureInputs({ mesh, convergenceSet }: Model, { kind, tolerance, windo
   checkPositive("The measure's tolerance", tolerance);
   checkCount("The measure's window", window, MOST_ITERATIONS);
   const measure = Float64Array.of(tolerance, window);
-  if (kind === "dumax" || kind === "durms") return { measure, measuredQuantity: textInput(kind) };
+  if (kind === "dumax" || kind === "durms") return { measure, measuredQuantity: utf8(kind) };
   if (kind !== "set") throw new UsageError(`Unknown measure "${kind}". Choose from set, dumax, durms.`);
   if (!convergenceSet) throw new TrabeculaError("The model has no convergence set. Choose the measure dumax or durms.");
   const measuredFreedoms = freedomsOf(mesh, convergenceSet, "The convergence set");
   const measuredWeights = Float64Array.from(convergenceSet.values);
-  return { measure, measuredQuantity: textInput(convergenceSet.watches), measuredFreedoms, measuredWeights };
+  return { measure, measuredQuantity: utf8(convergenceSet.watches), measuredFreedoms, measuredWeights };
 }
 
 function shareInputs({ mesh }: Model, shares: ShareSums | undefined): Inputs {

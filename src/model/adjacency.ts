@@ -1,6 +1,7 @@
 // From nodes to the elements around them, and from elements to their corners.
+
 import type { Mesh } from "./mesh.js";
-import { checkedNumbers, forEachListed, markedNumbers, type NumberList } from "./number-lists.js";
+import { checkedNumbers, forEachListed, markedNumbers, marksAt, type NumberList } from "./number-lists.js";
 import { forEachPoint, numberAt } from "./occupancy.js";
 
 /** Visits the elements around each of the nodes, with the node's place in the list and the element's corner that it is. */
@@ -61,8 +62,7 @@ export function elementsTouching(mesh: Mesh, nodes: NumberList): Uint32Array {
     return markedNumbers(marks);
   }
   // With so many nodes it is quicker to ask each element, which can stop at its first.
-  const isListed = new Uint8Array(mesh.nodes.count);
-  for (let place = 0; place < list.length; place++) isListed[list[place]] = 1;
+  const isListed = marksAt(mesh.nodes.count, list);
   forEachPoint(mesh.elements, (element, x, y, z) => {
     for (let edge = 0; edge < 4 && marks[element] === 0; edge++) {
       const node = numberAt(mesh.nodes, x, y + (edge & 1), z + (edge >> 1));

@@ -68,6 +68,13 @@ export function boxOf(points: Occupancy, list?: Uint32Array): { low: Vec3; dims:
   return { low: vec3((axis) => low[axis]), dims: vec3((axis) => high[axis] - low[axis] + 1) };
 }
 
+/** Of `count` marks, 1 at each of the numbers. */
+export function marksAt(count: number, numbers: Uint32Array): Uint8Array {
+  const marks = new Uint8Array(count);
+  mark(marks, numbers, 1);
+  return marks;
+}
+
 /** The indices at which `marks` holds `wanted`, ascending. */
 export function markedNumbers(marks: Uint8Array, wanted = 1): Uint32Array {
   let count = 0;

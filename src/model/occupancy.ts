@@ -57,6 +57,11 @@ export function firstInLayer({ dims, ranks }: Occupancy, z: number): number {
   return ranks[z * dims[1] * wordsPerRow(dims)];
 }
 
+/** The points in each layer along z. */
+export function layerCounts(points: Occupancy): Uint32Array {
+  return new Uint32Array(points.dims[2]).map((_, z) => firstInLayer(points, z + 1) - firstInLayer(points, z));
+}
+
 /** The points in a box of the grid, ascending. The work grows with the box, not with the grid. */
 export function pointsInBox(points: Occupancy, low: Vec3, dims: Vec3): Uint32Array {
   const found = new Uint32Array(Math.min(points.count, dims[0] * dims[1] * dims[2]));

@@ -240,7 +240,3 @@ export function pickOptions<T extends OptionTable>(table: T, given: NoInfer<Opti
 export function givenNames(table: OptionTable, given: object): string[] {
   return Object.entries(given).flatMap(([name, value]) => (Object.hasOwn(table, name) && value != null ? name : []));
 }
-
-export function withoutNulls<T extends object>(values: T): { [Name in keyof T]?: NonNullable<T[Name]> } {
-  return Object.fromEntries(Object.entries(values).filter(([, value]) => value != null)) as object;
-}

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { evaluateSolution } from "../../src/analysis/checker/evaluate.js";
-import { modelToStore } from "../../src/app/worker/stored-model.js";
+import { modelToStore } from "../../src/app/worker/downloads.js";
 import { sampleImage } from "../../src/image/sample.js";
 import { prepareAnalysis } from "../../src/jobs/analyze/prepare.js";
 import { solvePrepared } from "../../src/jobs/analyze/solve.js";

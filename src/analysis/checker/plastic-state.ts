@@ -6,6 +6,7 @@ import { isElastoplastic } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { allFields } from "../../model/solution.js";
 import { atGaussPoints } from "../../model/stored.js";
+import { meanOverPoints } from "../element-values.js";
 import { balancedOrder } from "./gauss-order.js";
 import { type Reals, VALUES_PER_ELEMENT } from "./gauss-points.js";
 
@@ -13,18 +14,6 @@ const NAME = "PlasticStrain";
 const UNIFORM =
   "It is taken as uniform in each element: the stored state's stresses are right, but its nodal forces, " +
   "its residuals and any further load step are approximate. Solve with --restart to begin afresh.";
-
-/** The element field: the mean over each element's points. */
-export function elementMeans(atPoints: Reals): Float32Array {
-  const means = new Float32Array(atPoints.length / 8);
-  for (let at = 0; at < means.length; at++) {
-    const first = 8 * at - 7 * (at % 6);
-    let sum = 0;
-    for (let point = 0; point < 8; point++) sum += atPoints[first + 6 * point];
-    means[at] = sum / 8;
-  }
-  return means;
-}
 
 /** Point p of each element gets row `order[p]` of the `rows` that the element has in `values`. */
 function gathered(values: Reals, rows: number, order: readonly number[]): Float32Array {
@@ -46,7 +35,7 @@ function inOurOrder(model: Model, values: Reals, warn?: Warn): Reals {
   const order = balancedOrder(model, storedDisplacement(model), values);
   if (order) return order.every((slot, point) => slot === point) ? values : gathered(values, 8, order);
   warn?.(`The plastic strain is Faim's, and equilibrium does not tell the order of its Gauss points. ${UNIFORM}`);
-  return uniform(elementMeans(values));
+  return uniform(meanOverPoints({ points: 8, components: 6, values }).values);
 }
 
 /** 8 x 6 values for each element, or nothing if the solution has no plastic strain. Our own is not copied. */

@@ -110,3 +110,13 @@ export function pistoiaOf(tissue: Tissue, criterion: Settings<typeof PISTOIA_OPT
   const { strain } = mostStrained(tissue, criterion.critical_volume);
   return { strainAtCriticalVolume: strain, factor: criterion.critical_strain / strain };
 }
+
+/** 1 for each element of the tissue that fails. Of those that tie at the threshold the last ones do, as after a stable sort. */
+export function failedMarks({ strains }: Tissue, { elements, strain }: ReturnType<typeof mostStrained>): Uint8Array {
+  let ties = elements - strains.reduce((count, value) => count + Number(value > strain), 0);
+  const marks = new Uint8Array(strains.length);
+  for (let at = strains.length - 1; at >= 0; at--) {
+    if (strains[at] > strain || (strains[at] === strain && ties-- > 0)) marks[at] = 1;
+  }
+  return marks;
+}

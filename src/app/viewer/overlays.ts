@@ -1,7 +1,9 @@
 /* Constraints and sets, as marks on nodes or elements. */
+
 import type { Constraint, Model } from "../../model/model.js";
+import { marksAt } from "../../model/number-lists.js";
 import { counted, readable } from "../../model/numbers.js";
-import { flagsOf, type Subset } from "./subsets.js";
+import type { Subset } from "./subsets.js";
 import { type Choice, MARKS, type MarkKey } from "./types.js";
 
 /** So few nodes would be lost on a large surface, or inside it, and so get a dot each. */
@@ -78,7 +80,7 @@ export function overlaysOf({ mesh, constraints, nodeSets }: Model, subsets: read
     ...(applied.length > 0 ? [{ id: "constraints", title: "All constraints", load: marking(applied) }] : []),
     ...applied.map((one) => ({ id: `constraint:${one[0]}`, title: one[0], group: "Constraint", load: marking([one]) })),
     ...Array.from(nodeSets, ([title, nodes]) => {
-      const load = (): Marking => setMarking(title, "node", flagsOf(mesh.nodes.count, nodes), nodes);
+      const load = (): Marking => setMarking(title, "node", marksAt(mesh.nodes.count, nodes), nodes);
       return { id: `nodes:${title}`, title, group: "Node set", load };
     }),
     ...subsets

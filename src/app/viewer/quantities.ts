@@ -1,9 +1,10 @@
 /* The numbers by which a model can be coloured, each with one value a node or an element. */
-import { elementModuli, principalValues } from "../../analysis/element-values.js";
+import { VOIGT_NAMES } from "../../analysis/apparent/voigt.js";
+import { elementModuli, meanOverPoints, principalValues } from "../../analysis/element-values.js";
 import { effectiveStrain, pistoiaApplies } from "../../analysis/failure/pistoia.js";
 import { distinctIds, entryFinder } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
-import type { Field, GaussPointField, Solution } from "../../model/solution.js";
+import type { Field, Solution } from "../../model/solution.js";
 import type { Choice } from "./types.js";
 
 export type ValueAt = (row: number) => number;
@@ -17,7 +18,6 @@ export interface Quantity extends Choice {
 
 const STRAIN_UNIT = "mm/mm";
 const VECTOR = ["x", "y", "z"];
-const TENSOR = ["xx", "yy", "zz", "yz", "zx", "xy"];
 const PRINCIPAL = ["largest", "middle", "least"];
 
 interface KnownField {
@@ -42,17 +42,6 @@ const lookUp =
   (row) =>
     values[row];
 
-function meanOverPoints({ points, components, values }: GaussPointField): Field {
-  const means = new Float32Array(values.length / points);
-  for (let at = 0; at < means.length; at++) {
-    const first = points * at - (points - 1) * (at % components);
-    let sum = 0;
-    for (let point = 0; point < points; point++) sum += values[first + components * point];
-    means[at] = sum / points;
-  }
-  return { components, values: means };
-}
-
 function fieldQuantities(name: string, place: Quantity["place"], components: number, field: () => Field): Quantity[] {
   const { title, unit, shearScale } = KNOWN_FIELDS.get(name) ?? { title: name, unit: "" };
   const id = `${place}:${name}`;
@@ -74,7 +63,7 @@ function fieldQuantities(name: string, place: Quantity["place"], components: num
     return Array.from({ length: components }, (_, at) => named(`component ${at + 1}`, component(at)));
   }
   return [
-    ...TENSOR.map((part, at) => named(part, component(at), at > 2 && shearScale < 1 ? " (engineering)" : "")),
+    ...VOIGT_NAMES.map((part, at) => named(part, component(at), at > 2 && shearScale < 1 ? " (engineering)" : "")),
     ...PRINCIPAL.map((part, rank) =>
       named(`${part} principal`, () => lookUp(principalValues(field(), rank, shearScale))),
     ),

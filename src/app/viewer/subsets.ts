@@ -1,8 +1,10 @@
 /* Parts of a model that can be shown alone. */
+
 import { PISTOIA_OPTIONS } from "../../analysis/failure/options.js";
-import { loadedElements, mostStrained, tissueOf } from "../../analysis/failure/pistoia.js";
+import { failedMarks, loadedElements, mostStrained, tissueOf } from "../../analysis/failure/pistoia.js";
 import { elementsTouching } from "../../model/adjacency.js";
 import type { Model } from "../../model/model.js";
+import { marksAt } from "../../model/number-lists.js";
 import { readable } from "../../model/numbers.js";
 import type { Field, Solution } from "../../model/solution.js";
 import { hasEffectiveStrain } from "./quantities.js";
@@ -13,26 +15,12 @@ export interface Subset extends Choice {
   members(): Uint8Array;
 }
 
-export function flagsOf(count: number, numbers: Uint32Array): Uint8Array {
-  const flags = new Uint8Array(count);
-  for (let at = 0; at < numbers.length; at++) flags[numbers[at]] = 1;
-  return flags;
-}
-
 function failedElements(model: Model, solution: Solution, percent: number): Uint8Array {
-  const ids = model.mesh.materialIds;
   const counting = loadedElements(model, solution, { include: null, exclude: null });
   const tissue = tissueOf(model, solution, counting);
-  const { elements, strain } = mostStrained(tissue, percent);
-  let ties = elements - tissue.strains.reduce((count, value) => count + Number(value > strain), 0);
-  const failed = new Uint8Array(ids.length);
-  // Of elements that tie at the threshold the last ones fail, as in `failureAnalysis`.
-  for (let element = ids.length - 1, row = tissue.strains.length; element >= 0; element--) {
-    if (counting && !counting[element]) continue;
-    const value = tissue.strains[--row];
-    if (value > strain || (value === strain && ties-- > 0)) failed[element] = 1;
-  }
-  return failed;
+  const failed = failedMarks(tissue, mostStrained(tissue, percent));
+  let row = 0;
+  return counting?.map((counts) => counts && failed[row++]) ?? failed;
 }
 
 function yieldedElements(count: number, { values }: Field): Uint8Array {
@@ -54,10 +42,10 @@ export function subsetsOf(model: Model, solution: Solution | undefined, extras: 
   const plastic = solution?.gaussPointFields?.get("PlasticStrain") ?? solution?.elementFields.get("PlasticStrain");
   if (plastic) subsets.push({ id: "yielded", title: "Yielded", members: () => yieldedElements(count, plastic) });
   for (const [title, elements] of model.elementSets) {
-    subsets.push({ id: `elements:${title}`, title, group: "Element set", members: () => flagsOf(count, elements) });
+    subsets.push({ id: `elements:${title}`, title, group: "Element set", members: () => marksAt(count, elements) });
   }
   for (const [title, nodes] of model.nodeSets) {
-    const members = (): Uint8Array => flagsOf(count, elementsTouching(mesh, nodes));
+    const members = (): Uint8Array => marksAt(count, elementsTouching(mesh, nodes));
     subsets.push({ id: `nodes:${title}`, title, group: "Elements at a node set", members });
   }
   return subsets;

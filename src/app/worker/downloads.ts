@@ -1,4 +1,7 @@
 /* The files that a result can be saved as. */
+
+import { DEFAULT_TOLERANCE } from "../../engine/stopping.js";
+import { solveAndDerive } from "../../faim/solver/file.js";
 import { modelBlob } from "../../formats/model-output.js";
 import { collectBlob } from "../../formats/shared/memory-file.js";
 import { ANALYZE_OPTIONS } from "../../jobs/analyze/options.js";
@@ -7,10 +10,13 @@ import type { AnalyzeControls, PreparedAnalysis } from "../../jobs/analyze/prepa
 import { fieldImages, fieldWarnings } from "../../jobs/fields/images.js";
 import { type FieldFormat, QUANTITY_NAMES } from "../../jobs/fields/options.js";
 import { TrabeculaError } from "../../model/errors.js";
+import { appendHistory, appendLog } from "../../model/history.js";
+import type { Model } from "../../model/model.js";
+import { VERSION } from "../../model/version.js";
 import { jsonText } from "../../options/command.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import { analysisPage } from "../../reports/html/analysis.js";
-import { modelToStore } from "./stored-model.js";
+import { formatSummary } from "../../reports/summary.js";
 
 export type DownloadRequest =
   | { readonly kind: "model" | "report" | "result" }
@@ -46,4 +52,26 @@ export async function downloadOf(
       return new File([await collectBlob(image.write)], `${stem}_${image.name}`);
     }
   }
+}
+
+/**
+ * The analysed model as `faim` would store it. An analysis stops on the energy error, but a file is judged by its
+ * residual, so the solve goes on from where it stopped.
+ */
+export async function modelToStore(
+  { model, solution, result }: AnalysisDetail,
+  { threads, engineOptions }: PreparedAnalysis,
+  { signal, onProgress, onWarning }: AnalyzeControls,
+): Promise<Model> {
+  const { nodeFields, gaussPointFields } = solution;
+  const start = { nodeFields, elementFields: new Map(), gaussPointFields };
+  const recorded = appendHistory({ ...model, solution: start }, `Analysed by the app ${VERSION} (Trabecula)`);
+  return solveAndDerive(appendLog(recorded, formatSummary(result, ANALYZE_OPTIONS)), {
+    convergence_tolerance: DEFAULT_TOLERANCE,
+    threads,
+    engine: engineOptions.engine,
+    signal,
+    onProgress,
+    onWarning,
+  });
 }

@@ -9,6 +9,7 @@ import {
   checkedNumbers,
   forEachListed,
   markedNumbers,
+  marksAt,
   type NumberList,
   union,
 } from "../../model/number-lists.js";
@@ -117,10 +118,7 @@ export function nodesOnPlanes(mesh: Mesh, planes: Planes, part: MeshPart = {}): 
   });
   const nodes = pointsInBox(mesh.nodes, [x, y, z], [nx, ny, nz]);
   const elements = elementsOfPart(mesh, part);
-  if (!elements) return nodes;
-  const marks = new Uint8Array(mesh.elements.count);
-  for (let place = 0; place < elements.length; place++) marks[elements[place]] = 1;
-  return nodesTouching(mesh, nodes, marks, 1);
+  return elements ? nodesTouching(mesh, nodes, marksAt(mesh.elements.count, elements), 1) : nodes;
 }
 
 /** Those of the nodes that belong to an element with this label, in the order given. */

@@ -2,7 +2,7 @@
 
 import type { Mesh } from "../../model/mesh.js";
 import { boxOf } from "../../model/number-lists.js";
-import { firstInLayer, forEachPoint, pointsInBox } from "../../model/occupancy.js";
+import { firstInLayer, forEachPoint, layerCounts, pointsInBox } from "../../model/occupancy.js";
 import { type Axis, vec3 } from "../../model/vector.js";
 import { alongAxis } from "./frame.js";
 
@@ -21,14 +21,12 @@ export const MOST_OVERHANG = 0.1;
 /** The elements in each layer, from an end inwards. With `materialId`, only that material's. */
 export function sectionsFrom(mesh: Mesh, axis: Axis, end: End, materialId?: number | null): Uint32Array {
   const { elements, materialIds } = mesh;
-  const sections = new Uint32Array(elements.dims[axis]);
-  if (axis === 2 && materialId == null) {
-    for (let z = 0; z < sections.length; z++) sections[z] = firstInLayer(elements, z + 1) - firstInLayer(elements, z);
-  } else {
-    forEachPoint(elements, (element, x, y, z) => {
-      if (materialId == null || materialIds[element] === materialId) sections[alongAxis(axis, x, y, z)]++;
-    });
-  }
+  const isCounted = axis === 2 && materialId == null;
+  const sections = isCounted ? layerCounts(elements) : new Uint32Array(elements.dims[axis]);
+  const count = (element: number, x: number, y: number, z: number): void => {
+    if (materialId == null || materialIds[element] === materialId) sections[alongAxis(axis, x, y, z)]++;
+  };
+  if (!isCounted) forEachPoint(elements, count);
   return end === "top" ? sections.reverse() : sections;
 }
 
@@ -40,15 +38,9 @@ export function median(values: Uint32Array): number {
 /** Half the geometric mean of the two sides of a layer's bounding box, mm. */
 function halfWidth({ elements, spacing, materialIds }: Mesh, axis: Axis, layer: number, id?: number | null): number {
   const plane = vec3((other) => (other === axis ? 1 : elements.dims[other]));
-  const section = pointsInBox(
-    elements,
-    vec3((other) => (other === axis ? layer : 0)),
-    plane,
-  );
-  const { dims } = boxOf(
-    elements,
-    section.filter((element) => id == null || materialIds[element] === id),
-  );
+  const low = vec3((other) => (other === axis ? layer : 0));
+  const section = pointsInBox(elements, low, plane).filter((element) => id == null || materialIds[element] === id);
+  const { dims } = boxOf(elements, section);
   const [width, depth] = [(axis + 1) % 3, (axis + 2) % 3].map((side) => dims[side] * spacing[side]);
   return Math.sqrt(width * depth) / 2;
 }

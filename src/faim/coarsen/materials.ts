@@ -67,10 +67,11 @@ function stiffnessReader(definition: MaterialDefinition): ItemReader {
 
 /** Writes those of an item's parameters that a material of `type` has, one after another. */
 function parameterReader(definition: MaterialDefinition, type: MaterialType): ItemReader {
-  const sources = Object.entries(MATERIAL_PARAMETERS[type]).map(([name, width]) => {
-    const source = (definition as unknown as Parameters)[name] ?? 0;
-    return { width, source };
-  });
+  const given = definition as unknown as Parameters;
+  const sources = Object.entries(MATERIAL_PARAMETERS[type]).map(([name, width]) => ({
+    width,
+    source: given[name] ?? 0,
+  }));
   return (item, values) => {
     let next = 0;
     for (const { width, source } of sources) {
@@ -109,12 +110,7 @@ function byFilling({ mesh }: Model, coarse: Grid, material: Material, exponent: 
   return { materials: new Map([[1, array]]), materialIds, madeElastic: [] };
 }
 
-function byElement(
-  model: Model,
-  coarse: Grid,
-  type: MaterialType,
-  exponent: number,
-): Omit<CoarseMaterials, "madeElastic"> {
+function byElement(model: Model, coarse: Grid, type: MaterialType, exponent: number): CoarseMaterials {
   const { materials, columns } = columnsOf(type, coarse.elements.count);
   const size = columns.length;
   const entryOf = entryFinder(model.materials);
@@ -144,7 +140,7 @@ function byElement(
     }
     materialIds[element] = element + 1;
   });
-  return { materials, materialIds };
+  return { materials, materialIds, madeElastic: [] };
 }
 
 /** One array at ID 1. Plasticity is kept where all the elements share one yield criterion. */
@@ -157,7 +153,7 @@ export function coarseMaterials(model: Model, coarse: Grid, exponent: number): C
   const entries = distinctIds(ids.map(entryFinder(model.materials)));
   const used = [...new Set(Array.from(entries, (id) => model.materials.get(id) as MaterialDefinition))];
   if (used.every((definition) => isElastoplastic(definition) && definition.type === used[0].type)) {
-    return { ...byElement(model, coarse, used[0].type, exponent), madeElastic: [] };
+    return byElement(model, coarse, used[0].type, exponent);
   }
   const isIsotropic = definitions.every(({ type }) => type.endsWith("Isotropic"));
   return {

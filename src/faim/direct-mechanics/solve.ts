@@ -21,7 +21,7 @@ import type { Interruptible } from "../../jobs/interruption.js";
 import { type SolvedModel, withDerivedFields } from "../../jobs/solved-model.js";
 import { materialsWith, meshWith } from "../../jobs/specimen/build-model.js";
 import { faimWarnings } from "../../jobs/specimen/image-doubts.js";
-import type { ModelOptions } from "../../jobs/specimen/model-options.js";
+import { type ModelOptions, withoutNulls } from "../../jobs/specimen/model-options.js";
 import { unitWarnings } from "../../jobs/specimen/unit-warnings.js";
 import { collectWarnings, TrabeculaError, type Warn } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
@@ -29,7 +29,7 @@ import type { MaterialTable } from "../../model/material.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import { AXES, type Vec3 } from "../../model/vector.js";
-import { givenNames, type OptionValues, pickOptions, resolveOptions, withoutNulls } from "../../options/table.js";
+import { givenNames, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import { DIRECT_MECHANICS_OPTIONS } from "../options.js";
 import { attemptSolve, type ModelSolve } from "../solver/solve.js";
 

@@ -11,6 +11,7 @@ import {
   LIMIT_OPTIONS,
   type ModelOptions,
   resolveModelOptions,
+  withoutNulls,
 } from "../../jobs/specimen/model-options.js";
 import { unitWarnings } from "../../jobs/specimen/unit-warnings.js";
 import { capIdsOf, NOT_BONE } from "../../model/bone.js";
@@ -21,7 +22,7 @@ import type { MaterialTable } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
 import type { Model, SolverLimits } from "../../model/model.js";
 import { AXES, type Vec3 } from "../../model/vector.js";
-import { type OptionValues, pickOptions, resolveOptions, type Settings, withoutNulls } from "../../options/table.js";
+import { type OptionValues, pickOptions, resolveOptions, type Settings } from "../../options/table.js";
 import { nameOf } from "../../platform/files.js";
 import { isSameFile } from "../../platform/folders.js";
 import { openToEdit, storeModel } from "../model-file.js";

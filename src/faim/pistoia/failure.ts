@@ -4,11 +4,11 @@ import { loadedBone } from "../../analysis/failure/islands.js";
 import { FAILURE_OPTIONS, type FailureOptions } from "../../analysis/failure/options.js";
 import {
   checkSelection,
+  failedMarks,
   mostStrained,
   type PistoiaResult,
   requireCriterionApplies,
   selectedElements,
-  type Tissue,
   tissueOf,
 } from "../../analysis/failure/pistoia.js";
 import { constrainedNodes } from "../../analysis/response/loading.js";
@@ -18,10 +18,11 @@ import { storedDoubts } from "../../build/tests/doubts.js";
 import { namingFile } from "../../formats/files.js";
 import { readSolvedModel, withDerivedFields } from "../../jobs/solved-model.js";
 import { unitWarnings } from "../../jobs/specimen/unit-warnings.js";
-import { boneOf, NOT_BONE } from "../../model/bone.js";
+import { boneOf, NOT_BONE, valuesOfMarked } from "../../model/bone.js";
 import { doubtText } from "../../model/doubts.js";
 import { collectWarnings, TrabeculaError, type WarningOptions } from "../../model/errors.js";
 import { entryFinder, isMaterialArray, type MaterialTable } from "../../model/material.js";
+import type { MaterialIdArray } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import { itemNamed } from "../../model/named.js";
 import { counted } from "../../model/numbers.js";
@@ -82,22 +83,10 @@ export interface FailureAnalysis extends PistoiaResult {
   };
 }
 
-function failedByMaterial(
-  materials: MaterialTable,
-  { strains, materialIds }: Tissue,
-  failed: ReturnType<typeof mostStrained>,
-): FailedMaterial[] {
-  const entryOf = entryFinder(materials);
+function failedByMaterial(materials: MaterialTable, failedIds: MaterialIdArray): FailedMaterial[] {
   const counts = new Map<number, number>();
-  let left = failed.elements;
-  const count = (element: number): void => {
-    const entry = entryOf(materialIds[element]);
+  for (const entry of Uint32Array.from(failedIds, entryFinder(materials)))
     counts.set(entry, (counts.get(entry) ?? 0) + 1);
-    left--;
-  };
-  for (let element = 0; element < strains.length; element++) if (strains[element] > failed.strain) count(element);
-  // Of elements that tie at the threshold, the last ones fail, as after a stable sort.
-  for (let element = strains.length - 1; left > 0; element--) if (strains[element] === failed.strain) count(element);
   return Array.from(materials, ([firstId, definition]) => ({
     firstId,
     lastId: firstId + (isMaterialArray(definition) ? definition.length - 1 : 0),
@@ -169,7 +158,7 @@ export function failureAnalysis(model: Model, solution: Solution, options: Failu
     torsion: settings.rotation_center && torsionAbout(settings.rotation_center),
     effectiveStrain: statisticsOf(tissue.strains),
     failedElements: failed.elements,
-    failedMaterials: failedByMaterial(model.materials, tissue, failed),
+    failedMaterials: failedByMaterial(model.materials, valuesOfMarked(tissue.materialIds, failedMarks(tissue, failed))),
     factorTable: { strains: TABLE_STRAINS, rows },
   };
 }

@@ -104,12 +104,6 @@ function checkedField(fields: ReadonlyMap<string, Field>, name: keyof typeof COM
   );
 }
 
-function absoluteStatistics({ values }: Field): Statistics {
-  const sizes = new Float64Array(values);
-  for (let at = 0; at < sizes.length; at++) sizes[at] = Math.abs(sizes[at]);
-  return statisticsOf(sizes);
-}
-
 /** Every number of n88postfaim's tables. Sets and the rotation centre are the model's unless the options give others. */
 export function postProcess(model: Model, options: PostProcessingOptions = {}): PostProcessingResult {
   const { mesh, materials, solution } = model;
@@ -148,7 +142,7 @@ export function postProcess(model: Model, options: PostProcessingOptions = {}): 
       elements: groups.starts[row + 1] - groups.starts[row],
     })),
     ...scope,
-    residual: residual && absoluteStatistics(residual),
+    residual: residual && statisticsOf(residual.values.map(Math.abs)),
     strain: overElements("Strain"),
     plasticStrain: overElements("PlasticStrain"),
     stress: overElements("Stress"),

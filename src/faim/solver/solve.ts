@@ -1,12 +1,8 @@
 // The solver and the field calculator as Faim has them: from a model to the same model with more in it.
 
 import { evaluateSolution } from "../../analysis/checker/evaluate.js";
-import {
-  deformationOf,
-  elementMeans,
-  plasticStrainOf,
-  solutionFieldNames,
-} from "../../analysis/checker/plastic-state.js";
+import { deformationOf, plasticStrainOf, solutionFieldNames } from "../../analysis/checker/plastic-state.js";
+import { meanOverPoints } from "../../analysis/element-values.js";
 import { type FailureReason, NotConvergedError } from "../../engine/errors.js";
 import { deriveFields, solve } from "../../engine/solve.js";
 import { DEFAULT_TOLERANCE } from "../../engine/stopping.js";
@@ -198,7 +194,8 @@ export async function deriveModel(model: Model, options: DeriveModelOptions = {}
   const before = model.solution as Solution;
   const elementFields = new Map([...before.elementFields, ...derived.elementFields]);
   // The engine would send back a copy of the Gauss points along with their means.
-  if (plasticStrain) elementFields.set("PlasticStrain", { components: 6, values: elementMeans(plasticStrain) });
+  if (plasticStrain)
+    elementFields.set("PlasticStrain", meanOverPoints({ points: 8, components: 6, values: plasticStrain }));
   const solution = { ...before, nodeFields: new Map([...before.nodeFields, ...derived.nodeFields]), elementFields };
   return recordRun({ ...model, solution }, "Processed by n88derivedfields", heading);
 }

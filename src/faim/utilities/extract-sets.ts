@@ -1,6 +1,7 @@
 import { readModel } from "../../formats/model.js";
 import { unusedName } from "../../formats/netcdf/tree.js";
 import { saveTogether } from "../../formats/save.js";
+import { utf8 } from "../../formats/shared/bytes.js";
 import { writeConstraintVtp, writeElementSetVtp, writeNodeSetVtp } from "../../formats/vtk/vtp.js";
 import { beside, withoutFolder } from "../../jobs/file-names.js";
 import { UNCONVERGED_WARNING, withConvergenceMark } from "../../jobs/solved-model.js";
@@ -23,15 +24,11 @@ export type ExtractSetsOptions = OptionValues<typeof EXTRACT_SETS_OPTIONS> & {
 /** File systems allow 255 bytes. This leaves room for a number and the extension. */
 const LONGEST_STEM_BYTES = 240;
 
-function byteLength(text: string): number {
-  return new TextEncoder().encode(text).length;
-}
-
 /** For each name, a text of about `room` bytes at most that any system takes in a file name, and tells from the others. */
 function fileNameParts(names: readonly string[], room: number): Map<string, string> {
   const safe = (name: string): string => {
     const characters = [...name.replace(/[\p{Cc}/\\:*?"<>|]/gu, "_")].slice(0, Math.max(1, room));
-    while (characters.length > 1 && byteLength(characters.join("")) > room) characters.pop();
+    while (characters.length > 1 && utf8(characters.join("")).length > room) characters.pop();
     return characters.join("");
   };
   const folded = (part: string): string => part.normalize("NFC").toLowerCase();
@@ -63,7 +60,7 @@ export async function extractSets(input: string, options: ExtractSetsOptions = {
     for (const { kind, items, write } of chosen.length > 0 ? chosen : KINDS) {
       const prefix = beside(input, `_${kind.replace(" ", "_")}_`);
       const names = [...model[items].keys()];
-      const parts = fileNameParts(names, LONGEST_STEM_BYTES - byteLength(withoutFolder(prefix)));
+      const parts = fileNameParts(names, LONGEST_STEM_BYTES - utf8(withoutFolder(prefix)).length);
       for (const name of names) {
         const path = `${prefix}${parts.get(name)}.vtp`;
         if (parts.get(name) !== name) onWarning(`The ${kind} ${JSON.stringify(name)} is written as ${path}.`);

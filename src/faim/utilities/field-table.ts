@@ -31,9 +31,8 @@ function storedType({ stored }: Model, path: (string | undefined)[], name: strin
 }
 
 function coordinateType(model: Model): NetcdfType {
-  return storedType(model, ["Parts", model.stored?.names.part], "NodeCoordinates") === "float64"
-    ? "float64"
-    : "float32";
+  const stored = storedType(model, ["Parts", model.stored?.names.part], "NodeCoordinates");
+  return stored === "float64" ? stored : "float32";
 }
 
 function numbers(on: Place): Column {

@@ -1,14 +1,7 @@
 import { toFileOrder } from "../../model/cells.js";
 import { checkMaterial, stiffnessOf } from "../../model/elasticity.js";
 import { TrabeculaError } from "../../model/errors.js";
-import {
-  isMaterialArray,
-  itemFinder,
-  type Material,
-  type MaterialDefinition,
-  materialItem,
-  requireMaterials,
-} from "../../model/material.js";
+import { isMaterialArray, itemFinder, type Material, materialItem, requireMaterials } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { formatReal, type Printer } from "../text/printer.js";
 import { ANISOTROPIC_ORDER, DEGREE, legalName, Names, ORTHOTROPIC_ORDER } from "./conventions.js";
@@ -51,10 +44,11 @@ function groupElements(sectionOf: Uint32Array, count: number): Sections["element
 /** Fails if Abaqus cannot hold one of the materials. */
 export function sectionsOf({ mesh, materials }: Model): Sections {
   const [ids, itemOf] = [requireMaterials(materials, mesh.materialIds), itemFinder(materials)];
-  const definitionOf = (id: number): MaterialDefinition => itemOf(id)[0];
-  const itemIds = ids.filter((id) => isMaterialArray(definitionOf(id)));
-  const singleIds = ids.filter((id) => !isMaterialArray(definitionOf(id)));
-  const singles = new Map([...new Set(Array.from(singleIds, definitionOf))].map((single, index) => [single, index]));
+  const itemIds = ids.filter((id) => isMaterialArray(itemOf(id)[0]));
+  const singleIds = ids.filter((id) => !isMaterialArray(itemOf(id)[0]));
+  const singles = new Map(
+    [...new Set(Array.from(singleIds, (id) => itemOf(id)[0]))].map((single, index) => [single, index]),
+  );
   const names = new Names();
   const named = [...singles.keys()].map((single) => ({ ...single, name: names.claim(legalName(single.name)) }));
 
@@ -77,7 +71,7 @@ export function sectionsOf({ mesh, materials }: Model): Sections {
   // By rank, as IDs may be few and huge.
   const ranked = new Labels("element", ids);
   let nextItem = named.length;
-  const sectionByRank = ids.map((id) => singles.get(definitionOf(id)) ?? nextItem++);
+  const sectionByRank = ids.map((id) => singles.get(itemOf(id)[0]) ?? nextItem++);
   const fileIds = new Uint32Array(toFileOrder(mesh.stored?.elements, mesh.materialIds, 1));
   const sectionOf = fileIds.map((id) => sectionByRank[ranked.rankOf(id)]);
   return { count, types, material, elements: groupElements(sectionOf, count) };

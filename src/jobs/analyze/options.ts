@@ -3,14 +3,7 @@ import { ENGINE_OPTIONS, MOST_STEPS } from "../../engine/options.js";
 import { UsageError, type Warn } from "../../model/errors.js";
 import { hasElastoplasticMaterial } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
-import {
-  givenNames,
-  type OptionTable,
-  type OptionValues,
-  pickOptions,
-  resolveOptions,
-  withoutNulls,
-} from "../../options/table.js";
+import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import type { AnalysisSettings } from "../../reports/result.js";
 import { FIELD_OPTIONS } from "../fields/options.js";
 import { IMAGE_OPTIONS } from "../specimen/image-options.js";
@@ -19,6 +12,7 @@ import {
   type ModelSettings,
   PLASTIC_LIMIT_OPTIONS,
   resolveModelOptions,
+  withoutNulls,
 } from "../specimen/model-options.js";
 
 const SOLVER_OPTIONS = {

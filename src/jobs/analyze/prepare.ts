@@ -15,7 +15,7 @@ import { collectWarnings, TrabeculaError, UsageError, type Warn, type WarningOpt
 import { hasElastoplasticMaterial } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { areJoined } from "../../model/pieces.js";
-import { givenNames, pickOptions, resolveOptions, withoutNulls } from "../../options/table.js";
+import { givenNames, pickOptions, resolveOptions } from "../../options/table.js";
 import type { LoadedNodes } from "../../reports/detail.js";
 import type { AnalysisResult, InputIdentity } from "../../reports/result.js";
 import { addedBy, choicesOf, readProtocol } from "../protocol/protocols.js";
@@ -24,6 +24,7 @@ import { SCANNERS, scannerOfSpacing } from "../protocol/scanners.js";
 import { warningsSince } from "../protocol/since-earlier.js";
 import { prepareImage } from "../specimen/from-image.js";
 import { scannerDoubts } from "../specimen/image-doubts.js";
+import { withoutNulls } from "../specimen/model-options.js";
 import { openMasks } from "../specimen/scan-masks.js";
 import { totalVolumeOf } from "../specimen/total-volume.js";
 import { unitWarnings } from "../specimen/unit-warnings.js";

@@ -5,10 +5,11 @@ import { MissingFileError, namingFile, readText } from "../../formats/files.js";
 import { inputName } from "../../formats/input.js";
 import { type ProtocolFile, parseProtocol } from "../../formats/settings/protocol.js";
 import { UsageError, type Warn } from "../../model/errors.js";
-import { givenNames, type OptionTable, pickOptions, resolveOptions, withoutNulls } from "../../options/table.js";
+import { givenNames, type OptionTable, pickOptions, resolveOptions } from "../../options/table.js";
 import { isRegularFile, pathBeside } from "../../platform/files.js";
 import { ANALYZE_OPTIONS, type AnalyzeOptionValues, PLASTIC_OPTIONS } from "../analyze/options.js";
 import { FILE_OPTIONS } from "../specimen/image-options.js";
+import { withoutNulls } from "../specimen/model-options.js";
 import { type Scanner, scannerOfProtocol } from "./scanners.js";
 
 type Values = Record<string, unknown>;

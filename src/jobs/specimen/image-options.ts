@@ -3,14 +3,8 @@
 import { END_CAP_OPTIONS } from "../../build/caps/options.js";
 import { DENSITY_KINDS, DENSITY_LAW_NAMES } from "../../image/density-options.js";
 import { UsageError, type Warn } from "../../model/errors.js";
-import {
-  givenNames,
-  type OptionTable,
-  type OptionValues,
-  pickOptions,
-  resolveOptions,
-  withoutNulls,
-} from "../../options/table.js";
+import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
+import { withoutNulls } from "./model-options.js";
 
 const LABEL = { type: "integer", from: 1, to: 255 } as const;
 

@@ -11,14 +11,7 @@ import {
   TEST_OPTIONS,
   type TestSettings,
 } from "../../build/tests/options.js";
-import {
-  givenNames,
-  type OptionTable,
-  type OptionValues,
-  pickOptions,
-  resolveOptions,
-  withoutNulls,
-} from "../../options/table.js";
+import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 
 /** All that turns an image into a model. */
 export const MODEL_OPTIONS = {
@@ -59,6 +52,10 @@ export interface ModelSettings {
   readonly relevant: ModelOptions;
   /** Of options that were given a value of their own, but have no bearing. */
   readonly warnings: readonly string[];
+}
+
+export function withoutNulls<T extends object>(values: T): { [Name in keyof T]?: NonNullable<T[Name]> } {
+  return Object.fromEntries(Object.entries(values).filter(([, value]) => value != null)) as object;
 }
 
 export function resolveModelOptions(given: ModelOptions): ModelSettings {
