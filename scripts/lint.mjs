@@ -3,7 +3,7 @@ import { ensureDependencies } from "./dependencies.mjs";
 import { checkImports } from "./import-rule.mjs";
 import { packageCommand, run, runMain } from "./process.mjs";
 import { runSteps } from "./steps.mjs";
-import { ensureRust } from "./toolchain.mjs";
+import { ensureRuff, ensureRust } from "./toolchain.mjs";
 import { cargoSettings } from "./wasm-build.mjs";
 import { MODULE_NAMES } from "./wasm-modules.mjs";
 
@@ -25,6 +25,11 @@ await runMain(() => {
     "clippy, native": () => clippy(["--workspace", "--all-targets"]),
     ...Object.fromEntries(MODULE_NAMES.map((name) => [`clippy, ${name} module`, () => clippyOnModule(name)])),
     Biome: () => run([...packageCommand("@biomejs/biome", "biome"), "check", "--error-on-warnings"]),
+    ruff() {
+      ensureRuff();
+      run(["ruff", "check"]);
+      run(["ruff", "format", "--check"]);
+    },
     "one-way imports": checkImports,
     tsc: () => run(packageCommand("typescript", "tsc")),
     // Against the declarations that the step above has written.

@@ -8,6 +8,7 @@ import { lockedPackages, MODULES, RUST_VERSION, WASM_TARGET } from "./wasm-modul
 
 const WASM_PACK_VERSION = "0.14.0";
 const BINARYEN_VERSION = 121;
+const RUFF_VERSION = "0.16.9";
 /** The first with 64-bit memory. */
 const WIDE_NODE_VERSION = 24;
 /** The newest that the installed package is tested on. */
@@ -162,6 +163,11 @@ export function ensureWasmPack() {
     ensureCargoProgram("wasm-pack", "wasm-pack", WASM_PACK_VERSION);
   }
   ensureCargoProgram("wasm-bindgen-cli", "wasm-bindgen", version);
+}
+
+export function ensureRuff() {
+  if (adoptFromConda("ruff", RUFF_VERSION, () => versionOf("ruff") === RUFF_VERSION)) return;
+  throw new Error(`It needs ruff ${RUFF_VERSION}. Install that with pip, or install micromamba.`);
 }
 
 /** Returns the command that runs wasm-opt. */

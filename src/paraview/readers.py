@@ -29,8 +29,8 @@ def find_trabecula(setting: str) -> list:
     found = wanted if os.path.dirname(wanted) and os.path.isfile(wanted) else shutil.which(wanted)
     if not found:
         raise Failure(
-            'The command "%s" was not found. Install Trabecula, or give the path of trabecula in the '
-            '"Trabecula Command" property or in the TRABECULA_COMMAND environment variable.' % wanted
+            f'The command "{wanted}" was not found. Install Trabecula, or give the path of trabecula in the '
+            '"Trabecula Command" property or in the TRABECULA_COMMAND environment variable.'
         )
     folder = os.path.dirname(os.path.abspath(found))
     # On Windows npm installs a batch file, which a shell would run, so the script behind it is looked up.
@@ -38,12 +38,12 @@ def find_trabecula(setting: str) -> list:
     scripts = [path for path in scripts if path.endswith(".js") and os.path.isfile(path)]
     if not scripts:
         if found.lower().endswith((".cmd", ".bat")):
-            raise Failure('%s is a batch file. Give the path of trabecula.js as the "Trabecula Command".' % found)
+            raise Failure(f'{found} is a batch file. Give the path of trabecula.js as the "Trabecula Command".')
         return [found]
     # A ParaView started from the desktop often lacks the terminal's PATH, and Node is usually beside the command.
     node = shutil.which("node", path=folder) or shutil.which("node")
     if not node:
-        raise Failure("Node.js was found neither in %s nor on the PATH. Start ParaView from a terminal." % folder)
+        raise Failure(f"Node.js was found neither in {folder} nor on the PATH. Start ParaView from a terminal.")
     return [node, scripts[0]]
 
 
@@ -51,18 +51,19 @@ def run_trabecula(source: object, words: list, shown_as: dict) -> None:
     """`shown_as` maps temporary paths to the names that the user knows."""
     command = find_trabecula(source.GetCheckNeedsUpdateScript())
     streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-    done = subprocess.run(command + words, creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0), **streams)
+    no_window = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+    done = subprocess.run(command + words, check=False, creationflags=no_window, **streams)
     said = done.stderr.decode("utf-8", "replace")
     for path, name in shown_as.items():
         said = said.replace(path, name)
     lines = said.splitlines()
     if done.returncode != 0:
         errors = [line[len("Error: ") :] for line in lines if line.startswith("Error: ")]
-        raise Failure(" ".join(errors) or "%s ended with status %d. %s" % (command[-1], done.returncode, said.strip()))
+        raise Failure(" ".join(errors) or f"{command[-1]} ended with status {done.returncode}. {said.strip()}")
     for line in lines:
         # That a VTK file has no place for materials or logs is no news to one who only looks.
         if line.startswith("Warning: ") and not line.startswith("Warning: Left out"):
-            vtkOutputWindow.GetInstance().DisplayWarningText("Trabecula: %s\n" % line[len("Warning: ") :])
+            vtkOutputWindow.GetInstance().DisplayWarningText(f"Trabecula: {line[len('Warning: ') :]}\n")
 
 
 def reorder_tensors(arrays: object) -> None:
@@ -132,7 +133,7 @@ def load(source: object, read: object) -> object:
         with tempfile.TemporaryDirectory(prefix="trabecula-") as folder:
             return read(os.path.abspath(source.GetProgressText()), folder)
     except (Failure, OSError) as failure:
-        vtkOutputWindow.GetInstance().DisplayErrorText("Trabecula: %s\n" % failure)
+        vtkOutputWindow.GetInstance().DisplayErrorText(f"Trabecula: {failure}\n")
         return None
 
 

@@ -2,7 +2,7 @@
 
 const LOADERS = {
   child_process: () => import("node:child_process"),
-  fs: () => import("node:fs"),
+  fs: (): Promise<typeof import("node:fs")> => import("node:fs"),
   "fs/promises": () => import("node:fs/promises"),
   "h5wasm/node": () => import("h5wasm/node"),
   os: () => import("node:os"),
