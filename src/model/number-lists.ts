@@ -3,8 +3,7 @@
 import { UsageError } from "./errors.js";
 import type { Mesh } from "./mesh.js";
 import { forEachPoint, type Occupancy } from "./occupancy.js";
-import type { Vec3 } from "./vector.js";
-import { vec3 } from "./vector.js";
+import { type Vec3, vec3 } from "./vector.js";
 
 /** Node or element numbers, counted from 0, in an array of any kind. */
 export type NumberList = ArrayLike<number>;
@@ -67,6 +66,13 @@ export function boxOf(points: Occupancy, list?: Uint32Array): { low: Vec3; dims:
     reach(2, z);
   });
   return { low: vec3((axis) => low[axis]), dims: vec3((axis) => high[axis] - low[axis] + 1) };
+}
+
+/** Of `count` marks, 1 at each of the numbers. */
+export function marksAt(count: number, numbers: Uint32Array): Uint8Array {
+  const marks = new Uint8Array(count);
+  mark(marks, numbers, 1);
+  return marks;
 }
 
 /** The indices at which `marks` holds `wanted`, ascending. */

@@ -1,9 +1,12 @@
-// The plastic strain that a solution holds, in the form that the solver takes.
+// The displacement and plastic strain that a solution holds, in the form that the solver takes.
+
 import type { SolverState } from "../../engine/types.js";
 import { TrabeculaError, type Warn } from "../../model/errors.js";
+import { isElastoplastic } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
+import { allFields } from "../../model/solution.js";
 import { atGaussPoints } from "../../model/stored.js";
-import { elasticDisplacement, solutionFieldNames, storedDisplacement } from "./elastic-solution.js";
+import { meanOverPoints } from "../element-values.js";
 import { balancedOrder } from "./gauss-order.js";
 import { type Reals, VALUES_PER_ELEMENT } from "./gauss-points.js";
 
@@ -11,18 +14,6 @@ const NAME = "PlasticStrain";
 const UNIFORM =
   "It is taken as uniform in each element: the stored state's stresses are right, but its nodal forces, " +
   "its residuals and any further load step are approximate. Solve with --restart to begin afresh.";
-
-/** The element field: the mean over each element's points. */
-export function elementMeans(atPoints: Reals): Float32Array {
-  const means = new Float32Array(atPoints.length / 8);
-  for (let at = 0; at < means.length; at++) {
-    const first = 8 * at - 7 * (at % 6);
-    let sum = 0;
-    for (let point = 0; point < 8; point++) sum += atPoints[first + 6 * point];
-    means[at] = sum / 8;
-  }
-  return means;
-}
 
 /** Point p of each element gets row `order[p]` of the `rows` that the element has in `values`. */
 function gathered(values: Reals, rows: number, order: readonly number[]): Float32Array {
@@ -44,7 +35,7 @@ function inOurOrder(model: Model, values: Reals, warn?: Warn): Reals {
   const order = balancedOrder(model, storedDisplacement(model), values);
   if (order) return order.every((slot, point) => slot === point) ? values : gathered(values, 8, order);
   warn?.(`The plastic strain is Faim's, and equilibrium does not tell the order of its Gauss points. ${UNIFORM}`);
-  return uniform(elementMeans(values));
+  return uniform(meanOverPoints({ points: 8, components: 6, values }).values);
 }
 
 /** 8 x 6 values for each element, or nothing if the solution has no plastic strain. Our own is not copied. */
@@ -71,4 +62,37 @@ export function deformationOf(model: Model, warn?: Warn): SolverState {
   const displacement = storedDisplacement(model);
   const plasticStrain = plasticStrainOf(model, warn);
   return plasticStrain ? { displacement, plasticStrain } : { displacement: elasticDisplacement(model, warn) };
+}
+
+/** All the fields of a model's solution, with those that were left in its file. */
+export function solutionFieldNames({ solution, stored }: Model): string[] {
+  if (!solution) return [];
+  const read = stored?.original.solution;
+  // An edit of the model makes a new solution around the same displacement.
+  const displacement = solution.nodeFields.get("Displacement");
+  const isTheOneRead = solution === read || (displacement && displacement === read?.nodeFields.get("Displacement"));
+  const skipped = isTheOneRead && stored ? stored.skippedFields : [];
+  return [...new Set([...allFields(solution).map(([name]) => name), ...skipped])];
+}
+
+export function storedDisplacement(model: Model): Float32Array | Float64Array {
+  const field = model.solution?.nodeFields.get("Displacement");
+  if (!field) throw new TrabeculaError("The model has no solution. Solve it first, with faim or n88solver_slt.");
+  if (field.components !== 3 || field.values.length !== 3 * model.mesh.nodes.count) {
+    throw new TrabeculaError("The Displacement does not have three values for each node. Solve the model again.");
+  }
+  return field.values;
+}
+
+/** The displacement of a solution whose stresses follow from it alone. */
+export function elasticDisplacement(model: Model, warn?: (message: string) => void): Float32Array | Float64Array {
+  const displacement = storedDisplacement(model);
+  if (solutionFieldNames(model).includes("PlasticStrain")) {
+    throw new TrabeculaError(
+      "The solution has plastic strain, and this analysis is linear. Solve the model with n88solver_slt.",
+    );
+  }
+  const plastic = [...model.materials.values()].find(isElastoplastic);
+  if (plastic) warn?.(`Material "${plastic.name}" is elastoplastic, but the solution is elastic.`);
+  return displacement;
 }

@@ -1,9 +1,10 @@
+import { membersOf, type SetOrNumbers } from "../../build/sets/sets.js";
 import { forEachAround } from "../../model/adjacency.js";
-import { gridPlanes } from "../../model/cells.js";
+import { positionsOf } from "../../model/cells.js";
 import { TrabeculaError } from "../../model/errors.js";
 import type { Mesh } from "../../model/mesh.js";
-import { forEachListed } from "../../model/number-lists.js";
-import type { Field } from "../../model/solution.js";
+import type { Model } from "../../model/model.js";
+import type { Field, NodeFieldName } from "../../model/solution.js";
 import { AXES, type Vec3, vec3 } from "../../model/vector.js";
 import { type Statistics, statisticsOf } from "../statistics.js";
 
@@ -62,20 +63,10 @@ export function forceByMaterial(
   return new Map([...totals].sort(([a], [b]) => a - b));
 }
 
-/** From `center` to each node as it lay before loading, mm. */
-function leverArms(mesh: Mesh, nodes: Uint32Array, center: Vec3): Float64Array {
-  const planes = AXES.map((axis) => gridPlanes(mesh, axis));
-  const arms = new Float64Array(3 * nodes.length);
-  forEachListed(mesh.nodes, nodes, (place, ...indices) => {
-    for (const axis of AXES) arms[3 * place + axis] = planes[axis][indices[axis]] - center[axis];
-  });
-  return arms;
-}
-
 /** (position − center) × force at each node of a set, N·mm. */
 export function nodeTorques(mesh: Mesh, nodes: Uint32Array, forces: NodeVectors, center: Vec3): Float64Array {
   requireVectorEach(nodes, forces, "force");
-  const arms = leverArms(mesh, nodes, center);
+  const arms = positionsOf(mesh, nodes, center);
   return arms.map((_, at) => {
     const first = at - (at % 3);
     const [j, k] = [first + ((at + 1) % 3), first + ((at + 2) % 3)];
@@ -94,7 +85,7 @@ export function twistStatistics(
   center: Vec3,
 ): Statistics[] {
   requireVectorEach(nodes, displacements, "displacement");
-  const arms = leverArms(mesh, nodes, center);
+  const arms = positionsOf(mesh, nodes, center);
   const angles = new Float64Array(nodes.length);
   return AXES.map((axis) => {
     let count = 0;
@@ -108,4 +99,31 @@ export function twistStatistics(
     }
     return statisticsOf(angles.subarray(0, count));
   });
+}
+
+function vectorsOn(model: Model, name: NodeFieldName, where: SetOrNumbers): Float64Array {
+  const { solution, mesh } = model;
+  if (!solution) throw new TrabeculaError("The model has not been solved. Solve it first.");
+  if (solution.unconverged) {
+    throw new TrabeculaError("The model's solution did not converge, or is older than its loads. Solve it again.");
+  }
+  const field = solution.nodeFields.get(name);
+  if (!field) throw new TrabeculaError(`The solution has no ${name}. Derive its fields first.`);
+  if (field.values.length !== 3 * mesh.nodes.count) {
+    throw new TrabeculaError(`The solution's ${name} is not that of ${mesh.nodes.count} nodes. Solve the model again.`);
+  }
+  return vectorsAt(field, membersOf(model, "node", "the set", where));
+}
+
+/** The external force on a set of a solved model's nodes, N: the reaction where they are held, else their load. */
+export function totalForce(model: Model, nodes: SetOrNumbers): Vec3 {
+  return totalVector(vectorsOn(model, "ReactionForce", nodes));
+}
+
+/** Over a set of a solved model's nodes, mm. */
+export function meanDisplacement(model: Model, nodes: SetOrNumbers): Vec3 {
+  const displacements = vectorsOn(model, "Displacement", nodes);
+  if (displacements.length === 0) throw new TrabeculaError("A set with no nodes has no mean. Check the selection.");
+  const total = totalVector(displacements);
+  return vec3((axis) => total[axis] / (displacements.length / 3));
 }
