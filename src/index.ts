@@ -5,9 +5,15 @@ export { rotateStiffness } from "./analysis/apparent/voigt.js";
 export { evaluateSolution } from "./analysis/checker/evaluate.js";
 export { effectiveStrain, pistoia } from "./analysis/failure/pistoia.js";
 export { tensorOfInertia } from "./analysis/inertia.js";
-export { forceByMaterial, stiffness, totalVector, vectorsAt } from "./analysis/response/nodal.js";
+export {
+  forceByMaterial,
+  meanDisplacement,
+  stiffness,
+  totalForce,
+  totalVector,
+  vectorsAt,
+} from "./analysis/response/nodal.js";
 export { totalMoment } from "./analysis/response/response.js";
-export { meanDisplacement, totalForce } from "./analysis/response/set-results.js";
 export { elementField, fieldStatistics } from "./analysis/statistics.js";
 export { addEndCaps } from "./build/caps/end-caps.js";
 export {
@@ -16,6 +22,7 @@ export {
   removeConstraint,
   removeConvergenceSet,
   setConvergenceSet,
+  setElementMaterials,
   setMaterials,
 } from "./build/edit-model.js";
 export {
@@ -27,7 +34,6 @@ export {
   type Load,
 } from "./build/loads/loads.js";
 export { calibrateDensity, densityMaterials, segmentByLaw } from "./build/materials/density.js";
-export { setElementMaterials } from "./build/materials/element-materials.js";
 export {
   hommingaMaterials,
   homogeneousMaterials,
@@ -81,14 +87,11 @@ export {
 } from "./faim/direct-mechanics/solve.js";
 export { directMechanicsText } from "./faim/direct-mechanics/text.js";
 export { type GenerateOptions, generateModel } from "./faim/generator/generate.js";
-export { failureAnalysis } from "./faim/pistoia/failure.js";
-export { pistoiaReport } from "./faim/pistoia/report.js";
+export { failureAnalysis, pistoiaReport } from "./faim/pistoia/failure.js";
 export { pistoiaText } from "./faim/pistoia/text.js";
-export { postProcess } from "./faim/postfaim/numbers.js";
-export { postProcessFile } from "./faim/postfaim/report.js";
+export { postProcess, postProcessFile } from "./faim/postfaim/numbers.js";
 export { postfaimText } from "./faim/postfaim/text.js";
-export { deriveFile, solveAndDerive, solveFile } from "./faim/solver/file.js";
-export { processFile } from "./faim/solver/process.js";
+export { deriveFile, processFile, solveAndDerive, solveFile } from "./faim/solver/file.js";
 export { deriveModel, solveModel } from "./faim/solver/solve.js";
 export { tabulate } from "./faim/tabulate/tabulate.js";
 export { encodeAim } from "./formats/aim/write.js";

@@ -48,6 +48,9 @@ export async function namingFile<T>(input: unknown, job: () => Promise<T>): Prom
 }
 
 async function missingFile(path: string): Promise<TrabeculaError> {
+  if (path.includes("\ufffd")) {
+    return new MissingFileError("its name is not UTF-8, and was garbled on the way. Rename it, or give its folder.");
+  }
   const versioned = (await versionedPaths(path)).at(-1);
   const advice = versioned
     ? `There is '${versioned}': quote it, as a shell stops at the semicolon.`
@@ -78,4 +81,11 @@ export function readText(input: FileInput): Promise<string> {
     if (source.size > LARGEST_TEXT) throw new TrabeculaError("it is too large to be a settings file. Check the path.");
     return decodeText(await source.read(0, source.size)).replace(/\r\n?/g, "\n");
   });
+}
+
+/** One of our own records. Undefined if it is missing or damaged. */
+export function readRecord<T>(path: string): Promise<T | undefined> {
+  return readText(path)
+    .then(JSON.parse)
+    .catch(() => undefined);
 }

@@ -11,7 +11,7 @@ import {
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { analysisProcessBytes, estimateSolverBytes } from "../../src/engine/memory.js";
+import { analysisProcessBytes, estimateSolverBytes } from "../../src/engine/memory-estimate.js";
 import { readImage } from "../../src/formats/image.js";
 import { writeImage } from "../../src/formats/image-output.js";
 import { modelFormatOf, readModel } from "../../src/formats/model.js";
@@ -170,19 +170,19 @@ describe("convert", () => {
     await converted("scan.aim", "grid.vtu");
     await expect(converted("grid.vtu", "kept.vti")).rejects.toThrow("only a .vti image can be read");
     await expect(converted("notes.txt", "kept.vti")).rejects.toThrow(/notes\.txt: this is neither an image/);
-    await expect(converted("empty", "kept.vti")).rejects.toThrow(/empty: there are no DICOM or TIFF slices/);
+    await expect(converted("empty", "kept.vti")).rejects.toThrow(/empty: there are no slices in it/);
     await expect(converted("absent.aim", "kept.vti")).rejects.toThrow(/absent\.aim: no such file/);
     expect(readFileSync(at("kept.vti"), "utf8")).toBe("old");
   });
 });
 
-describe("info", () => {
+describe("info", async () => {
   const geometry = { schema: 1, spacing: SCAN.spacing, origin: SCAN.origin };
   const labels = [
     { label: 100, count: 12 },
     { label: 127, count: 6 },
   ];
-  const solverBytes = estimateSolverBytes(mesh);
+  const solverBytes = await estimateSolverBytes(mesh);
   const size = { elements: 18, nodes: 48, solverBytes, processBytes: analysisProcessBytes(18, solverBytes) };
 
   test("of a segmented image", async () => {

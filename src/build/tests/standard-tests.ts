@@ -1,12 +1,11 @@
 import { doubtText } from "../../model/doubts.js";
-import { warnOnConsole } from "../../model/errors.js";
-import { distinctIds, type MaterialTable, requireMaterials } from "../../model/material.js";
+import { type WarningOptions, warnOnConsole } from "../../model/errors.js";
+import { type MaterialTable, requireMaterials } from "../../model/material.js";
 import { type Mesh, nodePosition } from "../../model/mesh.js";
 import type { Constraint, Model } from "../../model/model.js";
 import type { Axis, Vec3 } from "../../model/vector.js";
 import { type Pair, pickOptions, resolveOptions, type Settings } from "../../options/table.js";
 import { convergenceSetOf, displaceNodes, fixNodes } from "../loads/constraints.js";
-import type { FaceName } from "../sets/face-sets.js";
 import { nodeSet } from "../sets/sets.js";
 import { testDoubts } from "./doubts.js";
 import { TEST_FRAMES, type TestFrame } from "./frame.js";
@@ -21,9 +20,9 @@ import {
   type TestSwitches,
 } from "./options.js";
 import { pinConstraint } from "./pin.js";
-import { testSurfaces } from "./surfaces.js";
+import { type FaceName, testSurfaces } from "./surfaces.js";
 
-export type StandardTestOptions = TestOptions & TestSwitches & { readonly onWarning?: (warning: string) => void };
+export type StandardTestOptions = TestOptions & TestSwitches & WarningOptions;
 
 interface Specimen {
   readonly mesh: Mesh;
@@ -162,7 +161,7 @@ export function uncheckedTest(mesh: Mesh, materials: MaterialTable, options: Sta
   const { onWarning, ...given } = options;
   const switches = resolveOptions({ ...TEST_OPTIONS, ...TEST_SWITCHES }, given);
   const settings = resolveTestOptions(pickOptions(TEST_OPTIONS, given));
-  requireMaterials(materials, distinctIds(mesh.materialIds));
+  requireMaterials(materials, mesh.materialIds);
   const sets = testSurfaces(mesh, settings);
   const face = (name: FaceName): Uint32Array => nodeSet(sets, name);
   const frame = TEST_FRAMES[settings.test_axis];

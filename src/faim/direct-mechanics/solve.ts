@@ -13,14 +13,14 @@ import { UNIT_STRAINS, unitStrainTest } from "../../build/tests/unit-strains.js"
 import { NotConvergedError } from "../../engine/errors.js";
 import { solve, solveAll } from "../../engine/solve.js";
 import type { SolveProgress, SolveResult } from "../../engine/types.js";
+import { chooseEngine, type EngineChoice } from "../../engine/webgpu/adapters.js";
 import { namingFile } from "../../formats/files.js";
 import type { ImageInput } from "../../formats/image.js";
 import { openInput } from "../../formats/input.js";
-import { chooseEngine, type EngineChoice } from "../../jobs/engine-choice.js";
 import type { Interruptible } from "../../jobs/interruption.js";
-import type { SolvedModel } from "../../jobs/solved-model.js";
+import { type SolvedModel, withDerivedFields } from "../../jobs/solved-model.js";
 import { materialsWith, meshWith } from "../../jobs/specimen/build-model.js";
-import { faimWarnings } from "../../jobs/specimen/image-doubts.js";
+import { faimWarnings, requireWholeSeries } from "../../jobs/specimen/image-doubts.js";
 import { type ModelOptions, withoutNulls } from "../../jobs/specimen/model-options.js";
 import { unitWarnings } from "../../jobs/specimen/unit-warnings.js";
 import { collectWarnings, TrabeculaError, type Warn } from "../../model/errors.js";
@@ -30,10 +30,8 @@ import { type Mesh, meshExtent } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import { AXES, type Vec3 } from "../../model/vector.js";
 import { givenNames, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
-import { withDerivedFields } from "../missing-fields.js";
-import type { ModelSolve } from "../solver/solve.js";
-import { attemptSolve } from "../solver/solve.js";
-import { DIRECT_MECHANICS_OPTIONS } from "./options.js";
+import { DIRECT_MECHANICS_OPTIONS } from "../options.js";
+import { attemptSolve, type ModelSolve } from "../solver/solve.js";
 
 type Values = OptionValues<typeof DIRECT_MECHANICS_OPTIONS>;
 
@@ -88,7 +86,7 @@ async function meshOf(input: ImageInput | Image, { given, settings, warn, step }
   const opened = await openInput(input);
   if (opened.kind === "model")
     throw new TrabeculaError("this is a model, and direct mechanics starts from an image. Name that.");
-  const image = await opened.read({ spacing: settings.spacing, onWarning: warn });
+  const image = requireWholeSeries(await opened.read({ spacing: settings.spacing, onWarning: warn }), opened.format);
   const meshed = await meshWith(image, settings);
   if (settings.connectivity_filter === "on") step(`Masked out ${meshed.droppedVoxels} unconnected voxels.`);
   step(`Generated ${meshed.mesh.elements.count} hexahedrons.`);

@@ -1,7 +1,8 @@
 // What the solvers and n88derivedfields print, and keep in a model's log.
 
-import type { ConvergenceMeasure, SolveProgress, SolverReport } from "../../engine/types.js";
+import type { ConvergenceMeasure, SolveProgress, SolveResult } from "../../engine/types.js";
 import type { EngineOptions } from "../../engine/webgpu/adapters.js";
+import { outputNames } from "../../formats/n88model/model-tree.js";
 import type { Model } from "../../model/model.js";
 import { VERSION } from "../../model/version.js";
 import { adapterText } from "../../reports/adapter.js";
@@ -33,18 +34,11 @@ function shortReal(value: number): string {
   return value < 1e-4 ? value.toExponential().replace(/e-(\d)$/, "e-0$1") : String(value);
 }
 
-/** The solution's name in the file, or the one that it gets when it is written. */
-function solutionName(stored: Model["stored"]): string {
-  const taken = stored?.tree.groups.get("Solutions")?.groups;
-  let number = 1;
-  while (taken?.has(`Solution${number}`)) number++;
-  return stored?.names.solution ?? `Solution${number}`;
-}
-
-function heading(program: string, { mesh, solution, stored }: Model): string {
+function heading(program: string, model: Model): string {
+  const [{ mesh, solution }, names] = [model, outputNames(model)];
   return `${program} version ${VERSION} (Trabecula)\n${section("Problem", {
-    "active solution": solution ? solutionName(stored) : "(none)",
-    "active problem": stored?.names.problem ?? "Problem1",
+    "active solution": solution ? names.solution : "(none)",
+    "active problem": names.problem,
     "number of elements": mesh.elements.count,
     "number of nodes": mesh.nodes.count,
   })}`;
@@ -90,16 +84,13 @@ function mebibytes(bytes: number): string {
   return `${(bytes / 2 ** 20).toFixed(2)} MiB`;
 }
 
-/** `failure` is why the solver stopped short, if it did. `beganOnGpu` is what the heading said. */
+/** `failure` is why the solver stopped short, if it did. */
 export function solverSummary(
-  { engine, device, iterations, residual, estimatedError, peakBytes }: SolverReport,
-  {
-    failure,
-    isPlastic,
-    yieldedElements,
-    beganOnGpu,
-  }: { failure?: string; isPlastic: boolean; yieldedElements?: number; beganOnGpu: boolean },
+  { solver, path }: Pick<SolveResult, "solver" | "path">,
+  { isPlastic, adapter }: SolverSettings,
+  failure?: string,
 ): string {
+  const { engine, device, iterations, residual, estimatedError, peakBytes } = solver;
   const causes: Record<string, string> = {
     iterationLimit: "Maximum number of iterations reached",
     interrupted: "Interrupted",
@@ -109,10 +100,10 @@ export function solverSummary(
     failure ? `${cause}: the solution is NOT converged.` : "Convergence measure tolerance reached.",
     `Number of linear iterations = ${iterations}`,
     ...(isPlastic ? [`Number of plastic iterations = ${iterations}`] : []),
-    ...(yieldedElements === undefined ? [] : [`Number of yielded elements = ${yieldedElements}`]),
+    ...path.slice(-1).map(({ yieldedElements }) => `Number of yielded elements = ${yieldedElements}`),
     `rms residual/max force = ${scientific(residual, 2)}`,
     `Estimated relative energy error = ${scientific(estimatedError, 2)}`,
-    ...(beganOnGpu && engine === "cpu" ? ["The solve ended on the CPU."] : []),
+    ...(adapter && engine === "cpu" ? ["The solve ended on the CPU."] : []),
     ...(device ? [`Device memory : ${mebibytes(device.bytes)}`] : []),
     `Peak data allocation : ${mebibytes(peakBytes)}\n`,
   ].join("\n");

@@ -1,24 +1,22 @@
 // The solver and the field calculator as Faim has them: from a model to the same model with more in it.
 
-import { solutionFieldNames } from "../../analysis/checker/elastic-solution.js";
 import { evaluateSolution } from "../../analysis/checker/evaluate.js";
-import { deformationOf, elementMeans, plasticStrainOf } from "../../analysis/checker/plastic-state.js";
+import { deformationOf, plasticStrainOf, solutionFieldNames } from "../../analysis/checker/plastic-state.js";
+import { meanOverPoints } from "../../analysis/element-values.js";
 import { type FailureReason, NotConvergedError } from "../../engine/errors.js";
 import { deriveFields, solve } from "../../engine/solve.js";
 import { DEFAULT_TOLERANCE } from "../../engine/stopping.js";
 import type { SolveProgress, SolverReport, SolverState } from "../../engine/types.js";
 import type { Interruptible } from "../../jobs/interruption.js";
-import type { Warn } from "../../model/errors.js";
-import { TrabeculaError, warnOnConsole } from "../../model/errors.js";
-import { appendHistory, appendLog } from "../../model/history.js";
+import { TrabeculaError, type Warn, type WarningOptions, warnOnConsole } from "../../model/errors.js";
+import { recordRun } from "../../model/history.js";
 import { elasticMaterials, hasElastoplasticMaterial, isElastoplastic } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import type { FieldName, Solution } from "../../model/solution.js";
 import { atGaussPoints } from "../../model/stored.js";
-import { VERSION } from "../../model/version.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
+import { DERIVE_OPTIONS, type SOLVER_OPTIONS } from "../options.js";
 import { derivedFieldsHeading, PROGRESS_HEADING, progressLine, solverHeading, solverSummary } from "./log.js";
-import { DERIVE_OPTIONS, type SOLVER_OPTIONS } from "./options.js";
 import { solverSettings } from "./settings.js";
 
 export const DERIVED_FIELDS: readonly string[] = [
@@ -29,12 +27,10 @@ export const DERIVED_FIELDS: readonly string[] = [
   "VonMisesStress",
 ] satisfies FieldName[];
 
-export interface StepControls {
+export interface StepControls extends WarningOptions {
   readonly signal?: AbortSignal;
   /** Hears the text that the Faim command prints, piece by piece. */
   readonly onText?: (text: string) => void;
-  /** By default warnings go to the console. */
-  readonly onWarning?: (message: string) => void;
 }
 
 export type SolverName = "n88solver_slt" | "n88solver_sla" | "n88solver_spt";
@@ -118,15 +114,8 @@ function progressTable(print: (text: string) => void): { add(progress: SolveProg
 /** As `solveModel`, but an iterate that is worth continuing from comes back beside its failure. */
 export async function attemptSolve(model: Model, options: SolveModelOptions = {}, engine = solve): Promise<ModelSolve> {
   const fitting = fittingSolver(model);
-  const {
-    program = fitting,
-    signal,
-    interrupt,
-    onProgress,
-    onText,
-    onWarning: warn = warnOnConsole,
-    ...given
-  } = options;
+  const { program = fitting, signal, interrupt, onProgress, onText, onWarning, ...given } = options;
+  const warn = onWarning ?? warnOnConsole;
   const hasPlasticStrain = !given.restart && solutionFieldNames(model).includes("PlasticStrain");
   const isPlastic = program === "n88solver_spt" && (fitting === program || hasPlasticStrain);
   const settings = await solverSettings(model, given, warn, isPlastic);
@@ -157,15 +146,13 @@ export async function attemptSolve(model: Model, options: SolveModelOptions = {}
     },
   }).catch(keepIterate);
   table.finish();
-  const { solver, path } = outcome;
+  const { solver } = outcome;
   const failure = outcome instanceof NotConvergedError ? outcome : undefined;
   let solution: Solution;
   if (outcome instanceof NotConvergedError) {
     // With the plastic strain from before it, the next run goes on with the same step.
-    solution = {
-      ...solutionOf({ displacement: outcome.displacement as Float64Array, plasticStrain }),
-      unconverged: true,
-    };
+    const displacement = outcome.displacement as Float64Array;
+    solution = { ...solutionOf({ displacement, plasticStrain }), unconverged: true };
   } else {
     if (asElastic) warn(`Material "${asElastic.name}" is elastoplastic, but this linear solve treats it as elastic.`);
     for (const warning of outcome.warnings) warn(warning);
@@ -173,18 +160,13 @@ export async function attemptSolve(model: Model, options: SolveModelOptions = {}
     solution = solutionOf({ displacement, plasticStrain: outcome.gaussPointFields?.get("PlasticStrain")?.values });
     if (settings.precision === "single") solution = inSinglePrecision(model, solution, tolerance, warn);
   }
-  const summary = solverSummary(solver, {
-    failure: failure?.reason,
-    isPlastic,
-    yieldedElements: path.at(-1)?.yieldedElements,
-    beganOnGpu: settings.adapter !== undefined,
-  });
+  const summary = solverSummary(outcome, settings, failure?.reason);
   onText?.(summary);
 
   const lost = lostFields(model, program);
   if (lost.length > 0) warn(`These fields went with the solution that was replaced: ${lost.join(", ")}.`);
-  const line = `${failure ? "Stopped unconverged" : "Solved"} by ${program} ${VERSION} (Trabecula)`;
-  return { model: appendLog(appendHistory({ ...model, solution }, line), heading + summary), solver, failure };
+  const deed = `${failure ? "Stopped unconverged" : "Solved"} by ${program}`;
+  return { model: recordRun({ ...model, solution }, deed, heading + summary), solver, failure };
 }
 
 /**
@@ -208,21 +190,12 @@ export async function deriveModel(model: Model, options: DeriveModelOptions = {}
   const heading = derivedFieldsHeading(model, precision);
   onText?.(heading);
   const fields = DERIVED_FIELDS as FieldName[];
-  const derived = await deriveFields(model, displacement, {
-    fields,
-    plasticStrain,
-    signal,
-    threads: threads ?? undefined,
-  });
+  const derived = await deriveFields(model, displacement, { fields, plasticStrain, signal, threads });
   const before = model.solution as Solution;
   const elementFields = new Map([...before.elementFields, ...derived.elementFields]);
   // The engine would send back a copy of the Gauss points along with their means.
-  if (plasticStrain) elementFields.set("PlasticStrain", { components: 6, values: elementMeans(plasticStrain) });
-  const solution = {
-    ...before,
-    nodeFields: new Map([...before.nodeFields, ...derived.nodeFields]),
-    elementFields,
-  };
-  const line = `Processed by n88derivedfields ${VERSION} (Trabecula)`;
-  return appendLog(appendHistory({ ...model, solution }, line), heading);
+  if (plasticStrain)
+    elementFields.set("PlasticStrain", meanOverPoints({ points: 8, components: 6, values: plasticStrain }));
+  const solution = { ...before, nodeFields: new Map([...before.nodeFields, ...derived.nodeFields]), elementFields };
+  return recordRun({ ...model, solution }, "Processed by n88derivedfields", heading);
 }

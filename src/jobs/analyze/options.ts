@@ -1,5 +1,5 @@
 import { CRITERION_OPTIONS, PISTOIA_OPTIONS } from "../../analysis/failure/options.js";
-import { ENGINE_OPTIONS } from "../../engine/options.js";
+import { ENGINE_OPTIONS, MOST_STEPS } from "../../engine/options.js";
 import { UsageError, type Warn } from "../../model/errors.js";
 import { hasElastoplasticMaterial } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
@@ -33,7 +33,6 @@ const SOLVER_OPTIONS = {
   ...ENGINE_OPTIONS,
 } as const satisfies OptionTable;
 
-export const MOST_STEPS = 10_000;
 const DEFAULT_STEPS = 10;
 
 export const PLASTIC_OPTIONS = {

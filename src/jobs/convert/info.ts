@@ -1,23 +1,22 @@
-import { analysisProcessBytes, estimateSolverBytes } from "../../engine/memory.js";
+import { analysisProcessBytes, estimateSolverBytes } from "../../engine/memory-estimate.js";
 import { listAdapters, NO_ADAPTER } from "../../engine/webgpu/adapters.js";
 import { namingFile } from "../../formats/files.js";
 import type { ImageInput } from "../../formats/image.js";
-import type { ModelSource } from "../../formats/input.js";
-import { openWithSpacing } from "../../formats/input.js";
-import type { LabelCount } from "../../image/labels.js";
-import { countLabels } from "../../image/labels.js";
+import { type ModelSource, openWithSpacing } from "../../formats/input.js";
+import { countLabels, type LabelCount } from "../../image/labels.js";
 import { meshImage } from "../../image/mesh.js";
-import { TrabeculaError, type Warn, warnOnConsole } from "../../model/errors.js";
+import { TrabeculaError, type Warn, type WarningOptions, warnOnConsole } from "../../model/errors.js";
 import type { Image, VoxelArray } from "../../model/image.js";
 import { isMaterialArray } from "../../model/material.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
+import { allFields } from "../../model/solution.js";
 import { vec3 } from "../../model/vector.js";
 import { type OptionValues, resolveOptions } from "../../options/table.js";
 import { NoWebGpuError } from "../../platform/errors.js";
 import type { FileInfo, ImageInfo, MachineInfo, MeshInfo, ModelInfo } from "../../reports/info.js";
 import { INFO_OPTIONS } from "./options.js";
 
-export type InfoOptions = OptionValues<typeof INFO_OPTIONS> & { readonly onWarning?: Warn };
+export type InfoOptions = OptionValues<typeof INFO_OPTIONS> & WarningOptions;
 
 /** Of the finite values. */
 function rangeOf(values: VoxelArray): [number, number] | null {
@@ -35,15 +34,15 @@ function labelRange(labels: readonly LabelCount[], voxels: number): [number, num
   return [isFull ? labels[0].label : 0, labels.at(-1)?.label ?? 0];
 }
 
-function meshInfo(mesh: Mesh): MeshInfo {
-  const [elements, solverBytes] = [mesh.elements.count, estimateSolverBytes(mesh)];
+async function meshInfo(mesh: Mesh): Promise<MeshInfo> {
+  const [elements, solverBytes] = [mesh.elements.count, await estimateSolverBytes(mesh)];
   return { elements, nodes: mesh.nodes.count, solverBytes, processBytes: analysisProcessBytes(elements, solverBytes) };
 }
 
 async function meshOfImage(image: Image, onWarning: Warn): Promise<ImageInfo["mesh"]> {
   try {
     const { mesh, droppedVoxels } = await meshImage(image);
-    return { ...meshInfo(mesh), droppedVoxels };
+    return { ...(await meshInfo(mesh)), droppedVoxels };
   } catch (error) {
     if (!(error instanceof TrabeculaError)) throw error;
     onWarning(error.message);
@@ -76,9 +75,7 @@ async function modelInfo({ read, format }: ModelSource, onWarning: Warn): Promis
   const noteAndSkip = (name: string): boolean => !fields.add(name);
   const model = await read({ fields: noteAndSkip, onWarning });
   const { mesh, solution } = model;
-  for (const loaded of [solution?.nodeFields, solution?.elementFields, solution?.gaussPointFields]) {
-    for (const name of loaded?.keys() ?? []) fields.add(name);
-  }
+  for (const [name] of allFields(solution)) fields.add(name);
   const sizes = (sets: ReadonlyMap<string, Uint32Array>): ModelInfo["nodeSets"] =>
     Array.from(sets, ([name, { length }]) => ({ name, count: length }));
   return {
@@ -90,7 +87,7 @@ async function modelInfo({ read, format }: ModelSource, onWarning: Warn): Promis
     origin: mesh.origin,
     extent: meshExtent(mesh),
     labels: countLabels(mesh.materialIds),
-    mesh: meshInfo(mesh),
+    mesh: await meshInfo(mesh),
     materials: Array.from(model.materials, ([id, material]) => ({
       id,
       name: material.name,
