@@ -2,6 +2,7 @@
 import { PISTOIA_OPTIONS } from "../analysis/failure/options.js";
 import { MATERIAL_OPTIONS } from "../build/materials/options.js";
 import { MESH_OPTIONS, relevantTestSettings, TEST_OPTIONS, type TestSettings } from "../build/tests/options.js";
+import { POSE_OPTIONS } from "../image/pose/options.js";
 import { ANALYZE_OPTIONS, PLASTIC_OPTIONS, storedModelOptions } from "../jobs/analyze/options.js";
 import { SCANNERS } from "../jobs/protocol/scanners.js";
 import { allowsStandard, IMAGE_OPTIONS, NEEDS } from "../jobs/specimen/image-options.js";
@@ -47,6 +48,7 @@ const imageOptions = (pattern: RegExp): string[] => Object.keys(IMAGE_OPTIONS).f
 const FOLDED: Readonly<Record<string, readonly string[]>> = {
   "Load and surfaces": Object.keys(TEST_OPTIONS),
   Material: [...Object.keys(MATERIAL_OPTIONS), ...imageOptions(/^density_|_modulus$/).filter((n) => !/^end/.test(n))],
+  "Crop and pose": Object.keys(POSE_OPTIONS),
   "End caps": imageOptions(/^end_cap/),
   "Segmentation and mesh": [...Object.keys(IMAGE_OPTIONS), ...Object.keys(MESH_OPTIONS)],
   Failure: [...Object.keys(PISTOIA_OPTIONS), "exclude", ...Object.keys(PLASTIC_OPTIONS)],

@@ -76,12 +76,14 @@ export const COMMANDS: readonly Command[] = [
     examples: [
       "RADIUS_SEG.AIM radius.nii.gz",
       "stack.tif stack.mha --spacing 0.082,0.082,0.082",
+      "femur.nii.gz shaft.nii.gz --threshold otsu --align axis --crop z=40%:60%",
       "solved.n88model solved.vtu --compress",
       "radius.n88model radius.inp --format faim5",
     ],
     async run([input, output], options) {
       const { convert } = await import("../jobs/convert/convert.js");
-      await convert(input, output, { ...options, onWarning: printWarning });
+      const onThreshold = (threshold: number): void => say(`Otsu's threshold is ${threshold}.`);
+      await convert(input, output, { ...options, onWarning: printWarning, onThreshold });
       say(`Wrote ${output}.`);
     },
   }),

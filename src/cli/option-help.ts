@@ -1,5 +1,5 @@
 // How an option is spelt and described, in --help and in the command reference alike.
-import { type Option, optionText } from "../options/table.js";
+import { type Option, optionText, wordsOf } from "../options/table.js";
 
 export function optionSpellings(name: string, { short, aliases = [], dashed }: Option): string[] {
   const long = [name, ...aliases].map((full) => `--${dashed ? full.replaceAll("_", "-") : full}`);
@@ -14,7 +14,7 @@ export function valueForms(option: Option): readonly string[] {
     case "choice":
       return option.choices;
     case "pair":
-      return ["x,y", ...(option.words ?? [])];
+      return ["x,y", ...wordsOf(option)];
     case "list":
       return [`${option.of},...`];
     case "switch":
@@ -22,7 +22,7 @@ export function valueForms(option: Option): readonly string[] {
     case "vector":
       return ["x,y,z"];
     default:
-      return [option.type];
+      return [option.type, ...wordsOf(option)];
   }
 }
 

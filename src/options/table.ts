@@ -30,7 +30,12 @@ type OptionType =
       readonly default?: string;
     }
   | { readonly type: "choice"; readonly choices: readonly string[]; readonly default?: string }
-  | ({ readonly type: "number" | "integer"; readonly default?: number } & Bounds)
+  | ({
+      readonly type: "number" | "integer";
+      /** Words that may stand in place of the number. */
+      readonly words?: readonly string[];
+      readonly default?: number;
+    } & Bounds)
   | ({
       readonly type: "vector";
       /** As text, one number stands for all three. */
@@ -82,7 +87,7 @@ interface ValueByType {
 type ValueOf<O extends Option> = O extends { choices: readonly (infer Choice)[] }
   ? Choice
   : O extends { words: readonly (infer Word)[] }
-    ? Word | Pair
+    ? Word | ValueByType[O["type"]]
     : O extends { of: infer Item extends keyof ValueByType }
       ? readonly ValueByType[Item][]
       : O extends { orImage: true }
@@ -113,7 +118,10 @@ function isListOf(value: unknown, item: Option, length?: number): boolean {
   return [...value].every((part) => accepts(item, part));
 }
 
+export const wordsOf = (option: Option): readonly string[] => ("words" in option && option.words) || [];
+
 function accepts(option: Option, value: unknown): boolean {
+  if (wordsOf(option).includes(value as string)) return true;
   switch (option.type) {
     case "flag":
     case "switch":
@@ -130,9 +138,7 @@ function accepts(option: Option, value: unknown): boolean {
     case "vector":
       return isListOf(value, { ...option, type: "number", default: undefined }, 3);
     case "pair":
-      return (
-        option.words?.includes(value as string) || isListOf(value, { ...option, type: "number", default: undefined }, 2)
-      );
+      return isListOf(value, { ...option, type: "number", words: undefined, default: undefined }, 2);
     case "list":
       return isListOf(value, { ...option, type: option.of, default: undefined }, option.length);
   }
@@ -144,11 +150,15 @@ function expectation(option: Option): string {
   if (option.type === "text") return "some text";
   if (option.type === "choice") return `one of ${option.choices.join(", ")}`;
   const items = { text: "names", number: "numbers", integer: "whole numbers" };
-  const kinds = { number: "a number", integer: "a whole number", vector: "three numbers (x,y,z)" };
+  const kinds = {
+    number: "a number",
+    integer: "a whole number",
+    pair: "two numbers (x,y)",
+    vector: "three numbers (x,y,z)",
+  };
   let kind: string;
   if (option.type === "list") kind = `a list of ${option.length ? `${option.length} ` : ""}${items[option.of]}`;
-  else if (option.type === "pair") kind = [...(option.words ?? []), "two numbers (x,y)"].join(" or ");
-  else kind = kinds[option.type];
+  else kind = [...wordsOf(option), kinds[option.type]].join(" or ");
   const bounds = { above: option.above, "of at least": option.from, below: option.below, "at most": option.to };
   const limits = Object.entries(bounds).flatMap(([words, bound]) => (bound === undefined ? [] : `${words} ${bound}`));
   return `${kind} ${limits.join(" and ")}`.trim();
@@ -178,6 +188,8 @@ function parseSwitch(text: string): boolean | undefined {
 
 function parseValue(option: Option, text: string): unknown {
   const isTyped = (word: string): boolean => word.toLowerCase() === text.toLowerCase();
+  const word = wordsOf(option).find(isTyped);
+  if (word) return word;
   switch (option.type) {
     case "flag":
     case "switch":
@@ -195,7 +207,7 @@ function parseValue(option: Option, text: string): unknown {
       return option.orNumber && numbers.length === 1 ? vec3(() => numbers[0]) : numbers;
     }
     case "pair":
-      return option.words?.find(isTyped) ?? parseNumbers(text);
+      return parseNumbers(text);
     case "list":
       return option.of === "text" ? text.split(",").map((item) => item.trim()) : parseNumbers(text);
   }

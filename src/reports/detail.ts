@@ -4,6 +4,7 @@ import type { Contours } from "../model/contours.js";
 import type { Image } from "../model/image.js";
 import type { MaterialIdArray } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
+import type { Pose } from "../model/rigid.js";
 import type { AnalysisResult } from "./result.js";
 
 /** The nodes of the loaded surface and of the base, each ascending. */
@@ -23,6 +24,8 @@ export interface AnalysisDetail {
   readonly grid: Omit<Image, "data" | "log"> | undefined;
   /** Those that the standard segmentation used. */
   readonly contours?: Contours;
+  /** Where the model's grid lies in that one, if they differ. */
+  readonly pose?: Pose;
   /** The material IDs that are end caps, not bone. */
   readonly capIds: readonly number[];
   /** 1 for each element that counts in field means and in Pistoia's criterion. Absent if all do. */

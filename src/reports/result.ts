@@ -7,6 +7,7 @@ import type { MaterialOptions } from "../build/materials/options.js";
 import type { MESH_OPTIONS, TestSettings } from "../build/tests/options.js";
 import type { SolverReport } from "../engine/types.js";
 import type { Outline } from "../image/outline.js";
+import type { Pose } from "../model/rigid.js";
 import type { Vec3 } from "../model/vector.js";
 import type { OptionValues } from "../options/table.js";
 
@@ -67,6 +68,8 @@ export interface AnalysisResult extends LoadResponse, YieldResponse, BoneMeasure
   readonly settings: AnalysisSettings;
   /** The names of those settings, and `protocol`, that were not given but found from this scan. */
   readonly automatic: readonly string[];
+  /** The grid that the scan was cropped, turned or resampled to, if it was. All vectors here are along its axes. */
+  readonly pose?: Pose;
   readonly mesh: {
     readonly elements: number;
     readonly nodes: number;

@@ -1,6 +1,7 @@
 /* A result in words, as labelled rows that the command line, the report and the app lay out. */
 
 import { counted, degrees, percent } from "../model/numbers.js";
+import { angleOf, type Pose } from "../model/rigid.js";
 import { dot, type Vec3 } from "../model/vector.js";
 import { type OptionTable, optionText } from "../options/table.js";
 import { adapterText } from "./adapter.js";
@@ -133,15 +134,22 @@ function engineRows({ engine, device }: AnalysisResult["solver"]): Row[] {
 export type Provenance = Pick<MeasureResult, "settings" | "version" | "protocol" | "input"> &
   Partial<Pick<MeasureResult, "automatic">>;
 
-export type RunRecord = Provenance & Pick<AnalysisResult, "mesh" | "solver">;
+export type RunRecord = Provenance & Pick<AnalysisResult, "mesh" | "solver" | "pose">;
 
-export function modelRows({ mesh, solver }: RunRecord, { number, times }: Notation): Row[] {
+function poseRows({ toScan }: Pose, { quantity }: Notation): Row[] {
+  const angle = angleOf(toScan.rotation);
+  return angle > 0 ? [["Pose", `turned by ${quantity(angle, "degrees", 4)} from the scan's axes`]] : [];
+}
+
+export function modelRows({ mesh, solver, pose }: RunRecord, notation: Notation): Row[] {
+  const { number, times } = notation;
   const triple = (values: Vec3): string => values.map((value) => number(value, 5)).join(` ${times} `);
   const dropped = `${counted(mesh.droppedVoxels, "unconnected voxel")} dropped`;
   const cost = `${solver.seconds.toFixed(1)} s on ${counted(solver.threads, "thread")}`;
   return [
     ["Mesh", `${counted(mesh.elements, "element")}, ${counted(mesh.nodes, "node")}, ${dropped}`],
     ["Size", `${triple(mesh.extent)} mm, in voxels of ${triple(mesh.spacing)} mm`],
+    ...(pose ? poseRows(pose, notation) : []),
     ["Solver", `${counted(solver.iterations, "iteration")}, ${cost}, ${Math.ceil(solver.peakBytes / 2 ** 20)} MiB`],
     ...engineRows(solver),
     ["Estimated energy error", `${number(solver.estimatedError, 2)} (residual ${number(solver.residual, 2)})`],

@@ -8,10 +8,11 @@ import { prepareAnalysis } from "../jobs/analyze/prepare.js";
 import { solvePrepared } from "../jobs/analyze/solve.js";
 import { WrongModelError } from "../model/doubts.js";
 import { TrabeculaError } from "../model/errors.js";
+import type { Grid } from "../model/rigid.js";
 import { InstallationError, OutOfMemoryError } from "../platform/errors.js";
 import { freeArray } from "../platform/free-array.js";
 import type { AnalysisResult } from "../reports/result.js";
-import { checkImageSize } from "./image-size.js";
+import { checkedVoxels, checkImageSize } from "./image-size.js";
 import { type Limits, MIB, requireWithin } from "./limits.js";
 import { Refusal } from "./refusal.js";
 
@@ -41,7 +42,10 @@ async function analyzeUpload(upload: Upload): Promise<AnalysisResult> {
   const { file, options, limits } = upload;
   // The check of its size also refuses a model, which can name other files.
   requireMemory(upload, await checkImageSize(file, options, limits));
-  const prepared = await prepareAnalysis(file, options);
+  const onPose = (grid: Grid, bytes: number): void => {
+    requireMemory(upload, bytes + 2 * checkedVoxels(grid, options, limits));
+  };
+  const prepared = await prepareAnalysis(file, { ...options, onPose });
   freeArray(file);
   const elements = prepared.model.mesh.elements.count;
   const threads = Math.min(limits.threads, usefulThreads(elements));

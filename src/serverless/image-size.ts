@@ -16,6 +16,7 @@ import { readOutline, type XmlElement } from "../formats/vtk/outline.js";
 import { typeNamed } from "../formats/vtk/write-xml.js";
 import type { AnalyzeOptionValues } from "../jobs/analyze/options.js";
 import { TrabeculaError } from "../model/errors.js";
+import type { Grid } from "../model/rigid.js";
 import type { ByteSource } from "../platform/files.js";
 import { type Limits, requireWithin } from "./limits.js";
 
@@ -79,6 +80,19 @@ const STATED_BYTES: Readonly<Record<string, (source: ByteSource, voxels: number)
   VTI: async (source, voxels) => voxels * widestValue(await readOutline(source)),
 };
 
+/** Those of a grid with any end caps. Refuses more than the limit. */
+export function checkedVoxels(
+  { dims, spacing }: Omit<Grid, "origin">,
+  options: AnalyzeOptionValues,
+  limits: Limits,
+): number {
+  const axis = TEST_FRAMES[options.test_axis ?? "z"].z;
+  const capLayers = 2 * Math.ceil((options.end_cap_thickness ?? 0) / spacing[axis]);
+  const cappedVoxels = (voxelCount(dims) / dims[axis]) * (dims[axis] + capLayers);
+  requireWithin(limits, "voxels", cappedVoxels);
+  return cappedVoxels;
+}
+
 /** Refuses what is no image, or is beyond the limits. Gives about the most memory that reading and meshing it take. */
 export async function checkImageSize(file: Uint8Array, options: AnalyzeOptionValues, limits: Limits): Promise<number> {
   const fileBytes = await unpackedFileBytes(file, limits.expandedBytes);
@@ -92,10 +106,7 @@ export async function checkImageSize(file: Uint8Array, options: AnalyzeOptionVal
   }
   const { dims, spacing } = await readImageHeader(file, { spacing: options.spacing });
   const voxels = voxelCount(dims);
-  const axis = TEST_FRAMES[options.test_axis ?? "z"].z;
-  const capLayers = 2 * Math.ceil((options.end_cap_thickness ?? 0) / spacing[axis]);
-  const cappedVoxels = (voxels / dims[axis]) * (dims[axis] + capLayers);
-  requireWithin(limits, "voxels", cappedVoxels);
+  const cappedVoxels = checkedVoxels({ dims, spacing }, options, limits);
   const stated = await withSource(
     file,
     async (source) => STATED_BYTES[format]?.(source, voxels) ?? pictureBytes(format, source, voxels),

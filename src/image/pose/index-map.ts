@@ -16,6 +16,8 @@ export const SLACK = 1e-3;
 
 export const voxelCount = ({ dims }: Pick<Grid, "dims">): number => dims[0] * dims[1] * dims[2];
 
+export const voxelVolume = ({ spacing }: Grid): number => spacing[0] * spacing[1] * spacing[2];
+
 export function indexMap(scan: Grid, { grid, toScan }: Pose): IndexMap {
   const centre = moved(
     toScan,
@@ -86,4 +88,13 @@ export function clearBeyondScan({ data }: Pick<Image, "data">, scan: Grid, pose:
     data.fill(value, row, row + from);
     data.fill(value, row + end, row + pose.grid.dims[0]);
   });
+}
+
+/** How many posed voxels have their centres in the scan. */
+export function countInScan(scan: Grid, pose: Pose): number {
+  let count = 0;
+  forEachRow(scan, pose, (_, from, end) => {
+    count += end - from;
+  });
+  return count;
 }

@@ -3,12 +3,21 @@
 import { OutOfMemoryError, TrabeculaError } from "../../model/errors.js";
 import type { Image, VoxelArray } from "../../model/image.js";
 import { grouped, significant } from "../../model/numbers.js";
-import type { Grid, Pose } from "../../model/rigid.js";
+import { type Grid, inverse, type Pose } from "../../model/rigid.js";
 import { AXES, type Vec3, vec3 } from "../../model/vector.js";
 import { memoryLimitOf, thisHost } from "../../platform/resources.js";
 import { type KernelOptions, type KernelThread, withKernels } from "../kernels.js";
 import { holdsIntegers, sliceReader, voxelsLike } from "../slices.js";
-import { clearBeyondScan, forEachRow, indexMap, positionOf, subdivision, voxelCount } from "./index-map.js";
+import {
+  clearBeyondScan,
+  countInScan,
+  forEachRow,
+  indexMap,
+  positionOf,
+  subdivision,
+  voxelCount,
+  voxelVolume,
+} from "./index-map.js";
 import { cutToVolume } from "./volume-cut.js";
 
 /** A part of a grid. */
@@ -56,6 +65,11 @@ export function resampleNearest(image: Image, pose: Pose): Image {
     else for (let at = from; at < end; at++) data[row + at] = source[voxelAt(at)];
   });
   return onGrid(image, pose, data);
+}
+
+/** An image on the posed grid, such as a field, on the scan's own grid again. */
+export function backOnScan(posed: Image, scan: Omit<Image, "data">, { toScan }: Pose): Image {
+  return { ...scan, data: resampleNearest(posed, { grid: scan, toScan: inverse(toScan) }).data };
 }
 
 /** Visits a box's rows, with where each starts in the whole grid and in the box. */
@@ -121,7 +135,7 @@ function forEachTile(
  */
 export async function resampleGrey(image: Image, pose: Pose, options: KernelOptions = {}): Promise<Image> {
   sliceReader(image);
-  const isCopy = subdivision(image, pose) === 1 && liesInScan(image, pose);
+  const isCopy = subdivision(image, pose) === 1 && countInScan(image, pose) === voxelCount(pose.grid);
   await requireRoom(pose.grid, isCopy ? image.data.BYTES_PER_ELEMENT : 4);
   if (isCopy) return resampleNearest(image, pose);
   const data = new Float32Array(voxelCount(pose.grid));
@@ -130,14 +144,6 @@ export async function resampleGrey(image: Image, pose: Pose, options: KernelOpti
     scatter(await thread.call("averageTile", values, ...geometry), tile, data, pose.grid.dims);
   });
   return onGrid(image, pose, data);
-}
-
-function liesInScan(scan: Grid, pose: Pose): boolean {
-  let inside = 0;
-  forEachRow(scan, pose, (_, from, end) => {
-    inside += end - from;
-  });
-  return inside === voxelCount(pose.grid);
 }
 
 export interface LabelOptions extends KernelOptions {
@@ -157,7 +163,7 @@ export async function resampleLabels(image: Image, pose: Pose, options: LabelOpt
   if (!holdsIntegers(image.data) && image.data.some((value) => value !== value >>> 0)) {
     throw new TrabeculaError("Labels must be whole numbers from 0 up. Give a threshold for a grey-scale image.");
   }
-  const { dims, spacing } = pose.grid;
+  const { dims } = pose.grid;
   const [data, covers] = [voxelsLike(image.data, voxelCount(pose.grid)), new Uint8Array(voxelCount(pose.grid))];
   await forEachTile(image, pose, options, async (thread, tile, block, ...geometry) => {
     const labels = gathered(image, block, Uint32Array);
@@ -167,7 +173,7 @@ export async function resampleLabels(image: Image, pose: Pose, options: LabelOpt
     scatter(votes.subarray(voxelCount(tile)), tile, covers, dims);
   });
   clearBeyondScan({ data: covers }, image, pose);
-  cutToVolume({ dims, data }, covers, options.volume && options.volume / (spacing[0] * spacing[1] * spacing[2]));
+  cutToVolume({ dims, data }, covers, options.volume && options.volume / voxelVolume(pose.grid));
   return onGrid(image, pose, data);
 }
 

@@ -6,12 +6,14 @@ import type { Contours } from "../../model/contours.js";
 import type { Image } from "../../model/image.js";
 import type { MaterialIdArray } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
+import type { Pose } from "../../model/rigid.js";
 import type { AnalysisResult, AnalysisSettings } from "../../reports/result.js";
+import type { PoseControls } from "../pose/posed-scan.js";
 import type { Scanner } from "../protocol/scanners.js";
 import type { Masks } from "../specimen/scan-masks.js";
 import type { AnalyzeOptionValues, AnalyzeSettings } from "./options.js";
 
-export interface Job extends AnalyzeSettings {
+export interface Job extends AnalyzeSettings, PoseControls {
   readonly given: AnalyzeOptionValues;
   readonly masks: Masks;
   /** The one that the protocol names. */
@@ -44,6 +46,8 @@ export interface PreparedModel {
   readonly grid?: ImageGrid;
   /** Those that the standard segmentation used, for the report. */
   readonly contours?: Contours;
+  /** Absent if the model lies on `grid` itself. */
+  readonly pose?: Pose;
   readonly bone: Bone;
   readonly totalVolume: TotalVolume;
   /** The settings, and `protocol`, that were found from the scan. */

@@ -18,6 +18,7 @@ import { areJoined } from "../../model/pieces.js";
 import { givenNames, pickOptions, resolveOptions } from "../../options/table.js";
 import type { LoadedNodes } from "../../reports/detail.js";
 import type { AnalysisResult, InputIdentity } from "../../reports/result.js";
+import type { PoseControls } from "../pose/posed-scan.js";
 import { addedBy, choicesOf, readProtocol } from "../protocol/protocols.js";
 import { checkSpacing, identifyFiles, repeatWarnings } from "../protocol/provenance.js";
 import { SCANNERS, scannerOfSpacing } from "../protocol/scanners.js";
@@ -43,7 +44,7 @@ export interface AnalyzeProgress extends Omit<SolveProgress, "stage"> {
   readonly stage: "read" | "mesh" | SolveProgress["stage"] | "analysis";
 }
 
-export interface AnalyzeControls extends WarningOptions {
+export interface AnalyzeControls extends WarningOptions, PoseControls {
   /** Aborting it rejects the call with the signal's reason. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: AnalyzeProgress) => void;
@@ -126,7 +127,7 @@ export async function prepareAnalysis(
   source: ImageOrModel,
   options: AnalyzeOptionValues & AnalyzeControls = {},
 ): Promise<PreparedAnalysis> {
-  const { signal, onProgress, onWarning, ...values } = options;
+  const { signal, onProgress, onWarning, pose, onPose, ...values } = options;
   const { warnings, warn } = collectWarnings(onWarning);
   resolveOptions(ANALYZE_OPTIONS, values);
   const { protocol: _, ...own } = withoutNulls(values);
@@ -154,13 +155,15 @@ export async function prepareAnalysis(
             masks,
             scanner: protocol?.base,
             signal,
+            pose,
+            onPose,
             isChosen,
             enter,
             warn,
           })
         : await prepareStored(await input.read({ fields: [], onWarning: warn }), own, added, warn);
     const { settings, bone } = prepared;
-    const { spacing } = prepared.model.mesh;
+    const { spacing } = prepared.grid ?? prepared.model.mesh;
     signal?.throwIfAborted();
     const loadedNodes = loadedNodesOf(prepared);
     const { identity, sources } = await identifyFiles(

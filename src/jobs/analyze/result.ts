@@ -67,6 +67,7 @@ export function resultOf(
     input,
     settings,
     automatic,
+    ...(prepared.pose && { pose: prepared.pose }),
     mesh: describeMesh(prepared),
     load: describeLoad(loading),
     ...response,

@@ -148,6 +148,18 @@ export async function solvePrepared(
   const loadShare = (loading && sharing?.read(ends.read(probes), ends.readOthers(probes), loading.direction)) ?? null;
   const result = resultOf(prepared, solution, { ...response, loadShare }, tissue, warnings);
   prepared.compare?.(result).forEach(warn);
-  const { grid, contours, capIds, labels } = prepared;
-  return { result, model, solution, loading, grid, contours, capIds, tissue: tissue.elements, labels, loadedNodes };
+  const { grid, pose, contours, capIds, labels } = prepared;
+  return {
+    result,
+    model,
+    solution,
+    loading,
+    grid,
+    pose,
+    contours,
+    capIds,
+    tissue: tissue.elements,
+    labels,
+    loadedNodes,
+  };
 }

@@ -2,7 +2,7 @@ import { createModel } from "../../build/edit-model.js";
 import { namingFile } from "../../formats/files.js";
 import type { ImageInput } from "../../formats/image.js";
 import { dataPathOf, imageFormatFor, writeImage } from "../../formats/image-output.js";
-import { type Input, openWithSpacing } from "../../formats/input.js";
+import { type ImageSource, type Input, openWithSpacing } from "../../formats/input.js";
 import { modelOutputFormatOf } from "../../formats/model-output.js";
 import { materialImage } from "../../image/material-image.js";
 import { meshImage } from "../../image/mesh.js";
@@ -13,20 +13,25 @@ import type { Model } from "../../model/model.js";
 import { counted } from "../../model/numbers.js";
 import type { FieldPlace } from "../../model/solution.js";
 import { VERSION } from "../../model/version.js";
-import { type OptionValues, resolveOptions, type Settings } from "../../options/table.js";
+import { givenNames, type OptionValues, resolveOptions, type Settings } from "../../options/table.js";
 import { isSameFile } from "../../platform/folders.js";
 import { replaceModel } from "../report-files.js";
 import { UNCONVERGED_WARNING, withConvergenceMark } from "../solved-model.js";
-import { CONVERT_OPTIONS } from "./options.js";
+import { CONVERT_OPTIONS, RESHAPE_OPTIONS } from "./options.js";
+import { reshaped } from "./posed-image.js";
 
-export type ConvertOptions = OptionValues<typeof CONVERT_OPTIONS> & WarningOptions;
+export type ConvertOptions = OptionValues<typeof CONVERT_OPTIONS> &
+  WarningOptions & {
+    /** Hears the number that `threshold: "otsu"` stands for. */
+    readonly onThreshold?: (threshold: number) => void;
+  };
 
 type Job = Settings<typeof CONVERT_OPTIONS> & {
   readonly output: string;
   /** The output's, in lower case. */
   readonly extension: string;
   readonly onWarning: Warn;
-};
+} & Pick<ConvertOptions, "onThreshold">;
 
 const NEVER_COMPRESSED = [".inp", ".nii"];
 
@@ -113,10 +118,15 @@ async function unfinishedModel(job: Job, image: Image): Promise<Model> {
   return appendHistory(createModel(mesh), `Meshed by trabecula convert ${VERSION}`);
 }
 
+async function readReshaped(job: Job, input: ImageSource): Promise<Image> {
+  const { spacing, onWarning, onThreshold } = job;
+  return reshaped(await input.read({ spacing, onWarning }), job, onWarning, onThreshold);
+}
+
 async function asImage(job: Job, input: Input): Promise<Image> {
-  const { spacing, onWarning } = job;
+  const { onWarning } = job;
   if (input.kind === "image") {
-    const image = await input.read({ spacing, onWarning });
+    const image = await readReshaped(job, input);
     if (job.extension !== ".aim") warnOfLoss(job, `${imageFormatFor(job.output)}`, scannerParts(image));
     return image;
   }
@@ -126,8 +136,8 @@ async function asImage(job: Job, input: Input): Promise<Image> {
 }
 
 async function asModel(job: Job, input: Input): Promise<Model> {
-  const { spacing, onWarning } = job;
-  if (input.kind === "image") return unfinishedModel(job, await input.read({ spacing, onWarning }));
+  const { onWarning } = job;
+  if (input.kind === "image") return unfinishedModel(job, await readReshaped(job, input));
   const model = await input.read({ fields: fieldsFor(job.output), onWarning });
   return job.extension === ".vtu" ? modelForVtu(model, onWarning) : model;
 }
@@ -137,16 +147,22 @@ async function asModel(job: Job, input: Input): Promise<Model> {
  * or loads, and a model an image of its material IDs. `onWarning`, by default the console, hears of whatever is lost.
  */
 export async function convert(input: ImageInput, output: string, options: ConvertOptions = {}): Promise<void> {
-  const { onWarning = warnOnConsole, ...given } = options;
+  const { onWarning = warnOnConsole, onThreshold, ...given } = options;
   if (typeof output !== "string" || output === "") throw new UsageError("The output must be a path.");
   const extension = extensionOf(output);
-  const job = { ...resolveOptions(CONVERT_OPTIONS, given), output, extension, onWarning };
+  const job = { ...resolveOptions(CONVERT_OPTIONS, given), output, extension, onWarning, onThreshold };
   checkOutput(job);
+  if (job.test_axis && !job.align)
+    throw new UsageError("test_axis needs align. Give that too, or leave test_axis out.");
   const isImage = imageFormatFor(output) !== undefined;
   const result = await namingFile(input, async () => {
     const opened = await openWithSpacing(input, job.spacing);
     if (given.connectivity_filter && (isImage || opened.kind === "model")) {
       throw new UsageError("connectivity_filter is for turning an image into a model. Leave it out.");
+    }
+    const [forImage] = givenNames(RESHAPE_OPTIONS, given);
+    if (forImage && opened.kind === "model") {
+      throw new UsageError(`this is a model, and the ${forImage} option is for images. Leave it out.`);
     }
     await protectInput(await opened.paths(), job);
     return isImage ? asImage(job, opened) : asModel(job, opened);

@@ -8,21 +8,24 @@ import { writeNifti } from "../../formats/nifti/write.js";
 import { areUnitAxes, placementOf } from "../../formats/raster/geometry.js";
 import { writePieces } from "../../formats/shared/bytes.js";
 import { writeVti } from "../../formats/vtk/vti.js";
+import { backOnScan } from "../../image/pose/resample.js";
 import { TrabeculaError } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import { isElastoplastic } from "../../model/material.js";
 import type { MaterialIdArray } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import { forEachPoint } from "../../model/occupancy.js";
-import { requireResult, type Solution } from "../../model/solution.js";
+import { IDENTITY, type Matrix3 } from "../../model/rigid.js";
+import { type ElementFieldName, requireResult, type Solution } from "../../model/solution.js";
 import { type Vec3, vec3 } from "../../model/vector.js";
 import { resolveOptions } from "../../options/table.js";
 import type { ByteSink } from "../../platform/output.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import { FIELD_OPTIONS, type FieldFormat, type QuantityName, type ScalarField, scalarFields } from "./options.js";
+import { turnedTensor, turnedVector } from "./scan-frame.js";
 
 /** A model, and where it lies in its scan. With no `grid`, images cover the mesh's bounding box. */
-export type PlacedModel = Pick<AnalysisDetail, "model"> & Partial<Pick<AnalysisDetail, "grid" | "capIds">>;
+export type PlacedModel = Pick<AnalysisDetail, "model"> & Partial<Pick<AnalysisDetail, "grid" | "pose" | "capIds">>;
 
 /** An `AnalysisDetail` is one. */
 export type PlacedSolution = PlacedModel & {
@@ -39,21 +42,31 @@ export interface FieldFile {
 
 type ElementValues = Float32Array | MaterialIdArray;
 
-function displacementValues({ model, solution }: PlacedSolution, axis: number): Float32Array {
+const rotationToScan = ({ grid, pose }: PlacedModel): Matrix3 => (grid && pose ? pose.toScan : IDENTITY).rotation;
+
+function tensorValues(solved: PlacedSolution, name: ElementFieldName, part: number): Float32Array {
+  const field = elementField(solved.solution, name);
+  return turnedTensor(rotationToScan(solved), part, name === "Stress" ? 1 : 1 / 2, (own) =>
+    componentValues(field, own),
+  );
+}
+
+function displacementValues(solved: PlacedSolution, axis: number): Float32Array {
+  const { model, solution } = solved;
   const field = solution.nodeFields.get("Displacement");
   if (!field) throw new TrabeculaError("The solution has no Displacement. Ask for that field when solving.");
-  return centreValues(model.mesh, field, axis);
+  return turnedVector(rotationToScan(solved), axis, (own) => centreValues(model.mesh, field, own));
 }
 
 const VALUES: Readonly<Record<QuantityName, (solved: PlacedSolution, part: number) => ElementValues>> = {
   sed: ({ solution }) => componentValues(elementField(solution, "StrainEnergyDensity"), 0),
   effective_strain: ({ model, solution }) => effectiveStrain(model, solution),
   von_mises: ({ solution }) => componentValues(elementField(solution, "VonMisesStress"), 0),
-  strain: ({ solution }, part) => componentValues(elementField(solution, "Strain"), part),
-  stress: ({ solution }, part) => componentValues(elementField(solution, "Stress"), part),
+  strain: (solved, part) => tensorValues(solved, "Strain", part),
+  stress: (solved, part) => tensorValues(solved, "Stress", part),
   principal_strain: ({ solution }, part) => principalValues(elementField(solution, "Strain"), part, 1 / 2),
   principal_stress: ({ solution }, part) => principalValues(elementField(solution, "Stress"), part, 1),
-  plastic_strain: ({ solution }, part) => componentValues(elementField(solution, "PlasticStrain"), part),
+  plastic_strain: (solved, part) => tensorValues(solved, "PlasticStrain", part),
   displacement: displacementValues,
   modulus: ({ model }) => elementModuli(model),
   label: ({ model, labels }) => labels ?? model.mesh.materialIds,
@@ -80,7 +93,8 @@ function geometryOf({ model: { mesh }, grid }: PlacedModel): Omit<Image, "data">
 /** One value an element, as an image. Voxels that are not bone in the model are 0. */
 function imageOfValues(placed: PlacedModel, values: ElementValues): Image {
   const { mesh } = placed.model;
-  const geometry = geometryOf(placed);
+  const pose = placed.grid && placed.pose;
+  const geometry = pose?.grid ?? geometryOf(placed);
   const [nx, ny, nz] = geometry.dims;
   const [x0, y0, z0] = vec3((axis) => Math.round((mesh.origin[axis] - geometry.origin[axis]) / mesh.spacing[axis]));
   const data = new (values.constructor as new (length: number) => ElementValues)(nx * ny * nz);
@@ -93,7 +107,7 @@ function imageOfValues(placed: PlacedModel, values: ElementValues): Image {
     }
     data[(z * ny + y) * nx + x] = values[element];
   });
-  return { ...geometry, data };
+  return pose ? backOnScan({ ...geometry, data }, geometryOf(placed), pose) : { ...geometry, data };
 }
 
 function imageOf(solved: PlacedSolution, { quantity, part }: ScalarField): Image {

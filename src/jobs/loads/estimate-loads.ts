@@ -89,7 +89,7 @@ async function estimate(
   // The axial test gives the two surfaces, whatever test a protocol names.
   const test = shared.protocol == null ? undefined : "axial";
   const prepared = await prepareAnalysis(input, { ...shared, test, signal, onProgress, onWarning });
-  const { model, grid, capIds, settings, loadedNodes } = prepared;
+  const { model, grid, pose, capIds, settings, loadedNodes } = prepared;
   const { mesh } = model;
   const { warnings, warn } = collectWarnings(onWarning, prepared.warnings);
 
@@ -147,7 +147,7 @@ async function estimate(
       warnings,
     };
     const elementFields = new Map([["StrainEnergyDensity", { components: 1, values: fit.combined }]]);
-    return { result, model, grid, capIds, solution: { nodeFields: new Map(), elementFields } };
+    return { result, model, grid, pose, capIds, solution: { nodeFields: new Map(), elementFields } };
   });
 }
 

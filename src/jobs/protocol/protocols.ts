@@ -71,6 +71,7 @@ async function readProtocolFile(path: string | Blob): Promise<Protocol> {
     const { protocol: baseName, ...own } = values;
     // A depth or a site that was found belongs to the scan, not to the method.
     for (const name of earlier?.automatic ?? []) if (name.endsWith("_depth") || name === "site") delete own[name];
+    if (earlier?.automatic?.includes("threshold")) own.threshold = "otsu";
     for (const name of FILE_OPTIONS) {
       if (typeof path === "string" && typeof own[name] === "string")
         own[name] = await locate(path, own[name], earlier !== undefined);

@@ -21,6 +21,7 @@ import { freeArray } from "../../platform/free-array.js";
 import type { AnalysisSettings } from "../../reports/result.js";
 import { type Job, MESH_STARTS, type PreparedModel } from "../analyze/job.js";
 import { settingsFor } from "../analyze/options.js";
+import { segmentPosed } from "../pose/posed-scan.js";
 import { scannerOfSpacing } from "../protocol/scanners.js";
 import { materialsWith, meshWith, withSpacing } from "./build-model.js";
 import {
@@ -32,11 +33,11 @@ import {
   unfilteredSections,
   voxelSizeDoubts,
 } from "./image-doubts.js";
-import { FILE_OPTIONS, type ImageSettings } from "./image-options.js";
+import { type AskedImageSettings, FILE_OPTIONS, type ImageSettings } from "./image-options.js";
 import type { ModelOptions } from "./model-options.js";
-import { checkThresholdUnit, type DensitySource, segmentScan } from "./segment-scan.js";
+import { checkThresholdUnit, type DensitySource } from "./segment-scan.js";
 import { scanSettings } from "./standard/settings.js";
-import { maskPlanes, totalVolumeOf } from "./total-volume.js";
+import { maskPlanes, totalVolumeOf, withinScan } from "./total-volume.js";
 
 /** A model before it is loaded. */
 interface Specimen extends Pick<PreparedModel, "labels"> {
@@ -61,7 +62,7 @@ const NOTABLE_ROUNDING = 0.05;
 const LEAST_MASK_BESIDE_BONE = 0.95;
 
 /** The model's settings, less those that a density law replaces. */
-function besideImageSettings({ model: { relevant }, given, warn }: Job, image: ImageSettings): ModelOptions {
+function besideImageSettings({ model: { relevant }, given, warn }: Job, image: AskedImageSettings): ModelOptions {
   if (!hasDensityLaw(image)) {
     if (
       relevant.material_table === "homminga" &&
@@ -84,7 +85,7 @@ function besideImageSettings({ model: { relevant }, given, warn }: Job, image: I
 
 function gradedBone(mesh: Mesh, density: DensitySource, model: ModelOptions, image: ImageSettings): Specimen {
   const { scan, law, ...options } = density;
-  const graded = densityMaterials(mesh, withSpacing(scan, model), law, {
+  const graded = densityMaterials(mesh, { ...scan, spacing: mesh.spacing }, law, {
     ...options,
     poissonsRatio: model.poissons_ratio ?? undefined,
     plastic: image.density_yield,
@@ -135,40 +136,28 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
   const { given, warn } = job;
   const image = await input.read({ spacing: given.spacing, onWarning: warn });
   raiseDoubts(loneSliceDoubts(image, input.format), job.isChosen, warn);
-  const imageSettings = scanSettings(image, given, warn, job.scanner);
-  const stated = besideImageSettings(job, imageSettings);
+  const asked = scanSettings(image, given, warn, job.scanner);
+  const stated = besideImageSettings(job, asked);
   const scanner = hasOwnModulus(given) ? undefined : scannerOfSpacing(stated.spacing ?? image.spacing);
   const relevant = scanner ? { ...stated, youngs_modulus: scanner.modulus } : stated;
+  const axis = TEST_FRAMES[job.model.test.test_axis].z;
   job.enter("mesh", MESH_STARTS);
-  if (imageSettings.threshold_unit && !job.isChosen("threshold_unit")) checkThresholdUnit(image, imageSettings, warn);
-  if (
-    !(
-      imageSettings.labels ||
-      imageSettings.threshold_unit ||
-      imageSettings.segmentation ||
-      hasDensityLaw(imageSettings)
-    )
-  ) {
+  if (asked.threshold_unit && !job.isChosen("threshold_unit")) checkThresholdUnit(image, asked, warn);
+  if (!(asked.labels || asked.threshold_unit || asked.segmentation || hasDensityLaw(asked))) {
     raiseDoubts(backgroundDoubts(image, given), job.isChosen, warn);
   }
-  const {
-    labels,
-    density,
-    inside,
-    contours,
-    found: ofScan,
-  } = await segmentScan(image, {
-    settings: imageSettings,
-    masks: job.masks,
+  const segmented = await segmentPosed(image, {
+    ...job,
+    settings: asked,
     spacing: relevant.spacing,
-    threads: job.threads,
-    signal: job.signal,
-    warn,
+    axis,
+    hasLoosePieces: relevant.connectivity_filter !== "on",
   });
-  const meshed = await meshWith(labels, relevant);
-  const masks = inside && (await maskPlanes(image, inside, meshed));
+  const { labels, density, inside, contours, found: ofScan, posed, settings: imageSettings } = segmented;
+  const meshed = await meshWith(labels, posed ? { ...relevant, spacing: null } : relevant);
+  const masks = inside && (await maskPlanes(labels, inside, meshed));
   job.model.warnings.forEach(warn);
-  const unfiltered = unfilteredSections(meshed, labels, TEST_FRAMES[job.model.test.test_axis].z);
+  const unfiltered = unfilteredSections(meshed, labels, axis);
   raiseDoubts(meshDoubts(meshed, given, unfiltered), job.isChosen, warn);
   for (const data of [inside, labels === image ? undefined : labels.data]) if (data) freeArray(data);
   const graded = density
@@ -181,19 +170,19 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
   const test = { ...job.model.test, ...depths };
   const model = uncheckedTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, relevant), ...depths, onWarning: warn });
   const bone = boneOf(model, { exclude: job.analysis.exclude, labels: ofElements });
-  const totalVolume = await totalVolumeOf(mesh, bone, masks);
-  const axis = TEST_FRAMES[test.test_axis].z;
+  const totalVolume = withinScan(await totalVolumeOf(mesh, bone, masks), meshed.mesh, posed);
   const beside = ((totalVolume.sections[axis] ?? Number.NaN) * mesh.elements.dims[axis]) / totalVolume.voxels;
   if (beside < LEAST_MASK_BESIDE_BONE) {
     warn(
       `${significant(100 * (1 - beside), 2)} % of the masks lies beyond the bone's ends, and counts in the total volume. Crop them if it should not.`,
     );
   }
-  const sizeDoubts = voxelSizeDoubts(mesh, { ...relevant, ...imageSettings }, bone.count / totalVolume.voxels);
+  const { data: _data, log: _log, calibration: _calibration, ...grid } = withSpacing(image, relevant);
+  const asScanned = { ...mesh, spacing: grid.spacing };
+  const sizeDoubts = voxelSizeDoubts(asScanned, { ...relevant, ...imageSettings }, bone.count / totalVolume.voxels);
   raiseDoubts([...sizeDoubts, ...testDoubts(model, test, unfiltered)], job.isChosen, warn);
 
   const all = withFileNames({ ...imageSettings, ...ofScan, ...found, ...relevant, ...depths, ...job.analysis });
-  const { data: _data, log: _log, calibration: _calibration, ...grid } = withSpacing(image, relevant);
   const isCapDepthFound = found?.end_cap_depth !== undefined && imageSettings.end_cap_depth === undefined;
   return {
     model,
@@ -202,13 +191,15 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
     automatic: [
       ...(scanner ? ["youngs_modulus"] : []),
       ...(["segmentation", "site"] as const).filter((name) => name in all && given[name] == null),
+      ...(asked.threshold === "otsu" ? ["threshold"] : []),
       ...Object.keys(depths),
       ...(isCapDepthFound ? ["end_cap_depth"] : []),
     ],
     droppedVoxels: meshed.droppedVoxels,
     isOneRegion: meshed.droppedVoxels === meshed.disconnectedVoxels,
     grid,
-    contours: contours && croppedContours(contours, grid.spacing),
+    pose: posed?.pose,
+    contours: contours && croppedContours(contours, mesh.spacing),
     bone,
     totalVolume,
     labels: ofElements,

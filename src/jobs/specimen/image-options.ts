@@ -2,6 +2,7 @@
 
 import { END_CAP_OPTIONS } from "../../build/caps/options.js";
 import { DENSITY_KINDS, DENSITY_LAW_NAMES } from "../../image/density-options.js";
+import { checkPoseOptions, POSE_OPTIONS } from "../../image/pose/options.js";
 import { UsageError, type Warn } from "../../model/errors.js";
 import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import { withoutNulls } from "./model-options.js";
@@ -25,7 +26,7 @@ export const IMAGE_OPTIONS = {
     unit: "voxels",
     help: "The Gaussian's reach on each side (default: 3 sigma, rounded up)",
   },
-  threshold: { type: "number", help: "Segment a grey-scale scan: bone is this value and above" },
+  threshold: { type: "number", words: ["otsu"], help: "Segment a grey-scale scan: bone is this value and above" },
   threshold_unit: {
     type: "choice",
     choices: ["native", "HU", "density"],
@@ -61,6 +62,7 @@ export const IMAGE_OPTIONS = {
   },
   minimum_modulus: { type: "number", from: 0, unit: "MPa", help: "The floor of a density law (default: the law's)" },
   density_yield: { type: "switch", default: false, help: "Von Mises plasticity with kopperdahl2002's yield strength" },
+  ...POSE_OPTIONS,
   end_cap_thickness: END_CAP_OPTIONS.thickness,
   end_cap_depth: END_CAP_OPTIONS.depth,
   end_cap_modulus: END_CAP_OPTIONS.modulus,
@@ -77,9 +79,12 @@ export const COMPARTMENTS = ["cortical", "trabecular"] as const;
 export type ImageOptions = OptionValues<typeof IMAGE_OPTIONS>;
 
 /** Only those that bear on the model, with defaults filled in. */
-export type ImageSettings = {
+export type AskedImageSettings = {
   readonly [Name in keyof ImageOptions]?: Exclude<ImageOptions[Name], null | "on" | "off">;
 };
+
+/** Those, once the scan has given Otsu's threshold. */
+export type ImageSettings = Omit<AskedImageSettings, "threshold"> & { readonly threshold?: number };
 
 type Name = keyof typeof IMAGE_OPTIONS;
 
@@ -155,10 +160,11 @@ function standardBears(all: ImageOptions, hasLaw: boolean): Partial<Record<strin
 }
 
 /** `scanSettings` calls this with what the standard segmentation fills in. */
-export function resolveImageOptions(options: ImageOptions, warn: Warn): ImageSettings {
+export function resolveImageOptions(options: ImageOptions, warn: Warn): AskedImageSettings {
   const given = pickOptions(IMAGE_OPTIONS, options);
   const all = resolveOptions(IMAGE_OPTIONS, given);
   checkCombination(given);
+  checkPoseOptions(all);
   if (all.density_yield && all.density_law !== "kopperdahl2002") {
     throw new UsageError("density_yield needs density_law kopperdahl2002, the one law with a yield strength.");
   }

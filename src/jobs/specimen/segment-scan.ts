@@ -12,9 +12,15 @@ import type { Image } from "../../model/image.js";
 import { grouped, significant } from "../../model/numbers.js";
 import { inThresholdUnit, withDensity } from "./grey-units.js";
 import { MOST_LABELS_WHEN_SEGMENTED } from "./image-doubts.js";
-import { COMPARTMENTS, type ImageSettings } from "./image-options.js";
+import { type AskedImageSettings, COMPARTMENTS, type ImageSettings } from "./image-options.js";
 import { type ScanContext as Context, insideOuterMask, loadMask } from "./scan-masks.js";
-import { labelStandard, type SegmentContext, type StandardSegmentation, standardScan } from "./standard/segment.js";
+import {
+  labelStandard,
+  type SegmentContext,
+  type StandardScan,
+  type StandardSegmentation,
+  standardScan,
+} from "./standard/segment.js";
 
 /** What gives each voxel its modulus. */
 export interface DensitySource extends DensityOptions {
@@ -153,7 +159,7 @@ async function maskedLabels(
 }
 
 /** A threshold with no unit is native. Fails where the scan is calibrated and the number could as well be a density. */
-export function checkThresholdUnit(scan: Image, settings: ImageSettings, warn: Context["warn"]): void {
+export function checkThresholdUnit(scan: Image, settings: AskedImageSettings, warn: Context["warn"]): void {
   const { calibration_slope: slope, calibration_intercept: intercept = 0 } = settings;
   if (settings.threshold_unit !== "native") return;
   if (slope === undefined && scan.calibration?.densitySlope === undefined) return;
@@ -162,7 +168,7 @@ export function checkThresholdUnit(scan: Image, settings: ImageSettings, warn: C
       ? greyScale({ ...scan, calibration: { muScaling: 1, ...scan.calibration } }, "density")
       : { slope, intercept };
   for (const value of [settings.threshold, settings.cortical_threshold, settings.trabecular_threshold]) {
-    if (value === undefined) continue;
+    if (typeof value !== "number") continue;
     const density = scale.slope * value + scale.intercept;
     if (Math.abs(density - value) < 1) continue;
     const reading = `The scan is calibrated, and a threshold of ${value} in native units is ${significant(density, 4)} mg/cm³.`;
@@ -174,11 +180,20 @@ export function checkThresholdUnit(scan: Image, settings: ImageSettings, warn: C
 }
 
 export async function segmentScan(scan: Image, context: SegmentContext): Promise<SegmentedScan> {
+  return segmentWith(scan, context, await standardScan(scan, context));
+}
+
+/** `contoured` is what `standardScan` gave, on the grid of `scan`. */
+export async function segmentWith(
+  scan: Image,
+  context: SegmentContext,
+  contoured?: StandardScan,
+): Promise<SegmentedScan> {
   const { settings, warn } = context;
   const { gaussian_sigma: sigma, gaussian_support: support, density_kind: kind } = settings;
   const smoothing = sigma ? { sigma, support } : undefined;
   const law = lawOf(settings);
-  const standard = await standardScan(scan, context).then((found) => found && labelStandard(found, scan, warn));
+  const standard = contoured && labelStandard(contoured, scan, warn);
   if (!law) {
     if (standard) return standard;
     const chosen = settings.labels ? keepLabels(scan, settings.labels) : scan;

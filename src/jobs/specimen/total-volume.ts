@@ -3,6 +3,7 @@
 import { keepRegions } from "../../image/connectivity.js";
 import type { MeshedImage } from "../../image/mesh.js";
 import { outlineOf } from "../../image/outline.js";
+import { countInScan } from "../../image/pose/index-map.js";
 import { planeCounts } from "../../image/slices.js";
 import type { Bone } from "../../model/bone.js";
 import type { Image } from "../../model/image.js";
@@ -11,6 +12,7 @@ import { boxOf, markedNumbers } from "../../model/number-lists.js";
 import { indicesOf } from "../../model/occupancy.js";
 import { AXES, type Axis } from "../../model/vector.js";
 import type { TotalVolume } from "../analyze/job.js";
+import type { PosedScan } from "../pose/posed-scan.js";
 
 /** The voxels inside a scan's masks, in each plane across each axis. */
 export interface MaskPlanes extends Pick<Image, "origin"> {
@@ -53,4 +55,17 @@ export async function totalVolumeOf(mesh: Mesh, bone: Bone, masks?: MaskPlanes):
     return sum(masks.counts[axis].subarray(first, first + dims[axis]));
   };
   return { of: "masks", voxels: sum(masks.counts[0]), sections: sectionsOf(besideMesh) };
+}
+
+/** The box or the hull of a turned specimen has corners that were never scanned, and are no part of it. */
+export function withinScan(
+  total: TotalVolume,
+  { elements, spacing, origin }: Mesh,
+  posed: PosedScan["posed"],
+): TotalVolume {
+  if (!posed) return total;
+  const grid = { dims: elements.dims, spacing, origin };
+  const voxels = countInScan(posed.box, { ...posed.pose, grid });
+  if (total.of === "masks" || voxels >= total.voxels) return total;
+  return { ...total, voxels, sections: total.sections.map((section) => section && (section * voxels) / total.voxels) };
 }

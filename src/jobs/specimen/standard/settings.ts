@@ -12,9 +12,9 @@ import { type Scanner, scannerOfProtocol, scannerOfSpacing } from "../../protoco
 import { densityScale, thresholdScale } from "../grey-units.js";
 import { hasDensityLaw, MOST_ELEMENTS_BY_HAND, MOST_LABELS_WHEN_SEGMENTED } from "../image-doubts.js";
 import {
+  type AskedImageSettings,
   COMPARTMENTS,
   type ImageOptions,
-  type ImageSettings,
   leavesSegmentationOpen,
   resolveImageOptions,
 } from "../image-options.js";
@@ -108,7 +108,7 @@ function standardOptions(scan: Image, given: Options, { protocol, edge, standard
  * The settings that take this scan to its labels. A calibrated grey HR-pQCT scan gets what the options leave open from
  * the standard of the `named` scanner, or else of the one with its voxel size.
  */
-export function scanSettings(scan: Image, given: Options, warn: Warn, named?: Scanner): ImageSettings {
+export function scanSettings(scan: Image, given: Options, warn: Warn, named?: Scanner): AskedImageSettings {
   const scanner = standardFor(scan, given, warn, named);
   if (!scanner) return resolveImageOptions(given, warn);
   return resolveImageOptions({ ...standardOptions(scan, given, scanner), ...withoutNulls(given) }, warn);
