@@ -130,6 +130,7 @@ export { solverFieldsFor } from "./jobs/fields/options.js";
 export { InterruptedError } from "./jobs/interruption.js";
 export { estimateLoads, estimateLoadsInDetail, type LoadEstimateOptions } from "./jobs/loads/estimate-loads.js";
 export { resolveProtocol } from "./jobs/protocol/protocols.js";
+export { type Segmentation, type SegmentOptions, segment } from "./jobs/segment/segment.js";
 export { elementsTouching, nodesOfElements } from "./model/adjacency.js";
 export { elementCorners, nodeCoordinates } from "./model/cells.js";
 export { WrongModelError } from "./model/doubts.js";

@@ -3,6 +3,7 @@
 import { SAMPLE_OPTIONS } from "../image/sample-options.js";
 import { CONVERT_OPTIONS, INFO_OPTIONS } from "../jobs/convert/options.js";
 import { LOAD_ESTIMATE_OPTIONS } from "../jobs/loads/options.js";
+import { SEGMENT_OPTIONS } from "../jobs/segment/options.js";
 import { UsageError } from "../model/errors.js";
 import { CONFIG, type Command, defineCommand, JSON_FLAG, jsonText, QUIET } from "../options/command.js";
 import { oneLine, printWarning, say } from "../platform/terminal.js";
@@ -12,7 +13,7 @@ export const COMMANDS: readonly Command[] = [
   defineCommand({
     name: "analyze",
     positionals: "[input_file]",
-    summary: "Find the stiffness and failure load of a segmented scan or a model",
+    summary: "Find the stiffness and failure load of a scan or a model",
     options: ANALYZE_FLAGS,
     ignoredSettings: ["output_file"],
     examples: [
@@ -51,6 +52,20 @@ export const COMMANDS: readonly Command[] = [
       'scans --out results --slurm --sbatch "--partition=short"',
     ],
     run: async (inputs, flags) => (await import("./batch.js")).runBatchCommand(inputs, flags),
+  }),
+  defineCommand({
+    name: "segment",
+    positionals: "<image>",
+    summary: "Write a scan's segmentation and its outer, cortical and trabecular masks",
+    options: SEGMENT_OPTIONS,
+    examples: ["RADIUS.AIM --out masks", "RADIUS.AIM --out masks --format aim --filter laplace_hamming"],
+    async run([path], options) {
+      if (options.out == null) throw new UsageError("segment needs a folder to write into. Give one with --out.");
+      const { segment } = await import("../jobs/segment/segment.js");
+      const { settings, files } = await segment(path, { ...options, onWarning: printWarning });
+      for (const [name, value] of Object.entries(settings)) say(`${name} = ${value}`);
+      for (const file of files) say(`Wrote ${file}.`);
+    },
   }),
   defineCommand({
     name: "sample",

@@ -116,7 +116,7 @@ impl Mask {
         self.shrunk(reach).grown(reach)
     }
 
-    /// Beyond the grid is background.
+    /// Beside the grid is background. Beyond its ends the bone goes on, so the end slices close as all others do.
     pub fn closed(self, reach: usize) -> Self {
         self.with_margin(reach + 1, |wide| wide.grown(reach).shrunk(reach))
     }

@@ -21,7 +21,7 @@ const [NOTABLE_DROPPED_SHARE, SUSPECT_DROPPED_SHARE] = [0.01, 0.05];
 /** mm. Finer than synchrotron scans of bone, and coarser than any clinical CT in its own plane. */
 const [FINEST_EDGE, COARSEST_EDGE] = [0.0005, 3];
 /** A block of up to 10 voxels a side is made by hand, so its values and its 1 mm are meant. */
-export const MOST_ELEMENTS_BY_HAND = 1000;
+const MOST_ELEMENTS_BY_HAND = 1000;
 /** Voxels of 1 mm show no trabeculae, so bone that fills less of its own outline than this was scanned more finely. */
 const LEAST_FILL_AT_1_MM = 0.6;
 
@@ -33,6 +33,13 @@ export function hasDensityLaw(options: ModelOptions & ImageOptions): boolean {
 export function hasOwnModulus(options: ModelOptions & ImageOptions): boolean {
   const { youngs_modulus, orthotropic_parameters, material_definitions } = options;
   return (youngs_modulus ?? orthotropic_parameters ?? material_definitions) != null || hasDensityLaw(options);
+}
+
+/** Whether an image that was not made by hand has values that are no labels, or more labels than this. */
+export function looksGrey({ data }: Image, mostLabels = MOST_LABELS_WHEN_SEGMENTED): boolean {
+  if ((countLabels(data)?.length ?? Infinity) <= mostLabels) return false;
+  let filled = 0;
+  return data.some((value) => Boolean(value) && ++filled > MOST_ELEMENTS_BY_HAND);
 }
 
 export function looksGreyScale({ materialIds }: Mesh): boolean {

@@ -17,6 +17,7 @@ import type { Kernels } from "../../../image/kernels.js";
 import type { Contours } from "../../../model/contours.js";
 import { type Doubt, WrongModelError } from "../../../model/doubts.js";
 import type { Image } from "../../../model/image.js";
+import { counted } from "../../../model/numbers.js";
 import { densityScale, storedBound } from "../grey-units.js";
 import type { ImageSettings } from "../image-options.js";
 import {
@@ -137,6 +138,9 @@ async function completed(search: Search, { outer, cortical, trabecular }: GivenM
   const { scan, doubts } = search;
   if (cortical) {
     const whole = trabecular ? inEither(cortical, trabecular) : (outer ?? (await enclosedBy(search, cortical)));
+    const unclaimed = outer ? countMask(outer) - countMask(whole) : 0;
+    const finding = `${counted(unclaimed, "voxel")} of mask, being in neither compartment's mask, will not count.`;
+    if (unclaimed > 0) doubts.push({ finding, remedy: "If you have corrected mask, give it alone." });
     return contoursWith(scan, whole, cortical);
   }
   if (outer && trabecular) return contoursWith(scan, outer, inFirstOnly(outer, trabecular));

@@ -1,6 +1,5 @@
 /* Whether a scan gets a scanner's standard evaluation, and the settings that this fills in. */
 
-import { countInside } from "../../../image/compartments.js";
 import { scaledGauss } from "../../../image/contours/contour.js";
 import { countLabels } from "../../../image/labels.js";
 import { WrongModelError } from "../../../model/doubts.js";
@@ -10,7 +9,7 @@ import { significant } from "../../../model/numbers.js";
 import type { Vec3 } from "../../../model/vector.js";
 import { type Scanner, scannerOfProtocol, scannerOfSpacing } from "../../protocol/scanners.js";
 import { densityScale, thresholdScale } from "../grey-units.js";
-import { hasDensityLaw, MOST_ELEMENTS_BY_HAND, MOST_LABELS_WHEN_SEGMENTED } from "../image-doubts.js";
+import { hasDensityLaw, looksGrey } from "../image-doubts.js";
 import {
   type AskedImageSettings,
   COMPARTMENTS,
@@ -33,17 +32,15 @@ const MOST_UNEVEN_EDGES = 1.1;
 
 const OTHER_WAYS = "set threshold (to 1 if all the values are bone), or grade it with density_law or material_table";
 
-/** The scanner's voxels along one of the scan's. It is 1 for the scanner's own, which are never quite nominal. */
+/** The scan's voxel edge over this one. It is 1 for a scanner's own voxels, which are never quite nominal. */
 export function edgeRatio(spacing: Vec3, edge: number): number {
   const ratio = Math.cbrt(spacing[0] * spacing[1] * spacing[2]) / edge;
   return Math.abs(ratio - 1) < 0.01 ? 1 : ratio;
 }
 
-function isGrey({ data }: Image, given: Options): boolean {
-  if (given.material_table === "homminga") return false;
-  const labels = countLabels(data);
-  const hasMany = !labels || (labels.length > MOST_LABELS_WHEN_SEGMENTED && given.material_definitions == null);
-  return hasMany && countInside({ data: data.subarray(0, 2 ** 26) }) > MOST_ELEMENTS_BY_HAND;
+/** A table of materials may give each of many values a meaning of its own. */
+function isGrey(scan: Image, given: Options): boolean {
+  return given.material_table !== "homminga" && looksGrey(scan, given.material_definitions == null ? undefined : 255);
 }
 
 function checkVoxels(spacing: Vec3, scanner: Scanner | undefined, warn: Warn): asserts scanner is Scanner {
