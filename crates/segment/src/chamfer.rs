@@ -116,8 +116,13 @@ impl Mask {
         self.shrunk(reach).grown(reach)
     }
 
-    /// Beside the grid is background. Beyond its ends the bone goes on, so the end slices close as all others do.
+    /// Beyond the grid is background.
     pub fn closed(self, reach: usize) -> Self {
-        self.with_margin(reach + 1, |wide| wide.grown(reach).shrunk(reach))
+        self.with_margin(reach + 1, reach + 1, |wide| wide.grown(reach).shrunk(reach))
+    }
+
+    /// As if the mask went on in mirror image beyond its first and last slices, so that pits in those are filled too.
+    pub fn closed_to_ends(self, reach: usize) -> Self {
+        self.with_margin(reach + 1, 0, |wide| wide.grown(reach).shrunk(reach))
     }
 }

@@ -43,7 +43,8 @@ impl Rules {
             Site::Tibia => (self.volume(200_000), self.length(50)),
         };
         let (small, large, under_rind) = (self.length(3), self.length(15), self.under_rind(outer));
-        let marrow = core.grown(small).closed(large).and(&under_rind);
+        // Only this closing mirrors the ends. The larger one would fill the waist that a tapering bone then has.
+        let marrow = core.grown(small).closed_to_ends(large).and(&under_rind);
 
         // The opening removes bays that reach into the cortex, but also the cavity's own corners, which come back.
         let opened = marrow.clone().opened(large);

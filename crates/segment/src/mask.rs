@@ -136,11 +136,12 @@ impl Mask {
         peeled
     }
 
-    /// Applies `change` on a grid with at least this empty margin round each slice.
-    pub(crate) fn with_margin(mut self, margin: usize, change: impl FnOnce(Self) -> Self) -> Self {
+    /// Applies `change` on a grid with at least this empty margin round each slice, and so many more slices at each end.
+    pub(crate) fn with_margin(mut self, margin: usize, ends: usize, change: impl FnOnce(Self) -> Self) -> Self {
         let ([width, rows, slices], words, side) = (self.dims, self.words(), margin.div_ceil(32));
-        let mut wide = Self::empty([32 * (words + 2 * side), rows + 2 * margin, slices]);
-        let start = |row: usize| (row / rows * (rows + 2 * margin) + row % rows + margin) * (words + 2 * side) + side;
+        let mut wide = Self::empty([32 * (words + 2 * side), rows + 2 * margin, slices + 2 * ends]);
+        let start =
+            |row: usize| ((row / rows + ends) * (rows + 2 * margin) + row % rows + margin) * (words + 2 * side) + side;
         for (row, bits) in self.bits.chunks_exact(words).enumerate() {
             wide.bits[start(row)..][..words].copy_from_slice(bits);
         }

@@ -48,7 +48,7 @@ fn a_column_keeps_its_ends_and_a_closing_leaves_it_alone() {
     assert_eq!(column(8).shrunk(3), column(5));
     assert_eq!(column(8).peeled(3), column(5));
     assert_eq!(column(8).closed(15), column(8));
-    assert_eq!(column(8).minus(&column(3)).closed(5), column(8));
+    assert_eq!(column(8).minus(&column(3)).closed_to_ends(5), column(8));
 }
 
 const SIDE: usize = 200;

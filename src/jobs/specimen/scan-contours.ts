@@ -13,8 +13,8 @@ import { outerDoubts, partingDoubts } from "./standard/doubts.js";
 import { contoursWith, givenMasks } from "./standard/given-masks.js";
 import { reportDoubts, type SegmentContext } from "./standard/segment.js";
 
-/** Smoothed labels are dense from this share of bone, as grey values are from 500 of a cortex's 900 mg HA/cm³ or so. */
-const LEAST_DENSE_SHARE = 0.6;
+/** Smoothed labels are dense from this share of bone. It is over a half, as segmented struts are thicker than true. */
+const LEAST_DENSE_SHARE = 0.75;
 const LEAST_MARROW = 0.02;
 
 /**

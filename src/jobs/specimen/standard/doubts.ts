@@ -65,11 +65,11 @@ function openDoubts({ dims }: Grid, { sections, firstSlice }: OuterContour): Dou
 /** Of a contour that we found. */
 export function outerDoubts(grid: Grid, contour: OuterContour): Doubt[] {
   if (shellOf(contour) !== "whole") {
-    const finding = `Only ${percent(shareOnBone(contour))} of the specimen's outline lies on bone, so it has no closed cortex.`;
+    const finding = `Only ${percent(shareOnBone(contour))} of the specimen's outline lies on bone, so its slices across z show no closed cortex.`;
     return [
       {
         finding,
-        remedy: `If it is a core or a cube: ${SEGMENT_PLAINLY} If its cortex is thin: lower contour_threshold, or give mask.`,
+        remedy: `If it is a core or a cube: ${SEGMENT_PLAINLY} If its cortex is thin, lower contour_threshold or give mask. If it lies along another axis, turn it first with trabecula convert.`,
         isGrave: true,
       },
     ];
