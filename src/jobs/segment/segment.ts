@@ -13,13 +13,14 @@ import { type OptionValues, pickOptions, resolveOptions } from "../../options/ta
 import { holdsOtherBytes } from "../../platform/files.js";
 import { pathTools } from "../../platform/folders.js";
 import { protectInput } from "../convert/convert.js";
+import { segmentPosed } from "../pose/posed-scan.js";
 import { addedBy, readProtocol } from "../protocol/protocols.js";
 import { looksGrey } from "../specimen/image-doubts.js";
 import { type ImageSettings, MASK_OPTIONS } from "../specimen/image-options.js";
 import { withoutNulls } from "../specimen/model-options.js";
 import { contoursOf } from "../specimen/scan-contours.js";
 import { openMasks } from "../specimen/scan-masks.js";
-import { checkThresholdUnit, segmentScan } from "../specimen/segment-scan.js";
+import { checkThresholdUnit } from "../specimen/segment-scan.js";
 import { scanSettings } from "../specimen/standard/settings.js";
 import { SEGMENT_OPTIONS } from "./options.js";
 
@@ -92,13 +93,16 @@ export async function segment(source: ImageInput, options: SegmentOptions = {}):
       throw new UsageError("The image looks grey-scale, and no standard segmentation fits it. Set threshold.");
     }
     const context = { settings, masks: await openMasks(given), spacing, threads, signal, warn, onDoubts };
-    const segmented = await segmentScan(scan, context);
-    const { outer, cortical, trabecular, site } = await contoursOf(scan, segmented, context);
+    const segmented = await segmentPosed(scan, { ...context, axis: 2 });
+    const { outer, cortical, trabecular, site } = await contoursOf(scan, segmented, {
+      ...context,
+      settings: segmented.settings,
+    });
     const { calibration: _calibration, log: _log, ...grid } = { ...scan, spacing: spacing ?? scan.spacing };
     const parts = Object.entries({ cortical_mask: cortical, trabecular_mask: trabecular }).filter(([, bits]) =>
       bits.some(Boolean),
     );
-    const chosen = Object.entries({ ...settings, site }).filter(
+    const chosen = Object.entries({ ...segmented.settings, site }).filter(
       ([name]) => !MASK_OPTIONS.some((mask) => mask === name),
     );
     return {
