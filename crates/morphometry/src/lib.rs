@@ -1,5 +1,6 @@
 //! Measures of a bone's structure. Lengths are in voxels, and the voxels are taken to be cubes.
 
+mod drawing;
 mod intercepts;
 mod nearest;
 mod pores;

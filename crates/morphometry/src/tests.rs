@@ -1,3 +1,4 @@
+use super::drawing::Drawing;
 use super::nearest::Nearest;
 use super::*;
 use voxel::Occupancy;
@@ -85,6 +86,26 @@ fn rows_at_a_time_settle_ties_as_single_voxels_do() {
             let point = [index % dims[0], index / dims[0] % dims[1], index / (dims[0] * dims[1])];
             assert_eq!(Some(nearest.vector(point)), expected, "{point:?} of {dims:?}");
         }
+    }
+}
+
+#[test]
+fn each_voxel_takes_the_largest_sphere_that_holds_it() {
+    let dims = [90, 70, 50];
+    let centres = noise([3, 5, 7], 40);
+    let spheres: Vec<([usize; 3], u16)> = (0..centres.count())
+        .map(|number| (centres.position(number), 17 + (number * 7 % 15) as u16))
+        .map(|([x, y, z], diameter)| ([40 * x + z, 17 * y, 8 * z + x], diameter))
+        .collect();
+    let mut drawing = Drawing::new(dims, 0.5);
+    spheres.iter().for_each(|&(centre, diameter)| drawing.add(centre, diameter));
+    for (index, value) in drawing.finish().into_iter().enumerate() {
+        let point = [index % dims[0], index / dims[0] % dims[1], index / (dims[0] * dims[1])];
+        let holding = spheres.iter().filter(|(centre, diameter)| {
+            4 * (0..3).map(|axis| point[axis].abs_diff(centre[axis]).pow(2)).sum::<usize>()
+                <= usize::from(diameter + 1).pow(2)
+        });
+        assert_eq!(value, holding.map(|sphere| sphere.1).max().unwrap_or(0), "{point:?}");
     }
 }
 

@@ -1,6 +1,7 @@
 //! Local thickness: the diameter of the largest sphere that holds a voxel and fits the object (Hildebrand and
 //! Rüegsegger 1997), in the discrete form of Scanco's IPL.
 
+use super::drawing::Drawing;
 use super::nearest::Nearest;
 use voxel::Occupancy;
 
@@ -47,7 +48,7 @@ fn mark_centres(slices: &[Vec<f32>; 3], y: usize, rivals: &mut [f32], bits: &mut
     }
 }
 
-/// The rows of bits of the centres that lie in `mask`.
+/// The centres that lie in `mask`.
 fn centres_in(object: &Occupancy, nearest: &Nearest, mask: &Occupancy) -> Occupancy {
     let dims @ [width, height, _] = object.dims();
     let mut slices = [(); 3].map(|_| vec![f32::NEG_INFINITY; (width + 2) * (height + 2)]);
@@ -107,46 +108,15 @@ impl Spheres {
     /// IPL calls that `assign_epsilon`.
     pub fn thickness(&self, voxels: &Occupancy, reach: f64) -> Vec<u16> {
         let [width, height, depth] = voxels.dims();
-        let mut map = vec![0; width * height * depth];
+        let mut drawing = Drawing::new(voxels.dims(), reach);
         for z in 0..depth {
-            self.centres
-                .for_each_in_plane(z, |number, x, y| self.draw([x, y, z], self.diameters[number], reach, &mut map));
+            self.centres.for_each_in_plane(z, |number, x, y| drawing.add([x, y, z], self.diameters[number]));
         }
         let mut values = Vec::with_capacity(voxels.count());
-        for (z, plane) in map.chunks_exact(width * height).enumerate() {
+        for (z, plane) in drawing.finish().chunks_exact(width * height).enumerate() {
             push_values(voxels, z, plane, &mut values);
         }
         values
-    }
-
-    /// Leaves out the side of a sphere on which the next centre has as large a one, as that covers it.
-    #[inline(never)]
-    fn draw(&self, centre: [usize; 3], diameter: u16, reach: f64, map: &mut [u16]) {
-        let dims = self.centres.dims();
-        let radius = f64::from(diameter) / 2.0 + reach;
-        let limit = (radius * radius) as usize;
-        let [below, above] = [-1, 1].map(|step| {
-            [0, 1, 2].map(|axis| {
-                let mut next = centre;
-                next[axis] = next[axis].wrapping_add_signed(step);
-                let is_covered = self.centres.number(next).is_some_and(|next| self.diameters[next] >= diameter);
-                let room = if step < 0 { centre[axis] } else { dims[axis] - 1 - centre[axis] };
-                if is_covered { 0 } else { room }
-            })
-        });
-        let chord = |axis: usize, left: usize| {
-            let half = (left as f64).sqrt() as usize;
-            centre[axis] - half.min(below[axis])..centre[axis] + half.min(above[axis]) + 1
-        };
-        for z in chord(2, limit) {
-            let in_slice = limit - z.abs_diff(centre[2]).pow(2);
-            for y in chord(1, in_slice) {
-                let row = &mut map[(z * dims[1] + y) * dims[0]..];
-                for value in &mut row[chord(0, in_slice - y.abs_diff(centre[1]).pow(2))] {
-                    *value = diameter.max(*value);
-                }
-            }
-        }
     }
 }
 
