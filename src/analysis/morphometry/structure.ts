@@ -1,12 +1,15 @@
 /* From bone and its masks to the measures of its structure. */
 
+import type { GreyScale } from "../../image/threshold.js";
+import type { Site } from "../../model/contours.js";
+import type { Image } from "../../model/image.js";
 import { type KernelOptions, type KernelThread, withKernels } from "../../image/kernels.js";
 import { OutOfMemoryError } from "../../model/errors.js";
 import { grouped, significant } from "../../model/numbers.js";
-import { firstInLayer, type Occupancy } from "../../model/occupancy.js";
+import { firstInLayer, forEachPoint, type Occupancy } from "../../model/occupancy.js";
 import { degreeOfAnisotropy, LINE_STEPS } from "./anisotropy.js";
 import { type Findings, type MorphometryResult, morphometryOf } from "./measures.js";
-import { complement, type Densities, type MaskedBone, meanDensity, within, without } from "./specimen.js";
+import { complement, type MaskedBone, within, without } from "./specimen.js";
 
 /** Voxels. A sphere gives its diameter to the voxels this far outside it too. IPL calls it `assign_epsilon`. */
 const SPHERE_REACH = 0.5;
@@ -25,8 +28,19 @@ export interface ThicknessMap {
   readonly edge: number;
 }
 
+/** Stored values on the scan's grid, and what takes them to mg/cm³. */
+export interface Densities extends GreyScale, Pick<Image, "dims" | "data"> {}
+
 export interface MeasuredStructure extends MorphometryResult {
   readonly maps: Partial<Record<MapName, ThicknessMap>>;
+}
+
+export interface MeasuredScan extends MeasuredStructure {
+  readonly specimen: MaskedBone;
+  /** Set if the scan's own labels tell cortical from trabecular bone. */
+  readonly corticalLabel?: number;
+  /** Whose rules parted the compartments. */
+  readonly site?: Site;
 }
 
 /** What a measure needs, or the reason why it is not there. */
@@ -74,6 +88,14 @@ function requireFit({ dims }: MaskedBone): void {
   );
 }
 
+function meanDensity({ dims, data, slope, intercept }: Densities, { low }: MaskedBone, mask: Occupancy): number {
+  const sum = new Float64Array(1);
+  forEachPoint(mask, (_, x, y, z) => {
+    sum[0] += data[((z + low[2]) * dims[1] + y + low[1]) * dims[0] + x + low[0]];
+  });
+  return (slope * sum[0]) / mask.count + intercept;
+}
+
 function ofMasks(specimen: MaskedBone, densities: Need<Densities>): Partial<Findings> {
   const { outer, cortical, trabecular, dims, spacing } = specimen;
   const slices = Array.from({ length: dims[2] }).filter((_, z) => firstInLayer(outer, z + 1) > firstInLayer(outer, z));
@@ -88,11 +110,10 @@ function ofMasks(specimen: MaskedBone, densities: Need<Densities>): Partial<Find
   return { ttAr, ctAr, tbAr, ttBmd, ctBmd, tbBmd };
 }
 
-/** `maps` names the thickness maps to keep. */
 export async function measureStructure(
   specimen: MaskedBone,
   densities: Need<Densities>,
-  { maps: wanted = [], ...options }: KernelOptions & { readonly maps?: readonly MapName[] } = {},
+  { threads, signal }: KernelOptions = {},
 ): Promise<MeasuredStructure> {
   requireFit(specimen);
   const { bone, cortical, trabecular, foreign, spacing } = specimen;
@@ -101,27 +122,27 @@ export async function measureStructure(
   const edge: Need<number> =
     Math.max(...spacing) <= MOST_UNEVENNESS * Math.min(...spacing)
       ? Math.cbrt(volume)
-      : `voxels of ${spacing.map((size) => significant(size, 4)).join(" x ")} mm are not cubes: set voxel_size`;
-  const struts = given([trabecular, bone], (mask, all) => within(all, mask));
+      : `voxels of ${spacing.map((size) => significant(size, 4)).join(" x ")} mm are not cubes: resample the scan with convert and voxel_size`;
+  const struts = given([trabecular], (mask) => within(bone, mask));
   const someStruts = given([struts], (points) => filled(points, "the trabecular compartment holds no bone"));
   const marrow = given([trabecular, someStruts], (mask, points) =>
     filled(without(mask, points), "the trabecular compartment is solid bone"),
   );
-  const cortex = given([cortical, bone], (mask, all) => filled(within(all, mask), "the cortical mask holds no bone"));
+  const cortex = given([cortical], (mask) => filled(within(bone, mask), "the cortical mask holds no bone"));
 
   const maps: MeasuredStructure["maps"] = {};
   const mean = async (name: MapName, pending: Need<Promise<Need<ThicknessMap>>>): Promise<Partial<Findings>> => {
     const map = await pending;
-    if (typeof map !== "string" && wanted.includes(name)) maps[name] = map;
+    if (typeof map !== "string") maps[name] = map;
     return { [name]: given([map], meanThickness) };
   };
   const spaceAround = (solid: Pick<Occupancy, "dims" | "bits">): Occupancy => without(complement(solid), foreign);
   // The longest come first.
   const tasks: ((thread: KernelThread) => Promise<Partial<Findings>>)[] = [
     async (thread) => {
-      const map = await given([trabecular, bone, marrow, edge], async (mask, all, _, size) => {
-        const bits = (await thread.call("sphereCentres", dims, all.bits)) as Uint32Array;
-        const between = spaceAround({ dims: all.dims, bits });
+      const map = await given([trabecular, edge, marrow], async (mask, size) => {
+        const bits = (await thread.call("sphereCentres", dims, bone.bits)) as Uint32Array;
+        const between = spaceAround({ dims: bone.dims, bits });
         return thicknessMap(thread, between, within(between, mask), size);
       });
       return { tbN: given([map], (found) => 1 / meanThickness(found)) };
@@ -129,7 +150,7 @@ export async function measureStructure(
     (thread) =>
       mean(
         "tbSp",
-        given([marrow, bone, edge], (points, all, size) => thicknessMap(thread, spaceAround(all), points, size)),
+        given([marrow, edge], (points, size) => thicknessMap(thread, spaceAround(bone), points, size)),
       ),
     (thread) =>
       mean(
@@ -155,7 +176,7 @@ export async function measureStructure(
       }),
     }),
   ];
-  const work = { ...options, voxels: dims[0] * dims[1] * dims[2], tasks: tasks.length - 1 };
+  const work = { threads, signal, voxels: dims[0] * dims[1] * dims[2], tasks: tasks.length - 1 };
   const found = await withKernels(work, (kernels) => kernels.map(tasks, (task, thread) => task(thread)));
   const tbBvTv = given([struts, trabecular], (points, mask) => points.count / mask.count);
   return { ...morphometryOf(Object.assign({ tbBvTv }, ofMasks(specimen, densities), ...found)), maps };
