@@ -1,17 +1,21 @@
 /* What the cortex and the trabecular bone each bear. */
 
 import type { End } from "../../build/tests/sections.js";
-import type { Mesh } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
-import { forEachPoint, numberAt, type Occupancy } from "../../model/occupancy.js";
+import { forEachPoint, numberAt } from "../../model/occupancy.js";
+import { moved, type Rigid } from "../../model/rigid.js";
 import type { Solution } from "../../model/solution.js";
 import { type Axis, type Vec3, vec3 } from "../../model/vector.js";
 import { effectiveStrain, pistoiaApplies } from "../failure/pistoia.js";
 import type { LoadResponse } from "../response/response.js";
 import { elementField } from "../statistics.js";
+import { COARSEST_EDGE, sliceCounts } from "./specimen.js";
+import type { MeasuredScan } from "./structure.js";
 
-/** An element's compartment is its place here, counted from 1. That of an implant or a cap is 0. */
 export const COMPARTMENT_NAMES = ["cortical", "trabecular"] as const;
+
+/** An element's compartment. Implants and caps have neither. */
+const [NEITHER, CORTICAL, TRABECULAR] = [0, 1, 2];
 
 /** Halves whose sections are closer than this share do not tell which end is which. */
 const LEAST_TAPER = 0.01;
@@ -34,32 +38,62 @@ export interface MechanicsByCompartment
   readonly distalEnd: End | null;
 }
 
-/** `parts` lie on a grid whose first corner is `origin`. `bone` marks the elements that are bone, if not all are. */
+/** A model that was made from a measured scan. */
+export interface ModelOfScan {
+  readonly model: Model;
+  /** From the model's frame to the scan's. Absent if they are one. */
+  readonly toScan?: Rigid;
+  /** 1 for each element that is bone. Absent if all are. */
+  readonly bone?: Uint8Array;
+}
+
+/** By the voxel of the scan that holds each element's centre. */
 export function elementCompartments(
-  mesh: Mesh,
-  origin: Vec3,
-  parts: readonly (Occupancy | undefined)[],
-  bone: Uint8Array | undefined,
+  { specimen, corticalLabel }: MeasuredScan,
+  { model: { mesh }, toScan, bone }: ModelOfScan,
 ): Uint8Array {
-  const [x0, y0, z0] = vec3((axis) => Math.round((mesh.origin[axis] - origin[axis]) / mesh.spacing[axis]));
+  const { outer, cortical, trabecular, origin, spacing } = specimen;
+  // Elements that are not the specimen's lie outside its masks. So can those at the surface of a resampled one.
+  const beyond = !toScan ? NEITHER : typeof cortical === "string" ? TRABECULAR : CORTICAL;
+  const inVoxels = (x: number, y: number, z: number): Vec3 => {
+    const centre = vec3((axis) => mesh.origin[axis] + ([x, y, z][axis] + 0.5) * mesh.spacing[axis]);
+    const point = toScan ? moved(toScan, centre) : centre;
+    return vec3((axis) => (point[axis] - origin[axis]) / spacing[axis]);
+  };
+  const first = inVoxels(0, 0, 0);
+  const steps = [inVoxels(1, 0, 0), inVoxels(0, 1, 0), inVoxels(0, 0, 1)];
+  const [alongX, alongY, alongZ] = steps.map((next) => vec3((axis) => next[axis] - first[axis]));
+  const index = (axis: Axis, x: number, y: number, z: number): number => {
+    const place = Math.floor(first[axis] + x * alongX[axis] + y * alongY[axis] + z * alongZ[axis]);
+    return toScan ? Math.max(0, Math.min(outer.dims[axis] - 1, place)) : place;
+  };
   const compartments = new Uint8Array(mesh.elements.count);
-  for (const [index, part] of parts.entries()) {
-    if (!part) continue;
-    forEachPoint(mesh.elements, (element, x, y, z) => {
-      if (bone?.[element] !== 0 && numberAt(part, x + x0, y + y0, z + z0) >= 0) compartments[element] = index + 1;
-    });
-  }
+  forEachPoint(mesh.elements, (element, x, y, z) => {
+    if (bone?.[element] === 0) return;
+    const i = index(0, x, y, z);
+    const j = index(1, x, y, z);
+    const k = index(2, x, y, z);
+    if (corticalLabel) compartments[element] = mesh.materialIds[element] === corticalLabel ? CORTICAL : TRABECULAR;
+    else if (numberAt(outer, i, j, k) < 0) compartments[element] = beyond;
+    else
+      compartments[element] =
+        typeof trabecular !== "string" && numberAt(trabecular, i, j, k) >= 0 ? TRABECULAR : CORTICAL;
+  });
   return compartments;
 }
 
-/** Whole halves are compared, since the slices at an end may be cut aslant. */
-export function widerEnd(outer: Occupancy, axis: Axis): End | null {
-  const sections = new Uint32Array(outer.dims[axis]);
-  forEachPoint(outer, (_, x, y, z) => sections[axis === 0 ? x : axis === 1 ? y : z]++);
-  const filled = sections.filter(Boolean);
-  const lead = filled.reduce((sum, count, index) => sum + Math.sign(2 * index + 1 - filled.length) * count, 0);
+/**
+ * The wider end along a direction in the scan, which is the distal one of a radius or a tibia. Whole halves are
+ * compared, since the slices at an end may be cut aslant. Clinical CT shows other bones, and a foam has no such end.
+ */
+export function distalEndOf({ specimen }: MeasuredScan, upwards: Vec3): End | null {
+  const { outer, cortical, spacing } = specimen;
+  if (typeof cortical === "string" || Math.max(...spacing) > COARSEST_EDGE || Math.abs(upwards[2]) < Math.SQRT1_2)
+    return null;
+  const sections = sliceCounts(outer);
+  const lead = sections.reduce((sum, count, index) => sum + Math.sign(2 * index + 1 - sections.length) * count, 0);
   if (Math.abs(lead) < (LEAST_TAPER * outer.count) / 2) return null;
-  return lead > 0 ? "top" : "bottom";
+  return lead * upwards[2] > 0 ? "top" : "bottom";
 }
 
 /** Of the elements that count in `tissue`, which is all if it is absent. `shares` have compartments as their labels. */
@@ -73,12 +107,12 @@ export function mechanicsByCompartment(
   const strains = pistoiaApplies(model) ? effectiveStrain(model, solution) : undefined;
   const [counts, stressSums, strainSums] = [0, 1, 2].map(() => new Float64Array(1 + COMPARTMENT_NAMES.length));
   for (let element = 0; element < compartments.length; element++) {
-    const part = tissue?.[element] === 0 ? 0 : compartments[element];
+    const part = tissue?.[element] === 0 ? NEITHER : compartments[element];
     counts[part]++;
     stressSums[part] += stresses[element];
     if (strains) strainSums[part] += strains[element];
   }
-  const [cortical, trabecular] = [1, 2].map((part): CompartmentMechanics | null => {
+  const [cortical, trabecular] = [CORTICAL, TRABECULAR].map((part): CompartmentMechanics | null => {
     if (counts[part] === 0) return null;
     const at = (end: End | null): number | null =>
       (end && shares?.[end].find(({ label }) => label === part)?.fraction) ?? null;

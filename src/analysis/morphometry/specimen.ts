@@ -1,7 +1,7 @@
 /* A scan as morphometry sees it: rows of bits, in the box around its masks. */
 
 import { boundsOf, inBoth, inFirstOnly, type Window } from "../../image/bit-masks.js";
-import { type Occupancy, occupancyFromBits, wordsPerRow } from "../../model/occupancy.js";
+import { firstInLayer, type Occupancy, occupancyFromBits, wordsPerRow } from "../../model/occupancy.js";
 import { type Vec3, vec3 } from "../../model/vector.js";
 
 /** Its window is one of the scan's grid. */
@@ -19,6 +19,8 @@ export interface MaskedBone extends Window {
   readonly foreign?: Occupancy;
 }
 
+/** mm. Coarser voxels show no single trabecula of a human bone. */
+export const COARSEST_EDGE = 0.2;
 /** A voxel is a centre or not by its neighbours, and they by theirs, so this much around the masks bears on them. */
 const MARGIN = 2;
 
@@ -50,6 +52,15 @@ export function within(points: Occupancy, mask: Occupancy): Occupancy {
 
 export function without(points: Occupancy, others?: Occupancy): Occupancy {
   return others ? occupancyFromBits(points.dims, inFirstOnly(points.bits, others.bits)) : points;
+}
+
+/** The points in each slice that has any. */
+export function sliceCounts(points: Occupancy): number[] {
+  const counts = Array.from(
+    { length: points.dims[2] },
+    (_, z) => firstInLayer(points, z + 1) - firstInLayer(points, z),
+  );
+  return counts.filter(Boolean);
 }
 
 /** All other points of the grid. */

@@ -1,15 +1,15 @@
 /* From bone and its masks to the measures of its structure. */
 
+import { type KernelOptions, type KernelThread, withKernels } from "../../image/kernels.js";
 import type { GreyScale } from "../../image/threshold.js";
 import type { Site } from "../../model/contours.js";
-import type { Image } from "../../model/image.js";
-import { type KernelOptions, type KernelThread, withKernels } from "../../image/kernels.js";
 import { OutOfMemoryError } from "../../model/errors.js";
+import type { Image } from "../../model/image.js";
 import { grouped, significant } from "../../model/numbers.js";
-import { firstInLayer, forEachPoint, type Occupancy } from "../../model/occupancy.js";
+import { forEachPoint, type Occupancy } from "../../model/occupancy.js";
 import { degreeOfAnisotropy, LINE_STEPS } from "./anisotropy.js";
 import { type Findings, type MorphometryResult, morphometryOf } from "./measures.js";
-import { complement, type MaskedBone, within, without } from "./specimen.js";
+import { complement, type MaskedBone, sliceCounts, within, without } from "./specimen.js";
 
 /** Voxels. A sphere gives its diameter to the voxels this far outside it too. IPL calls it `assign_epsilon`. */
 const SPHERE_REACH = 0.5;
@@ -97,9 +97,8 @@ function meanDensity({ dims, data, slope, intercept }: Densities, { low }: Maske
 }
 
 function ofMasks(specimen: MaskedBone, densities: Need<Densities>): Partial<Findings> {
-  const { outer, cortical, trabecular, dims, spacing } = specimen;
-  const slices = Array.from({ length: dims[2] }).filter((_, z) => firstInLayer(outer, z + 1) > firstInLayer(outer, z));
-  const area = ({ count }: Occupancy): number => (count * spacing[0] * spacing[1]) / slices.length;
+  const { outer, cortical, trabecular, spacing } = specimen;
+  const area = ({ count }: Occupancy): number => (count * spacing[0] * spacing[1]) / sliceCounts(outer).length;
   const density = (mask: Occupancy, grey: Densities): Need<number> => {
     const mean = meanDensity(grey, specimen, mask);
     return Number.isFinite(mean) ? mean : "some grey values inside the mask are not numbers";

@@ -1,7 +1,15 @@
 /* From a segmented scan to its morphometry. It is measured on the scanner's own voxels, however the model is posed. */
 
-import { boxAround, type MaskedBone, pointsInside, within, without } from "../../analysis/morphometry/specimen.js";
+import {
+  boxAround,
+  COARSEST_EDGE,
+  type MaskedBone,
+  pointsInside,
+  within,
+  without,
+} from "../../analysis/morphometry/specimen.js";
 import { type Densities, type MeasuredScan, measureStructure } from "../../analysis/morphometry/structure.js";
+import { createModel } from "../../build/edit-model.js";
 import { inEither, maskBits, paintBits } from "../../image/bit-masks.js";
 import { countLabels } from "../../image/labels.js";
 import { voxelsLike } from "../../image/slices.js";
@@ -15,7 +23,6 @@ import { significant } from "../../model/numbers.js";
 import type { Occupancy } from "../../model/occupancy.js";
 import type { Grid } from "../../model/rigid.js";
 import { vec3 } from "../../model/vector.js";
-import { createModel } from "../../build/edit-model.js";
 import { materialsWith, meshWith, withSpacing } from "../specimen/build-model.js";
 import { densityScale } from "../specimen/grey-units.js";
 import { hasDensityLaw, MOST_LABELS_WHEN_SEGMENTED } from "../specimen/image-doubts.js";
@@ -36,8 +43,6 @@ export interface OwnScan {
 
 /** The scanners' labels for the cortex, and for trabecular bone beside it. */
 const [CORTICAL_LABEL, TRABECULAR_LABELS] = [127, [100, 126]];
-/** mm. A human trabecula is about this thick. */
-const COARSEST_EDGE = 0.2;
 
 const isThresholded = (settings: ImageSettings): boolean => Boolean(settings.threshold_unit ?? settings.segmentation);
 
@@ -79,7 +84,12 @@ function withoutVoxels(labels: Image, bits: Uint32Array): Image {
   return kept;
 }
 
-function maskedBone({ scan, context, box }: OwnScan, labels: Image, contours: Contours, foreign?: Uint32Array): MaskedBone {
+function maskedBone(
+  { scan, context, box }: OwnScan,
+  labels: Image,
+  contours: Contours,
+  foreign?: Uint32Array,
+): MaskedBone {
   const { spacing, origin } = withSpacing(scan, context);
   const crop = { low: vec3((axis) => Math.round((box.origin[axis] - origin[axis]) / spacing[axis])), dims: box.dims };
   const window = boxAround(scan.dims, contours.outer, crop);
@@ -89,7 +99,8 @@ function maskedBone({ scan, context, box }: OwnScan, labels: Image, contours: Co
   if (outer.count === 0) throw new TrabeculaError("No bone is left to measure. Check crop and exclude.");
   const compartment = (name: "cortical" | "trabecular", absent: string): Occupancy | string => {
     const mask = within(inWindow(contours[name]), outer);
-    const isAlone = !context.settings.segmentation && context.masks[name === "cortical" ? "trabecular_mask" : "cortical_mask"];
+    const isAlone =
+      !context.settings.segmentation && context.masks[name === "cortical" ? "trabecular_mask" : "cortical_mask"];
     return mask.count > 0 ? mask : isAlone && !context.masks[`${name}_mask`] ? `no ${name}_mask is given` : absent;
   };
   return {
@@ -105,13 +116,18 @@ function maskedBone({ scan, context, box }: OwnScan, labels: Image, contours: Co
 }
 
 /** `exclude` has the labels that are not bone, if the user names them. */
-export async function measureScan(own: OwnScan, model: ModelOptions, exclude?: readonly number[]): Promise<MeasuredScan> {
+export async function measureScan(
+  own: OwnScan,
+  model: ModelOptions,
+  exclude?: readonly number[],
+): Promise<MeasuredScan> {
   const { scan, segmented, context } = own;
   const present = labelsIn(own);
   const others = (await foreignLabels(segmented.labels, model, exclude)).filter((label) => present.includes(label));
   const boneLabels = present.filter((label) => !others.includes(label));
   if (boneLabels.length === 0) throw new TrabeculaError("There is no bone to measure. Check the labels and exclude.");
-  const foreign = others.length > 0 ? others.map((label) => maskBits(segmented.labels, label)).reduce(inEither) : undefined;
+  const foreign =
+    others.length > 0 ? others.map((label) => maskBits(segmented.labels, label)).reduce(inEither) : undefined;
   const labels = foreign ? withoutVoxels(segmented.labels, foreign) : segmented.labels;
   const contours = await contoursOf(scan, { ...segmented, labels }, context);
   const specimen = maskedBone(own, labels, contours, foreign);
