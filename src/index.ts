@@ -129,6 +129,7 @@ export { fieldImage, fieldImages, fieldWarnings } from "./jobs/fields/images.js"
 export { solverFieldsFor } from "./jobs/fields/options.js";
 export { InterruptedError } from "./jobs/interruption.js";
 export { estimateLoads, estimateLoadsInDetail, type LoadEstimateOptions } from "./jobs/loads/estimate-loads.js";
+export { type MeasureOptions, measure, measureInDetail } from "./jobs/measure/measure.js";
 export { resolveProtocol } from "./jobs/protocol/protocols.js";
 export { type Segmentation, type SegmentOptions, segment } from "./jobs/segment/segment.js";
 export { elementsTouching, nodesOfElements } from "./model/adjacency.js";
@@ -154,4 +155,4 @@ export type { AnalysisDetail } from "./reports/detail.js";
 export { analysisPage } from "./reports/html/analysis.js";
 export { cohortPage } from "./reports/html/cohort.js";
 export type { LoadEstimate } from "./reports/load-estimate.js";
-export type { AnalysisResult } from "./reports/result.js";
+export type { AnalysisResult, MeasureResult } from "./reports/result.js";

@@ -40,6 +40,7 @@ const COMMON = [
   "poissons_ratio",
   "threshold",
   "threshold_unit",
+  "morphometry",
 ];
 
 const imageOptions = (pattern: RegExp): string[] => Object.keys(IMAGE_OPTIONS).filter((name) => pattern.test(name));
@@ -108,7 +109,7 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
       return has("threshold", "cortical_threshold", "trabecular_threshold");
     case "calibration_slope":
     case "calibration_intercept":
-      return hasLaw() || (has("threshold_unit") && typed.threshold_unit === "density");
+      return hasLaw() || (has("threshold_unit") && (typed.threshold_unit === "density" || has("morphometry")));
     case "cortical_label":
     case "trabecular_label":
       return has(name.replace("label", "mask"));

@@ -4,6 +4,7 @@ import { SAMPLE_OPTIONS } from "../image/sample-options.js";
 import { CONVERT_OPTIONS, INFO_OPTIONS } from "../jobs/convert/options.js";
 import { LOAD_ESTIMATE_OPTIONS } from "../jobs/loads/options.js";
 import { SEGMENT_OPTIONS } from "../jobs/segment/options.js";
+import { MEASURE_OPTIONS } from "../jobs/measure/options.js";
 import { UsageError } from "../model/errors.js";
 import { CONFIG, type Command, defineCommand, JSON_FLAG, jsonText, QUIET } from "../options/command.js";
 import { oneLine, printWarning, say } from "../platform/terminal.js";
@@ -22,6 +23,20 @@ export const COMMANDS: readonly Command[] = [
       "cube.aim --test uniaxial --test_axis x --youngs_modulus 10000 --json",
     ],
     run: async (_, flags) => (await import("./analyze.js")).runAnalyze(flags),
+  }),
+  defineCommand({
+    name: "measure",
+    positionals: "<image>",
+    summary: "Measure a scan's densities, areas, thicknesses and structure, with no solve",
+    options: { config: CONFIG, ...MEASURE_OPTIONS, json: JSON_FLAG, quiet: QUIET },
+    examples: ["RADIUS.AIM", "RADIUS_SEG.AIM --out radius --fields tb_th,ct_th --json"],
+    async run([path], { json, quiet, ...options }) {
+      const { measure } = await import("../jobs/measure/measure.js");
+      const { formatMeasures } = await import("../reports/summary.js");
+      if (!quiet && process.stderr.isTTY) say("Measuring");
+      const result = await measure(path, { ...options, onWarning: (warning) => printWarning(`${path}: ${warning}`) });
+      process.stdout.write(json ? jsonText(result) : `${oneLine(path)}\n\n${formatMeasures(result, MEASURE_OPTIONS)}`);
+    },
   }),
   defineCommand({
     name: "loads",

@@ -1,3 +1,4 @@
+import type { MeasuredScan } from "../analysis/morphometry/structure.js";
 import type { Loading } from "../analysis/response/loading.js";
 import type { SolveResult } from "../engine/types.js";
 import type { Contours } from "../model/contours.js";
@@ -22,10 +23,12 @@ export interface AnalysisDetail {
   readonly loading: Loading | undefined;
   /** The input image's geometry. Undefined for a stored model. */
   readonly grid: Omit<Image, "data" | "log"> | undefined;
-  /** Those that the standard segmentation used. */
+  /** Those that the standard segmentation or the morphometry used. */
   readonly contours?: Contours;
   /** Where the model's grid lies in that one, if they differ. */
   readonly pose?: Pose;
+  /** With the option `morphometry`. */
+  readonly measured?: MeasuredScan;
   /** The material IDs that are end caps, not bone. */
   readonly capIds: readonly number[];
   /** 1 for each element that counts in field means and in Pistoia's criterion. Absent if all do. */

@@ -63,6 +63,7 @@ export const QUERY_OPTIONS: readonly (keyof typeof ANALYZE_OPTIONS)[] = [
   "end_cap_depth",
   "end_cap_modulus",
   "end_cap_poissons_ratio",
+  "morphometry",
   "exclude",
   "critical_strain",
   "critical_volume",

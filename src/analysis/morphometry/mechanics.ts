@@ -1,11 +1,11 @@
 /* What the cortex and the trabecular bone each bear. */
 
 import type { End } from "../../build/tests/sections.js";
+import type { Mesh } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import { forEachPoint, numberAt } from "../../model/occupancy.js";
-import { moved, type Rigid } from "../../model/rigid.js";
 import type { Solution } from "../../model/solution.js";
-import { type Axis, type Vec3, vec3 } from "../../model/vector.js";
+import { vec3 } from "../../model/vector.js";
 import { effectiveStrain, pistoiaApplies } from "../failure/pistoia.js";
 import type { LoadResponse } from "../response/response.js";
 import { elementField } from "../statistics.js";
@@ -38,62 +38,35 @@ export interface MechanicsByCompartment
   readonly distalEnd: End | null;
 }
 
-/** A model that was made from a measured scan. */
-export interface ModelOfScan {
-  readonly model: Model;
-  /** From the model's frame to the scan's. Absent if they are one. */
-  readonly toScan?: Rigid;
-  /** 1 for each element that is bone. Absent if all are. */
-  readonly bone?: Uint8Array;
-}
-
-/** By the voxel of the scan that holds each element's centre. */
+/** `bone` has a 1 for each element that is bone, or is absent if all are. */
 export function elementCompartments(
   { specimen, corticalLabel }: MeasuredScan,
-  { model: { mesh }, toScan, bone }: ModelOfScan,
+  mesh: Mesh,
+  bone?: Uint8Array,
 ): Uint8Array {
-  const { outer, cortical, trabecular, origin, spacing } = specimen;
-  // Elements that are not the specimen's lie outside its masks. So can those at the surface of a resampled one.
-  const beyond = !toScan ? NEITHER : typeof cortical === "string" ? TRABECULAR : CORTICAL;
-  const inVoxels = (x: number, y: number, z: number): Vec3 => {
-    const centre = vec3((axis) => mesh.origin[axis] + ([x, y, z][axis] + 0.5) * mesh.spacing[axis]);
-    const point = toScan ? moved(toScan, centre) : centre;
-    return vec3((axis) => (point[axis] - origin[axis]) / spacing[axis]);
-  };
-  const first = inVoxels(0, 0, 0);
-  const steps = [inVoxels(1, 0, 0), inVoxels(0, 1, 0), inVoxels(0, 0, 1)];
-  const [alongX, alongY, alongZ] = steps.map((next) => vec3((axis) => next[axis] - first[axis]));
-  const index = (axis: Axis, x: number, y: number, z: number): number => {
-    const place = Math.floor(first[axis] + x * alongX[axis] + y * alongY[axis] + z * alongZ[axis]);
-    return toScan ? Math.max(0, Math.min(outer.dims[axis] - 1, place)) : place;
-  };
+  const { outer, trabecular, origin } = specimen;
+  const [x0, y0, z0] = vec3((axis) => Math.round((mesh.origin[axis] - origin[axis]) / mesh.spacing[axis]));
   const compartments = new Uint8Array(mesh.elements.count);
   forEachPoint(mesh.elements, (element, x, y, z) => {
-    if (bone?.[element] === 0) return;
-    const i = index(0, x, y, z);
-    const j = index(1, x, y, z);
-    const k = index(2, x, y, z);
-    if (corticalLabel) compartments[element] = mesh.materialIds[element] === corticalLabel ? CORTICAL : TRABECULAR;
-    else if (numberAt(outer, i, j, k) < 0) compartments[element] = beyond;
-    else
-      compartments[element] =
-        typeof trabecular !== "string" && numberAt(trabecular, i, j, k) >= 0 ? TRABECULAR : CORTICAL;
+    if (bone?.[element] === 0 || numberAt(outer, x + x0, y + y0, z + z0) < 0) return;
+    const isTrabecular = corticalLabel
+      ? mesh.materialIds[element] !== corticalLabel
+      : typeof trabecular !== "string" && numberAt(trabecular, x + x0, y + y0, z + z0) >= 0;
+    compartments[element] = isTrabecular ? TRABECULAR : CORTICAL;
   });
   return compartments;
 }
 
 /**
- * The wider end along a direction in the scan, which is the distal one of a radius or a tibia. Whole halves are
- * compared, since the slices at an end may be cut aslant. Clinical CT shows other bones, and a foam has no such end.
+ * The wider end along z, which is the distal one of a radius or a tibia. Whole halves are compared, since the slices
+ * at an end may be cut aslant. Clinical CT shows other bones, and a foam has no such end.
  */
-export function distalEndOf({ specimen }: MeasuredScan, upwards: Vec3): End | null {
-  const { outer, cortical, spacing } = specimen;
-  if (typeof cortical === "string" || Math.max(...spacing) > COARSEST_EDGE || Math.abs(upwards[2]) < Math.SQRT1_2)
-    return null;
+export function distalEndOf({ specimen: { outer, cortical, spacing } }: MeasuredScan): End | null {
+  if (typeof cortical === "string" || Math.max(...spacing) > COARSEST_EDGE) return null;
   const sections = sliceCounts(outer);
   const lead = sections.reduce((sum, count, index) => sum + Math.sign(2 * index + 1 - sections.length) * count, 0);
   if (Math.abs(lead) < (LEAST_TAPER * outer.count) / 2) return null;
-  return lead * upwards[2] > 0 ? "top" : "bottom";
+  return lead > 0 ? "top" : "bottom";
 }
 
 /** Of the elements that count in `tissue`, which is all if it is absent. `shares` have compartments as their labels. */

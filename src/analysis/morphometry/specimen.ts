@@ -17,6 +17,8 @@ export interface MaskedBone extends Window {
   readonly trabecular: Occupancy | string;
   /** Implants and caps. They lie in no mask, and are neither bone nor marrow. */
   readonly foreign?: Occupancy;
+  /** Set if the specimen has cut faces inside the grid, which would pass for its surface. It says what to do. */
+  readonly falseSurface?: string;
 }
 
 /** mm. Coarser voxels show no single trabecula of a human bone. */
@@ -24,12 +26,11 @@ export const COARSEST_EDGE = 0.2;
 /** A voxel is a centre or not by its neighbours, and they by theirs, so this much around the masks bears on them. */
 const MARGIN = 2;
 
-/** The box around a mask, with a margin, as far as it lies in `crop`. It has no voxels if none does. */
-export function boxAround(dims: Vec3, bits: Uint32Array, crop: Window): Window {
+/** The box around a mask that is not empty, with a margin as far as the grid goes. */
+export function boxAround(dims: Vec3, bits: Uint32Array): Window {
   const bounds = boundsOf(dims, bits);
-  const low = vec3((axis) => Math.max(crop.low[axis], bounds.low[axis] - MARGIN));
-  const end = vec3((axis) => Math.min(crop.low[axis] + crop.dims[axis], bounds.low[axis] + bounds.dims[axis] + MARGIN));
-  return { low, dims: vec3((axis) => Math.max(0, end[axis] - low[axis])) };
+  const low = vec3((axis) => Math.max(0, bounds.low[axis] - MARGIN));
+  return { low, dims: vec3((axis) => Math.min(dims[axis], bounds.low[axis] + bounds.dims[axis] + MARGIN) - low[axis]) };
 }
 
 /** The points of a grid of size `whole` that lie in a window, which may start inside a word. */

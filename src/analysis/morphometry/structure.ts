@@ -2,7 +2,7 @@
 
 import { type KernelOptions, type KernelThread, withKernels } from "../../image/kernels.js";
 import type { GreyScale } from "../../image/threshold.js";
-import type { Site } from "../../model/contours.js";
+import type { Contours } from "../../model/contours.js";
 import { OutOfMemoryError } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import { grouped, significant } from "../../model/numbers.js";
@@ -39,8 +39,7 @@ export interface MeasuredScan extends MeasuredStructure {
   readonly specimen: MaskedBone;
   /** Set if the scan's own labels tell cortical from trabecular bone. */
   readonly corticalLabel?: number;
-  /** Whose rules parted the compartments. */
-  readonly site?: Site;
+  readonly contours: Contours;
 }
 
 /** What a measure needs, or the reason why it is not there. */
@@ -97,14 +96,14 @@ function meanDensity({ dims, data, slope, intercept }: Densities, { low }: Maske
 }
 
 function ofMasks(specimen: MaskedBone, densities: Need<Densities>): Partial<Findings> {
-  const { outer, cortical, trabecular, spacing } = specimen;
+  const { outer, cortical, trabecular, spacing, falseSurface } = specimen;
   const area = ({ count }: Occupancy): number => (count * spacing[0] * spacing[1]) / sliceCounts(outer).length;
   const density = (mask: Occupancy, grey: Densities): Need<number> => {
     const mean = meanDensity(grey, specimen, mask);
     return Number.isFinite(mean) ? mean : "some grey values inside the mask are not numbers";
   };
   const masks = [outer, cortical, trabecular];
-  const [ttAr, ctAr, tbAr] = masks.map((mask) => given([mask], area));
+  const [ttAr, ctAr, tbAr] = masks.map((mask) => given([mask, falseSurface], area));
   const [ttBmd, ctBmd, tbBmd] = masks.map((mask) => given([mask, densities], density));
   return { ttAr, ctAr, tbAr, ttBmd, ctBmd, tbBmd };
 }
@@ -115,13 +114,14 @@ export async function measureStructure(
   { threads, signal }: KernelOptions = {},
 ): Promise<MeasuredStructure> {
   requireFit(specimen);
-  const { bone, cortical, trabecular, foreign, spacing } = specimen;
+  const { bone, cortical, trabecular, foreign, spacing, falseSurface } = specimen;
   const dims = Uint32Array.from(specimen.dims);
   const volume = spacing[0] * spacing[1] * spacing[2];
-  const edge: Need<number> =
+  const cubeEdge: Need<number> =
     Math.max(...spacing) <= MOST_UNEVENNESS * Math.min(...spacing)
       ? Math.cbrt(volume)
-      : `voxels of ${spacing.map((size) => significant(size, 4)).join(" x ")} mm are not cubes: resample the scan with convert and voxel_size`;
+      : `voxels of ${spacing.map((size) => significant(size, 4)).join(" x ")} mm are not cubes: set voxel_size`;
+  const edge = falseSurface ?? cubeEdge;
   const struts = given([trabecular], (mask) => within(bone, mask));
   const someStruts = given([struts], (points) => filled(points, "the trabecular compartment holds no bone"));
   const marrow = given([trabecular, someStruts], (mask, points) =>
@@ -162,13 +162,13 @@ export async function measureStructure(
         given([cortical, edge], (mask, size) => thicknessMap(thread, mask, mask, size)),
       ),
     async (thread) => ({
-      ctPo: await given([cortex, cortical], async (points, mask) => {
+      ctPo: await given([cortex, cortical, falseSurface], async (points, mask) => {
         return (await thread.call("poreVoxels", dims, spaceAround(points).bits, mask.bits)) / mask.count;
       }),
-      connD: await given([someStruts, trabecular], async (points, mask) => {
+      connD: await given([someStruts, trabecular, falseSurface], async (points, mask) => {
         return (1 - (await thread.call("eulerShare", dims, points.bits))) / (mask.count * volume);
       }),
-      da: await given([someStruts, trabecular, marrow, edge], async (points, mask) => {
+      da: await given([someStruts, trabecular, marrow, cubeEdge], async (points, mask) => {
         const steps = Int32Array.from(LINE_STEPS.flat());
         const counts = await thread.call("surfaceCrossings", dims, points.bits, mask.bits, steps);
         return degreeOfAnisotropy(counts, spacing) ?? "the bone is so closely aligned that no ellipsoid fits";

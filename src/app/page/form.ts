@@ -58,6 +58,7 @@ function choiceControl(name: string, option: Option, choices: readonly string[])
 function controlFor(name: string, option: Option): Field["control"] {
   if (option.type === "choice") return choiceControl(name, option, option.choices);
   if (option.type === "switch") return choiceControl(name, option, ["on", "off"]);
+  if (option.type === "flag") return choiceControl(name, option, ["off", "on"]);
   if ((FILE_OPTIONS as readonly string[]).includes(name)) return element("input", { type: "file" });
   // A number field would hide a mistyped value, by giving it as empty.
   const placeholder = optionText(option.default ?? "");

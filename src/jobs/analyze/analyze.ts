@@ -2,6 +2,7 @@ import { namingFile } from "../../formats/files.js";
 import type { ImageOrModel } from "../../formats/input.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import type { AnalysisResult } from "../../reports/result.js";
+import { scalarFields } from "../fields/options.js";
 import type { Interruptible } from "../interruption.js";
 import type { AnalyzeOptionValues, OutputOptions } from "./options.js";
 import { planOutput } from "./output.js";
@@ -39,7 +40,8 @@ export async function analyze(input: ImageOrModel, options: AnalyzeOptions = {})
   const output = await planOutput({ out, fields, field_format });
   if (!output) return (await analyzeInDetail(input, { ...rest, interrupt })).result;
 
-  const prepared = await prepareAnalysis(input, rest);
+  const needsMaps = scalarFields(fields ?? []).some(({ map }) => map);
+  const prepared = await prepareAnalysis(input, needsMaps ? { ...rest, morphometry: rest.morphometry ?? true } : rest);
   const notes = await output.check(prepared);
   const resumption = await output.resumption(prepared, rest.protocol, (note) => notes.push(note));
   if (resumption.earlier) onResume?.();

@@ -1,5 +1,6 @@
 /* What the steps of an analysis pass to each other. */
 
+import type { MeasuredScan } from "../../analysis/morphometry/structure.js";
 import type { Loading } from "../../analysis/response/loading.js";
 import type { Bone } from "../../model/bone.js";
 import type { Contours } from "../../model/contours.js";
@@ -44,8 +45,10 @@ export interface PreparedModel {
   readonly isOneRegion: boolean;
   /** The input image's header, without its log. Absent for a stored model. End caps can reach beyond it. */
   readonly grid?: ImageGrid;
-  /** Those that the standard segmentation used, for the report. */
+  /** Those that the standard segmentation or the morphometry used, for the report. */
   readonly contours?: Contours;
+  /** With the option `morphometry`. */
+  readonly measured?: MeasuredScan;
   /** Absent if the model lies on `grid` itself. */
   readonly pose?: Pose;
   readonly bone: Bone;

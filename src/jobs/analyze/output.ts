@@ -10,7 +10,6 @@ import { givenNames, resolveOptions } from "../../options/table.js";
 import { isRegularFile } from "../../platform/files.js";
 import { entryAt, isSameFile, pathTools, removeFile, renameFile } from "../../platform/folders.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
-import type { AnalysisResult } from "../../reports/result.js";
 import { FIELD_OPTIONS, QUANTITY_NAMES, scalarFields, solverFieldsFor } from "../fields/options.js";
 import { checkImages, type ImageFolder, ownImages, saveWithImages } from "../fields/record.js";
 import { FILE_OPTIONS } from "../specimen/image-options.js";
@@ -22,7 +21,7 @@ export const [RESULT_FILE, REPORT_FILE] = ["result.json", "report.html"];
 /** Only an interrupted analysis leaves these. */
 export const [CHECKPOINT_FILE, PREVIOUS_RESULT_FILE] = ["analyze.checkpoint", "result.previous.json"];
 
-function isFieldImageName(name: string): boolean {
+export function isFieldImageName(name: string): boolean {
   const [stem, ...extension] = name.split(".");
   const isImage = (FIELD_OPTIONS.field_format.choices as readonly string[]).includes(extension.join("."));
   return isImage && scalarFields(QUANTITY_NAMES).some((field) => field.name === stem);
@@ -54,7 +53,7 @@ export interface Output {
 /** Makes the folders, and fails if a file could not be written or would replace an input. */
 export async function checkOutputs(
   paths: readonly string[],
-  { sources }: PreparedAnalysis,
+  { sources }: Pick<PreparedAnalysis, "sources">,
   images: ImageFolder,
 ): Promise<void> {
   const outdated = ((await ownImages(images)) ?? []).map(([name]) => `${images.folder}/${name}`);
@@ -70,7 +69,10 @@ export async function checkOutputs(
 }
 
 /** A protocol's paths start from its own folder, and a result can be a protocol. */
-async function withPathsFrom(folder: string, result: AnalysisResult): Promise<AnalysisResult> {
+export async function withPathsFrom<Result extends { readonly settings: object }>(
+  folder: string,
+  result: Result,
+): Promise<Result> {
   const { isAbsolute, relative } = await pathTools();
   const settings: Record<string, unknown> = { ...result.settings };
   for (const name of FILE_OPTIONS) {

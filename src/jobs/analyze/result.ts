@@ -54,8 +54,9 @@ export function resultOf(
   response: LoadResponse & YieldResponse,
   tissue: LoadedBone,
   warnings: readonly string[],
+  compartments?: AnalysisResult["compartments"],
 ): AnalysisResult {
-  const { loading, protocol, input, settings, automatic, bone } = prepared;
+  const { loading, protocol, input, settings, automatic, bone, measured } = prepared;
   const mean = (name: ElementFieldName) => {
     const values = valuesOfMarked(elementField(solution, name).values, tissue.elements);
     return { mean: fieldMean({ components: 1, values }) };
@@ -74,6 +75,7 @@ export function resultOf(
     ...boneMeasures(prepared, response.stiffness),
     excluded: { labels: bone.excluded.labels, elements: bone.excluded.elements, islandElements: tissue.islandElements },
     fields: { strainEnergyDensity: mean("StrainEnergyDensity"), vonMisesStress: mean("VonMisesStress") },
+    ...(measured && { morphometry: measured.morphometry, notMeasured: measured.notMeasured, compartments }),
     solver: solution.solver,
     warnings,
   };

@@ -3,6 +3,7 @@
 import { type LoadedBone, loadedBone } from "../../analysis/failure/islands.js";
 import { PISTOIA_OPTIONS } from "../../analysis/failure/options.js";
 import { pistoiaApplies, pistoiaOf, tissueOf } from "../../analysis/failure/pistoia.js";
+import { distalEndOf, elementCompartments, mechanicsByCompartment } from "../../analysis/morphometry/mechanics.js";
 import { NO_YIELD } from "../../analysis/response/load-curve.js";
 import { planLoadSharing } from "../../analysis/response/load-share.js";
 import { probedEnds } from "../../analysis/response/probed-ends.js";
@@ -69,13 +70,13 @@ export async function solvePrepared(
   { signal, interrupt, onProgress, onWarning, fields = [] }: SolveControls = {},
   resumption: Resumption = {},
 ): Promise<AnalysisDetail> {
-  const { model, loading, settings, bone, loadedNodes, threads, engineOptions } = prepared;
+  const { model, loading, settings, bone, measured, loadedNodes, threads, engineOptions } = prepared;
   const { steps, convergence_tolerance: tolerance, maximum_iterations: maximumIterations } = settings;
   const { warnings, warn } = collectWarnings(onWarning, prepared.warnings);
   const isShared = loading?.kind === "translation" || loading?.kind === "force";
-  const sharing = isShared
-    ? planLoadSharing(prepared, loadedNodes, TEST_FRAMES[settings.test_axis ?? "z"].z)
-    : undefined;
+  const axis = TEST_FRAMES[settings.test_axis ?? "z"].z;
+  const compartments = measured && elementCompartments(measured, model.mesh, bone.elements);
+  const sharing = isShared ? planLoadSharing({ ...prepared, compartments }, loadedNodes, axis) : undefined;
   const ends = probedEnds(loadedNodes, sharing);
   const task: CurveTask = { model, loading, settings, ends, warn };
   const shares = loading && sharing?.sumsAlong(loading.direction);
@@ -145,8 +146,24 @@ export async function solvePrepared(
     : { ...requireFirm(responseTo(solution, loading ? failureFactor(task, solution, tissue) : null)), ...NO_YIELD };
   onProgress?.({ stage: "analysis", fraction: 1, iteration: solution.solver.iterations, error: estimatedError });
   const { probes } = solution;
-  const loadShare = (loading && sharing?.read(ends.read(probes), ends.readOthers(probes), loading.direction)) ?? null;
-  const result = resultOf(prepared, solution, { ...response, loadShare }, tissue, warnings);
+  const sharesBy = (by: "label" | "compartment"): LoadResponse["loadShare"] =>
+    (loading && sharing?.read(ends.read(probes), ends.readOthers(probes), loading.direction, by)) ?? null;
+  const byCompartment =
+    compartments &&
+    mechanicsByCompartment(
+      { model, solution, tissue: tissue.elements },
+      compartments,
+      sharesBy("compartment"),
+      axis === 2 ? distalEndOf(measured) : null,
+    );
+  const result = resultOf(
+    prepared,
+    solution,
+    { ...response, loadShare: sharesBy("label") },
+    tissue,
+    warnings,
+    byCompartment,
+  );
   prepared.compare?.(result).forEach(warn);
   const { grid, pose, contours, capIds, labels } = prepared;
   return {
@@ -158,6 +175,7 @@ export async function solvePrepared(
     pose,
     contours,
     capIds,
+    measured,
     tissue: tissue.elements,
     labels,
     loadedNodes,

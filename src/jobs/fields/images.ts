@@ -1,4 +1,5 @@
 /* A solved model's fields as images on the scan's own grid. */
+
 import { centreValues, componentValues, elementModuli, principalValues } from "../../analysis/element-values.js";
 import { effectiveStrain, pistoiaApplies } from "../../analysis/failure/pistoia.js";
 import { elementField } from "../../analysis/statistics.js";
@@ -13,7 +14,6 @@ import { TrabeculaError } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import { isElastoplastic } from "../../model/material.js";
 import type { MaterialIdArray } from "../../model/mesh.js";
-import type { Model } from "../../model/model.js";
 import { forEachPoint } from "../../model/occupancy.js";
 import { IDENTITY, type Matrix3 } from "../../model/rigid.js";
 import { type ElementFieldName, requireResult, type Solution } from "../../model/solution.js";
@@ -21,11 +21,19 @@ import { type Vec3, vec3 } from "../../model/vector.js";
 import { resolveOptions } from "../../options/table.js";
 import type { ByteSink } from "../../platform/output.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
-import { FIELD_OPTIONS, type FieldFormat, type QuantityName, type ScalarField, scalarFields } from "./options.js";
+import { FIELD_OPTIONS, type FieldFormat, type ScalarField, type SolvedQuantity, scalarFields } from "./options.js";
 import { turnedTensor, turnedVector } from "./scan-frame.js";
+import { thicknessImage, whyNoMap } from "./thickness.js";
 
 /** A model, and where it lies in its scan. With no `grid`, images cover the mesh's bounding box. */
-export type PlacedModel = Pick<AnalysisDetail, "model"> & Partial<Pick<AnalysisDetail, "grid" | "pose" | "capIds">>;
+export type PlacedModel = Pick<AnalysisDetail, "model"> &
+  Partial<Pick<AnalysisDetail, "grid" | "pose" | "capIds" | "measured">>;
+
+/** A scan that was measured and not solved. It has thickness maps alone. */
+export type PlacedMaps = Pick<PlacedModel, "pose" | "measured"> & {
+  readonly grid: Omit<Image, "data">;
+  readonly model?: undefined;
+};
 
 /** An `AnalysisDetail` is one. */
 export type PlacedSolution = PlacedModel & {
@@ -58,7 +66,7 @@ function displacementValues(solved: PlacedSolution, axis: number): Float32Array 
   return turnedVector(rotationToScan(solved), axis, (own) => centreValues(model.mesh, field, own));
 }
 
-const VALUES: Readonly<Record<QuantityName, (solved: PlacedSolution, part: number) => ElementValues>> = {
+const VALUES: Readonly<Record<SolvedQuantity, (solved: PlacedSolution, part: number) => ElementValues>> = {
   sed: ({ solution }) => componentValues(elementField(solution, "StrainEnergyDensity"), 0),
   effective_strain: ({ model, solution }) => effectiveStrain(model, solution),
   von_mises: ({ solution }) => componentValues(elementField(solution, "VonMisesStress"), 0),
@@ -73,7 +81,9 @@ const VALUES: Readonly<Record<QuantityName, (solved: PlacedSolution, part: numbe
 };
 
 /** Why the model has no such quantity, if it has none. */
-function whyAbsent(model: Model, quantity: QuantityName): string | undefined {
+function whyAbsent({ model, measured }: PlacedModel | PlacedMaps, { quantity, map }: ScalarField): string | undefined {
+  if (map) return whyNoMap(measured, map);
+  if (!model) return "it needs a solve";
   const materials = [...model.materials.values()];
   if (quantity === "plastic_strain" && !materials.some(isElastoplastic)) return "no material is elastoplastic";
   if (quantity === "effective_strain" && !pistoiaApplies(model)) {
@@ -84,9 +94,12 @@ function whyAbsent(model: Model, quantity: QuantityName): string | undefined {
 }
 
 /** The geometry alone: a field has no use for the scan's calibration, and must not have its log. */
-function geometryOf({ model: { mesh }, grid }: PlacedModel): Omit<Image, "data"> {
-  if (!grid) return { dims: mesh.elements.dims, spacing: mesh.spacing, origin: mesh.origin };
-  const { dims, spacing, origin, direction, niftiFrame, valuesOn } = grid;
+function geometryOf(placed: PlacedModel | PlacedMaps): Omit<Image, "data"> {
+  if (!placed.grid) {
+    const { elements, spacing, origin } = (placed as PlacedModel).model.mesh;
+    return { dims: elements.dims, spacing, origin };
+  }
+  const { dims, spacing, origin, direction, niftiFrame, valuesOn } = placed.grid;
   return { dims, spacing, origin, direction, niftiFrame, valuesOn };
 }
 
@@ -110,9 +123,12 @@ function imageOfValues(placed: PlacedModel, values: ElementValues): Image {
   return pose ? backOnScan({ ...geometry, data }, geometryOf(placed), pose) : { ...geometry, data };
 }
 
-function imageOf(solved: PlacedSolution, { quantity, part }: ScalarField): Image {
+/** Of a field that is not absent. */
+function imageOf(placed: PlacedSolution | PlacedMaps, { quantity, part, map }: ScalarField): Image {
+  if (map && placed.measured) return thicknessImage(placed.measured, map, geometryOf(placed), placed.pose);
+  const solved = placed as PlacedSolution;
   requireResult(solved.solution);
-  const values = VALUES[quantity](solved, part);
+  const values = VALUES[quantity as SolvedQuantity](solved, part);
   if (values.length !== solved.model.mesh.elements.count) {
     throw new TrabeculaError("The solution is not that of this model. Solve it again.");
   }
@@ -120,10 +136,10 @@ function imageOf(solved: PlacedSolution, { quantity, part }: ScalarField): Image
 }
 
 /** One field, such as "sed" or "strain_zz", in memory. */
-export function fieldImage(solved: PlacedSolution, name: string): Image {
+export function fieldImage(solved: PlacedSolution | PlacedMaps, name: string): Image {
   const fields = scalarFields([name]);
   if (fields.length > 1) throw new TrabeculaError(`${name} is several images. Name one, such as ${fields[0].name}.`);
-  const reason = whyAbsent(solved.model, fields[0].quantity);
+  const reason = whyAbsent(solved, fields[0]);
   if (reason) throw new TrabeculaError(`There is no ${name}: ${reason}.`);
   return imageOf(solved, fields[0]);
 }
@@ -138,13 +154,13 @@ const WRITERS: Readonly<Record<FieldFormat, (sink: ByteSink, image: Image, field
 
 /** What to know of the files that `fieldImages` will give. It needs no solution, so it can be said before the solve. */
 export function fieldWarnings(
-  placed: PlacedModel & { readonly settings?: { readonly spacing?: Vec3 | null } },
+  placed: (PlacedModel | PlacedMaps) & { readonly settings?: { readonly spacing?: Vec3 | null } },
   names: readonly string[],
   format?: FieldFormat | null,
 ): string[] {
   const fields = scalarFields(names);
-  const warnings = [...new Set(fields.map(({ quantity }) => quantity))].flatMap((quantity) => {
-    const reason = whyAbsent(placed.model, quantity);
+  const warnings = [...new Map(fields.map((field) => [field.quantity, field]))].flatMap(([quantity, field]) => {
+    const reason = whyAbsent(placed, field);
     return reason ? `No image of ${quantity} is written: ${reason}.` : [];
   });
   if (fields.length > 0 && placed.settings?.spacing) {
@@ -165,13 +181,13 @@ export function fieldWarnings(
 
 /** The files of the named fields, less those that the model does not have. Each holds its image only while it is written. */
 export function fieldImages(
-  solved: PlacedSolution,
+  solved: PlacedSolution | PlacedMaps,
   names: readonly string[],
   format?: FieldFormat | null,
 ): FieldFile[] {
   const { field_format } = resolveOptions(FIELD_OPTIONS, { field_format: format });
   return scalarFields(names)
-    .filter(({ quantity }) => !whyAbsent(solved.model, quantity))
+    .filter((field) => !whyAbsent(solved, field))
     .map((field) => ({
       name: `${field.name}.${field_format}`,
       write: async (sink) => WRITERS[field_format](sink, imageOf(solved, field), field),

@@ -1,4 +1,5 @@
 /* The fields that can be written as images, and their names. */
+import type { MapName } from "../../analysis/morphometry/structure.js";
 import { UsageError } from "../../model/errors.js";
 import type { FieldName } from "../../model/solution.js";
 import type { OptionTable } from "../../options/table.js";
@@ -6,6 +7,8 @@ import type { OptionTable } from "../../options/table.js";
 export interface Quantity {
   /** What must be solved for it. */
   readonly source?: FieldName;
+  /** The morphometry's map that it is, which needs no solve. */
+  readonly map?: MapName;
   /** Each part is an image, named `quantity_part`. */
   readonly parts?: readonly string[];
   readonly aliases?: readonly string[];
@@ -14,6 +17,14 @@ export interface Quantity {
 
 const TENSOR = ["xx", "yy", "zz", "yz", "zx", "xy"];
 const PRINCIPAL = ["max", "mid", "min"];
+
+const MAPS = {
+  tb_th: { map: "tbTh", unit: "mm" },
+  tb_sp: { map: "tbSp", unit: "mm" },
+  ct_th: { map: "ctTh", unit: "mm" },
+} as const satisfies Record<string, Quantity>;
+
+export const MAP_NAMES = Object.keys(MAPS) as (keyof typeof MAPS)[];
 
 const QUANTITIES = {
   sed: { source: "StrainEnergyDensity", aliases: ["StrainEnergyDensity"], unit: "MPa" },
@@ -27,12 +38,15 @@ const QUANTITIES = {
   displacement: { source: "Displacement", parts: ["x", "y", "z"], unit: "mm" },
   modulus: { aliases: ["YoungsModulus"], unit: "MPa" },
   label: { aliases: ["MaterialID"], unit: "1" },
+  ...MAPS,
 } as const satisfies Record<string, Quantity>;
 
 export type QuantityName = keyof typeof QUANTITIES;
 
+export type SolvedQuantity = Exclude<QuantityName, keyof typeof MAPS>;
+
 /** One value a voxel. */
-export interface ScalarField extends Pick<Quantity, "source" | "unit"> {
+export interface ScalarField extends Pick<Quantity, "source" | "map" | "unit"> {
   /** That of its file, without the extension. */
   readonly name: string;
   readonly quantity: QuantityName;
@@ -46,11 +60,11 @@ const bare = (name: string): string => name.toLowerCase().replace(/[-_ ]/g, "");
 
 function fieldsNamed(typed: string): ScalarField[] {
   const found = QUANTITY_NAMES.flatMap((quantity) => {
-    const { source, unit, parts = [""], aliases = [] }: Quantity = QUANTITIES[quantity];
+    const { source, map, unit, parts = [""], aliases = [] }: Quantity = QUANTITIES[quantity];
     const stems = [quantity, ...aliases].map(bare);
     return parts.flatMap((suffix, part) => {
       const isMeant = stems.some((stem) => [stem, stem + suffix].includes(bare(typed)));
-      return isMeant ? { name: suffix ? `${quantity}_${suffix}` : quantity, quantity, part, source, unit } : [];
+      return isMeant ? { name: suffix ? `${quantity}_${suffix}` : quantity, quantity, part, source, map, unit } : [];
     });
   });
   if (found.length > 0) return found;

@@ -11,18 +11,19 @@ import { uncheckedTest } from "../../build/tests/standard-tests.js";
 import type { ImageSource } from "../../formats/input.js";
 import { croppedContours } from "../../image/bit-masks.js";
 import { boneOf } from "../../model/bone.js";
-import { raiseDoubts } from "../../model/doubts.js";
+import { raiseDoubts, WrongModelError } from "../../model/doubts.js";
 import { UsageError, type Warn } from "../../model/errors.js";
+import type { Image } from "../../model/image.js";
 import type { MaterialTable } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
 import { significant } from "../../model/numbers.js";
 import { pickOptions } from "../../options/table.js";
 import { freeArray } from "../../platform/free-array.js";
 import type { AnalysisSettings } from "../../reports/result.js";
-import { type Job, MESH_STARTS, type PreparedModel } from "../analyze/job.js";
+import { type ImageGrid, type Job, MESH_STARTS, type PreparedModel } from "../analyze/job.js";
 import { settingsFor } from "../analyze/options.js";
-import { segmentPosed } from "../pose/posed-scan.js";
-import { scannerOfSpacing } from "../protocol/scanners.js";
+import { type PosedScan, segmentPosed } from "../pose/posed-scan.js";
+import { type Scanner, scannerOfSpacing } from "../protocol/scanners.js";
 import { materialsWith, meshWith, withSpacing } from "./build-model.js";
 import {
   backgroundDoubts,
@@ -126,13 +127,24 @@ function foundDepths(mesh: Mesh, { model: { test } }: Job): Partial<TestSettings
 }
 
 /** Settings are plain data, and an image's log can hold a patient's name. */
-function withFileNames<Settings extends object>(settings: Settings): Settings {
+export function withFileNames<Settings extends object>(settings: Settings): Settings {
   const inMemory = FILE_OPTIONS.filter((name) => typeof (settings as Record<string, unknown>)[name] === "object");
   return { ...settings, ...Object.fromEntries(inMemory.map((name) => [name, "(in memory)"])) };
 }
 
-/** Only this function holds the image, so that its memory can go to the solver. */
-export async function prepareImage(input: ImageSource, job: Job): Promise<PreparedModel> {
+interface SegmentedImage {
+  readonly image: Image;
+  readonly grid: ImageGrid;
+  readonly segmented: PosedScan;
+  /** The model's settings, with the modulus of the `scanner` that the voxel size tells. */
+  readonly relevant: ModelOptions;
+  readonly scanner?: Scanner;
+  /** Those of the segmentation's settings that the scan decided. */
+  automatic(settings: object): string[];
+}
+
+/** Reads, segments and poses. */
+export async function segmentImage(input: ImageSource, job: Job): Promise<SegmentedImage> {
   const { given, warn } = job;
   const image = await input.read({ spacing: given.spacing, onWarning: warn });
   raiseDoubts(loneSliceDoubts(image, input.format), job.isChosen, warn);
@@ -140,7 +152,6 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
   const stated = besideImageSettings(job, asked);
   const scanner = hasOwnModulus(given) ? undefined : scannerOfSpacing(stated.spacing ?? image.spacing);
   const relevant = scanner ? { ...stated, youngs_modulus: scanner.modulus } : stated;
-  const axis = TEST_FRAMES[job.model.test.test_axis].z;
   job.enter("mesh", MESH_STARTS);
   if (asked.threshold_unit && !job.isChosen("threshold_unit")) checkThresholdUnit(image, asked, warn);
   if (!(asked.labels || asked.threshold_unit || asked.segmentation || hasDensityLaw(asked))) {
@@ -150,15 +161,32 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
     ...job,
     settings: asked,
     spacing: relevant.spacing,
-    axis,
+    axis: TEST_FRAMES[job.model.test.test_axis].z,
     hasLoosePieces: relevant.connectivity_filter !== "on",
   });
-  const { labels, density, inside, contours, found: ofScan, posed, settings: imageSettings } = segmented;
+  const { data: _data, log: _log, calibration: _calibration, ...grid } = withSpacing(image, relevant);
+  const automatic = (settings: object): string[] => [
+    ...(["segmentation", "site"] as const).filter((name) => name in settings && given[name] == null),
+    ...(asked.threshold === "otsu" ? ["threshold"] : []),
+  ];
+  return { image, grid, segmented, relevant, scanner, automatic };
+}
+
+/** Only this function holds the image, so that its memory can go to the solver. */
+export async function prepareImage(input: ImageSource, job: Job): Promise<PreparedModel> {
+  const { given, warn } = job;
+  const { image, grid, segmented, relevant, scanner, automatic } = await segmentImage(input, job);
+  const { labels, density, inside, contours, posed, settings: imageSettings } = segmented;
+  const axis = TEST_FRAMES[job.model.test.test_axis].z;
   const meshed = await meshWith(labels, posed ? { ...relevant, spacing: null } : relevant);
   const masks = inside && (await maskPlanes(labels, inside, meshed));
   job.model.warnings.forEach(warn);
   const unfiltered = unfilteredSections(meshed, labels, axis);
   raiseDoubts(meshDoubts(meshed, given, unfiltered), job.isChosen, warn);
+  const measured = given.morphometry
+    ? await (await import("../measure/scan.js")).measureScan(segmented, job)
+    : undefined;
+  const ofScan = measured?.contours.site ? { site: measured.contours.site } : segmented.found;
   for (const data of [inside, labels === image ? undefined : labels.data]) if (data) freeArray(data);
   const graded = density
     ? gradedBone(meshed.mesh, density, relevant, imageSettings)
@@ -170,6 +198,11 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
   const test = { ...job.model.test, ...depths };
   const model = uncheckedTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, relevant), ...depths, onWarning: warn });
   const bone = boneOf(model, { exclude: job.analysis.exclude, labels: ofElements });
+  if (measured && density && bone.excluded.elements > 0 && !job.analysis.exclude) {
+    throw new WrongModelError(
+      "Morphometry would count the implant as bone. Give a mask that leaves it out, or no morphometry.",
+    );
+  }
   const totalVolume = withinScan(await totalVolumeOf(mesh, bone, masks), meshed.mesh, posed);
   const beside = ((totalVolume.sections[axis] ?? Number.NaN) * mesh.elements.dims[axis]) / totalVolume.voxels;
   if (beside < LEAST_MASK_BESIDE_BONE) {
@@ -177,7 +210,6 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
       `${significant(100 * (1 - beside), 2)} % of the masks lies beyond the bone's ends, and counts in the total volume. Crop them if it should not.`,
     );
   }
-  const { data: _data, log: _log, calibration: _calibration, ...grid } = withSpacing(image, relevant);
   const asScanned = { ...mesh, spacing: grid.spacing };
   const sizeDoubts = voxelSizeDoubts(asScanned, { ...relevant, ...imageSettings }, bone.count / totalVolume.voxels);
   raiseDoubts([...sizeDoubts, ...testDoubts(model, test, unfiltered)], job.isChosen, warn);
@@ -190,8 +222,7 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
     settings: settingsFor(model, all as AnalysisSettings, given, warn),
     automatic: [
       ...(scanner ? ["youngs_modulus"] : []),
-      ...(["segmentation", "site"] as const).filter((name) => name in all && given[name] == null),
-      ...(asked.threshold === "otsu" ? ["threshold"] : []),
+      ...automatic(all),
       ...Object.keys(depths),
       ...(isCapDepthFound ? ["end_cap_depth"] : []),
     ],
@@ -199,7 +230,8 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
     isOneRegion: meshed.droppedVoxels === meshed.disconnectedVoxels,
     grid,
     pose: posed?.pose,
-    contours: contours && croppedContours(contours, mesh.spacing),
+    contours: measured?.contours ?? (contours && croppedContours(contours, mesh.spacing)),
+    measured,
     bone,
     totalVolume,
     labels: ofElements,

@@ -64,7 +64,11 @@ export function isPlausibleSpacing(spacing: Vec3): boolean {
 }
 
 /** A spacing that the user gave is taken as meant. `fill` is the share of its outline that the bone fills, if known. */
-export function voxelSizeDoubts({ spacing, elements }: Mesh, settings: ModelOptions & ImageOptions, fill = 1): Doubt[] {
+export function voxelSizeDoubts(
+  { spacing, elements }: Pick<Mesh, "spacing" | "elements">,
+  settings: ModelOptions & ImageOptions,
+  fill = 1,
+): Doubt[] {
   if (settings.spacing) return [];
   const doubt = (reason: string, isGrave: boolean): Doubt[] => {
     const finding = `The voxels are ${spacing.map((edge) => significant(edge, 4)).join(" x ")} mm, ${reason}.`;

@@ -63,6 +63,11 @@ export const IMAGE_OPTIONS = {
   minimum_modulus: { type: "number", from: 0, unit: "MPa", help: "The floor of a density law (default: the law's)" },
   density_yield: { type: "switch", default: false, help: "Von Mises plasticity with kopperdahl2002's yield strength" },
   ...POSE_OPTIONS,
+  morphometry: {
+    type: "flag",
+    default: false,
+    help: "Measure the bone's structure too, and the load in each compartment",
+  },
   end_cap_thickness: END_CAP_OPTIONS.thickness,
   end_cap_depth: END_CAP_OPTIONS.depth,
   end_cap_modulus: END_CAP_OPTIONS.modulus,
@@ -175,7 +180,7 @@ export function resolveImageOptions(options: ImageOptions, warn: Warn): AskedIma
   if (hasThreshold && !hasLaw && !all.segmentation && all.threshold === null && lacking.length > 0) {
     throw new UsageError(`${lacking[0]}_mask has no threshold. Give ${lacking[0]}_threshold or threshold.`);
   }
-  const usesDensity = hasLaw || (hasThreshold && all.threshold_unit === "density");
+  const usesDensity = hasLaw || (hasThreshold && (all.threshold_unit === "density" || all.morphometry));
   const hasCaps = Boolean(all.end_cap_thickness);
   const bears: Partial<Record<string, boolean>> = {
     threshold: masked.length === 0 || lacking.length > 0,
@@ -187,6 +192,7 @@ export function resolveImageOptions(options: ImageOptions, warn: Warn): AskedIma
     density_kind: all.density_law !== null,
     minimum_modulus: hasLaw,
     density_yield: all.density_yield,
+    morphometry: all.morphometry,
     end_cap_thickness: hasCaps,
     end_cap_depth: hasCaps,
     end_cap_modulus: hasCaps,
@@ -194,7 +200,7 @@ export function resolveImageOptions(options: ImageOptions, warn: Warn): AskedIma
     ...(all.segmentation && standardBears(all, hasLaw)),
   };
   // Saying "none" is how one scan of a cohort opts out.
-  const isOff = (name: string): boolean => name === "density_yield" || name.startsWith("end_cap");
+  const isOff = (name: string): boolean => /^(density_yield|morphometry|end_cap)/.test(name);
   for (const name of givenNames(IMAGE_OPTIONS, given)) {
     if (bears[name] === false && !isOff(name)) warn(`${name} has no effect with the other settings, and is ignored.`);
   }
