@@ -3,8 +3,8 @@
 import { SAMPLE_OPTIONS } from "../image/sample-options.js";
 import { CONVERT_OPTIONS, INFO_OPTIONS } from "../jobs/convert/options.js";
 import { LOAD_ESTIMATE_OPTIONS } from "../jobs/loads/options.js";
-import { SEGMENT_OPTIONS } from "../jobs/segment/options.js";
 import { MEASURE_OPTIONS } from "../jobs/measure/options.js";
+import { SEGMENT_OPTIONS } from "../jobs/segment/options.js";
 import { UsageError } from "../model/errors.js";
 import { CONFIG, type Command, defineCommand, JSON_FLAG, jsonText, QUIET } from "../options/command.js";
 import { oneLine, printWarning, say } from "../platform/terminal.js";
