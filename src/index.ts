@@ -125,6 +125,7 @@ export { submitBatch } from "./jobs/batch/slurm/submit.js";
 export type { BatchPlan } from "./jobs/batch/types.js";
 export { convert } from "./jobs/convert/convert.js";
 export { fileInfo } from "./jobs/convert/info.js";
+export { poseImage } from "./jobs/convert/posed-image.js";
 export { fieldImage, fieldImages, fieldWarnings } from "./jobs/fields/images.js";
 export { solverFieldsFor } from "./jobs/fields/options.js";
 export { InterruptedError } from "./jobs/interruption.js";

@@ -116,6 +116,11 @@ export function laplaceHamming(dims: Uint32Array, values: Float32Array, spacing:
 export function largestPiece(dims: Uint32Array, bits: Uint32Array): Uint32Array;
 
 /**
+ * The planes from `first` up to `end` of a slab of covers.
+ */
+export function levelTerraces(values: Uint8Array, dims: Uint32Array, first: number, end: number): Uint8Array;
+
+/**
  * The thickness in voxels at each of `measured`, which is a part of the object, or 0 where no sphere reaches.
  * Nothing if the object has no surface.
  */
@@ -164,7 +169,7 @@ export function trabecularMask(dims: Uint32Array, outer: Uint32Array, core: Uint
 export function visibleNodes(dims: Uint32Array, voxels: Uint32Array, targets: Uint32Array, nodes: Uint32Array, direction: Float64Array): Uint32Array;
 
 /**
- * The tile's labels, and then their covers.
+ * The tile's labels, then their covers, and then their sharp covers.
  */
 export function voteTile(values: Uint32Array, shape: Uint32Array, place: Float64Array): Uint32Array;
 
@@ -183,6 +188,7 @@ export interface InitOutput {
     readonly gaussWithin: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number, i: number, j: number) => [number, number];
     readonly laplaceHamming: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number) => [number, number];
     readonly largestPiece: (a: number, b: number, c: number, d: number) => [number, number];
+    readonly levelTerraces: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly localThickness: (a: number, b: number, c: number, d: number, e: number, f: number, g: number) => [number, number];
     readonly marrowCores: (a: number, b: number, c: number, d: number, e: number, f: number, g: number) => [number, number];
     readonly measureSections: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];

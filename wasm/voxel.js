@@ -448,6 +448,25 @@ export function largestPiece(dims, bits) {
 }
 
 /**
+ * The planes from `first` up to `end` of a slab of covers.
+ * @param {Uint8Array} values
+ * @param {Uint32Array} dims
+ * @param {number} first
+ * @param {number} end
+ * @returns {Uint8Array}
+ */
+export function levelTerraces(values, dims, first, end) {
+    const ptr0 = passArray8ToWasm0(values, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ret = wasm.levelTerraces(ptr0, len0, ptr1, len1, first, end);
+    var v3 = getArrayU8FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 1, 1);
+    return v3;
+}
+
+/**
  * The thickness in voxels at each of `measured`, which is a part of the object, or 0 where no sphere reaches.
  * Nothing if the object has no surface.
  * @param {Uint32Array} dims
@@ -688,7 +707,7 @@ export function visibleNodes(dims, voxels, targets, nodes, direction) {
 }
 
 /**
- * The tile's labels, and then their covers.
+ * The tile's labels, then their covers, and then their sharp covers.
  * @param {Uint32Array} values
  * @param {Uint32Array} shape
  * @param {Float64Array} place

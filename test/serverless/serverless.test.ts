@@ -170,6 +170,7 @@ describe("limits", () => {
     ["bodyBytes", block.length, ""],
     ["voxels", 30, ""],
     ["voxels", 54, "end_cap_thickness=2"],
+    ["voxels", 240, "voxel_size=0.5&rotate=90,0,0&crop=z=0:5"],
     ["elements", 30, ""],
     ["steps", 10, "plasticity=vonmises,500"],
     ["steps", 2, "plasticity=vonmises,500&steps=2"],

@@ -1,5 +1,7 @@
 //! Resampling of one tile of a grid. Positions are in the source's voxels, with their centres at whole numbers.
 
+mod terraces;
+
 use alloc::vec::Vec;
 
 /// Source voxels, x fastest. Beyond its faces, the values at the faces go on.
@@ -44,6 +46,46 @@ impl<T: Copy> Block<'_, T> {
         let [x, y, z] = next;
         Cell { corners: [0, x, y, x + y, z, x + z, y + z, x + y + z].map(|offset| self.values[first + offset]), shares }
     }
+}
+
+/// Keys' cubic kernel with a = −¾, for the four voxels around a point that lies `share` beyond the second.
+fn cubic_weights(share: f32) -> [f32; 4] {
+    let near = |d: f32| (1.25 * d - 2.25) * d * d + 1.0;
+    let far = |d: f32| ((-0.75 * d + 3.75) * d - 6.0) * d + 3.0;
+    [far(1.0 + share), near(share), near(1.0 - share), far(2.0 - share)]
+}
+
+impl Block<'_, u32> {
+    /// Being an object, interpolated by cubics. Unlike the trilinear share, it does not wear thin struts away.
+    fn sharp_share(&self, point: [f64; 3]) -> f32 {
+        let strides = [1, self.dims[0], self.dims[0] * self.dims[1]];
+        let [xs, ys, zs] = [0, 1, 2].map(|axis| {
+            let last = self.dims[axis] - 1;
+            let position = point[axis].clamp(0.0, last as f64);
+            let below = position as usize;
+            let weights = cubic_weights((position - below as f64) as f32);
+            [0, 1, 2, 3].map(|tap| ((below + tap).saturating_sub(1).min(last) * strides[axis], weights[tap]))
+        });
+        let mut share = 0.0;
+        for (z, of_plane) in zs {
+            for (y, of_row) in ys {
+                let row: f32 = xs.iter().map(|&(x, weight)| weight * f32::from(self.values[z + y + x] != 0)).sum();
+                share += of_plane * of_row * row;
+            }
+        }
+        share
+    }
+}
+
+/// What the labels other than 0 make of one voxel.
+#[derive(Debug, PartialEq)]
+pub struct Vote {
+    /// The one that has most of it; the highest, of several that tie.
+    pub label: u32,
+    /// How much of it they cover. These add up to their volume.
+    pub cover: u8,
+    /// The same with sharper edges, to rank the voxels by.
+    pub sharp_cover: u8,
 }
 
 impl<T: Copy> Cell<T> {
@@ -105,12 +147,10 @@ impl Tile {
         means
     }
 
-    /// For each voxel, the label other than 0 that has most of it, and how much of it all those labels cover.
-    /// Of labels that tie, the highest wins.
-    pub fn vote(&self, block: &Block<u32>) -> (Vec<u32>, Vec<u8>) {
+    /// The block must reach two voxels beyond the tile's centres, where the source does.
+    pub fn vote(&self, block: &Block<u32>) -> Vec<Vote> {
         let points = self.points();
-        let count = self.dims.iter().product();
-        let (mut labels, mut covers) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        let mut results = Vec::with_capacity(self.dims.iter().product());
         let mut votes: Vec<(f32, u32)> = Vec::new();
         self.for_each(|shift| {
             votes.clear();
@@ -127,13 +167,16 @@ impl Tile {
                     (0..8).for_each(|corner| cast(cell.corners[corner], cell.weight(corner)));
                 }
             }
-            let share = votes.iter().map(|vote| vote.0).sum::<f32>() / points.len() as f32;
-            let cover = (share * f32::from(FULL_COVER) + 0.5) as u8;
+            let as_cover = |share: f32| (share * f32::from(FULL_COVER) + 0.5) as u8;
+            let cover = as_cover(votes.iter().map(|vote| vote.0).sum::<f32>() / points.len() as f32);
             let winner = votes.iter().fold((0.0, 0), |best, &vote| if vote > best { vote } else { best });
-            labels.push(if cover > 0 { winner.1 } else { 0 });
-            covers.push(cover);
+            let sharp_cover = match (cover, points.as_slice()) {
+                (1.., &[point]) if cover < FULL_COVER => as_cover(block.sharp_share(add(point, shift))),
+                _ => cover,
+            };
+            results.push(Vote { label: if cover > 0 { winner.1 } else { 0 }, cover, sharp_cover });
         });
-        (labels, covers)
+        results
     }
 }
 

@@ -6,7 +6,7 @@ import { grouped, significant } from "../../model/numbers.js";
 import { type Grid, inverse, type Pose } from "../../model/rigid.js";
 import { AXES, type Vec3, vec3 } from "../../model/vector.js";
 import { memoryLimitOf, thisHost } from "../../platform/resources.js";
-import { type KernelOptions, type KernelThread, withKernels } from "../kernels.js";
+import { type KernelOptions, type KernelThread, planesOf, slabsOf, withKernels } from "../kernels.js";
 import { holdsIntegers, sliceReader, voxelsLike } from "../slices.js";
 import {
   clearBeyondScan,
@@ -18,7 +18,7 @@ import {
   voxelCount,
   voxelVolume,
 } from "./index-map.js";
-import { cutToVolume } from "./volume-cut.js";
+import { coveredVoxels, cutToVolume } from "./volume-cut.js";
 
 /** A part of a grid. */
 interface Box {
@@ -31,6 +31,8 @@ type TileArguments = [shape: Uint32Array, place: Float64Array];
 
 /** A tile spans about this many voxels along each axis, of the scan's or of its own. */
 const TILE_EDGE = 64;
+/** The planes of a slab, and those beyond it that the kernel for terraces reads. */
+const [SLAB_PLANES, TERRACE_REACH] = [64, 15];
 /** A voxel that is longer than the scan's by less than this share needs no averaging. */
 const LEAST_GROWTH = 0.05;
 /** The longest typed array of Node 20. */
@@ -120,8 +122,8 @@ function forEachTile(
         map.steps.reduce((sum, step, axis) => sum + Math.abs(step[row] * tile.dims[axis]), 0),
       );
       const inScan = (row: number, index: number): number => Math.max(0, Math.min(scan.dims[row] - 1, index));
-      const low = vec3((row) => inScan(row, Math.floor(middle[row] - reach[row] / 2)));
-      const dims = vec3((row) => inScan(row, Math.ceil(middle[row] + reach[row] / 2)) + 1 - low[row]);
+      const low = vec3((row) => inScan(row, Math.floor(middle[row] - reach[row] / 2) - 1));
+      const dims = vec3((row) => inScan(row, Math.ceil(middle[row] + reach[row] / 2) + 1) + 1 - low[row]);
       const first = positionOf(map, tile.low).map((position, row) => position - low[row]);
       const shape = Uint32Array.of(...dims, ...tile.dims, ...samples);
       return task(thread, tile, { low, dims }, shape, Float64Array.of(...first, ...map.steps.flat()));
@@ -146,6 +148,24 @@ export async function resampleGrey(image: Image, pose: Pose, options: KernelOpti
   return onGrid(image, pose, data);
 }
 
+/** Fills `levelled` with the covers, less the ripples on walls that have been turned square to the grid. */
+async function levelTerraces(
+  covers: Uint8Array,
+  levelled: Uint8Array,
+  dims: Vec3,
+  options: KernelOptions,
+): Promise<Uint8Array> {
+  await withKernels({ ...options, voxels: covers.length }, (kernels) =>
+    kernels.map(slabsOf(dims[2], SLAB_PLANES, TERRACE_REACH), async (slab, thread) => {
+      const { first, end, from, to } = slab;
+      const size = Uint32Array.of(dims[0], dims[1], to - from);
+      const planes = await thread.call("levelTerraces", planesOf(covers, dims, slab), size, first - from, end - from);
+      levelled.set(planes, first * dims[0] * dims[1]);
+    }),
+  );
+  return levelled;
+}
+
 export interface LabelOptions extends KernelOptions {
   /** The volume to keep, in mm³, where the grid is meant to hold the whole object. Default: what the grid covers. */
   readonly volume?: number;
@@ -158,22 +178,27 @@ export interface LabelOptions extends KernelOptions {
 export async function resampleLabels(image: Image, pose: Pose, options: LabelOptions = {}): Promise<Image> {
   sliceReader(image);
   const isCopy = subdivision(image, pose) !== undefined;
-  await requireRoom(pose.grid, image.data.BYTES_PER_ELEMENT + (isCopy ? 0 : 1));
+  await requireRoom(pose.grid, image.data.BYTES_PER_ELEMENT + (isCopy ? 0 : 2));
   if (isCopy) return resampleNearest(image, pose);
   if (!holdsIntegers(image.data) && image.data.some((value) => value !== value >>> 0)) {
     throw new TrabeculaError("Labels must be whole numbers from 0 up. Give a threshold for a grey-scale image.");
   }
   const { dims } = pose.grid;
-  const [data, covers] = [voxelsLike(image.data, voxelCount(pose.grid)), new Uint8Array(voxelCount(pose.grid))];
+  const count = voxelCount(pose.grid);
+  const [data, covers, sharp] = [voxelsLike(image.data, count), new Uint8Array(count), new Uint8Array(count)];
   await forEachTile(image, pose, options, async (thread, tile, block, ...geometry) => {
     const labels = gathered(image, block, Uint32Array);
     if (isEmpty(labels)) return;
     const votes = await thread.call("voteTile", labels, ...geometry);
-    scatter(votes, tile, data, dims);
-    scatter(votes.subarray(voxelCount(tile)), tile, covers, dims);
+    for (const [at, part] of [data, covers, sharp].entries())
+      scatter(votes.subarray(at * voxelCount(tile)), tile, part, dims);
   });
   clearBeyondScan({ data: covers }, image, pose);
-  cutToVolume({ dims, data }, covers, options.volume && options.volume / voxelVolume(pose.grid));
+  const voxels = options.volume === undefined ? coveredVoxels(covers) : options.volume / voxelVolume(pose.grid);
+  const isSlanted = pose.toScan.rotation.filter(Boolean).length > 3;
+  const ranks = isSlanted ? await levelTerraces(sharp, covers, dims, options) : sharp;
+  clearBeyondScan({ data: ranks }, image, pose);
+  cutToVolume({ dims, data }, ranks, voxels);
   return onGrid(image, pose, data);
 }
 

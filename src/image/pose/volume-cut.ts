@@ -5,6 +5,12 @@ import type { Image } from "../../model/image.js";
 /** The cover of a voxel that lies wholly in the object. */
 const FULL = 255;
 
+export function coveredVoxels(covers: Uint8Array): number {
+  let sum = 0;
+  for (let voxel = 0; voxel < covers.length; voxel++) sum += covers[voxel];
+  return sum / FULL;
+}
+
 /** The lowest level that is kept, going down from the highest until there are `wanted`, and how many of it are. */
 function cutOf(histogram: Float64Array, wanted: number, lowest: number): { level: number; kept: number } {
   let [level, kept] = [histogram.length - 1, wanted];
@@ -14,13 +20,12 @@ function cutOf(histogram: Float64Array, wanted: number, lowest: number): { level
 
 /**
  * Clears all but the best covered voxels. Of those that tie, it keeps the ones whose neighbours are best covered, and
- * then an even spread. By default as many stay as the covers add up to.
+ * then an even spread.
  */
-export function cutToVolume({ dims, data }: Pick<Image, "dims" | "data">, covers: Uint8Array, voxels?: number): void {
+export function cutToVolume({ dims, data }: Pick<Image, "dims" | "data">, covers: Uint8Array, voxels: number): void {
   const histogram = new Float64Array(FULL + 1);
   for (let voxel = 0; voxel < covers.length; voxel++) histogram[covers[voxel]]++;
-  const covered = histogram.reduce((sum, count, cover) => sum + count * cover, 0) / FULL;
-  const cut = cutOf(histogram, Math.round(voxels ?? covered), 1);
+  const cut = cutOf(histogram, Math.round(voxels), 1);
   // Holes in solid bone would be worse than a volume that is a little large.
   if (cut.level === FULL) cut.kept = histogram[FULL];
 

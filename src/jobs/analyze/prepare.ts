@@ -20,7 +20,7 @@ import type { LoadedNodes } from "../../reports/detail.js";
 import type { AnalysisResult, InputIdentity } from "../../reports/result.js";
 import type { PoseControls } from "../pose/posed-scan.js";
 import { addedBy, choicesOf, readProtocol } from "../protocol/protocols.js";
-import { checkSpacing, identifyFiles, repeatWarnings } from "../protocol/provenance.js";
+import { borrowedPose, checkSpacing, identifyFiles, repeatWarnings } from "../protocol/provenance.js";
 import { SCANNERS, scannerOfSpacing } from "../protocol/scanners.js";
 import { warningsSince } from "../protocol/since-earlier.js";
 import { prepareImage } from "../specimen/from-image.js";
@@ -180,7 +180,11 @@ export async function prepareAnalysis(
         protocol.scanner ?? SCANNERS.find(({ modulus }) => protocol.earlier && modulus === added.youngs_modulus);
       const doubts =
         isTheirs && scanner ? scannerDoubts(spacing, scanner, `the modulus of protocol ${protocol.name}`) : [];
-      [...doubts.map(doubtText), ...repeatWarnings(protocol, added, identity)].forEach(warn);
+      [
+        ...doubts.map(doubtText),
+        ...repeatWarnings(protocol, added, identity),
+        ...borrowedPose(protocol, added, identity),
+      ].forEach(warn);
     }
     const picked = !protocol && prepared.automatic.includes("youngs_modulus") ? scannerOfSpacing(spacing) : undefined;
     const isRepeat = protocol?.earlier?.input === sha256 && Object.keys(own).every((name) => name in ENGINE_OPTIONS);

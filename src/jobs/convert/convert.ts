@@ -6,25 +6,21 @@ import { type ImageSource, type Input, openWithSpacing } from "../../formats/inp
 import { modelOutputFormatOf } from "../../formats/model-output.js";
 import { materialImage } from "../../image/material-image.js";
 import { meshImage } from "../../image/mesh.js";
-import { UsageError, type Warn, type WarningOptions, warnOnConsole } from "../../model/errors.js";
+import { UsageError, type Warn, warnOnConsole } from "../../model/errors.js";
 import { appendHistory } from "../../model/history.js";
 import type { Image } from "../../model/image.js";
 import type { Model } from "../../model/model.js";
 import { counted } from "../../model/numbers.js";
 import type { FieldPlace } from "../../model/solution.js";
 import { VERSION } from "../../model/version.js";
-import { givenNames, type OptionValues, resolveOptions, type Settings } from "../../options/table.js";
+import { givenNames, type OptionValues, pickOptions, resolveOptions, type Settings } from "../../options/table.js";
 import { isSameFile } from "../../platform/folders.js";
 import { replaceModel } from "../report-files.js";
 import { UNCONVERGED_WARNING, withConvergenceMark } from "../solved-model.js";
 import { CONVERT_OPTIONS, RESHAPE_OPTIONS } from "./options.js";
-import { reshaped } from "./posed-image.js";
+import { type PoseImageOptions, poseImage } from "./posed-image.js";
 
-export type ConvertOptions = OptionValues<typeof CONVERT_OPTIONS> &
-  WarningOptions & {
-    /** Hears the number that `threshold: "otsu"` stands for. */
-    readonly onThreshold?: (threshold: number) => void;
-  };
+export type ConvertOptions = OptionValues<typeof CONVERT_OPTIONS> & PoseImageOptions;
 
 type Job = Settings<typeof CONVERT_OPTIONS> & {
   readonly output: string;
@@ -118,15 +114,19 @@ async function unfinishedModel(job: Job, image: Image): Promise<Model> {
   return appendHistory(createModel(mesh), `Meshed by trabecula convert ${VERSION}`);
 }
 
-async function readReshaped(job: Job, input: ImageSource): Promise<Image> {
+async function readPosed(job: Job, input: ImageSource): Promise<Image> {
   const { spacing, onWarning, onThreshold } = job;
-  return reshaped(await input.read({ spacing, onWarning }), job, onWarning, onThreshold);
+  return poseImage(await input.read({ spacing, onWarning }), {
+    ...pickOptions(RESHAPE_OPTIONS, job),
+    onWarning,
+    onThreshold,
+  });
 }
 
 async function asImage(job: Job, input: Input): Promise<Image> {
   const { onWarning } = job;
   if (input.kind === "image") {
-    const image = await readReshaped(job, input);
+    const image = await readPosed(job, input);
     if (job.extension !== ".aim") warnOfLoss(job, `${imageFormatFor(job.output)}`, scannerParts(image));
     return image;
   }
@@ -137,7 +137,7 @@ async function asImage(job: Job, input: Input): Promise<Image> {
 
 async function asModel(job: Job, input: Input): Promise<Model> {
   const { onWarning } = job;
-  if (input.kind === "image") return unfinishedModel(job, await readReshaped(job, input));
+  if (input.kind === "image") return unfinishedModel(job, await readPosed(job, input));
   const model = await input.read({ fields: fieldsFor(job.output), onWarning });
   return job.extension === ".vtu" ? modelForVtu(model, onWarning) : model;
 }
@@ -152,8 +152,6 @@ export async function convert(input: ImageInput, output: string, options: Conver
   const extension = extensionOf(output);
   const job = { ...resolveOptions(CONVERT_OPTIONS, given), output, extension, onWarning, onThreshold };
   checkOutput(job);
-  if (job.test_axis && !job.align)
-    throw new UsageError("test_axis needs align. Give that too, or leave test_axis out.");
   const isImage = imageFormatFor(output) !== undefined;
   const result = await namingFile(input, async () => {
     const opened = await openWithSpacing(input, job.spacing);

@@ -5,18 +5,18 @@ import { checkedHeader, placementOf } from "../../formats/raster/geometry.js";
 import { otsuThreshold } from "../../image/otsu.js";
 import { clearBeyondScan } from "../../image/pose/index-map.js";
 import { requireRoom, resampleGrey } from "../../image/pose/resample.js";
-import { holdsIntegers, voxelsLike } from "../../image/slices.js";
+import { holdsIntegers, sliceReader, voxelsLike } from "../../image/slices.js";
 import { thresholdImage } from "../../image/threshold.js";
-import type { Warn } from "../../model/errors.js";
+import { UsageError, type Warn, type WarningOptions, warnOnConsole } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import { columnOf, IDENTITY, moved, type Pose, turned } from "../../model/rigid.js";
 import { AXES, type Axis, vec3 } from "../../model/vector.js";
-import { pickOptions, type Settings } from "../../options/table.js";
+import { type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import { cropBox, cropped, isPosed, needsBone, planPose } from "../pose/plan.js";
 import { looksSegmented, segmentPosed } from "../pose/posed-scan.js";
 import { type AskedImageSettings, IMAGE_OPTIONS, resolveImageOptions } from "../specimen/image-options.js";
 import { checkThresholdUnit } from "../specimen/segment-scan.js";
-import type { RESHAPE_OPTIONS } from "./options.js";
+import { RESHAPE_OPTIONS } from "./options.js";
 
 /** The posed image with the position and directions that lay it on its scan in the scanner's frame. */
 export function laidOnScan(image: Image, scan: Omit<Image, "data">, { toScan }: Pose): Image {
@@ -51,13 +51,25 @@ async function posedGrey(image: Image, settings: AskedImageSettings, axis: Axis,
   return laidOnScan({ ...grey, data }, image, pose);
 }
 
-/** The image itself, if the options ask for nothing. `onFound` hears the number that `threshold otsu` stands for. */
-export async function reshaped(
+export type PoseImageOptions = OptionValues<typeof RESHAPE_OPTIONS> &
+  WarningOptions & {
+    /** Hears the number that `threshold: "otsu"` stands for. */
+    readonly onThreshold?: (threshold: number) => void;
+  };
+
+/**
+ * Segments, crops, turns and resamples an image, as the options of an analysis would. The result has the position and
+ * directions that lay it on its source. It can share the source's data, and is the source if no option is given.
+ */
+export async function poseImage(
   image: Image,
-  options: Settings<typeof RESHAPE_OPTIONS>,
-  warn: Warn,
-  onFound?: (threshold: number) => void,
+  { onWarning: warn = warnOnConsole, onThreshold, ...given }: PoseImageOptions = {},
 ): Promise<Image> {
+  const options = resolveOptions(RESHAPE_OPTIONS, given);
+  if (options.test_axis && !options.align) {
+    throw new UsageError("test_axis needs align. Give that too, or leave test_axis out.");
+  }
+  sliceReader(image);
   const asked = resolveImageOptions(pickOptions(IMAGE_OPTIONS, options), warn);
   const axis = TEST_FRAMES[options.test_axis ?? "z"].z;
   if (!asked.labels && !asked.threshold_unit) {
@@ -72,7 +84,7 @@ export async function reshaped(
     warn,
     isForImage: true,
   });
-  if (asked.threshold === "otsu") onFound?.(settings.threshold as number);
+  if (asked.threshold === "otsu") onThreshold?.(settings.threshold as number);
   // A calibration would give the labels a density.
   const { calibration: _, ...segmented } = labels;
   const result = asked.threshold_unit ? segmented : labels;

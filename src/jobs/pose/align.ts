@@ -24,6 +24,8 @@ export interface Alignment {
 const [LEAST_SLENDERNESS, LEAST_TO_LIE_DOWN] = [1.5, 2.5];
 /** Degrees. Ends that differ by more were not meant to be parallel. */
 const WIDEST_WEDGE = 10;
+/** A face may fall short of the cut by this share of a voxel, and still fill the layer there. */
+const UNEVENNESS = 0.125;
 /** Squaring that takes more than this share of the length is worth a warning. */
 const NOTABLE_TRIM = 0.02;
 
@@ -75,8 +77,13 @@ export function alignFaces(bone: Image, axis: Axis, warn: Warn): Alignment {
   const wedge = angleBetween(top.normal, scaled(bottom.normal, -1));
   const direction = measurable(normalised(vec3((along) => top.normal[along] - bottom.normal[along])), bone, axis);
   const [lows, highs] = [bottom, top].map(({ points }) => points.map((point) => dot(point, direction)));
-  const ends: Extent = [lows.reduce((a, b) => Math.max(a, b)), highs.reduce((a, b) => Math.min(a, b))];
-  const length = highs.reduce((a, b) => a + b) / highs.length - lows.reduce((a, b) => a + b) / lows.length;
+  const [low, high] = [lows, highs].map((heights) => heights.reduce((a, b) => a + b) / heights.length);
+  const give = UNEVENNESS * bone.spacing[axis];
+  const ends: Extent = [
+    lows.reduce((most, height) => Math.max(most, height - give), low),
+    highs.reduce((least, height) => Math.min(least, height + give), high),
+  ];
+  const length = high - low;
   const apart = `the two cut faces are ${significant(wedge, 2)}° from parallel`;
   if (wedge > WIDEST_WEDGE || ends[1] - ends[0] < length / 2) {
     throw new WrongModelError(

@@ -183,6 +183,16 @@ export async function planPose(subject: Subject, options: PoseOptions): Promise<
     if (sources.length > 1) {
       // A slanted face is a staircase of voxels, so a cut end stays a little inside it.
       if (chosen) return centred(chosen, edge, (count) => Math.floor(count + 0.25));
+      if (contents && options.align && axis === subject.axis) {
+        // The grid ends where the bone does: a sliver of a layer at each tip would lengthen the model and its caps.
+        const [low, high] = held();
+        const half =
+          dot(
+            vec3((along) => Math.abs(direction[along])),
+            spacing,
+          ) / 2;
+        return centred([low + half, high - half], edge, Math.round);
+      }
       return spanThrough(dot(direction, middleCorner), held(), edge);
     }
     const onFace = (height: number): number => box[0] + own * Math.round((height - box[0]) / own);

@@ -1,5 +1,6 @@
 /* What a result records of its inputs, and how that compares with an earlier result's record. */
 import { type ImageSource, type Input, inputName } from "../../formats/input.js";
+import { parseCrop } from "../../image/pose/options.js";
 import { WrongModelError } from "../../model/doubts.js";
 import { significant } from "../../model/numbers.js";
 import type { Vec3 } from "../../model/vector.js";
@@ -55,4 +56,13 @@ export async function checkSpacing(input: ImageSource, spacing: Vec3): Promise<v
   throw new WrongModelError(
     `Its voxels are ${stated} mm, but the protocol is the result of another scan, with ${taken} mm. Set spacing to choose.`,
   );
+}
+
+/** Where a result that serves as the protocol would pose this scan as another was. */
+export function borrowedPose({ name, earlier }: Protocol, added: AnalyzeOptionValues, now: InputIdentity): string[] {
+  const inScan = added.crop != null && parseCrop(added.crop).some((range) => range && range.unit !== "%");
+  const taken = [...(inScan ? ["crop"] : []), ...(added.rotate && !added.align ? ["rotate"] : [])];
+  if (!earlier || earlier.input === now.sha256 || taken.length === 0) return [];
+  const subject = `${taken.join(" and ")} ${taken.length > 1 ? "come" : "comes"}`;
+  return [`${subject} from ${name}, which is the result of another scan. Check that this bone lies as that one did.`];
 }

@@ -33,5 +33,31 @@ fn a_missing_value_does_not_spread() {
 #[test]
 fn labels_are_never_mixed_and_the_background_has_no_vote() {
     let values = [100, 0, 100, 0, 127, 0, 0, 0];
-    assert_eq!(halving([1; 3]).vote(&Block { dims: [2; 3], values: &values }), (alloc::vec![100], alloc::vec![96]));
+    let votes = halving([1; 3]).vote(&Block { dims: [2; 3], values: &values });
+    assert_eq!(votes, [Vote { label: 100, cover: 96, sharp_cover: 96 }]);
+}
+
+#[test]
+fn a_thin_plate_between_two_voxels_outranks_half_a_voxel_of_a_thick_wall() {
+    let steps = [[1.0, 0.0, 0.0], [0.0; 3], [0.0; 3]];
+    let tile = Tile { dims: [1; 3], first: [1.5, 0.0, 0.0], steps, samples: [1; 3] };
+    let vote = |values: &[u32]| tile.vote(&Block { dims: [4, 1, 1], values }).remove(0);
+    assert_eq!(vote(&[7, 7, 0, 0]), Vote { label: 7, cover: 128, sharp_cover: 128 });
+    assert_eq!(vote(&[0, 7, 0, 0]), Vote { label: 7, cover: 128, sharp_cover: 151 });
+}
+
+/// A wall along z, with a sawtooth of cover in the layer x = 3.
+fn rippled(behind: u8) -> Vec<u8> {
+    (0..40).flat_map(|z| [0, behind, 255, 20 + 30 * (z % 8), 0, 0]).collect()
+}
+
+#[test]
+fn ripples_on_a_thick_wall_are_levelled() {
+    let covers = Block { dims: [6, 1, 40], values: &rippled(255) }.level_terraces(15..25);
+    assert!(covers.chunks(6).all(|row| row == [0, 255, 255, 125, 0, 0]));
+}
+
+#[test]
+fn a_thin_plate_keeps_its_shape() {
+    assert_eq!(Block { dims: [6, 1, 40], values: &rippled(0) }.level_terraces(0..40), rippled(0));
 }
