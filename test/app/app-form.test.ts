@@ -21,7 +21,20 @@ test.each([
   [{ test: "dshear" }, ["shear_vector", "scale_shear_to_height"], ["normal_strain", "displacement"]],
   [{ displacement: "-0.1" }, [], ["normal_strain"]],
   [{ top_surface: "visible" }, ["top_surface_maximum_depth"], []],
-  [{ threshold: "320" }, ["gaussian_sigma", "threshold_unit"], []],
+  [
+    { threshold: "320" },
+    ["threshold_unit"],
+    [
+      "gaussian_support",
+      "calibration_slope",
+      "calibration_intercept",
+      "cortical_threshold",
+      "cortical_label",
+      "trabecular_threshold",
+      "trabecular_label",
+    ],
+  ],
+  [{ cortical_threshold: "450" }, ["threshold_unit"], []],
   [{ end_cap_thickness: "1" }, ["end_cap_depth", "end_cap_modulus", "end_cap_poissons_ratio"], []],
   [
     { plasticity: "vonmises,50" },
@@ -29,7 +42,7 @@ test.each([
     ["critical_strain", "critical_volume"],
   ],
   // What is typed into a hidden option brings no others in.
-  [{ gaussian_sigma: "1", cortical_threshold: "450" }, [], []],
+  [{ end_cap_depth: "1", density_kind: "ash" }, [], []],
 ])("%j shows %j and hides %j", (typed, more, fewer) => {
   expect([added(typed), removed(typed)]).toEqual([more, fewer]);
 });

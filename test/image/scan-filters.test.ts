@@ -58,6 +58,5 @@ testWith("python:numpy").each([
   writeFileSync(path, scan.data);
   runPython(WHOLE_TRANSFORM, path, ...scan.dims.toReversed().map(String));
   const expected = new Int16Array(new Uint8Array(readFileSync(path)).buffer);
-  console.log(largestDifference((await filtered(scan)).data, expected));
   expect(largestDifference((await filtered(scan)).data, expected)).toBeLessThanOrEqual(tolerance);
 });

@@ -1,6 +1,7 @@
 //! Parts the cortex from the trabecular compartment, by the rules of Scanco's standard evaluation for XtremeCT II.
 
 use crate::Mask;
+use crate::periosteal::closed;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Site {
@@ -53,7 +54,7 @@ impl Rules {
         let corners = corner_cores.grown(small).pieces_of_size(|size| corner_sizes.contains(&size));
         let smoothed = opened.or(&corners).closed(closing).and(&under_rind).map_slices(Mask::largest_piece);
 
-        let cortex = outer.clone().minus(&smoothed).map_slices(Mask::largest_piece);
-        outer.clone().minus(&cortex)
+        // What the compartment encloses in a slice is no cortex.
+        smoothed.map_slices(|slice| closed(&slice, 0.0, [1.0; 2])).and(outer)
     }
 }

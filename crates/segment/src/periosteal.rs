@@ -12,7 +12,8 @@ const LEAST_BREAK_DEPTH: f64 = 1.5;
 /// Lobes are looked for in one slice of so many.
 const LOBE_STRIDE: usize = 8;
 
-fn closed(slice: &Mask, radius: f64, spacing: [f64; 2]) -> Mask {
+/// Closes a slice with a disc, and fills its holes.
+pub(crate) fn closed(slice: &Mask, radius: f64, spacing: [f64; 2]) -> Mask {
     let bits = close_and_fill(&slice.bits, slice.words(), &Disc::new(radius, spacing));
     // Bits beyond the width lie outside the slice's hull, so the closing sets none.
     Mask { dims: slice.dims, bits }

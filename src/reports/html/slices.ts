@@ -21,7 +21,7 @@ const SHADES = 252;
 const [EMPTY, CAP, PERIOSTEAL, ENDOSTEAL] = [SHADES, SHADES + 1, SHADES + 2, SHADES + 3];
 const PALETTE = [...viridisShades(SHADES), EMPTY_COLOUR, "#b0b0b0", "#e6007e", "#ff7f00"];
 /** A contour is a voxel wide for each so many across the picture. */
-const VOXELS_PER_LINE = 450;
+const VOXELS_PER_LINE = 250;
 
 /** Tells which contour passes through a cell of a slice, if one does. */
 function contourLines(mesh: Mesh, contours: Contours, view: View, layer: number): (cell: number) => number | undefined {
