@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { decode } from "fast-png";
 import { beforeAll, expect, test } from "vitest";
 import { countInside } from "../../src/image/compartments.js";
-import { analyze, batch, readImage, segment, writeImage } from "../../src/index.js";
+import { type AnalysisResult, analyze, batch, readImage, segment, writeImage } from "../../src/index.js";
 import { handler } from "../../src/serverless/index.js";
 import { scratchFolder, trabecula } from "../support/command.js";
 import { madeBone, rawScan } from "../support/raw-scans.js";
@@ -20,7 +20,7 @@ const numbersOf = ({ stiffness, failure, boneVolume, totalVolume }) => ({
   boneVolume,
   totalVolume,
 });
-let first;
+let first: AnalysisResult;
 
 beforeAll(async () => {
   mkdirSync(at("scans"));

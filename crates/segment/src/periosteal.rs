@@ -40,7 +40,7 @@ pub struct Section {
     /// The area of its convex hull.
     pub hull: usize,
     pub boundary: usize,
-    /// The part of the boundary that is bone.
+    /// The part of the boundary that is bone, or next to it, as noise roughens a surface.
     pub on_bone: usize,
     /// The large parts that are apart or joined by a neck, as two bones are. 0 where they were not counted.
     pub lobes: usize,
@@ -62,7 +62,7 @@ fn lobes(slice: &Mask) -> usize {
 pub fn sections(outer: &Mask, bone: &Mask) -> Vec<Section> {
     let words = outer.words();
     let measure = |(z, (outer, bone)): (usize, (Mask, Mask))| {
-        let [boundary, on_bone] = boundary_counts(&outer.bits, &bone.bits, words);
+        let [boundary, on_bone] = boundary_counts(&outer.bits, &bone.grown(1).bits, words);
         let hull = convex_hull(&outer.bits.chunks_exact(words).map(span).collect::<Vec<_>>());
         Section {
             area: outer.count(),

@@ -38,7 +38,7 @@ export interface Section {
   /** The area of its convex hull. */
   readonly hull: number;
   readonly boundary: number;
-  /** The part of the boundary that is bone. */
+  /** The part of the boundary that is bone, or next to it. */
   readonly onBone: number;
   /** The large parts that are apart or joined by a neck, as two bones are. 0 where they were not counted. */
   readonly lobes: number;

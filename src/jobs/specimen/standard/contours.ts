@@ -78,10 +78,10 @@ async function foundOuter(search: Search, bone: Uint32Array): Promise<Uint32Arra
   const main = await largestPiece(kernels, scan, bone);
   const contour = await outerContour(kernels, scan, main);
   const other = await largestPiece(kernels, scan, inFirstOnly(bone, contour.outer));
-  // The first of these explains the others away.
-  const [cut, shape] = [edgeDoubts(scan, contour), outerDoubts(scan, contour)];
-  const isCut = cut.some(({ isGrave }) => isGrave);
-  doubts.push(...cut, ...(isCut ? [] : [...shape, ...otherBoneDoubts(scan, main, other)]));
+  // A grave one of these would explain the later ones away.
+  for (const found of [edgeDoubts(scan, contour), outerDoubts(scan, contour), otherBoneDoubts(scan, main, other)]) {
+    if (!doubts.some(({ isGrave }) => isGrave)) doubts.push(...found);
+  }
   return contour.outer;
 }
 

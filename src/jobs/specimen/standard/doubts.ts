@@ -6,8 +6,8 @@ import type { Doubt } from "../../../model/doubts.js";
 import { counted, significant } from "../../../model/numbers.js";
 import { wordsPerRow } from "../../../model/occupancy.js";
 
-/** The share of the outline that lies on bone is about 90 % in a radius, and a third in a drilled core. */
-const [LEAST_ON_SHELL, LEAST_ON_BROKEN_SHELL] = [0.8, 0.5];
+/** The share of the outline that lies on bone is over 95 % on a thin and noisy cortex, and 60 to 80 % in a core. */
+const [LEAST_ON_SOUND_SHELL, LEAST_ON_SHELL, LEAST_ON_BROKEN_SHELL] = [0.95, 0.9, 0.7];
 /** A distal radius fills 80 % of its hull or more, and a ring that lies open far less. */
 const LEAST_OF_HULL = 0.6;
 /** Of the main bone. A distal ulna has about half the bone of its radius, but in the shaft the two are alike. */
@@ -18,8 +18,8 @@ const NOTABLE_OVERHANG = 0.1;
 /** mm. A crop that only grazes a bone meets it along less, in the mean and in any one slice. */
 const [MEAN_CUT, LONGEST_CUT] = [2, 6];
 
-const GIVE_MASK = "Give its outline as mask: trabecula segment writes ours, for you to correct.";
-export const SEGMENT_PLAINLY = "Set threshold and threshold_unit, and no segmentation, to segment it without contours.";
+const GIVE_MASK = "Give the bone's outline as mask. trabecula segment writes ours, for you to correct.";
+export const SEGMENT_PLAINLY = "Set threshold and threshold_unit to segment it without contours, and leave segmentation out.";
 
 export const percent = (share: number): string => `${significant(100 * share, 2)} %`;
 
@@ -75,6 +75,10 @@ export function outerDoubts(grid: Grid, contour: OuterContour): Doubt[] {
     ];
   }
   const open = openDoubts(grid, contour);
+  if (open.length === 0 && shareOnBone(contour) < LEAST_ON_SOUND_SHELL) {
+    const finding = `${percent(1 - shareOnBone(contour))} of the outer contour bridges gaps in the cortex.`;
+    open.push({ finding, remedy: "Check it in the report, or in the masks that trabecula segment writes." });
+  }
   if (open.some(({ isGrave }) => isGrave) || !contour.sections.some((one) => one.lobes > 1 && !liesOpen(one)))
     return open;
   const finding = "The outer contour has two large lobes, as when two bones touch.";
@@ -137,7 +141,7 @@ export function partingDoubts({ dims }: Grid, outer: Uint32Array, { trabecular, 
     return [
       {
         finding,
-        remedy: "Give mask or trabecular_mask: trabecula segment writes ours, for you to correct.",
+        remedy: "Give mask or trabecular_mask. trabecula segment writes ours, for you to correct.",
         isGrave: true,
       },
     ];
