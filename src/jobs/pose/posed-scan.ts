@@ -14,6 +14,7 @@ import type { Image } from "../../model/image.js";
 import { significant } from "../../model/numbers.js";
 import type { Grid, Pose } from "../../model/rigid.js";
 import { type Axis, vec3 } from "../../model/vector.js";
+import { freeArray } from "../../platform/free-array.js";
 import { withSpacing } from "../specimen/build-model.js";
 import { hasDensityLaw, MOST_LABELS_WHEN_SEGMENTED } from "../specimen/image-doubts.js";
 import type { AskedImageSettings, ImageSettings } from "../specimen/image-options.js";
@@ -145,7 +146,7 @@ function warnOfChange(change: number, { warn }: PoseContext): void {
   );
 }
 
-/** As `segmentScan`, with `threshold otsu` and the options that pose a scan. */
+/** A scan's labels, as all of its settings ask. */
 export async function segmentPosed(image: Image, asking: PoseContext): Promise<PosedScan> {
   const { settings: asked } = asking;
   const box = cropBox(withSpacing(image, asking), asked);
@@ -156,7 +157,10 @@ export async function segmentPosed(image: Image, asking: PoseContext): Promise<P
   const context = { ...asking, settings };
   const standard = await standardScan(scan, context);
   const own = await segmentWith(scan, context, standard);
-  if (!asking.pose && !isPosed(settings)) return { ...own, settings, onSameGrid: async () => ({ scan, context }) };
+  if (!asking.pose && !isPosed(settings)) {
+    if (standard) for (const { data } of [standard.filtered, standard.compartments]) freeArray(data);
+    return { ...own, settings, onSameGrid: async () => ({ scan, context }) };
+  }
 
   const inBox = (part: Image): Image => cropped(resized(part, scan, box.spacing), box);
   const wholeRegions = standard ? own.inside && { ...scan, data: own.inside } : await regionsOf(scan, own, context);

@@ -19,7 +19,6 @@ import {
   type SegmentContext,
   type StandardScan,
   type StandardSegmentation,
-  standardScan,
 } from "./standard/segment.js";
 
 /** What gives each voxel its modulus. */
@@ -177,10 +176,6 @@ export function checkThresholdUnit(scan: Image, settings: AskedImageSettings, wa
     }
     warn(`${reading} It is taken so. Set threshold_unit to choose.`);
   }
-}
-
-export async function segmentScan(scan: Image, context: SegmentContext): Promise<SegmentedScan> {
-  return segmentWith(scan, context, await standardScan(scan, context));
 }
 
 /** `contoured` is what `standardScan` gave, on the grid of `scan`. */

@@ -19,7 +19,8 @@ const NOTABLE_OVERHANG = 0.1;
 const [MEAN_CUT, LONGEST_CUT] = [2, 6];
 
 const GIVE_MASK = "Give the bone's outline as mask. trabecula segment writes ours, for you to correct.";
-export const SEGMENT_PLAINLY = "Set threshold and threshold_unit to segment it without contours, and leave segmentation out.";
+export const SEGMENT_PLAINLY =
+  "Set threshold and threshold_unit to segment it without contours, and leave segmentation out.";
 
 export const percent = (share: number): string => `${significant(100 * share, 2)} %`;
 
