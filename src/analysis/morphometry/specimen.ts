@@ -1,6 +1,7 @@
 /* A scan as morphometry sees it: rows of bits, in the box around its masks. */
 
 import { boundsOf, inBoth, inFirstOnly, type Window } from "../../image/bit-masks.js";
+import type { Contours } from "../../model/contours.js";
 import { firstInLayer, type Occupancy, occupancyFromBits, wordsPerRow } from "../../model/occupancy.js";
 import { type Vec3, vec3 } from "../../model/vector.js";
 
@@ -10,6 +11,8 @@ export interface MaskedBone extends Window {
   /** The outer corner of the window's first voxel, mm. */
   readonly origin: Vec3;
   readonly outer: Occupancy;
+  /** Set if `outer` is one compartment that was given alone, and so may not be the whole specimen. It says so. */
+  readonly leftOut?: string;
   /** Inside `outer`. */
   readonly bone: Occupancy;
   /** A text says why there is no such compartment. */
@@ -26,21 +29,39 @@ export const COARSEST_EDGE = 0.2;
 /** A voxel is a centre or not by its neighbours, and they by theirs, so this much around the masks bears on them. */
 const MARGIN = 2;
 
-/** The box around a mask that is not empty, with a margin as far as the grid goes. */
-export function boxAround(dims: Vec3, bits: Uint32Array): Window {
-  const bounds = boundsOf(dims, bits);
-  const low = vec3((axis) => Math.max(0, bounds.low[axis] - MARGIN));
-  return { low, dims: vec3((axis) => Math.min(dims[axis], bounds.low[axis] + bounds.dims[axis] + MARGIN) - low[axis]) };
+/** Whether the cortex goes all round: the trabecular compartment keeps clear of the grid's sides, or a lone cortex is hollow. */
+function isTube({ dims, cortical, trabecular, hasCortex }: Contours, bounds: Window): boolean {
+  if (!hasCortex) return false;
+  if (!trabecular.some(Boolean)) {
+    const low = vec3((axis) => bounds.low[axis] + (bounds.dims[axis] >> 1));
+    return pointsInside(dims, cortical, { low, dims: [1, 1, 1] }).count === 0;
+  }
+  const inner = boundsOf(dims, trabecular);
+  return [0, 1].every((axis) => inner.low[axis] > 0 && inner.low[axis] + inner.dims[axis] < dims[axis]);
 }
 
-/** The points of a grid of size `whole` that lie in a window, which may start inside a word. */
+/**
+ * The box around the contours, with a margin as far as the grid goes, since the specimen may go on beyond that.
+ * Beside a whole tube there is air, however tightly it was cropped.
+ */
+export function boxAround(contours: Contours): Window {
+  const bounds = boundsOf(contours.dims, contours.outer);
+  const air = isTube(contours, bounds) ? [MARGIN, MARGIN, 0] : [0, 0, 0];
+  const low = vec3((axis) => Math.max(0 - air[axis], bounds.low[axis] - MARGIN));
+  const end = vec3((axis) => Math.min(contours.dims[axis] + air[axis], bounds.low[axis] + bounds.dims[axis] + MARGIN));
+  return { low, dims: vec3((axis) => end[axis] - low[axis]) };
+}
+
+/** The points of a grid of size `whole` that lie in a window, which may start inside a word, and overhang in x and y. */
 export function pointsInside(whole: Vec3, bits: Uint32Array, { low, dims }: Window): Occupancy {
-  const [from, words, shift] = [wordsPerRow(whole), wordsPerRow(dims), low[0] & 31];
+  const [from, words, first, shift] = [wordsPerRow(whole), wordsPerRow(dims), low[0] >> 5, low[0] & 31];
   const kept = new Uint32Array(words * dims[1] * dims[2]);
   for (let row = 0; row < dims[1] * dims[2]; row++) {
-    const first = ((low[2] + Math.floor(row / dims[1])) * whole[1] + low[1] + (row % dims[1])) * from + (low[0] >>> 5);
+    const [y, z] = [low[1] + (row % dims[1]), low[2] + Math.floor(row / dims[1])];
+    if (y < 0 || y >= whole[1]) continue;
+    const at = (word: number): number => (word >= 0 && word < from ? bits[(z * whole[1] + y) * from + word] : 0);
     for (let word = 0; word < words; word++) {
-      kept[row * words + word] = (bits[first + word] >>> shift) | (shift && bits[first + word + 1] << (32 - shift));
+      kept[row * words + word] = (at(first + word) >>> shift) | (shift && at(first + word + 1) << (32 - shift));
     }
     kept[(row + 1) * words - 1] &= -1 >>> -dims[0];
   }

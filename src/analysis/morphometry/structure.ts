@@ -102,7 +102,7 @@ function ofMasks(specimen: MaskedBone, densities: Need<Densities>): Partial<Find
     const mean = meanDensity(grey, specimen, mask);
     return Number.isFinite(mean) ? mean : "some grey values inside the mask are not numbers";
   };
-  const masks = [outer, cortical, trabecular];
+  const masks = [specimen.leftOut ?? outer, cortical, trabecular];
   const [ttAr, ctAr, tbAr] = masks.map((mask) => given([mask, falseSurface], area));
   const [ttBmd, ctBmd, tbBmd] = masks.map((mask) => given([mask, densities], density));
   return { ttAr, ctAr, tbAr, ttBmd, ctBmd, tbBmd };

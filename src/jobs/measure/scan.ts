@@ -28,7 +28,7 @@ import type { PosedScan } from "../pose/posed-scan.js";
 import { materialsWith, meshWith, withSpacing } from "../specimen/build-model.js";
 import { densityScale } from "../specimen/grey-units.js";
 import { hasDensityLaw, MOST_LABELS_WHEN_SEGMENTED } from "../specimen/image-doubts.js";
-import type { ImageSettings } from "../specimen/image-options.js";
+import { COMPARTMENTS, type ImageSettings } from "../specimen/image-options.js";
 import { contoursOf } from "../specimen/scan-contours.js";
 import type { SegmentContext } from "../specimen/standard/segment.js";
 
@@ -94,23 +94,22 @@ function isCutAslant({ dims }: Image, outer: Uint32Array, { posed }: PosedScan):
 
 function maskedBone(labels: Image, contours: Contours, context: SegmentContext, foreign?: Uint32Array): MaskedBone {
   const { spacing, origin, dims } = withSpacing(labels, context);
-  const window = boxAround(dims, contours.outer);
+  const window = boxAround(contours);
   const inWindow = (bits: Uint32Array): Occupancy => pointsInside(dims, bits, window);
   const notBone = foreign && inWindow(foreign);
   const outer = without(inWindow(contours.outer), notBone);
+  const lacking = COMPARTMENTS.filter((part) => !context.masks[`${part}_mask`]);
+  const leftOut = lacking.length === 1 && !context.settings.segmentation ? `no ${lacking[0]}_mask is given` : undefined;
   const compartment = (name: "cortical" | "trabecular", absent: string): Occupancy | string => {
     const mask = within(inWindow(contours[name]), outer);
-    if (mask.count > 0) return mask;
-    const { masks, settings } = context;
-    const isLeftOut =
-      !settings.segmentation && !masks[`${name}_mask`] && (masks.cortical_mask ?? masks.trabecular_mask);
-    return isLeftOut ? `no ${name}_mask is given` : absent;
+    return mask.count > 0 ? mask : (leftOut ?? absent);
   };
   return {
     ...window,
     spacing,
     origin: vec3((axis) => origin[axis] + window.low[axis] * spacing[axis]),
     outer,
+    leftOut,
     bone: within(inWindow(maskBits(labels)), outer),
     cortical: compartment("cortical", "the specimen has no cortical shell"),
     trabecular: compartment("trabecular", "the specimen has no trabecular compartment"),
