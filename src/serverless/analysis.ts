@@ -12,7 +12,7 @@ import type { Grid } from "../model/rigid.js";
 import { InstallationError, OutOfMemoryError } from "../platform/errors.js";
 import { freeArray } from "../platform/free-array.js";
 import type { AnalysisResult } from "../reports/result.js";
-import { checkedVoxels, checkImageSize } from "./image-size.js";
+import { checkedVoxels, checkImageSize, measuringBytes } from "./image-size.js";
 import { type Limits, MIB, requireWithin } from "./limits.js";
 import { Refusal } from "./refusal.js";
 
@@ -43,9 +43,10 @@ async function analyzeUpload(upload: Upload): Promise<AnalysisResult> {
   // The check of its size also refuses a model, which can name other files.
   requireMemory(upload, await checkImageSize(file, options, limits));
   const onPose = (grid: Grid, bytes: number): void => {
-    requireMemory(upload, bytes + 2 * checkedVoxels(grid, options, limits));
+    const voxels = checkedVoxels(grid, options, limits);
+    requireMemory(upload, bytes + 2 * voxels + measuringBytes(voxels, options, limits));
   };
-  const prepared = await prepareAnalysis(file, { ...options, onPose });
+  const prepared = await prepareAnalysis(file, { ...options, onPose, threads: limits.threads });
   freeArray(file);
   const elements = prepared.model.mesh.elements.count;
   const threads = Math.min(limits.threads, usefulThreads(elements));

@@ -1,5 +1,7 @@
 /* What an upload would grow to, found without keeping any of its voxels. */
+
 import { Gunzip, Inflate } from "fflate";
+import { morphometryBytes } from "../analysis/morphometry/memory.js";
 import { TEST_FRAMES } from "../build/tests/frame.js";
 import { readDicomFile } from "../formats/dicom/file.js";
 import { isDicom } from "../formats/dicom/parse.js";
@@ -93,6 +95,11 @@ export function checkedVoxels(
   return cappedVoxels;
 }
 
+/** The box around the bone is not known yet, so this is for the whole grid. */
+export function measuringBytes(voxels: number, { morphometry }: AnalyzeOptionValues, { threads }: Limits): number {
+  return morphometry ? morphometryBytes(voxels, threads) : 0;
+}
+
 /** Refuses what is no image, or is beyond the limits. Gives about the most memory that reading and meshing it take. */
 export async function checkImageSize(file: Uint8Array, options: AnalyzeOptionValues, limits: Limits): Promise<number> {
   const fileBytes = await unpackedFileBytes(file, limits.expandedBytes);
@@ -114,5 +121,5 @@ export async function checkImageSize(file: Uint8Array, options: AnalyzeOptionVal
   const expandedBytes = Math.max(fileBytes, voxels, stated ?? 0);
   requireWithin(limits, "expandedBytes", expandedBytes);
   // The voxels and one copy, then the labels and the mesher's own bits.
-  return 2 * expandedBytes + 2 * cappedVoxels;
+  return 2 * expandedBytes + 2 * cappedVoxels + measuringBytes(voxels, options, limits);
 }

@@ -46,12 +46,14 @@ describe("known shapes", () => {
   });
 
   test("plates have their thickness, gap and number, and no ellipsoid", async () => {
-    const { morphometry, notMeasured } = await asTrabecular(shape([9, 72, 9], (_, y) => (y + 8) % 12 < 5));
+    const plates = shape([9, 72, 9], (_, y) => (y + 8) % 12 < 5);
+    const trabecular_mask = shape(plates.dims, (_, y) => y >= 4 && y < 69);
+    const { morphometry, notMeasured } = await measure(plates, { trabecular_mask });
     expect(morphometry.tbTh).toBeCloseTo(5 * EDGE, 10);
-    expect(relativeError(morphometry.tbSp, 7 * EDGE)).toBeLessThan(0.01);
+    expect(morphometry.tbSp).toBeCloseTo(7 * EDGE, 10);
     // The plane of centres is a voxel thick.
-    expect(relativeError(morphometry.tbN, 1 / (11 * EDGE))).toBeLessThan(0.06);
-    expect(morphometry.tbBvTv).toBe(5 / 12);
+    expect(morphometry.tbN).toBeCloseTo(1 / (11 * EDGE), 10);
+    expect(morphometry.tbBvTv).toBe(30 / 65);
     expect(notMeasured.da).toMatch(/aligned/);
   });
 
@@ -257,7 +259,8 @@ describe("in an analysis", () => {
       .split(/\r?\n/)
       .map((line) => line.split(","));
     expect(Number(cells[headings.indexOf("tbSp")])).toBe(morphometry.tbSp);
-    const own = join(out, cells[headings.indexOf("report")], "..");
+    const own = join(out, cells.at(-1), "..");
+    expect(readFileSync(join(out, "index.html"), "utf8")).toContain("Tb.Sp, mm");
     expect(readFileSync(join(own, "report.html"), "utf8")).toContain("Trabecular separation (Tb.Sp)");
     const map = await readImage(join(own, "tb_sp.nii.gz"));
     expect(mean(map.data.filter(Boolean))).toBeCloseTo(morphometry.tbSp, 6);
@@ -276,6 +279,10 @@ test("a map lies on the scan's own grid, however the scan was posed", async () =
   expect(relativeError(mean(map.data.filter(Boolean)), 8 * EDGE)).toBeLessThan(0.05);
 });
 
+test("a specimen that is too long is refused", async () => {
+  await expect(asTrabecular(shape([2, 2, 17_000], (x) => x))).rejects.toThrow(/16,384 along an axis/);
+});
+
 test("the command prints units, and its result repeats it", async () => {
   const [scan, out] = [join(folder, "rods.aim"), join(folder, "measured")];
   await writeImage(scan, lattice);
@@ -287,11 +294,9 @@ test("the command prints units, and its result repeats it", async () => {
   expect((await trabecula(["measure", scan, "--out", out, "--fields", "sed"])).stderr).toMatch(/needs a solve/);
 });
 
-referenceTest(
-  "the radius has the values of a plain calculation in NumPy, with all its bone as one compartment",
-  async () => {
-    const radius = await readImage(referencePath("bone", "XT2_RADIUS_82_SEG.AIM"));
-    const { morphometry } = await asTrabecular(radius, { crop: "110:210,50:130,30:90" });
-    console.log(morphometry);
-  },
-);
+referenceTest("a block of the radius has the values of a plain calculation in NumPy", async () => {
+  const radius = await readImage(referencePath("bone", "XT2_RADIUS_82_SEG.AIM"));
+  const { morphometry } = await asTrabecular(radius, { crop: "110:210,50:130,30:90" });
+  const plain = { tbBvTv: 0.16391875, tbTh: 0.241434462, tbSp: 0.742549586, tbN: 1.314429577, connD: 1.738100967 };
+  for (const [name, value] of Object.entries(plain)) expect(morphometry[name]).toBeCloseTo(value, 8);
+});

@@ -70,6 +70,7 @@ describe("a good request", () => {
   test.each([
     ["scan.aim", "protocol=XtremeCT2&test-axis=x", { protocol: "xtremect2", test_axis: "x" }],
     ["scan.nii.gz", "test=torsion&spacing=0.5,0.5,0.5", { test: "torsion", spacing: [0.5, 0.5, 0.5] }],
+    ["scan.mha", "morphometry=true", { morphometry: true }],
     ["scan.vti", "plasticity=vonmises,50&steps=2", { plasticity: "vonmises,50", steps: 2 }],
   ])("gets the JSON of analyze: %s", async (name, query, options) => {
     const file = await saved(name, porous);

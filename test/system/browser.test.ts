@@ -4,7 +4,7 @@ import * as esbuild from "esbuild";
 import * as vite from "vite";
 import { afterAll, beforeAll, describe, expect } from "vitest";
 import { fromRoot } from "../../scripts/process.mjs";
-import { analyzeInDetail, imageBlob, writeModel } from "../../src/index.js";
+import { analyzeInDetail, imageBlob, measure, sampleImage, writeModel } from "../../src/index.js";
 import { launchChromium, serveFolder, testInBrowser } from "../support/browser.js";
 import { scratchFolder, trabecula } from "../support/command.js";
 import { ncdump } from "../support/netcdf.js";
@@ -125,6 +125,18 @@ describe.each([
       /^One thread is used, not 2, as the page is not cross-origin isolated/,
     );
   });
+});
+
+testInBrowser("a scan is measured on workers, as in Node, whether or not the page is isolated", async () => {
+  const { morphometry } = await measure(sampleImage({ size: 128 }));
+  for (const isolated of [true, false]) {
+    const { page, complaints } = await openFolder(byEsbuild(), { isolated });
+    let workers = 0;
+    page.on("worker", () => workers++);
+    const found = await page.evaluate(() => window.trabecula.measure(window.trabecula.sampleImage({ size: 128 })));
+    expect(found.morphometry).toEqual(morphometry);
+    expect([workers > 0, complaints]).toEqual([true, []]);
+  }
 });
 
 testInBrowser("Vite's development server runs the package, pre-bundled", async () => {

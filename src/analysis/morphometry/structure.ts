@@ -3,20 +3,18 @@
 import { type KernelOptions, type KernelThread, withKernels } from "../../image/kernels.js";
 import type { GreyScale } from "../../image/threshold.js";
 import type { Contours } from "../../model/contours.js";
-import { OutOfMemoryError } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
-import { grouped, significant } from "../../model/numbers.js";
+import { significant } from "../../model/numbers.js";
 import { forEachPoint, type Occupancy } from "../../model/occupancy.js";
 import { degreeOfAnisotropy, LINE_STEPS } from "./anisotropy.js";
 import { type Findings, type MorphometryResult, morphometryOf } from "./measures.js";
+import { threadsThatFit } from "./memory.js";
 import { complement, type MaskedBone, sliceCounts, within, without } from "./specimen.js";
 
 /** Voxels. A sphere gives its diameter to the voxels this far outside it too. IPL calls it `assign_epsilon`. */
 const SPHERE_REACH = 0.5;
 /** Real voxels are not quite cubes. */
 const MOST_UNEVENNESS = 1.01;
-/** A thread holds four bytes for each voxel, in one array. */
-const [MOST_VOXELS, LONGEST_EDGE] = [500_000_000, 2 ** 14];
 
 export type MapName = "tbTh" | "tbSp" | "ctTh";
 
@@ -79,14 +77,6 @@ function meanThickness({ diameters, edge }: ThicknessMap): number {
   return (edge * sum) / count;
 }
 
-function requireFit({ dims }: MaskedBone): void {
-  if (dims[0] * dims[1] * dims[2] <= MOST_VOXELS && Math.max(...dims) <= LONGEST_EDGE) return;
-  throw new OutOfMemoryError(
-    `The specimen spans ${dims.join(" x ")} voxels, and morphometry takes at most ${grouped(MOST_VOXELS)}, ` +
-      `with ${grouped(LONGEST_EDGE)} along an axis. Set crop or voxel_size.`,
-  );
-}
-
 function meanDensity({ dims, data, slope, intercept }: Densities, { low }: MaskedBone, mask: Occupancy): number {
   const sum = new Float64Array(1);
   forEachPoint(mask, (_, x, y, z) => {
@@ -113,7 +103,7 @@ export async function measureStructure(
   densities: Need<Densities>,
   { threads, signal }: KernelOptions = {},
 ): Promise<MeasuredStructure> {
-  requireFit(specimen);
+  const room = await threadsThatFit(specimen.dims);
   const { bone, cortical, trabecular, foreign, spacing, falseSurface } = specimen;
   const dims = Uint32Array.from(specimen.dims);
   const volume = spacing[0] * spacing[1] * spacing[2];
@@ -175,7 +165,7 @@ export async function measureStructure(
       }),
     }),
   ];
-  const work = { threads, signal, voxels: dims[0] * dims[1] * dims[2], tasks: tasks.length - 1 };
+  const work = { threads, signal, voxels: dims[0] * dims[1] * dims[2], tasks: room };
   const found = await withKernels(work, (kernels) => kernels.map(tasks, (task, thread) => task(thread)));
   const tbBvTv = given([struts, trabecular], (points, mask) => points.count / mask.count);
   return { ...morphometryOf(Object.assign({ tbBvTv }, ofMasks(specimen, densities), ...found)), maps };

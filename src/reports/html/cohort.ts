@@ -1,4 +1,5 @@
 import { OUTLIER_RULE } from "../../analysis/distribution.js";
+import { MEASURE_NAMES, STRUCTURE_MEASURES } from "../../analysis/morphometry/measures.js";
 import { counted, grouped, readable } from "../../model/numbers.js";
 import type { OptionTable } from "../../options/table.js";
 import type { AnalysisResult } from "../result.js";
@@ -78,6 +79,20 @@ function scanTable(solved: readonly SolvedRow[], all: readonly Series[]): Markup
   );
 }
 
+function morphometrySection(solved: readonly SolvedRow[]): Content {
+  const columns = MEASURE_NAMES.flatMap((name) => {
+    const { symbol, unit, isFraction } = STRUCTURE_MEASURES[name];
+    const values = solved.map(({ result }) => result.morphometry?.[name] ?? null);
+    const scale = isFraction ? 100 : 1;
+    const typical = scale * Math.abs(values.find(Boolean) ?? 1);
+    const cells = values.map((value) => (value === null ? null : inColumn(scale * value, typical)));
+    return cells.some(Boolean) ? { title: [symbol, isFraction ? "%" : unit].filter(Boolean).join(", "), cells } : [];
+  });
+  if (columns.length === 0) return null;
+  const rows = solved.map((row, index) => [named(row), ...columns.map(({ cells }) => cells[index])]);
+  return section("Morphometry", table(["Scan", ...columns.map(({ title }) => title)], rows));
+}
+
 /** A cohort as one self-contained page. `options` is the table that gives the settings their units. */
 export function cohortPage(rows: readonly CohortRow[], options: OptionTable = {}): string {
   const solved = rows.filter((row): row is SolvedRow => Boolean(row.result));
@@ -111,6 +126,7 @@ export function cohortPage(rows: readonly CohortRow[], options: OptionTable = {}
       ),
       outlierSection(outliers, all),
       section("Scans", scanTable(solved, all)),
+      morphometrySection(solved),
       section("Settings", facts(settings.map(([name, values]) => [name, valuesText(values)]))),
     ],
   ]);
