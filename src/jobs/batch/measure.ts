@@ -1,4 +1,5 @@
 /* What a scan's analysis will take, from its very model. */
+import { BYTES_PER_VOXEL, morphometryBytes } from "../../analysis/morphometry/memory.js";
 import { usefulThreads } from "../../engine/team.js";
 import { pickOptions } from "../../options/table.js";
 import { peakResidentBytes } from "../../platform/processes.js";
@@ -7,12 +8,14 @@ import { REPORT_FIELDS } from "../../reports/html/analysis.js";
 import { estimateSolve } from "../analyze/memory.js";
 import { ANALYZE_OPTIONS } from "../analyze/options.js";
 import { prepareAnalysis } from "../analyze/prepare.js";
-import { solverFieldsFor } from "../fields/options.js";
+import { scalarFields, solverFieldsFor } from "../fields/options.js";
 import type { PlannedScan, ScanEstimate } from "./types.js";
 
 /** It counts what this process holds, so it wants a process of its own. */
 export async function measureScan(scan: PlannedScan, mostThreads: number): Promise<ScanEstimate> {
-  const prepared = await prepareAnalysis(scan.input, pickOptions(ANALYZE_OPTIONS, scan.options));
+  // Morphometry takes long, and what it holds follows from the bone's box.
+  const { morphometry, ...options } = pickOptions(ANALYZE_OPTIONS, scan.options);
+  const prepared = await prepareAnalysis(scan.input, options);
   const { model, grid } = prepared;
   const { mesh } = model;
   const { residentBytes } = await thisHost();
@@ -22,6 +25,9 @@ export async function measureScan(scan: PlannedScan, mostThreads: number): Promi
   const { addedBytes, solverBytes } = await estimateSolve(prepared, threads, fields);
   // One float32 image at a time, when the solver's memory has been given back.
   const imageBytes = asked.length > 0 ? (grid ?? mesh.elements).dims.reduce((bytes, count) => bytes * count, 4) : 0;
-  const bytes = residentBytes + addedBytes + Math.max(0, imageBytes - solverBytes);
-  return { bytes: Math.ceil(Math.max(peakResidentBytes(), bytes)), threads };
+  const isMeasured = morphometry ?? scalarFields(asked).some(({ map }) => map);
+  const box = isMeasured ? mesh.elements.dims.reduce((voxels, count) => voxels * count) : 0;
+  const solving = addedBytes + Math.max(0, imageBytes - solverBytes) + BYTES_PER_VOXEL.kept * box;
+  const bytes = Math.max(residentBytes + solving, peakResidentBytes() + morphometryBytes(box, threads));
+  return { bytes: Math.ceil(bytes), threads };
 }
