@@ -16,6 +16,8 @@ const SLOW_TESTS = [
   "engine/{accuracy,accuracy-sweep,efficiency,gpu,gpu-options,ill-posed,materials,solver}",
   "faim/{direct-mechanics,in-place,pistoia,plastic-commands,postfaim,solving,stale-results,utilities*}",
   "formats/n88model*",
+  "image/registration",
+  "jobs/{batch-visits,compare}",
   "jobs/{batch,checkpoints,contours,morphometry,pose,raw-scans,what-is-bone}",
   "project/{examples,docs-run}",
 ].map((pattern) => `test/${pattern}.test.ts`);

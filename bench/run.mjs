@@ -16,6 +16,7 @@ import { large } from "./suites/large.mjs";
 import { morphometry } from "./suites/morphometry.mjs";
 import { operator } from "./suites/operator.mjs";
 import { plasticity } from "./suites/plasticity.mjs";
+import { registration } from "./suites/registration.mjs";
 import { scaling } from "./suites/scaling.mjs";
 import { besideParosol, threadsAndMemory } from "./suites/scan.mjs";
 import { startup } from "./suites/startup.mjs";
@@ -36,6 +37,7 @@ Every suite but --startup and --engine needs the radius in TRABECULA_REFERENCE_D
   --large                 The refined radius through analyze and Faim's commands; 64-bit against 32-bit memory
   --plasticity            Elastoplastic against linear solves
   --morphometry           Contours and morphometry against the solve, and ORMIR-XCT's thickness, which it installs
+  --registration          Registration against the solve, and against SimpleITK's, which it installs
   --browser               The radius in Chromium beside Node. Alone, it also takes --image
   --startup               --help and --version beside a bare Node start-up
   --engine webgpu         Alone: the GPU's memory and work, and its answer beside the CPU's, on a generated sample
@@ -65,6 +67,7 @@ const SUITES = [
   { name: "large", title: "A large model", run: large },
   { name: "plasticity", title: "Plasticity", run: plasticity },
   { name: "morphometry", title: "Contours and morphometry", run: morphometry },
+  { name: "registration", title: "Registration", run: registration },
   { name: "browser", title: "In a browser", run: browser },
   { name: "startup", title: "Start-up", run: startup },
 ];

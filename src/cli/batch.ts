@@ -2,9 +2,10 @@ import { runBatch } from "../jobs/batch/batch.js";
 import { type BatchResult, gatherBatch, rowOf } from "../jobs/batch/gather.js";
 import { BATCH_OPTIONS } from "../jobs/batch/options.js";
 import { planBatch, readPlan } from "../jobs/batch/plan.js";
-import { runScan } from "../jobs/batch/run-scan.js";
+import { runVisits } from "../jobs/batch/run-scan.js";
 import { SLURM_OPTIONS } from "../jobs/batch/slurm/options.js";
 import { submitBatch } from "../jobs/batch/slurm/submit.js";
+import { visitsOf } from "../jobs/batch/subjects.js";
 import type { BatchPlan } from "../jobs/batch/types.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import { counted } from "../model/numbers.js";
@@ -83,14 +84,14 @@ async function runStored(path: string, inputs: readonly string[], flags: Flags):
   if (!flags.scan) return gather(plan);
   const scan = plan.scans[flags.scan - 1];
   if (!scan) throw new UsageError(`--scan must be at most ${plan.scans.length}, the number of scans in the plan.`);
-  const row = rowOf(
-    scan,
-    await withTermination(({ interrupt, beginSaving }) =>
-      runScan(plan, scan, { threads: threads ?? undefined, interrupt, onProgress: beginSaving }),
-    ),
+  const outcomes = await withTermination(({ interrupt, beginSaving }) =>
+    runVisits(plan, scan, { threads: threads ?? undefined, interrupt, onProgress: beginSaving }),
   );
-  if (row.error) throw new TrabeculaError(`${row.file}: ${row.error}`);
-  rowLines(row, "", flags.quiet).forEach(say);
+  for (const visit of visitsOf(plan, scan)) {
+    const row = rowOf(visit, outcomes.get(visit.number));
+    if (row.error) throw new TrabeculaError(`${row.file}: ${row.error}`);
+    rowLines(row, "", flags.quiet).forEach(say);
+  }
 }
 
 export async function runBatchCommand(inputs: readonly string[], flags: Flags): Promise<void> {
@@ -107,6 +108,8 @@ export async function runBatchCommand(inputs: readonly string[], flags: Flags): 
   if (!quiet) {
     for (const { file, reason } of plan.skipped) say(`Skipped ${file}: ${reason}.`);
     if (plan.columns.length > 0) say(`Columns that are no options, copied to the table: ${plan.columns.join(", ")}.`);
+    const baselines = plan.scans.filter(({ number, visits }) => visits?.[0] === number);
+    if (baselines.length > 0) say(`Visits are registered and compared for ${counted(baselines.length, "subject")}.`);
   }
   plan.warnings.forEach(printWarning);
   await (slurm ? submit : runHere)(plan, flags);

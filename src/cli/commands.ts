@@ -8,7 +8,7 @@ import { SEGMENT_OPTIONS } from "../jobs/segment/options.js";
 import { UsageError } from "../model/errors.js";
 import { CONFIG, type Command, defineCommand, JSON_FLAG, jsonText, QUIET } from "../options/command.js";
 import { oneLine, printWarning, say } from "../platform/terminal.js";
-import { ANALYZE_FLAGS, BATCH_FLAGS, VIEW_FLAGS } from "./flags.js";
+import { ANALYZE_FLAGS, BATCH_FLAGS, COMPARE_FLAGS, VIEW_FLAGS } from "./flags.js";
 
 export const COMMANDS: readonly Command[] = [
   defineCommand({
@@ -54,6 +54,18 @@ export const COMMANDS: readonly Command[] = [
         json ? jsonText(estimate) : `${oneLine(path)}\n\n${formatLoadEstimate(estimate, LOAD_ESTIMATE_OPTIONS)}`,
       );
     },
+  }),
+  defineCommand({
+    name: "compare",
+    positionals: "<baseline> <...followups>",
+    summary: "Register scans of one bone, and give each visit's change over their common region",
+    options: COMPARE_FLAGS,
+    ignoredSettings: ["input_file", "output_file"],
+    examples: [
+      "BASELINE.AIM FOLLOWUP.AIM --morphometry --out radius",
+      "v1.nii v2.nii v3.nii --threshold 320 --threshold_unit density --mask m1.nii,m2.nii,m3.nii --json",
+    ],
+    run: async (paths, flags) => (await import("./compare.js")).runCompare(paths, flags),
   }),
   defineCommand({
     name: "batch",

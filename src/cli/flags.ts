@@ -1,7 +1,9 @@
 /* The options of the commands whose code has a file of its own. */
+
 import { ANALYZE_OPTIONS, OUTPUT_OPTIONS } from "../jobs/analyze/options.js";
 import { BATCH_OPTIONS } from "../jobs/batch/options.js";
 import { SLURM_OPTIONS } from "../jobs/batch/slurm/options.js";
+import { COMPARE_OPTIONS } from "../jobs/compare/options.js";
 import { CONFIG, JSON_FLAG, QUIET } from "../options/command.js";
 import type { OptionTable } from "../options/table.js";
 
@@ -10,6 +12,13 @@ export const ANALYZE_FLAGS = {
   config: CONFIG,
   ...ANALYZE_OPTIONS,
   ...OUTPUT_OPTIONS,
+  json: JSON_FLAG,
+  quiet: QUIET,
+} as const satisfies OptionTable;
+
+export const COMPARE_FLAGS = {
+  config: CONFIG,
+  ...COMPARE_OPTIONS,
   json: JSON_FLAG,
   quiet: QUIET,
 } as const satisfies OptionTable;

@@ -88,7 +88,7 @@ const ACTIVITIES: Readonly<Record<AnalyzeProgress["stage"], string>> = {
   analysis: "Gathering the results",
 };
 
-function activity({ stage, iteration, error, loadFactor }: AnalyzeProgress): string {
+export function activity({ stage, iteration, error, loadFactor }: AnalyzeProgress): string {
   if (stage !== "iterate" || iteration === 0) return ACTIVITIES[stage];
   const estimate = Number.isFinite(error) ? `, error ${error.toExponential(1)}` : "";
   if (loadFactor === undefined) return `Iteration ${iteration}${estimate}`;

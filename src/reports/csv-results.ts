@@ -2,6 +2,7 @@
 
 import { VERSION } from "../model/version.js";
 import { optionText } from "../options/table.js";
+import { visitColumns } from "./comparison.js";
 import { type Cell, csvText } from "./csv.js";
 import { morphometryColumns } from "./morphometry.js";
 import type { AnalysisResult } from "./result.js";
@@ -70,7 +71,13 @@ function shareColumns(results: readonly AnalysisResult[]): ResultColumns {
 /** `carried` names the manifest's columns, which come last. One named like a column of ours gets a prefix. */
 export function resultsCsv(rows: readonly ResultRow[], carried: readonly string[] = []): string {
   const results = rows.flatMap(({ result }) => result ?? []);
-  const columns = { ...MEASURES, ...shareColumns(results), ...morphometryColumns(results), ...PROVENANCE };
+  const columns = {
+    ...MEASURES,
+    ...shareColumns(results),
+    ...morphometryColumns(results),
+    ...visitColumns(results),
+    ...PROVENANCE,
+  };
   const headings = ["file", "status", "error", ...Object.keys(columns), "version", "report"];
   for (let heading of carried) {
     while (headings.some((taken) => taken.toLowerCase() === heading.toLowerCase())) heading = `manifest_${heading}`;

@@ -1,5 +1,7 @@
 /* A result as text for a terminal. */
+
 import type { OptionTable } from "../options/table.js";
+import { type Comparison, comparisonLines } from "./comparison.js";
 import { curveTable } from "./curve-table.js";
 import { compartmentRows, morphometryRows } from "./morphometry.js";
 import { PLAIN } from "./notation.js";
@@ -46,4 +48,10 @@ export function formatSummary(result: AnalysisResult, options: OptionTable): str
 
 export function formatMeasures(result: MeasureResult, options: OptionTable): string {
   return formatSections({ Morphometry: morphometryLines(result) }, result, options);
+}
+
+/** The visits side by side, and the baseline's settings and source. */
+export function formatComparison(comparison: Comparison, options: OptionTable): string {
+  const findings = { "Over the common region, with each change from the baseline": comparisonLines(comparison) };
+  return formatSections(findings, comparison.visits[0], options);
 }

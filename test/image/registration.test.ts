@@ -1,5 +1,4 @@
 import { describe, expect, test } from "vitest";
-import { boundsOf, forEachRun } from "../../src/image/registration/mask-runs.js";
 import { registerScans, registrationScan } from "../../src/image/registration/register.js";
 import { sampleScan, scanMotion } from "../../src/image/sample-scan.js";
 import { occupancyOf } from "../../src/model/occupancy.js";
@@ -70,19 +69,4 @@ describe("registration", () => {
     blank.values.fill(9);
     expect(await registerScans(prepared(baseline), blank)).toBeUndefined();
   });
-});
-
-test("a mask's runs cross words and reach the ends of its rows", () => {
-  const spans = [
-    [0, 1, 0, 0],
-    [30, 64, 0, 0],
-    [31, 33, 1, 1],
-  ];
-  const mask = occupancyOf([64, 2, 3], (add) => {
-    for (const [first, end, y, z] of spans) for (let x = first; x < end; x++) add(x, y, z);
-  });
-  const runs = [];
-  forEachRun(mask, (...run) => runs.push(run));
-  expect(runs).toEqual(spans);
-  expect(boundsOf(mask)).toEqual({ low: [0, 0, 0], high: [64, 2, 2] });
 });

@@ -4,12 +4,14 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { sampleScan, scanMotion } from "../../src/image/sample-scan.js";
 import { batch, encodeAim, gatherBatch, pendingScans, planBatch, submitBatch, UsageError } from "../../src/index.js";
 import { saveSubmission } from "../../src/jobs/batch/slurm/jobs.js";
 import { sbatchWords } from "../../src/jobs/batch/slurm/sbatch.js";
 import { scratchFolder, trabecula } from "../support/command.js";
 import { runOutside, testWith } from "../support/programs.js";
 import { imageOf } from "../support/shapes.js";
+import { segmented } from "../support/visits.js";
 
 const CLUSTER = fileURLToPath(new URL("../../scripts/slurm-cluster.sh", import.meta.url));
 const PROGRAMS = ["/usr/sbin/munged", "/usr/sbin/slurmctld", "/usr/sbin/slurmd", "sbatch"];
@@ -190,6 +192,28 @@ describe("on a one-node SLURM, which only root can start", () => {
     runOutside("scancel", ["--partition=main"]);
     expect(spawnSync("bash", [join(plan.out, "slurm", "gather.sh")]).status).toBe(1);
     expect(table(plan.out).match(/was cancelled/g)).toHaveLength(4);
+  });
+
+  clusterTest("a subject's visits are one task, and give the table of a local run", async () => {
+    await startCluster();
+    const study = join(root, "study.csv");
+    writeFileSync(study, "file,subject,visit\nv1.aim,A,2\nv0.aim,A,1\nscans/b.aim,B,1\n");
+    for (const visit of [0, 1]) {
+      const scan = sampleScan(32, { motion: scanMotion(32, [visit, 0, 0], [0, 0, visit]), seed: visit });
+      writeFileSync(join(root, `v${visit}.aim`), await encodeAim(segmented(scan)));
+    }
+    const plan = await planBatch(study, { out: join(root, "visits") });
+    const { arrays, submitted } = await submitBatch(plan, { sbatch: "--hold" });
+    expect(submitted).toEqual([2, 3]);
+    expect((await gatherBatch(plan)).rows[0].error).toContain(`${arrays[0]}_0 is still pending`);
+    runOutside("scancel", ["--partition=main"]);
+    await until(() => expect(queue("%i")).toEqual([]));
+
+    await submitBatch(plan, { wait: true });
+    await batch(study, { out: join(root, "local visits") });
+    expect(table(plan.out)).toBe(table(join(root, "local visits")));
+    expect(table(plan.out)).toContain("stiffness_change");
+    expect(table(plan.out).match(/,ok,/g)).toHaveLength(3);
   });
 
   clusterTest("a refusal is one line in sbatch's own words", async () => {

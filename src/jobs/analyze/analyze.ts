@@ -2,6 +2,7 @@ import { namingFile } from "../../formats/files.js";
 import type { ImageOrModel } from "../../formats/input.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import type { AnalysisResult } from "../../reports/result.js";
+import type { AddedImage } from "../fields/options.js";
 import { scalarFields } from "../fields/options.js";
 import type { Interruptible } from "../interruption.js";
 import type { AnalyzeOptionValues, OutputOptions } from "./options.js";
@@ -28,17 +29,21 @@ export async function analyzeInDetail(
   return namingFile(input, () => solvePrepared(prepared, { ...options, fields, interrupt }));
 }
 
-/**
- * From an image to its stiffness and failure load, with no files in between. Unless the options segment it, every voxel
- * that is not 0 is bone. A model, or a file that holds one, is solved as it stands, and takes no model options.
- * With an elastoplastic material the load is applied in steps, and a curve and a yield load replace the failure load.
- * With `out`, that folder gets the result, a report and the field images, or a checkpoint if the solve is interrupted.
- * Rejects with a `TrabeculaError` on bad input, and when the solver does not converge.
- */
-export async function analyze(input: ImageOrModel, options: AnalyzeOptions = {}): Promise<AnalysisResult> {
+/** What a job of several analyses adds to each. */
+interface Supplement<Result> {
+  readonly images?: readonly AddedImage[];
+  complete(result: AnalysisResult): Result;
+}
+
+/** As `analyze`, with more in its result and in its folder. */
+export async function analyzeWith<Result extends AnalysisResult>(
+  input: ImageOrModel,
+  options: AnalyzeOptions,
+  { images, complete }: Supplement<Result>,
+): Promise<Result> {
   const { out, fields, field_format, interrupt, onResume, ...rest } = options;
-  const output = await planOutput({ out, fields, field_format });
-  if (!output) return (await analyzeInDetail(input, { ...rest, interrupt })).result;
+  const output = await planOutput({ out, fields, field_format }, images);
+  if (!output) return complete((await analyzeInDetail(input, { ...rest, interrupt })).result);
 
   const needsMaps = scalarFields(fields ?? []).some(({ map }) => map);
   const prepared = await prepareAnalysis(input, needsMaps ? { ...rest, morphometry: rest.morphometry ?? true } : rest);
@@ -49,6 +54,18 @@ export async function analyze(input: ImageOrModel, options: AnalyzeOptions = {})
   const noted = { ...prepared, warnings: [...prepared.warnings, ...notes] };
   const controls = { ...rest, interrupt, fields: output.solverFields };
   const detail = await namingFile(input, () => solvePrepared(noted, controls, resumption));
-  await output.write(detail, rest.signal);
-  return detail.result;
+  const result = complete(detail.result);
+  await output.write({ ...detail, result }, rest.signal);
+  return result;
+}
+
+/**
+ * From an image to its stiffness and failure load, with no files in between. Unless the options segment it, every voxel
+ * that is not 0 is bone. A model, or a file that holds one, is solved as it stands, and takes no model options.
+ * With an elastoplastic material the load is applied in steps, and a curve and a yield load replace the failure load.
+ * With `out`, that folder gets the result, a report and the field images, or a checkpoint if the solve is interrupted.
+ * Rejects with a `TrabeculaError` on bad input, and when the solver does not converge.
+ */
+export function analyze(input: ImageOrModel, options: AnalyzeOptions = {}): Promise<AnalysisResult> {
+  return analyzeWith(input, options, { complete: (result) => result });
 }

@@ -10,7 +10,14 @@ import { givenNames, resolveOptions } from "../../options/table.js";
 import { isRegularFile } from "../../platform/files.js";
 import { entryAt, isSameFile, pathTools, removeFile, renameFile } from "../../platform/folders.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
-import { FIELD_OPTIONS, QUANTITY_NAMES, scalarFields, solverFieldsFor } from "../fields/options.js";
+import {
+  type AddedImage,
+  FIELD_OPTIONS,
+  QUANTITY_NAMES,
+  REMODELLING_NAMES,
+  scalarFields,
+  solverFieldsFor,
+} from "../fields/options.js";
 import { checkImages, type ImageFolder, ownImages, saveWithImages } from "../fields/record.js";
 import { FILE_OPTIONS } from "../specimen/image-options.js";
 import { checkpointKey, loadState, type Resumption, saveState } from "./checkpoint.js";
@@ -24,7 +31,7 @@ export const [CHECKPOINT_FILE, PREVIOUS_RESULT_FILE] = ["analyze.checkpoint", "r
 export function isFieldImageName(name: string): boolean {
   const [stem, ...extension] = name.split(".");
   const isImage = (FIELD_OPTIONS.field_format.choices as readonly string[]).includes(extension.join("."));
-  return isImage && scalarFields(QUANTITY_NAMES).some((field) => field.name === stem);
+  return isImage && [...scalarFields(QUANTITY_NAMES).map((field) => field.name), ...REMODELLING_NAMES].includes(stem);
 }
 
 export function fieldImagesIn(folder: string): ImageFolder {
@@ -85,7 +92,7 @@ export async function withPathsFrom<Result extends { readonly settings: object }
 }
 
 /** Checks the options. Undefined if there is nothing to write. */
-export async function planOutput(options: OutputOptions): Promise<Output | undefined> {
+export async function planOutput(options: OutputOptions, added?: readonly AddedImage[]): Promise<Output | undefined> {
   const { out, fields, field_format } = resolveOptions(OUTPUT_OPTIONS, options);
   if (out === null) {
     const [stray] = givenNames(FIELD_OPTIONS, options);
@@ -93,8 +100,8 @@ export async function planOutput(options: OutputOptions): Promise<Output | undef
     return undefined;
   }
   const names = fields ?? [];
-  const imageNames = scalarFields(names).map(({ name }) => `${name}.${field_format}`);
-  const [{ fieldImages, fieldWarnings }, { analysisPage, REPORT_FIELDS }, { join }] = await Promise.all([
+  const imageNames = [...scalarFields(names), ...(added ?? [])].map(({ name }) => `${name}.${field_format}`);
+  const [{ addedImages, fieldImages, fieldWarnings }, { analysisPage, REPORT_FIELDS }, { join }] = await Promise.all([
     import("../fields/images.js"),
     import("../../reports/html/analysis.js"),
     pathTools(),
@@ -108,7 +115,7 @@ export async function planOutput(options: OutputOptions): Promise<Output | undef
       const paths = [...imageNames, REPORT_FILE, RESULT_FILE, CHECKPOINT_FILE].map((name) => join(out, name));
       await checkOutputs(paths, prepared, fieldImagesIn(out));
       await checkImages(fieldImagesIn(out), imageNames);
-      const isIdle = options.field_format != null && names.length === 0;
+      const isIdle = options.field_format != null && names.length === 0 && !added;
       return isIdle ? ["field_format has no effect without fields."] : fieldWarnings(prepared, names, field_format);
     },
     async resumption(prepared, protocol, warn) {
@@ -133,7 +140,8 @@ export async function planOutput(options: OutputOptions): Promise<Output | undef
         // Last, so that a new result.json means that the rest is there too.
         await saveText(result, jsonText(await withPathsFrom(out, detail.result)), save);
       };
-      await saveWithImages(fieldImagesIn(out), fieldImages(detail, names, field_format), saveRest, signal);
+      const images = [...fieldImages(detail, names, field_format), ...addedImages(added ?? [], field_format)];
+      await saveWithImages(fieldImagesIn(out), images, saveRest, signal);
       if (await isRegularFile(checkpoint)) for (const path of [previous, checkpoint]) await removeFile(path);
     },
   };

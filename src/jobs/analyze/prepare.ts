@@ -8,7 +8,7 @@ import { ENGINE_OPTIONS } from "../../engine/options.js";
 import type { SolveProgress } from "../../engine/types.js";
 import { chooseEngine, type EngineOptions } from "../../engine/webgpu/adapters.js";
 import { namingFile } from "../../formats/files.js";
-import { type ImageOrModel, openInput } from "../../formats/input.js";
+import { type ImageOrModel, type Input, openInput } from "../../formats/input.js";
 import { boneOf, withBoneStored } from "../../model/bone.js";
 import { doubtText } from "../../model/doubts.js";
 import { collectWarnings, TrabeculaError, UsageError, type Warn, type WarningOptions } from "../../model/errors.js";
@@ -122,12 +122,21 @@ function loadedNodesOf({ model, loading, settings, isOneRegion }: PreparedModel)
   return { top, bottom };
 }
 
-/** All of an analysis that comes before the solve. `solvePrepared` does the rest. */
-export async function prepareAnalysis(
+/** An input that is not yet read, and the options for it. */
+interface OpenedJob extends Pick<PreparedAnalysis, "engineOptions" | "warnings"> {
+  readonly input: Input;
+  readonly job: Job;
+  readonly protocol: Awaited<ReturnType<typeof readProtocol>>;
+  /** The options that the user gave, and those that the protocol adds. */
+  readonly own: AnalyzeOptionValues;
+  readonly added: AnalyzeOptionValues;
+}
+
+export async function openJob(
   source: ImageOrModel,
-  options: AnalyzeOptionValues & AnalyzeControls = {},
-): Promise<PreparedAnalysis> {
-  const { signal, onProgress, onWarning, pose, onPose, ...values } = options;
+  options: AnalyzeOptionValues & AnalyzeControls,
+): Promise<OpenedJob> {
+  const { signal, onProgress, onWarning, pose, region, onPose, ...values } = options;
   const { warnings, warn } = collectWarnings(onWarning);
   resolveOptions(ANALYZE_OPTIONS, values);
   const { protocol: _, ...own } = withoutNulls(values);
@@ -147,20 +156,23 @@ export async function prepareAnalysis(
     const isChosen = choicesOf(protocol, own, sha256);
     const masks = input.kind === "image" ? await openMasks(given) : {};
     if (input.kind === "image" && given.spacing && !isChosen("spacing")) await checkSpacing(input, given.spacing);
+    const controls = { signal, pose, region, onPose, isChosen, enter, warn };
+    const job = { ...resolved, given, masks, scanner: protocol?.base, ...controls };
+    return { input, job, protocol, own, added, engineOptions, warnings };
+  });
+}
+
+/** All of an analysis that comes before the solve. `solvePrepared` does the rest. */
+export async function prepareAnalysis(
+  source: ImageOrModel,
+  options: AnalyzeOptionValues & AnalyzeControls = {},
+): Promise<PreparedAnalysis> {
+  const { input, job, protocol, own, added, engineOptions, warnings } = await openJob(source, options);
+  const { given, masks, signal, warn } = job;
+  return namingFile(source, async () => {
     const prepared =
       input.kind === "image"
-        ? await prepareImage(input, {
-            ...resolved,
-            given,
-            masks,
-            scanner: protocol?.base,
-            signal,
-            pose,
-            onPose,
-            isChosen,
-            enter,
-            warn,
-          })
+        ? await prepareImage(input, job)
         : await prepareStored(await input.read({ fields: [], onWarning: warn }), own, added, warn);
     const { settings, bone } = prepared;
     const { spacing } = prepared.grid ?? prepared.model.mesh;
@@ -187,14 +199,15 @@ export async function prepareAnalysis(
       ].forEach(warn);
     }
     const picked = !protocol && prepared.automatic.includes("youngs_modulus") ? scannerOfSpacing(spacing) : undefined;
-    const isRepeat = protocol?.earlier?.input === sha256 && Object.keys(own).every((name) => name in ENGINE_OPTIONS);
+    const isRepeat =
+      protocol?.earlier?.input === identity.sha256 && Object.keys(own).every((name) => name in ENGINE_OPTIONS);
     return {
       ...prepared,
       model: settings.exclude ? withBoneStored(prepared.model, bone) : prepared.model,
       automatic: [...(picked ? ["protocol"] : []), ...prepared.automatic],
       capIds: bone.capIds,
       loadedNodes,
-      threads: resolved.threads,
+      threads: job.threads,
       engineOptions,
       sources,
       protocol: protocol?.name ?? picked?.protocol ?? null,

@@ -7,8 +7,9 @@ import { type BatchResult, rowOf, writeResults } from "./gather.js";
 import { TABLE } from "./layout.js";
 import { type PlanOptions, planBatch } from "./plan.js";
 import { isDone, statesOf } from "./records.js";
-import { runScan } from "./run-scan.js";
+import { runVisits } from "./run-scan.js";
 import { type Capacity, type Demand, runAll } from "./schedule.js";
+import { visitsOf } from "./subjects.js";
 import type { BatchPlan, PlannedScan } from "./types.js";
 
 export interface BatchProgress {
@@ -64,20 +65,24 @@ export async function runBatch(
     if (states[scan.number - 1].fingerprint === undefined) return { bytes: 1, threads: 1, isFixed: true };
     return { ...(await estimateScan(scan, { signal, mostThreads: capacity.cores })), isFixed };
   };
-  await runAll(pending, capacity, demandOf, async (scan, threads) => {
-    const outcome = await runScan(plan, scan, {
+  const tasks = [...new Set(pending.map((scan) => visitsOf(plan, scan)[0]))];
+  await runAll(tasks, capacity, demandOf, async (first, threads) => {
+    const scans = visitsOf(plan, first).filter(({ number }) => !isDone(states[number - 1]));
+    const outcomes = await runVisits(plan, first, {
       threads,
       signal,
       interrupt,
       onProgress(fraction) {
-        fractions.set(scan, fraction);
+        fractions.set(first, fraction * scans.length);
         onProgress?.(progress());
       },
     });
-    rows[scan.number - 1] = rowOf(scan, outcome);
-    fractions.delete(scan);
-    finished++;
-    onScan?.(rows[scan.number - 1], progress());
+    fractions.delete(first);
+    for (const scan of scans) {
+      rows[scan.number - 1] = rowOf(scan, outcomes.get(scan.number));
+      finished++;
+      onScan?.(rows[scan.number - 1], progress());
+    }
     onProgress?.(progress());
   });
   signal?.throwIfAborted();
@@ -91,6 +96,7 @@ export async function runBatch(
 /**
  * Analyses a cohort into `out`: results.csv, index.html and a folder for each scan. An input is a file, a wildcard,
  * a folder or a manifest. A scan that fails gives a failed row, and does not reject the call.
+ * A manifest's rows that share a subject and name their visits are registered and compared, as `compare` does.
  * Called again, it analyses only what is missing, failed or changed.
  */
 export async function batch(inputs: string | readonly string[], options: BatchOptions): Promise<BatchResult> {

@@ -7,6 +7,7 @@ import { INDEX, SCANS, TABLE } from "./layout.js";
 import { SCAN_OPTIONS } from "./options.js";
 import { type Outcome, type ScanState, statesOf } from "./records.js";
 import { clusterFates } from "./slurm/jobs.js";
+import { visitsOf } from "./subjects.js";
 import type { BatchPlan, PlannedScan } from "./types.js";
 
 export interface BatchResult extends Pick<BatchPlan, "skipped" | "warnings"> {
@@ -49,12 +50,11 @@ export async function gatherBatch(plan: BatchPlan): Promise<BatchResult> {
 }
 
 export async function gatherStates(plan: BatchPlan, states: readonly ScanState[]): Promise<BatchResult> {
-  const fates = await clusterFates(
-    plan,
-    plan.scans.filter((_, index) => !states[index].outcome),
-  );
+  // A subject's task is that of its baseline.
+  const taskOf = (scan: PlannedScan): PlannedScan => visitsOf(plan, scan)[0];
+  const fates = await clusterFates(plan, plan.scans.filter((_, index) => !states[index].outcome).map(taskOf));
   return writeResults(
     plan,
-    plan.scans.map((scan, index) => rowOf(scan, states[index].outcome ?? fates.get(scan.id))),
+    plan.scans.map((scan, index) => rowOf(scan, states[index].outcome ?? fates.get(taskOf(scan).id))),
   );
 }

@@ -1,6 +1,7 @@
 /* What a scan's analysis will take, from its very model. */
 import { BYTES_PER_VOXEL, morphometryBytes } from "../../analysis/morphometry/memory.js";
 import { usefulThreads } from "../../engine/team.js";
+import { voxelCount } from "../../image/pose/index-map.js";
 import { pickOptions } from "../../options/table.js";
 import { peakResidentBytes } from "../../platform/processes.js";
 import { thisHost } from "../../platform/resources.js";
@@ -8,6 +9,7 @@ import { REPORT_FIELDS } from "../../reports/html/analysis.js";
 import { estimateSolve } from "../analyze/memory.js";
 import { ANALYZE_OPTIONS } from "../analyze/options.js";
 import { prepareAnalysis } from "../analyze/prepare.js";
+import { BYTES_PER_COMMON_VOXEL } from "../compare/common-region.js";
 import { scalarFields, solverFieldsFor } from "../fields/options.js";
 import type { PlannedScan, ScanEstimate } from "./types.js";
 
@@ -29,5 +31,7 @@ export async function measureScan(scan: PlannedScan, mostThreads: number): Promi
   const box = isMeasured ? mesh.elements.dims.reduce((voxels, count) => voxels * count) : 0;
   const solving = addedBytes + Math.max(0, imageBytes - solverBytes) + BYTES_PER_VOXEL.kept * box;
   const bytes = Math.max(residentBytes + solving, peakResidentBytes() + morphometryBytes(box, threads));
-  return { bytes: Math.ceil(bytes), threads };
+  // A subject's visits are solved in turn, each over less than this scan. What registering them took may not be free yet.
+  const comparing = scan.visits ? (BYTES_PER_COMMON_VOXEL + scan.visits.length) * voxelCount(mesh.elements) : 0;
+  return { bytes: Math.ceil(bytes + comparing), threads };
 }

@@ -14,6 +14,7 @@ import { FORMAT, INDEX, makeFolder, readStored, STATE, TABLE } from "./layout.js
 import { BATCH_OPTIONS, SCAN_OPTIONS } from "./options.js";
 import { assignIds, saveIds } from "./scan-ids.js";
 import { filesOfOptions, mergeOptions, withAbsolutePaths } from "./scan-options.js";
+import { withVisits } from "./subjects.js";
 import type { BatchPlan, PlannedScan, ScanOptions, Skipped } from "./types.js";
 
 export type PlanOptions = OptionValues<typeof BATCH_OPTIONS> & {
@@ -50,7 +51,8 @@ export async function planBatch(
   if (list.length === 0 || !list.every((input) => typeof input === "string" && input !== "")) {
     throw new UsageError("A batch needs the paths of scans, of folders or of a manifest.");
   }
-  if (!resolveOptions(BATCH_OPTIONS, options).out) throw new UsageError("A batch needs out, the folder for results.");
+  const { compare } = resolveOptions(BATCH_OPTIONS, options);
+  if (!options.out) throw new UsageError("A batch needs out, the folder for results.");
   scalarFields(options.fields ?? []);
   const paths = await pathTools();
   const out = paths.resolve(options.out);
@@ -68,7 +70,7 @@ export async function planBatch(
   }
 
   const [ids, known] = await assignIds(out, found.scans);
-  const scans = found.scans.map(
+  const rows = found.scans.map(
     ({ file, input, options: own, columns, error }, index): PlannedScan => ({
       number: index + 1,
       id: ids[index],
@@ -79,6 +81,7 @@ export async function planBatch(
       ...(error !== undefined && { error }),
     }),
   );
+  const scans = compare ? withVisits(rows) : rows;
   const content = { format: FORMAT, version: VERSION, out, scans, columns: [...found.columns] } as const;
   const path = paths.join(out, STATE, `plan-${(await hashOfText(JSON.stringify(content))).slice(0, 12)}.json`);
   const plan = { ...content, path, skipped: found.skipped, warnings: found.warnings };

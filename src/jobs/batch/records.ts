@@ -13,6 +13,7 @@ import { fieldImagesIn, isOutputName, REPORT_FILE, RESULT_FILE } from "../analyz
 import { ownImages } from "../fields/record.js";
 import { FORMAT, makeFolder, readStored, SCANS, STATE } from "./layout.js";
 import { filesOfOptions } from "./scan-options.js";
+import { visitsOf } from "./subjects.js";
 import type { BatchPlan, PlannedScan } from "./types.js";
 
 export type Outcome = { readonly result: AnalysisResult } | { readonly error: string };
@@ -37,9 +38,12 @@ const recordFolder = ({ out }: BatchPlan): string => `${out}/${STATE}/records`;
 const recordPath = (plan: BatchPlan, { id }: PlannedScan): string => `${recordFolder(plan)}/${id}.json`;
 
 /** The table has a column for the scan's name, and must not depend on where the study lies. */
-export function errorText({ input }: PlannedScan, { message }: Error): string {
-  const prefix = `${readablePath(String(input))}: `;
-  return message.startsWith(prefix) ? message.slice(prefix.length) : message;
+export function errorText(scan: PlannedScan, { message }: Error, visits: readonly PlannedScan[]): string {
+  const pathOf = ({ input }: PlannedScan): string => readablePath(String(input));
+  const prefix = `${pathOf(scan)}: `;
+  const text = message.startsWith(prefix) ? message.slice(prefix.length) : message;
+  const named = visits.length > 1 ? visits : [];
+  return named.reduce((shown, visit) => shown.replaceAll(`${pathOf(visit)}: `, () => `${visit.file}: `), text);
 }
 
 /** Hashes by input, each with the stamps that its files had. */
@@ -61,11 +65,17 @@ async function contentHash(given: PlannedScan["input"]): Promise<string> {
 }
 
 /** Stands for all that the outputs depend on. Rejects if a file cannot be read. */
-export async function fingerprintOf({ version }: BatchPlan, { input, options }: PlannedScan): Promise<string> {
-  const { threads: _, ...settings } = options;
-  const hashes: string[] = [];
-  for (const each of [input, ...(await filesOfOptions(options))]) hashes.push(await contentHash(each));
-  return hashOfText(JSON.stringify([version, settings, hashes]));
+export async function fingerprintOf(plan: BatchPlan, scan: PlannedScan): Promise<string> {
+  const parts: unknown[] = [plan.version];
+  // The common region, and so each visit's result, depends on every visit.
+  for (const { input, options } of visitsOf(plan, scan)) {
+    const { threads: _, ...settings } = options;
+    const hashes: string[] = [];
+    for (const each of [input, ...(await filesOfOptions(options))]) hashes.push(await contentHash(each));
+    parts.push(settings, hashes);
+  }
+  if (scan.visits) parts.push(scan.visits.indexOf(scan.number));
+  return hashOfText(JSON.stringify(parts));
 }
 
 export async function stateOf(plan: BatchPlan, scan: PlannedScan): Promise<ScanState> {
@@ -74,7 +84,7 @@ export async function stateOf(plan: BatchPlan, scan: PlannedScan): Promise<ScanS
   try {
     fingerprint = await fingerprintOf(plan, scan);
   } catch (error) {
-    return { outcome: { error: errorText(scan, error as Error) } };
+    return { outcome: { error: errorText(scan, error as Error, visitsOf(plan, scan)) } };
   }
   const record = await readStored<ScanRecord>(recordPath(plan, scan));
   if (record?.fingerprint !== fingerprint) return { fingerprint };
@@ -97,14 +107,19 @@ export function isDone({ outcome }: ScanState): boolean {
   return outcome !== undefined && "result" in outcome;
 }
 
-export function isPending(state: ScanState): boolean {
-  return state.fingerprint !== undefined && !isDone(state);
+/** As `pendingScans`, from the states of all the plan's scans. */
+export function pendingAmong(plan: BatchPlan, states: readonly ScanState[]): PlannedScan[] {
+  const isPending = ({ number }: PlannedScan): boolean =>
+    states[number - 1].fingerprint !== undefined && !isDone(states[number - 1]);
+  return plan.scans.filter((scan) => visitsOf(plan, scan)[0] === scan && visitsOf(plan, scan).some(isPending));
 }
 
-/** The scans that are missing, failed or changed, in order. Those that cannot even be tried are left out. */
+/**
+ * The scans that are missing, failed or changed, in order. Those that cannot even be tried are left out.
+ * A subject's baseline stands for all of its visits.
+ */
 export async function pendingScans(plan: BatchPlan): Promise<PlannedScan[]> {
-  const states = await statesOf(plan);
-  return plan.scans.filter((_, index) => isPending(states[index]));
+  return pendingAmong(plan, await statesOf(plan));
 }
 
 /** What an analysis wrote in the scan's folder. Where that has no record of its images, the scan's record serves. */

@@ -1,34 +1,72 @@
-/* The entry point of the process that analyses one scan, or finds what that would take. */
+/* The entry point of the process that analyses one scan or one subject's visits, or finds what that would take. */
 import { TrabeculaError } from "../../model/errors.js";
 import { onTermination, serveTask } from "../../platform/processes.js";
-import { type AnalyzeProgress, analyze } from "../analyze/analyze.js";
+import type { VisitResult } from "../../reports/comparison.js";
+import type { AnalysisResult } from "../../reports/result.js";
+import { analyze } from "../analyze/analyze.js";
+import { type CompareControls, type CompareProgress, compareVisits, type VisitTask } from "../compare/visits.js";
 import { isInterruptedSolve } from "../interruption.js";
 import { measureScan } from "./measure.js";
-import { errorText, type Outcome } from "./records.js";
+import type { Outcome } from "./records.js";
 import type { PlannedScan } from "./types.js";
+
+interface ScanWork {
+  readonly scan: PlannedScan;
+  readonly out: string;
+  /** Of a visit that is up to date. */
+  readonly done?: Outcome;
+}
 
 export type ScanTask =
   | { readonly measure: PlannedScan; readonly mostThreads: number }
-  | { readonly analyze: PlannedScan; readonly out: string; readonly threads?: number };
+  | { readonly analyze: readonly ScanWork[]; readonly threads?: number };
 
-/** An interrupted scan has no outcome, only a message. */
-export type ScanAnswer = Outcome | { readonly interrupted: string };
+/** The share of the time that has passed, or a result by its place in the task. */
+export type ScanNote = number | { readonly visit: number; readonly result: AnalysisResult };
 
-serveTask<ScanTask>(async (task, tell) => {
-  if ("measure" in task) return measureScan(task.measure, task.mostThreads).catch(() => null);
-  const { analyze: scan, out, threads } = task;
-  const stop = new AbortController();
-  const onProgress = ({ stage, fraction }: AnalyzeProgress): void => {
-    // Before the solve there is nothing to save.
-    if (stage === "setup") onTermination(() => stop.abort());
-    tell(fraction);
+/** Empty if every scan has its result. */
+export interface ScanAnswer {
+  readonly error?: string;
+  readonly interrupted?: string;
+}
+
+function visitTask({ scan, out, done }: ScanWork, threads: number | undefined): VisitTask {
+  const { fields, field_format, minimum_correlation, ...options } = scan.options;
+  return {
+    input: scan.input,
+    name: typeof scan.input === "string" ? scan.input : scan.file,
+    options: { ...options, threads },
+    leastCorrelation: minimum_correlation,
+    output: { out, fields, field_format },
+    done: done && "result" in done ? (done.result as VisitResult) : undefined,
   };
-  return analyze(scan.input, { ...scan.options, out, threads, interrupt: stop.signal, onProgress }).then(
-    (result): Outcome => ({ result }),
-    (error: Error): ScanAnswer => {
-      if (isInterruptedSolve(error)) return { interrupted: error.message };
-      const text = errorText(scan, error);
-      return { error: error instanceof TrabeculaError ? text : `Unexpected failure (${text}). Please report it.` };
+}
+
+serveTask<ScanTask>(async (task, tell: (note: ScanNote) => void) => {
+  if ("measure" in task) return measureScan(task.measure, task.mostThreads).catch(() => null);
+  const { analyze: work, threads } = task;
+  const stop = new AbortController();
+  let isSaving = false;
+  const controls = {
+    interrupt: stop.signal,
+    onProgress({ stage, fraction }: Pick<CompareProgress, "stage" | "fraction">): void {
+      // Before the solve there is nothing to save.
+      if (stage === "setup" && !isSaving) onTermination(() => stop.abort());
+      isSaving ||= stage === "setup";
+      tell(fraction);
     },
-  );
+  } satisfies CompareControls;
+  const onVisit = (result: AnalysisResult, visit: number): void => tell({ visit, result });
+  try {
+    const visits = work.map((each) => visitTask(each, threads));
+    const [{ input, options, output }] = visits;
+    if (visits.length > 1) await compareVisits(visits, { ...controls, onVisit });
+    else onVisit(await analyze(input, { ...options, ...output, ...controls }), 0);
+    return {} satisfies ScanAnswer;
+  } catch (error) {
+    const { message } = error as Error;
+    if (isInterruptedSolve(error)) return { interrupted: message } satisfies ScanAnswer;
+    const text = error instanceof TrabeculaError ? message : `Unexpected failure (${message}). Please report it.`;
+    return { error: text } satisfies ScanAnswer;
+  }
 });

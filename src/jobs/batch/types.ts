@@ -2,6 +2,7 @@
  * A batch is planned once, and its scans are then run in any order, here or by cluster jobs:
  *   trabecula batch --plan PLAN.path --scan SCAN.number   runs one scan unless it is up to date; exits with 1 if it fails
  *   trabecula batch --plan PLAN.path --gather             writes results.csv and index.html; exits with 1 if any failed
+ * A visit is run with all of its subject's, so one job is enough for those.
  * The first also takes --threads, and both take --quiet. Neither depends on the working folder.
  */
 import type { OptionValues } from "../../options/table.js";
@@ -22,6 +23,8 @@ export interface PlannedScan {
   readonly options: ScanOptions;
   /** The manifest's cells that are no options, by heading. */
   readonly columns: Readonly<Record<string, string>>;
+  /** If it is compared with other visits of its subject: the numbers of all their rows, from the baseline on. */
+  readonly visits?: readonly number[];
   /** Why it fails without being run, such as a bad cell in its row. */
   readonly error?: string;
 }

@@ -21,7 +21,14 @@ import { type Vec3, vec3 } from "../../model/vector.js";
 import { resolveOptions } from "../../options/table.js";
 import type { ByteSink } from "../../platform/output.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
-import { FIELD_OPTIONS, type FieldFormat, type ScalarField, type SolvedQuantity, scalarFields } from "./options.js";
+import {
+  type AddedImage,
+  FIELD_OPTIONS,
+  type FieldFormat,
+  type ScalarField,
+  type SolvedQuantity,
+  scalarFields,
+} from "./options.js";
 import { turnedTensor, turnedVector } from "./scan-frame.js";
 import { thicknessImage, whyNoMap } from "./thickness.js";
 
@@ -144,7 +151,9 @@ export function fieldImage(solved: PlacedSolution | PlacedMaps, name: string): I
   return imageOf(solved, fields[0]);
 }
 
-const WRITERS: Readonly<Record<FieldFormat, (sink: ByteSink, image: Image, field: ScalarField) => Promise<void>>> = {
+const WRITERS: Readonly<
+  Record<FieldFormat, (sink: ByteSink, image: Image, field: Pick<ScalarField, "name" | "unit">) => Promise<void>>
+> = {
   "nii.gz": (sink, image) => writeNifti(sink, image, true),
   nii: (sink, image) => writeNifti(sink, image, false),
   aim: (sink, image, { name, unit }) =>
@@ -192,4 +201,11 @@ export function fieldImages(
       name: `${field.name}.${field_format}`,
       write: async (sink) => WRITERS[field_format](sink, imageOf(solved, field), field),
     }));
+}
+
+export function addedImages(images: readonly AddedImage[], format: FieldFormat): FieldFile[] {
+  return images.map(({ name, draw }) => ({
+    name: `${name}.${format}`,
+    write: (sink) => WRITERS[format](sink, draw(), { name, unit: "" }),
+  }));
 }

@@ -1,6 +1,8 @@
 /* The fields that can be written as images, and their names. */
+
 import type { MapName } from "../../analysis/morphometry/structure.js";
 import { UsageError } from "../../model/errors.js";
+import type { Image } from "../../model/image.js";
 import type { FieldName } from "../../model/solution.js";
 import type { OptionTable } from "../../options/table.js";
 
@@ -95,3 +97,12 @@ export const FIELD_OPTIONS = {
 } as const satisfies OptionTable;
 
 export type FieldFormat = (typeof FIELD_OPTIONS.field_format.choices)[number];
+
+/** The masks that a comparison writes beside a follow-up's fields. */
+export const REMODELLING_NAMES = ["formation", "resorption"] as const;
+
+export interface AddedImage {
+  readonly name: (typeof REMODELLING_NAMES)[number];
+  /** It is called only while the image is written. */
+  draw(): Image;
+}

@@ -4,12 +4,12 @@
  */
 
 import { openInput } from "../../formats/input.js";
+import { inFirstOnly, maskBits, paintBits } from "../../image/bit-masks.js";
 import { countInside, insideMasks } from "../../image/compartments.js";
 import { countLabels } from "../../image/labels.js";
 import { clearBeyondScan, subdivision, voxelCount, voxelVolume } from "../../image/pose/index-map.js";
 import { requireRoom, resampleGrey, resampleLabels } from "../../image/pose/resample.js";
 import { smoothedSlices } from "../../image/smooth.js";
-import { UsageError } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import { significant } from "../../model/numbers.js";
 import type { Grid, Pose } from "../../model/rigid.js";
@@ -27,6 +27,8 @@ import { foundThreshold } from "./threshold.js";
 export interface PoseControls {
   /** A grid to resample the scan on, in place of the one that the options would give. */
   readonly pose?: Pose;
+  /** Rows of bits on the grid of `pose`. Nothing outside them is bone, or counts in the total volume. */
+  readonly region?: Uint32Array;
   /** Hears of the posed grid before memory is set aside for it, and may throw to refuse it. */
   readonly onPose?: (grid: Grid, bytes: number) => void;
 }
@@ -119,9 +121,6 @@ async function planned(labels: Image, regions: Image | undefined, context: PoseC
     const contents = isForImage ? undefined : [labels, ...(regions ? [regions] : [])];
     return planPose({ ...context, scan: labels, bone: labels, contents }, settings);
   }
-  if (isPosed(settings)) {
-    throw new UsageError("A scan that is registered takes no crop, align, rotate or voxel_size. Leave them out.");
-  }
   return { pose, isWhole: false };
 }
 
@@ -149,8 +148,9 @@ function warnOfChange(change: number, { warn }: PoseContext): void {
 /** A scan's labels, as all of its settings ask. */
 export async function segmentPosed(image: Image, asking: PoseContext): Promise<PosedScan> {
   const { settings: asked } = asking;
-  const box = cropBox(withSpacing(image, asking), asked);
-  const scan = neededPart(image, asking);
+  // A pose that is given has the crop in it already.
+  const box = cropBox(withSpacing(image, asking), asking.pose ? {} : asked);
+  const scan = asking.pose ? image : neededPart(image, asking);
   const unset = { ...asking, settings: { ...asked, threshold: undefined } };
   const threshold = asked.threshold === "otsu" ? await foundThreshold(scan, box, unset) : asked.threshold;
   const settings = { ...asked, ...(threshold !== undefined && { threshold }) } as ImageSettings;
@@ -174,8 +174,12 @@ export async function segmentPosed(image: Image, asking: PoseContext): Promise<P
 
   const { threads, signal } = asking;
   const greyOf = (source: Image): Promise<Image> => resampleGrey(inBox(source), pose, { threads, signal });
-  const follow = (source: Image): Promise<Image> =>
-    resampleLabels(source, pose, { threads, signal, volume: isWhole ? volumeOf(source) : undefined });
+  const inRegion = (posed: Image): Image => {
+    if (asking.region) paintBits(posed, inFirstOnly(maskBits(posed), asking.region), 0);
+    return posed;
+  };
+  const follow = async (source: Image): Promise<Image> =>
+    inRegion(await resampleLabels(source, pose, { threads, signal, volume: isWhole ? volumeOf(source) : undefined }));
   const posedRegions = regions && (await follow(standard ? inBox(standard.compartments) : regions));
   const resultOf = (segmented: SegmentedScan): PosedScan => ({
     ...segmented,
@@ -192,7 +196,7 @@ export async function segmentPosed(image: Image, asking: PoseContext): Promise<P
     return resultOf({ labels: posedLabels, inside: inside as Uint8Array | undefined });
   }
   const grey = await greyOf(standard && !hasLaw ? standard.filtered : filtered(scan, settings));
-  const within = posedRegions ?? { ...grey, data: new Uint8Array(grey.data.length).fill(INSIDE) };
+  const within = posedRegions ?? inRegion({ ...grey, data: new Uint8Array(grey.data.length).fill(INSIDE) });
   clearBeyondScan(within, box, pose);
   const contoured = standard && {
     ...standard,

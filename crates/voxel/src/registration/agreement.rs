@@ -21,7 +21,7 @@ const LEAST_PATTERNED_SHARE: f64 = 0.1;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Agreement {
-    /// The median over the patches.
+    /// The lower quartile over the patches, since those that touch a wall agree in any bone.
     pub correlation: f64,
     /// False if the core shows no pattern, as in a shaft. The patches then lie anywhere in the mask.
     pub is_of_trabeculae: bool,
@@ -44,7 +44,7 @@ fn patch(fixed: &Scan, moving: &Scan, motion: &Motion, centre: Vector) -> Option
 }
 
 /// Over the mask shrunk to `share`. None if too few patches show a pattern.
-fn median_correlation(fixed: &Scan, moving: &Scan, motion: &Motion, share: f64) -> Option<f64> {
+fn lower_quartile(fixed: &Scan, moving: &Scan, motion: &Motion, share: f64) -> Option<f64> {
     let is_wanted = |point: Vector| {
         let centre = fixed.centre_between(point[2], point[2]);
         let outward = from_fn(|axis| centre[axis] + (point[axis] - centre[axis]) / share);
@@ -56,13 +56,13 @@ fn median_correlation(fixed: &Scan, moving: &Scan, motion: &Motion, share: f64) 
     let mut correlations: Vec<f64> = patches.iter().filter(is_patterned).map(Pairs::correlation).collect();
     correlations.sort_by(f64::total_cmp);
     let is_enough = correlations.len() as f64 > LEAST_PATTERNED_SHARE * patches.len() as f64;
-    is_enough.then(|| correlations[correlations.len() / 2])
+    is_enough.then(|| correlations[correlations.len() / 4])
 }
 
 impl Agreement {
     pub(super) fn new(fixed: &Scan, moving: &Scan, motion: &Motion) -> Self {
-        let of_core = median_correlation(fixed, moving, motion, CORE);
-        let correlation = of_core.or_else(|| median_correlation(fixed, moving, motion, 1.0)).unwrap_or(0.0);
+        let of_core = lower_quartile(fixed, moving, motion, CORE);
+        let correlation = of_core.or_else(|| lower_quartile(fixed, moving, motion, 1.0)).unwrap_or(0.0);
         Self { correlation, is_of_trabeculae: of_core.is_some() }
     }
 }

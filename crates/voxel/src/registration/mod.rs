@@ -17,12 +17,14 @@ use alloc::vec::Vec;
 use core::array::from_fn;
 use core::f64::consts::PI;
 use fit::{Candidate, Fit};
+use motion::Vector;
 use scan::Random;
 
 /// The coarsest level has at most this many voxels along the fixed scan's longest edge.
 const COARSEST_VOXELS: f64 = 56.0;
 /// Between the turns about z that the first search starts from: 10°.
-const TURN_STEP: f64 = PI / 18.0;
+const TURN_STEP: f64 = PI / HALF_TURN as f64;
+const HALF_TURN: i32 = 18;
 /// The first search turns by up to so many steps each way, which is more than a limb can in its cast.
 const USUAL_TURNS: i32 = 3;
 /// Of the second search: its starts, their largest tilt, and their largest shift sideways as a share of the radius.
@@ -30,7 +32,7 @@ const WIDE_STARTS: usize = 2000;
 const WIDE_TILT: f64 = 0.3;
 const WIDE_SHIFT: f64 = 0.4;
 /// Trabeculae that agree so well do not do so by chance, and there is no second search.
-const CERTAIN_CORRELATION: f64 = 0.6;
+const CERTAIN_CORRELATION: f64 = 0.7;
 
 /// The work on one level.
 struct Effort {
@@ -93,7 +95,7 @@ impl Search {
 
     /// The masks' centres over the slices that both scans have, if the moving scan's first slice lies at `height`
     /// in the fixed one.
-    fn centres(&self, height: f64) -> [[f64; 3]; 2] {
+    fn centres(&self, height: f64) -> [Vector; 2] {
         let ([low, high], [own_low, own_high]) = (self.fixed.corners(), self.moving.corners());
         let shift = own_low[2] - height;
         let (bottom, top) = (low[2].max(height), high[2].min(own_high[2] - shift));
@@ -106,16 +108,12 @@ impl Search {
         [low[2] - (own_high[2] - own_low[2]), high[2]]
     }
 
-    /// A start at every voxel and a half along z of the coarsest level, with each of these turns about z.
-    fn upright_starts(&self, turns: core::ops::RangeInclusive<i32>) -> Vec<Motion> {
+    /// `centres` at every voxel and a half along z of the coarsest level.
+    fn stacked_centres(&self) -> Vec<[Vector; 2]> {
         let [lowest, highest] = self.heights();
         let step = 1.5 * self.fixed.level(self.sizes.len() - 1).spacing[2];
         let reach = ((highest - lowest) / 2.0 / step - 0.5) as i32;
-        let centres = (-reach..=reach).map(|count| self.centres((lowest + highest) / 2.0 + f64::from(count) * step));
-        let turned = |[from, to]: [_; 2]| {
-            turns.clone().map(move |count| Motion::new([0.0, 0.0, f64::from(count) * TURN_STEP], from, to))
-        };
-        centres.flat_map(turned).collect()
+        (-reach..=reach).map(|count| self.centres((lowest + highest) / 2.0 + f64::from(count) * step)).collect()
     }
 
     /// Tilted and shifted sideways. Every other start has any turn about z, and half of those are upside down.
@@ -134,6 +132,14 @@ impl Search {
     }
 }
 
+/// For each pair of points, the motions that take the first to the second with up to so many steps of a turn about z.
+fn upright_starts(centres: impl IntoIterator<Item = [Vector; 2]>, steps: i32) -> Vec<Motion> {
+    let turned = |[from, to]: [Vector; 2]| {
+        (-steps..=steps).map(move |count| Motion::new([0.0, 0.0, f64::from(count) * TURN_STEP], from, to))
+    };
+    centres.into_iter().flat_map(turned).collect()
+}
+
 /// The motion that lays `fixed` best on `moving`, whether or not they show one bone: `agreement` tells that.
 /// None if either is blank, or too thin to be read between its voxels.
 pub fn register(mut fixed: Scan, mut moving: Scan) -> Option<Registration> {
@@ -146,12 +152,15 @@ pub fn register(mut fixed: Scan, mut moving: Scan) -> Option<Registration> {
     moving.coarsen(&sizes);
     let mut search = Search { fixed, moving, sizes, random: Random(1) };
 
-    let usual = search.best_from(search.upright_starts(-USUAL_TURNS..=USUAL_TURNS));
+    let centres = search.stacked_centres();
+    let usual = search.best_from(upright_starts(centres.iter().copied(), USUAL_TURNS));
     let is_certain = |found: &Agreement| found.is_of_trabeculae && found.correlation > CERTAIN_CORRELATION;
     if usual.is_some_and(|found| is_certain(&found.agreement)) {
         return usual;
     }
-    let mut starts = search.upright_starts(-17..=18);
+    let mut starts = upright_starts(centres.iter().copied(), HALF_TURN);
+    // Masks of different parts of a bone have different centres, but the bone may lie where it did in the scanner.
+    starts.extend(upright_starts(centres.iter().map(|&[from, to]| [from, [from[0], from[1], to[2]]]), USUAL_TURNS));
     starts.extend((0..WIDE_STARTS).map(|index| search.random_start(index)));
     // A symmetric bone fits as well in several ways, and the usual one then stands.
     let is_better = |wide: &Registration| {

@@ -9,7 +9,8 @@ import { nodeModule } from "../../../platform/runtime.js";
 import { estimateScan } from "../estimate.js";
 import { gatherStates } from "../gather.js";
 import { makeFolder, TABLE } from "../layout.js";
-import { forgetScan, isPending, type ScanState, statesOf } from "../records.js";
+import { forgetScan, isDone, pendingAmong, type ScanState, statesOf } from "../records.js";
+import { visitsOf } from "../subjects.js";
 import type { BatchPlan, PlannedScan } from "../types.js";
 import { inheritedOptions, largestArray, largestNode, requireSbatch, submitJob, thisProgram } from "./commands.js";
 import { activeSubmissions, forgetSubmission, readSubmissions, type Submission, saveSubmission } from "./jobs.js";
@@ -134,7 +135,9 @@ async function clearTheWay(
   // While the jobs wait, an earlier table must not go on showing results that are out of date.
   if ((await entryAt(`${plan.out}/${TABLE}`)).realPath) await gatherStates(plan, states);
   // An earlier failure must not pass for that of a task that never ran.
-  for (const scan of fresh) if (states[scan.number - 1].outcome) await forgetScan(plan, scan);
+  for (const scan of fresh.flatMap((first) => visitsOf(plan, first))) {
+    if (states[scan.number - 1].outcome && !isDone(states[scan.number - 1])) await forgetScan(plan, scan);
+  }
 }
 
 /** The arrays, and then a job to gather them, unless one for this plan is waiting already. */
@@ -182,7 +185,7 @@ export async function submitBatch(plan: BatchPlan, options: SubmitOptions = {}):
     return UNKNOWN_CLUSTER;
   });
   const states = await statesOf(plan, signal);
-  const pending = plan.scans.filter((_, index) => isPending(states[index]));
+  const pending = pendingAmong(plan, states);
   const inQueue = new Set(active.flatMap(({ scans }) => scans));
   const fresh = pending.filter(({ id }) => !inQueue.has(id));
   const queued = pending.filter(({ id }) => inQueue.has(id)).map(({ number }) => number);
