@@ -166,6 +166,18 @@ describe("what cannot be measured", () => {
     expect(own.morphometry.ttBmd).toBeCloseTo(0.5 * mean(grey.data) - 10, 8);
   });
 
+  test("clinical CT has densities, but no trabeculae to measure", async () => {
+    const data = Int16Array.from(lattice.data, (bone, at) => 300 * bone + (at % 41));
+    const clinical = { ...lattice, spacing: [0.8, 0.8, 0.8], data };
+    const options = { threshold: 150, calibration_slope: 1, calibration_intercept: 0 };
+    const found = async (masks) =>
+      Object.entries((await measure(clinical, { ...options, ...masks })).morphometry).flatMap(([name, value]) =>
+        value === null ? [] : name,
+      );
+    expect(await found({ mask: whole(clinical) })).toEqual(["ttBmd", "ttAr"]);
+    expect(await found({ trabecular_mask: whole(clinical) })).toEqual(["tbBmd", "tbAr"]);
+  });
+
   test("uneven voxels have no thickness until they are resampled", async () => {
     const thick = shape([48, 48, 18], (x, y, z) => isRod(x, y, 2 * z), [EDGE, EDGE, 2 * EDGE]);
     const [uneven, resampled, even] = [

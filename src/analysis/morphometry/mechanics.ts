@@ -18,7 +18,7 @@ export const COMPARTMENT_NAMES = ["cortical", "trabecular"] as const;
 const [NEITHER, CORTICAL, TRABECULAR] = [0, 1, 2];
 
 /** Halves whose sections are closer than this share do not tell which end is which. */
-const LEAST_TAPER = 0.01;
+const LEAST_TAPER = 0.02;
 
 export interface CompartmentMechanics {
   /** Those that the means are taken over. */
@@ -44,16 +44,20 @@ export function elementCompartments(
   mesh: Mesh,
   bone?: Uint8Array,
 ): Uint8Array {
-  const { outer, trabecular, origin } = specimen;
+  const { cortical, trabecular, origin } = specimen;
   const [x0, y0, z0] = vec3((axis) => Math.round((mesh.origin[axis] - origin[axis]) / mesh.spacing[axis]));
   const compartments = new Uint8Array(mesh.elements.count);
-  forEachPoint(mesh.elements, (element, x, y, z) => {
-    if (bone?.[element] === 0 || numberAt(outer, x + x0, y + y0, z + z0) < 0) return;
-    const isTrabecular = corticalLabel
-      ? mesh.materialIds[element] !== corticalLabel
-      : typeof trabecular !== "string" && numberAt(trabecular, x + x0, y + y0, z + z0) >= 0;
-    compartments[element] = isTrabecular ? TRABECULAR : CORTICAL;
-  });
+  for (const [part, mask] of [
+    [CORTICAL, cortical],
+    [TRABECULAR, trabecular],
+  ] as const) {
+    if (typeof mask === "string") continue;
+    forEachPoint(mesh.elements, (element, x, y, z) => {
+      if (bone?.[element] === 0 || numberAt(mask, x + x0, y + y0, z + z0) < 0) return;
+      const byLabel = mesh.materialIds[element] === corticalLabel ? CORTICAL : TRABECULAR;
+      compartments[element] = corticalLabel ? byLabel : part;
+    });
+  }
   return compartments;
 }
 

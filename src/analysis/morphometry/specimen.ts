@@ -15,6 +15,8 @@ export interface MaskedBone extends Window {
   readonly leftOut?: string;
   /** Inside `outer`. */
   readonly bone: Occupancy;
+  /** Set if the voxels are too coarse for `bone` to have the bone's structure. It says so. */
+  readonly unresolved?: string;
   /** A text says why there is no such compartment. */
   readonly cortical: Occupancy | string;
   readonly trabecular: Occupancy | string;

@@ -104,7 +104,7 @@ export async function measureStructure(
   { threads, signal }: KernelOptions = {},
 ): Promise<MeasuredStructure> {
   const room = await threadsThatFit(specimen.dims);
-  const { bone, cortical, trabecular, foreign, spacing, falseSurface } = specimen;
+  const { bone, cortical, trabecular, foreign, spacing, falseSurface, unresolved } = specimen;
   const dims = Uint32Array.from(specimen.dims);
   const volume = spacing[0] * spacing[1] * spacing[2];
   const cubeEdge: Need<number> =
@@ -112,12 +112,12 @@ export async function measureStructure(
       ? Math.cbrt(volume)
       : `voxels of ${spacing.map((size) => significant(size, 4)).join(" x ")} mm are not cubes: set voxel_size`;
   const edge = falseSurface ?? cubeEdge;
-  const struts = given([trabecular], (mask) => within(bone, mask));
+  const struts = given([trabecular, unresolved], (mask) => within(bone, mask));
   const someStruts = given([struts], (points) => filled(points, "the trabecular compartment holds no bone"));
   const marrow = given([trabecular, someStruts], (mask, points) =>
     filled(without(mask, points), "the trabecular compartment is solid bone"),
   );
-  const cortex = given([cortical], (mask) => filled(within(bone, mask), "the cortical mask holds no bone"));
+  const cortex = given([cortical, unresolved], (mask) => filled(within(bone, mask), "the cortical mask holds no bone"));
 
   const maps: MeasuredStructure["maps"] = {};
   const mean = async (name: MapName, pending: Need<Promise<Need<ThicknessMap>>>): Promise<Partial<Findings>> => {
@@ -129,7 +129,7 @@ export async function measureStructure(
   // The longest come first.
   const tasks: ((thread: KernelThread) => Promise<Partial<Findings>>)[] = [
     async (thread) => {
-      const map = await given([trabecular, edge, marrow], async (mask, size) => {
+      const map = await given([trabecular, marrow, edge], async (mask, _, size) => {
         const bits = (await thread.call("sphereCentres", dims, bone.bits)) as Uint32Array;
         const between = spaceAround({ dims: bone.dims, bits });
         return thicknessMap(thread, between, within(between, mask), size);

@@ -30,6 +30,7 @@ import { densityScale } from "../specimen/grey-units.js";
 import { hasDensityLaw, MOST_LABELS_WHEN_SEGMENTED } from "../specimen/image-doubts.js";
 import { COMPARTMENTS, type ImageSettings } from "../specimen/image-options.js";
 import { contoursOf } from "../specimen/scan-contours.js";
+import { contoursWith } from "../specimen/standard/given-masks.js";
 import type { SegmentContext } from "../specimen/standard/segment.js";
 
 /** The scanners' labels for the cortex, and for trabecular bone beside it. */
@@ -62,11 +63,14 @@ async function foreignLabels(
   return [...capIds, ...(exclude ?? excluded.labels)].filter(Boolean);
 }
 
+/** A segmentation can be thresholded too, and keeps the calibration of the scan that it was made from. */
+function hasGreyValues({ data }: Image, settings: ImageSettings): boolean {
+  if (!isThresholded(settings)) return false;
+  const labels = countLabels(data);
+  return !labels || labels.length > MOST_LABELS_WHEN_SEGMENTED || labels.some(({ label }) => label > 255);
+}
+
 function densitiesOf(scan: Image, settings: ImageSettings): Densities | string {
-  // A segmentation keeps the calibration of the scan that it was made from.
-  const labels = countLabels(scan.data);
-  const isLabels = labels && labels.length <= MOST_LABELS_WHEN_SEGMENTED && labels.every(({ label }) => label <= 255);
-  if (isLabels || !isThresholded(settings)) return "the image is segmented, and has no grey values";
   try {
     return { ...densityScale(scan, settings), dims: scan.dims, data: scan.data };
   } catch (error) {
@@ -127,24 +131,29 @@ export async function measureScan(segmented: PosedScan, job: Job): Promise<Measu
     others.length > 0 ? others.map((label) => maskBits(segmented.labels, label)).reduce(inEither) : undefined;
   const labels = foreign ? withoutVoxels(segmented.labels, foreign) : segmented.labels;
   const { scan, context } = await segmented.onSameGrid();
-  const contours = await contoursOf(scan, { ...segmented, labels }, context);
+  const found = await contoursOf(scan, { ...segmented, labels }, context);
+  const masked = maskedBone(labels, found, context, foreign);
+  const hasMasks = Boolean(job.masks.cortical_mask ?? job.masks.trabecular_mask);
+  const isGrey = hasGreyValues(scan, segmented.settings);
+
+  const coarsest = Math.max(...masked.spacing, ...(segmented.posed?.box.spacing ?? []));
+  const blur = `voxels of ${significant(coarsest, 3)} mm show no single trabeculae or pores`;
+  if (coarsest > COARSEST_EDGE && !isGrey) job.warn(`The morphometry describes the segmented shape alone, as ${blur}.`);
+  const unresolved = coarsest > COARSEST_EDGE && isGrey ? blur : undefined;
+  // A threshold on such voxels does not find the cortex either.
+  const unparted = unresolved && !hasMasks && `${blur}, and the compartments need masks`;
   const specimen = {
-    ...maskedBone(labels, contours, context, foreign),
-    falseSurface: isCutAslant(labels, contours.outer, segmented) ? CUT_ASLANT : undefined,
+    ...masked,
+    ...(unparted && { cortical: unparted, trabecular: unparted }),
+    unresolved,
+    falseSurface: isCutAslant(labels, found.outer, segmented) ? CUT_ASLANT : undefined,
   };
-  const coarsest = Math.max(...specimen.spacing);
-  if (coarsest > COARSEST_EDGE) {
-    job.warn(
-      `Voxels of ${significant(coarsest, 3)} mm show no single trabeculae or pores, so the morphometry describes the segmented shape alone.`,
-    );
-  }
-  const isLabelled =
-    !(segmented.contours || job.masks.cortical_mask || job.masks.trabecular_mask) &&
-    TRABECULAR_LABELS.some((label) => String(boneLabels) === String([label, CORTICAL_LABEL]));
+  const densities = isGrey ? densitiesOf(scan, segmented.settings) : "the image is segmented, and has no grey values";
+  const isLabelled = TRABECULAR_LABELS.some((label) => String(boneLabels) === String([label, CORTICAL_LABEL]));
   return {
-    ...(await measureStructure(specimen, densitiesOf(scan, segmented.settings), job)),
+    ...(await measureStructure(specimen, densities, job)),
     specimen,
-    corticalLabel: isLabelled ? CORTICAL_LABEL : undefined,
-    contours: croppedContours(contours, specimen.spacing),
+    corticalLabel: isLabelled && !hasMasks && !segmented.contours ? CORTICAL_LABEL : undefined,
+    contours: croppedContours(unparted ? contoursWith(found, found.outer) : found, specimen.spacing),
   };
 }
