@@ -152,3 +152,13 @@ export async function planMemory(mesh: Mesh, work: Workload): Promise<boolean> {
   const yields = work.entry === "solve_plastic";
   return wantsWideMemory(yields ? await estimateMemory(mesh, { ...work, yieldedShare: LIKELY_YIELDED }) : estimate);
 }
+
+/** A linear solve of solid bone takes a little more than this for each element, and any other takes more still. */
+const LEAST_ELEMENT_BYTES = 100;
+
+/** Refuses, before there is a mesh, so many elements that the solver could not address them on any machine. */
+export async function requireAddressable(elements: number): Promise<void> {
+  if ((await thisHost()).env.TRABECULA_MEMORY_CHECK === "0") return;
+  const bytes = LEAST_ELEMENT_BYTES * elements;
+  requireMemory({ solverBytes: bytes, addedBytes: bytes }, { hasWideMemory: hasWideMemory(), residentBytes: 0 });
+}

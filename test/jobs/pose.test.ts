@@ -106,9 +106,12 @@ test.each([
   expect(error.message).toMatch(message);
 });
 
-test("voxels too small for the memory are refused", async () => {
-  await expect(analyze(imageOf([10, 10, 10], EDGE), { voxel_size: 1e-5 })).rejects.toThrow(OutOfMemoryError);
-});
+test.each([1e-5, 1.6e-3])(
+  "voxels of %f mm, too many for the memory or for the solver, are refused before a mesh",
+  async (voxel_size) => {
+    await expect(prepareAnalysis(imageOf([10, 10, 10], EDGE), { voxel_size })).rejects.toThrow(OutOfMemoryError);
+  },
+);
 
 describe("rotate", () => {
   const bar = imageOf([4, 9, 6], [0.1, 0.2, 0.3], (_, y) => (y < 3 ? 100 : 127));

@@ -8,7 +8,7 @@ import { inFirstOnly, maskBits, paintBits } from "../../image/bit-masks.js";
 import { countInside, insideMasks } from "../../image/compartments.js";
 import { countLabels } from "../../image/labels.js";
 import { clearBeyondScan, subdivision, voxelCount, voxelVolume } from "../../image/pose/index-map.js";
-import { requireRoom, resampleGrey, resampleLabels } from "../../image/pose/resample.js";
+import { requireRoom, resampleGrey, resampleLabels, resampleNearest } from "../../image/pose/resample.js";
 import { smoothedSlices } from "../../image/smooth.js";
 import type { Image } from "../../model/image.js";
 import { significant } from "../../model/numbers.js";
@@ -30,7 +30,7 @@ export interface PoseControls {
   /** Rows of bits on the grid of `pose`. Nothing outside them is bone, or counts in the total volume. */
   readonly region?: Uint32Array;
   /** Hears of the posed grid before memory is set aside for it, and may throw to refuse it. */
-  readonly onPose?: (grid: Grid, bytes: number) => void;
+  readonly onPose?: (grid: Grid, bytes: number, boneVoxels: number) => void | Promise<void>;
 }
 
 export interface PoseContext extends Omit<SegmentContext, "settings">, PoseControls {
@@ -51,8 +51,8 @@ export interface PosedScan extends SegmentedScan {
   onSameGrid(): Promise<{ scan: Image; context: SegmentContext }>;
 }
 
-/** A solve takes more than this for each element. */
-const LEAST_BYTES_PER_ELEMENT = 40;
+/** Points along each axis, in a count that need only be rough. */
+const COARSE_LOOK = 47;
 /** Resampled grey values that change the bone's volume by more than this share are worth a warning. */
 const NOTABLE_CHANGE = 0.05;
 /** The share of voxels whose neighbour has another label. In a grey image it is nearly all. */
@@ -130,11 +130,17 @@ function resized(image: Image, scan: Grid, spacing: Grid["spacing"]): Image {
   return { ...image, spacing, origin: vec3((axis) => scan.origin[axis] + shift[axis]) };
 }
 
-/** `boneVolume` is in mm³, and 0 if it is not known. */
-function checkRoom({ grid }: Pose, bytesEach: number, boneVolume: number, context: PoseContext): Promise<void> {
-  context.onPose?.(grid, bytesEach * voxelCount(grid));
-  const share = context.isForImage ? 0 : boneVolume / (voxelVolume(grid) * voxelCount(grid));
-  return requireRoom(grid, bytesEach + share * LEAST_BYTES_PER_ELEMENT);
+/** About how many voxels of the posed grid will be bone, from a coarse look. */
+function boneVoxels(labels: Image, { grid, toScan }: Pose): number {
+  const dims = vec3((axis) => Math.min(COARSE_LOOK, grid.dims[axis]));
+  const spacing = vec3((axis) => (grid.spacing[axis] * grid.dims[axis]) / dims[axis]);
+  const coarse = resampleNearest(labels, { grid: { ...grid, dims, spacing }, toScan });
+  return (countInside(coarse) / voxelCount(coarse)) * voxelCount(grid);
+}
+
+async function checkRoom(labels: Image, pose: Pose, bytesEach: number, { onPose }: PoseContext): Promise<void> {
+  await requireRoom(pose.grid, bytesEach);
+  await onPose?.(pose.grid, bytesEach * voxelCount(pose.grid), boneVoxels(labels, pose));
 }
 
 function warnOfChange(change: number, { warn }: PoseContext): void {
@@ -169,8 +175,7 @@ export async function segmentPosed(image: Image, asking: PoseContext): Promise<P
   const hasLaw = hasDensityLaw(settings);
   const isOfLabels = !standard && !hasLaw && isMadeOfLabels(scan, own.labels, settings);
   const isGrey = standard || hasLaw || !(isOfLabels || subdivision(box, pose) === 1);
-  const volume = isWhole ? volumeOf(labels) : 0;
-  await checkRoom(pose, (isGrey ? 7 : labels.data.BYTES_PER_ELEMENT + 2) + (regions ? 2 : 0), volume, asking);
+  await checkRoom(labels, pose, (isGrey ? 7 : labels.data.BYTES_PER_ELEMENT + 3) + (regions ? 2 : 0), asking);
 
   const { threads, signal } = asking;
   const greyOf = (source: Image): Promise<Image> => resampleGrey(inBox(source), pose, { threads, signal });
@@ -206,6 +211,6 @@ export async function segmentPosed(image: Image, asking: PoseContext): Promise<P
   // All doubts were told on the scan's own grid.
   const quiet = { ...(await posedContext(context, standard ? undefined : within)), warn() {} };
   const segmented = await segmentWith(grey, quiet, contoured);
-  if (isWhole) warnOfChange(volumeOf(segmented.labels) / volume - 1, asking);
+  if (isWhole) warnOfChange(volumeOf(segmented.labels) / volumeOf(labels) - 1, asking);
   return resultOf({ ...segmented, inside: regions && segmented.inside });
 }
