@@ -4,7 +4,6 @@ import { keepRegions } from "../../image/connectivity.js";
 import type { MeshedImage } from "../../image/mesh.js";
 import { outlineOf } from "../../image/outline.js";
 import { countInScan } from "../../image/pose/index-map.js";
-import { planeCounts } from "../../image/slices.js";
 import type { Bone } from "../../model/bone.js";
 import type { Image } from "../../model/image.js";
 import type { Mesh } from "../../model/mesh.js";
@@ -22,6 +21,23 @@ export interface MaskPlanes extends Pick<Image, "origin"> {
 /** Above this share of dropped bone, a second bone may have gone. */
 const SECOND_BONE_SHARE = 0.05;
 
+/** Of an image of 0 and 1. Most rows of a scanner's whole field of view are empty, and a search passes those quickly. */
+function planesOfMask({ dims, data }: Image): Float64Array[] {
+  const [alongX, alongY, alongZ] = dims.map((count) => new Float64Array(count));
+  for (let at = data.indexOf(1); at >= 0; ) {
+    const row = Math.floor(at / dims[0]);
+    let count = 0;
+    for (let x = at % dims[0]; x < dims[0]; x++, at++) {
+      alongX[x] += data[at];
+      count += data[at];
+    }
+    alongY[row % dims[1]] += count;
+    alongZ[Math.floor(row / dims[1])] += count;
+    at = data.indexOf(1, at);
+  }
+  return [alongX, alongY, alongZ];
+}
+
 /** A part of the masks that holds only dropped bone, such as the ulna's beside a radius, is left out with it. */
 export async function maskPlanes(
   scan: Image,
@@ -35,7 +51,7 @@ export async function maskPlanes(
     droppedVoxels > SECOND_BONE_SHARE * mesh.elements.count
       ? await keepRegions(all, { seeds: [x + dims[0] * (y + dims[1] * z)] })
       : all;
-  return { origin, counts: AXES.map((axis) => planeCounts(own, axis)) };
+  return { origin, counts: planesOfMask(own) };
 }
 
 const sum = (counts: Float64Array): number => counts.reduce((total, count) => total + count, 0);

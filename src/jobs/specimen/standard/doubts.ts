@@ -130,7 +130,7 @@ export function edgeDoubts(grid: Grid, { outer, sections }: OuterContour): Doubt
   const finding = `The bone meets a side of the image along up to ${significant(longest, 2)} mm`;
   if (mean <= MEAN_CUT && longest <= LONGEST_CUT)
     return [{ finding: `${finding}.`, remedy: "Check that none of it is cut off." }];
-  const remedy = `Use a scan that holds the whole section. For a cut specimen: ${SEGMENT_PLAINLY}`;
+  const remedy = `Use a scan that holds the whole section, with the bone along z. For a cut specimen: ${SEGMENT_PLAINLY}`;
   return [{ finding: `${finding}, so part of it is cut off.`, remedy, isGrave: true }];
 }
 

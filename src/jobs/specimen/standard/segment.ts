@@ -2,6 +2,7 @@
 
 import {
   bitsInWindow,
+  bitsOnGrid,
   boundsOf,
   forEachRow,
   imageInWindow,
@@ -124,21 +125,22 @@ export async function standardScan(read: Image, context: SegmentContext): Promis
   });
 }
 
-/** Thresholds each compartment. The images of `standard` must lie on `grid`, or on a window of it. */
+/** Thresholds each compartment. The images of `standard` must lie on `grid`, or on the window that `standardScan` chose. */
 export function labelStandard(standard: StandardScan, grid: Omit<Image, "data">, warn: Warn): StandardSegmentation {
   const { filtered, compartments, bounds, settings, found } = standard;
   const { calibration: _, ...geometry } = grid;
   const { dims } = grid;
   const low = vec3((axis) => Math.round((filtered.origin[axis] - grid.origin[axis]) / grid.spacing[axis]));
+  const window = { low, dims: filtered.dims };
   const [labels, inside] = [0, 1].map(() => new Uint8Array(dims[0] * dims[1] * dims[2]));
   const [values, codes, width] = [filtered.data, compartments.data, filtered.dims[0]];
   const holdsBone = COMPARTMENTS.map((part) => {
     const [code, label, [min, max]] = [CODES[part], settings[`${part}_label`] as number, bounds[part]];
     let [voxels, bone] = [0, 0];
-    forEachRow(dims, { low, dims: filtered.dims }, (to, from) => {
+    forEachRow(dims, window, (to, from) => {
       for (let x = 0; x < width; x++) {
         if (codes[from + x] !== code) continue;
-        inside[to + x] = code;
+        inside[to + x] = 1;
         voxels++;
         if (!(values[from + x] >= min && values[from + x] <= max)) continue;
         labels[to + x] = label;
@@ -150,8 +152,9 @@ export function labelStandard(standard: StandardScan, grid: Omit<Image, "data">,
   });
   if (!holdsBone.includes(true))
     throw new TrabeculaError("No voxel inside the contours is bone. Check the masks and the thresholds.");
-  const cortical = maskBits({ dims, data: inside }, CODES.cortical);
-  paintBits({ dims, data: inside }, cortical, 1);
-  const contours = contoursWith(grid, maskBits({ dims, data: inside }), cortical, found.site);
+  const [outer, cortical] = [undefined, CODES.cortical].map((code) =>
+    bitsOnGrid(maskBits(compartments, code), dims, window),
+  );
+  const contours = contoursWith(grid, outer, cortical, found.site);
   return { labels: { ...geometry, data: labels }, inside, contours, found };
 }
