@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { countMask, maskBits } from "../../src/image/bit-masks.js";
 import { sampleScan, scanMotion } from "../../src/image/sample-scan.js";
 import { analyze, compare, readImage, UsageError, writeImage } from "../../src/index.js";
+import { cropBox, cropped } from "../../src/jobs/pose/plan.js";
 import { WrongModelError } from "../../src/model/doubts.js";
 import { IDENTITY, moved } from "../../src/model/rigid.js";
 import { scratchFolder, trabecula } from "../support/command.js";
@@ -118,6 +119,24 @@ describe("visits are treated alike", () => {
       expect(visit.totalVolume).toBeCloseTo(alone.totalVolume, 6);
     }
     expect(visits[0].commonFraction).toBeCloseTo(24 / 36, 6);
+  });
+});
+
+describe("a cube of trabecular bone keeps flat sides, so its volume and structure are measured", () => {
+  const cube = (scan) => cropped(scan, cropBox(scan, { crop: "28:64,26:56,14:44" }));
+  const later = sampleScan(SIZE, { motion: scanMotion(SIZE, [2, 2, 3], [2, -1, 3]), seed: 2 });
+  test.each([
+    ["scanned alone", () => [baseline, later].map(cube), {}],
+    ["cropped from a bone", () => [baseline, later], { crop: "28:64,26:56,14:44" }],
+  ])("%s", async (_, scans, options) => {
+    const { visits } = await compare(scans(), { ...GAUSS, ...options, morphometry: true });
+    for (const { totalVolume, pose, morphometry } of visits) {
+      expect(
+        totalVolume / pose.grid.dims.reduce((volume, count) => volume * count * baseline.spacing[0], 1),
+      ).toBeCloseTo(1, 9);
+      expect(morphometry.tbTh).toBeGreaterThan(0.15);
+    }
+    expect(Math.abs(visits[1].change.boneVolumeFraction)).toBeLessThan(0.01);
   });
 });
 

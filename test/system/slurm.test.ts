@@ -74,7 +74,7 @@ describe("away from a cluster", () => {
     const [estimated] = await dryRun(plan);
     expect(estimated).toMatch(/^#SBATCH --cpus-per-task=7\n#SBATCH --mem=4\d\dM$/m);
     const [own] = await dryRun(plan, { sbatch: "-c3 --mem-per-cpu=1G" });
-    expect(own.match(/^#SBATCH .*(-c|--mem).*$/gm)).toEqual(["#SBATCH -c3 --mem-per-cpu=1G"]);
+    expect(own.match(/^#SBATCH (.* )?(-c|--cpus|--mem).*$/gm)).toEqual(["#SBATCH -c3 --mem-per-cpu=1G"]);
   });
 
   test.each([ODD, "it's 100%j `x`\nx\n#SBATCH --hold \\"])("bash takes the folder %j as text", async (name) => {

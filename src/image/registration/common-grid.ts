@@ -20,12 +20,15 @@ import {
   turningAbout,
 } from "../../model/rigid.js";
 import { AXES, type Axis, cross, dot, type Vec3, vec3 } from "../../model/vector.js";
-import { boundsOf } from "../bit-masks.js";
+import { boundsOf, countMask } from "../bit-masks.js";
+import { type Extent, heightsAlong } from "../pose/runs.js";
 
 export interface PlacedBone {
   readonly grid: Grid;
   /** Rows of bits on `grid`. It is not empty. */
   readonly outline: Uint32Array;
+  /** Set for a specimen with no shell. Its flat sides are cut square, so that it fills its box as it did. */
+  readonly isFoam: boolean;
   /** Takes a point of the baseline's grid to the same place of the bone in this one. */
   readonly motion: Rigid;
 }
@@ -34,14 +37,16 @@ export interface PlacedBone {
 export interface Wanted extends Pose {
   /** The test's. */
   readonly axis: Axis;
-  /** The axes along which the common grid must stay within `grid`. */
-  readonly bounded: readonly Axis[];
+  /** What the common grid must stay within along each axis, in the coordinates of `grid`. */
+  readonly limits: readonly (Extent | undefined)[];
 }
 
 /** A motion that differs from a shift by whole voxels by less than this many is taken to be one. */
 const NEGLIGIBLE_SHIFT = 0.05;
 /** The end planes may lie this many voxels beyond a scan. The centres of their voxels are then still inside it. */
 const OVERHANG = 0.3;
+/** A side with this share of the mean section is flat. */
+const FLAT_SECTION = 0.8;
 
 const pointAt = ({ origin, spacing }: Grid, place: Vec3): Vec3 =>
   vec3((axis) => origin[axis] + place[axis] * spacing[axis]);
@@ -95,47 +100,45 @@ function meanTurn(toScans: readonly Matrix3[], axis: Axis): Matrix3 {
 }
 
 /** Visits the first and the last voxel of each row of a mask. Those hold all of its extremes. */
-function forEachRowEnd({ grid: { dims }, outline }: PlacedBone, visit: (voxel: Vec3) => void): void {
+function forEachRow({ grid: { dims }, outline }: PlacedBone, visit: (first: Vec3, last: Vec3) => void): void {
   const words = wordsPerRow(dims);
   for (let row = 0; row < dims[1] * dims[2]; row++) {
     const bits = outline.subarray(row * words, (row + 1) * words);
     const [first, last] = [bits.findIndex(Boolean), bits.findLastIndex(Boolean)];
     if (first < 0) continue;
     const [y, z] = [row % dims[1], Math.floor(row / dims[1])];
-    visit([32 * first + 31 - Math.clz32(bits[first] & -bits[first]), y, z]);
-    visit([32 * last + 31 - Math.clz32(bits[last]), y, z]);
+    visit(
+      [32 * first + 31 - Math.clz32(bits[first] & -bits[first]), y, z],
+      [32 * last + 31 - Math.clz32(bits[last]), y, z],
+    );
   }
 }
 
-/**
- * Where a bone lies along each axis of the common grid, in mm. Along the test's axis, that is between the planes that
- * its first and its last slice leave whole.
- */
-function rangesOf(bone: PlacedBone, toScan: Rigid, axis: Axis): { low: number[]; high: number[] } {
-  const [toCommon, along] = [inverse(toScan), nearestAxis(toScan.rotation, axis)];
-  const bounds = boundsOf(bone.grid.dims, bone.outline);
-  const slices = [bounds.low[along], bounds.low[along] + bounds.dims[along] - 1];
-  const [bottom, top] = toScan.rotation[3 * along + axis] > 0 ? slices : slices.reverse();
-  const [low, high] = [1, -1].map((sign) => AXES.map((own) => (own === axis ? -sign : sign) * Infinity));
-  const halves = AXES.map(
-    (own) =>
-      dot(
-        vec3((part) => Math.abs(toScan.rotation[3 * part + own])),
-        bone.grid.spacing,
-      ) / 2,
-  );
-  forEachRowEnd(bone, (voxel) => {
-    const centre = vec3((own) => voxel[own] + 0.5);
-    const point = moved(toCommon, pointAt(bone.grid, centre));
-    for (const own of AXES) {
-      if (own === axis) continue;
-      low[own] = Math.min(low[own], point[own] - halves[own]);
-      high[own] = Math.max(high[own], point[own] + halves[own]);
-    }
-    if (voxel[along] === bottom) low[axis] = Math.max(low[axis], point[axis] - bone.grid.spacing[along] / 2);
-    if (voxel[along] === top) high[axis] = Math.min(high[axis], point[axis] + bone.grid.spacing[along] / 2);
+/** One side of a bone. Both are distances outwards along an axis of the common grid, in mm. */
+interface Side {
+  /** How far the bone reaches. */
+  readonly reach: number;
+  /** The furthest plane that the bone's last slice leaves whole. It is infinite where the side is not to be cut. */
+  readonly cut: number;
+}
+
+/** `sense` is 1 for the high side and -1 for the low one. Along the test's axis, every side is cut. */
+function sideOf(bone: PlacedBone, toScan: Rigid, axis: Axis, sense: number, isEnd: boolean): Side {
+  const { grid, outline, isFoam } = bone;
+  const [outwards, along] = [scaled(columnOf(toScan.rotation, axis), sense), nearestAxis(toScan.rotation, axis)];
+  const bounds = boundsOf(grid.dims, outline);
+  const lastSlice = bounds.low[along] + (outwards[along] > 0 ? bounds.dims[along] - 1 : 0);
+  const { first, steps } = heightsAlong(grid, outwards);
+  const offset = first - dot(outwards, toScan.translation) + grid.spacing[along] / 2;
+  let [reach, cut, section] = [-Infinity, Infinity, 0];
+  forEachRow(bone, (...ends) => {
+    const onFace = ends.filter((voxel) => voxel[along] === lastSlice);
+    reach = Math.max(reach, ...ends.map((voxel) => offset + dot(steps, voxel)));
+    cut = Math.min(cut, ...onFace.map((voxel) => offset + dot(steps, voxel)));
+    if (onFace.length > 0) section += along === 0 ? 1 : ends[1][0] - ends[0][0] + 1;
   });
-  return { low, high };
+  const isFlat = isFoam && section >= (FLAT_SECTION * countMask(outline)) / bounds.dims[along];
+  return { reach, cut: isEnd || isFlat ? cut : Infinity };
 }
 
 /** The mean of places on a circle that is 1 round. */
@@ -157,17 +160,16 @@ export function commonPoses(bones: readonly PlacedBone[], wanted: Wanted): Pose[
   const turn = turningAbout(meanTurn(rotations, axis), centreOf(grid));
   const toScans = isTurned ? motions : motions.map((motion) => composed(motion, turn));
 
-  const ranges = bones.map((bone, visit) => rangesOf(bone, toScans[visit], axis));
   const voxelCorners = toScans.map((toScan, visit) =>
     moved(inverse(toScan), nearestVoxelCorner(bones[visit].grid, moved(toScan, centreOf(grid)))),
   );
   const spans = AXES.map((own) => {
     const edge = grid.spacing[own];
-    const [lows, highs] = (["low", "high"] as const).map((end) => ranges.map((range) => range[end][own]));
-    let [low, high] = own === axis ? [Math.max(...lows), Math.min(...highs)] : [Math.min(...lows), Math.max(...highs)];
-    if (wanted.bounded.includes(own)) {
-      [low, high] = [Math.max(low, grid.origin[own]), Math.min(high, grid.origin[own] + grid.dims[own] * edge)];
-    }
+    const [low, high] = [-1, 1].map((sense, end) => {
+      const sides = bones.map((bone, visit) => sideOf(bone, toScans[visit], own, sense, own === axis));
+      const limit = sense * (wanted.limits[own]?.[end] ?? sense * Infinity);
+      return sense * Math.min(Math.max(...sides.map(({ reach }) => reach)), ...sides.map(({ cut }) => cut), limit);
+    });
     const face = edge * circularMean(voxelCorners.map((corner) => corner[own] / edge));
     const first = Math.ceil((low - face) / edge - OVERHANG);
     return { origin: face + first * edge, count: Math.floor((high - face) / edge + OVERHANG) - first };

@@ -3,17 +3,19 @@
  * A bone's own outline cuts no other visit, or what it has gained or lost on its surface would be left out.
  */
 
+import { UNIT_AXES } from "../../formats/raster/geometry.js";
 import { countMask, inBoth, maskBits, maskImage } from "../../image/bit-masks.js";
 import type { KernelOptions } from "../../image/kernels.js";
-import { clearBeyondScan, voxelCount } from "../../image/pose/index-map.js";
+import { clearBeyondScan, voxelCount, voxelVolume } from "../../image/pose/index-map.js";
 import { parseCrop } from "../../image/pose/options.js";
 import { requireRoom, resampleLabels, resampleNearest } from "../../image/pose/resample.js";
+import { type Extent, extentAlong } from "../../image/pose/runs.js";
 import { commonPoses, type Wanted } from "../../image/registration/common-grid.js";
 import { WrongModelError } from "../../model/doubts.js";
 import { UsageError, type Warn } from "../../model/errors.js";
 import { percent } from "../../model/numbers.js";
-import { type Grid, IDENTITY, type Pose } from "../../model/rigid.js";
-import { AXES } from "../../model/vector.js";
+import { columnOf, type Grid, IDENTITY, type Pose } from "../../model/rigid.js";
+import { AXES, dot } from "../../model/vector.js";
 import { cropBox, cropped, isPosed, planPose } from "../pose/plan.js";
 import type { Matched } from "./match.js";
 
@@ -31,16 +33,27 @@ const [LEAST_OVERLAP, USUAL_OVERLAP] = [0.25, 0.5];
 /** The densities of two visits and their difference, in single precision, and some masks. */
 export const BYTES_PER_COMMON_VOXEL = 16;
 
-const voxelVolume = ({ spacing }: Grid): number => spacing[0] * spacing[1] * spacing[2];
-
-/** The options that crop and turn a scan speak of the baseline. */
-async function wantedBy({ grid, settings, axis, bone, outline }: Matched, box: Grid, warn: Warn): Promise<Wanted> {
-  if (!isPosed(settings)) return { grid, toScan: IDENTITY, axis, bounded: [] };
+/**
+ * The options that crop and turn a scan speak of the baseline. Unless it is turned aslant, its crop becomes a box of the
+ * common grid, whose sides are then flat. `view` is the part of the baseline that may be used.
+ */
+async function wantedBy(baseline: Matched, box: Grid, warn: Warn): Promise<Wanted & { view: Grid }> {
+  const { grid, settings, axis, bone, outline } = baseline;
+  if (!isPosed(settings)) return { grid, toScan: IDENTITY, axis, limits: [], view: grid };
   const [labels, inside] = [bone ?? outline, outline].map((bits) => cropped(maskImage(grid, bits), box));
   const { pose } = await planPose({ scan: box, bone: labels, contents: [inside], axis, warn }, settings);
+  const { rotation, translation } = pose.toScan;
+  const isSquare = rotation.every(Number.isInteger);
   const ranges = settings.crop === undefined ? [] : parseCrop(settings.crop);
-  const bounded = AXES.filter((own) => ranges[own]?.unit === "%" || (own === axis && settings.align === "faces"));
-  return { ...pose, axis, bounded };
+  const limits = AXES.map((own): Extent | undefined => {
+    const isPlanned = ranges[own]?.unit === "%" || (own === axis && settings.align === "faces");
+    if (isPlanned) return extentAlong(pose.grid, UNIT_AXES[own]);
+    const direction = columnOf(rotation, own);
+    if (!isSquare || !ranges[direction.findIndex(Boolean)]) return undefined;
+    const [[low, high], shift] = [extentAlong(box, direction), dot(direction, translation)];
+    return [low - shift, high - shift];
+  });
+  return { ...pose, axis, limits, view: isSquare ? grid : box };
 }
 
 /** The baseline's outline inside its crop. */
@@ -70,13 +83,13 @@ export async function commonRegion(
   const box = cropBox(baseline.grid, baseline.settings);
   const outline = croppedOutline(baseline, box);
   const wanted = await wantedBy(baseline, box, warn);
-  const poses = commonPoses([{ ...baseline, outline }, ...later], wanted);
+  const poses = commonPoses([wanted.view === box ? { ...baseline, outline } : baseline, ...later], wanted);
   if (!poses) throw tooLittle(0);
   const { grid } = poses[0];
   await requireRoom(grid, BYTES_PER_COMMON_VOXEL);
 
   const covered = { ...grid, data: new Uint8Array(voxelCount(grid)).fill(1) };
-  for (const [at, visit] of visits.entries()) clearBeyondScan(covered, at === 0 ? box : visit.grid, poses[at]);
+  for (const [at, visit] of visits.entries()) clearBeyondScan(covered, at === 0 ? wanted.view : visit.grid, poses[at]);
   let region = maskBits(covered);
   for (const [at, { grid, mask }] of visits.entries()) {
     if (mask) region = inBoth(region, maskBits(await resampleLabels(maskImage(grid, mask), poses[at], options)));

@@ -45,6 +45,8 @@ export interface Survey {
   readonly axis: Axis;
   /** The inside of the masks, or else of the main bone's own surface. */
   readonly outline: Uint32Array;
+  /** Whether it has neither masks nor a shell, so that its outline is its hull or its box. */
+  readonly isFoam: boolean;
   /** Absent where no threshold parts bone from marrow. */
   readonly bone?: Uint32Array;
   /** The option of that name. */
@@ -78,12 +80,16 @@ function densityScaleOf(scan: Image, settings: ImageSettings): GreyScale | undef
 }
 
 /** Of the largest piece, as `contoursOf` finds it, but with no cortex parted. */
-function outlineOf(grid: Header, bone: Uint32Array, { threads, signal }: KernelOptions): Promise<Uint32Array> {
+function outlineOf(
+  grid: Header,
+  bone: Uint32Array,
+  { threads, signal }: KernelOptions,
+): Promise<Pick<Survey, "outline" | "isFoam">> {
   if (!bone.some(Boolean)) throw new TrabeculaError("Every voxel is 0, so there is no bone. Check the segmentation.");
   return withKernels({ threads, signal, voxels: voxelCount(grid) }, async (kernels) => {
     const main = await largestPiece(kernels, grid, bone);
     const hull = await kernels.call("foamOutline", Uint32Array.from(grid.dims), main, Float64Array.from(grid.spacing));
-    return hull ?? (await outerContour(kernels, grid, main)).outer;
+    return { outline: hull ?? (await outerContour(kernels, grid, main)).outer, isFoam: hull !== undefined };
   });
 }
 
@@ -111,8 +117,8 @@ export async function surveyVisit(
   const { context } = await segmented.onSameGrid();
   const isGrey = !settings.labels && !looksSegmented(image);
   const [labelled, given] = [maskBits(segmented.labels), await insideOuterMask(image, context)];
-  const outline = segmented.inside
-    ? maskBits({ ...grid, data: segmented.inside })
+  const { outline, isFoam } = segmented.inside
+    ? { outline: maskBits({ ...grid, data: segmented.inside }), isFoam: false }
     : await outlineOf(grid, labelled, job);
   const isParted = !isGrey || settings.threshold_unit !== undefined || settings.segmentation !== undefined;
   const survey = {
@@ -121,13 +127,14 @@ export async function surveyVisit(
     axis: TEST_FRAMES[job.model.test.test_axis].z,
     isOtsu: job.given.threshold === "otsu",
     outline,
+    isFoam,
     bone: isParted ? inBoth(labelled, outline) : undefined,
     mask: given && maskBits({ ...grid, data: given }),
     isGrey,
     scale: isGrey ? densityScaleOf(image, settings) : undefined,
   };
   // A mask may hold air and walls where the bone's own outline has trabeculae.
-  const own = given && !segmented.contours ? await outlineOf(grid, labelled, job) : outline;
+  const own = given && !segmented.contours ? (await outlineOf(grid, labelled, job)).outline : outline;
   // The labels end at a mask's edge, which is no edge of the bone, so the image itself serves where it can.
   const { data } = isGrey || !(settings.labels || settings.threshold_unit) ? image : segmented.labels;
   const pattern = patternOf({ ...grid, data }, own, isGrey, baseline ?? grid);
