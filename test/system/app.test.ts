@@ -7,6 +7,7 @@ import { launchChromium, serveFolder, testInBrowser } from "../support/browser.j
 import { scratchFolder, trabecula } from "../support/command.js";
 import { bytesOf, dicomFile } from "../support/image-files.js";
 import { runOutside } from "../support/programs.js";
+import { madeBone, rawScan } from "../support/raw-scans.js";
 import { imageOf } from "../support/shapes.js";
 
 const DIST = fileURLToPath(new URL("../../dist", import.meta.url));
@@ -272,6 +273,17 @@ testInBrowser("a folder of grey DICOM slices is segmented, and its patient is na
   expect([result.stiffness, result.input.sha256]).toEqual([expected.stiffness, expected.input.sha256]);
   const saved = [await save(page, "Report"), await save(page, "n88model")].map((path) => readFileSync(path, "latin1"));
   for (const text of [await page.content(), JSON.stringify(result), ...saved]) expect(text).not.toContain(PATIENT);
+});
+
+testInBrowser("a raw scan is contoured on workers, and solved to the command line's numbers", async () => {
+  await writeImage(at("raw.aim"), rawScan(madeBone({ radius: 2.2, wall: 0.5 }), { size: [18, 18, 0.8] }).scan);
+  const page = await visit();
+  await drop(page, at("raw.aim"));
+  await status(page, "Ready");
+  await solve(page);
+  const result = await savedResult(page);
+  expect(result.settings.segmentation).toBe("xtremect2");
+  expect(numbersOf(result)).toEqual(numbersOf(await commandResult(page)));
 });
 
 testInBrowser("the keyboard reaches every control, cancels a solve and runs another", async () => {
