@@ -13,8 +13,16 @@ export type OptionTexts = Readonly<Record<string, string>>;
 /** What the options are for. */
 export type Subject = { readonly kind: "image" } | { readonly kind: "model"; readonly isPlastic: boolean };
 
-// `strain` is another name for two others, and a browser does not number its adapters as the command line does.
-const { strain: _strain, device: _device, ...OFFERED } = ANALYZE_OPTIONS;
+// `strain` is another name for two others, a browser does not number its adapters as the command line does,
+// and the form comes only once a file has been read.
+const {
+  strain: _strain,
+  device: _device,
+  raw_dims: _dims,
+  raw_type: _type,
+  raw_offset: _offset,
+  ...OFFERED
+} = ANALYZE_OPTIONS;
 
 export const FORM_OPTIONS: OptionTable = {
   ...OFFERED,

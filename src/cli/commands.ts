@@ -93,8 +93,9 @@ export const COMMANDS: readonly Command[] = [
     },
     examples: ["RADIUS_SEG.AIM", "radius.n88model --json", "--adapters"],
     async run([path], { json, adapters, ...options }) {
-      if (path === undefined && options.spacing)
-        throw new UsageError("--spacing describes a file, but none was given. Name the file.");
+      const [ofFile] = Object.keys(options);
+      if (path === undefined && ofFile)
+        throw new UsageError(`--${ofFile} describes a file, but none was given. Name the file.`);
       const { fileInfo, machineInfo } = await import("../jobs/convert/info.js");
       const { infoLines, machineLines } = await import("../reports/info.js");
       const onWarning = (warning: string): void => printWarning(`${path}: ${warning}`);

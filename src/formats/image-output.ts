@@ -8,8 +8,9 @@ import { sha256 } from "../platform/sha256.js";
 import { aimLosses, aimParts } from "./aim/write.js";
 import { namingFile, withSource } from "./files.js";
 import { readMetaHeader } from "./metaimage/header.js";
-import { encodeMetaImage } from "./metaimage/write.js";
+import { encodeMetaImage, writeMetaImage } from "./metaimage/write.js";
 import { writeNifti } from "./nifti/write.js";
+import { writeNrrd } from "./nrrd/write.js";
 import { checkImageToWrite } from "./raster/check.js";
 import { baseName } from "./raster/series.js";
 import { type Save, saveTogether } from "./save.js";
@@ -18,7 +19,7 @@ import { collectBlob } from "./shared/memory-file.js";
 import { writeVti } from "./vtk/vti.js";
 
 export interface WriteImageOptions {
-  /** For MetaImage, which is plain by default, and VTI, which is compressed by default. */
+  /** For MetaImage, which is plain by default, and NRRD and VTI, which are compressed by default. */
   readonly compress?: boolean;
   /** Hears of geometry that the format cannot hold. */
   readonly onWarning?: Warn;
@@ -31,10 +32,8 @@ const writeAim: Writer = async (path, image, { onWarning }, save) => {
   for (const loss of aimLosses(image)) onWarning?.(loss);
 };
 
-const writeMha: Writer = async (path, image, { compress = false }, save) => {
-  const { header, data } = await encodeMetaImage(image, "LOCAL", compress);
-  await save(path, (sink) => writePieces(sink, [header, ...data]));
-};
+const writeMha: Writer = (path, image, { compress = false }, save) =>
+  save(path, (sink) => writeMetaImage(sink, image, compress));
 
 /** Where the voxels of an .mhd go. Each VMS version has its own. */
 export function dataPathOf(path: string, compress?: boolean | null): string {
@@ -67,6 +66,7 @@ const WRITERS: readonly (readonly [extension: string, format: string, write: Wri
   [".mhd", "MetaImage", writeMhd],
   [".nii", "NIfTI", (path, image, _, save) => save(path, (sink) => writeNifti(sink, image, false))],
   [".nii.gz", "NIfTI", (path, image, _, save) => save(path, (sink) => writeNifti(sink, image, true))],
+  [".nrrd", "NRRD", (path, image, { compress }, save) => save(path, (sink) => writeNrrd(sink, image, compress))],
   [".vti", "VTI", (path, image, { compress }, save) => save(path, (sink) => writeVti(sink, image, { compress }))],
 ];
 

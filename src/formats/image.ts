@@ -12,10 +12,12 @@ import { namingFile, withSource } from "./files.js";
 import { isIsq, openIsq } from "./isq/read.js";
 import { isMetaImage } from "./metaimage/header.js";
 import { openMetaImage } from "./metaimage/read.js";
-import { isNifti, openNifti } from "./nifti/read.js";
+import { headerOfPair, isAnalyze, isNifti, openNifti } from "./nifti/read.js";
 import { checkedHeader } from "./raster/geometry.js";
 import type { ImageHeader, OpenImage, ReadContext } from "./raster/reader.js";
 import type { SeriesFormat } from "./raster/series.js";
+import { type RawLayout, type RawOptions, rawLayoutOf } from "./raw/options.js";
+import { openRaw, rawFileBytes } from "./raw/read.js";
 import { startOf } from "./shared/bytes.js";
 import { isGzip } from "./shared/deflate.js";
 import type { Series } from "./slices/find.js";
@@ -25,7 +27,7 @@ import { isVti, openVti } from "./vtk/vti.js";
 /** A file, the path of a folder of slices, or a list of slices. */
 export type ImageInput = FileInput | readonly FileInput[];
 
-export interface ReadImageOptions {
+export interface ReadImageOptions extends RawOptions {
   /** Voxel edges in mm, in place of the file's. A file that states none is refused without it. */
   readonly spacing?: Vec3 | null;
   readonly onWarning?: Warn;
@@ -40,13 +42,34 @@ interface FileFormat {
   readonly hasDataFiles?: true;
 }
 
+function begins(signature: RegExp): FileFormat["recognises"] {
+  return (start) => signature.test(String.fromCharCode(...start));
+}
+
 /** The first that recognises a file counts. In a folder, DICOM comes before the previews that may lie among it. */
 const FORMATS: readonly (FileFormat | SeriesFormat)[] = [
   { name: "Scanco AIM", recognises: isAim, open: openAim },
   { name: "Scanco ISQ", recognises: isIsq, open: openIsq },
   { name: "MetaImage", recognises: isMetaImage, open: openMetaImage, hasDataFiles: true },
   { name: "NIfTI", recognises: isNifti, open: openNifti, hasDataFiles: true },
+  { name: "Analyze", recognises: isAnalyze, open: openNifti, hasDataFiles: true },
+  {
+    name: "NRRD",
+    recognises: begins(/^NRRD00[.\d]{2,3}\r?\n/),
+    open: async (...file) => (await import("./nrrd/read.js")).openNrrd(...file),
+    hasDataFiles: true,
+  },
+  {
+    name: "NumPy",
+    recognises: begins(/^\x93NUMPY/),
+    open: async (...file) => (await import("./npy/read.js")).openNpy(...file),
+  },
   { name: "VTI", recognises: isVti, open: openVti },
+  {
+    name: "legacy VTK",
+    recognises: begins(/^# vtk DataFile.*?\sDATASET\s+STRUCTURED_POINTS/is),
+    open: async (...file) => (await import("./vtk/legacy.js")).openLegacyVtk(...file),
+  },
   { name: "DICOM", recognises: isDicom, openSeries: openDicom },
   ...PICTURE_FORMATS,
 ];
@@ -63,12 +86,24 @@ export function comesInSlices(name: string): boolean {
   return SERIES_FORMATS.some((format) => format.name === name);
 }
 
+/** Whether a header in this format may name other files. */
+export function hasDataFiles(name: string | undefined): boolean {
+  return FORMATS.some((format) => format.name === name && "hasDataFiles" in format);
+}
+
 const SIGNATURE_BYTES = 1024;
 
 async function formatOf(source: ByteSource): Promise<FileFormat | SeriesFormat | undefined> {
   const start = await startOf(source, SIGNATURE_BYTES);
   for (const format of FORMATS) if (await format.recognises(start, source)) return format;
   return undefined;
+}
+
+/** Bare voxels can begin like any format, so a file of just the size that was described is taken to be that. */
+async function rawFormatOf(source: ByteSource, layout: RawLayout): Promise<FileFormat> {
+  const own = source.size === rawFileBytes(layout) ? undefined : await formatOf(source);
+  if (own) throw new UsageError(`it has a header of its own (${own.name}). Leave out raw_dims and raw_type.`);
+  return { name: "raw", recognises: () => true, open: (file) => openRaw(file, layout) };
 }
 
 export function isImageInput(input: unknown): input is ImageInput {
@@ -93,9 +128,9 @@ function givenSpacing({ spacing }: ReadImageOptions): Vec3 | undefined {
   throw new UsageError(`spacing must be three lengths above 0, in mm, not ${spacing}.`);
 }
 
-async function withVoxels(header: ImageHeader, { voxels }: OpenImage): Promise<Image> {
+async function withVoxels(header: ImageHeader, { voxels, learnt }: OpenImage): Promise<Image> {
   try {
-    return { ...header, data: await voxels() };
+    return { ...header, data: await voxels(), ...learnt?.() };
   } catch (cause) {
     // This is how a typed array fails to be made.
     if (!(cause instanceof RangeError)) throw cause;
@@ -150,12 +185,15 @@ export async function resolveFiles(input: ImageInput): Promise<FileInput | FileI
 }
 
 /** `files` is what `resolveFiles` gave. Undefined if they hold no image. */
-export async function findImage(files: FileInput | FileInput[]): Promise<FoundImage | undefined> {
+export async function findImage(given: FileInput | FileInput[], raw: RawOptions = {}): Promise<FoundImage | undefined> {
+  const layout = rawLayoutOf(raw);
+  const files = typeof given === "string" && !layout ? await headerOfPair(given) : given;
   if (Array.isArray(files)) {
+    if (layout) throw new UsageError("raw_dims and raw_type describe one file. Give its path, or leave them out.");
     const series = await (await import("./slices/find.js")).findSeries(SERIES_FORMATS, files);
     return series && foundSeries(series.format.name, async () => series);
   }
-  const format = await withSource(files, formatOf);
+  const format = await withSource(files, async (source) => (layout ? rawFormatOf(source, layout) : formatOf(source)));
   if (!format) return undefined;
   if ("openSeries" in format) return foundSlice(format, files);
   const path = typeof files === "string" ? files : undefined;
@@ -172,19 +210,21 @@ export async function noImage(files: FileInput | FileInput[], wanted: string): P
     return new TrabeculaError(`there are no slices in it (${namesOf(SERIES_FORMATS)}). ${advice}`);
   }
   const start = await withSource(files, (source) => startOf(source, SIGNATURE_BYTES));
-  if (new TextDecoder().decode(start).includes("<VTKFile")) {
-    return new TrabeculaError("of VTK's files, only a .vti image can be read. Give the file that this was made from.");
+  if (/<VTKFile|^# vtk DataFile/.test(new TextDecoder().decode(start))) {
+    return new TrabeculaError(
+      "of VTK's files, only a .vti image or structured points can be read. Give the file that this was made from.",
+    );
   }
   const advice = isGzip(start)
     ? "It is compressed: gunzip it first."
-    : "Unpack it if it is an archive, or export it as one.";
+    : "Unpack it if it is an archive, or export it as one. For bare voxels, give their header, or raw_dims and raw_type.";
   return new TrabeculaError(`this is ${wanted}. ${advice}`);
 }
 
-function withImage<T>(input: ImageInput, use: (image: FoundImage) => Promise<T>): Promise<T> {
+function withImage<T>(input: ImageInput, raw: RawOptions, use: (image: FoundImage) => Promise<T>): Promise<T> {
   return namingFile(input, async () => {
     const files = await resolveFiles(input);
-    const image = await findImage(files);
+    const image = await findImage(files, raw);
     if (image) return use(image);
     throw await noImage(files, `not an image (${IMAGE_FORMAT_NAMES})`);
   });
@@ -197,10 +237,10 @@ export async function imageFormatOf(input: ImageInput): Promise<string | undefin
 
 /** Reads an image from a path, bytes or a Blob, or from a folder or a list of slices. A slice's path gives its series. */
 export function readImage(input: ImageInput, options: ReadImageOptions = {}): Promise<Image> {
-  return withImage(input, (image) => image.read(options));
+  return withImage(input, options, (image) => image.read(options));
 }
 
 /** Reads an image's geometry, calibration and log, without touching its voxels. */
 export function readImageHeader(input: ImageInput, options: ReadImageOptions = {}): Promise<ImageHeader> {
-  return withImage(input, (image) => image.header(options));
+  return withImage(input, options, (image) => image.header(options));
 }

@@ -19,6 +19,7 @@ import {
   resolveFiles,
 } from "./image.js";
 import { faim5InputBeside, modelFormatOf, type ReadModelOptions, readModel } from "./model.js";
+import type { RawOptions } from "./raw/options.js";
 import { bytesOf, utf8 } from "./shared/bytes.js";
 
 export type ImageOrModel = ImageInput | Image | Model;
@@ -89,7 +90,7 @@ function inMemory(given: unknown): Input {
 }
 
 /** Finds whether a file holds an image or a model. An image or a model in memory is taken as it is. */
-export async function openInput(given: ImageOrModel): Promise<Input> {
+export async function openInput(given: ImageOrModel, raw?: RawOptions): Promise<Input> {
   if (!isImageInput(given)) return inMemory(given);
   const named =
     <Given extends unknown[], T>(step: (...given: Given) => Promise<T>) =>
@@ -97,7 +98,7 @@ export async function openInput(given: ImageOrModel): Promise<Input> {
       namingFile(given, () => step(...values));
   return named(async (): Promise<Input> => {
     const source = await resolveFiles(given);
-    const image = await findImage(source);
+    const image = await findImage(source, raw);
     const format = image?.format ?? (Array.isArray(source) ? undefined : await modelFormatOf(source));
     if (!format)
       throw await noImage(source, `neither an image (${IMAGE_FORMAT_NAMES}) nor a model (n88model, Abaqus, Faim 5)`);
@@ -120,8 +121,12 @@ export async function openInput(given: ImageOrModel): Promise<Input> {
 }
 
 /** As `openInput`, where the caller has a `spacing`, which a model refuses. */
-export async function openWithSpacing(given: ImageOrModel, spacing: ReadImageOptions["spacing"]): Promise<Input> {
-  const input = await openInput(given);
+export async function openWithSpacing(
+  given: ImageOrModel,
+  spacing: ReadImageOptions["spacing"],
+  raw?: RawOptions,
+): Promise<Input> {
+  const input = await openInput(given, raw);
   if (!spacing || input.kind === "image") return input;
   return namingFile(given, () =>
     Promise.reject(new UsageError("this is a model, and the spacing option is for images. Leave it out.")),

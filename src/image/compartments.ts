@@ -1,7 +1,7 @@
 /* Masks that divide a scan into compartments, such as cortex and trabecular bone. */
 
 import { namingFile } from "../formats/files.js";
-import { placementOf } from "../formats/raster/geometry.js";
+import { isShiftedInItk, placementOf } from "../formats/raster/geometry.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import type { Image } from "../model/image.js";
 import { AXES, dot, type Vec3, vec3 } from "../model/vector.js";
@@ -43,6 +43,13 @@ export function haveSameSpacing(a: Pick<Image, "spacing">, b: Pick<Image, "spaci
   return AXES.every((axis) => Math.abs(a.spacing[axis] / b.spacing[axis] - 1) <= SPACING_SLACK);
 }
 
+/** Where a mask's first voxel lies, in the scan's voxels. */
+function firstVoxel(scan: Image, mask: Image): Vec3 {
+  const [ofScan, ofMask] = [placementOf(scan), placementOf(mask)];
+  const shift = vec3((axis) => ofMask.centre[axis] - ofScan.centre[axis]);
+  return vec3((axis) => dot(shift, ofScan.axes[axis]) / scan.spacing[axis]);
+}
+
 /** The scan's voxel on which a mask's first voxel lies. Fails unless all of the mask's voxels lie on the scan's grid. */
 export function maskOffset(scan: Image, mask: Image): Vec3 {
   const misfit = (fault: string): TrabeculaError => new TrabeculaError(`${fault}. Resample it on the scan's grid.`);
@@ -57,8 +64,7 @@ export function maskOffset(scan: Image, mask: Image): Vec3 {
     const [own, wanted] = [ofMask, ofScan].map(({ axes }) => shown(axes[turned], ", "));
     throw misfit(`its ${"xyz"[turned]} axis points along (${own}), and the scan's along (${wanted})`);
   }
-  const shift = vec3((axis) => ofMask.centre[axis] - ofScan.centre[axis]);
-  const first = vec3((axis) => dot(shift, ofScan.axes[axis]) / scan.spacing[axis]);
+  const first = firstVoxel(scan, mask);
   const offset = vec3((axis) => Math.round(first[axis]) + 0);
   const fits = (axis: number): boolean => {
     const drift = (mask.dims[axis] - 1) * (mask.spacing[axis] / scan.spacing[axis] - 1);
@@ -68,14 +74,22 @@ export function maskOffset(scan: Image, mask: Image): Vec3 {
   throw misfit(`its voxels lie between the scan's: the first is at (${shown(first, ", ")}) in the scan's voxels`);
 }
 
+/** How far ITK's place for an image is below ours, mm. */
+const shiftInItk = (image: Image, axis: number): number => (isShiftedInItk(image) ? image.spacing[axis] / 2 : 0);
+
 /**
- * The mask with its axes in the scan's order and sense. A file that has lost its orientation looks flipped too, but
- * then lies elsewhere, so one box must hold the other.
+ * The mask with its axes in the scan's order and sense, and moved by half a voxel if it lies on the scan as ITK reads
+ * the two. A file that has lost its orientation looks flipped too, but then lies elsewhere, so one box must hold the other.
  */
 export function alignedMask(scan: Image, mask: Image): Image {
   sliceReader(mask);
-  const aligned = orientedLike(mask, scan);
-  if (aligned === mask) return mask;
+  const { originInItk: _, ...oriented } = orientedLike(mask, scan);
+  const origin = vec3((axis) => oriented.origin[axis] + shiftInItk(scan, axis) - shiftInItk(mask, axis));
+  const fitsInItk = firstVoxel(scan, { ...oriented, origin }).every(
+    (place) => Math.abs(place - Math.round(place)) <= POSITION_SLACK,
+  );
+  const aligned = fitsInItk ? { ...oriented, origin } : oriented;
+  if (aligned.data === mask.data) return aligned;
   const low = maskOffset(scan, aligned);
   const beyond = vec3((axis) => low[axis] + aligned.dims[axis] - scan.dims[axis]);
   if (AXES.every((axis) => low[axis] * beyond[axis] <= 0)) return aligned;

@@ -1,7 +1,8 @@
 /* The values of a segmented image. */
 
+import { quoted } from "../formats/shared/damage.js";
 import { TrabeculaError } from "../model/errors.js";
-import type { Image, VoxelArray } from "../model/image.js";
+import type { Image, Segment, VoxelArray } from "../model/image.js";
 import { sliceReader } from "./slices.js";
 
 export interface LabelCount {
@@ -28,31 +29,64 @@ export function countLabels(values: VoxelArray): LabelCount[] | null {
 /** The scanners' label for bone. */
 const BONE = 127;
 
+/** A label, and the values of its voxels: a segment that overlaps others has several. */
+interface Choice {
+  readonly label: number;
+  readonly values: readonly number[];
+  readonly shown: string;
+}
+
+function choicesFor({ segments = [] }: Image, wanted: number | string): Choice[] {
+  const isNamed = ({ name }: Segment): boolean => name.normalize() === String(wanted).normalize();
+  const found = segments.filter(typeof wanted === "string" ? isNamed : ({ label }) => label === wanted);
+  const namesake = segments.find(isNamed);
+  if (namesake && !found.includes(namesake)) {
+    throw new TrabeculaError(
+      `${wanted} is a label, and also the name of label ${namesake.label}. Rename that segment.`,
+    );
+  }
+  if (found.length > 0) {
+    return found.map(({ name, label, overlaps = [] }) => ({
+      label,
+      values: [label, ...overlaps],
+      shown: `${label} (${quoted(name)})`,
+    }));
+  }
+  if (typeof wanted === "number") return [{ label: wanted, values: [wanted], shown: String(wanted) }];
+  const known = segments.map(({ name, label }) => `${label} ${quoted(name)}`);
+  const advice = known.length > 0 ? `Choose from ${known.join(", ")}` : "It names none: give labels as numbers";
+  throw new TrabeculaError(`it has no segment named ${quoted(wanted)}. ${advice}.`);
+}
+
 /**
- * Keeps the voxels that have one of these values, and makes all others 0. They keep their values, but since 0 is no
- * material, those of 0 get 127, or if that is among the labels the next free one.
+ * Keeps the voxels that have one of these values or lie in one of these named segments, and makes all others 0. They
+ * keep their labels, and where segments overlap get that of the one listed first. Since 0 is no material, those of 0
+ * get 127, or if that is among the labels the next free one.
  */
-export function keepLabels(image: Image, labels: readonly number[]): Image {
+export function keepLabels(image: Image, labels: readonly (number | string)[]): Image {
   sliceReader(image);
+  const choices = labels.flatMap((wanted) => choicesFor(image, wanted));
   let ofZero = BONE;
-  while (labels.includes(ofZero)) ofZero++;
-  const kept = new Map(labels.map((label) => [label, label > 0 ? label : ofZero]));
+  while (choices.some(({ label }) => label === ofZero)) ofZero++;
+  const kept = new Map<number, number>();
+  for (const { label, values } of choices.toReversed()) {
+    for (const value of values) kept.set(value, label > 0 ? label : ofZero);
+  }
   const largest = Math.max(...kept.values());
   const data = new (largest < 2 ** 8 ? Uint8Array : largest < 2 ** 16 ? Uint16Array : Uint32Array)(image.data.length);
-  const absent = new Set(labels);
+  const present = new Set<number>();
   for (let voxel = 0, last = Number.NaN, label = 0; voxel < data.length; voxel++) {
     if (image.data[voxel] !== last) {
       last = image.data[voxel];
       label = kept.get(last) ?? 0;
-      if (label) absent.delete(last);
+      if (label) present.add(last);
     }
     data[voxel] = label;
   }
-  if (absent.size > 0) {
-    throw new TrabeculaError(
-      `no voxel has the value ${[...absent].join(" or ")}. Check the labels with trabecula info.`,
-    );
+  const absent = choices.filter(({ values }) => !values.some((value) => present.has(value))).map(({ shown }) => shown);
+  if (absent.length > 0) {
+    throw new TrabeculaError(`no voxel has the value ${absent.join(" or ")}. Check the labels with trabecula info.`);
   }
-  const { calibration: _, ...geometry } = image;
+  const { calibration: _, segments: _segments, ...geometry } = image;
   return { ...geometry, data };
 }

@@ -17,6 +17,15 @@ export interface Calibration {
   readonly isHounsfield?: boolean;
 }
 
+/** A named part of a segmentation, as 3D Slicer saves it. */
+export interface Segment {
+  readonly name: string;
+  /** The value of the voxels that belong to it alone. */
+  readonly label: number;
+  /** The values of those that it shares with other segments. Each set of overlapping segments has one of its own. */
+  readonly overlaps?: readonly number[];
+}
+
 export interface Image {
   /** Voxels along each axis. */
   readonly dims: Vec3;
@@ -39,6 +48,13 @@ export interface Image {
    * A NIfTI file written from such an image lies on the one that was read.
    */
   readonly niftiFrame?: "LPS";
+  /**
+   * Marks a scan that ITK and 3D Slicer put half a voxel from where VTK and we do, since they take `origin` for the
+   * first voxel's centre: an AIM, or a file that states no position. Masks may lie in either place, and NIfTI,
+   * MetaImage and NRRD files are written to overlay the scan in ITK.
+   */
+  readonly originInItk?: "centre";
+  readonly segments?: readonly Segment[];
   readonly calibration?: Calibration;
   /** The scanner's processing log. It can hold a patient's name, so it never goes into results. */
   readonly log?: string;

@@ -46,6 +46,8 @@ type OptionType =
   | ({
       readonly type: "list";
       readonly of: "text" | "number" | "integer";
+      /** Among numbers, an item may be a name instead. */
+      readonly orNames?: true;
       /** Any number of items, from one up, if absent. */
       readonly length?: number;
       readonly default?: readonly string[] | readonly number[];
@@ -84,7 +86,7 @@ type ValueOf<O extends Option> = O extends { choices: readonly (infer Choice)[] 
   : O extends { words: readonly (infer Word)[] }
     ? Word | Pair
     : O extends { of: infer Item extends keyof ValueByType }
-      ? readonly ValueByType[Item][]
+      ? readonly (ValueByType[Item] | (O extends { orNames: true } ? string : never))[]
       : O extends { orImage: true }
         ? string | Uint8Array | Blob | Image
         : O extends { orBlob: true }
@@ -110,7 +112,8 @@ function isWithin(value: unknown, { above, below, from, to }: Bounds): boolean {
 
 function isListOf(value: unknown, item: Option, length?: number): boolean {
   if (!Array.isArray(value) || value.length === 0 || value.length !== (length ?? value.length)) return false;
-  return [...value].every((part) => accepts(item, part));
+  const isName = (part: unknown): boolean => "orNames" in item && typeof part === "string" && part !== "";
+  return [...value].every((part) => isName(part) || accepts(item, part));
 }
 
 function accepts(option: Option, value: unknown): boolean {
@@ -151,7 +154,7 @@ function expectation(option: Option): string {
   else kind = kinds[option.type];
   const bounds = { above: option.above, "of at least": option.from, below: option.below, "at most": option.to };
   const limits = Object.entries(bounds).flatMap(([words, bound]) => (bound === undefined ? [] : `${words} ${bound}`));
-  return `${kind} ${limits.join(" and ")}`.trim();
+  return `${kind} ${limits.join(" and ")}`.trim() + ("orNames" in option ? ", or of names" : "");
 }
 
 function invalid(name: string, option: Option, value: unknown): UsageError {
@@ -196,8 +199,12 @@ function parseValue(option: Option, text: string): unknown {
     }
     case "pair":
       return option.words?.find(isTyped) ?? parseNumbers(text);
-    case "list":
-      return option.of === "text" ? text.split(",").map((item) => item.trim()) : parseNumbers(text);
+    case "list": {
+      const [items, numbers] = [text.split(",").map((item) => item.trim()), parseNumbers(text)];
+      if (option.of === "text") return items;
+      if (!option.orNames || !numbers.some(Number.isNaN)) return numbers;
+      return items.map((item) => (Number.isNaN(parseNumber(item)) ? item : parseNumber(item)));
+    }
   }
 }
 

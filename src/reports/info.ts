@@ -1,6 +1,6 @@
 import type { AdapterInfo } from "../engine/webgpu/adapters.js";
 import type { LabelCount } from "../image/labels.js";
-import type { Calibration } from "../model/image.js";
+import type { Calibration, Segment } from "../model/image.js";
 import type { MaterialType } from "../model/material.js";
 import { counted, grouped, significant } from "../model/numbers.js";
 import type { Vec3 } from "../model/vector.js";
@@ -41,6 +41,8 @@ export interface ImageInfo extends GridInfo {
   /** The least and the greatest finite value. */
   readonly range: readonly [number, number] | null;
   readonly calibration: Calibration | null;
+  /** Present if the file names its labels. */
+  readonly segments?: readonly Segment[];
   /** Of the largest connected part, which is what an analysis solves. Null for a grey or empty image. */
   readonly mesh: (MeshInfo & { readonly droppedVoxels: number }) | null;
 }
@@ -103,7 +105,11 @@ function calibrationLines(calibration: Calibration): string[] {
   return parts.flatMap(([name, value]) => (value === undefined ? [] : `${name}: ${value}`));
 }
 
-function imageEntries({ direction, valueType, range, calibration }: ImageInfo): Entry[] {
+function segmentLine({ name, label, overlaps }: Segment): string {
+  return `${label}: ${name}${overlaps?.length ? ` (and ${overlaps.join(", ")}, where it overlaps others)` : ""}`;
+}
+
+function imageEntries({ direction, valueType, range, calibration, segments }: ImageInfo): Entry[] {
   const turned: Entry[] = direction
     ? [["Direction", ...[0, 3, 6].map((at) => listed(direction.slice(at, at + 3), ", "))]]
     : [];
@@ -111,6 +117,7 @@ function imageEntries({ direction, valueType, range, calibration }: ImageInfo): 
     ...turned,
     ["Values", range ? `${valueType}, from ${significant(range[0], 10)} to ${significant(range[1], 10)}` : valueType],
     ["Calibration", ...calibrationLines(calibration ?? {})],
+    ...(segments ? [["Segments", ...segments.map(segmentLine)] as const] : []),
   ];
 }
 

@@ -6,6 +6,7 @@ import { isDicom } from "../formats/dicom/parse.js";
 import { withSource } from "../formats/files.js";
 import { imageFormatOf, readImageHeader } from "../formats/image.js";
 import { readMetaHeader } from "../formats/metaimage/header.js";
+import { nrrdBytes } from "../formats/nrrd/read.js";
 import { voxelCount } from "../formats/raster/reader.js";
 import { rescaledType } from "../formats/raster/rescale.js";
 import { textAt } from "../formats/shared/bytes.js";
@@ -76,6 +77,7 @@ async function pictureBytes(name: string, source: ByteSource, voxels: number): P
 const STATED_BYTES: Readonly<Record<string, (source: ByteSource, voxels: number) => Promise<number>>> = {
   MetaImage: async (source, voxels) => voxels * sampleBytes((await readMetaHeader(source)).type),
   DICOM: async (source, voxels) => voxels * sampleBytes((await readDicomFile(source)).image?.layout.type ?? "uint8"),
+  NRRD: nrrdBytes,
   VTI: async (source, voxels) => voxels * widestValue(await readOutline(source)),
 };
 
@@ -86,7 +88,7 @@ export async function checkImageSize(file: Uint8Array, options: AnalyzeOptionVal
   const format = await imageFormatOf(file);
   if (!format) {
     throw new TrabeculaError(
-      "The body is not an AIM, ISQ, MetaImage, NIfTI, VTI, DICOM or TIFF image. " +
+      "The body is not an AIM, ISQ, MetaImage, NIfTI, NRRD, NumPy, VTK, DICOM or TIFF image. " +
         "Send one such file as it is: not a model, an archive or a form.",
     );
   }

@@ -10,9 +10,11 @@ const shown = (typed, subject = { kind: "image" }) =>
 const added = (typed, before = {}) => shown(typed).filter((name) => !shown(before).includes(name));
 const removed = (typed) => added({}, typed);
 
-test("the form has every option of analyze once, but for an alias and the adapter's number", () => {
+test("the form has every option of analyze once, but for an alias, the adapter's number and a raw file's shape", () => {
   const names = optionGroups().flatMap((group) => group.names);
-  expect([...names, "strain", "device"].sort()).toEqual(Object.keys(ANALYZE_OPTIONS).sort());
+  expect([...names, "strain", "device", "raw_dims", "raw_type", "raw_offset"].sort()).toEqual(
+    Object.keys(ANALYZE_OPTIONS).sort(),
+  );
 });
 
 test.each([

@@ -27,6 +27,7 @@ describe.each([10, 11, 20, 30])("version %i", (version) => {
   test.each(STORED)("reads %s", async (_, type, data, expected) => {
     const edge = Math.fround(0.082);
     expect(await readImage(aim({ version, type, data: data ?? bytesOf(expected) }))).toEqual({
+      originInItk: "centre",
       dims: [3, 2, 1],
       spacing: [edge, edge, edge],
       origin: [-2 * edge, 5 * edge, 7 * edge],

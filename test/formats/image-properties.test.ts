@@ -30,12 +30,12 @@ function isConsistent({ dims, spacing, origin, direction = IDENTITY, data }) {
 }
 
 describe.each(ENCODINGS)("$name", (encoding) => {
-  const { name, encode, keeps = [], changesType, hasText } = encoding;
+  const { name, encode, keeps = [], changesType, hasText, mayBeCut, options } = encoding;
 
   test("gives back any image", () =>
     fc.assert(
       fc.asyncProperty(images(encoding), async (image) => {
-        const read = await readImage(await encode(image));
+        const read = await readImage(await encode(image), options);
         expect(read.dims).toEqual(image.dims);
         expect(read.data.findIndex((value, voxel) => !Object.is(value, image.data[voxel]))).toBe(-1);
         expect(read.data.length).toBe(image.data.length);
@@ -47,12 +47,13 @@ describe.each(ENCODINGS)("$name", (encoding) => {
 
   test("cut at any byte, is refused or the same", async () => {
     const file = await encode(unevenImage(encoding));
-    const whole = await readImage(file);
+    const whole = await readImage(file, options);
     for (const cut of truncations(file)) {
       const warnings = [];
-      const read = await unlessRefused(() => readImage(cut, { onWarning: (line) => warnings.push(line) }));
+      const read = await unlessRefused(() => readImage(cut, { ...options, onWarning: (line) => warnings.push(line) }));
       // Nothing can tell a last number that is cut short from a whole one.
-      if (read && name === "text MetaImage") expect(warnings).toEqual([expect.stringContaining("may be cut short")]);
+      if (read && (mayBeCut || name === "text MetaImage"))
+        expect(warnings).toEqual([expect.stringContaining("may be cut short")]);
       else if (read) expect(read, `cut at ${cut.length}`).toEqual(whole);
     }
   });
@@ -61,7 +62,7 @@ describe.each(ENCODINGS)("$name", (encoding) => {
     const file = await encode(unevenImage(encoding));
     await fc.assert(
       fc.asyncProperty(fc.oneof(byteMutations(file), ...(hasText ? [wordMutations(file)] : [])), async (changed) => {
-        const read = await unlessRefused(() => readImage(changed));
+        const read = await unlessRefused(() => readImage(changed, options));
         return !read || isConsistent(read);
       }),
       fuzzSettings(name.startsWith("AIM") ? 40 : 120),

@@ -176,7 +176,7 @@ for z, pixels in enumerate(np.array(json.loads(sys.argv[2]), "i2").reshape(5, 3,
 });
 
 describe("TIFF", () => {
-  const expected = { ...grid, origin: [0, 0, 0], data };
+  const expected = { ...grid, origin: [0, 0, 0], originInItk: "centre", data };
   const { spacing } = grid;
   const imageJ = (lines = "") => ({
     270: `ImageJ=1.54f\nimages=5\nunit=µm\nspacing=375\n${lines}`,

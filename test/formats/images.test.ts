@@ -55,7 +55,7 @@ describe("writing AIM", () => {
       const warnings = [];
       const image = { ...ell, direction: FLIPPED, data: Type.from(ell.data) };
       const read = await readImage(await written("L.AIM;1", image, { onWarning: (text) => warnings.push(text) }));
-      expect({ ...read, data: Int8Array.from(read.data) }).toEqual({ ...ell, log: "" });
+      expect({ ...read, data: Int8Array.from(read.data) }).toEqual({ originInItk: "centre", ...ell, log: "" });
       expect(warnings).toEqual([expect.stringMatching(/no orientation/)]);
     }
     const warnings = [];
@@ -280,7 +280,7 @@ describe("ISQ", () => {
     }
     return Buffer.concat([header, bytesOf(data)]);
   };
-  const geometry = { dims: ell.dims, spacing: [0.0605, 182 / 3000, 0.0606], origin: [0, 0, 0] };
+  const geometry = { dims: ell.dims, spacing: [0.0605, 182 / 3000, 0.0606], origin: [0, 0, 0], originInItk: "centre" };
 
   test("has its spacing from the extent, its corner at 0, and its calibration", async () => {
     expect(await readImage(isq(1))).toEqual({ ...geometry, data, calibration: { muScaling: 8192 } });

@@ -98,6 +98,7 @@ describe.each([
       fc.asyncProperty(images(kind), async ({ dims, data }) => {
         const layerAt = (_, z) => encode(rowsOf({ dims, data: data.subarray(z * dims[0] * dims[1]) }));
         expect(await read(Array.from({ length: dims[2] }, layerAt))).toEqual({
+          originInItk: "centre",
           dims,
           data,
           spacing,

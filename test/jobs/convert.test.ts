@@ -168,7 +168,9 @@ describe("convert", () => {
     writeFileSync(at("kept.vti"), "old");
     mkdirSync(at("empty"));
     await converted("scan.aim", "grid.vtu");
-    await expect(converted("grid.vtu", "kept.vti")).rejects.toThrow("only a .vti image can be read");
+    await expect(converted("grid.vtu", "kept.vti")).rejects.toThrow(
+      "only a .vti image or structured points can be read",
+    );
     await expect(converted("notes.txt", "kept.vti")).rejects.toThrow(/notes\.txt: this is neither an image/);
     await expect(converted("empty", "kept.vti")).rejects.toThrow(/empty: there are no slices in it/);
     await expect(converted("absent.aim", "kept.vti")).rejects.toThrow(/absent\.aim: no such file/);

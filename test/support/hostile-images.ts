@@ -4,6 +4,7 @@ import { aim } from "./aim-files.js";
 import { base64Array, dicom, ENCODINGS, isq, metaHeader, TIFF_CODECS, unevenImage, vti } from "./image-encodings.js";
 import { bytesOf, dicomFile, integer, losslessJpeg, SYNTAX, tiffFile } from "./image-files.js";
 import { bmpFile, pngChunk, pngFile } from "./picture-files.js";
+import { legacyVtk, npy, nrrd } from "./volume-files.js";
 
 const small = unevenImage({});
 /** 2 GB of 16-bit voxels: within the limits, and few enough to be allocated. */
@@ -184,6 +185,29 @@ export const HOSTILE_IMAGES = [
       `<AppendedData encoding="raw">_${sharedBlock.toString("latin1").padEnd(2e4)}</AppendedData>`,
     ),
     /claim to hold/,
+  ],
+  ...["raw", "gzip", "text"].map((encoding) => [
+    `NRRD, ${encoding} claim`,
+    nrrd({ ...small, dims: HUGE }, { encoding }),
+    TOO_SHORT,
+  ]),
+  ["NRRD, bomb", nrrd(small, { encoding: "gzip" }, gzipBomb(Buffer.alloc(0))), TOO_LONG],
+  ["NRRD, skipped bomb", nrrd(small, { encoding: "gzip", "byte skip": 2 ** 29 }, gzipBomb(Buffer.alloc(0))), TOO_LONG],
+  ["NRRD, skipped lines", nrrd(small, { "line skip": 2 ** 50 }), TOO_SHORT],
+  ["NRRD, endless header", Buffer.from(`NRRD0004\n${"#\n".repeat(2 ** 20)}`), /does not end/],
+  ["NRRD, open brackets", nrrd(small, { "space directions": `${"(".repeat(1e6)}1` }), /has 1 entries/],
+  ["NRRD, countless files", nrrd(small, { "data file": "a%d 1 999999999999 1" }), /names \d+ data files/],
+  ["NumPy, claim", npy({ ...small, dims: HUGE }), TOO_SHORT],
+  ["NumPy, endless header", Buffer.from("\x93NUMPY\x02\0\xff\xff\xff\x7f{", "latin1"), /claims a header/],
+  ...["ASCII", "BINARY"].map((form) => [
+    `legacy VTK, ${form} claim`,
+    legacyVtk({ ...small, dims: HUGE }, form),
+    TOO_SHORT,
+  ]),
+  [
+    "legacy VTK, countless strings",
+    Buffer.from(`${legacyVtk(small, "ASCII")}FIELD a 1\nb 1 99999999999 string\n`),
+    /countless lines/,
   ],
   ["VTI, nested", vti(small.dims, ["<a>".repeat(1e5)]), /nested/],
 ];

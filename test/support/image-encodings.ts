@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { imageBlob } from "../../src/formats/image-output.js";
 import { aim } from "./aim-files.js";
 import { bytesOf, dicomFile, dicomRle, losslessJpeg, lzw, packBits, SYNTAX, tiffFile } from "./image-files.js";
+import { legacyVtk, npy, nrrd } from "./volume-files.js";
 
 const SHORT_TYPES = [Int8Array, Uint8Array, Int16Array, Uint16Array];
 const INTEGER_TYPES = [...SHORT_TYPES, Int32Array, Uint32Array];
@@ -191,7 +192,7 @@ const WHOLE = { keeps: ["spacing", "origin", "direction"] };
 const SHORTS = { types: [Int16Array] };
 const MAY_WIDEN = { keeps: ["spacing"], changesType: true };
 
-/** `keeps` names the geometry that comes back. `hasText` marks a header of words. */
+/** `keeps` names the geometry that comes back. `hasText` marks a header of words, and `mayBeCut` values that end in text. */
 export const ENCODINGS = [
   { name: "our AIM of integers", encode: written("a.aim"), ...MAY_WIDEN, types: [...SHORT_TYPES, Int32Array] },
   { name: "our AIM of labels", encode: written("a.aim"), ...MAY_WIDEN, ...BINARY },
@@ -200,6 +201,23 @@ export const ENCODINGS = [
   { name: "our zlib MetaImage", encode: written("a.mha", true), ...WHOLE, hasText: true },
   { name: "our NIfTI", encode: written("a.nii"), ...WHOLE },
   { name: "our gzip NIfTI", encode: written("a.nii.gz"), ...WHOLE },
+  { name: "our NRRD", encode: written("a.nrrd", false), ...WHOLE, hasText: true },
+  { name: "our gzip NRRD", encode: written("a.nrrd"), ...WHOLE, hasText: true },
+  { name: "big-endian NRRD", encode: (image) => nrrd(image, { endian: "big" }), keeps: ["spacing"], hasText: true },
+  { name: "text NRRD", encode: (image) => nrrd(image, { encoding: "text" }), ...SHORTS, hasText: true, mayBeCut: true },
+  ...[false, true].map((isBig) => ({
+    name: `${isBig ? "big" : "little"}-endian NumPy`,
+    encode: (image) => npy(image, isBig),
+    options: { spacing: [1, 1, 1] },
+    hasText: true,
+  })),
+  ...["CELL", "POINT"].map((valuesOn) => ({
+    name: `legacy VTK of ${valuesOn}_DATA`,
+    encode: (image) => legacyVtk(image, "BINARY", valuesOn),
+    keeps: ["spacing", "origin"],
+    hasText: true,
+  })),
+  { name: "text legacy VTK", encode: (image) => legacyVtk(image, "ASCII"), ...SHORTS, hasText: true, mayBeCut: true },
   { name: "our VTI", encode: written("a.vti", false), ...WHOLE, hasText: true },
   { name: "our zlib VTI", encode: written("a.vti", true), ...WHOLE, hasText: true },
   ...[20, 30].flatMap((version) =>

@@ -1,6 +1,6 @@
 /* From the files that were given to the one scan or model that they make up. */
 
-import { comesInSlices, type ImageInput } from "../../formats/image.js";
+import { comesInSlices, hasDataFiles, type ImageInput } from "../../formats/image.js";
 import { formatOf, openInput } from "../../formats/input.js";
 import { versionTag } from "../../jobs/file-names.js";
 import { withConvergenceMark } from "../../jobs/solved-model.js";
@@ -58,8 +58,7 @@ async function leadingFile(files: readonly File[]): Promise<File | undefined> {
   const figures = [...known].filter(([, format]) => FIGURE_FORMATS.includes(format));
   if (figures.length <= MOST_FIGURES) for (const [file] of figures) known.delete(file);
   for (const [file, format] of known) {
-    const isHeader = format === "MetaImage" || format === "NIfTI";
-    const followers = isHeader ? (await (await openInput(file.name)).paths()).slice(1) : [];
+    const followers = hasDataFiles(format) ? (await (await openInput(file.name)).paths()).slice(1) : [];
     if (format === "Faim 5 output") followers.push(...["inp", "INP"].map((end) => file.name.replace(/[^.]*$/, end)));
     for (const name of followers) if (name !== file.name) known.delete(FOLDER.get(name) as File);
   }

@@ -73,7 +73,7 @@ export async function readAimHeader(source: ByteSource): Promise<AimHeader> {
   const calibration = calibrationFromLog(log);
   const origin = vec3((axis) => position[axis] * edges[axis]);
   return {
-    image: { dims, edges, origin, log, ...(calibration && { calibration }) },
+    image: { dims, edges, origin, originInItk: "centre", log, ...(calibration && { calibration }) },
     storage: structure.getUint32(layout.storage, true),
     rim,
     integerBytes,

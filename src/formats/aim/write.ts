@@ -17,8 +17,19 @@ function setInteger(view: DataView, offset: number, value: number, { integerByte
   else view.setInt32(offset, value, true);
 }
 
-function positionOf({ origin, spacing }: Image): Vec3 {
-  return vec3((axis) => Math.round(origin[axis] / spacing[axis]));
+/** Of a voxel: headers round positions. */
+const POSITION_SLACK = 0.01;
+
+const roundingOf = (place: Vec3): number => Math.max(...place.map((part) => Math.abs(part - Math.round(part))));
+
+/** In voxels. An image that ITK read from an AIM has its first centre, not its corner, at the AIM's position. */
+function exactPosition({ origin, spacing }: Image): Vec3 {
+  const [corner, centre] = [0, 0.5].map((half) => vec3((axis) => origin[axis] / spacing[axis] + half));
+  return roundingOf(centre) <= POSITION_SLACK ? centre : corner;
+}
+
+function positionOf(image: Image): Vec3 {
+  return vec3((axis) => Math.round(exactPosition(image)[axis]));
 }
 
 function vaxFloat(value: number): number {
@@ -147,9 +158,8 @@ export function aimLosses(image: Image): string[] {
   if (!areUnitAxes(axesOf(image.direction))) {
     losses.push("An AIM file has no orientation. The voxels keep their order, but their axes' directions are lost.");
   }
-  const position = positionOf(image);
-  const move = Math.max(...AXES.map((axis) => Math.abs(image.origin[axis] / image.spacing[axis] - position[axis])));
-  if (move > 0.01)
+  const move = roundingOf(exactPosition(image));
+  if (move > POSITION_SLACK)
     losses.push(`An AIM file's origin is in whole voxels, so it moved by up to ${move.toFixed(2)} of one.`);
   return losses;
 }

@@ -2,7 +2,7 @@
 
 import { type Vec3, vec3 } from "../../model/vector.js";
 import type { ByteSource } from "../../platform/files.js";
-import { normalised, scaled, toMillimetres, UNIT_AXES } from "../raster/geometry.js";
+import { normalised, scaled, statedPlacement, toMillimetres, UNIT_AXES } from "../raster/geometry.js";
 import { checkDims, dimsOf, notScalar, type StatedHeader } from "../raster/reader.js";
 import type { StoredVoxels } from "../raster/stored.js";
 import { startOf } from "../shared/bytes.js";
@@ -101,8 +101,9 @@ export async function readMetaHeader(source: ByteSource): Promise<MetaHeader> {
   const dataFile = text("ElementDataFile") ?? "";
   if (dataFile.length > LONGEST_PATH) throw damaged(FORMAT, "its ElementDataFile is too long to be a name");
   const bytes = Math.max(0, Math.floor(numbers(1, "CompressedDataSize")?.[0] ?? 0));
+  const placement = statedPlacement({ centre: vec3((axis) => offset[axis] || 0), axes }, text("Comment"));
   return {
-    image: { dims, edges: edges.map(Math.abs), centre: vec3((axis) => offset[axis] || 0), axes },
+    image: { dims, edges: edges.map(Math.abs), ...placement },
     format: FORMAT,
     dims,
     type,

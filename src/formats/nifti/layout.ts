@@ -9,6 +9,8 @@ type NumberType = "Uint8" | "Int16" | "Int32" | "BigInt64" | "Float32" | "Float6
 const FIELDS = {
   magic: [344, "Uint8", 4, "Uint8"],
   description: [148, "Uint8", 240, "Uint8"],
+  /** vox_units of Analyze 7.5, from which version 1 grew. */
+  analyzeUnit: [56, "Uint8"],
   datatype: [70, "Int16", 12, "Int16"],
   bitpix: [72, "Int16", 14, "Int16"],
   dim: [40, "Int16", 16, "BigInt64"],
@@ -30,6 +32,9 @@ export const [NIFTI_1, NIFTI_2] = [348, 540];
 
 /** After the header of a single file, four bytes say whether extensions follow. */
 export const EXTENSION_FLAG_BYTES = 4;
+
+/** The code of a form that is in the scanner's own coordinates. */
+export const SCANNER_FRAME = 1;
 
 export const DATATYPES: ReadonlyMap<number, SampleType> = new Map([
   [2, "uint8"],
@@ -57,7 +62,7 @@ export class NiftiHeader {
     return [offset + (index * Number(type.replace(/\D/g, ""))) / 8, type];
   }
 
-  text(field: "magic" | "description", length: number): string {
+  text(field: "magic" | "description" | "analyzeUnit", length: number): string {
     return textAt(this.bytes, this.locate(field, 0)[0], length);
   }
 

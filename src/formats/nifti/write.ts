@@ -2,23 +2,22 @@ import type { Image } from "../../model/image.js";
 import { AXES } from "../../model/vector.js";
 import type { ByteSink } from "../../platform/output.js";
 import { requireSinglePrecision } from "../raster/check.js";
-import { areUnitAxes, placementOf } from "../raster/geometry.js";
+import { areUnitAxes, isShiftedInItk, PLACED_AS_IN_ITK, placementInItk } from "../raster/geometry.js";
 import { piecesOf, utf8, viewOf, writePieces } from "../shared/bytes.js";
 import { deflated } from "../shared/deflate.js";
 import { voxelTypeOf } from "../shared/samples.js";
-import { DATATYPES, EXTENSION_FLAG_BYTES, NIFTI_1, NIFTI_2, NiftiHeader, otherFrame } from "./layout.js";
+import { DATATYPES, EXTENSION_FLAG_BYTES, NIFTI_1, NIFTI_2, NiftiHeader, otherFrame, SCANNER_FRAME } from "./layout.js";
 import { quaternionOfAxes } from "./quaternion.js";
 
 const LARGEST_NIFTI_1_DIM = 2 ** 15 - 1;
 const MILLIMETRES = 2;
-const SCANNER_FRAME = 1;
 
 function encodeHeader(image: Image): Uint8Array {
   const { dims, spacing, data } = image;
   const size = dims.every((count) => count <= LARGEST_NIFTI_1_DIM) ? NIFTI_1 : NIFTI_2;
   if (size === NIFTI_1) requireSinglePrecision("NIfTI-1", image);
   const header = new NiftiHeader(new Uint8Array(size + EXTENSION_FLAG_BYTES), size);
-  const placement = placementOf(image);
+  const placement = placementInItk(image);
   const staysLps = image.niftiFrame === "LPS" && areUnitAxes(placement.axes);
   const { centre, axes } = staysLps ? placement : otherFrame(placement);
   const { bcd, handedness } = quaternionOfAxes(axes);
@@ -27,6 +26,7 @@ function encodeHeader(image: Image): Uint8Array {
   viewOf(header.bytes).setInt32(0, size, true);
   header.set("magic", ...utf8(size === NIFTI_1 ? "n+1" : "n+2\0\r\n\x1a\n"));
   if (staysLps) header.set("description", ...utf8("VTK coordinates"));
+  else if (isShiftedInItk(image)) header.set("description", ...utf8(PLACED_AS_IN_ITK));
   header.set("datatype", ...datatype);
   header.set("bitpix", 8 * data.BYTES_PER_ELEMENT);
   header.set("dim", 3, ...dims, 1, 1, 1, 1);

@@ -62,9 +62,13 @@ export function areUnitAxes(axes: readonly Vec3[]): boolean {
   return AXES.every((axis) => AXES.every((row) => axes[axis][row] === UNIT_AXES[axis][row]));
 }
 
+export function areSheared(axes: readonly Vec3[]): boolean {
+  return AXES.some((axis) => Math.abs(dot(axes[axis], axes[(axis + 1) % 3])) > LARGEST_SKEW);
+}
+
 /** Meshes ignore the axes, so those that shear or stretch the voxels would give a wrong stiffness. */
 function requireRectangular(axes: readonly Vec3[]): void {
-  if (AXES.some((axis) => Math.abs(dot(axes[axis], axes[(axis + 1) % 3])) > LARGEST_SKEW)) {
+  if (areSheared(axes)) {
     throw new TrabeculaError("its axes are not at right angles. Resample it on a rectangular grid.");
   }
   if (!axes.every((axis) => Math.abs(Math.hypot(...axis) - 1) <= LARGEST_STRETCH)) {
@@ -86,7 +90,8 @@ export function checkedHeader(
   }
   requireRectangular(axes);
   const direction = AXES.flatMap((row) => axes.map((axis) => axis[row] + 0));
-  return { ...rest, spacing: given ?? spacing, origin, ...(!areUnitAxes(axes) && { direction }) };
+  if (!areUnitAxes(axes)) return { ...rest, spacing: given ?? spacing, origin, direction };
+  return { ...rest, spacing: given ?? spacing, origin, ...(!centre && !corner && { originInItk: "centre" }) };
 }
 
 /** The columns of an image's `direction`. */
@@ -96,4 +101,22 @@ export function axesOf(direction?: readonly number[]): readonly Vec3[] {
 
 export function placementOf({ spacing, origin, direction }: ImageHeader): Placement {
   return { centre: vec3((axis) => origin[axis] + spacing[axis] / 2), axes: axesOf(direction) };
+}
+
+/** The note in a file that we wrote in ITK's place for its scan, by which it is read back into the scan's own. */
+export const PLACED_AS_IN_ITK = "Placed where ITK reads its scan";
+
+export function isShiftedInItk({ originInItk, direction }: ImageHeader): boolean {
+  return originInItk === "centre" && areUnitAxes(axesOf(direction));
+}
+
+/** Where ITK and 3D Slicer show the image. */
+export function placementInItk(image: ImageHeader): Placement {
+  return isShiftedInItk(image) ? { centre: image.origin, axes: UNIT_AXES } : placementOf(image);
+}
+
+/** For the header of a file with this placement, and this free text. */
+export function statedPlacement(placement: Placement, note?: string): Partial<StatedHeader> {
+  const isOfScan = note === PLACED_AS_IN_ITK && areUnitAxes(placement.axes);
+  return isOfScan ? { origin: placement.centre, originInItk: "centre" } : placement;
 }

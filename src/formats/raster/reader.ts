@@ -25,6 +25,8 @@ export interface StatedHeader extends Omit<ImageHeader, "spacing" | "origin" | "
 export interface OpenImage {
   readonly header: StatedHeader;
   voxels(): Promise<VoxelArray>;
+  /** What the voxels add to the header, once they are read. */
+  learnt?(): Partial<ImageHeader>;
   /** The other files that hold the voxels, in their order. */
   dataPaths?(): Promise<string[]>;
 }
@@ -61,7 +63,7 @@ export async function companionPath({ path }: ReadContext, name: string): Promis
   if (path === undefined) {
     throw new TrabeculaError(
       "its voxels are in another file, which is read only when the header is given as a path. " +
-        "Save the image as a single file (.mha or .nii).",
+        "Save the image as a single file (.mha, .nii or .nrrd).",
     );
   }
   for (const spelling of [name, name.replaceAll("\\", "/")]) {

@@ -63,7 +63,8 @@ export function parseCell(name: string, option: Option, text: string, mark: Deci
   if (option.type === "number" || option.type === "integer") plain = number(text.replace(GROUPING, ""));
   else if (option.type === "flag" || option.type === "switch") {
     plain = text.replace(TRUTH.on, "on").replace(TRUTH.off, "off");
-  } else if (option.type === "list" && option.of === "text") plain = text.replaceAll(";", ",");
+  } else if (option.type === "list" && (option.of === "text" || (option.orNames && /\p{L}/u.test(text))))
+    plain = text.replaceAll(";", ",");
   else if (option.type !== "text" && option.type !== "choice") {
     // Where semicolons or blanks alone part the numbers, a comma is a decimal mark.
     const parts = text.split(text.includes(";") ? ";" : /(?<![,\s([])\s+(?![,\s)\]])/).map((part) => part.trim());

@@ -16,7 +16,7 @@ import { childrenNamed, readOutline, type XmlElement } from "./outline.js";
 import { readArray, type VtkFile, valueTypeOf } from "./read-array.js";
 import { type DataArray, type VtkWriteOptions, writeVtkXml } from "./write-xml.js";
 
-type ValuesOn = NonNullable<Image["valuesOn"]>;
+export type ValuesOn = NonNullable<Image["valuesOn"]>;
 
 /** Voxels, by the index of the first and their number along each axis. */
 interface Box {
@@ -28,7 +28,7 @@ interface Piece extends Box {
   readonly array: XmlElement;
 }
 
-const IDENTITY = [1, 0, 0, 0, 1, 0, 0, 0, 1];
+export const IDENTITY = [1, 0, 0, 0, 1, 0, 0, 0, 1];
 const DATA_TAGS = { cells: "CellData", points: "PointData" } as const;
 
 export function isVti(start: Uint8Array): boolean {
@@ -56,7 +56,12 @@ function boxOf(element: XmlElement, name: string, valuesOn: ValuesOn): Box {
 }
 
 /** From VTK's origin, which the grid turns about, to the outer corner of the first voxel. */
-function cornerShift(spacing: readonly number[], direction: readonly number[], first: Vec3, valuesOn: ValuesOn): Vec3 {
+export function cornerShift(
+  spacing: readonly number[],
+  direction: readonly number[],
+  first: Vec3,
+  valuesOn: ValuesOn,
+): Vec3 {
   const centre = vec3((axis) => (first[axis] + (valuesOn === "cells" ? 0.5 : 0)) * spacing[axis]);
   return vec3((row) =>
     AXES.reduce<number>((sum, axis) => sum + direction[3 * row + axis] * centre[axis], -spacing[row] / 2),
@@ -69,22 +74,40 @@ function arraysOf(piece: XmlElement | undefined, valuesOn: ValuesOn): XmlElement
 
 const nameOf = ({ attributes }: XmlElement): string => attributes.get("Name") ?? "";
 
-/** The active scalars, those of cells before those of points; failing that, the first array of single values. */
-function chooseArray(piece: XmlElement): { valuesOn: ValuesOn; name: string; among: number } {
-  const arrays = (["cells", "points"] as const).flatMap((valuesOn) => {
+export interface Candidate {
+  readonly valuesOn: ValuesOn;
+  readonly name: string;
+  readonly components: number;
+  readonly isActive: boolean;
+}
+
+function candidatesIn(piece: XmlElement): Candidate[] {
+  return (["cells", "points"] as const).flatMap((valuesOn) => {
     const active = childrenNamed(piece, DATA_TAGS[valuesOn])[0]?.attributes.get("Scalars");
     return arraysOf(piece, valuesOn).map((array) => {
       const components = Number(array.attributes.get("NumberOfComponents") ?? 1);
       return { valuesOn, name: nameOf(array), components, isActive: nameOf(array) === active };
     });
   });
-  const scalars = arrays.filter(({ name, components }) => components === 1 && !/^vtk(Ghost|ValidPoint)/.test(name));
+}
+
+/** The active scalars, those of cells before those of points; failing that, the first array of single values. */
+export function chooseArray<T extends Candidate>(arrays: readonly T[]): T & { readonly warning?: string } {
+  const scalars = arrays
+    .filter(({ name, components }) => components === 1 && !/^vtk(Ghost|ValidPoint)/.test(name))
+    .sort((a, b) => Number(a.valuesOn === "points") - Number(b.valuesOn === "points"));
   const chosen = scalars.find(({ isActive }) => isActive) ?? scalars[0];
   if (!chosen) {
     const cause = arrays.length === 0 ? "no values" : `${arrays[0].components} components a voxel`;
     throw new TrabeculaError(`the VTK image has ${cause}. Save it with one value a voxel.`);
   }
-  return { ...chosen, among: scalars.length };
+  const warning = `The image has ${scalars.length} arrays. ${quoted(chosen.name)}, on its ${chosen.valuesOn}, was read.`;
+  return scalars.length > 1 ? { ...chosen, warning } : chosen;
+}
+
+export function requirePositiveSpacing(edges: readonly number[]): void {
+  if (edges.every((edge) => edge > 0)) return;
+  throw new TrabeculaError(`its spacing must be positive, not ${edges.join(" x ")}. Correct its header.`);
 }
 
 function piecesIn(elements: readonly XmlElement[], whole: Box, valuesOn: ValuesOn, name: string): Piece[] {
@@ -128,7 +151,8 @@ export async function openVti(source: ByteSource, { onWarning }: ReadContext): P
   if (root.name !== "VTKFile" || !grid) throw new TrabeculaError("this is not a VTK image. Export it as a .vti file.");
   const elements = childrenNamed(grid, "Piece");
   if (elements.length === 0) throw damaged("VTK", "it has no piece");
-  const { valuesOn, name, among } = chooseArray(elements.find((piece) => piece.children.length > 0) ?? elements[0]);
+  const filled = elements.find((piece) => piece.children.length > 0) ?? elements[0];
+  const { valuesOn, name, warning } = chooseArray(candidatesIn(filled));
   const whole = boxOf(grid, "WholeExtent", valuesOn);
   if (voxelCount(whole.dims) === 0) throw new TrabeculaError("the VTK image has no voxels. Check how it was exported.");
   const pieces = piecesIn(elements, whole, valuesOn, name);
@@ -143,16 +167,14 @@ export async function openVti(source: ByteSource, { onWarning }: ReadContext): P
   requireExpansionWithinLimits(voxels * sampleBytes([...types][0]), source.size);
 
   const [edges, start] = [numbersOf(grid, "Spacing", 3, [1, 1, 1]), numbersOf(grid, "Origin", 3, [0, 0, 0])];
-  if (!edges.every((edge) => edge > 0)) {
-    throw new TrabeculaError(`its spacing must be positive, not ${edges.join(" x ")}. Correct its header.`);
-  }
+  requirePositiveSpacing(edges);
   const direction = numbersOf(grid, "Direction", 9, IDENTITY);
   const shift = cornerShift(edges, direction, whole.first, valuesOn);
   const origin = vec3((axis) => start[axis] + shift[axis]);
   return {
     header: { dims: whole.dims, edges, origin, axes: axesOf(direction), valuesOn },
     voxels() {
-      if (among > 1) onWarning?.(`The image has ${among} arrays. ${quoted(name)}, on its ${valuesOn}, was read.`);
+      if (warning) onWarning?.(warning);
       return joinPieces({ source, root }, whole, pieces);
     },
   };

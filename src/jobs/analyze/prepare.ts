@@ -141,7 +141,7 @@ export async function prepareAnalysis(
   };
   return namingFile(source, async () => {
     enter("read", 0);
-    const input = await openInput(source);
+    const input = await openInput(source, given);
     const sha256 = await input.sha256();
     const isChosen = choicesOf(protocol, own, sha256);
     const masks = input.kind === "image" ? await openMasks(given) : {};

@@ -1,5 +1,6 @@
 /* From files, wildcards, folders and manifests to a list of scans. */
 import { namingFile, readText } from "../../formats/files.js";
+import type { RawLayout } from "../../formats/raw/options.js";
 import { type Manifest, parseManifest } from "../../formats/settings/manifest.js";
 import { UsageError } from "../../model/errors.js";
 import { entryAt, namesInFolder, pathTools, ungarbled } from "../../platform/folders.js";
@@ -28,6 +29,8 @@ interface Search extends Findings {
   readonly paths: Awaited<ReturnType<typeof pathTools>>;
   /** Real paths, with why they are no scans. */
   readonly excluded: ReadonlyMap<string | undefined, string>;
+  /** Set if files with no header are scans. */
+  readonly raw?: RawLayout;
   /** Real paths of the folders that have been entered. */
   readonly entered: Set<string | undefined>;
   /** The files of the scans that have been found. */
@@ -61,7 +64,7 @@ function skip(search: Search, path: string, reason: string): void {
 
 /** `files` lie in one folder. `isWhole` says that they are all that it holds. True if they hold a SkyScan scan. */
 async function addFiles(search: Search, files: readonly string[], isWhole: boolean): Promise<boolean> {
-  const { groups, skipped } = await (await import("./sort-files.js")).sortFiles(files, isWhole);
+  const { groups, skipped } = await (await import("./sort-files.js")).sortFiles(files, isWhole, search.raw);
   for (const { file, reason } of skipped) skip(search, file, reason);
   for (const { files, fillsFolder } of groups.sort((a, b) => inOrder(a.files[0], b.files[0]))) {
     const folder = search.paths.dirname(files[0]);
@@ -146,10 +149,14 @@ function manifestAt(path: string, isAlone: boolean): Promise<Manifest | undefine
  * Scans come in the order of the inputs, and within a folder in that of their names.
  * `excluded` gives the real paths of what is no scan, such as a mask, each with the reason.
  */
-export async function findScans(inputs: readonly string[], excluded: Search["excluded"]): Promise<Findings> {
+export async function findScans(
+  inputs: readonly string[],
+  excluded: Search["excluded"],
+  raw?: RawLayout,
+): Promise<Findings> {
   const [paths, { expandWildcards }] = await Promise.all([pathTools(), import("../../platform/wildcards.js")]);
   const found: Findings = { scans: [], columns: new Set(), skipped: [], warnings: [] };
-  const search: Search = { ...found, paths, excluded, entered: new Set(), added: new Set() };
+  const search: Search = { ...found, paths, excluded, raw, entered: new Set(), added: new Set() };
   const typed = inputs.flatMap(expandWildcards).map((input) => ungarbled(paths.resolve(input)));
   const all = [...new Set((await Promise.all(typed)).flat())];
 

@@ -1,4 +1,5 @@
 import { KINDS } from "../../formats/kinds.js";
+import { rawLayoutOf } from "../../formats/raw/options.js";
 import { checkWritable, saveScratch } from "../../formats/save.js";
 import { TrabeculaError, UsageError } from "../../model/errors.js";
 import { VERSION } from "../../model/version.js";
@@ -58,7 +59,7 @@ export async function planBatch(
     throw new UsageError(`${list[0]} would be replaced by the batch's table. Rename it, or give another out.`);
   }
   const shared = await withAbsolutePaths(pickOptions(SCAN_OPTIONS, options), (path) => paths.resolve(path));
-  const found = await findScans(list, await exclusions(out, shared));
+  const found = await findScans(list, await exclusions(out, shared), shared.raw_dims ? rawLayoutOf(shared) : undefined);
   if (found.scans.length === 0) throw noScans(found.skipped);
   // A row may supply what the batch's options lack. Otherwise their fault is told once, not for every scan.
   if (found.scans.every(({ variant }) => variant === "")) {

@@ -4,6 +4,8 @@ import { withSource } from "../../formats/files.js";
 import { readImage } from "../../formats/image.js";
 import { formatOf, openInput } from "../../formats/input.js";
 import { baseName, type SeriesFormat } from "../../formats/raster/series.js";
+import type { RawLayout } from "../../formats/raw/options.js";
+import { rawFileBytes } from "../../formats/raw/read.js";
 import { describePicture, findSeries, seriesAround } from "../../formats/slices/find.js";
 import { PICTURE_FORMATS } from "../../formats/slices/formats.js";
 import { namePattern } from "../../formats/slices/numbering.js";
@@ -127,11 +129,16 @@ async function sortPictures(paths: string[], folder: readonly string[] | undefin
   return all.flatMap((series) => [...pathsOf(series), ...(series.log ? [series.log.input as string] : [])]);
 }
 
+/** One that is named like bare voxels but has another size must fail, not go missing. */
+async function isRaw(path: string, raw: RawLayout): Promise<boolean> {
+  return /\.(raw|bin|img|vol)$/i.test(path) || (await entryAt(path)).size === rawFileBytes(raw);
+}
+
 /**
  * `paths` lie in one folder, and are in order. `isWhole` says that they are all that it holds.
  * A damaged slice stays with its series, which then fails as a whole.
  */
-export async function sortFiles(paths: readonly string[], isWhole: boolean): Promise<Sorted> {
+export async function sortFiles(paths: readonly string[], isWhole: boolean, raw?: RawLayout): Promise<Sorted> {
   const kinds = new Map<string, Kind>();
   for (const path of paths) kinds.set(path, await kindOf(path));
   const headerOf = await dataFiles(kinds);
@@ -154,7 +161,8 @@ export async function sortFiles(paths: readonly string[], isWhole: boolean): Pro
     if (taken.has(file)) continue;
     const header = headerOf.get(file);
     if (header) sorted.skipped.push({ file, reason: `it holds the voxels of ${baseName(header)}` });
-    else if (is === "other") sorted.skipped.push({ file, reason: "it is no image or model" });
+    else if (is === "other" && !(raw && (await isRaw(file, raw))))
+      sorted.skipped.push({ file, reason: "it is no image or model" });
     else sorted.groups.push({ files: [file], fillsFolder: false });
   }
   return sorted;

@@ -38,7 +38,7 @@ function extensionOf(path: string): string {
 export function checkOutput({ output, format, compress }: Pick<Job, "output" | "format" | "compress">): void {
   const extension = extensionOf(output);
   if (!imageFormatFor(output) && !modelOutputFormatOf(output)) {
-    const names = ".aim, .mha, .mhd, .nii, .nii.gz or .vti for an image, or .n88model, .inp or .vtu for a model";
+    const names = ".aim, .mha, .mhd, .nii, .nii.gz, .nrrd or .vti for an image, or .n88model, .inp or .vtu for a model";
     throw new UsageError(`${output}: no format is written under this name. End it with ${names}.`);
   }
   if (format && extension !== ".inp") {
@@ -118,6 +118,7 @@ async function asImage(job: Job, input: Input): Promise<Image> {
   if (input.kind === "image") {
     const image = await input.read({ spacing, onWarning });
     if (job.extension !== ".aim") warnOfLoss(job, `${imageFormatFor(job.output)}`, scannerParts(image));
+    warnOfLoss(job, "the output", { "the names of the segments": image.segments });
     return image;
   }
   const model = await input.read({ fields: [], onWarning });
@@ -144,7 +145,7 @@ export async function convert(input: ImageInput, output: string, options: Conver
   checkOutput(job);
   const isImage = imageFormatFor(output) !== undefined;
   const result = await namingFile(input, async () => {
-    const opened = await openWithSpacing(input, job.spacing);
+    const opened = await openWithSpacing(input, job.spacing, job);
     if (given.connectivity_filter && (isImage || opened.kind === "model")) {
       throw new UsageError("connectivity_filter is for turning an image into a model. Leave it out.");
     }

@@ -66,6 +66,7 @@ async function imageInfo(image: Image, format: string, onWarning: Warn): Promise
     range: labels ? labelRange(labels, data.length) : rangeOf(data),
     calibration: image.calibration ?? null,
     labels,
+    ...(image.segments && { segments: image.segments }),
     mesh: labels?.length ? await meshOfImage(image, onWarning) : null,
   };
 }
@@ -108,7 +109,7 @@ export async function fileInfo(
 ): Promise<FileInfo> {
   const { spacing } = resolveOptions(INFO_OPTIONS, options);
   return namingFile(input, async () => {
-    const opened = await openWithSpacing(input, spacing);
+    const opened = await openWithSpacing(input, spacing, options);
     if (opened.kind === "model") return modelInfo(opened, onWarning);
     return imageInfo(await opened.read({ spacing, onWarning }), opened.format, onWarning);
   });

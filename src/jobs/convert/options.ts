@@ -1,8 +1,10 @@
+import { RAW_OPTIONS } from "../../formats/raw/options.js";
 import { SPACING } from "../../options/command.js";
 import type { OptionTable } from "../../options/table.js";
 
 export const INFO_OPTIONS = {
   spacing: SPACING,
+  ...RAW_OPTIONS,
 } as const satisfies OptionTable;
 
 export const CONVERT_OPTIONS = {

@@ -4,7 +4,9 @@ import { effectiveStrain, pistoiaApplies } from "../../analysis/failure/pistoia.
 import { elementField } from "../../analysis/statistics.js";
 import { displayLog } from "../../formats/aim/display-log.js";
 import { aimLosses, aimParts } from "../../formats/aim/write.js";
+import { writeMetaImage } from "../../formats/metaimage/write.js";
 import { writeNifti } from "../../formats/nifti/write.js";
+import { writeNrrd } from "../../formats/nrrd/write.js";
 import { areUnitAxes, placementOf } from "../../formats/raster/geometry.js";
 import { writePieces } from "../../formats/shared/bytes.js";
 import { writeVti } from "../../formats/vtk/vti.js";
@@ -73,8 +75,8 @@ function whyAbsent(model: Model, quantity: QuantityName): string | undefined {
 /** The geometry alone: a field has no use for the scan's calibration, and must not have its log. */
 function geometryOf({ model: { mesh }, grid }: PlacedModel): Omit<Image, "data"> {
   if (!grid) return { dims: mesh.elements.dims, spacing: mesh.spacing, origin: mesh.origin };
-  const { dims, spacing, origin, direction, niftiFrame, valuesOn } = grid;
-  return { dims, spacing, origin, direction, niftiFrame, valuesOn };
+  const { dims, spacing, origin, direction, niftiFrame, originInItk, valuesOn } = grid;
+  return { dims, spacing, origin, direction, niftiFrame, originInItk, valuesOn };
 }
 
 /** One value an element, as an image. Voxels that are not bone in the model are 0. */
@@ -117,6 +119,8 @@ export function fieldImage(solved: PlacedSolution, name: string): Image {
 const WRITERS: Readonly<Record<FieldFormat, (sink: ByteSink, image: Image, field: ScalarField) => Promise<void>>> = {
   "nii.gz": (sink, image) => writeNifti(sink, image, true),
   nii: (sink, image) => writeNifti(sink, image, false),
+  nrrd: (sink, image) => writeNrrd(sink, image),
+  mha: (sink, image) => writeMetaImage(sink, image, true),
   aim: (sink, image, { name, unit }) =>
     writePieces(sink, aimParts({ ...image, log: displayLog(image.data, name, unit) })),
   vti: (sink, image) => writeVti(sink, image),

@@ -74,7 +74,7 @@ export const FIELD_OPTIONS = {
   fields: { type: "list", of: "text", help: `Images to write into out: ${QUANTITY_NAMES.join(", ")}` },
   field_format: {
     type: "choice",
-    choices: ["nii.gz", "nii", "aim", "vti"],
+    choices: ["nii.gz", "nii", "nrrd", "mha", "aim", "vti"],
     default: "nii.gz",
     help: "Format of the field images",
   },

@@ -169,7 +169,7 @@ export async function estimateLoads(input: ImageOrModel, options: LoadEstimateOp
   }
   const { join } = await pathTools();
   const [name, resultPath] = [`combined_sed.${field_format}`, join(out, "loads.json")];
-  const isImageName = (file: string): boolean => /^combined_sed\.(nii|nii\.gz|aim|vti)$/.test(file);
+  const isImageName = (file: string): boolean => /^combined_sed\.(nii|nii\.gz|nrrd|mha|aim|vti)$/.test(file);
   const place = { folder: out, command: "loads", isImageName, results: ["loads.json"] };
   const detail = await estimate(input, rest, async (prepared) => {
     await checkOutputs([join(out, name), resultPath], prepared, place);

@@ -3,6 +3,7 @@
 import { MATERIAL_OPTIONS } from "../../build/materials/options.js";
 import { MissingFileError, namingFile, readText } from "../../formats/files.js";
 import { inputName } from "../../formats/input.js";
+import { RAW_OPTIONS } from "../../formats/raw/options.js";
 import { type ProtocolFile, parseProtocol } from "../../formats/settings/protocol.js";
 import { UsageError, type Warn } from "../../model/errors.js";
 import { givenNames, type OptionTable, pickOptions, resolveOptions } from "../../options/table.js";
@@ -69,6 +70,8 @@ async function readProtocolFile(path: string | Blob): Promise<Protocol> {
     const { protocol: baseName, ...own } = values;
     // A depth that was found belongs to the scan, not to the method.
     for (const name of earlier?.automatic ?? []) if (name.endsWith("_depth")) delete own[name];
+    // So does a raw file's shape, which would scramble another file of the same size.
+    for (const name of earlier ? Object.keys(RAW_OPTIONS) : []) delete own[name];
     for (const name of FILE_OPTIONS) {
       if (typeof path === "string" && typeof own[name] === "string")
         own[name] = await locate(path, own[name], earlier !== undefined);

@@ -1,6 +1,7 @@
 /* The options that take a grey-scale scan to labels and moduli, and put end caps on it. */
 
 import { END_CAP_OPTIONS } from "../../build/caps/options.js";
+import { RAW_OPTIONS } from "../../formats/raw/options.js";
 import { DENSITY_KINDS, DENSITY_LAW_NAMES } from "../../image/density-options.js";
 import { UsageError, type Warn } from "../../model/errors.js";
 import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
@@ -9,12 +10,14 @@ import { withoutNulls } from "./model-options.js";
 const LABEL = { type: "integer", from: 1, to: 255 } as const;
 
 export const IMAGE_OPTIONS = {
+  ...RAW_OPTIONS,
   labels: {
     type: "list",
     of: "integer",
+    orNames: true,
     from: 0,
     to: 2 ** 31 - 1,
-    help: "The values of a segmented image that are the specimen; 0 may be one (default: all but 0)",
+    help: "The values or named segments of a segmented image that are the specimen; 0 may be one (default: all but 0)",
   },
   gaussian_sigma: { type: "number", from: 0, unit: "voxels", help: "Smooth a grey-scale scan with this Gaussian" },
   gaussian_support: {
@@ -32,7 +35,12 @@ export const IMAGE_OPTIONS = {
   calibration_slope: { type: "number", above: 0, help: "mg/cm³ per native unit, in place of the scan's calibration" },
   calibration_intercept: { type: "number", unit: "mg/cm³", help: "The density at a native value of 0" },
   mask: { type: "text", orImage: true, help: "An image that is not 0 inside the specimen; nothing else is meshed" },
-  mask_labels: { type: "list", of: "integer", help: "The values of mask that are inside (default: all but 0)" },
+  mask_labels: {
+    type: "list",
+    of: "integer",
+    orNames: true,
+    help: "The values or named segments of mask that are inside (default: all but 0)",
+  },
   cortical_mask: { type: "text", orImage: true, help: "An image that is not 0 in the cortex" },
   cortical_threshold: { type: "number", help: "In place of threshold, inside cortical_mask" },
   cortical_label: { ...LABEL, default: 127, help: "The label of bone inside cortical_mask" },

@@ -2,7 +2,7 @@
 
 import { namingFile } from "../../formats/files.js";
 import { type Input, openInput } from "../../formats/input.js";
-import { MissingSpacingError } from "../../formats/raster/geometry.js";
+import { MissingSpacingError, placementInItk } from "../../formats/raster/geometry.js";
 import { alignedMask, countInside, haveSameSpacing, insideMasks, maskOffset } from "../../image/compartments.js";
 import { keepLabels } from "../../image/labels.js";
 import { WrongModelError } from "../../model/doubts.js";
@@ -40,8 +40,11 @@ async function readMask(input: Input, scan: Image, context: ScanContext): Promis
     throw error;
   });
   // A scan that was read with another spacing no longer tells its own, but a mask of the same box plainly fits it.
-  const isSameBox = String([mask.dims, mask.origin]) === String([scan.dims, scan.origin]);
-  return context.spacing && isSameBox && !haveSameSpacing(mask, scan) ? { ...mask, spacing: scan.spacing } : mask;
+  if (!context.spacing || haveSameSpacing(mask, scan) || String(mask.dims) !== String(scan.dims)) return mask;
+  const isSameBox =
+    String(mask.origin) === String(scan.origin) ||
+    String(placementInItk(mask).centre) === String(placementInItk(scan).centre);
+  return isSameBox ? { ...mask, spacing: scan.spacing, origin: scan.origin } : mask;
 }
 
 /** Undefined if the option is not given. */
