@@ -167,6 +167,12 @@ test("names may give heights, or an index and a time, and must leave no gap", as
   }
 });
 
+test("JPEG slices are refused, and photographs beside a scan are passed over", async () => {
+  const photos = slices("IMG_#.jpg", { depth: 30 });
+  await expect(valuesOf(folderOf({ ...photos, "view.png": WRITERS.png(rowsAt(0)) }))).rejects.toThrow(/JPEG slices/);
+  expect(await valuesOf(folderOf({ ...photos, ...slices("s#.png") }))).toEqual(VALUES);
+});
+
 const SKYSCAN = {
   ...slices("bone_rec000#.bmp", { first: 40 }),
   ...slices("bone_000#.tif", { first: 10, depth: 20 }),
@@ -260,6 +266,13 @@ describe("a batch", () => {
     expect(await planned(folder, "b/s9.png")).toEqual([15]);
     expect(await planned(folder, "b/*1.png")).toEqual([15]);
     expect(await planned(folder, "b/s1?.png")).toEqual([10]);
+  });
+
+  test("has one row for slices of a kind that is refused, and one for a stack that is", async () => {
+    const inverted = tiffFile([tiffPage(rowsAt(0), { 258: 1, 262: 0 })]);
+    const channels = tiffFile([tiffPage(rowsAt(0), { 270: "ImageJ=1\nimages=9\nchannels=3\nslices=3" })]);
+    const folder = folderOf({ "a/s1.tif": inverted, "a/s2.tif": inverted, "a/s3.tif": inverted, "b/channels.tif": channels });
+    expect(await planned(folder, ".")).toEqual(["a", "channels.tif"]);
   });
 
   test("solves a scan again when its log changes, and fails JPEG slices", async () => {

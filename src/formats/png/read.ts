@@ -1,5 +1,6 @@
 /* fast-png unpacks whatever a file holds, and reads a short row as zeros. It is given only pixels that we have measured. */
 import { decode } from "fast-png";
+import { zlibSync } from "fflate";
 import { TrabeculaError } from "../../model/errors.js";
 import type { ByteSource } from "../../platform/files.js";
 import { checkDims, notScalar } from "../raster/reader.js";
@@ -109,13 +110,16 @@ function chunk(name: string, data: Uint8Array): Uint8Array[] {
 async function decodedSamples(source: ByteSource, picture: PngPicture): Promise<Uint8Array | Uint16Array> {
   const stream = joinedPixels(await source.read(picture.offset, source.size - picture.offset));
   const needed = filteredBytes(picture);
-  const held = await inflate([stream], "deflate", needed, () => {});
+  const rows = new Uint8Array(needed);
+  const held = await inflate([stream], "deflate", needed, (piece, at) => rows.set(piece, at));
   if (held !== needed) {
     throw damaged("PNG", `its data holds ${held > needed ? "more" : "less"} than the ${needed} bytes of its pixels`);
   }
   const header = await startOf(source, HEADER_BYTES);
+  // The rows go on uncompressed, so that they are not inflated twice.
+  const stored = zlibSync(rows, { level: 0 });
   try {
-    return decode(joinBytes([header, ...chunk("IDAT", stream), ...chunk("IEND", new Uint8Array(0))]))
+    return decode(joinBytes([header, ...chunk("IDAT", stored), ...chunk("IEND", new Uint8Array(0))]))
       .data as Uint8Array;
   } catch (error) {
     throw damaged("PNG", `its pixels cannot be decoded (${(error as Error).message})`);

@@ -71,11 +71,14 @@ async function onlyScan(candidates: readonly PictureSeries[]): Promise<PictureSe
       if (all.every(({ name }) => parts.has(name))) return { format, files: all };
     }
     const kind = `${format.name} ${pages[0]?.width} ${pages[0]?.height}`;
-    sized.push({ series, kind, slices: format.isRefused ? 0 : files.length * (depthOf(pages) || 1) });
+    sized.push({ series, kind, slices: files.length * (depthOf(pages) || 1) });
   }
-  const [main, ...others] = sized.sort((a, b) => b.slices - a.slices);
+  // Photographs may be many, and count only where there is nothing else to read.
+  const readable = sized.filter(({ series }) => !series.format.isRefused);
+  const counted = readable.some(({ slices }) => slices > 1) ? readable : sized;
+  const [main, ...others] = counted.sort((a, b) => b.slices - a.slices);
   const rival = others.find(
-    ({ kind, slices }) => slices > 0 && (kind === main.kind || (slices > 1 && STRAY_RATIO * slices > main.slices)),
+    ({ kind, slices }) => kind === main.kind || (slices > 1 && STRAY_RATIO * slices > main.slices),
   );
   if (!rival) return main.series;
   throw new TrabeculaError(

@@ -54,6 +54,9 @@ function runsOf(pixels: string, count: number): PageRun[] {
   return runs;
 }
 
+/** Each of a thousand files may repeat the list of them all. */
+let last: { pixels: string; count: number; runs: PageRun[] } | undefined;
+
 /** Undefined for any other description. */
 export function omeFacts(xml: string, { channels }: Page, pages: number): StackFacts | undefined {
   const companion = attribute(elements(xml, "BinaryOnly")[0], "MetadataFile");
@@ -70,5 +73,6 @@ export function omeFacts(xml: string, { channels }: Page, pages: number): StackF
   const edge = (name: string): number =>
     toMillimetres(Number(attribute(pixels, name)), attribute(pixels, `${name}Unit`) ?? "µm");
   const count = slices * planes * frames;
-  return { edges: [..."XYZ"].map((axis) => edge(`PhysicalSize${axis}`)), count, runs: runsOf(pixels, count) };
+  if (last?.pixels !== pixels || last.count !== count) last = { pixels, count, runs: runsOf(pixels, count) };
+  return { edges: [..."XYZ"].map((axis) => edge(`PhysicalSize${axis}`)), count, runs: last.runs };
 }

@@ -3,15 +3,16 @@
 import { withSource } from "../../formats/files.js";
 import { readImage } from "../../formats/image.js";
 import { formatOf, openInput } from "../../formats/input.js";
-import { baseName, type SeriesFormat } from "../../formats/raster/series.js";
+import { baseName, type SeriesFormat, type SliceFile } from "../../formats/raster/series.js";
 import type { RawLayout } from "../../formats/raw/options.js";
 import { rawFileBytes } from "../../formats/raw/read.js";
 import { describePicture, findSeries, seriesAround } from "../../formats/slices/find.js";
 import { PICTURE_FORMATS } from "../../formats/slices/formats.js";
 import { namePattern } from "../../formats/slices/numbering.js";
-import { depthOf } from "../../formats/slices/picture.js";
+import { depthOf, type PictureFile } from "../../formats/slices/picture.js";
 import { ColourError } from "../../formats/slices/pixels.js";
 import { type PictureSeries, pictureSeries, sliceFile, survey, unlessRefused } from "../../formats/slices/survey.js";
+import { readDirectories } from "../../formats/tiff/directory.js";
 import { entryAt } from "../../platform/folders.js";
 import type { Skipped } from "./types.js";
 
@@ -41,6 +42,15 @@ const STRAYS = { preview: "it is a preview", projection: "it and those numbered 
 const patternOf = (path: string): string => namePattern(sliceFile(path));
 const pathsOf = ({ files }: Pick<PictureSeries, "files">): string[] => files.map(({ input }) => input as string);
 
+const describeTiff = (file: SliceFile): Promise<PictureFile | undefined> =>
+  describePicture(PICTURE_FORMATS[0], file).catch(unlessRefused);
+
+/** Slices of a kind that is refused must still fail as one scan. */
+async function isTiffStack(path: string): Promise<boolean> {
+  const pages = (await describeTiff(sliceFile(path)))?.pages;
+  return (pages ? depthOf(pages) : (await withSource(path, readDirectories)).directories.length) > 1;
+}
+
 async function kindOf(path: string): Promise<Kind> {
   let format: string | undefined;
   try {
@@ -54,8 +64,7 @@ async function kindOf(path: string): Promise<Kind> {
     }
     if (format !== "TIFF")
       return { is: PICTURE_FORMATS.some(({ name }) => name === format) ? "picture" : "scan", format };
-    const { pages = [] } = (await describePicture(PICTURE_FORMATS[0], sliceFile(path))) ?? {};
-    return { is: depthOf(pages) > 1 ? "scan" : "picture", format };
+    return { is: (await isTiffStack(path)) ? "scan" : "picture", format };
   } catch (error) {
     return unlessRefused(error) ?? { is: "broken", format };
   }
@@ -90,6 +99,7 @@ function dicomGroups(kinds: ReadonlyMap<string, Kind>): FileGroup[] {
 /** Figures and photographs are numbered too. */
 async function whyNoScan({ format, files, log, stray }: PictureSeries): Promise<string | undefined> {
   if (stray) return STRAYS[stray];
+  if (format.name === "TIFF" && !(await describeTiff(files[0]))) return undefined;
   if (files.length === 1) return "it is a single picture, not a stack or a series";
   if (log || format.name === "TIFF") return undefined;
   if (format.isRefused)
