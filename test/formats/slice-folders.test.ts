@@ -271,7 +271,12 @@ describe("a batch", () => {
   test("has one row for slices of a kind that is refused, and one for a stack that is", async () => {
     const inverted = tiffFile([tiffPage(rowsAt(0), { 258: 1, 262: 0 })]);
     const channels = tiffFile([tiffPage(rowsAt(0), { 270: "ImageJ=1\nimages=9\nchannels=3\nslices=3" })]);
-    const folder = folderOf({ "a/s1.tif": inverted, "a/s2.tif": inverted, "a/s3.tif": inverted, "b/channels.tif": channels });
+    const folder = folderOf({
+      "a/s1.tif": inverted,
+      "a/s2.tif": inverted,
+      "a/s3.tif": inverted,
+      "b/channels.tif": channels,
+    });
     expect(await planned(folder, ".")).toEqual(["a", "channels.tif"]);
   });
 

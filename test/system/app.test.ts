@@ -6,6 +6,7 @@ import { analyze, evaluateSolution, readImage, readModel, writeImage } from "../
 import { launchChromium, serveFolder, testInBrowser } from "../support/browser.js";
 import { scratchFolder, trabecula } from "../support/command.js";
 import { bytesOf, dicomFile } from "../support/image-files.js";
+import { bmpFile, pngFile } from "../support/picture-files.js";
 import { runOutside } from "../support/programs.js";
 import { imageOf } from "../support/shapes.js";
 
@@ -272,6 +273,21 @@ testInBrowser("a folder of grey DICOM slices is segmented, and its patient is na
   expect([result.stiffness, result.input.sha256]).toEqual([expected.stiffness, expected.input.sha256]);
   const saved = [await save(page, "Report"), await save(page, "n88model")].map((path) => readFileSync(path, "latin1"));
   for (const text of [await page.content(), JSON.stringify(result), ...saved]) expect(text).not.toContain(PATIENT);
+});
+
+testInBrowser("a SkyScan folder is opened with its log's voxel size, and without its preview", async () => {
+  mkdirSync(at("skyscan"));
+  const rows = Array(4).fill([255, 255, 0]);
+  for (let z = 0; z < 8; z++) writeFileSync(at("skyscan", `bone_rec${z}.png`), pngFile(rows));
+  writeFileSync(at("skyscan", "bone_rec_spr.bmp"), bmpFile(rows));
+  writeFileSync(at("skyscan", "bone_rec.log"), "[Reconstruction]\r\nPixel Size (um)=20,0\r\n");
+  const page = await visit();
+  await drop(page, at("skyscan"));
+  await status(page, "Ready");
+  await solve(page);
+  const [result, expected] = [await savedResult(page), await commandResult(page, at("skyscan"))];
+  expect(result.mesh.elements).toBe(2 * 4 * 8);
+  expect([result.stiffness, result.input.sha256]).toEqual([expected.stiffness, expected.input.sha256]);
 });
 
 testInBrowser("the keyboard reaches every control, cancels a solve and runs another", async () => {
