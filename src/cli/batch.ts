@@ -6,6 +6,7 @@ import { runScan } from "../jobs/batch/run-scan.js";
 import { SLURM_OPTIONS } from "../jobs/batch/slurm/options.js";
 import { submitBatch } from "../jobs/batch/slurm/submit.js";
 import type { BatchPlan } from "../jobs/batch/types.js";
+import { InterruptedError } from "../jobs/interruption.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import { counted } from "../model/numbers.js";
 import { givenNames, type OptionValues, pickOptions } from "../options/table.js";
@@ -81,16 +82,20 @@ async function runStored(path: string, inputs: readonly string[], flags: Flags):
   if (Boolean(flags.scan) === Boolean(flags.gather)) throw new UsageError("--plan needs either --scan or --gather.");
   const plan = await readPlan(path);
   if (!flags.scan) return gather(plan);
-  const scan = plan.scans[flags.scan - 1];
-  if (!scan) throw new UsageError(`--scan must be at most ${plan.scans.length}, the number of scans in the plan.`);
-  const row = rowOf(
-    scan,
-    await withTermination(({ interrupt, beginSaving }) =>
-      runScan(plan, scan, { threads: threads ?? undefined, interrupt, onProgress: beginSaving }),
-    ),
-  );
-  if (row.error) throw new TrabeculaError(`${row.file}: ${row.error}`);
-  rowLines(row, "", flags.quiet).forEach(say);
+  const chosen = flags.scan.map((number) => plan.scans[number - 1]);
+  if (!chosen.every(Boolean)) {
+    throw new UsageError(`--scan must be at most ${plan.scans.length}, the number of scans in the plan.`);
+  }
+  const failures: string[] = [];
+  await withTermination(async ({ interrupt, beginSaving }) => {
+    for (const scan of chosen) {
+      if (interrupt.aborted) throw new InterruptedError("The task was interrupted. Run the batch again to continue.");
+      const row = rowOf(scan, await runScan(plan, scan, { threads, interrupt, onProgress: beginSaving }));
+      if (row.error) failures.push(`${row.file}: ${row.error}`);
+      else rowLines(row, "", flags.quiet).forEach(say);
+    }
+  });
+  if (failures.length > 0) throw new TrabeculaError(failures.join(" "));
 }
 
 export async function runBatchCommand(inputs: readonly string[], flags: Flags): Promise<void> {

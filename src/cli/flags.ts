@@ -19,7 +19,12 @@ export const BATCH_FLAGS = {
   ...BATCH_OPTIONS,
   ...SLURM_OPTIONS,
   plan: { type: "text", help: "For cluster jobs: a stored plan, in place of inputs and options" },
-  scan: { type: "integer", from: 1, help: "With --plan: analyse the scan of this row, and write no table" },
+  scan: {
+    type: "list",
+    of: "integer",
+    from: 1,
+    help: "With --plan: analyse the scans of these rows, and write no table",
+  },
   gather: { type: "flag", help: "With --plan: write the table, and analyse nothing" },
   quiet: QUIET,
 } as const satisfies OptionTable;

@@ -1,3 +1,4 @@
+import { spareAddresses } from "../platform/address-limit.js";
 /** An address or a size in bytes, as a solver module passes it. */
 export type Pointer = number | bigint;
 
@@ -29,7 +30,19 @@ export const WIDE: AddressSpace = {
   toNumber: Number,
 };
 
+const [PAGE_BYTES, FIRST_BYTES, LEAST_MAXIMUM_BYTES] = [2 ** 16, 2 ** 21, 2 ** 27];
+/** Of a limited address space. The rest is for the results. */
+const SOLVER_SHARE = 0.75;
+
+/** A shared memory reserves its maximum at once. iOS may refuse even 2 GiB, so it is halved until it is given. */
 export function createMemory({ address, mostGiB, toPointer }: AddressSpace): WebAssembly.Memory {
-  const [initial, maximum] = [2 ** 21, mostGiB * 2 ** 30].map((bytes) => toPointer(bytes / 2 ** 16));
-  return new WebAssembly.Memory({ address, initial, maximum, shared: true } as never);
+  const wanted = Math.min(mostGiB * 2 ** 30, Math.max(FIRST_BYTES, SOLVER_SHARE * spareAddresses()));
+  for (let mostBytes = wanted; ; mostBytes /= 2) {
+    const [initial, maximum] = [FIRST_BYTES, mostBytes].map((bytes) => toPointer(Math.floor(bytes / PAGE_BYTES)));
+    try {
+      return new WebAssembly.Memory({ address, initial, maximum, shared: true } as never);
+    } catch (error) {
+      if (!(error instanceof RangeError) || mostBytes <= LEAST_MAXIMUM_BYTES) throw error;
+    }
+  }
 }

@@ -46,6 +46,11 @@ export function upperBoundBytes({ nodes }: Mesh, work: Workload): number {
   return 64 * MIB + 2 * THREAD_BYTES * work.threads + 8 * inputBytes(work) + perNode * nodes.count;
 }
 
+/** The estimate holds a few copies of the mesh's bits. Its addresses stay reserved until it is collected. */
+function estimatingGiB({ elements }: Mesh): number {
+  return Math.min(NARROW.mostGiB, 1 / 16 + (8 * elements.bits.byteLength) / 2 ** 30);
+}
+
 /** It runs on the calling thread, and copies no input but the mesh's bits. */
 export async function estimateMemory(mesh: Mesh, work: Workload): Promise<MemoryEstimate> {
   const { entry, threads, cases, yieldedShare = 0 } = work;
@@ -60,7 +65,9 @@ export async function estimateMemory(mesh: Mesh, work: Workload): Promise<Memory
     own[name] ?? cases.flatMap((inputs) => inputs[name] ?? []).sort((a, b) => b.byteLength - a.byteLength)[0];
   const [module, outputs]: [WebAssembly.Module, Outputs] = [await compileModule(NARROW.module), {}];
   try {
-    (await instantiate(module, NARROW, createMemory(NARROW), { input, outputs })).estimate_memory(1);
+    (
+      await instantiate(module, NARROW, createMemory({ ...NARROW, mostGiB: estimatingGiB(mesh) }), { input, outputs })
+    ).estimate_memory(1);
   } catch (cause) {
     throw explainFailure(cause, NARROW);
   }

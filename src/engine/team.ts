@@ -1,4 +1,5 @@
 import { TrabeculaError } from "../model/errors.js";
+import { addressSpaceFault } from "../platform/address-limit.js";
 import { OutOfMemoryError } from "../platform/errors.js";
 import { availableCores } from "../platform/resources.js";
 import { IS_BROWSER } from "../platform/runtime.js";
@@ -35,14 +36,17 @@ export interface TeamOptions {
 function outOfMemory({ mostGiB }: AddressSpace, cause?: unknown): OutOfMemoryError {
   const first = hasWideMemory() ? "Ask for fewer fields" : `Use ${WIDE_RUNTIME} for up to ${WIDE.mostGiB} GiB`;
   const advice = `${first}, crop or coarsen the model, or ${IS_BROWSER ? "close other tabs" : "lift any limit on memory"}`;
-  return new OutOfMemoryError(`The solver ran out of memory (it can address ${mostGiB} GiB). ${advice}.`, { cause });
+  return (
+    addressSpaceFault(cause) ??
+    new OutOfMemoryError(`The solver ran out of memory (it can address ${mostGiB} GiB). ${advice}.`, { cause })
+  );
 }
 
 /** Neither Rust's allocator nor the JavaScript engine gives a lack of memory a class of its own. */
 export function explainFailure(cause: unknown, space: AddressSpace): TrabeculaError {
   const reason = (cause instanceof Error ? cause.message : String(cause)).replace(/\s+/g, " ");
   const ranOut =
-    /memory allocation of|capacity overflow|could not allocate|allocation failed/i.test(reason) ||
+    /memory allocation of|capacity overflow|could not allocate|allocation failed|heap out of memory/i.test(reason) ||
     (IS_BROWSER && /out of memory/i.test(reason));
   return ranOut ? outOfMemory(space, cause) : new ThreadFailedError(`A solver thread failed (${reason}).`, { cause });
 }

@@ -5,6 +5,7 @@ import type { EditedFile } from "../platform/edit.js";
 import { holdsOtherBytes, isRegularFile } from "../platform/files.js";
 import { createFolder, pathTools } from "../platform/folders.js";
 import { type Write, writeToPath } from "../platform/output.js";
+import { isHeld, SavedAsideError } from "../platform/rename.js";
 import { type StagedFile, stageFile } from "../platform/replace.js";
 import { explained, namingFile, SYSTEM_CAUSES, systemCode } from "./files.js";
 import { kindAt, requireKind } from "./kinds.js";
@@ -34,6 +35,21 @@ function stage(path: string, write: (temporaryPath: string) => Promise<void>, re
   return saving(path, () => stageFile(path, writeChecked, typeof replaces === "string" ? undefined : replaces));
 }
 
+/** Puts the files in place in turn. From one that another program holds on, they are kept under other names. */
+async function commitAll(staged: readonly [string, StagedFile][]): Promise<void> {
+  for (const [index, [path, file]] of staged.entries()) {
+    await saving(path, () =>
+      file.commit().catch(async (cause: unknown) => {
+        if (!isHeld(cause)) throw cause;
+        const kept: string[] = [];
+        for (const [, left] of staged.slice(index)) kept.push(await left.setAside());
+        const fault = `it cannot be replaced (${systemCode(cause)}), as when another program has it open`;
+        throw new SavedAsideError(`${fault}, so the result is saved as ${kept.join(", ")}.`, { cause });
+      }),
+    );
+  }
+}
+
 /** Lets `write` make the file under a temporary name. The old file stays whole unless all of it succeeds. */
 export async function saveByPath(
   path: string,
@@ -41,7 +57,7 @@ export async function saveByPath(
   replaces: Replaces = "its kind",
 ): Promise<void> {
   const file = await stage(path, write, replaces);
-  await saving(path, file.commit).finally(file.discard);
+  await commitAll([[path, file]]).finally(file.discard);
 }
 
 /** For files that belong together: none that `job` saves is replaced until all are whole, and then in that order. */
@@ -53,7 +69,7 @@ export async function saveTogether(job: (save: Save) => Promise<unknown>): Promi
       staged.push([path, file]);
       return file.temporary;
     });
-    for (const [path, file] of staged) await saving(path, file.commit);
+    await commitAll(staged);
   } finally {
     for (const [, file] of staged) await file.discard();
   }

@@ -1,4 +1,5 @@
 import * as voxel from "../../wasm/voxel.js";
+import { addressSpaceFault } from "../platform/address-limit.js";
 import { compileModule } from "../platform/wasm.js";
 
 export type { RawMask, RawMesh, RawRegions } from "../../wasm/voxel.js";
@@ -7,8 +8,12 @@ export type VoxelModule = typeof voxel;
 /** The voxel crate, started on first use. All callers share one instance, so its objects must be freed. */
 export async function loadVoxelModule(): Promise<VoxelModule> {
   const module = await compileModule("voxel");
-  // Does nothing once the instance exists.
-  voxel.initSync({ module });
+  try {
+    // Does nothing once the instance exists.
+    voxel.initSync({ module });
+  } catch (error) {
+    throw addressSpaceFault(error) ?? error;
+  }
   return voxel;
 }
 

@@ -4,7 +4,8 @@ import { KINDS, kindAt, requireKind } from "../formats/kinds.js";
 import { modelOutputFormatOf, type WriteModelOptions, writeModel } from "../formats/model-output.js";
 import { saveText, saving } from "../formats/save.js";
 import type { Model } from "../model/model.js";
-import { entryAt, renameFile } from "../platform/folders.js";
+import { entryAt } from "../platform/folders.js";
+import { renameFile } from "../platform/rename.js";
 import { beside } from "./file-names.js";
 
 const previousOf = (path: string): string => `${path}.previous`;

@@ -1,7 +1,6 @@
 import { UsageError } from "../model/errors.js";
 import type { Image } from "../model/image.js";
-import type { Vec3 } from "../model/vector.js";
-import { vec3 } from "../model/vector.js";
+import { type Vec3, vec3 } from "../model/vector.js";
 
 /** Bounds on a number: `above` and `below` exclude their value, `from` and `to` include it. */
 interface Bounds {

@@ -1,5 +1,5 @@
 /* Writing back a file that was read earlier, so that it stays the same file and nobody's change to it is lost. */
-import { TrabeculaError } from "./errors.js";
+import { moveAside, renameFile, SavedAsideError } from "./rename.js";
 import { nodeModule } from "./runtime.js";
 
 export interface EditedFile {
@@ -8,31 +8,11 @@ export interface EditedFile {
   stamp: string;
 }
 
-/** The new content could not take the file's place, and is whole under another name. */
-export class SavedAsideError extends TrabeculaError {}
-
 const COPY_BYTES = 2 ** 22;
 
 export async function stampOf(path: string): Promise<string> {
   const status = await (await nodeModule("fs/promises")).stat(path, { bigint: true }).catch(() => undefined);
   return status ? `${status.ino} ${status.size} ${status.mtimeNs}` : "absent";
-}
-
-/** Gives the file the first free name of NAME_saved1.EXT, NAME_saved2.EXT and so on. */
-async function moveAside(temporary: string, target: string): Promise<string> {
-  const [fs, { parse, join }] = await Promise.all([nodeModule("fs/promises"), nodeModule("path")]);
-  const { dir, name, ext } = parse(target);
-  for (let number = 1; ; number++) {
-    const path = join(dir, `${name}_saved${number}${ext}`);
-    try {
-      await fs.writeFile(path, "", { flag: "wx" });
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code === "EEXIST") continue;
-      throw error;
-    }
-    await fs.rename(temporary, path);
-    return path;
-  }
 }
 
 /** Without a pause, so that no signal's handler can end the process halfway. */
@@ -78,7 +58,7 @@ export async function commitEdit(file: EditedFile, temporary: string, target: st
       throw new SavedAsideError(`${fault}, so the result is saved as ${aside}. Use that one.`, { cause });
     }
     await fs.rm(aside);
-  } else await fs.rename(temporary, target);
+  } else await renameFile(temporary, target);
   file.stamp = await stampOf(file.path);
 }
 

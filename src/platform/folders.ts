@@ -56,11 +56,6 @@ export async function removeFile(path: string): Promise<void> {
   await (await nodeModule("fs/promises")).rm(path, { force: true });
 }
 
-/** Replaces any file at `to`. */
-export async function renameFile(from: string, to: string): Promise<void> {
-  await (await nodeModule("fs/promises")).rename(from, to);
-}
-
 export async function removeFolderIfEmpty(path: string): Promise<void> {
   await (await nodeModule("fs/promises")).rmdir(path).catch(() => {});
 }

@@ -1,4 +1,5 @@
 /* One task in a process of its own, so that a crash or a lack of memory ends nothing else. */
+import { nodeFlags } from "./address-limit.js";
 import { bundledFile, nodeModule } from "./runtime.js";
 
 type Message = { readonly note: unknown } | { readonly answer: unknown };
@@ -37,7 +38,7 @@ export async function runInProcess<Answer, Note = never>(
   const { fork } = await nodeModule("child_process");
   signal?.throwIfAborted();
   // Flags such as --input-type or --inspect belong to the caller's script.
-  const child = fork(bundledFile(entry), [], { execArgv: [], stdio: ["ignore", "ignore", "pipe", "ipc"] });
+  const child = fork(bundledFile(entry), [], { execArgv: nodeFlags(), stdio: ["ignore", "ignore", "pipe", "ipc"] });
   const kill = (): void => void child.kill("SIGKILL");
   const terminate = (): void => void child.kill("SIGTERM");
   signal?.addEventListener("abort", kill);

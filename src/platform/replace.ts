@@ -1,5 +1,7 @@
 /* Replacing files so that a full disk or a kill leaves the old ones whole. All reject with the system's own errors. */
+
 import { commitEdit, type EditedFile } from "./edit.js";
+import { moveAside, renameFile } from "./rename.js";
 import { nodeModule } from "./runtime.js";
 import { underWay } from "./under-way.js";
 
@@ -9,6 +11,8 @@ export interface StagedFile {
   readonly temporary: string;
   /** Puts it in place. */
   commit(): Promise<void>;
+  /** Keeps it beside its place instead, and gives that path. */
+  setAside(): Promise<string>;
   /** Does nothing after `commit`. */
   discard(): Promise<void>;
 }
@@ -59,7 +63,7 @@ export async function stageFile(
     // A folder fails here with the right cause.
     if (existing.isDirectory()) await fs.open(path, "w");
     await write(path);
-    return { temporary: path, commit: async () => {}, discard: async () => {} };
+    return { temporary: path, commit: async () => {}, setAside: async () => path, discard: async () => {} };
   }
   // Renaming would go round the file's own permissions, and would cut a link from its target.
   if (existing) await fs.access(path, fs.constants.W_OK);
@@ -92,9 +96,10 @@ export async function stageFile(
   return {
     temporary,
     async commit() {
-      await (edited ? commitEdit(edited, temporary, target) : fs.rename(temporary, target));
+      await (edited ? commitEdit(edited, temporary, target) : renameFile(temporary, target));
       underWay.temporaryFiles.delete(temporary);
     },
+    setAside: () => moveAside(temporary, target),
     discard,
   };
 }

@@ -1,4 +1,5 @@
 // The cores and the memory that this process may use: the machine's, less what control groups and SLURM withhold.
+import { spareThreads } from "./address-limit.js";
 import { canShareMemory, IS_BROWSER, nodeModule } from "./runtime.js";
 
 /** What the limits are read from. */
@@ -87,9 +88,9 @@ export function coresOf(host: Host): number {
   return Math.ceil(Math.min(host.cores, limitIn(host.env.SLURM_CPUS_PER_TASK), ...quotas));
 }
 
-/** At least 1. */
+/** At least 1. Their threads take at most half of any limited address space. */
 export async function availableCores(): Promise<number> {
-  return coresOf(await thisHost());
+  return Math.min(coresOf(await thisHost()), Math.max(1, Math.floor(spareThreads() / 2)));
 }
 
 /** The limit that leaves this process the least. */

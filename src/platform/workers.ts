@@ -1,3 +1,5 @@
+import { spareThreads } from "./address-limit.js";
+import { OutOfMemoryError } from "./errors.js";
 import { bundledFile } from "./runtime.js";
 
 export interface WorkerPool {
@@ -9,15 +11,24 @@ export interface WorkerPool {
   destroy(): Promise<void>;
 }
 
-/** Starts `size` threads that each take one task at a time. */
-export async function startWorkers(size: number): Promise<WorkerPool> {
+/** Starts `size` threads that each take one task at a time. `entry` names a bundled file that also exports `load`. */
+export async function startWorkers(size: number, entry = "worker"): Promise<WorkerPool> {
   const { Piscina } = await import("piscina");
+  const room = spareThreads();
+  if (size > room) {
+    const advice = room > 0 ? `Set threads to ${room} or fewer, or raise the limit` : "Raise the limit";
+    throw new OutOfMemoryError(
+      `This process's address space (ulimit -v) has no room for ${size} more threads. ${advice}.`,
+    );
+  }
   const pool = new Piscina({
-    filename: bundledFile("worker").href,
+    filename: bundledFile(entry).href,
     minThreads: size,
     maxThreads: size,
     atomics: "disabled",
     recordTiming: false,
+    // In place of 512 MiB of address space for each thread's JavaScript.
+    resourceLimits: { codeRangeSizeMb: 64 },
     // Flags such as --input-type or --import belong to the caller's script, and can keep a worker from starting.
     execArgv: [],
   });
@@ -26,8 +37,11 @@ export async function startWorkers(size: number): Promise<WorkerPool> {
   const poolFailed = new Promise<never>((_, reject) => pool.on("error", reject));
   const broken = Promise.race([poolFailed, Promise.all(loads).then(() => poolFailed)]);
   broken.catch(() => {});
+  const loaded = Promise.race([Promise.allSettled(loads), poolFailed.catch(() => {})]);
+  // A task may reserve nearly all the addresses that are left.
+  if (Number.isFinite(room)) await loaded;
   return {
     run: (task, transfer) => Promise.race([pool.run(task, { transferList: transfer as never }), broken]),
-    destroy: () => Promise.race([Promise.allSettled(loads), poolFailed.catch(() => {})]).then(() => pool.destroy()),
+    destroy: () => loaded.then(() => pool.destroy()),
   };
 }

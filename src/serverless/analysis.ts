@@ -23,6 +23,9 @@ export interface Upload {
   readonly reservedBytes: number;
 }
 
+/** `stop` closes when the analysis is no longer wanted. */
+export type UploadTask = Upload & { readonly stop: MessagePort };
+
 /** A refusal is plain data, since an error loses its own properties on the way between threads. */
 type Answer = { readonly result: AnalysisResult } | Pick<Refusal, "status" | "message" | "limit">;
 
@@ -37,18 +40,18 @@ function requireMemory({ limits, reservedBytes }: Upload, addedBytes: number): v
   requireWithin(limits, "memoryBytes", process.memoryUsage.rss() + reservedBytes + addedBytes);
 }
 
-async function analyzeUpload(upload: Upload): Promise<AnalysisResult> {
+async function analyzeUpload(upload: Upload, signal: AbortSignal): Promise<AnalysisResult> {
   const { file, options, limits } = upload;
   // The check of its size also refuses a model, which can name other files.
   requireMemory(upload, await checkImageSize(file, options, limits));
-  const prepared = await prepareAnalysis(file, options);
+  const prepared = await prepareAnalysis(file, { ...options, signal });
   freeArray(file);
   const elements = prepared.model.mesh.elements.count;
   const threads = Math.min(limits.threads, usefulThreads(elements));
   requireWithin(limits, "elements", elements);
   requireWithin(limits, "steps", prepared.settings.steps ?? 1);
   requireMemory(upload, (await estimateSolve(prepared, threads)).addedBytes);
-  return (await solvePrepared({ ...prepared, threads })).result;
+  return (await solvePrepared({ ...prepared, threads }, { signal })).result;
 }
 
 /** Throws again what is no fault of the request. */
@@ -62,8 +65,16 @@ function refusalFor(error: unknown): Answer {
   return { status: isUnsolvable ? 422 : 400, message };
 }
 
-export default async function answer(upload: Upload): Promise<Outcome> {
-  const found = await analyzeUpload(upload).then((result): Answer => ({ result }), refusalFor);
+/** The pool's first task. The solver would otherwise load its pool later, when this thread may be ended. */
+export async function load(): Promise<void> {
+  await import("piscina");
+}
+
+export default async function answer(upload: UploadTask): Promise<Outcome> {
+  const stopping = new AbortController();
+  upload.stop.addEventListener("close", () => stopping.abort());
+  upload.stop.start();
+  const found = await analyzeUpload(upload, stopping.signal).then((result): Answer => ({ result }), refusalFor);
   freeArray(upload.file);
   // Unlike rss, these are the thread's own.
   const { heapTotal, external } = process.memoryUsage();

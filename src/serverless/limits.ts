@@ -16,7 +16,7 @@ const LIMIT_OPTIONS = {
   memoryBytes: { ...COUNT, help: "Of the whole process (default: nine tenths of what the host allows)" },
   steps: { ...COUNT, default: 100, help: "Of an elastoplastic analysis" },
   iterations: { ...COUNT, default: 2000, help: "Of a solve, or of each load step" },
-  seconds: { type: "number", above: 0, to: 86_400, default: 55, help: "From a request's arrival to its answer" },
+  seconds: { type: "number", above: 0, to: 86_400, default: 25, help: "From a request's arrival to its answer" },
   requests: { ...COUNT, default: 32, help: "That are uploading, waiting or being solved" },
   queueBytes: { ...COUNT, help: "Of the bodies of all those requests (default: twice bodyBytes)" },
   threads: { ...ENGINE_OPTIONS.threads, help: "Of the solver (default: one a core)" },
@@ -51,7 +51,7 @@ export function resolveLimits(given: HandlerLimits): () => Promise<Limits> {
     })));
 }
 
-const SHRINK = "Crop or coarsen the scan.";
+export const SHRINK = "Crop or coarsen the scan.";
 
 /** What each limit's refusal says before the amount, after it, and as advice. */
 const WORDING = {

@@ -163,3 +163,70 @@ test.skipIf(process.platform !== "linux")("a hundred solves grow neither memory,
   // A thread's memory that stayed would be several MiB for each of the 80.
   expect(grownMiB("rss")).toBeLessThan(32);
 });
+
+describe("a file that another program holds", () => {
+  const held = (file, times, line, cwd) =>
+    run(process.execPath, ["--require", local("../support/held-files.cjs"), COMMAND, ...line.split(" ")], {
+      cwd,
+      env: { ...process.env, HELD_FILE: file, HELD_TIMES: String(times) },
+    });
+  const stiffnessIn = (...path) => JSON.parse(readFileSync(join(...path), "utf8")).stiffness;
+
+  test("is replaced once it is let go", async () => {
+    const cwd = freshCopy();
+    expect((await held("result.json", 5, "analyze bone.mha -q --out out", cwd)).code).toBe(0);
+    expect(stiffnessIn(cwd, "out/result.json")).toBeCloseTo((await analyze(image)).stiffness, 2);
+  });
+
+  test("stays, and the finished result is kept beside it", async () => {
+    const cwd = freshCopy();
+    const { code, stderr } = await held("report.html", Infinity, "analyze bone.mha -q --out out", cwd);
+    expect(code).toBe(1);
+    expect(stderr).toMatch(
+      /another program has it open, so the result is saved as .*report_saved1.html, .*result_saved1.json/,
+    );
+    expect(stiffnessIn(cwd, "out/result.json")).toBe(stiffnessIn(originals, "out/result.json"));
+    expect(stiffnessIn(cwd, "out/result_saved1.json")).toBeCloseTo((await analyze(image)).stiffness, 2);
+  });
+
+  test("loses no solve of faim's", async () => {
+    const cwd = freshCopy();
+    const { stderr } = await held("unsolved.n88model", Infinity, "faim -q unsolved.n88model", cwd);
+    expect(stderr).toMatch(/saved as .*unsolved_saved1.n88model/);
+    expect((await readModel(join(cwd, "unsolved_saved1.n88model"))).solution.elementFields.has("Stress")).toBe(true);
+  });
+});
+
+describe.runIf(process.platform === "linux")("under a limit on address space", () => {
+  const limited = (gibibytes, words, cwd) =>
+    run("bash", ["-c", `ulimit -v ${gibibytes * 2 ** 20} && exec "$@"`, "-", process.execPath, ...words], { cwd });
+
+  test.each([4, 8, 16])("of %i GiB, the commands work", async (gibibytes) => {
+    const cwd = freshCopy();
+    const command = (line) => limited(gibibytes, [COMMAND, ...line.split(" ")], cwd);
+    const { stiffness } = await analyze(image);
+    const analysed = await command("analyze bone.mha --json --threads 3");
+    expect(JSON.parse(analysed.stdout).stiffness).toBeCloseTo(stiffness, 2);
+    expect(await command("faim -q unsolved.n88model")).toMatchObject({ code: 0 });
+    expect(await command("batch bone.mha --out cohort")).toMatchObject({ code: 0 });
+    expect(await command("analyze absent.mha")).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/no such file/),
+    });
+  });
+
+  test("more threads than fit are refused", async () => {
+    const { code, stderr } = await limited(8, [COMMAND, "analyze", "bone.mha", "--threads", "64"], originals);
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/ulimit -v.* Set threads to \d+ or fewer/)]);
+  });
+
+  test.each(['analyze("bone.mha")', 'readModel("solved.n88model")'])(
+    "a script's %s names Node's flag",
+    async (call) => {
+      const script = `import * as t from ${JSON.stringify(local("../../dist/node/index.js"))}; await t.${call};`;
+      const words = ["--input-type=module", "--eval", script];
+      expect((await limited(8, words, originals)).stderr).toMatch(/OutOfMemoryError.*--disable-wasm-trap-handler/);
+      expect((await limited(8, ["--disable-wasm-trap-handler", ...words], originals)).code).toBe(0);
+    },
+  );
+});

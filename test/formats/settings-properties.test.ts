@@ -207,3 +207,17 @@ test("a long run of digits or blanks is gone through once", async () => {
   expect(parseManifest(`file,centre,${digits}\na,1${blanks}x;2`, TABLE).rows[0].error).toMatch(/centre must be/);
   expect(csvText([[`-${digits}x`]])).toMatch(/^"'-1/);
 });
+
+// A search for each key, alias or name would take many minutes.
+test("a long YAML file is gone through once", async () => {
+  const ids = Array.from({ length: 100_000 }, (_, index) => index + 1);
+  const definitions = ids.slice(0, 20_000).map((id) => `  M${id}: {Type: LinearIsotropic, E: ${id}, nu: &n${id} 0.3}`);
+  const aliased = ids.slice(0, 3000).map((id) => `  A${id}: {Type: LinearIsotropic, E: 1, nu: *n${id}}`);
+  const table = ids.map((id) => `  ${id}: m${1 + (id % 20_000)}`);
+  const text = ["MaterialDefinitions:", ...definitions, ...aliased, "MaterialTable:", ...table, "  100001: A7"].join(
+    "\n",
+  );
+  const materials = await readMaterialDefinitions(utf8(text));
+  expect([materials.size, materials.get(99_999).E, materials.get(100_001).nu]).toEqual([100_001, 20_000, 0.3]);
+  await expect(readMaterialDefinitions(utf8("a: 1\nb:\n  c: 1\n  c: 2"))).rejects.toThrow(/"c" comes twice at line 4/);
+});

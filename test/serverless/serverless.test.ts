@@ -255,6 +255,35 @@ describe("giving up", () => {
     expect((await post(openBody(block).body, "", createHandler({ seconds: 0.01 }))).status).toBe(504);
   });
 
+  test("only once the thread has loaded, since ending it sooner can abort the process", async () => {
+    const spoken = [];
+    const watch = (worker) => {
+      const index = spoken.push(false) - 1;
+      worker.once("message", () => {
+        spoken[index] = true;
+      });
+    };
+    await post(...ENDLESS.smoothing, createHandler({ seconds: 0.3 }));
+    process.on("worker", watch);
+    onTestFinished(() => process.off("worker", watch));
+    const client = new AbortController();
+    process.once("worker", () => setImmediate(() => client.abort()));
+    expect((await post(...ENDLESS.smoothing, patient, { signal: client.signal })).status).toBe(499);
+    // The next request ends the thread, if this one has left it waiting.
+    expect((await post(...ENDLESS.smoothing, createHandler({ seconds: 0.02 }))).status).toBe(504);
+    expect(new Set(spoken)).toEqual(new Set([true]));
+  });
+
+  test("when the thread runs out of heap, as a scan that is too large", async () => {
+    await post(...ENDLESS.smoothing, createHandler({ seconds: 0.3 }));
+    const exhausted = Object.assign(new Error("JS heap out of memory"), { code: "ERR_WORKER_OUT_OF_MEMORY" });
+    process.once("worker", (worker) =>
+      worker.once("message", () => setTimeout(() => worker.emit("error", exhausted), 500)),
+    );
+    expect(await post(...ENDLESS.smoothing, patient)).toEqual(refused(413, /more memory/, "memoryBytes"));
+    expect((await post(block, UNIAXIAL)).stiffness).toBeCloseTo(1200, 2);
+  });
+
   test("when the client goes, which ends the solver's threads and lets the next request in", async () => {
     const client = new AbortController();
     const first = post(...ENDLESS.solving, patient, { signal: client.signal });

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { batch, encodeAim, gatherBatch, pendingScans, planBatch, submitBatch, UsageError } from "../../src/index.js";
 import { saveSubmission } from "../../src/jobs/batch/slurm/jobs.js";
 import { sbatchWords } from "../../src/jobs/batch/slurm/sbatch.js";
@@ -106,6 +106,54 @@ describe("away from a cluster", () => {
       expect.stringMatching(/^SLURM task 7_2 was cancelled\./),
       expect.stringMatching(/^SLURM task 7_3 was cancelled in the queue, or could not start/),
     ]);
+  });
+});
+
+describe("under a limit on submitted jobs", () => {
+  /** Stands in for SLURM's commands. Its sbatch keeps each script, and refuses more than `limit` tasks in all. */
+  function limitedCluster(limit, arraySize) {
+    const bin = scratchIn("bin");
+    const programs = {
+      scontrol: `echo "MaxArraySize = ${arraySize}"`,
+      sinfo: "echo 'all* 4'",
+      squeue: "",
+      sbatch: `cd "$(dirname "$0")"; script=$(cat); last=$(sed -n 's/^#SBATCH --array=0-//p' <<<"$script")
+        total=$(( $(cat total 2>/dev/null || echo 0) + \${last:-0} + 1 ))
+        if (( total > ${limit} )); then
+          echo "sbatch: error: QOSMaxSubmitJobPerUserLimit" >&2
+          echo "sbatch: error: Batch job submission failed: Job violates accounting/QOS policy (job submit limit, user's size and/or time limits)" >&2
+          exit 1
+        fi
+        echo $total | tee total`,
+    };
+    for (const [name, text] of Object.entries(programs))
+      writeFileSync(join(bin, name), `#!/bin/bash\n${text}\n`, { mode: 0o755 });
+    vi.stubEnv("PATH", `${bin}:${process.env.PATH}`);
+    onTestFinished(() => vi.unstubAllEnvs());
+  }
+
+  test.each([
+    [3, 1001, [2], /will gather/],
+    [1, 1001, [1], /no room for a job to gather/],
+    [3, 2, [2, 1], /no room for a job to gather/],
+  ])("of %i, with arrays of up to %i, tasks take several scans each", async (limit, arraySize, tasks, last) => {
+    limitedCluster(limit, arraySize);
+    const plan = await planBatch(scans, { out: scratchIn("limited") });
+    const messages = [];
+    const { scripts } = await submitBatch(plan, { onMessage: (message) => messages.push(message) });
+    expect(scripts.map((script) => 1 + Number(/--array=0-(\d+)/.exec(script)[1]))).toEqual(tasks);
+    expect(messages.at(-1)).toMatch(last);
+    for (const [array, script] of scripts.entries()) {
+      for (let task = 0; task < tasks[array]; task++) {
+        runOutside("bash", ["-c", script], { env: { ...process.env, SLURM_ARRAY_TASK_ID: String(task) } });
+      }
+    }
+    expect((await gatherBatch(plan)).rows.map(({ status }) => status)).toEqual(["ok", "ok", "ok", "ok"]);
+  });
+
+  test("a full queue is refused in sbatch's words", async () => {
+    limitedCluster(0, 1001);
+    await expect(submitBatch(await planBatch(scans, { out: scratchIn("full") }))).rejects.toThrow(/QOSMaxSubmitJob/);
   });
 });
 

@@ -11,7 +11,8 @@ import { collectWarnings, TrabeculaError, warnOnConsole } from "../../model/erro
 import { hasElastoplasticMaterial, isMaterialArray } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
-import { type EditedFile, SavedAsideError } from "../../platform/edit.js";
+import type { EditedFile } from "../../platform/edit.js";
+import { SavedAsideError } from "../../platform/rename.js";
 import { interpolateSolution } from "../coarsen/interpolate.js";
 import { coarsenModel } from "../coarsen/model.js";
 import { openToEdit, readToEdit, storeModel } from "../model-file.js";

@@ -2,6 +2,7 @@
 
 import type * as H5 from "h5wasm";
 import { TrabeculaError } from "../../model/errors.js";
+import { requireAddressSpace } from "../../platform/address-limit.js";
 import { type ByteSource, type FileInput, isRegularFile } from "../../platform/files.js";
 import { nodeModule } from "../../platform/runtime.js";
 import { SYSTEM_CAUSES } from "../files.js";
@@ -95,11 +96,13 @@ let inMemory: Promise<Library> | undefined;
 
 /** Node's build works on the real file system. */
 function diskLibrary(): Promise<Library> {
+  if (!onDisk) requireAddressSpace();
   onDisk ??= nodeModule("h5wasm/node").then((h5) => prepare(h5 as unknown as typeof H5));
   return onDisk;
 }
 
 function memoryLibrary(): Promise<Library> {
+  if (!inMemory) requireAddressSpace();
   inMemory ??= import("h5wasm").then(prepare);
   return inMemory;
 }

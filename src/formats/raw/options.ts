@@ -1,6 +1,5 @@
 import { UsageError } from "../../model/errors.js";
-import type { Vec3 } from "../../model/vector.js";
-import { vec3 } from "../../model/vector.js";
+import { type Vec3, vec3 } from "../../model/vector.js";
 import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import type { SampleType } from "../shared/samples.js";
 

@@ -77,7 +77,11 @@ export function readMaterialDefinitions(input: FileInput): Promise<MaterialTable
     const section = (name: string): [string, unknown][] =>
       entriesOf(document.find(([key]) => match([name], key))?.[1], name);
     const materials = new Map(section("MaterialDefinitions").map(([name, value]) => [name, toMaterial(name, value)]));
-    const names = [...materials.keys()];
+    // A name in another case will do, unless that could mean two.
+    const byLowerCase = new Map<string, Material | undefined>();
+    for (const [name, material] of materials) {
+      byLowerCase.set(name.toLowerCase(), byLowerCase.has(name.toLowerCase()) ? undefined : material);
+    }
     const table = new Map<number, Material>();
     for (const [label, name] of section("MaterialTable")) {
       const id = toNumber(label);
@@ -85,9 +89,9 @@ export function readMaterialDefinitions(input: FileInput): Promise<MaterialTable
         throw new TrabeculaError(`MaterialTable has the label "${label}", which is not a whole number from 1 up.`);
       }
       if (table.has(id)) throw new TrabeculaError(`MaterialTable has label ${id} twice.`);
-      const similar = materials.has(String(name)) ? [String(name)] : names.filter((known) => match([known], name));
-      const material = similar.length === 1 ? materials.get(similar[0]) : undefined;
+      const material = materials.get(String(name)) ?? byLowerCase.get(String(name).toLowerCase());
       if (!material) {
+        const names = [...materials.keys()];
         throw new TrabeculaError(`label ${id} has the material "${name}", which is none of: ${names.join(", ")}.`);
       }
       table.set(id, material);

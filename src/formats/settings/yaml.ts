@@ -6,7 +6,7 @@ import { LIMITS } from "../shared/limits.js";
 const MOST_STRAYS = 64;
 /** Values that aliases may add to those of the text. */
 const MOST_REPEATED = 2 ** 16;
-/** Following an alias takes a search of the document, so it counts for many values. */
+/** What an alias counts for beside its values. */
 const ALIAS_VALUES = 16;
 
 /** Comes first, as the library builds a document by recursion and makes an error of every stray token. */
@@ -21,22 +21,33 @@ function checkTokens({ Lexer, Parser }: typeof Yaml, text: string): void {
   }
 }
 
-/** Fails if the document would be endless, or far larger than its text, once its aliases are written out. */
-function checkAliases({ isAlias, isCollection, isNode, isPair }: typeof Yaml, contents: unknown): void {
-  const anchored = new Map<string, { size: number }>();
+/**
+ * Fails on a repeated key, and if the document would be endless or far larger than its text once its aliases are written
+ * out. The library finds repeats and anchors by a search for each, which takes minutes in a long file.
+ */
+function checkNodes(yaml: typeof Yaml, contents: unknown, placeOf: (offset: number) => string): void {
+  const anchored = new Map<string, { size: number; node: Yaml.Scalar | Yaml.YAMLMap | Yaml.YAMLSeq }>();
   let repeated = 0;
   const sizeOf = (node: unknown): number => {
-    if (isPair(node)) return sizeOf(node.key) + sizeOf(node.value);
-    if (isAlias(node)) {
-      const size = ALIAS_VALUES + (anchored.get(node.source)?.size ?? 0);
-      repeated += size;
+    if (yaml.isPair(node)) return sizeOf(node.key) + sizeOf(node.value);
+    if (yaml.isAlias(node)) {
+      const target = anchored.get(node.source);
+      node.resolve = () => target?.node;
+      repeated += ALIAS_VALUES + (target?.size ?? 0);
       if (repeated > MOST_REPEATED) throw new Error(`its aliases repeat more than ${MOST_REPEATED} values`);
-      return size;
+      return ALIAS_VALUES + (target?.size ?? 0);
+    }
+    if (!yaml.isScalar(node) && !yaml.isCollection(node)) return 1;
+    const keys = new Set<unknown>();
+    for (const { key } of yaml.isMap(node) ? node.items : []) {
+      if (!yaml.isScalar(key)) continue;
+      if (keys.has(key.value)) throw new Error(`the key "${key.value}" comes twice ${placeOf(key.range?.[0] ?? 0)}`);
+      keys.add(key.value);
     }
     // An alias that meets this size lies within its own anchor.
-    const measured = { size: Number.POSITIVE_INFINITY };
-    if (isNode(node) && node.anchor) anchored.set(node.anchor, measured);
-    measured.size = (isCollection(node) ? node.items : []).reduce((sum: number, item) => sum + sizeOf(item), 1);
+    const measured = { size: Number.POSITIVE_INFINITY, node };
+    if (node.anchor) anchored.set(node.anchor, measured);
+    measured.size = (yaml.isCollection(node) ? node.items : []).reduce((sum: number, item) => sum + sizeOf(item), 1);
     return measured.size;
   };
   sizeOf(contents);
@@ -52,12 +63,13 @@ export async function parseYaml(text: string): Promise<unknown> {
     const lineCounter = new yaml.LineCounter();
     // Every scalar stays text, so that a material may be called 007 or "no".
     const options = { schema: "failsafe", merge: true, logLevel: "error", prettyErrors: false, lineCounter } as const;
-    const document = yaml.parseDocument(spaced, options);
-    for (const { message, pos } of document.errors) {
-      const { line, col } = lineCounter.linePos(pos[0]);
-      throw new Error(`${message} at line ${line}, column ${col}`);
-    }
-    checkAliases(yaml, document.contents);
+    const document = yaml.parseDocument(spaced, { ...options, uniqueKeys: false });
+    const placeOf = (offset: number): string => {
+      const { line, col } = lineCounter.linePos(offset);
+      return `at line ${line}, column ${col}`;
+    };
+    for (const { message, pos } of document.errors) throw new Error(`${message} ${placeOf(pos[0])}`);
+    checkNodes(yaml, document.contents, placeOf);
     return document.toJS({ mapAsMap: true, maxAliasCount: -1 });
   } catch (cause) {
     throw new TrabeculaError(`this is not valid YAML: ${(cause as Error).message.split("\n")[0]}.`, { cause });

@@ -19,6 +19,14 @@ export function inheritedOptions(): string[] {
   );
 }
 
+/** The user, the account or the partition may have no more jobs in the queue. Each task of an array counts. */
+export class SubmitLimitError extends TrabeculaError {}
+
+/** SLURM tells it only in words, as in AssocMaxSubmitJobLimit or QOSMaxSubmitJobPerUserLimit. */
+const SUBMIT_LIMIT = /Submit\w*Limit|job submit limit/i;
+/** It names the cause on a line before the general one, unless a site's filter swallows that. */
+const OTHER_LIMIT = /\b(Assoc|QOS)(?!\w*Submit)(Max|Min|Grp)\w+/;
+
 /** Resolves with what the program printed. A failure becomes one line: `failure`, its own words, then `advice`. */
 async function runSlurm(
   program: string,
@@ -35,7 +43,8 @@ async function runSlurm(
       if (!error) return resolve(stdout);
       const lines = stderr.split("\n").map((line) => line.replace(/^\w+: (error: |fatal: )?|[.\s]+$/g, ""));
       const said = lines.filter(Boolean).join("; ") || `it ended with ${error.signal ?? error.code}`;
-      reject(error.code === "ENOENT" ? notInstalled(program) : new TrabeculaError(`${failure}: ${said}. ${advice}`));
+      const Failure = SUBMIT_LIMIT.test(said) && !OTHER_LIMIT.test(said) ? SubmitLimitError : TrabeculaError;
+      reject(error.code === "ENOENT" ? notInstalled(program) : new Failure(`${failure}: ${said}. ${advice}`));
     });
     child.stdin?.on("error", () => {}).end(input);
   });

@@ -14,9 +14,13 @@ export interface Submission {
   readonly time: number;
   /** The path of the plan that it runs. */
   readonly plan: string;
-  /** The ID of each task's scan. A job that gathers has none. */
+  /** The IDs of its scans, task by task. A job that gathers has none. */
   readonly scans: readonly string[];
+  /** How many scans each task has, if more than one. */
+  readonly perTask?: number;
 }
+
+const taskOf = ({ perTask = 1 }: Submission, scan: number): number => Math.floor(scan / perTask);
 
 /** In any other state, a task has yet to run, to end, or to be requeued. */
 const ENDED = /^(BOOT_FAIL|CANCELLED|COMPLETED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|REVOKED|TIMEOUT)$/;
@@ -68,7 +72,7 @@ export async function activeSubmissions(submissions: readonly Submission[]): Pro
   const tasks = (await queuedTasks(submissions.map(({ job }) => job))).filter(({ state }) => !ENDED.test(state));
   return submissions.flatMap((submission) => {
     const indices = new Set(tasks.filter(({ job }) => job === submission.job).map(({ index }) => index));
-    const scans = submission.scans.filter((_, index) => indices.has(index) || indices.has(undefined));
+    const scans = submission.scans.filter((_, scan) => indices.has(taskOf(submission, scan)) || indices.has(undefined));
     return indices.size > 0 ? [{ ...submission, scans }] : [];
   });
 }
@@ -94,8 +98,10 @@ export async function clusterFates(
 ): Promise<Map<string, { error: string }>> {
   const wanted = new Set(unfinished.map(({ id }) => id));
   const latest = new Map<string, { job: string; index: number }>();
-  for (const { job, scans } of await readSubmissions(plan).catch(() => [])) {
-    for (const [index, id] of scans.entries()) if (wanted.has(id)) latest.set(id, { job, index });
+  for (const submission of await readSubmissions(plan).catch(() => [])) {
+    const { job, scans } = submission;
+    for (const [scan, id] of scans.entries())
+      if (wanted.has(id)) latest.set(id, { job, index: taskOf(submission, scan) });
   }
   const jobs = new Set(Array.from(latest.values(), ({ job }) => job));
   const known = await queuedTasks([...jobs]).catch((): QueuedTask[] => []);

@@ -9,6 +9,8 @@ export interface JobSetting {
   readonly program: readonly string[];
   /** The user's options for sbatch. */
   readonly words: readonly string[];
+  /** The most tasks of an array that run at once. */
+  readonly throttle: number | null;
 }
 
 export interface Resources {
@@ -51,16 +53,15 @@ function script({ words }: JobSetting, { threads, mebibytes }: Resources, option
   return ["#!/bin/bash", ...directives, "set -eu", ...body, ""].join("\n");
 }
 
-/** Task i runs `scans[i]`, so that the indices stay below the cluster's limit whichever scans are pending. */
+/** Task i runs the scans of `tasks[i]`, so that the indices stay below the cluster's limit whichever scans are pending. */
 export function arrayScript(
   setting: JobSetting,
-  scans: readonly PlannedScan[],
+  tasks: readonly (readonly PlannedScan[])[],
   resources: Resources,
-  throttle: number | null,
 ): string {
-  const { plan, program } = setting;
+  const { plan, program, throttle } = setting;
   const log = logging(plan, "%A_%a", `\${SLURM_ARRAY_JOB_ID-0}_$SLURM_ARRAY_TASK_ID`);
-  const array = `--array=0-${scans.length - 1}${throttle === null ? "" : `%${throttle}`}`;
+  const array = `--array=0-${tasks.length - 1}${throttle === null ? "" : `%${throttle}`}`;
   return script(
     setting,
     resources,
@@ -68,7 +69,7 @@ export function arrayScript(
     [
       ...log.commands,
       "scans=(",
-      ...scans.map(({ number, id }) => `  ${number} # ${id}`),
+      ...tasks.map((scans) => `  ${scans.map(({ number }) => number)} # ${scans.map(({ id }) => id).join(" ")}`),
       ")",
       `exec ${join([...program, "batch", "--plan", plan.path])} --scan "\${scans[SLURM_ARRAY_TASK_ID]}"`,
     ],

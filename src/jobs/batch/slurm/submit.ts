@@ -1,6 +1,7 @@
 // A batch as SLURM job arrays, and a job that gathers their rows. SLURM does all scheduling and requeueing.
 
 import { saveScratch } from "../../../formats/save.js";
+import { blocksOf } from "../../../model/cells.js";
 import { TrabeculaError, type Warn, warnOnConsole } from "../../../model/errors.js";
 import { counted } from "../../../model/numbers.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../../options/table.js";
@@ -11,7 +12,15 @@ import { gatherStates } from "../gather.js";
 import { makeFolder, TABLE } from "../layout.js";
 import { forgetScan, isPending, type ScanState, statesOf } from "../records.js";
 import type { BatchPlan, PlannedScan } from "../types.js";
-import { inheritedOptions, largestArray, largestNode, requireSbatch, submitJob, thisProgram } from "./commands.js";
+import {
+  inheritedOptions,
+  largestArray,
+  largestNode,
+  requireSbatch,
+  SubmitLimitError,
+  submitJob,
+  thisProgram,
+} from "./commands.js";
 import { activeSubmissions, forgetSubmission, readSubmissions, type Submission, saveSubmission } from "./jobs.js";
 import { SLURM_OPTIONS } from "./options.js";
 import { asksForMemory, sbatchValue, sbatchWords } from "./sbatch.js";
@@ -40,6 +49,9 @@ export interface SubmittedBatch {
 
 interface JobArray {
   readonly scans: readonly PlannedScan[];
+  readonly perTask: number;
+  /** Of each scan. */
+  readonly needs: readonly Resources[];
   readonly script: string;
 }
 
@@ -69,19 +81,19 @@ async function surveyCluster(words: readonly string[], earlier: readonly Submiss
   return { arraySize, nodeCores: await largestNode(partitions), active: await activeSubmissions(earlier) };
 }
 
-/** All tasks of an array get the same, so the largest scan decides. */
-async function resourcesFor(
-  scans: readonly PlannedScan[],
-  nodeCores: number,
-  signal?: AbortSignal,
-): Promise<Resources> {
-  let [bytes, threads] = [0, 1];
-  for (const scan of scans) {
-    const estimate = await estimateScan(scan, { signal });
-    bytes = Math.max(bytes, estimate.bytes);
-    threads = Math.max(threads, scan.options.threads ?? Math.min(estimate.threads, nodeCores));
-  }
-  return { threads, mebibytes: Math.ceil((MEMORY.margin * bytes) / 2 ** 20) + MEMORY.spareMebibytes };
+async function resourcesFor(scan: PlannedScan, nodeCores: number, signal?: AbortSignal): Promise<Resources> {
+  const { bytes, threads } = await estimateScan(scan, { signal });
+  const mebibytes = Math.ceil((MEMORY.margin * bytes) / 2 ** 20) + MEMORY.spareMebibytes;
+  return { threads: scan.options.threads ?? Math.min(threads, nodeCores), mebibytes };
+}
+
+/** An array of at most `most` tasks. They all get the same resources, so the largest scan decides. */
+function arrayOf(setting: JobSetting, { scans, needs }: Pick<JobArray, "scans" | "needs">, most: number): JobArray {
+  const perTask = Math.ceil(scans.length / most);
+  const tasks = Array.from(blocksOf(scans.length, perTask), (range) => scans.slice(...range));
+  const largest = (key: keyof Resources): number => needs.reduce((top, need) => Math.max(top, need[key]), 1);
+  const resources = { threads: largest("threads"), mebibytes: largest("mebibytes") };
+  return { scans, needs, perTask, script: arrayScript(setting, tasks, resources) };
 }
 
 /** `words` go on the command line, where they win over the script and over SBATCH_ variables. */
@@ -89,11 +101,11 @@ async function submit(
   plan: BatchPlan,
   script: string,
   words: readonly string[],
-  scans: readonly PlannedScan[],
+  { scans, perTask }: Pick<JobArray, "scans" | "perTask"> = { scans: [], perTask: 1 },
 ): Promise<Submission> {
   const time = Date.now();
   const job = await submitJob(script, words, scans.length > 0 ? "the job array" : "the job that gathers the rows");
-  const submission = { job, time, plan: plan.path, scans: scans.map(({ id }) => id) };
+  const submission = { job, time, plan: plan.path, scans: scans.map(({ id }) => id), ...(perTask > 1 && { perTask }) };
   await saveSubmission(plan, submission);
   return submission;
 }
@@ -107,7 +119,7 @@ async function submitGathering(setting: JobSetting, after: readonly Submission[]
     `--dependency=afterany:${after.map(({ job }) => job).join(":")}`,
   ];
   await saveScratch(`${slurmFolder(setting.plan)}/gather.sh`, gatherScript(setting, GATHERING));
-  return submit(setting.plan, gatherScript({ ...setting, words }, GATHERING), words, []);
+  return submit(setting.plan, gatherScript({ ...setting, words }, GATHERING), words);
 }
 
 async function waitFor(jobs: readonly Submission[], signal: AbortSignal | undefined, warn: Warn): Promise<void> {
@@ -137,35 +149,66 @@ async function clearTheWay(
   for (const scan of fresh) if (states[scan.number - 1].outcome) await forgetScan(plan, scan);
 }
 
+/**
+ * Submits the arrays, and adds them to `added`. Where the queue has no room for a task a scan, all that is left goes
+ * into half as many tasks, and so on. Gives the arrays as they were submitted.
+ */
+async function submitArrays(
+  setting: JobSetting,
+  arrays: readonly JobArray[],
+  added: Submission[],
+  tell: (message: string) => void,
+): Promise<JobArray[]> {
+  const { plan, words } = setting;
+  const [waiting, submitted]: JobArray[][] = [[...arrays], []];
+  while (waiting.length > 0) {
+    const { scans, perTask, script } = waiting[0];
+    const tasks = Math.ceil(scans.length / perTask);
+    try {
+      added.push(await submit(plan, script, words, waiting[0]));
+    } catch (error) {
+      if (!(error instanceof SubmitLimitError) || tasks === 1) throw error;
+      const left = { scans: waiting.flatMap((array) => array.scans), needs: waiting.flatMap((array) => array.needs) };
+      waiting.splice(0, waiting.length, arrayOf(setting, left, Math.ceil(tasks / 2)));
+      continue;
+    }
+    const { job } = added[added.length - 1];
+    tell(`Submitted ${counted(scans.length, "scan")} as job array ${job}.`);
+    if (perTask > 1) tell(`To stay within the submit limit, each task runs ${perTask} scans within its time limit.`);
+    await saveScratch(`${slurmFolder(plan)}/${job}.sh`, script);
+    submitted.push(...waiting.splice(0, 1));
+  }
+  return submitted;
+}
+
 /** The arrays, and then a job to gather them, unless one for this plan is waiting already. */
 async function submitAll(
   setting: JobSetting,
   arrays: readonly JobArray[],
   active: readonly Submission[],
   tell: (message: string) => void,
-): Promise<Submission[]> {
-  const { plan, words } = setting;
+): Promise<{ added: Submission[]; scripts: string[] }> {
+  const { plan } = setting;
   const added: Submission[] = [];
   const gatherAfterwards = async (): Promise<void> => {
-    const gathering = await submitGathering(setting, [...active, ...added]);
-    added.push(gathering);
-    tell(`Job ${gathering.job} will gather the rows. Logs are in ${slurmFolder(plan)}.`);
-  };
-  try {
-    for (const { scans, script } of arrays) {
-      const array = await submit(plan, script, words, scans);
-      added.push(array);
-      tell(`Submitted ${counted(scans.length, "scan")} as job array ${array.job}.`);
-      await saveScratch(`${slurmFolder(plan)}/${array.job}.sh`, script);
+    try {
+      added.push(await submitGathering(setting, [...active, ...added]));
+      tell(`Job ${added[added.length - 1].job} will gather the rows. Logs are in ${slurmFolder(plan)}.`);
+    } catch (error) {
+      if (!(error instanceof SubmitLimitError)) throw error;
+      tell(
+        `The queue has no room for a job to gather the rows. Run ${slurmFolder(plan)}/gather.sh when the scans end.`,
+      );
     }
-  } catch (refusal) {
+  };
+  const submitted = await submitArrays(setting, arrays, added, tell).catch(async (refusal: unknown) => {
     // The arrays before a refused one will run.
     if (added.length > 0) await gatherAfterwards().catch(() => {});
     throw refusal;
-  }
+  });
   const last = active.at(-1);
   if (added.length > 0 || (last && (isArray(last) || last.plan !== plan.path))) await gatherAfterwards();
-  return added;
+  return { added, scripts: submitted.map(({ script }) => script) };
 }
 
 /** Submits the scans that are pending and not already in the queue. */
@@ -173,7 +216,7 @@ export async function submitBatch(plan: BatchPlan, options: SubmitOptions = {}):
   const { signal, onWarning = warnOnConsole, onMessage = () => {} } = options;
   const { sbatch, throttle, wait, dry_run } = resolveOptions(SLURM_OPTIONS, pickOptions(SLURM_OPTIONS, options));
   const words = sbatchWords(sbatch ?? "", inheritedOptions());
-  const setting = { plan, words, program: await thisProgram() };
+  const setting = { plan, words, throttle, program: await thisProgram() };
   const earlier = await readSubmissions(plan);
   // The queue first: a task that ends in between has then left its result.
   const { arraySize, nodeCores, active } = await surveyCluster(words, earlier).catch((error: Error) => {
@@ -194,21 +237,22 @@ export async function submitBatch(plan: BatchPlan, options: SubmitOptions = {}):
     );
   }
 
-  const arrays: JobArray[] = [];
-  for (let first = 0; first < fresh.length; first += arraySize) {
-    const scans = fresh.slice(first, first + arraySize);
-    arrays.push({ scans, script: arrayScript(setting, scans, await resourcesFor(scans, nodeCores, signal), throttle) });
-  }
+  const needs: Resources[] = [];
+  for (const scan of fresh) needs.push(await resourcesFor(scan, nodeCores, signal));
+  const arrays = Array.from(blocksOf(fresh.length, arraySize), (range) =>
+    arrayOf(setting, { scans: fresh.slice(...range), needs: needs.slice(...range) }, arraySize),
+  );
   const outline = { scripts: arrays.map(({ script }) => script), submitted: fresh.map(({ number }) => number), queued };
   if (dry_run) return { ...outline, arrays: [], ended: false };
 
   if (fresh.length > 0) await clearTheWay(plan, states, fresh);
-  const added = await submitAll(setting, arrays, active, onMessage);
+  const { added, scripts } = await submitAll(setting, arrays, active, onMessage);
   const live = [...active, ...added];
   for (const old of earlier) if (!live.some(({ job }) => job === old.job)) await forgetSubmission(plan, old);
   if (wait) await waitFor(live, signal, onWarning);
   return {
     ...outline,
+    scripts,
     arrays: added.filter(isArray).map(({ job }) => job),
     ended: wait === true || !live.some(isArray),
   };
