@@ -1,5 +1,6 @@
 // Builds our source for browsers: the library in dist/browser, and the settings that the app is built with.
 import { existsSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { build } from "esbuild";
 import { recordPackages } from "./notices.mjs";
@@ -20,7 +21,22 @@ const browserPlatform = {
   },
 };
 
+const CODECS = ["openjpeg", "charls"];
+const codecFile = (name, part) => createRequire(import.meta.url).resolve(`@cornerstonejs/codec-${name}/${part}`);
+
+/** Supplies `codec:NAME`. The scripts are built in, as other bundlers would look for the Node modules that they name. */
+const codecScripts = {
+  name: "codec-scripts",
+  setup({ onResolve, onLoad }) {
+    onResolve({ filter: /^codec:/ }, ({ path }) => ({ path: codecFile(path.slice("codec:".length), "decodewasmjs") }));
+    onLoad({ filter: /wasm_decode\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replace(/require\("(fs|path)"\)/g, "undefined"),
+    }));
+  },
+};
+
 async function assetContent(name, plugins) {
+  if (CODECS.includes(basename(name, ".wasm"))) return readFileSync(codecFile(basename(name, ".wasm"), "decodewasm"));
   if (name.endsWith(".wasm")) return readFileSync(fromRoot("wasm", name));
   const { outputFiles } = await build({
     ...FOR_BROWSERS,
@@ -65,7 +81,7 @@ export function browserSettings({ inline = false, bundled = new Set() } = {}) {
     ...FOR_BROWSERS,
     splitting: true,
     chunkNames: "[name]-[hash]",
-    plugins: [...shared, assets(inline, shared)],
+    plugins: [...shared, codecScripts, assets(inline, shared)],
   };
 }
 

@@ -1,10 +1,13 @@
 // The licences of all that the built files contain, copied from the licence files of what went into them.
-import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { fromRoot, replaceFile } from "./process.mjs";
 
 /** Committed, since the crates are not at hand where the package is built without Rust. */
 export const RUST_NOTICES = "wasm/notices.txt";
+
+/** A folder for each package that leaves out its own licence, or that of the library compiled into it. */
+const KEPT_LICENCES = "scripts/licences";
 
 const RULE = "=".repeat(80);
 
@@ -37,7 +40,8 @@ export function recordPackages(folders) {
 
 function packageNotice(folder) {
   const { name, version } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-  return notice(`${name} ${version} (npm)`, licenceTexts(folder));
+  const kept = fromRoot(KEPT_LICENCES, basename(name));
+  return notice(`${name} ${version} (npm)`, licenceTexts(existsSync(kept) ? kept : folder));
 }
 
 /** Writes the same text for the package and for the app, which is copied without it. */

@@ -6,8 +6,7 @@ import { type Vec3, vec3 } from "../model/vector.js";
 import { type ByteSource, type FileInput, filesInFolder, isFileInput, isRegularFile } from "../platform/files.js";
 import { isAim } from "./aim/header.js";
 import { openAim } from "./aim/read.js";
-import { isDicom } from "./dicom/parse.js";
-import { openDicom } from "./dicom/read.js";
+import { isDicom } from "./dicom/signature.js";
 import { namingFile, withSource } from "./files.js";
 import { isIsq, openIsq } from "./isq/read.js";
 import { isMetaImage } from "./metaimage/header.js";
@@ -70,7 +69,11 @@ const FORMATS: readonly (FileFormat | SeriesFormat)[] = [
     recognises: begins(/^# vtk DataFile.*?\sDATASET\s+STRUCTURED_POINTS/is),
     open: async (...file) => (await import("./vtk/legacy.js")).openLegacyVtk(...file),
   },
-  { name: "DICOM", recognises: isDicom, openSeries: openDicom },
+  {
+    name: "DICOM",
+    recognises: isDicom,
+    openSeries: async (files) => (await import("./dicom/read.js")).openDicom(files),
+  },
   ...PICTURE_FORMATS,
 ];
 const SERIES_FORMATS = FORMATS.filter((format) => "openSeries" in format);

@@ -1,60 +1,35 @@
 /* What an upload would grow to, found without keeping any of its voxels. */
-import { Gunzip, Inflate } from "fflate";
 import { TEST_FRAMES } from "../build/tests/frame.js";
 import { readDicomFile } from "../formats/dicom/file.js";
-import { isDicom } from "../formats/dicom/parse.js";
+import { parseHeader } from "../formats/dicom/parse.js";
+import { voxelTypeOfFile } from "../formats/dicom/read.js";
+import { isDicom } from "../formats/dicom/signature.js";
 import { withSource } from "../formats/files.js";
 import { imageFormatOf, readImageHeader } from "../formats/image.js";
 import { readMetaHeader } from "../formats/metaimage/header.js";
 import { nrrdBytes } from "../formats/nrrd/read.js";
 import { voxelCount } from "../formats/raster/reader.js";
 import { rescaledType } from "../formats/raster/rescale.js";
-import { textAt } from "../formats/shared/bytes.js";
-import { isGzip } from "../formats/shared/deflate.js";
+import { type Chunks, chunksOf } from "../formats/shared/bytes.js";
+import { inflate, isGzip } from "../formats/shared/deflate.js";
 import { isVoxelType, sampleBytes } from "../formats/shared/samples.js";
 import { PICTURE_FORMATS } from "../formats/slices/formats.js";
 import { readOutline, type XmlElement } from "../formats/vtk/outline.js";
 import { typeNamed } from "../formats/vtk/write-xml.js";
 import type { AnalyzeOptionValues } from "../jobs/analyze/options.js";
 import { TrabeculaError } from "../model/errors.js";
-import type { ByteSource } from "../platform/files.js";
+import { type ByteSource, openSource } from "../platform/files.js";
 import { type Limits, requireWithin } from "./limits.js";
 
-const DEFLATED_DICOM = "1.2.840.10008.1.2.1.99";
-/** One piece expands to at most 4 MiB. */
-const PIECE_BYTES = 4096;
+const PIECE_BYTES = 2 ** 14;
 
-/** Counts no further than `most`. Damage ends the count, and is left for the image's reader to name. */
-function inflatedBytes(packed: Uint8Array, stream: Gunzip | Inflate, most: number): number {
-  let bytes = 0;
-  stream.ondata = ({ length }) => {
-    bytes += length;
-  };
-  try {
-    for (let at = 0; at < packed.length && bytes <= most; at += PIECE_BYTES) {
-      stream.push(packed.subarray(at, at + PIECE_BYTES), at + PIECE_BYTES >= packed.length);
-    }
-  } catch {}
-  return bytes;
-}
-
-/** Where the data set of a deflated DICOM file begins. */
-async function deflatedFrom(file: Uint8Array): Promise<number | undefined> {
-  if (!isDicom(file) || textAt(file, 128, 4) !== "DICM") return undefined;
-  const parser = (await import("dicom-parser")).default;
-  try {
-    const meta = parser.readPart10Header(file);
-    return meta.string("x00020010") === DEFLATED_DICOM ? (meta as unknown as { position: number }).position : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** Some files are compressed header and all, so nothing states their size. */
+/** Some files are compressed header and all, so nothing states their size. Damage is left for the reader to name. */
 async function unpackedFileBytes(file: Uint8Array, most: number): Promise<number> {
-  const start = await deflatedFrom(file);
-  if (start !== undefined) return inflatedBytes(file.subarray(start), new Inflate(), most);
-  return isGzip(file) ? inflatedBytes(file, new Gunzip(), most) : file.length;
+  const source = await openSource(file);
+  const count = (chunks: Chunks, wrapper: "gzip" | "none") => inflate(chunks, wrapper, most, () => {}).catch(() => 0);
+  if (isGzip(file)) return count(chunksOf(source, [0, file.length], PIECE_BYTES), "gzip");
+  const deflated = isDicom(file) && (await parseHeader(source).catch(() => undefined))?.deflated;
+  return deflated ? count(deflated(), "none") : file.length;
 }
 
 function widestValue({ name, attributes, children }: XmlElement): number {
@@ -73,10 +48,16 @@ async function pictureBytes(name: string, source: ByteSource, voxels: number): P
   return Math.max(format.check(pages, source.size), voxels * sampleBytes(widened));
 }
 
+/** A rescale or a table widens the values. */
+async function dicomBytes(source: ByteSource, voxels: number): Promise<number> {
+  const { image } = await readDicomFile(source);
+  return image ? voxels * Math.max(sampleBytes(image.layout.type), sampleBytes(voxelTypeOfFile(image))) : 0;
+}
+
 /** For formats that compress values wider than a byte. The others hold theirs plainly, or have a byte a voxel. */
 const STATED_BYTES: Readonly<Record<string, (source: ByteSource, voxels: number) => Promise<number>>> = {
   MetaImage: async (source, voxels) => voxels * sampleBytes((await readMetaHeader(source)).type),
-  DICOM: async (source, voxels) => voxels * sampleBytes((await readDicomFile(source)).image?.layout.type ?? "uint8"),
+  DICOM: dicomBytes,
   NRRD: nrrdBytes,
   VTI: async (source, voxels) => voxels * widestValue(await readOutline(source)),
 };

@@ -135,7 +135,7 @@ describe("DICOM", () => {
     [{ IM4: slice(4).subarray(0, -2) }, /IM4: .*truncated/],
     [{ IM4: dicomFile({}) }, /IM4 is truncated/],
     [{ IM4: "" }, /IM4 is not a DICOM file/],
-    [{ IM1: slice(1, { [PIXELS]: ["OB", [Buffer.alloc(8)]] }, SYNTAX.jpeg2000) }, /IM1: .*JPEG 2000.*uncompressed/],
+    [{ IM1: slice(1, { [PIXELS]: ["OB", [Buffer.alloc(8)]] }, SYNTAX.lossyJpeg) }, /IM1: .*lossy JPEG.*uncompressed/],
     [
       { IM1: slice(1, { [PIXELS]: ["OB", [losslessJpeg(layer(1), 2).subarray(0, -4)]] }, SYNTAX.jpeg) },
       /IM1: .*ends too soon/,

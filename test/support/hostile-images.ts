@@ -1,6 +1,7 @@
 /* Small files that would cost a careless reader gigabytes or minutes, each with the words that refuse it. */
 import { constants, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import { aim } from "./aim-files.js";
+import { jpeg2000 } from "./codecs.js";
 import { base64Array, dicom, ENCODINGS, isq, metaHeader, TIFF_CODECS, unevenImage, vti } from "./image-encodings.js";
 import { bytesOf, dicomFile, integer, losslessJpeg, SYNTAX, tiffFile } from "./image-files.js";
 import { bmpFile, pngChunk, pngFile } from "./picture-files.js";
@@ -62,6 +63,27 @@ const fullTables = Buffer.concat([
   Buffer.of(255, 0xc4, 0xfd, 0x22),
   repeated(Buffer.of(0, 1, ...Array(16).fill(0)), 3600),
 ]);
+const explicitMeta = explicitDicom.subarray(0, -dicomBody.length);
+
+/** The header says `side`, and the stream `claimed`. */
+function withFrameSize(name, side, claimed) {
+  const file = dicom({ ...small, dims: [side, side, 1], data: new Int16Array(side * side) }, name);
+  const at = file.indexOf(name === "jpegLs" ? "fff7" : "ff4fff51", 0, "hex");
+  for (const offset of name === "jpegLs" ? [5, 7] : [10, 14, 26, 30]) file.writeUInt16BE(claimed, at + offset);
+  return file;
+}
+
+/** The decoder sets aside kilobytes for each of these 65,025. */
+function withTinyTiles() {
+  const image = { ...small, dims: [255, 255, 1], data: new Int16Array(255 * 255) };
+  const whole = jpeg2000(image.data, 255);
+  const header = whole.subarray(0, whole.indexOf("ff90000a", 0, "hex"));
+  for (const offset of [24, 28]) header.writeUInt32BE(1, offset);
+  const tiles = Array.from(image.data, (_, tile) => `ff90000a${tile.toString(16).padStart(4, "0")}0000000f0001ff9300`);
+  const stream = Buffer.concat([header, Buffer.from(`${tiles.join("")}ffd9`, "hex")]);
+  return dicom(image, "jpeg2000", { "7fe00010": ["OB", [stream]] });
+}
+
 const jpegOfTables = Buffer.concat([losslessJpeg(small.data, 3).subarray(0, 2), repeated(fullTables, 16)]);
 
 const mebibyte = deflateSync(Buffer.alloc(2 ** 20));
@@ -117,6 +139,21 @@ export const HOSTILE_IMAGES = [
     "DICOM, a million frames",
     dicom({ ...small, data: new Int16Array(5e5) }, "explicit", { "00280008": ["IS", 1e6] }),
     /claims 1000000 frames/,
+  ],
+  ...["jpeg2000", "jpegLs"].flatMap((name) => [
+    [
+      `${name} DICOM, huge`,
+      dicom(small, name, { "00280010": ["US", 22000], "00280011": ["US", 22000] }),
+      /claim to hold/,
+    ],
+    [`${name} DICOM, huge frame`, withFrameSize(name, 3, 22000), /another size than its header/],
+  ]),
+  ["jpeg2000 DICOM, tiny tiles", withTinyTiles(), /cannot be decoded/],
+  ["DICOM, empty items", Buffer.concat([explicitMeta, OPEN_SEQUENCE, repeated(EMPTY_ITEM, 2e6)]), /truncated/],
+  [
+    "DICOM, empty fragments",
+    Buffer.concat([dicom(small, "rle", { "7fe00010": ["OB", []] }).subarray(0, -8), repeated(EMPTY_ITEM, 2e6)]),
+    /too many fragments/,
   ],
   ["DICOM, bomb after the pixels", Buffer.concat([deflatedMeta, bomb(dicomBody)]), TOO_LONG],
   ["DICOM, bomb of elements", Buffer.concat([deflatedMeta, bomb(dicomBody.subarray(0, 10))]), TOO_LONG],

@@ -3,6 +3,7 @@ import { deflateSync } from "node:zlib";
 import fc from "fast-check";
 import { imageBlob } from "../../src/formats/image-output.js";
 import { aim } from "./aim-files.js";
+import { jpeg2000, jpegLs } from "./codecs.js";
 import { bytesOf, dicomFile, dicomRle, losslessJpeg, lzw, packBits, SYNTAX, tiffFile } from "./image-files.js";
 import { legacyVtk, npy, nrrd } from "./volume-files.js";
 
@@ -119,7 +120,8 @@ export function isq({ dims, spacing, data }) {
 
 export function dicom(image, name, changes = {}) {
   const { dims, spacing, data } = image;
-  const compress = { rle: dicomRle, jpeg: (layer) => losslessJpeg(layer, dims[0]) }[name];
+  const codec = { rle: dicomRle, jpeg: losslessJpeg, jpeg2000, jpegLs }[name];
+  const compress = codec && ((layer) => codec(layer, dims[0]));
   const words = Buffer.concat([bytesOf(data), Buffer.alloc(data.byteLength % 2)]);
   const tags = Object.entries({
     "00180088": ["DS", spacing[2]],
@@ -228,10 +230,10 @@ export const ENCODINGS = [
     })),
   ),
   { name: "ISQ", encode: isq, ...SHORTS, keeps: ["spacing"] },
-  ...["implicit", "explicit", "deflated", "big", "rle", "jpeg"].map((name) => ({
+  ...["implicit", "explicit", "deflated", "big", "rle", "jpeg", "jpeg2000", "jpegLs"].map((name) => ({
     name: `${name} DICOM`,
     encode: (image) => dicom(image, name),
-    types: ["big", "jpeg"].includes(name) ? SHORT_TYPES : INTEGER_TYPES,
+    types: /big|jpeg/.test(name) ? SHORT_TYPES : INTEGER_TYPES,
     keeps: ["spacing"],
   })),
   ...Object.entries(TIFF_CODECS).map(([name, codec], index) => ({

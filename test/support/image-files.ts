@@ -16,7 +16,11 @@ export const SYNTAX = {
   big: "1.2.840.10008.1.2.2",
   rle: "1.2.840.10008.1.2.5",
   jpeg: "1.2.840.10008.1.2.4.57",
+  lossyJpeg: "1.2.840.10008.1.2.4.50",
+  jpegLs: "1.2.840.10008.1.2.4.80",
+  lossyJpegLs: "1.2.840.10008.1.2.4.81",
   jpeg2000: "1.2.840.10008.1.2.4.90",
+  lossyJpeg2000: "1.2.840.10008.1.2.4.91",
 };
 
 const UNDEFINED_LENGTH = 0xffffffff;
@@ -27,7 +31,7 @@ function dataSet(elements, syntax) {
   const even = (bytes, pad = 0) => Buffer.concat([bytes, Buffer.alloc(bytes.length % 2, pad)]);
   const item = (bytes, tag = 0xe000) => Buffer.concat([word(0xfffe, 2), word(tag, 2), word(bytes.length, 4), bytes]);
   const encode = (vr, value) => {
-    if (vr === "US") return word(value, 2);
+    if (vr === "US" || vr === "SS") return Buffer.concat([value].flat().map((each) => word(each & 0xffff, 2)));
     if (vr === "SQ") return Buffer.concat(value.map((nested) => item(dataSet(nested, syntax))));
     if (vr === "OW") return syntax === SYNTAX.big ? Buffer.from(value).swap16() : value;
     if (vr !== "OB") return even(Buffer.from([value].flat().join("\\")), vr === "UI" ? 0 : 32);

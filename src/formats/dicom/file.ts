@@ -1,16 +1,16 @@
 /* One DICOM file: what it says of its series, its pixels and the place of each frame. */
-import type { DataSet } from "dicom-parser";
 import { TrabeculaError } from "../../model/errors.js";
+import type { Calibration } from "../../model/image.js";
 import type { ByteSource } from "../../platform/files.js";
 import { checkDims, notScalar } from "../raster/reader.js";
 import type { Rescale } from "../raster/rescale.js";
 import { damaged } from "../shared/damage.js";
 import { requireSlicesWithinLimits } from "../shared/limits.js";
 import type { VoxelType } from "../shared/samples.js";
-import { IMPLICIT_LITTLE_ENDIAN, parseHeader, TAGS } from "./parse.js";
-
-/** The standard allows a decimal number 16 characters. */
-const LONGEST_NUMBERS = 1024;
+import type { DataSet } from "./data-set.js";
+import { parseHeader } from "./parse.js";
+import { scancoCalibration } from "./scanco.js";
+import { TAGS } from "./tags.js";
 
 export interface PixelLayout {
   readonly columns: number;
@@ -27,7 +27,9 @@ export interface Frame {
   readonly orientation?: number[];
   /** Between rows, then between columns. */
   readonly pixelSpacing?: number[];
+  /** Spacing Between Slices and Slice Thickness, mm. */
   readonly sliceSpacing?: number;
+  readonly thickness?: number;
   readonly rescale: Rescale;
 }
 
@@ -35,19 +37,14 @@ export interface DicomImage {
   readonly series: string;
   readonly syntax: string;
   readonly instanceNumber?: number;
+  /** Slice Location: the height of the first frame above some level, mm. */
+  readonly location?: number;
   readonly layout: PixelLayout;
+  /** Whether a table gives its values, in place of a rescale. */
+  readonly hasLut: boolean;
+  /** Of the stored values, which are then not rescaled. */
+  readonly calibration?: Calibration;
   readonly frames: readonly Frame[];
-}
-
-function numbersIn(data: DataSet | undefined, tag: string, count: number): number[] | undefined {
-  if ((data?.elements[tag]?.length ?? 0) <= LONGEST_NUMBERS) {
-    // Some programs write the decimal comma of their locale.
-    const text = data?.string(tag)?.replaceAll(",", ".");
-    if (!text) return undefined;
-    const values = text.split("\\").map(Number);
-    if (values.length >= count && values.every(Number.isFinite)) return values.slice(0, count);
-  }
-  throw damaged("DICOM", `element (${tag.slice(1, 5)},${tag.slice(5)}) is not ${count} numbers`);
 }
 
 function layoutOf(data: DataSet): PixelLayout {
@@ -65,44 +62,61 @@ function layoutOf(data: DataSet): PixelLayout {
   return { columns, rows, type: `${sign}${bits}`, bitsStored, highBit };
 }
 
-/** An enhanced file states a value for one frame or for all, inside a group. Others state it at the top. */
-function frameOf(data: DataSet, index: number): Frame {
-  const item = (parent: DataSet | undefined, tag: string, at = 0) => parent?.elements[tag]?.items?.[at]?.dataSet;
-  const find = (group: string, tag: string, count: number): number[] | undefined =>
-    numbersIn(item(item(data, TAGS.perFrameGroups, index), group), tag, count) ??
-    numbersIn(item(item(data, TAGS.sharedGroups), group), tag, count) ??
-    numbersIn(data, tag, count);
+/** An enhanced file states each value inside a group. Others state it at the top. `rest` has what is not stated. */
+function frameOf(groupOf: (tag: number) => DataSet | undefined, rest?: Frame): Frame {
+  const [measures, transformation] = [groupOf(TAGS.pixelMeasures), groupOf(TAGS.valueTransformation)];
   return {
-    position: find(TAGS.planePosition, TAGS.position, 3),
-    orientation: find(TAGS.planeOrientation, TAGS.orientation, 6),
-    pixelSpacing: find(TAGS.pixelMeasures, TAGS.pixelSpacing, 2),
-    sliceSpacing:
-      find(TAGS.pixelMeasures, TAGS.spacingBetweenSlices, 1)?.[0] ||
-      find(TAGS.pixelMeasures, TAGS.sliceThickness, 1)?.[0],
+    position: groupOf(TAGS.planePosition)?.numbers(TAGS.position, 3) ?? rest?.position,
+    orientation: groupOf(TAGS.planeOrientation)?.numbers(TAGS.orientation, 6) ?? rest?.orientation,
+    pixelSpacing: measures?.numbers(TAGS.pixelSpacing, 2) ?? rest?.pixelSpacing,
+    sliceSpacing: Math.abs(measures?.numbers(TAGS.spacingBetweenSlices, 1)?.[0] ?? 0) || rest?.sliceSpacing,
+    thickness: Math.abs(measures?.numbers(TAGS.sliceThickness, 1)?.[0] ?? 0) || rest?.thickness,
     rescale: {
-      slope: find(TAGS.valueTransformation, TAGS.slope, 1)?.[0] || 1,
-      intercept: find(TAGS.valueTransformation, TAGS.intercept, 1)?.[0] ?? 0,
+      slope: transformation?.numbers(TAGS.slope, 1)?.[0] || (rest?.rescale.slope ?? 1),
+      intercept: transformation?.numbers(TAGS.intercept, 1)?.[0] ?? rest?.rescale.intercept ?? 0,
     },
   };
 }
 
-/** A report or a DICOMDIR has no image. */
-export async function readDicomFile(source: ByteSource): Promise<{ storageClass?: string; image?: DicomImage }> {
-  const { data, meta } = await parseHeader(source);
-  const storageClass = meta?.string(TAGS.storageClass);
-  if (!data.elements[TAGS.rows]) return { storageClass };
-  if (!data.elements[TAGS.pixelData]) throw damaged("DICOM", "it has no integer pixel data, and may be truncated");
-  const count = numbersIn(data, TAGS.frames, 1)?.[0] || 1;
+function framesOf(data: DataSet): Frame[] {
+  const count = data.numbers(TAGS.frames, 1)?.[0] || 1;
   if (!Number.isInteger(count) || count < 1) throw damaged("DICOM", `it claims ${count} frames`);
   requireSlicesWithinLimits(count, "frames");
-  const described = data.elements[TAGS.perFrameGroups]?.items?.length ?? 0;
-  const others = described < count ? frameOf(data, described) : undefined;
+  const [top, shared] = [frameOf(() => data), data.firstItem(TAGS.sharedGroups)];
+  const common = frameOf((tag) => shared?.firstItem(tag), top);
+  const described = data.items(TAGS.perFrameGroups);
+  return Array.from({ length: count }, () => {
+    const own = described.next().value;
+    return own ? frameOf((tag) => own.firstItem(tag), common) : common;
+  });
+}
+
+/** A report or a DICOMDIR has no image. */
+export async function readDicomFile(source: ByteSource): Promise<{ storageClass?: string; image?: DicomImage }> {
+  const { storageClass, syntax, data, pixels } = await parseHeader(source);
+  if (!data.element(TAGS.rows)) return { storageClass };
+  if (!pixels) throw damaged("DICOM", "it has no integer pixel data, and may be truncated");
+  const frames = framesOf(data);
+  const hasLut = data.firstItem(TAGS.modalityLut) !== undefined;
+  if (hasLut && frames.some(({ rescale }) => rescale.slope !== 1 || rescale.intercept !== 0)) {
+    throw new TrabeculaError(
+      "it has both a Modality LUT and a rescale, so its values are unknown. Remove one of them.",
+    );
+  }
   const image = {
-    series: data.string(TAGS.series) ?? "",
-    syntax: meta?.string(TAGS.transferSyntax) ?? IMPLICIT_LITTLE_ENDIAN,
-    instanceNumber: data.intString(TAGS.instanceNumber),
+    series: data.text(TAGS.series) ?? "",
+    syntax,
+    instanceNumber: data.numberIfValid(TAGS.instanceNumber),
+    location: data.numberIfValid(TAGS.sliceLocation),
     layout: layoutOf(data),
-    frames: Array.from({ length: count }, (_, index) => (others && index >= described ? others : frameOf(data, index))),
+    hasLut,
+    calibration: hasLut
+      ? undefined
+      : scancoCalibration(
+          data,
+          frames.map(({ rescale }) => rescale),
+        ),
+    frames,
   };
   return { storageClass, image };
 }

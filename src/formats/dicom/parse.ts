@@ -1,99 +1,93 @@
-/* A DICOM file's bytes to its elements. */
+/* Finds a DICOM file's encoding, and reads its header: all that comes before the pixels. */
 
-import type { DataSet } from "dicom-parser";
-import { TrabeculaError } from "../../model/errors.js";
-import { type ByteSource, openSource } from "../../platform/files.js";
-import { textAt, viewOf } from "../shared/bytes.js";
-import { inflateStart } from "../shared/deflate.js";
+import type { ByteSource } from "../../platform/files.js";
+import { type Chunks, chunksOf, startOf, textAt, viewOf } from "../shared/bytes.js";
+import { truncated } from "../shared/damage.js";
+import { inflatedStart } from "../shared/deflate.js";
 import { beyondLimit } from "../shared/limits.js";
-
-export const TAGS = {
-  storageClass: "x00020002",
-  transferSyntax: "x00020010",
-  sliceThickness: "x00180050",
-  spacingBetweenSlices: "x00180088",
-  series: "x0020000e",
-  instanceNumber: "x00200013",
-  position: "x00200032",
-  orientation: "x00200037",
-  planePosition: "x00209113",
-  planeOrientation: "x00209116",
-  samplesPerPixel: "x00280002",
-  frames: "x00280008",
-  rows: "x00280010",
-  columns: "x00280011",
-  pixelSpacing: "x00280030",
-  bitsAllocated: "x00280100",
-  bitsStored: "x00280101",
-  highBit: "x00280102",
-  pixelRepresentation: "x00280103",
-  intercept: "x00281052",
-  slope: "x00281053",
-  pixelMeasures: "x00289110",
-  valueTransformation: "x00289145",
-  sharedGroups: "x52009229",
-  perFrameGroups: "x52009230",
-  pixelData: "x7fe00010",
-} as const;
+import { DataSet, type Element, EndOfBytes, elementAt } from "./data-set.js";
+import { hasPreamble, PREAMBLE_BYTES } from "./signature.js";
+import { TAGS } from "./tags.js";
 
 export const IMPLICIT_LITTLE_ENDIAN = "1.2.840.10008.1.2";
-const EXPLICIT_LITTLE_ENDIAN = "1.2.840.10008.1.2.1";
+const BIG_ENDIAN = "1.2.840.10008.1.2.2";
 const DEFLATED = "1.2.840.10008.1.2.1.99";
 
 /** Most headers end well within this. */
-const HEADER_BYTES = 2 ** 16;
+const HEADER_BYTES = 2 ** 14;
+/** Read at a time. Each is inflated all at once. */
+const DEFLATED_CHUNK_BYTES = 2 ** 13;
 
-export interface Parsed {
+export interface Header {
+  readonly storageClass?: string;
+  readonly syntax: string;
   readonly data: DataSet;
-  /** The group before the data, which is never deflated. Files without a preamble have none. */
-  readonly meta?: DataSet;
+  /** It starts at a place in the file, or else in the inflated stream. */
+  readonly pixels?: Element;
+  /** Gives the stream of a deflated file, from its start. */
+  readonly deflated?: () => Chunks;
 }
 
-/** Old files lack the preamble and start with a short element of group 8. */
-export function isDicom(start: Uint8Array): boolean {
-  if (textAt(start, 128, 4) === "DICM") return true;
-  if (start.length < 8 || viewOf(start).getUint16(0, true) !== 8 || start[3] !== 0) return false;
-  return viewOf(start).getUint32(4, true) < 256 || /^(UL|CS|UI|DA)$/.test(textAt(start, 4, 2));
+/** What a deflated file may hold besides its pixels. */
+export const mostBesidesPixels = (fileBytes: number): number => Math.max(2 ** 21, 4 * fileBytes);
+
+export function tooMuchBesidesPixels(fileBytes: number): Error {
+  return beyondLimit(
+    "its compressed data holds far more than its pixels",
+    `${mostBesidesPixels(fileBytes)} bytes more`,
+  );
 }
 
-/** Deflated data is little-endian. */
-function holdsPixelTag(bytes: Uint8Array): boolean {
-  for (let at = bytes.indexOf(0x7f); at >= 0; at = bytes.indexOf(0x7f, at + 1)) {
-    if (bytes[at - 1] === 0xe0 && bytes[at + 1] === 0x10 && bytes[at + 2] === 0) return true;
-  }
-  return false;
-}
-
-/** Without `pixelBytes`, the pixels need not be there. */
-export async function parse(bytes: Uint8Array, untilTag?: string, pixelBytes?: number): Promise<Parsed> {
-  const { default: parser } = await import("dicom-parser");
-  // What a deflated file may hold besides its pixels. Parsed, every 8 bytes of that can become an object.
-  const mostBesides = Math.max(2 ** 21, 4 * bytes.length);
-  const limit = mostBesides + (pixelBytes ?? 0);
-  const TransferSyntaxUID = /^[A-Z]{2}$/.test(textAt(bytes, 4, 2)) ? EXPLICIT_LITTLE_ENDIAN : IMPLICIT_LITTLE_ENDIAN;
-  let inflated: Uint8Array = new Uint8Array(0);
-  try {
-    const meta = textAt(bytes, 128, 4) === "DICM" ? parser.readPart10Header(bytes) : undefined;
-    if (meta?.string(TAGS.transferSyntax) === DEFLATED) {
-      const { position } = meta as unknown as { position: number };
-      inflated = await inflateStart(await openSource(bytes.subarray(position)), "none", limit + 1);
+/** Parses ever longer starts of a file or stream, until one is long enough. `isAll` says that nothing follows. */
+async function parseStart<T>(
+  read: (length: number) => Promise<Uint8Array>,
+  parse: (bytes: Uint8Array, isAll: boolean) => T,
+): Promise<T> {
+  for (let length = HEADER_BYTES; ; length *= 2) {
+    const bytes = await read(length);
+    try {
+      return parse(bytes, bytes.length < length);
+    } catch (error) {
+      if (!(error instanceof EndOfBytes)) throw error;
+      if (bytes.length < length) throw truncated("DICOM", "it ends inside its header");
     }
-    const isCut = inflated.length > limit;
-    if (!isCut || (pixelBytes === undefined && holdsPixelTag(inflated))) {
-      const data = parser.parseDicom(bytes, { untilTag, inflater: () => inflated, TransferSyntaxUID });
-      if (!isCut || data.elements[TAGS.pixelData]) return { meta, data };
-    }
-  } catch (cause) {
-    const message = "the DICOM file is truncated or damaged. Copy it again, in binary mode.";
-    if (inflated.length <= limit) throw new TrabeculaError(message, { cause });
   }
-  throw beyondLimit("its compressed data holds far more than its pixels", `${mostBesides} bytes more`);
 }
 
-export async function parseHeader(source: ByteSource): Promise<Parsed> {
-  if (source.size > HEADER_BYTES) {
-    const start = await parse(await source.read(0, HEADER_BYTES), TAGS.pixelData).catch(() => undefined);
-    if (start?.data.elements[TAGS.pixelData]) return start;
-  }
-  return parse(await source.read(0, source.size), TAGS.pixelData);
+/** The group after the preamble, which is never deflated. */
+function parseMeta(bytes: Uint8Array): DataSet | undefined {
+  if (!hasPreamble(bytes)) return undefined;
+  const meta = new DataSet(bytes, { explicit: true, littleEndian: true }, PREAMBLE_BYTES, (tag) => tag >>> 16 !== 2);
+  if (meta.end === bytes.length) throw new EndOfBytes();
+  return meta;
+}
+
+function parseData(bytes: Uint8Array, isAll: boolean, start: number, syntax: string): Pick<Header, "data" | "pixels"> {
+  // The first element tells, as some files are not what their transfer syntax says.
+  const encoding = { explicit: /^[A-Z]{2}$/.test(textAt(bytes, start + 4, 2)), littleEndian: syntax !== BIG_ENDIAN };
+  const data = new DataSet(bytes, encoding, start, (tag) => tag === TAGS.pixelData);
+  if (data.end < bytes.length) return { data, pixels: elementAt(viewOf(bytes), data.end, encoding) };
+  if (isAll) return { data };
+  throw new EndOfBytes();
+}
+
+export async function parseHeader(source: ByteSource): Promise<Header> {
+  const header = await parseStart(
+    (length) => startOf(source, length),
+    (bytes, isAll) => {
+      const meta = parseMeta(bytes);
+      const [start, syntax] = [meta?.end ?? 0, meta?.text(TAGS.transferSyntax) ?? IMPLICIT_LITTLE_ENDIAN];
+      const plain = syntax === DEFLATED ? undefined : parseData(bytes, isAll, start, syntax);
+      return { storageClass: meta?.text(TAGS.storageClass), syntax, start, plain };
+    },
+  );
+  const { storageClass, syntax, start, plain } = header;
+  if (plain) return { storageClass, syntax, ...plain };
+  const deflated = (): Chunks => chunksOf(source, [start, source.size], DEFLATED_CHUNK_BYTES);
+  const read = (length: number): Promise<Uint8Array> => {
+    if (length / 2 > mostBesidesPixels(source.size)) throw tooMuchBesidesPixels(source.size);
+    return inflatedStart(deflated(), "none", length);
+  };
+  const inflated = await parseStart(read, (bytes, isAll) => parseData(bytes, isAll, 0, syntax));
+  return { storageClass, syntax, deflated, ...inflated };
 }

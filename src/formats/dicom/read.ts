@@ -1,11 +1,12 @@
 import { TrabeculaError } from "../../model/errors.js";
 import type { VoxelArray } from "../../model/image.js";
 import type { OpenImage } from "../raster/reader.js";
-import { rescaledType, setRescaled } from "../raster/rescale.js";
+import { type Rescale, rescaledType, setRescaled } from "../raster/rescale.js";
 import type { SliceFile } from "../raster/series.js";
-import { ARRAYS, type VoxelType } from "../shared/samples.js";
-import { type DicomImage, readDicomFile } from "./file.js";
-import { checkPixels, readFrames } from "./pixels.js";
+import { requireExpansionWithinLimits } from "../shared/limits.js";
+import { ARRAYS, sampleBytes, type VoxelType } from "../shared/samples.js";
+import { type DicomImage, type PixelLayout, readDicomFile } from "./file.js";
+import { checkPixels, frameBytes, hasOwnPrecision, readFrames } from "./pixels.js";
 import { type Slice, stack } from "./stacking.js";
 
 interface ImageFile {
@@ -24,27 +25,62 @@ async function imageFiles(files: readonly SliceFile[]): Promise<ImageFile[]> {
   return images;
 }
 
-function commonType(slices: readonly Slice[]): VoxelType {
+type Values = Pick<Slice, "image" | "rescale">;
+
+/** Calibrated values stay as the scanner stored them, as in an AIM. */
+const rescaleOf = ({ image, rescale }: Values): Rescale => (image.calibration ? { slope: 1, intercept: 0 } : rescale);
+
+/** A stream of JPEG 2000 or JPEG-LS has its own number of bits, which may be more than the header says. */
+function passesStoredBits(values: VoxelArray, { syntax, hasLut, layout }: DicomImage): boolean {
+  if (hasLut || !hasOwnPrecision(syntax)) return false;
+  const end = 2 ** (layout.bitsStored - Number(layout.type.startsWith("int")));
+  for (let at = 0; at < values.length; at++) if (values[at] >= end || values[at] < -end) return true;
+  return false;
+}
+
+function commonType(slices: readonly Values[], bitsOf: (layout: PixelLayout) => number): VoxelType {
   const types = new Set(
-    slices.map(({ image: { layout }, rescale }) => rescaledType(layout.type, layout.bitsStored, rescale)),
+    slices.map((slice) => {
+      const { hasLut, layout } = slice.image;
+      return hasLut ? "uint16" : rescaledType(layout.type, bitsOf(layout), rescaleOf(slice));
+    }),
   );
   if (types.size === 1) return [...types][0];
   return [...types].some((type) => /int32|float64/.test(type)) ? "float64" : "float32";
 }
 
+export function voxelTypeOfFile(image: DicomImage): VoxelType {
+  return commonType(
+    image.frames.map(({ rescale }) => ({ image, rescale })),
+    ({ bitsStored }) => bitsStored,
+  );
+}
+
 async function readVoxels(files: readonly ImageFile[], slices: readonly Slice[]): Promise<VoxelArray> {
-  for (const { file, image } of files) await file.use(async ({ size }) => checkPixels(image, size));
-  const { columns, rows } = slices[0].image.layout;
-  const voxels = new ARRAYS[commonType(slices)](columns * rows * slices.length);
-  const layers = new Map<DicomImage, number[]>(files.map(({ image }) => [image, []]));
-  for (const [z, { image }] of slices.entries()) layers.get(image)?.push(z);
+  let [storedBytes, pixelBytes] = [0, 0];
   for (const { file, image } of files) {
-    await file.use(async (source) => {
-      const decode = await readFrames(source, image);
-      for (const z of layers.get(image) ?? []) {
-        setRescaled(voxels, z * columns * rows, decode(slices[z].index), slices[z].rescale);
-      }
+    await file.use(async ({ size }) => {
+      checkPixels(image, size);
+      storedBytes += size;
+      pixelBytes += image.frames.length * frameBytes(image.layout);
     });
+  }
+  requireExpansionWithinLimits(pixelBytes, storedBytes);
+  const { columns, rows } = slices[0].image.layout;
+  const Widest = ARRAYS[commonType(slices, ({ type }) => 8 * sampleBytes(type))];
+  let voxels: VoxelArray = new ARRAYS[commonType(slices, ({ bitsStored }) => bitsStored)](
+    columns * rows * slices.length,
+  );
+  const layers = new Map<DicomImage, number[]>(files.map(({ image }) => [image, []]));
+  for (const [z, { image, index }] of slices.entries()) (layers.get(image) as number[])[index] = z;
+  for (const { file, image } of files) {
+    await file.use((source) =>
+      readFrames(source, image, (values, index) => {
+        if (voxels.constructor !== Widest && passesStoredBits(values, image)) voxels = new Widest(voxels);
+        const z = (layers.get(image) as number[])[index];
+        setRescaled(voxels, z * columns * rows, values, rescaleOf(slices[z]));
+      }),
+    );
   }
   return voxels;
 }
@@ -61,9 +97,15 @@ export async function openDicom(dicomFiles: readonly SliceFile[]): Promise<OpenI
     ),
   );
   const [{ image, pixelSpacing }] = slices;
+  const { calibration } = image;
   const edges = [pixelSpacing?.[1], pixelSpacing?.[0], step];
   return {
-    header: { dims: [image.layout.columns, image.layout.rows, slices.length], edges, ...placement },
+    header: {
+      dims: [image.layout.columns, image.layout.rows, slices.length],
+      edges,
+      ...placement,
+      ...(calibration && { calibration }),
+    },
     voxels: () => readVoxels(files, slices),
   };
 }

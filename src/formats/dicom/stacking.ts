@@ -16,6 +16,7 @@ export interface Stack extends Placement {
   readonly slices: readonly Slice[];
   /** Between slices, mm, if it is known. */
   readonly step?: number;
+  readonly whyUnsized?: string;
 }
 
 /** How far a slice may lie from its place on an even grid, in steps. */
@@ -33,17 +34,22 @@ function difference(a: Slice, b: Slice): string | undefined {
   if (first.columns !== second.columns || first.rows !== second.rows) return "differ in size";
   if (!agree(a.orientation, b.orientation, 1e-3)) return "differ in orientation";
   if (!agree(a.pixelSpacing, b.pixelSpacing, 1e-4 * (a.pixelSpacing?.[0] ?? 0))) return "differ in pixel size";
+  if (JSON.stringify(a.image.calibration) !== JSON.stringify(b.image.calibration)) return "differ in calibration";
   return !a.position === !b.position ? undefined : "do not both state a position";
 }
 
 /** Positions are decimal text, and thin slices look uneven when it is short. This is the value of its last digit. */
-function roundingOf(positions: readonly Vec3[]): number {
+function roundingOf(positions: readonly Vec3[], coarsest = 1e-2): number {
   const isMultiple = (unit: number) => (value: number) => Math.abs(value / unit - Math.round(value / unit)) < 1e-6;
-  return [1e-2, 1e-3, 1e-4, 1e-5].find((unit) => positions.flat().every(isMultiple(unit))) ?? 1e-6;
+  return (
+    [1e-1, 1e-2, 1e-3, 1e-4, 1e-5].find((unit) => unit <= coarsest && positions.flat().every(isMultiple(unit))) ?? 1e-6
+  );
 }
 
-function byPosition(unsorted: readonly Slice[], axes: readonly Vec3[]): Stack {
-  const placeOf = (slice: Slice): Vec3 => vec3((axis) => slice.position?.[axis] ?? 0);
+const positionOf = (slice: Slice): Vec3 => vec3((axis) => slice.position?.[axis] ?? 0);
+const statedStep = ({ sliceSpacing, thickness }: Slice): number => sliceSpacing ?? thickness ?? 0;
+
+function byPlace(unsorted: readonly Slice[], axes: readonly Vec3[], placeOf: (slice: Slice) => Vec3): Stack {
   const slices = unsorted.toSorted((a, b) => dot(placeOf(a), axes[2]) - dot(placeOf(b), axes[2]));
   const places = slices.map(placeOf);
   const offsets = places.map((place) => vec3((axis) => dot(place, axes[axis]) - dot(places[0], axes[axis])));
@@ -77,22 +83,78 @@ function byPosition(unsorted: readonly Slice[], axes: readonly Vec3[]): Stack {
     );
   }
   // The stated spacing is the more exact, if the positions bear it out to their last digit.
-  const stated = slices[0].sliceSpacing ?? 0;
+  const stated = statedStep(slices[0]);
   const isBorneOut = Math.abs(stated - step) <= Math.min(rounding / gaps.length, UNEVENNESS * step);
   return { slices, axes, centre: places[0], step: isBorneOut ? stated : Number(step.toPrecision(12)) };
 }
 
-function byInstanceNumber(unsorted: readonly Slice[]): Slice[] {
-  const numberOf = (slice: Slice): number => slice.image.instanceNumber ?? Number.NaN;
-  const slices = unsorted.toSorted((a, b) => numberOf(a) - numberOf(b));
-  const gap = slices.findIndex(
-    (slice, at) => at > 0 && slice.image !== slices[at - 1].image && numberOf(slice) !== numberOf(slices[at - 1]) + 1,
+/** The first of two neighbouring files whose numbers do not follow each other, or -1. */
+function gapIn(slices: readonly Slice[], numberOf: (slice: Slice) => number): number {
+  const follows = (slice: Slice, last: Slice): boolean =>
+    slice.image === last.image || numberOf(slice) === numberOf(last) + 1;
+  return slices.slice(1).findIndex((slice, at) => !follows(slice, slices[at]));
+}
+
+const instanceOf = (slice: Slice): number => slice.image.instanceNumber ?? Number.NaN;
+const byInstance = (slices: readonly Slice[]): Slice[] => slices.toSorted((a, b) => instanceOf(a) - instanceOf(b));
+
+/** The last number in a name that is not the same in all. */
+function numberInName(slices: readonly Slice[]): (slice: Slice) => number {
+  const numbersOf = ({ name }: Slice): number[] => (name.match(/\d+/g) ?? []).map(Number);
+  const [first, last] = [numbersOf(slices[0]), numbersOf(slices[slices.length - 1])];
+  const place = first.findLastIndex((number, at) => number !== last[at]);
+  return (slice) => numbersOf(slice)[place] ?? Number.NaN;
+}
+
+/** Slices that state no places of their own. They come in the order of their names. */
+function byNumber(named: readonly Slice[]): Omit<Stack, keyof Placement> {
+  const [first] = named;
+  const isOneFile = named.every(({ image }) => image === first.image);
+  const isNumbered = isOneFile || named.some(({ image }) => image.instanceNumber !== first.image.instanceNumber);
+  const slices = isNumbered ? byInstance(named) : named;
+  const gap = gapIn(slices, isNumbered ? instanceOf : numberInName(named));
+  if (gap >= 0) {
+    throw new TrabeculaError(
+      `${slices[gap].name} and ${slices[gap + 1].name} have neither positions of their own nor consecutive ` +
+        `${isNumbered ? "instance numbers" : "numbers in their names"}, so a slice may be missing. ` +
+        "Export the series again, with positions.",
+    );
+  }
+  // The frames of a plain multi-frame file share the position of the first. Others in one place may be a time series.
+  if (named.some(({ position }) => position !== first.position)) {
+    return { slices, whyUnsized: "its slices all lie at the same position" };
+  }
+  if (!isNumbered) return { slices, whyUnsized: "its slices have neither positions nor instance numbers" };
+  return { slices, step: statedStep(first) };
+}
+
+/** Slice Location is a height alone, and often has too few digits to tell thin slices apart. */
+function byLocation(unsorted: readonly Slice[]): Omit<Stack, keyof Placement> {
+  const [stating, lacking] = [true, false].map((has) =>
+    unsorted.find(({ image }) => has === (image.location !== undefined)),
   );
-  if (gap < 0) return slices;
-  throw new TrabeculaError(
-    `${slices[gap - 1].name} and ${slices[gap].name} have neither positions nor consecutive instance numbers, ` +
-      "so a slice may be missing. Export the series again, with positions.",
-  );
+  if (stating && lacking) {
+    throw new TrabeculaError(
+      `${stating.name} and ${lacking.name} do not both state a Slice Location. Give the files of one series only.`,
+    );
+  }
+  const locationOf = ({ image }: Slice): number => image.location as number;
+  const placeOf = (slice: Slice): Vec3 => [0, 0, locationOf(slice)];
+  const numbered = byInstance(unsorted);
+  const [stated, gaps] = [statedStep(numbered[0]), numbered.length - 1];
+  const rising = locationOf(numbered[0]) < locationOf(numbered[gaps]) ? numbered : numbered.toReversed();
+  const digit = roundingOf(rising.map(placeOf), 1e-1);
+  const isOnStatedGrid = (slice: Slice, at: number): boolean =>
+    Math.abs(locationOf(slice) - locationOf(rising[0]) - at * stated) <= Math.min(digit, UNEVENNESS * stated * gaps);
+  if (gapIn(numbered, instanceOf) < 0 && rising.every(isOnStatedGrid)) return { slices: rising, step: stated };
+
+  const { slices, step = 0 } = byPlace(unsorted, UNIT_AXES, placeOf);
+  const { sliceSpacing = step } = slices[0];
+  if (Math.abs(sliceSpacing - step) <= UNEVENNESS * step) return { slices, step };
+  return {
+    slices,
+    whyUnsized: `its Slice Locations are ${mm(step)} apart, but its Spacing Between Slices is ${mm(sliceSpacing)}`,
+  };
 }
 
 export function stack(slices: readonly Slice[]): Stack {
@@ -104,9 +166,7 @@ export function stack(slices: readonly Slice[]): Stack {
   const cosines = first.orientation ?? UNIT_AXES.flat();
   const [x, y] = [0, 3].map((start) => normalised(vec3((axis) => cosines[start + axis])));
   const axes = [x, y, normalised(cross(x, y))];
-  // The frames of a plain multi-frame file share the position of the first.
-  const hasOnePlace = slices.every((slice) => slice.position === first.position);
-  if (!hasOnePlace) return byPosition(slices, axes);
-  const centre = vec3((axis) => first.position?.[axis] ?? 0);
-  return { slices: byInstanceNumber(slices), axes, centre, step: Math.abs(first.sliceSpacing ?? 0) };
+  if (slices.some(({ position }) => !agree(position, first.position, 0))) return byPlace(slices, axes, positionOf);
+  const hasLocations = slices.some(({ image }) => image.location !== first.image.location);
+  return { axes, centre: positionOf(first), ...(hasLocations ? byLocation(slices) : byNumber(slices)) };
 }

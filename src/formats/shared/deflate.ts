@@ -13,6 +13,9 @@ export const DEFLATE_EXPANSION = 1032;
 /** Read at a time. fflate, which may give the start of a stream, expands a chunk all at once. */
 const [CHUNK_BYTES, START_CHUNK_BYTES] = [2 ** 16, 2 ** 13];
 
+/** Twice the longest stored block. A stream that gives nothing for so long is taken to have ended. */
+const LONGEST_IDLE_BYTES = 2 ** 17;
+
 export function isGzip(start: Uint8Array): boolean {
   return start[0] === 0x1f && start[1] === 0x8b;
 }
@@ -35,13 +38,20 @@ async function* piped(chunks: Chunks, through: CompressionStream | Decompression
 /** A bare stream has no checksum, and DICOM pads it with a byte that a browser's own stream refuses. */
 async function* inflateBare(chunks: Chunks): AsyncGenerator<Uint8Array> {
   const ready: Uint8Array[] = [];
-  const stream = new (await import("fflate")).Inflate((piece) => ready.push(piece));
+  let idleBytes = 0;
+  const stream = new (await import("fflate")).Inflate((piece) => {
+    if (piece.length > 0) idleBytes = 0;
+    ready.push(piece);
+  });
   // It notices a missing end only if it is told which chunk is the last.
   let last: Uint8Array | undefined;
   for await (const chunk of chunks) {
     if (last) stream.push(last);
     last = chunk;
     yield* ready.splice(0);
+    // It does not tell when the stream has ended, and copies all that follows again with each chunk.
+    if (idleBytes > LONGEST_IDLE_BYTES) return;
+    idleBytes += chunk.length;
   }
   if (last) stream.push(last, true);
   yield* ready;
@@ -68,11 +78,16 @@ export async function inflate(
   return done;
 }
 
-/** Up to `most` bytes of the stream that is all of `source`. */
-export async function inflateStart(source: ByteSource, wrapper: Wrapper | "none", most: number): Promise<Uint8Array> {
+/** Up to `most` bytes of a stream. */
+export async function inflatedStart(chunks: Chunks, wrapper: Wrapper | "none", most: number): Promise<Uint8Array> {
   const pieces: Uint8Array[] = [];
-  await inflate(chunksOf(source, [0, source.size], START_CHUNK_BYTES), wrapper, most, (piece) => pieces.push(piece));
+  await inflate(chunks, wrapper, most, (piece) => pieces.push(piece));
   return joinBytes(pieces);
+}
+
+/** Up to `most` bytes of the stream that is all of `source`. */
+export function inflateStart(source: ByteSource, wrapper: Wrapper | "none", most: number): Promise<Uint8Array> {
+  return inflatedStart(chunksOf(source, [0, source.size], START_CHUNK_BYTES), wrapper, most);
 }
 
 /** Fills `target` with what follows the first `skip` bytes. It reads on to the checksum at the end, if that is near. */

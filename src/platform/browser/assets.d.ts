@@ -3,3 +3,8 @@ declare module "asset:*" {
   const asset: Uint8Array<ArrayBuffer> | URL;
   export default asset;
 }
+
+/** A codec's script, without its parts for Node. */
+declare module "codec:*" {
+  export default function create<Library>(settings: object): Promise<Library>;
+}

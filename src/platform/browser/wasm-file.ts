@@ -8,10 +8,11 @@ const MODULES = {
 
 export const LOADING_ADVICE = "Reload the page. A Content-Security-Policy must allow 'wasm-unsafe-eval'.";
 
-export const readWasmFile: typeof InNode.readWasmFile = async (name) => {
-  const { default: asset } = await MODULES[name]();
+export async function assetBytes(asset: Uint8Array<ArrayBuffer> | URL): Promise<BufferSource> {
   if (!(asset instanceof URL)) return asset;
   const response = await fetch(asset);
   if (!response.ok) throw new Error(`HTTP status ${response.status}`);
   return response.arrayBuffer();
-};
+}
+
+export const readWasmFile: typeof InNode.readWasmFile = async (name) => assetBytes((await MODULES[name]()).default);
