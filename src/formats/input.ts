@@ -101,7 +101,10 @@ export async function openInput(given: ImageOrModel, raw?: RawOptions): Promise<
     const image = await findImage(source, raw);
     const format = image?.format ?? (Array.isArray(source) ? undefined : await modelFormatOf(source));
     if (!format)
-      throw await noImage(source, `neither an image (${IMAGE_FORMAT_NAMES}) nor a model (n88model, Abaqus, Faim 5)`);
+      throw await noImage(
+        source,
+        `neither an image (${IMAGE_FORMAT_NAMES}) nor a model (n88model, Abaqus, Faim 5, ParOSol)`,
+      );
     const files = once(named(image?.files ?? (async () => [source as FileInput])));
     const beside = async (): Promise<unknown> => format === "Faim 5 output" && faim5InputBeside(source as FileInput);
     const opened: Opened = {

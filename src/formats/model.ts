@@ -10,7 +10,7 @@ import { isHdf5 } from "./netcdf/hdf5.js";
 import { startOf } from "./shared/bytes.js";
 import { isGzip } from "./shared/deflate.js";
 
-export type ModelFormat = "n88model" | "Abaqus" | "Faim 5 input" | "Faim 5 output";
+export type ModelFormat = "n88model" | "Abaqus" | "Faim 5 input" | "Faim 5 output" | "ParOSol";
 
 export interface ReadModelOptions extends N88ModelReadOptions, WarningOptions {
   /** The input file that a Faim 5 `.dat` is the solution of. By default, the `.inp` of the same name beside it. */
@@ -20,9 +20,16 @@ export interface ReadModelOptions extends N88ModelReadOptions, WarningOptions {
 /** Enough for the comments at the head of a text file. */
 const SIGNATURE_BYTES = 2 ** 16;
 
-async function formatOf(source: ByteSource): Promise<ModelFormat | undefined> {
+/** Most n88model files name their conventions near their start, and need not be opened. */
+async function hdf5FormatOf(input: FileInput, source: ByteSource, start: Uint8Array): Promise<ModelFormat> {
+  if (new TextDecoder().decode(start).includes("Numerics88/")) return "n88model";
+  return (await (await import("./parosol/read.js")).isParosol(input, source)) ? "ParOSol" : "n88model";
+}
+
+/** `source` is the opened `input`. */
+async function formatOf(input: FileInput, source: ByteSource): Promise<ModelFormat | undefined> {
   const start = await startOf(source, SIGNATURE_BYTES);
-  if (isHdf5(start)) return "n88model";
+  if (isHdf5(start)) return hdf5FormatOf(input, source, start);
   const [abaqus, faim5] = await Promise.all([import("./abaqus/read.js"), import("./faim5/read.js")]);
   if (faim5.isFaim5Input(start)) return "Faim 5 input";
   if (faim5.isFaim5Output(start)) return "Faim 5 output";
@@ -34,9 +41,9 @@ async function notAModel(source: ByteSource, expected: string): Promise<Trabecul
   return new TrabeculaError(`this is not ${expected}. ${advice}`);
 }
 
-/** The format of a model file, judged by its first bytes, or undefined if it is none. Any HDF5 file passes as an n88model. */
+/** The format of a model file, or undefined if it is none. Any HDF5 file but ParOSol's passes as an n88model. */
 export function modelFormatOf(input: FileInput): Promise<ModelFormat | undefined> {
-  return withSource(input, formatOf);
+  return withSource(input, (source) => formatOf(input, source));
 }
 
 export async function faim5InputBeside(input: FileInput): Promise<string | undefined> {
@@ -55,7 +62,7 @@ export async function faim5InputBeside(input: FileInput): Promise<string | undef
 async function readFaim5Pair(source: ByteSource, companion: FileInput | undefined, onWarning: Warn): Promise<Model> {
   const { readFaim5Input, readFaim5Output } = await import("./faim5/read.js");
   const readInput = async (input: ByteSource): Promise<Model> => {
-    if ((await formatOf(input)) === "Faim 5 input") return readFaim5Input(input, onWarning);
+    if ((await formatOf(companion as FileInput, input)) === "Faim 5 input") return readFaim5Input(input, onWarning);
     throw await notAModel(input, "a Faim 5 input file");
   };
   if (companion !== undefined) return readFaim5Output(source, await withSource(companion, readInput));
@@ -78,12 +85,13 @@ export async function readModel(input: FileInput, options: ReadModelOptions = {}
   checkReadOptions(options);
   const { faim5Input, onWarning = warnOnConsole } = options;
   return withSource(input, async (source) => {
-    const format = await formatOf(source);
-    if (format === undefined) throw await notAModel(source, "an n88model, Abaqus or Faim 5 model");
+    const format = await formatOf(input, source);
+    if (format === undefined) throw await notAModel(source, "an n88model, Abaqus, Faim 5 or ParOSol model");
     if (format === "Faim 5 output")
       return readFaim5Pair(source, faim5Input ?? (await faim5InputBeside(input)), onWarning);
     if (faim5Input !== undefined) throw new UsageError("only a Faim 5 .dat file is read with a second file.");
     if (format === "n88model") return (await import("./n88model/read.js")).readN88Model(input, source, options);
+    if (format === "ParOSol") return (await import("./parosol/read.js")).readParosol(input, source, onWarning);
     if (format === "Faim 5 input") return (await import("./faim5/read.js")).readFaim5Input(source, onWarning);
     return (await import("./abaqus/read.js")).readAbaqus(source, onWarning);
   });

@@ -347,7 +347,7 @@ describe("other formats", () => {
     await writeModel(path, await simple());
     expect(readFileSync(path, "latin1")).toContain("UnstructuredGrid");
     expect(await modelFormatOf(path)).toBeUndefined();
-    await expect(readModel(path)).rejects.toThrow(`${path}: this is not an n88model, Abaqus or Faim 5 model`);
+    await expect(readModel(path)).rejects.toThrow(`${path}: this is not an n88model, Abaqus, Faim 5 or ParOSol model`);
     await expect(writeModel(newPath("txt"), unfinished)).rejects.toThrow(/Use .n88model, .inp or .vtu/);
   });
 

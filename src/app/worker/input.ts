@@ -73,7 +73,8 @@ export async function openFiles(files: readonly File[]): Promise<ChosenFiles & {
   fillFolder(files);
   const leader = await leadingFile(files);
   // HDF5 reads a path from a real disk only.
-  const source = leader && (await formatOf(leader)) === "n88model" ? leader : (leader?.name ?? files);
+  const source =
+    leader && /^(n88model|ParOSol)$/.test((await formatOf(leader)) ?? "") ? leader : (leader?.name ?? files);
   const input = await openInput(source);
   // A damaged image is refused now, while the page still has its last input. A missing voxel size can be typed later.
   if (input.kind === "image") await input.read({ spacing: [1, 1, 1] });
