@@ -100,7 +100,9 @@ export async function readModel(input: FileInput, options: ReadModelOptions = {}
 /** An n88model file's groups, attributes, dimensions and variables in the order of their creation. No array is read. */
 export function readModelTree(input: FileInput): Promise<NetcdfGroup> {
   return withSource(input, async (source) => {
-    if (!isHdf5(await startOf(source, SIGNATURE_BYTES))) throw await notAModel(source, "an n88model file");
+    const format = await formatOf(input, source);
+    if (format === "ParOSol") throw new TrabeculaError("this is a ParOSol file. Convert it with n88copymodel first.");
+    if (format !== "n88model") throw await notAModel(source, "an n88model file");
     return (await import("./n88model/read.js")).readN88ModelTree(input, source);
   });
 }

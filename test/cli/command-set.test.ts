@@ -1,6 +1,7 @@
 // What holds for all the commands together.
 import { execFile } from "node:child_process";
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
@@ -9,8 +10,11 @@ import { fromRoot } from "../../scripts/process.mjs";
 import { COMMANDS } from "../../src/cli/commands.js";
 import * as optionHelp from "../../src/cli/option-help.js";
 import { FAIM_COMMANDS } from "../../src/faim/commands/list.js";
+import { encodeAim } from "../../src/formats/aim/write.js";
+import { scratchFolder } from "../support/command.js";
 import { referenceTest } from "../support/reference-data.js";
 import { referenceEntries } from "../support/reports.js";
+import { imageOf } from "../support/shapes.js";
 
 const textOf = (...path) => readFileSync(fromRoot(...path), "utf8");
 const { bin } = JSON.parse(textOf("package.json"));
@@ -107,6 +111,16 @@ test.concurrent.each(INVOCATIONS)("%s --help and --version load only definitions
     expect(loaded).toContain("src/cli/program.ts");
     expect(loaded.filter((module) => !isLight(module))).toEqual([]);
   }
+});
+
+test("reading an AIM loads no code for DICOM or ParOSol", async () => {
+  const path = join(scratchFolder(), "block.aim");
+  writeFileSync(path, encodeAim(imageOf([2, 3, 5])));
+  const { loaded } = await loadedBy(["trabecula", "info", path]);
+  expect(loaded).toContain("src/formats/aim/read.ts");
+  expect(loaded.filter((module) => /dicom|parosol|codec|cornerstone/.test(module))).toEqual([
+    "src/formats/dicom/signature.ts",
+  ]);
 });
 
 referenceTest("every reference output is named by a test, or a test takes all those of its command", () => {

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { modelFormatOf, readModel } from "../../src/formats/model.js";
+import { modelFormatOf, readModel, readModelTree } from "../../src/formats/model.js";
 import { modelBlob } from "../../src/formats/model-output.js";
 import { checkModel } from "../../src/formats/n88model/check.js";
 import { analyze } from "../../src/jobs/analyze/analyze.js";
@@ -55,6 +55,9 @@ test("an axial test gives the result of the same model made from the image", asy
     expect(result.failureLoad / ours.failureLoad).toBeCloseTo(1, 4);
   }
 });
+
+test("what takes only an n88model says how to make one", () =>
+  expect(readModelTree(fileOf())).rejects.toThrow(/ParOSol file. Convert it with n88copymodel/));
 
 test("rows are z, y, x and a direction, and the last for a freedom counts", async () => {
   const loaded = [

@@ -15,6 +15,7 @@ test("the notices hold the licence files of what is bundled, and of no tool", ()
     const [text] = licenceTexts(fromRoot("node_modules", name));
     expect(notices.includes(text.replaceAll("\r\n", "\n").trim()), name).toBe(true);
   }
+  expect(notices).toMatch(/codec-charls .*Jan de Vaan.*codec-openjpeg .*Universite catholique de Louvain/s);
   for (const title of [/^dlmalloc .*crate/m, /^wasm-bindgen .*crate/m, /^Rust's standard/m, /The HDF Group/]) {
     expect(title.test(notices), String(title)).toBe(true);
   }

@@ -15,6 +15,7 @@ import { FILE_OPTIONS } from "../../src/jobs/specimen/image-options.js";
 import { createHandler, forLambda, forNode, handler } from "../../src/serverless/index.js";
 import { QUERY_OPTIONS } from "../../src/serverless/query.js";
 import { scratchFolder } from "../support/command.js";
+import { dicom } from "../support/image-encodings.js";
 import { dicomFile, SYNTAX, tiffFile } from "../support/image-files.js";
 import { bmpFile, pngFile } from "../support/picture-files.js";
 import { porousImage } from "../support/porous.js";
@@ -209,6 +210,9 @@ describe("limits", () => {
       metaImage: await saved("wide.mha", wide, { compress: true }),
       vti: await saved("wide.vti", wide),
       dicom: dicomFile({ 2145386512: ["OW", zeros] }, SYNTAX.deflated),
+      jpeg2000: dicom({ ...imageOf([512, 512, 3]), data: new Int16Array(3 * 512 ** 2) }, "jpeg2000"),
+      rescaled: dicom(imageOf([512, 512, 2]), "jpegLs", { "00281053": ["DS", 0.5] }),
+      nrrd: await saved("wide.nrrd", wide, { compress: true }),
       png: pngFile([[0]], { colourType: 6, bits: 16, size: [512, 512], stream: deflateSync(zeros) }),
       bmp: bmpFile([[0]], { size: [2048, 1024], runs: true }),
       calibrated: tiffFile([
@@ -226,6 +230,11 @@ describe("limits", () => {
     }
     // There are no voxels here to decode.
     expect(await post(metaHeader([1000, 1000, 1000]))).toEqual(refused(413, /1,000,000,000 voxels/, "voxels"));
+  });
+
+  test.each(["jpeg2000", "jpegLs"])("DICOM in %s is decoded", async (syntax) => {
+    const answer = await post(dicom(imageOf([2, 3, 5], [1, 1, 1]), syntax), UNIAXIAL);
+    expect(answer).toMatchObject({ status: 200, stiffness: expect.closeTo(1200, 2) });
   });
 
   test("memory is estimated before reading and before solving, and watched throughout", async () => {

@@ -5,7 +5,9 @@ import { afterAll, afterEach, expect } from "vitest";
 import { analyze, evaluateSolution, readImage, readModel, writeImage } from "../../src/index.js";
 import { launchChromium, serveFolder, testInBrowser } from "../support/browser.js";
 import { scratchFolder, trabecula } from "../support/command.js";
+import { dicom } from "../support/image-encodings.js";
 import { bytesOf, dicomFile } from "../support/image-files.js";
+import { parosolDatasets, parosolFile, planeRows } from "../support/parosol-files.js";
 import { bmpFile, pngFile } from "../support/picture-files.js";
 import { runOutside } from "../support/programs.js";
 import { imageOf } from "../support/shapes.js";
@@ -258,6 +260,24 @@ testInBrowser("a host's header and data open together, with a mask and a file of
   const result = await savedResult(page);
   expect(Object.keys(result.input.files)).toEqual(["cortical_mask", "material_definitions"]);
   expect(numbersOf(result)).toEqual(numbersOf(await commandResult(page)));
+});
+
+testInBrowser("DICOM in JPEG 2000 and JPEG-LS, and a ParOSol file, give Node's numbers", async () => {
+  const block = imageOf([4, 5, 6], [0.5, 0.5, 0.5]);
+  const rows = [...planeRows(block.dims, 0, [0, 0, 0]), ...planeRows(block.dims, 6, { 2: -0.03 })];
+  const files = {
+    "wavelet.dcm": dicom(block, "jpeg2000"),
+    "predicted.dcm": dicom(block, "jpegLs"),
+    "block.h5": parosolFile(parosolDatasets({ ...block, data: new Float32Array(120).fill(6829) }, rows)),
+  };
+  for (const [name, bytes] of Object.entries(files)) {
+    writeFileSync(at(name), bytes);
+    const page = await visit();
+    await drop(page, at(name));
+    await status(page, "Ready");
+    await solve(page);
+    expect((await savedResult(page)).stiffness, name).toBe((await analyze(bytes)).stiffness);
+  }
 });
 
 testInBrowser("a folder of grey DICOM slices is segmented, and its patient is named nowhere", async () => {

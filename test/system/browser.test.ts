@@ -7,6 +7,7 @@ import { fromRoot } from "../../scripts/process.mjs";
 import { analyzeInDetail, imageBlob, writeModel } from "../../src/index.js";
 import { launchChromium, serveFolder, testInBrowser } from "../support/browser.js";
 import { scratchFolder, trabecula } from "../support/command.js";
+import { dicom, unevenImage } from "../support/image-encodings.js";
 import { ncdump } from "../support/netcdf.js";
 import { porousImage } from "../support/porous.js";
 import { testWith } from "../support/programs.js";
@@ -152,6 +153,24 @@ testWith("chromium", "ncdump")("an n88model written under a strict policy opens 
   await writeModel(join(project, "node.n88model"), { ...inNode.model, solution: inNode.solution });
   const content = (name) => ncdump(join(project, name)).replace(/^netcdf .*|^\s*:(History|Log) = [^;]*;/gm, "");
   expect(content("solved.n88model")).toBe(content("node.n88model"));
+});
+
+testInBrowser.each([
+  ["Vite", byVite],
+  ["esbuild", byEsbuild],
+])("bundled by %s, each DICOM codec loads when it is needed, under a strict policy", async (_, bundle) => {
+  const headers = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; img-src data:",
+  };
+  const { page, complaints, requested } = await openFolder(bundle(), { headers });
+  const image = unevenImage({});
+  for (const [syntax, codec] of Object.entries({ jpeg2000: "openjpeg", jpegLs: "charls" })) {
+    expect(requested.join()).not.toContain(codec);
+    const read = async (bytes) => [...(await window.trabecula.readImage(Uint8Array.from(bytes))).data];
+    expect(await page.evaluate(read, [...dicom(image, syntax)])).toEqual([...image.data]);
+    expect(requested.join()).toContain(codec);
+  }
+  expect(complaints).toEqual([]);
 });
 
 testInBrowser("what needs a path or a process says so", async () => {
