@@ -66,6 +66,9 @@ describe("a segmentation of 3D Slicer", () => {
     expect(() => keepLabels({ ...lower, segments: [{ name: "2", label: 1 }] }, [2])).toThrow("Rename");
   });
 
+  test("with segments that overlap is not solved until some are chosen", () =>
+    expect(analyze(layered)).rejects.toThrow(/"Screw", "Core" overlap. Set labels/));
+
   test("names are told from numbers on a command line and in a manifest", () => {
     const { labels } = IMAGE_OPTIONS;
     for (const [text, value] of [

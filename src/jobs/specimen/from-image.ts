@@ -28,6 +28,7 @@ import {
   hasOwnModulus,
   loneSliceDoubts,
   meshDoubts,
+  overlapDoubts,
   unfilteredSections,
   voxelSizeDoubts,
 } from "./image-doubts.js";
@@ -140,7 +141,7 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
   job.enter("mesh", MESH_STARTS);
   if (imageSettings.threshold_unit && !job.isChosen("threshold_unit")) checkThresholdUnit(image, imageSettings, warn);
   if (!(imageSettings.labels || imageSettings.threshold_unit || hasDensityLaw(imageSettings))) {
-    raiseDoubts(backgroundDoubts(image, given), job.isChosen, warn);
+    raiseDoubts([...overlapDoubts(image), ...backgroundDoubts(image, given)], job.isChosen, warn);
   }
   const { labels, density, inside } = await segmentScan(image, {
     settings: imageSettings,

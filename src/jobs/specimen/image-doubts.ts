@@ -1,6 +1,7 @@
 /* Signs that an image, as it was read and meshed, is not the specimen that the user meant. */
 
 import { comesInSlices } from "../../formats/image.js";
+import { quoted } from "../../formats/shared/damage.js";
 import { countLabels } from "../../image/labels.js";
 import type { MeshedImage } from "../../image/mesh.js";
 import { planeCounts } from "../../image/slices.js";
@@ -104,6 +105,14 @@ export function requireWholeSeries(image: Image, format: string): Image {
   return image;
 }
 
+/** Of an image that is meshed as it stands. One segment is often a region drawn around another. */
+export function overlapDoubts({ segments = [] }: Image): Doubt[] {
+  const names = segments.filter(({ overlaps }) => overlaps?.length).map(({ name }) => quoted(name));
+  if (names.length === 0) return [];
+  const remedy = "Set labels to those that are the specimen. Where they overlap, the first counts.";
+  return [{ finding: `The segments ${names.join(", ")} overlap.`, remedy, isGrave: true }];
+}
+
 /** Of an image that is meshed as it stands. Segmentation programs often number the background too. */
 export function backgroundDoubts({ data }: Image, given: ModelOptions): Doubt[] {
   if (given.material_definitions != null || given.material_table === "homminga" || data.includes(0)) return [];
@@ -155,6 +164,7 @@ export function faimWarnings(meshed: MeshedImage, labels: Image, given: ModelOpt
   return [
     ...meshDoubts(meshed, given, unfilteredSections(meshed, labels, axis)),
     ...backgroundDoubts(labels, given).map((doubt) => ({ ...doubt, remedy: "Set its background to 0." })),
+    ...overlapDoubts(labels).map((doubt) => ({ ...doubt, remedy: "Each overlap has a material ID of its own." })),
     ...scanner,
     ...voxelSizeDoubts(mesh, given),
   ].map(doubtText);
