@@ -39,6 +39,7 @@ export const QUERY_OPTIONS: readonly (keyof typeof ANALYZE_OPTIONS)[] = [
   "homminga_modulus_exponent",
   "gaussian_sigma",
   "gaussian_support",
+  "labels",
   "threshold",
   "threshold_unit",
   "calibration_slope",

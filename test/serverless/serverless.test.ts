@@ -138,9 +138,9 @@ describe("a bad request", () => {
 });
 
 describe("no request can name a file", () => {
-  test("the only text in a query is checked text, or a built-in protocol", () => {
-    const isFreeText = ({ type, of, check }) => (type === "text" && !check) || of === "text";
-    expect(QUERY_OPTIONS.filter((name) => isFreeText(ANALYZE_OPTIONS[name]))).toEqual(["protocol"]);
+  test("the only text in a query is checked text, a built-in protocol, or the name of a segment", () => {
+    const isFreeText = ({ type, of, check, orNames }) => (type === "text" && !check) || of === "text" || orNames;
+    expect(QUERY_OPTIONS.filter((name) => isFreeText(ANALYZE_OPTIONS[name]))).toEqual(["protocol", "labels"]);
   });
 
   test.each([...FILE_OPTIONS, "protocol", "out", "config", "engine", "device", "threads"])("in %s", async (name) => {

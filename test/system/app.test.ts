@@ -11,6 +11,7 @@ import { parosolDatasets, parosolFile, planeRows } from "../support/parosol-file
 import { bmpFile, pngFile } from "../support/picture-files.js";
 import { runOutside } from "../support/programs.js";
 import { imageOf } from "../support/shapes.js";
+import { nrrdFields, nrrdHeader } from "../support/volume-files.js";
 
 const DIST = fileURLToPath(new URL("../../dist", import.meta.url));
 const POLICY = () => /Content-Security-Policy: (.*)/.exec(readFileSync(join(DIST, "app/_headers"), "utf8"))[1];
@@ -237,6 +238,29 @@ testInBrowser("without isolation it says so and solves on one thread, and bad in
   await drop(page, at("<b>notes.aim"));
   await page.getByRole("alert").getByText("neither an image").waitFor();
   expect(await page.textContent("#headlines")).toContain("Rotational stiffness");
+});
+
+testInBrowser("a NRRD header and its data open together, and a segment is chosen by name", async () => {
+  const { data } = imageOf(image.dims, image.spacing, (x) => (x < 12 ? 1 : 2));
+  const segments = { "Segment0_Name=": "Left half", "Segment1_Name=": "Right half", "Segment1_LabelValue=": 2 };
+  writeFileSync(at("halves.raw"), data);
+  writeFileSync(
+    at("halves.nhdr"),
+    nrrdHeader({ ...nrrdFields({ ...image, data }), ...segments, "data file": "halves.raw" }),
+  );
+  const page = await visit();
+  await page
+    .locator("input[type=file]")
+    .first()
+    .setInputFiles([at("halves.raw"), at("halves.nhdr")]);
+  await page.getByRole("alert").getByText("no background").waitFor();
+  await page.getByLabel("Labels", { exact: true }).fill("Left half");
+  await page.keyboard.press("Tab");
+  await page.locator("#status", { hasText: "Ready" }).waitFor();
+  await solve(page);
+  const result = await savedResult(page);
+  expect(result.mesh.elements).toBe(12 * image.dims[1] * image.dims[2]);
+  expect(numbersOf(result)).toEqual(numbersOf(await commandResult(page)));
 });
 
 testInBrowser("a host's header and data open together, with a mask and a file of materials", async () => {

@@ -166,6 +166,7 @@ export class App {
   async #preview(input: OpenInput, controls: Controls): Promise<Preview> {
     const preview = await input.link.call("prepare", controls, this.#form.read()).catch((error: Error) => {
       if (error.name === "MissingSpacingError") this.#form.reveal("spacing");
+      else if (error.message.includes("Set labels")) this.#form.reveal("labels");
       throw error;
     });
     this.#update({ preview });
