@@ -5,10 +5,13 @@ import { afterAll, afterEach, expect } from "vitest";
 import { analyze, evaluateSolution, readImage, readModel, writeImage } from "../../src/index.js";
 import { launchChromium, serveFolder, testInBrowser } from "../support/browser.js";
 import { scratchFolder, trabecula } from "../support/command.js";
+import { dicom } from "../support/image-encodings.js";
 import { bytesOf, dicomFile } from "../support/image-files.js";
+import { parosolDatasets, parosolFile, planeRows } from "../support/parosol-files.js";
 import { bmpFile, pngFile } from "../support/picture-files.js";
 import { runOutside } from "../support/programs.js";
 import { imageOf } from "../support/shapes.js";
+import { nrrdFields, nrrdHeader } from "../support/volume-files.js";
 
 const DIST = fileURLToPath(new URL("../../dist", import.meta.url));
 const POLICY = () => /Content-Security-Policy: (.*)/.exec(readFileSync(join(DIST, "app/_headers"), "utf8"))[1];
@@ -237,6 +240,29 @@ testInBrowser("without isolation it says so and solves on one thread, and bad in
   expect(await page.textContent("#headlines")).toContain("Rotational stiffness");
 });
 
+testInBrowser("a NRRD header and its data open together, and a segment is chosen by name", async () => {
+  const { data } = imageOf(image.dims, image.spacing, (x) => (x < 12 ? 1 : 2));
+  const segments = { "Segment0_Name=": "Left half", "Segment1_Name=": "Right half", "Segment1_LabelValue=": 2 };
+  writeFileSync(at("halves.raw"), data);
+  writeFileSync(
+    at("halves.nhdr"),
+    nrrdHeader({ ...nrrdFields({ ...image, data }), ...segments, "data file": "halves.raw" }),
+  );
+  const page = await visit();
+  await page
+    .locator("input[type=file]")
+    .first()
+    .setInputFiles([at("halves.raw"), at("halves.nhdr")]);
+  await page.getByRole("alert").getByText("no background").waitFor();
+  await page.getByLabel("Labels", { exact: true }).fill("Left half");
+  await page.keyboard.press("Tab");
+  await page.locator("#status", { hasText: "Ready" }).waitFor();
+  await solve(page);
+  const result = await savedResult(page);
+  expect(result.mesh.elements).toBe(12 * image.dims[1] * image.dims[2]);
+  expect(numbersOf(result)).toEqual(numbersOf(await commandResult(page)));
+});
+
 testInBrowser("a host's header and data open together, with a mask and a file of materials", async () => {
   await writeImage(at("pair.mhd"), image);
   await writeImage(
@@ -258,6 +284,24 @@ testInBrowser("a host's header and data open together, with a mask and a file of
   const result = await savedResult(page);
   expect(Object.keys(result.input.files)).toEqual(["cortical_mask", "material_definitions"]);
   expect(numbersOf(result)).toEqual(numbersOf(await commandResult(page)));
+});
+
+testInBrowser("DICOM in JPEG 2000 and JPEG-LS, and a ParOSol file, give Node's numbers", async () => {
+  const block = imageOf([4, 5, 6], [0.5, 0.5, 0.5]);
+  const rows = [...planeRows(block.dims, 0, [0, 0, 0]), ...planeRows(block.dims, 6, { 2: -0.03 })];
+  const files = {
+    "wavelet.dcm": dicom(block, "jpeg2000"),
+    "predicted.dcm": dicom(block, "jpegLs"),
+    "block.h5": parosolFile(parosolDatasets({ ...block, data: new Float32Array(120).fill(6829) }, rows)),
+  };
+  for (const [name, bytes] of Object.entries(files)) {
+    writeFileSync(at(name), bytes);
+    const page = await visit();
+    await drop(page, at(name));
+    await status(page, "Ready");
+    await solve(page);
+    expect((await savedResult(page)).stiffness, name).toBe((await analyze(bytes)).stiffness);
+  }
 });
 
 testInBrowser("a folder of grey DICOM slices is segmented, and its patient is named nowhere", async () => {
