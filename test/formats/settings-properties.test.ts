@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { postProcess } from "../../src/faim/postfaim/numbers.js";
 import { postfaimText } from "../../src/faim/postfaim/text.js";
 import { tabulate } from "../../src/faim/tabulate/tabulate.js";
-import { formatConfiguration } from "../../src/faim/text/progress-log.js";
+import { formatConfiguration } from "../../src/faim/text/configuration.js";
 import { readText } from "../../src/formats/files.js";
 import { parseConfiguration } from "../../src/formats/settings/configuration.js";
 import { parseManifest } from "../../src/formats/settings/manifest.js";

@@ -152,9 +152,7 @@ describe(".vtp", () => {
   });
 
   test("an unknown name is refused, with the known ones", async () => {
-    await expect(encode(writeNodeSetVtp, model, "top")).rejects.toThrow(
-      'no node set named "top". Choose from some, none.',
-    );
+    await expect(encode(writeNodeSetVtp, model, "top")).rejects.toThrow("no node set top. It has: some, none.");
   });
 
   referenceTest("every set and constraint is as Faim's, but for its misaligned values", async () => {

@@ -198,7 +198,7 @@ testInBrowser("a worker that cannot start, dies or finds no memory is an error",
         }
       };
     }, code);
-  await spoilWorkers('onmessage = ({ data }) => { if (data.role === "helper") WebAssembly.Instance = null; };');
+  await spoilWorkers('onmessage = ({ data }) => { if ("leader" in data) WebAssembly.instantiate = null; };');
   await expect(solve("inPage", { threads: 2 })).rejects.toThrow(/A solver thread failed/);
   await spoilWorkers(
     "WebAssembly.Memory = new Proxy(WebAssembly.Memory, { construct: (Real, [limits]) => new Real({ ...limits, maximum: limits.initial }) });",

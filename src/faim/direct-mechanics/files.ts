@@ -18,7 +18,8 @@ import { adapterText } from "../../reports/adapter.js";
 import { storeModel } from "../model-file.js";
 import { openToSolve, readToSolve, requireConverged, requireNothingLost } from "../solver/file.js";
 import { deriveModel, type ModelSolve } from "../solver/solve.js";
-import { banner, formatConfiguration, type ProgressLog, progressLog } from "../text/progress-log.js";
+import { formatConfiguration } from "../text/configuration.js";
+import { banner, type ProgressLog, progressLog } from "../text/progress-log.js";
 import {
   buildModels,
   type DirectMechanicsOptions,

@@ -26,7 +26,8 @@ import { type OptionValues, pickOptions, resolveOptions, type Settings } from ".
 import { nameOf } from "../../platform/files.js";
 import { isSameFile } from "../../platform/folders.js";
 import { openToEdit, storeModel } from "../model-file.js";
-import { banner, formatConfiguration, type ProgressLog, progressLog } from "../text/progress-log.js";
+import { formatConfiguration } from "../text/configuration.js";
+import { banner, type ProgressLog, progressLog } from "../text/progress-log.js";
 import { renewMaterials } from "./renew-materials.js";
 
 export type GenerateOptions = OptionValues<typeof GENERATOR_OPTIONS> & {
