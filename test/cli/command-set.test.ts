@@ -98,7 +98,7 @@ const LIGHT = [
   /^src\/.*options\.ts$/,
   /^src\/cli\/(?!analyze|batch|progress|view\/)/,
   /^src\/faim\/(commands\/(generator|list|reporting|solving|utilities)|text\/progress-log)\.ts$/,
-  /^src\/platform\/(errors|terminal|under-way)\.ts$/,
+  /^src\/platform\/(address-limit|errors|terminal|under-way)\.ts$/,
 ];
 const isLight = (module) => LIGHT.some((pattern) => pattern.test(module));
 
