@@ -39,7 +39,8 @@ export function nodeFlags(): string[] {
   const limit = addressLimit();
   if (limit === Number.POSITIVE_INFINITY) return [];
   const memories = process.getBuiltinModule("node:os").availableParallelism() + OTHER_MEMORIES;
-  return limit < memories * RESERVED_BYTES ? [FLAG] : [];
+  // Each memory still reserves the most that it may grow to. Three may be alive at once, beside Node and its threads.
+  return limit < memories * RESERVED_BYTES ? [FLAG, `--wasm-max-mem-pages=${Math.floor(limit / 5 / 2 ** 16)}`] : [];
 }
 
 export function lacksNodeFlags(): boolean {
