@@ -1,7 +1,6 @@
 import { UsageError } from "../model/errors.js";
 import type { Image } from "../model/image.js";
-import type { Vec3 } from "../model/vector.js";
-import { vec3 } from "../model/vector.js";
+import { type Vec3, vec3 } from "../model/vector.js";
 
 /** Bounds on a number: `above` and `below` exclude their value, `from` and `to` include it. */
 interface Bounds {
@@ -51,6 +50,8 @@ type OptionType =
   | ({
       readonly type: "list";
       readonly of: "text" | "number" | "integer";
+      /** Among numbers, an item may be a name instead. */
+      readonly orNames?: true;
       /** Any number of items, from one up, if absent. */
       readonly length?: number;
       readonly default?: readonly string[] | readonly number[];
@@ -89,7 +90,7 @@ type ValueOf<O extends Option> = O extends { choices: readonly (infer Choice)[] 
   : O extends { words: readonly (infer Word)[] }
     ? Word | ValueByType[O["type"]]
     : O extends { of: infer Item extends keyof ValueByType }
-      ? readonly ValueByType[Item][]
+      ? readonly (ValueByType[Item] | (O extends { orNames: true } ? string : never))[]
       : O extends { orImage: true }
         ? string | Uint8Array | Blob | Image
         : O extends { orBlob: true }
@@ -115,7 +116,8 @@ function isWithin(value: unknown, { above, below, from, to }: Bounds): boolean {
 
 function isListOf(value: unknown, item: Option, length?: number): boolean {
   if (!Array.isArray(value) || value.length === 0 || value.length !== (length ?? value.length)) return false;
-  return [...value].every((part) => accepts(item, part));
+  const isName = (part: unknown): boolean => "orNames" in item && typeof part === "string" && part !== "";
+  return [...value].every((part) => isName(part) || accepts(item, part));
 }
 
 export const wordsOf = (option: Option): readonly string[] => ("words" in option && option.words) || [];
@@ -161,7 +163,7 @@ function expectation(option: Option): string {
   else kind = [...wordsOf(option), kinds[option.type]].join(" or ");
   const bounds = { above: option.above, "of at least": option.from, below: option.below, "at most": option.to };
   const limits = Object.entries(bounds).flatMap(([words, bound]) => (bound === undefined ? [] : `${words} ${bound}`));
-  return `${kind} ${limits.join(" and ")}`.trim();
+  return `${kind} ${limits.join(" and ")}`.trim() + ("orNames" in option ? ", or of names" : "");
 }
 
 function invalid(name: string, option: Option, value: unknown): UsageError {
@@ -208,8 +210,12 @@ function parseValue(option: Option, text: string): unknown {
     }
     case "pair":
       return parseNumbers(text);
-    case "list":
-      return option.of === "text" ? text.split(",").map((item) => item.trim()) : parseNumbers(text);
+    case "list": {
+      const [items, numbers] = [text.split(",").map((item) => item.trim()), parseNumbers(text)];
+      if (option.of === "text") return items;
+      if (!option.orNames || !numbers.some(Number.isNaN)) return numbers;
+      return items.map((item) => (Number.isNaN(parseNumber(item)) ? item : parseNumber(item)));
+    }
   }
 }
 

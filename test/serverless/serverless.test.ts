@@ -15,6 +15,7 @@ import { FILE_OPTIONS } from "../../src/jobs/specimen/image-options.js";
 import { createHandler, forLambda, forNode, handler } from "../../src/serverless/index.js";
 import { QUERY_OPTIONS } from "../../src/serverless/query.js";
 import { scratchFolder } from "../support/command.js";
+import { dicom } from "../support/image-encodings.js";
 import { dicomFile, SYNTAX, tiffFile } from "../support/image-files.js";
 import { bmpFile, pngFile } from "../support/picture-files.js";
 import { porousImage } from "../support/porous.js";
@@ -138,9 +139,9 @@ describe("a bad request", () => {
 });
 
 describe("no request can name a file", () => {
-  test("the only text in a query is checked text, or a built-in protocol", () => {
-    const isFreeText = ({ type, of, check }) => (type === "text" && !check) || of === "text";
-    expect(QUERY_OPTIONS.filter((name) => isFreeText(ANALYZE_OPTIONS[name]))).toEqual(["protocol"]);
+  test("the only text in a query is checked text, a built-in protocol, or the name of a segment", () => {
+    const isFreeText = ({ type, of, check, orNames }) => (type === "text" && !check) || of === "text" || orNames;
+    expect(QUERY_OPTIONS.filter((name) => isFreeText(ANALYZE_OPTIONS[name]))).toEqual(["protocol", "labels"]);
   });
 
   test.each([...FILE_OPTIONS, "protocol", "out", "config", "engine", "device", "threads"])("in %s", async (name) => {
@@ -211,6 +212,9 @@ describe("limits", () => {
       metaImage: await saved("wide.mha", wide, { compress: true }),
       vti: await saved("wide.vti", wide),
       dicom: dicomFile({ 2145386512: ["OW", zeros] }, SYNTAX.deflated),
+      jpeg2000: dicom({ ...imageOf([512, 512, 3]), data: new Int16Array(3 * 512 ** 2) }, "jpeg2000"),
+      rescaled: dicom(imageOf([512, 512, 2]), "jpegLs", { "00281053": ["DS", 0.5] }),
+      nrrd: await saved("wide.nrrd", wide, { compress: true }),
       png: pngFile([[0]], { colourType: 6, bits: 16, size: [512, 512], stream: deflateSync(zeros) }),
       bmp: bmpFile([[0]], { size: [2048, 1024], runs: true }),
       calibrated: tiffFile([
@@ -228,6 +232,11 @@ describe("limits", () => {
     }
     // There are no voxels here to decode.
     expect(await post(metaHeader([1000, 1000, 1000]))).toEqual(refused(413, /1,000,000,000 voxels/, "voxels"));
+  });
+
+  test.each(["jpeg2000", "jpegLs"])("DICOM in %s is decoded", async (syntax) => {
+    const answer = await post(dicom(imageOf([2, 3, 5], [1, 1, 1]), syntax), UNIAXIAL);
+    expect(answer).toMatchObject({ status: 200, stiffness: expect.closeTo(1200, 2) });
   });
 
   test("memory is estimated before reading and before solving, and watched throughout", async () => {
@@ -255,6 +264,35 @@ describe("giving up", () => {
     expect(await post(...ENDLESS.smoothing, hasty)).toEqual(refused(504, /in the time/, "seconds"));
     expect(threadCount()).toBe(0);
     expect((await post(openBody(block).body, "", createHandler({ seconds: 0.01 }))).status).toBe(504);
+  });
+
+  test("only once the thread has loaded, since ending it sooner can abort the process", async () => {
+    const spoken = [];
+    const watch = (worker) => {
+      const index = spoken.push(false) - 1;
+      worker.once("message", () => {
+        spoken[index] = true;
+      });
+    };
+    await post(...ENDLESS.smoothing, createHandler({ seconds: 0.3 }));
+    process.on("worker", watch);
+    onTestFinished(() => process.off("worker", watch));
+    const client = new AbortController();
+    process.once("worker", () => setImmediate(() => client.abort()));
+    expect((await post(...ENDLESS.smoothing, patient, { signal: client.signal })).status).toBe(499);
+    // The next request ends the thread, if this one has left it waiting.
+    expect((await post(...ENDLESS.smoothing, createHandler({ seconds: 0.02 }))).status).toBe(504);
+    expect(new Set(spoken)).toEqual(new Set([true]));
+  });
+
+  test("when the thread runs out of heap, as a scan that is too large", async () => {
+    await post(...ENDLESS.smoothing, createHandler({ seconds: 0.3 }));
+    const exhausted = Object.assign(new Error("JS heap out of memory"), { code: "ERR_WORKER_OUT_OF_MEMORY" });
+    process.once("worker", (worker) =>
+      worker.once("message", () => setTimeout(() => worker.emit("error", exhausted), 500)),
+    );
+    expect(await post(...ENDLESS.smoothing, patient)).toEqual(refused(413, /more memory/, "memoryBytes"));
+    expect((await post(block, UNIAXIAL)).stiffness).toBeCloseTo(1200, 2);
   });
 
   test("when the client goes, which ends the solver's threads and lets the next request in", async () => {

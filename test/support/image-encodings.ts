@@ -3,7 +3,9 @@ import { deflateSync } from "node:zlib";
 import fc from "fast-check";
 import { imageBlob } from "../../src/formats/image-output.js";
 import { aim } from "./aim-files.js";
+import { jpeg2000, jpegLs } from "./codecs.js";
 import { bytesOf, dicomFile, dicomRle, losslessJpeg, lzw, packBits, SYNTAX, tiffFile } from "./image-files.js";
+import { legacyVtk, npy, nrrd } from "./volume-files.js";
 
 const SHORT_TYPES = [Int8Array, Uint8Array, Int16Array, Uint16Array];
 const INTEGER_TYPES = [...SHORT_TYPES, Int32Array, Uint32Array];
@@ -118,7 +120,8 @@ export function isq({ dims, spacing, data }) {
 
 export function dicom(image, name, changes = {}) {
   const { dims, spacing, data } = image;
-  const compress = { rle: dicomRle, jpeg: (layer) => losslessJpeg(layer, dims[0]) }[name];
+  const codec = { rle: dicomRle, jpeg: losslessJpeg, jpeg2000, jpegLs }[name];
+  const compress = codec && ((layer) => codec(layer, dims[0]));
   const words = Buffer.concat([bytesOf(data), Buffer.alloc(data.byteLength % 2)]);
   const tags = Object.entries({
     "00180088": ["DS", spacing[2]],
@@ -191,7 +194,7 @@ const WHOLE = { keeps: ["spacing", "origin", "direction"] };
 const SHORTS = { types: [Int16Array] };
 const MAY_WIDEN = { keeps: ["spacing"], changesType: true };
 
-/** `keeps` names the geometry that comes back. `hasText` marks a header of words. */
+/** `keeps` names the geometry that comes back. `hasText` marks a header of words, and `mayBeCut` values that end in text. */
 export const ENCODINGS = [
   { name: "our AIM of integers", encode: written("a.aim"), ...MAY_WIDEN, types: [...SHORT_TYPES, Int32Array] },
   { name: "our AIM of labels", encode: written("a.aim"), ...MAY_WIDEN, ...BINARY },
@@ -200,6 +203,23 @@ export const ENCODINGS = [
   { name: "our zlib MetaImage", encode: written("a.mha", true), ...WHOLE, hasText: true },
   { name: "our NIfTI", encode: written("a.nii"), ...WHOLE },
   { name: "our gzip NIfTI", encode: written("a.nii.gz"), ...WHOLE },
+  { name: "our NRRD", encode: written("a.nrrd", false), ...WHOLE, hasText: true },
+  { name: "our gzip NRRD", encode: written("a.nrrd"), ...WHOLE, hasText: true },
+  { name: "big-endian NRRD", encode: (image) => nrrd(image, { endian: "big" }), keeps: ["spacing"], hasText: true },
+  { name: "text NRRD", encode: (image) => nrrd(image, { encoding: "text" }), ...SHORTS, hasText: true, mayBeCut: true },
+  ...[false, true].map((isBig) => ({
+    name: `${isBig ? "big" : "little"}-endian NumPy`,
+    encode: (image) => npy(image, isBig),
+    options: { spacing: [1, 1, 1] },
+    hasText: true,
+  })),
+  ...["CELL", "POINT"].map((valuesOn) => ({
+    name: `legacy VTK of ${valuesOn}_DATA`,
+    encode: (image) => legacyVtk(image, "BINARY", valuesOn),
+    keeps: ["spacing", "origin"],
+    hasText: true,
+  })),
+  { name: "text legacy VTK", encode: (image) => legacyVtk(image, "ASCII"), ...SHORTS, hasText: true, mayBeCut: true },
   { name: "our VTI", encode: written("a.vti", false), ...WHOLE, hasText: true },
   { name: "our zlib VTI", encode: written("a.vti", true), ...WHOLE, hasText: true },
   ...[20, 30].flatMap((version) =>
@@ -210,10 +230,10 @@ export const ENCODINGS = [
     })),
   ),
   { name: "ISQ", encode: isq, ...SHORTS, keeps: ["spacing"] },
-  ...["implicit", "explicit", "deflated", "big", "rle", "jpeg"].map((name) => ({
+  ...["implicit", "explicit", "deflated", "big", "rle", "jpeg", "jpeg2000", "jpegLs"].map((name) => ({
     name: `${name} DICOM`,
     encode: (image) => dicom(image, name),
-    types: ["big", "jpeg"].includes(name) ? SHORT_TYPES : INTEGER_TYPES,
+    types: /big|jpeg/.test(name) ? SHORT_TYPES : INTEGER_TYPES,
     keeps: ["spacing"],
   })),
   ...Object.entries(TIFF_CODECS).map(([name, codec], index) => ({

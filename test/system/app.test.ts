@@ -5,10 +5,14 @@ import { afterAll, afterEach, expect } from "vitest";
 import { analyze, evaluateSolution, readImage, readModel, writeImage } from "../../src/index.js";
 import { launchChromium, serveFolder, testInBrowser } from "../support/browser.js";
 import { scratchFolder, trabecula } from "../support/command.js";
+import { dicom } from "../support/image-encodings.js";
 import { bytesOf, dicomFile } from "../support/image-files.js";
+import { parosolDatasets, parosolFile, planeRows } from "../support/parosol-files.js";
+import { bmpFile, pngFile } from "../support/picture-files.js";
 import { runOutside } from "../support/programs.js";
 import { madeBone, rawScan } from "../support/raw-scans.js";
 import { imageOf } from "../support/shapes.js";
+import { nrrdFields, nrrdHeader } from "../support/volume-files.js";
 
 const DIST = fileURLToPath(new URL("../../dist", import.meta.url));
 const POLICY = () => /Content-Security-Policy: (.*)/.exec(readFileSync(join(DIST, "app/_headers"), "utf8"))[1];
@@ -237,6 +241,29 @@ testInBrowser("without isolation it says so and solves on one thread, and bad in
   expect(await page.textContent("#headlines")).toContain("Rotational stiffness");
 });
 
+testInBrowser("a NRRD header and its data open together, and a segment is chosen by name", async () => {
+  const { data } = imageOf(image.dims, image.spacing, (x) => (x < 12 ? 1 : 2));
+  const segments = { "Segment0_Name=": "Left half", "Segment1_Name=": "Right half", "Segment1_LabelValue=": 2 };
+  writeFileSync(at("halves.raw"), data);
+  writeFileSync(
+    at("halves.nhdr"),
+    nrrdHeader({ ...nrrdFields({ ...image, data }), ...segments, "data file": "halves.raw" }),
+  );
+  const page = await visit();
+  await page
+    .locator("input[type=file]")
+    .first()
+    .setInputFiles([at("halves.raw"), at("halves.nhdr")]);
+  await page.getByRole("alert").getByText("no background").waitFor();
+  await page.getByLabel("Labels", { exact: true }).fill("Left half");
+  await page.keyboard.press("Tab");
+  await page.locator("#status", { hasText: "Ready" }).waitFor();
+  await solve(page);
+  const result = await savedResult(page);
+  expect(result.mesh.elements).toBe(12 * image.dims[1] * image.dims[2]);
+  expect(numbersOf(result)).toEqual(numbersOf(await commandResult(page)));
+});
+
 testInBrowser("a host's header and data open together, with a mask and a file of materials", async () => {
   await writeImage(at("pair.mhd"), image);
   await writeImage(
@@ -258,6 +285,24 @@ testInBrowser("a host's header and data open together, with a mask and a file of
   const result = await savedResult(page);
   expect(Object.keys(result.input.files)).toEqual(["cortical_mask", "material_definitions"]);
   expect(numbersOf(result)).toEqual(numbersOf(await commandResult(page)));
+});
+
+testInBrowser("DICOM in JPEG 2000 and JPEG-LS, and a ParOSol file, give Node's numbers", async () => {
+  const block = imageOf([4, 5, 6], [0.5, 0.5, 0.5]);
+  const rows = [...planeRows(block.dims, 0, [0, 0, 0]), ...planeRows(block.dims, 6, { 2: -0.03 })];
+  const files = {
+    "wavelet.dcm": dicom(block, "jpeg2000"),
+    "predicted.dcm": dicom(block, "jpegLs"),
+    "block.h5": parosolFile(parosolDatasets({ ...block, data: new Float32Array(120).fill(6829) }, rows)),
+  };
+  for (const [name, bytes] of Object.entries(files)) {
+    writeFileSync(at(name), bytes);
+    const page = await visit();
+    await drop(page, at(name));
+    await status(page, "Ready");
+    await solve(page);
+    expect((await savedResult(page)).stiffness, name).toBe((await analyze(bytes)).stiffness);
+  }
 });
 
 testInBrowser("a folder of grey DICOM slices is segmented, and its patient is named nowhere", async () => {
@@ -284,6 +329,21 @@ testInBrowser("a raw scan is contoured on workers, and solved to the command lin
   const result = await savedResult(page);
   expect(result.settings.segmentation).toBe("xtremect2");
   expect(numbersOf(result)).toEqual(numbersOf(await commandResult(page)));
+});
+
+testInBrowser("a SkyScan folder is opened with its log's voxel size, and without its preview", async () => {
+  mkdirSync(at("skyscan"));
+  const rows = Array(4).fill([255, 255, 0]);
+  for (let z = 0; z < 8; z++) writeFileSync(at("skyscan", `bone_rec${z}.png`), pngFile(rows));
+  writeFileSync(at("skyscan", "bone_rec_spr.bmp"), bmpFile(rows));
+  writeFileSync(at("skyscan", "bone_rec.log"), "[Reconstruction]\r\nPixel Size (um)=20,0\r\n");
+  const page = await visit();
+  await drop(page, at("skyscan"));
+  await status(page, "Ready");
+  await solve(page);
+  const [result, expected] = [await savedResult(page), await commandResult(page, at("skyscan"))];
+  expect(result.mesh.elements).toBe(2 * 4 * 8);
+  expect([result.stiffness, result.input.sha256]).toEqual([expected.stiffness, expected.input.sha256]);
 });
 
 testInBrowser("the keyboard reaches every control, cancels a solve and runs another", async () => {

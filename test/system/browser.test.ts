@@ -7,6 +7,7 @@ import { fromRoot } from "../../scripts/process.mjs";
 import { analyzeInDetail, imageBlob, measure, sampleImage, writeModel } from "../../src/index.js";
 import { launchChromium, serveFolder, testInBrowser } from "../support/browser.js";
 import { scratchFolder, trabecula } from "../support/command.js";
+import { dicom, unevenImage } from "../support/image-encodings.js";
 import { ncdump } from "../support/netcdf.js";
 import { porousImage } from "../support/porous.js";
 import { testWith } from "../support/programs.js";
@@ -166,6 +167,24 @@ testWith("chromium", "ncdump")("an n88model written under a strict policy opens 
   expect(content("solved.n88model")).toBe(content("node.n88model"));
 });
 
+testInBrowser.each([
+  ["Vite", byVite],
+  ["esbuild", byEsbuild],
+])("bundled by %s, each DICOM codec loads when it is needed, under a strict policy", async (_, bundle) => {
+  const headers = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; img-src data:",
+  };
+  const { page, complaints, requested } = await openFolder(bundle(), { headers });
+  const image = unevenImage({});
+  for (const [syntax, codec] of Object.entries({ jpeg2000: "openjpeg", jpegLs: "charls" })) {
+    expect(requested.join()).not.toContain(codec);
+    const read = async (bytes) => [...(await window.trabecula.readImage(Uint8Array.from(bytes))).data];
+    expect(await page.evaluate(read, [...dicom(image, syntax)])).toEqual([...image.data]);
+    expect(requested.join()).toContain(codec);
+  }
+  expect(complaints).toEqual([]);
+});
+
 testInBrowser("what needs a path or a process says so", async () => {
   const { page } = await openFolder(byEsbuild());
   const messages = await page.evaluate(async () => {
@@ -210,7 +229,7 @@ testInBrowser("a worker that cannot start, dies or finds no memory is an error",
         }
       };
     }, code);
-  await spoilWorkers('onmessage = ({ data }) => { if (data.role === "helper") WebAssembly.Instance = null; };');
+  await spoilWorkers('onmessage = ({ data }) => { if ("leader" in data) WebAssembly.instantiate = null; };');
   await expect(solve("inPage", { threads: 2 })).rejects.toThrow(/A solver thread failed/);
   await spoilWorkers(
     "WebAssembly.Memory = new Proxy(WebAssembly.Memory, { construct: (Real, [limits]) => new Real({ ...limits, maximum: limits.initial }) });",

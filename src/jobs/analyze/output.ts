@@ -8,7 +8,8 @@ import type { FieldName } from "../../model/solution.js";
 import { jsonText } from "../../options/command.js";
 import { givenNames, resolveOptions } from "../../options/table.js";
 import { isRegularFile } from "../../platform/files.js";
-import { entryAt, isSameFile, pathTools, removeFile, renameFile } from "../../platform/folders.js";
+import { entryAt, isSameFile, pathTools, removeFile } from "../../platform/folders.js";
+import { renameFile } from "../../platform/rename.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import {
   type AddedImage,

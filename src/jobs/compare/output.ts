@@ -5,7 +5,8 @@ import { requireWritable, saveText, saveTogether, saving } from "../../formats/s
 import { UsageError } from "../../model/errors.js";
 import { jsonText } from "../../options/command.js";
 import { isRegularFile } from "../../platform/files.js";
-import { pathTools, removeFile, renameFile } from "../../platform/folders.js";
+import { pathTools, removeFile } from "../../platform/folders.js";
+import { renameFile } from "../../platform/rename.js";
 import type { Comparison } from "../../reports/comparison.js";
 import { resultsCsv } from "../../reports/csv-results.js";
 import { REPORT_FILE, RESULT_FILE } from "../analyze/output.js";

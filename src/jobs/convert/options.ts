@@ -1,3 +1,4 @@
+import { RAW_OPTIONS } from "../../formats/raw/options.js";
 import { POSE_OPTIONS } from "../../image/pose/options.js";
 import { SPACING } from "../../options/command.js";
 import type { OptionTable } from "../../options/table.js";
@@ -5,6 +6,7 @@ import { IMAGE_OPTIONS } from "../specimen/image-options.js";
 
 export const INFO_OPTIONS = {
   spacing: SPACING,
+  ...RAW_OPTIONS,
 } as const satisfies OptionTable;
 
 const {

@@ -5,7 +5,9 @@ import { effectiveStrain, pistoiaApplies } from "../../analysis/failure/pistoia.
 import { elementField } from "../../analysis/statistics.js";
 import { displayLog } from "../../formats/aim/display-log.js";
 import { aimLosses, aimParts } from "../../formats/aim/write.js";
+import { writeMetaImage } from "../../formats/metaimage/write.js";
 import { writeNifti } from "../../formats/nifti/write.js";
+import { writeNrrd } from "../../formats/nrrd/write.js";
 import { areUnitAxes, placementOf } from "../../formats/raster/geometry.js";
 import { writePieces } from "../../formats/shared/bytes.js";
 import { writeVti } from "../../formats/vtk/vti.js";
@@ -106,8 +108,8 @@ function geometryOf(placed: PlacedModel | PlacedMaps): Omit<Image, "data"> {
     const { elements, spacing, origin } = (placed as PlacedModel).model.mesh;
     return { dims: elements.dims, spacing, origin };
   }
-  const { dims, spacing, origin, direction, niftiFrame, valuesOn } = placed.grid;
-  return { dims, spacing, origin, direction, niftiFrame, valuesOn };
+  const { dims, spacing, origin, direction, niftiFrame, originInItk, valuesOn } = placed.grid;
+  return { dims, spacing, origin, direction, niftiFrame, originInItk, valuesOn };
 }
 
 /** One value an element, as an image. Voxels that are not bone in the model are 0. */
@@ -156,6 +158,8 @@ const WRITERS: Readonly<
 > = {
   "nii.gz": (sink, image) => writeNifti(sink, image, true),
   nii: (sink, image) => writeNifti(sink, image, false),
+  nrrd: (sink, image) => writeNrrd(sink, image),
+  mha: (sink, image) => writeMetaImage(sink, image, true),
   aim: (sink, image, { name, unit }) =>
     writePieces(sink, aimParts({ ...image, log: displayLog(image.data, name, unit) })),
   vti: (sink, image) => writeVti(sink, image),

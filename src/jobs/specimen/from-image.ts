@@ -31,6 +31,7 @@ import {
   hasOwnModulus,
   loneSliceDoubts,
   meshDoubts,
+  overlapDoubts,
   unfilteredSections,
   voxelSizeDoubts,
 } from "./image-doubts.js";
@@ -155,7 +156,7 @@ export async function segmentImage(input: ImageSource, job: Job): Promise<Segmen
   job.enter("mesh", MESH_STARTS);
   if (asked.threshold_unit && !job.isChosen("threshold_unit")) checkThresholdUnit(image, asked, warn);
   if (!(asked.labels || asked.threshold_unit || asked.segmentation || hasDensityLaw(asked))) {
-    raiseDoubts(backgroundDoubts(image, given), job.isChosen, warn);
+    raiseDoubts([...overlapDoubts(image), ...backgroundDoubts(image, given)], job.isChosen, warn);
   }
   const segmented = await segmentPosed(image, {
     ...job,
