@@ -56,8 +56,8 @@ describe("a scan's page", () => {
     const label = (x, y) => (x === 0 ? 127 : y === 0 ? 60 : 0);
     const options = { material_table: "homminga", test: "uniaxial" };
     const [alongZ] = pictures(await pageOf(imageOf([3, 4, 5], [0.1, 0.2, 0.3], label), options));
-    const soft = Math.round(253 * (60 / 127) ** 1.7);
-    expect(alongZ).toEqual([...Array(3).fill([253, 254, 254]), [253, soft, soft]]);
+    const soft = Math.round(251 * (60 / 127) ** 1.7);
+    expect(alongZ).toEqual([...Array(3).fill([251, 252, 252]), [251, soft, soft]]);
   });
 
   test("keeps names and warnings as text", () => {
