@@ -45,10 +45,10 @@ export class NotConvergedError extends TrabeculaError {
   /** From `solveAll`: the solutions of the cases before the one that failed. */
   earlierCases: readonly SolveResult[] = [];
 
-  /** Give it as `start` to go on. */
+  /** Give it as `start` to go on. Absent if the fields that were asked for leave out a part of it. */
   get state(): SolverState | undefined {
     const { displacement, plasticStrain, path } = this;
-    return displacement && { displacement, path, plasticStrain: path.length > 0 ? plasticStrain : undefined };
+    return displacement && (plasticStrain || path.length === 0) ? { displacement, path, plasticStrain } : undefined;
   }
 
   constructor(
@@ -62,8 +62,8 @@ export class NotConvergedError extends TrabeculaError {
     readonly displacement?: Float64Array,
     /** The elastoplastic load steps that were carried before the failure. */
     readonly path: readonly LoadStep[] = [],
-    /** At the Gauss points, if an elastoplastic solve was interrupted: that of the last load carried. */
-    readonly plasticStrain?: Float32Array,
+    /** At the Gauss points: that of the last step in `path`, or with none the one that the solve started from. */
+    readonly plasticStrain?: SolverState["plasticStrain"],
   ) {
     const { iterations, estimatedError, residual } = solver;
     const error = Number.isFinite(estimatedError) ? `estimated error ${estimatedError.toExponential(1)}, ` : "";

@@ -23,10 +23,13 @@ async function threadsFor({ mesh }: Model, { threads }: DeriveOptions, warn?: Wa
   return 1;
 }
 
-function failure({ mesh }: Model, outputs: Outputs, solver: SolverReport, path: readonly LoadStep[]): TrabeculaError {
+function failure({ mesh }: Model, outputs: Outputs, solver: SolverReport, from: Partial<SolverState>): TrabeculaError {
+  const carried = readPath(outputs);
+  const path = [...(from.path ?? []), ...carried];
   const reason = new TextDecoder().decode(outputs.failure) as FailureReason;
   const displacement = outputs.Displacement && new Float64Array(outputs.Displacement);
-  const plastic = outputs.gaussPoints && new Float32Array(outputs.gaussPoints);
+  const plastic =
+    carried.length === 0 ? from.plasticStrain : outputs.gaussPoints && new Float32Array(outputs.gaussPoints);
   return unsupportedLoad(mesh, reason, outputs) ?? new NotConvergedError(reason, solver, displacement, path, plastic);
 }
 
@@ -57,13 +60,15 @@ function stepInputs(model: Model, options: SolveOptions, from: Partial<SolverSta
   };
 }
 
+function startOf({ start, plasticStrain }: SolveOptions): Partial<SolverState> {
+  if (!start || "length" in start) return { displacement: start, plasticStrain };
+  if (!start.displacement) throw new UsageError("start must be a displacement's values, or a state that has them.");
+  return { ...start, plasticStrain: start.plasticStrain ?? plasticStrain };
+}
+
 /** The models have one mesh and one material table. */
 async function run(models: readonly Model[], given: SolveOptions): Promise<SolveResult[]> {
-  const { start, plasticStrain } = given;
-  const from: Partial<SolverState> = {
-    plasticStrain,
-    ...(start && "displacement" in start ? start : { displacement: start }),
-  };
+  const from = startOf(given);
   const yields = hasElastoplasticMaterial(models[0]) || from.plasticStrain !== undefined || given.steps !== undefined;
   const plastic = yields ? stepInputs(models[0], given, from) : undefined;
   const options = yields ? { ...given, residualTolerance: given.residualTolerance ?? DEFAULT_TOLERANCE } : given;
@@ -107,12 +112,12 @@ async function run(models: readonly Model[], given: SolveOptions): Promise<Solve
       estimatedError,
       residual,
     };
-    const path = [...(from.path ?? []), ...readPath(outputs)];
     if (outputs.failure) {
-      const error = failure(models[index], outputs, solver, path);
+      const error = failure(models[index], outputs, solver, from);
       if (error instanceof NotConvergedError) error.earlierCases = solved;
       throw error;
     }
+    const path = [...(from.path ?? []), ...readPath(outputs)];
     const warnings = [...engineWarnings, ...supportWarnings(models[index], outputs)];
     solved.push({ ...job.readFields(outputs), solver, warnings, path, sharedSetUp: !outputs.wasSetUp });
   }
@@ -151,6 +156,11 @@ export async function deriveFields(
   displacement: Float32Array | Float64Array,
   options: DeriveOptions = {},
 ): Promise<Solution & Pick<SolveResult, "probes">> {
+  if (!options.plasticStrain && hasElastoplasticMaterial(model)) {
+    throw new UsageError(
+      "The stress of an elastoplastic material does not follow from the displacement alone. Give plasticStrain.",
+    );
+  }
   const threads = await threadsFor(model, options);
   const inputs = {
     ...job.bodyInputs(model),

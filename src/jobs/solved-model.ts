@@ -4,6 +4,7 @@ import type { DeriveOptions } from "../engine/types.js";
 import { namingFile } from "../formats/files.js";
 import { type ReadModelOptions, readModel } from "../formats/model.js";
 import { type Warn, warnOnConsole } from "../model/errors.js";
+import { elasticMaterials } from "../model/material.js";
 import type { Model } from "../model/model.js";
 import { significant } from "../model/numbers.js";
 import { type FieldName, NoResultError, requireResult, type Solution } from "../model/solution.js";
@@ -100,7 +101,8 @@ export async function withDerivedFields(
   const fields = names.filter((name) => !(nodeFields.has(name) || elementFields.has(name)));
   if (fields.length === 0) return model.solution;
   const { deriveFields } = await import("../engine/solve.js");
-  const derived = await deriveFields(model, elasticDisplacement(model), { fields, threads, signal });
+  const elastic = { ...model, materials: elasticMaterials(model.materials) };
+  const derived = await deriveFields(elastic, elasticDisplacement(model), { fields, threads, signal });
   return {
     ...model.solution,
     nodeFields: new Map([...nodeFields, ...derived.nodeFields]),

@@ -196,6 +196,31 @@ describe.skipIf(isOnGpu)("on porous bone", async () => {
     expect(relativeError(totalZ(rest.probes), totalZ(whole.probes))).toBeLessThan(1e-5);
   });
 
+  test("a stopped unloading keeps the plastic strain that it started from", async () => {
+    const { mesh: block } = await meshImage(imageOf([4, 4, 6], [0.25, 0.25, 0.25]));
+    const materials = homogeneousMaterials(block, VON_MISES);
+    const at = (normal_strain) => standardTest(block, materials, { test: "uniaxial", normal_strain });
+    const plasticStrain = plasticStrainOf(await solve(at(-0.02)));
+    const back = at(-0.014);
+    const stopped = await solve(back, { plasticStrain, interrupt: AbortSignal.abort() }).catch((thrown) => thrown);
+    const { probes } = await solve(back, { start: stopped.state, probeNodes: back.nodeSets.get("face_z1") });
+    expect(totalZ(probes)).toBeCloseTo(-50 + 0.006 * E, 2);
+  });
+
+  test("the state after a failed step has the plastic strain of the last one carried, or is absent", async () => {
+    const { mesh: block } = await meshImage(imageOf([3, 3, 6], [1, 1, 1]));
+    const supported = standardTest(block, homogeneousMaterials(block, VON_MISES), { test: "axial" });
+    const constraints = new Map([...supported.constraints].filter(([name]) => name === "bottom_fixed"));
+    const model = addElementLoad({ ...supported, constraints }, "load", "face_z1", { on: "z1", total: [0, 0, -900] });
+    const failed = (options) => solve(model, { steps: 4, ...options }).catch((thrown) => thrown);
+    const { state, path } = await failed({});
+    expect(path.at(-1).yieldedElements).toBeGreaterThan(0);
+    const { elementFields } = await deriveFields(model, state.displacement, state);
+    expect(Math.max(...elementFields.get("VonMisesStress").values)).toBeLessThan(50.01);
+    expect((await failed({ fields: ["Displacement"] })).state).toBeUndefined();
+    await expect(deriveFields(model, state.displacement)).rejects.toThrow("Give plasticStrain");
+  });
+
   test("with only linear materials the answer is the linear one", async () => {
     const model = compress(homogeneousMaterials(mesh, linear));
     const [plastic, plain] = await Promise.all([solve(model, { steps: 1 }), solve(model)]);

@@ -405,6 +405,24 @@ print((abs(itk.GetArrayFromImage(theirs - posed)) > 0.51).sum())`;
     expect(Number(runPython(script, join(folder, "source.mha"), join(folder, name)))).toBeLessThan(3);
   });
 
+  testWith("python:SimpleITK").each([{ voxel_size: 0.07 }, { rotate: [12, -20, 5] }, { crop: "z=5:15" }])(
+    "with %o overlays a source that ITK shifts by half a voxel",
+    async (options) => {
+      const [scan, posed] = ["source.nii", "posed.nii"].map((name) => join(folder, name));
+      await writeImage(join(folder, "source.aim"), {
+        ...scanned([20, 22, 18], [0, 0, 0], greyFoam),
+        origin: [1, 2, 3],
+      });
+      await convert(join(folder, "source.aim"), scan);
+      await convert(join(folder, "source.aim"), posed, options);
+      const script = `import sys, numpy, SimpleITK as itk
+scan, posed = (itk.ReadImage(path, itk.sitkFloat32) for path in sys.argv[1:])
+theirs = itk.Resample(scan, posed, itk.Transform(), itk.sitkLinear, float(itk.GetArrayFromImage(scan).min()))
+print((abs(itk.GetArrayFromImage(theirs - posed)) > 0.51).sum())`;
+      expect(Number(runPython(script, scan, posed))).toBeLessThan(3);
+    },
+  );
+
   test("segments and crops, and tells Otsu's threshold", async () => {
     const scan = scanned([20, 20, 20], [0, 0, 0], greyFoam);
     let threshold = Number.NaN;

@@ -36,7 +36,7 @@ describe("in a copy of the repository, the voxel module", () => {
 
   beforeEach(() => {
     copy = mkdtempSync(join(tmpdir(), "trabecula-"));
-    for (const path of ["Cargo.toml", "Cargo.lock", "crates/voxel", "crates/voxel-wasm", "wasm"]) {
+    for (const path of ["Cargo.toml", "Cargo.lock", "crates", "wasm"]) {
       cpSync(fromRoot(path), join(copy, path), { recursive: true });
     }
   });
@@ -48,6 +48,8 @@ describe("in a copy of the repository, the voxel module", () => {
     "crates/voxel/src/regions.rs",
     "crates/voxel/src/new.rs",
     "crates/voxel-wasm/src/lib.rs",
+    "crates/segment/src/lib.rs",
+    "crates/morphometry/src/lib.rs",
     "wasm/voxel.wasm",
     "wasm/voxel.js",
   ])("is stale after a change to %s", (path) => {

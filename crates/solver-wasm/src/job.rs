@@ -43,7 +43,7 @@ pub fn solve_plastic() {
     let probed =
         host::input::<u32>("probeElements").into_iter().map(|element| plastic.of_element(&body, element as usize));
     output("probePlasticStrains", &probed.collect::<Vec<GaussPoints>>());
-    if outcome.status.map_or_else(|failure| failure == Failure::Interrupted, |()| is_wanted("gaussPoints")) {
+    if is_wanted("gaussPoints") || outcome.status == Err(Failure::Interrupted) {
         write_gauss_points(&body, &plastic);
     }
 }

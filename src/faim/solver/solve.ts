@@ -190,7 +190,8 @@ export async function deriveModel(model: Model, options: DeriveModelOptions = {}
   const heading = derivedFieldsHeading(model, precision);
   onText?.(heading);
   const fields = DERIVED_FIELDS as FieldName[];
-  const derived = await deriveFields(model, displacement, { fields, plasticStrain, signal, threads });
+  const elastic = { ...model, materials: elasticMaterials(model.materials) };
+  const derived = await deriveFields(elastic, displacement, { fields, plasticStrain, signal, threads });
   const before = model.solution as Solution;
   const elementFields = new Map([...before.elementFields, ...derived.elementFields]);
   // The engine would send back a copy of the Gauss points along with their means.

@@ -32,8 +32,8 @@ async function posedDensity(scan: Image, scale: GreyScale, pose: Pose, options: 
   return { ...posed, data };
 }
 
-async function readAgain({ input, grid }: Matched): Promise<Image> {
-  const source = (await openInput(input)) as ImageSource;
+async function readAgain({ input, grid, options }: Matched): Promise<Image> {
+  const source = (await openInput(input, options)) as ImageSource;
   return source.read({ spacing: grid.spacing, onWarning() {} });
 }
 

@@ -1,7 +1,7 @@
 /* An image as `convert` segments and poses it. */
 
 import { TEST_FRAMES } from "../../build/tests/frame.js";
-import { checkedHeader, placementOf } from "../../formats/raster/geometry.js";
+import { checkedHeader, placementInItk, placementOf } from "../../formats/raster/geometry.js";
 import { otsuThreshold } from "../../image/otsu.js";
 import { clearBeyondScan } from "../../image/pose/index-map.js";
 import { requireRoom, resampleGrey } from "../../image/pose/resample.js";
@@ -21,16 +21,23 @@ import { RESHAPE_OPTIONS } from "./options.js";
 /** The posed image with the position and directions that lay it on its scan in the scanner's frame. */
 export function laidOnScan(image: Image, scan: Omit<Image, "data">, { toScan }: Pose): Image {
   const { centre: first } = placementOf(scan);
+  // ITK's half voxel is one of the scan's, along its axes, so only a crop can leave it to the writers.
+  const isCrop = String([image.spacing, toScan.rotation]) === String([scan.spacing, IDENTITY.rotation]);
+  const { centre: placed } = isCrop ? placementOf(scan) : placementInItk(scan);
   const direction = scan.direction ?? IDENTITY.rotation;
   const inScan = moved(toScan, placementOf(image).centre);
   const shift = turned(
     direction,
     vec3((axis) => inScan[axis] - first[axis]),
   );
-  const centre = vec3((axis) => first[axis] + shift[axis]);
+  const centre = vec3((axis) => placed[axis] + shift[axis]);
   const axes = AXES.map((axis) => turned(direction, columnOf(toScan.rotation, axis)));
-  const { direction: _, ...rest } = image;
-  return { ...rest, ...checkedHeader({ dims: image.dims, edges: image.spacing, centre, axes }) };
+  const { direction: _, originInItk, ...rest } = image;
+  return {
+    ...rest,
+    ...(isCrop && originInItk && { originInItk }),
+    ...checkedHeader({ dims: image.dims, edges: image.spacing, centre, axes }),
+  };
 }
 
 /** In the scan's own type. What lies beyond the scan gets its lowest value, which no threshold takes for bone. */

@@ -60,7 +60,7 @@ export async function measureInDetail(
   const given: AnalyzeOptionValues = { ...added, ...own, morphometry: true };
   const resolved = resolveAnalyzeOptions(given);
   return namingFile(source, async () => {
-    const input = await openInput(source);
+    const input = await openInput(source, given);
     if (input.kind !== "image")
       throw new UsageError("Morphometry needs an image, not a model. Give the scan that it was made from.");
     const isChosen = choicesOf(protocol, own, await input.sha256());

@@ -1,4 +1,5 @@
 import { ENGINE_OPTIONS } from "../../engine/options.js";
+import { RAW_OPTIONS } from "../../formats/raw/options.js";
 import { SPACING } from "../../options/command.js";
 import type { OptionTable } from "../../options/table.js";
 import { ANALYZE_OPTIONS } from "../analyze/options.js";
@@ -31,6 +32,7 @@ const SHARED_OPTIONS = Object.fromEntries(SHARED.map((name) => [name, IMAGE_OPTI
 export const SEGMENT_OPTIONS = {
   protocol: ANALYZE_OPTIONS.protocol,
   spacing: SPACING,
+  ...RAW_OPTIONS,
   ...SHARED_OPTIONS,
   threads: { ...ENGINE_OPTIONS.threads, help: "Threads (default: one a core)" },
   out: { type: "text", help: "A folder for segmentation, mask, cortical_mask and trabecular_mask" },

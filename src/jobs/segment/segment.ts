@@ -83,7 +83,7 @@ export async function segment(source: ImageInput, options: SegmentOptions = {}):
       warn(doubt.isGrave ? `${doubt.finding} Correct the masks before you use them.` : doubtText(doubt));
   };
   const { sources, ...found } = await namingFile(source, async () => {
-    const input = await openInput(source);
+    const input = await openInput(source, given);
     if (input.kind === "model") throw new UsageError("this is a model. Give an image.");
     const { spacing } = given;
     const scan = await input.read({ spacing, onWarning: warn });
