@@ -83,11 +83,11 @@ export async function registration(bench, report) {
     await writeImage(paths[1], copy);
     const theirs = timed("SimpleITK", python, THEIR_SCRIPT, ...paths);
     row("SimpleITK: the registration alone", theirs.seconds, theirs.errors);
-    const speed = theirs.seconds / ours.seconds;
-    Object.assign(report.data, { simpleItk: { ...theirs, version: SIMPLEITK_VERSION }, speed });
+    const [speed, wholeSpeed] = [ours.searchSeconds, ours.seconds].map((seconds) => theirs.seconds / seconds);
+    Object.assign(report.data, { simpleItk: { ...theirs, version: SIMPLEITK_VERSION }, speed, wholeSpeed });
     report.note(
       `Speed against SimpleITK ${SIMPLEITK_VERSION}, by correlation at 1 % of the voxels on four levels: ` +
-        `${speed.toFixed(1)} times. Its time is that of the registration alone, and ours that from the process's start.`,
+        `${speed.toFixed(1)} times, and ${wholeSpeed.toFixed(1)} times with our start, reading and outlines counted too.`,
     );
   });
 }
