@@ -89,6 +89,11 @@ export function comesInSlices(name: string): boolean {
   return SERIES_FORMATS.some((format) => format.name === name);
 }
 
+/** Whether an image in this format, with its origin at 0, may have been cropped anywhere. */
+export function losesPosition(name: string): boolean {
+  return ["NumPy", "raw", "Analyze", ...PICTURE_FORMATS.map((format) => format.name)].includes(name);
+}
+
 /** Whether a header in this format may name other files. */
 export function hasDataFiles(name: string | undefined): boolean {
   return FORMATS.some((format) => format.name === name && "hasDataFiles" in format);

@@ -59,3 +59,8 @@ export interface Image {
   /** The scanner's processing log. It can hold a patient's name, so it never goes into results. */
   readonly log?: string;
 }
+
+/** mm. Finer than synchrotron scans of bone. */
+export const FINEST_EDGE = 0.0005;
+/** mm. Coarser than any clinical CT in its own plane. */
+export const COARSEST_EDGE = 3;

@@ -52,6 +52,10 @@ describe("without positions, Slice Location", () => {
     expect(await readImage(shuffled(located(() => "0")))).toMatchObject({ spacing: [0.5, 0.25, 0.04], data });
   });
 
+  test("that is only an index needs a spacing", async () => {
+    await expect(readImage(located(String))).rejects.toThrow(/1 mm apart, but its slices are 0.04 mm thick.*--spacing/);
+  });
+
   test("that contradicts Spacing Between Slices needs a spacing", async () => {
     const files = located(even, () => ({ spacingBetweenSlices: ["DS", 0.03] }));
     await expect(readImage(files)).rejects.toThrow(/Locations are 0.02 mm apart.*Between Slices is 0.03 mm.*--spacing/);
@@ -64,6 +68,17 @@ describe("without positions, Slice Location", () => {
     [located((z) => even(Math.min(z, 10))), /file 11 and file 12 lie at the same position/],
     [located((z) => (z === 4 ? undefined : even(z))), /file 1 and file 5 do not both state a Slice Location/],
   ])("is checked as positions are (%#)", (files, words) => expect(readImage(files)).rejects.toThrow(words));
+});
+
+test.each([
+  [Uint16Array, { padding: 65535 }, [65535, 40000, 900, 0], [0, 40000, 900, 0]],
+  [Uint16Array, { padding: 65535, paddingLimit: 40000 }, [65535, 40000, 900, 0], [0, 0, 900, 0]],
+  [Int16Array, { padding: 32767 }, [32767, 3000, -1000, 0], [-32768, 3000, -1000, 0]],
+  [Int16Array, { padding: 65536 - 2000 }, [-2000, 3000, -1000, 0], [-2000, 3000, -1000, 0]],
+])("padding does not pass for bone (%#)", async (Values, padding, stored, expected) => {
+  const elements = Object.fromEntries(Object.entries(padding).map(([name, value]) => [name, ["US", value]]));
+  const files = dicomSlices({ dims: [2, 1, 2], spacing, data: Values.from(stored) }, () => elements);
+  expect([...(await readImage(files)).data]).toEqual(expected);
 });
 
 describe("slices that all state one position", () => {

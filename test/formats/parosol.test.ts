@@ -136,6 +136,8 @@ test.each([
   [{ Voxelsize: undefined }, /no Image_Data\/Voxelsize/],
   [{ Voxelsize: { data: Float64Array.of(1, 1, 2) } }, /Voxelsize is not one number/],
   [{ Voxelsize: { data: Float64Array.of(0) } }, /voxel size is 0/],
+  [{ Voxelsize: { data: Float64Array.of(20) } }, /unit may be micrometres/],
+  [{ Voxelsize: { data: Float64Array.of(2e-5) } }, /unit may be metres/],
   [{ Voxelsize: { data: "thin" } }, /Voxelsize holds neither/],
   [{ Poisons_ratio: undefined, Poison_ratio: { data: Float64Array.of(0.5) } }, /ratio is 0.5/],
   [{ Image: { data: new Float32Array(120) } }, /shape \(120\)/],

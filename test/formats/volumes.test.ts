@@ -101,6 +101,8 @@ for index, kind in enumerate("u1 i1 u2 i2 u4 i4 u8 i8 f4 f8".split()):
     [{ spacings: "500 250 375", units: '"µm" "microns" "um"' }],
     [{ spacings: undefined, "axis mins": "0 0 0", "axis maxs": "2 0.5 0.75", centers: "cell node cell" }],
     [{ space: "LPS", "space directions": "(0.05,0,0) (0,250,0) (0,0,0.375)", "space units": '"cm" "um" ""' }],
+    [{ spacings: "500 250 375", "space units": '"microns" "microns" "microns"' }],
+    [{ space: "LPS", "space directions": "(500,0,0) (0,250,0) (0,0,375)", units: '"um" "um" "um"' }],
     [{ dimension: 4, sizes: "1 4 3 2", spacings: "nan 0.5 0.25 0.375", kinds: "scalar space space space" }],
   ])("%j gives the voxel size", async (fields) => {
     expect(await readImage(nrrd(ramp, fields))).toMatchObject({ dims, spacing, data: ramp.data });

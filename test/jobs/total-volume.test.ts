@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { analyze, prepareAnalysis, readImage, thresholdImage } from "../../src/index.js";
 import { referencePath, referenceTest } from "../support/reference-data.js";
 import { imageOf, relativeError } from "../support/shapes.js";
+import { npy } from "../support/volume-files.js";
 
 const ANY_FACE = { top_surface: "intersection", bottom_surface: "intersection" };
 const totalOf = async (image, options) => (await prepareAnalysis(image, { ...ANY_FACE, ...options })).totalVolume;
@@ -126,6 +127,8 @@ describe("mask", () => {
     [{ mask: imageOf([8, 4, 8], SPACING, () => 0) }, /mask: every voxel is 0/],
     [{ mask: imageOf([8, 4, 8], SPACING, (_x, _y, z) => Number(z > 5)) }, /No voxel inside the masks is bone/],
     [{ mask: { ...mask, origin: [0.3, 0, 0] } }, /has lost its position/],
+    [{ mask: imageOf([8, 4, 8], SPACING, (x) => (x > 3 ? 1 : 2)) }, /several values but no 0.*mask_labels/],
+    [{ mask: npy(imageOf([4, 4, 8], SPACING, () => 1)), spacing: SPACING }, /4 x 4 x 8 voxels.*states no position/],
     [{ mask: null, mask_labels: [1] }, /mask_labels needs mask/],
   ])("is refused in case %#", async (more, message) => {
     await expect(analyze(scan, { ...options, ...more })).rejects.toThrow(message);

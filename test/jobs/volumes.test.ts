@@ -182,6 +182,9 @@ test("a batch finds each scan once, and raw files when it is told their shape", 
   };
   await expectWidths(["study", "--spacing", String(SPACING)], [2, 3, 4, 5, 6]);
   await expectWidths(["bare", ...raw], [7]);
+  for (const words of [["measure"], ["segment", "--out", "masks"]]) {
+    expect(await trabecula([...words, "bare/f.raw", ...raw], { cwd: folder })).toMatchObject({ code: 0 });
+  }
   expect((await trabecula(["info", at("bare/f.raw"), ...raw])).stdout).toMatch(/raw\nDimensions +12 x 11 x 10/);
   await trabecula(["convert", at("bare/f.raw"), at("f.nrrd"), ...raw]);
   expect(rowOf(await readImage(at("f.nrrd")))).toBe("111111100000");

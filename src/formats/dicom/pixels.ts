@@ -1,4 +1,5 @@
 /* A file's frames, decoded to their values. */
+
 import { TrabeculaError } from "../../model/errors.js";
 import type { VoxelArray } from "../../model/image.js";
 import type { ByteSource } from "../../platform/files.js";
@@ -7,12 +8,13 @@ import { damaged, quoted, requireSize } from "../shared/damage.js";
 import { DEFLATE_EXPANSION } from "../shared/deflate.js";
 import { PACKBITS_EXPANSION, unpackBits } from "../shared/packbits.js";
 import { ARRAYS, decodeSamples, sampleBytes, swapBytes } from "../shared/samples.js";
-import type { Element } from "./data-set.js";
+import type { DataSet, Element } from "./data-set.js";
 import type { DicomImage, PixelLayout } from "./file.js";
 import { encapsulatedFrames, plainFrames } from "./frames.js";
 import { decodeLosslessJpeg } from "./lossless-jpeg.js";
 import { modalityLut } from "./lut.js";
 import { IMPLICIT_LITTLE_ENDIAN, parseHeader } from "./parse.js";
+import { TAGS } from "./tags.js";
 
 interface Codec {
   /** The most bytes of pixels that a byte of the file can hold. */
@@ -28,6 +30,21 @@ function keepStoredBits(pixels: VoxelArray, { type, bitsStored, highBit }: Pixel
   for (let at = 0; at < pixels.length; at++)
     pixels[at] = signed ? (pixels[at] << up) >> down : (pixels[at] << up) >>> down;
   return pixels;
+}
+
+/** Padding fills the corners outside the field of view. Where it is bright enough to pass for bone, it becomes the darkest value. */
+function paddingRemover(data: DataSet, { type, bitsStored }: PixelLayout): (stored: VoxelArray) => VoxelArray {
+  const [shift, isSigned] = [32 - bitsStored, type.startsWith("int")];
+  const ends = [TAGS.padding, TAGS.paddingLimit]
+    .flatMap((tag) => data.uint16(tag) ?? [])
+    .map((word) => (isSigned ? (word << shift) >> shift : (word << shift) >>> shift));
+  const [low, high, half] = [Math.min(...ends), Math.max(...ends), 2 ** (bitsStored - 1)];
+  if (ends.length === 0 || low < (isSigned ? half / 2 : half)) return (stored) => stored;
+  return (stored) => {
+    for (let at = 0; at < stored.length; at++)
+      if (stored[at] >= low && stored[at] <= high) stored[at] = isSigned ? -half : 0;
+    return stored;
+  };
 }
 
 const RLE_HEADER_BYTES = 64;
@@ -98,7 +115,8 @@ export async function readFrames(
 ): Promise<void> {
   const [{ decode }, header] = [codecOf(syntax), await parseHeader(source)];
   const pixels = header.pixels as Element;
-  const lookUp = modalityLut(header.data, layout) ?? ((stored: VoxelArray) => stored);
+  const [table, unpad] = [modalityLut(header.data, layout), paddingRemover(header.data, layout)];
+  const lookUp = (stored: VoxelArray): VoxelArray => table?.(unpad(stored)) ?? unpad(stored);
   if (decode) {
     let index = 0;
     for await (const bytes of encapsulatedFrames(source, pixels, frames.length))

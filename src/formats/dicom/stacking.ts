@@ -149,7 +149,14 @@ function byLocation(unsorted: readonly Slice[]): Omit<Stack, keyof Placement> {
   if (gapIn(numbered, instanceOf) < 0 && rising.every(isOnStatedGrid)) return { slices: rising, step: stated };
 
   const { slices, step = 0 } = byPlace(unsorted, UNIT_AXES, placeOf);
-  const { sliceSpacing = step } = slices[0];
+  const { sliceSpacing = step, thickness = step } = slices[0];
+  // Some converters write the slice's index there. Slices may overlap, but a volume has no wide gaps.
+  if (slices[0].sliceSpacing === undefined && step > 2 * thickness) {
+    return {
+      slices,
+      whyUnsized: `its Slice Locations are ${mm(step)} apart, but its slices are ${mm(thickness)} thick`,
+    };
+  }
   if (Math.abs(sliceSpacing - step) <= UNEVENNESS * step) return { slices, step };
   return {
     slices,

@@ -21,6 +21,8 @@ export const TAGS = {
   bitsStored: 0x0028_0101,
   highBit: 0x0028_0102,
   pixelRepresentation: 0x0028_0103,
+  padding: 0x0028_0120,
+  paddingLimit: 0x0028_0121,
   intercept: 0x0028_1052,
   slope: 0x0028_1053,
   modalityLut: 0x0028_3000,

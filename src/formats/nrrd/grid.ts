@@ -19,6 +19,13 @@ const SPACES: readonly (readonly [RegExp, Vec3])[] = [
 /** A file that names no unit is in mm, as ITK takes it. NaN for a unit that is no length. */
 const inMm = (length: number, unit?: string): number => toMillimetres(length, unit?.replaceAll("?", "") || "mm");
 
+/** For x, y and z, from the field that belongs to the other way of stating a grid, since writers mix the two. */
+function soleUnit(header: NrrdHeader, field: string): string[] | undefined {
+  const units = new Set(header.text(field)?.match(/[^\s"?]+/g));
+  if (units.size > 1) throw damaged(FORMAT, `its ${field} differ, and belong to no axis of its grid`);
+  return units.size === 1 ? Array(3).fill([...units][0]) : undefined;
+}
+
 function signsOfSpace(header: NrrdHeader): Vec3 {
   const space = header.text("space") ?? "";
   const signs = SPACES.find(([name]) => name.test(space.toLowerCase().replace(/[-_ ]/g, "")))?.[1];
@@ -31,7 +38,7 @@ function vectorsOf(header: NrrdHeader, field: string, item: string): [stated: Ve
   const length = header.text("space") ? 3 : header.whole("space dimension", 0) || 3;
   const parts = /^\((.*)\)$/.exec(item)?.[1].split(",");
   if (parts?.length !== length || length > 3) throw damaged(FORMAT, `its ${field} has ${quoted(item)} for a vector`);
-  const [signs, units] = [signsOfSpace(header), header.items("space units", length)];
+  const [signs, units] = [signsOfSpace(header), header.items("space units", length) ?? soleUnit(header, "units")];
   const stated = vec3((row) => (row < length ? signs[row] * numberIn(field, parts[row]) + 0 : 0));
   return [stated, vec3((row) => inMm(stated[row], units?.[row]))];
 }
@@ -57,7 +64,8 @@ function gridInSpace(header: NrrdHeader, directions: readonly string[]): Grid {
 function gridByAxes(header: NrrdHeader, sizes: readonly number[], spatial: readonly number[]): Grid {
   const [spacings, mins, maxs] = ["spacings", "axis mins", "axis maxs"].map((field) => {
     const [values, units] = [header.numbers(field, sizes.length), header.items("units", sizes.length)];
-    return spatial.map((axis) => inMm(values?.[axis] ?? Number.NaN, units?.[axis]));
+    const inSpace = units ? undefined : soleUnit(header, "space units")?.[0];
+    return spatial.map((axis) => inMm(values?.[axis] ?? Number.NaN, units?.[axis] || inSpace));
   });
   const centrings = header.items("centerings", sizes.length) ?? header.items("centers", sizes.length);
   const kinds = spatial.map((axis) => centrings?.[axis].toLowerCase());

@@ -1,5 +1,6 @@
 /* ParOSol's image of Young's moduli, listed as z, y, x, to a mesh and its materials. A voxel of 0 is empty. */
 import { TrabeculaError, type Warn } from "../../model/errors.js";
+import { COARSEST_EDGE, FINEST_EDGE } from "../../model/image.js";
 import type { MaterialDefinition, MaterialTable } from "../../model/material.js";
 import { type Mesh, narrowestIds } from "../../model/mesh.js";
 import { significant } from "../../model/numbers.js";
@@ -113,6 +114,10 @@ export function readVoxels(datasets: Datasets, warn: Warn): Voxels {
   const dims = vec3((axis) => image.shape[2 - axis]);
   requireDimsWithinLimits(dims);
   if (!(edge > 0 && edge * Math.max(...dims) < Infinity)) throw faulty(`its voxel size is ${edge}`);
+  if (edge < FINEST_EDGE || edge > COARSEST_EDGE) {
+    const unit = edge < FINEST_EDGE ? "metres" : "micrometres";
+    throw new TrabeculaError(`its voxel size is ${edge}, so its unit may be ${unit}. Write it in mm, N and MPa.`);
+  }
   const layerAt = datasets.layers(image);
   const { low, size, stiffest } = boundsOf(layerAt, dims);
   const unit = unitOf(image, stiffest, warn);

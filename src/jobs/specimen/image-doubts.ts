@@ -6,7 +6,7 @@ import { countLabels } from "../../image/labels.js";
 import type { MeshedImage } from "../../image/mesh.js";
 import { planeCounts } from "../../image/slices.js";
 import { type Doubt, doubtText, raiseDoubts } from "../../model/doubts.js";
-import type { Image } from "../../model/image.js";
+import { COARSEST_EDGE, FINEST_EDGE, type Image } from "../../model/image.js";
 import { distinctIds } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
 import { counted, grouped, significant } from "../../model/numbers.js";
@@ -19,8 +19,6 @@ import type { ModelOptions } from "./model-options.js";
 export const MOST_LABELS_WHEN_SEGMENTED = 16;
 /** A good scan loses well under 1 % of its voxels to the connectivity filter. */
 const [NOTABLE_DROPPED_SHARE, SUSPECT_DROPPED_SHARE] = [0.01, 0.05];
-/** mm. Finer than synchrotron scans of bone, and coarser than any clinical CT in its own plane. */
-const [FINEST_EDGE, COARSEST_EDGE] = [0.0005, 3];
 /** A block of up to 10 voxels a side is made by hand, so its values and its 1 mm are meant. */
 const MOST_ELEMENTS_BY_HAND = 1000;
 /** Voxels of 1 mm show no trabeculae, so bone that fills less of its own outline than this was scanned more finely. */

@@ -1,6 +1,7 @@
 /* The masks that an analysis names, read and laid on its scan. */
 
 import { namingFile } from "../../formats/files.js";
+import { losesPosition } from "../../formats/image.js";
 import { type Input, openInput } from "../../formats/input.js";
 import { MissingSpacingError, placementInItk } from "../../formats/raster/geometry.js";
 import { alignedMask, countInside, haveSameSpacing, insideMasks, maskOffset } from "../../image/compartments.js";
@@ -47,18 +48,35 @@ async function readMask(input: Input, scan: Image, context: ScanContext): Promis
   return isSameBox ? { ...mask, spacing: scan.spacing, origin: scan.origin } : mask;
 }
 
+/** Several values and no 0 are labels with no background, or a mask whose 0 was rescaled. It would mask nothing. */
+function requireOutside(name: keyof Masks, { data }: Image): void {
+  if (countInside({ data }) < data.length || data.every((value) => value === data[0])) return;
+  const choice = name === "mask" ? "Give mask_labels, or save" : "Save";
+  throw new WrongModelError(`it has several values but no 0, so nothing is outside it. ${choice} it with 0 outside.`);
+}
+
 /** Undefined if the option is not given. */
 export async function loadMask(name: keyof Masks, scan: Image, context: ScanContext): Promise<Image | undefined> {
   const input = context.masks[name];
   if (input === undefined) return undefined;
   return namingFile(name, async () => {
-    const mask = alignedMask(scan, await readMask(input, scan, context));
+    const read = await readMask(input, scan, context);
+    if (losesPosition(input.format) && !read.origin.some(Boolean) && String(read.dims) !== String(scan.dims)) {
+      throw new WrongModelError(
+        `it has ${read.dims.join(" x ")} voxels and the scan ${scan.dims.join(" x ")}, and it states no position. ` +
+          "Save it with the scan's size, or as NIfTI, NRRD or MetaImage with its position.",
+      );
+    }
+    const mask = alignedMask(scan, read);
     const offset = maskOffset(scan, mask);
-    if (String(mask.dims) !== String(scan.dims) || !offset.some(Boolean)) return mask;
-    throw new WrongModelError(
-      `it has the scan's size, but its position shifts it by (${offset.join(", ")}) voxels, so one of the two files ` +
-        "has lost its position. Save both with the same origin, or crop the mask if it truly lies there.",
-    );
+    if (String(mask.dims) === String(scan.dims) && offset.some(Boolean)) {
+      throw new WrongModelError(
+        `it has the scan's size, but its position shifts it by (${offset.join(", ")}) voxels, so one of the two files ` +
+          "has lost its position. Save both with the same origin, or crop the mask if it truly lies there.",
+      );
+    }
+    if (!(name === "mask" && context.settings.mask_labels)) requireOutside(name, mask);
+    return mask;
   });
 }
 
