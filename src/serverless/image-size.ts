@@ -46,7 +46,8 @@ async function pictureBytes(name: string, source: ByteSource, voxels: number): P
   if (!format) return undefined;
   const { pages, rescale } = await format.describe(source, true);
   const [{ type }] = pages;
-  const widened = rescale && isVoxelType(type) ? rescaledType(type, 8 * sampleBytes(type), rescale) : type;
+  const widened =
+    rescale && "slope" in rescale && isVoxelType(type) ? rescaledType(type, 8 * sampleBytes(type), rescale) : type;
   return Math.max(format.check(pages, source.size), voxels * sampleBytes(widened));
 }
 

@@ -173,6 +173,129 @@ test("JPEG slices are refused, and photographs beside a scan are passed over", a
   expect(await valuesOf(folderOf({ ...photos, ...slices("s#.png") }))).toEqual(VALUES);
 });
 
+/** The slices of VALUES, each in the format that its name gives. */
+const named = (nameOf) =>
+  Object.fromEntries(
+    Array.from({ length: DEPTH }, (_, z) => {
+      const write = WRITERS[nameOf(z).split(".").at(-1).slice(0, 3)];
+      return [nameOf(z), write ? write(rowsAt(z)) : JPEG];
+    }),
+  );
+const planOf = async (input) => (await planBatch(input, { out: join(root, "unused"), dry_run: true })).scans;
+
+test(".tif and .tiff are one series, unless each has all the numbers", async () => {
+  const folder = folderOf(named((z) => `s${z}.${z < 4 ? "tif" : "tiff"}`));
+  for (const name of [".", "s1.tif", "s5.tiff"]) expect(await valuesOf(join(folder, name))).toEqual(VALUES);
+  expect((await planOf(folder)).map(({ input }) => input)).toEqual([folder]);
+  const both = folderOf({ ...named((z) => `s${z}.tif`), ...named((z) => `s${z}.tiff`) });
+  expect(await valuesOf(join(both, "s1.tiff"))).toEqual(VALUES);
+  await expect(valuesOf(both)).rejects.toThrow(/different scans/);
+});
+
+test.each([
+  ["a last PNG", (z) => `s00${z}.${z < 5 ? "bmp" : "png"}`],
+  ["a first JPEG", (z) => `s${z}.${z ? "png" : "jpg"}`],
+  ["three formats", (z) => `s${z}.${["png", "bmp", "tif"][z >> 1]}`],
+  ["formats in turn", (z) => `s${z}.${z % 2 ? "png" : "bmp"}`],
+  ["negative numbers", (z) => `z${z - 2}.png`],
+  ["a first with no number", (z) => (z ? `bone (${z + 1}).png` : "bone.png")],
+  ["copies on macOS", (z) => (z ? `m1 copy ${z + 1}.png` : "m1 copy.png")],
+  ["an ending", (z) => `m2.rec0${z}${z < 4 ? "" : "_fixed"}.png`],
+  ["a downloaded copy", (z) => `s${z}${z < 5 ? "" : " (1)"}.png`],
+])("no part of a scan passes for the whole: %s", async (_, nameOf) => {
+  const files = named(nameOf);
+  const folder = folderOf(files);
+  const refusal = /may be a slice of the same scan/;
+  for (const input of [folder, asFiles(files)]) await expect(valuesOf(input)).rejects.toThrow(refusal);
+  for (const name of Object.keys(files)) {
+    await expect(valuesOf(join(folder, name))).rejects.toThrow(name.endsWith("jpg") ? /JPEG slices/ : refusal);
+  }
+  for (const input of [folder, join(folder, nameOf(2))]) {
+    const [scan, ...others] = await planOf(input);
+    expect(others).toEqual([]);
+    await expect(valuesOf(scan.input)).rejects.toThrow(refusal);
+  }
+});
+
+test("slices without numbers are refused in mixed formats", async () => {
+  const files = named((z) => `${"abcdef"[z]}.${z < 5 ? "bmp" : "png"}`);
+  await expect(valuesOf(folderOf(files))).rejects.toThrow(/f.png may be a slice/);
+});
+
+test("copies, stacks and pictures of another size are no lost slices", async () => {
+  const folder = folderOf({
+    ...slices("s#.tif", { first: 1 }),
+    ...slices("s#_mask.tif", { first: 1, depth: DEPTH + 1 }),
+    "s6 - Copy.tif": WRITERS.tif(rowsAt(0)),
+    "s.tif": tiffFile([0, 1].map((z) => tiffPage(rowsAt(z)))),
+    "s7.png": WRITERS.png(rowsAt(0, 9)),
+    "figs7.png": WRITERS.png(rowsAt(0)),
+  });
+  expect(await valuesOf(join(folder, "s2.tif"))).toEqual(VALUES);
+});
+
+test("a batch reads a series beside stacks", async () => {
+  const stack = tiffFile([0, 1, 2].map((z) => tiffPage(rowsAt(z))));
+  const scans = await planOf(folderOf({ ...slices("s#.tif"), "mouse1.tif": stack, "mouse2.tif": stack }));
+  expect(scans.length).toBe(3);
+  expect(await valuesOf(scans[2].input)).toEqual(VALUES);
+});
+
+test("TIFF slices of 1 bit have the white of those of 8", async () => {
+  const bits = (byte) => ({ tags: { 256: 2, 257: 1, 258: 1, 262: 1 }, strip: Buffer.of(byte) });
+  const forms = (...pages) => [tiffFile(pages), pages.map((page) => tiffFile([page]))];
+  for (const input of forms(tiffPage([[0, 255]]), bits(128))) expect(await valuesOf(input)).toEqual([0, 255, 255, 0]);
+  for (const input of forms(bits(0), tiffPage([[0, 90]]))) expect(await valuesOf(input)).toEqual([0, 0, 0, 90]);
+  for (const input of forms(tiffPage([[0, 1]]), bits(128))) await expect(valuesOf(input)).rejects.toThrow(/fewer bits/);
+});
+
+describe("ImageJ", () => {
+  const tags = (lines = "") => ({ 270: `ImageJ=1.54f\nunit=mm\nspacing=0.02\n${lines}`, 282: [50, 1], 283: [50, 1] });
+  const stackOf = (rows, lines) => tiffFile([0, 1, 2].map(() => tiffPage(rows, tags(lines))));
+
+  test("slices whose numbers skip need a spacing, unless those are heights or a log agrees", async () => {
+    const headerOf = (step, more = {}, options = {}) => {
+      const files = [0, 1, 2].map((z) => [`s_rec${step * z}.tif`, tiffFile([tiffPage(rowsAt(z), tags())])]);
+      return readImageHeader(folderOf({ ...Object.fromEntries(files), ...more }), options);
+    };
+    for (const more of [{}, { "s_rec.log": log() }]) {
+      await expect(headerOf(2, more)).rejects.toThrow(/names count in steps of 2.*along z/);
+    }
+    expect((await headerOf(2, {}, { spacing: [0.02, 0.02, 0.04] })).spacing).toEqual([0.02, 0.02, 0.04]);
+    for (const step of [1, 20, 0.02]) expect((await headerOf(step)).spacing).toEqual(spacing);
+    const stepped = log({ "Pixel Size (um)": 10, "Section to Section Step": 2 });
+    expect((await headerOf(2, { "s_rec.log": stepped })).spacing).toEqual(spacing);
+  });
+
+  test("a binary image has no calibration, and a grey one keeps it", async () => {
+    const calibrated = (kind) => `cf=${kind}\nc0=-200\nc1=5\nvunit=HU`;
+    for (const kind of [0, 1]) {
+      const { data, calibration } = await readImage(stackOf([[0, 255]], calibrated(kind)));
+      expect([[...data], calibration]).toEqual([[0, 255, 0, 255, 0, 255], undefined]);
+    }
+    const { data, calibration } = await readImage(stackOf([[0, 254]], calibrated(0)));
+    expect([data[0], data[1], calibration]).toEqual([-200, 1070, { isHounsfield: true }]);
+    await expect(readImage(stackOf([[0, 254]], calibrated(1)))).rejects.toThrow(/no straight line/);
+  });
+
+  test("a crop lies where it was cut from a TIFF, or from a NIfTI file at 0", async () => {
+    const crop = stackOf([[255, 255]], "xorigin=-3\nyorigin=-1");
+    expect((await readImage(stackOf([[1]], "xorigin=2\nzorigin=-1"), { spacing: [1, 2, 3] })).origin).toEqual([
+      -2, 0, 3,
+    ]);
+    const rows = [
+      [1, 1, 1, 1, 1],
+      [1, 1, 1, 2, 2],
+    ];
+    const { dims, data } = await readImage(stackOf(rows));
+    const nifti = (origin) => imageBlob("a.nii", { dims, data, spacing, origin: [origin, origin, origin] });
+    for (const scan of [stackOf(rows), await nifti(0), await nifti(-0.01)]) {
+      const { mesh } = await analyze(scan, { mask: crop, labels: [2], test: "uniaxial", test_axis: "z" });
+      expect(mesh.elements).toBe(6);
+    }
+  });
+});
+
 const SKYSCAN = {
   ...slices("bone_rec000#.bmp", { first: 40 }),
   ...slices("bone_000#.tif", { first: 10, depth: 20 }),
@@ -219,6 +342,7 @@ describe("a SkyScan folder", () => {
 
   test.each([
     [withLog(log(), { width: 2 }), /20 µm, but for slices of 3 x 2, and these were cropped or resized to 2 x 2/],
+    [{ ...slices("bone_rec_bin2_#.bmp"), "bone_rec.log": log({ "Sections Count": 12 }) }, /12 slices of another name/],
     [withLog(log(), { step: 2 }), /names count in steps of 2/],
     [withLog(log({ "Undersampling factor": 2 })), /undersampling of 2/],
     [withLog(log({ "Undersampling factor": 2, "Section to Section Step": 2 }, "10")), /step of 2 sections/],
@@ -231,6 +355,26 @@ describe("a SkyScan folder", () => {
       message: expect.stringMatching(message),
     });
     expect((await readImageHeader(folderOf(files), { spacing })).dims[2]).toBe(DEPTH);
+  });
+
+  test("may hold reconstructions whose names differ by a digit, each with its log", async () => {
+    const sizes = { s_rec: 10, s_rec2: 20, s_rec3: 40 };
+    const files = {};
+    for (const [stem, size] of Object.entries(sizes)) {
+      Object.assign(files, slices(`${stem}00#.bmp`, { first: 10 }), {
+        [`${stem}.log`]: log({ "Pixel Size (um)": size }),
+      });
+    }
+    const folder = folderOf(files);
+    for (const [stem, size] of Object.entries(sizes)) {
+      const image = await readImage(join(folder, `${stem}0012.bmp`));
+      expect([image.spacing[2], [...image.data]]).toEqual([size / 1000, VALUES]);
+    }
+    await expect(valuesOf(folder)).rejects.toThrow(/different scans/);
+    expect((await planOf(folder)).length).toBe(3);
+    const gapped = { ...slices("s_rec#.bmp", { first: 197 }), "s_rec.log": log(), "s_rec2.log": log() };
+    delete gapped["s_rec200.bmp"];
+    await expect(valuesOf(join(folderOf(gapped), "s_rec198.bmp"))).rejects.toThrow(/a slice is missing/);
   });
 
   test("tells of slices that its log counts and it lacks", async () => {

@@ -78,12 +78,14 @@ function requireRectangular(axes: readonly Vec3[]): void {
 
 /** Checks what a file states. A `given` spacing takes the place of the file's. */
 export function checkedHeader(
-  { edges, whyUnsized, origin: corner, centre, axes = UNIT_AXES, ...rest }: StatedHeader,
+  { edges, whyUnsized, origin: corner, centre, offset, axes = UNIT_AXES, ...rest }: StatedHeader,
   given?: Vec3,
 ): ImageHeader {
   const spacing = knownSpacing(edges, given, whyUnsized);
   requireDimsWithinLimits(rest.dims);
-  const origin = vec3((axis) => (centre ? centre[axis] - spacing[axis] / 2 : (corner?.[axis] ?? 0)));
+  const origin = vec3((axis) =>
+    centre ? centre[axis] - spacing[axis] / 2 : (corner?.[axis] ?? (offset?.[axis] ?? 0) * (given ?? spacing)[axis]),
+  );
   // Finite fields of a file can still add up to an infinite origin.
   if (![...origin, ...axes.flat()].every(Number.isFinite)) {
     throw new TrabeculaError("its orientation, position or voxel size is not valid. Export it again.");

@@ -17,6 +17,8 @@ export interface StatedHeader extends Omit<ImageHeader, "spacing" | "origin" | "
   /** A file gives the first voxel's outer corner or its centre, mm. With neither, the corner is at 0. */
   readonly origin?: Vec3;
   readonly centre?: Vec3;
+  /** In their place, how many voxels the corner is from 0. */
+  readonly offset?: Vec3;
   /** A unit vector along each voxel axis. By default x, y and z. */
   readonly axes?: readonly Vec3[];
 }

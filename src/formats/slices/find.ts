@@ -2,10 +2,13 @@
 import { TrabeculaError } from "../../model/errors.js";
 import { type FileInput, filesInFolder, pathBeside } from "../../platform/files.js";
 import { baseName, type SeriesFormat, type SliceFile } from "../raster/series.js";
-import { namePattern } from "./numbering.js";
-import { depthOf, type PictureFile } from "./picture.js";
+import { PICTURE_FORMATS } from "./formats.js";
+import { extensionOf, leadOf, namePattern } from "./numbering.js";
+import { depthOf } from "./picture.js";
 import {
+  describePicture,
   isLogName,
+  mayBeSlicesOf,
   type PictureSeries,
   pictureSeries,
   type SurveyedFile,
@@ -42,9 +45,11 @@ function allOf(format: SeriesFormat, surveyed: readonly SurveyedFile[], areNamed
   return { format, files };
 }
 
-export async function describePicture(format: SeriesFormat, file: SliceFile): Promise<PictureFile | undefined> {
-  const reader = await format.pictures?.();
-  return file.use(async (source) => reader?.describe(source, false));
+function strandedSlice({ name }: SliceFile, { files }: Series): TrabeculaError {
+  return new TrabeculaError(
+    `${name} may be a slice of the same scan as ${files[0].name}, but has another kind of name or format. ` +
+      `Save all the slices in one format (TIFF, PNG or BMP), with names that differ only in a number from 0 up, or move away what is no part of the scan.`,
+  );
 }
 
 function wholeSeries(series: PictureSeries): Series {
@@ -54,6 +59,7 @@ function wholeSeries(series: PictureSeries): Series {
         "Give the reconstruction, whose names end in _rec and a number.",
     );
   }
+  if (series.misnamed) throw strandedSlice(series.misnamed, series);
   requireSlices(series.files, series.format);
   return series;
 }
@@ -120,8 +126,7 @@ export async function findSeries(
   if (kept.some(({ files }) => files.length > 1)) {
     // A slice that cannot be opened may be named unlike the others, so it could be an end of the scan.
     const series = wholeSeries(await onlyScan(kept));
-    const extension = (name: string): string => name.slice(name.lastIndexOf("."));
-    const lost = surveyed.find((file) => file.failure && extension(file.name) === extension(series.files[0].name));
+    const lost = surveyed.find((file) => file.failure && extensionOf(file) === extensionOf(series.files[0]));
     if (lost) throw lost.failure;
     return series;
   }
@@ -130,7 +135,12 @@ export async function findSeries(
   const [first] = formats.filter((known) => kept.some((series) => series.format === known));
   const previews = new Set(first ? all.flatMap(({ stray, files }) => (stray ? files : [])) : []);
   const rest = surveyed.filter((file) => !previews.has(file));
-  return allOf(first ?? format, rest, true);
+  const series = allOf(first ?? format, rest, true);
+  const [own, second] = kept.filter((each) => each.format === first);
+  for (const other of kept.filter((each) => each.format !== first && !each.format.isRefused)) {
+    if (second && (await mayBeSlicesOf(own, other))) throw strandedSlice(other.files[0], series);
+  }
+  return series;
 }
 
 /** The series of a DICOM file with one frame. Undefined for any other. Some exports tell it only by the files' names. */
@@ -154,26 +164,33 @@ async function dicomSlicesBeside(format: SeriesFormat, path: string): Promise<Se
   return { format, files: all };
 }
 
-async function picturesBeside(format: SeriesFormat, path: string): Promise<Series | undefined> {
+/** The series of one picture, with any faults that it has. */
+export async function picturesBeside(format: SeriesFormat, path: string): Promise<PictureSeries | undefined> {
   const own = sliceFile(path);
   const { pages = [], runs } = (await describePicture(format, own)) ?? {};
   const parts = new Set(runs?.map(({ file }) => file));
   if (depthOf(pages) > 1 && !runs) return undefined;
   const beside = await filesBeside(path);
   if (parts.has(own.name)) {
-    return { format, files: beside.map(sliceFile).filter(({ name }) => parts.has(name)) };
+    return {
+      format,
+      files: await survey(
+        [format],
+        beside.filter((other) => parts.has(sliceFile(other).name)),
+      ),
+    };
   }
-  const pattern = namePattern(own);
-  const related = beside.filter((other) => isLogName(other) || namePattern(sliceFile(other)) === pattern);
-  const all = await pictureSeries(await survey([format], related));
+  const lead = leadOf(own);
+  const related = beside.filter((other) => isLogName(other) || sliceFile(other).name.toLowerCase().includes(lead));
+  const all = await pictureSeries(await survey(PICTURE_FORMATS, related));
   // On a disk that ignores case, the name may have been typed in another.
   const isOwn = ({ name }: SliceFile): boolean => name.toLowerCase() === own.name.toLowerCase();
-  const series = all.find(({ files }) => files.some(isOwn));
-  return series && wholeSeries(series);
+  return all.find(({ files }) => files.some(isOwn));
 }
 
 /** The series that one slice stands for. Undefined if the file is a stack, or has no fellows. */
 export async function seriesAround(format: SeriesFormat, path: string): Promise<Series | undefined> {
-  const series = await (format.pictures ? picturesBeside : dicomSlicesBeside)(format, path);
+  const pictures = format.pictures && (await picturesBeside(format, path));
+  const series = format.pictures ? pictures && wholeSeries(pictures) : await dicomSlicesBeside(format, path);
   return series && series.files.length > 1 ? series : undefined;
 }

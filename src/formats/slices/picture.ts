@@ -1,5 +1,7 @@
 /* What a reader of plain pictures gives, so that they can be stacked. */
+import type { TrabeculaError } from "../../model/errors.js";
 import type { Calibration } from "../../model/image.js";
+import type { Vec3 } from "../../model/vector.js";
 import type { ByteSource } from "../../platform/files.js";
 import type { Rescale } from "../raster/rescale.js";
 import type { SampleType } from "../shared/samples.js";
@@ -10,6 +12,8 @@ export interface Picture {
   /** The slices that it holds. */
   readonly depth: number;
   readonly type: SampleType;
+  /** Its highest possible value, where that is below its type's: 1 for a TIFF of 1 bit. */
+  readonly white?: number;
   /** The palette, where the values are places in it. All slices must then have the same. */
   readonly legend?: string;
 }
@@ -26,7 +30,10 @@ export interface PictureFile<Page extends Picture = Picture> {
   readonly pages: readonly Page[];
   /** Of a voxel, mm; NaN where there is none. */
   readonly edges?: readonly number[];
-  readonly rescale?: Rescale;
+  /** Where the first voxel lies, in voxels. */
+  readonly offset?: Vec3;
+  /** ImageJ's calibration of the values, or why it cannot be applied. */
+  readonly rescale?: Rescale | TrabeculaError;
   readonly calibration?: Calibration;
   /** The whole stack, if the file says that it is one part of it. */
   readonly runs?: readonly PageRun[];

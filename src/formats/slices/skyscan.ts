@@ -63,6 +63,15 @@ export function logOf(slice: string, logs: readonly SkyScanLog[]): SkyScanLog | 
   );
 }
 
+/** Whether each slice has a log of its own and as many digits after its name, as s_rec0100.bmp and s_rec20100.bmp may. */
+export function areLoggedApart(one: string, other: string, logs: readonly SkyScanLog[]): boolean {
+  const [a, b] = [one, other].map((slice) => {
+    const log = logOf(slice, logs);
+    return log && isNumberedFrom(stemOf(log), slice) ? { log, rest: slice.length - stemOf(log).length } : undefined;
+  });
+  return a !== undefined && b !== undefined && a.log !== b.log && a.rest === b.rest;
+}
+
 /** Whether a TIFF is one of the X-ray pictures that slices are made from. `others` name a slice of each other series. */
 export function isProjection(name: string, logs: readonly SkyScanLog[], others: readonly string[]): boolean {
   const prefixes = [
@@ -116,9 +125,10 @@ export function loggedGrid(log: SkyScanLog, slice: string, dims: Vec3, numbering
     return unsure(`a step of ${step} between slices, whose names count in steps of ${numbering}`);
   }
   const count = stated("sections count");
-  const warning =
-    isOwn && count > 0 && count !== dims[2]
-      ? `${file.name} tells of ${count} slices, and there are ${dims[2]}. Check that these are the ones that you mean.`
-      : undefined;
+  const isMiscounted = count > 0 && count !== dims[2];
+  if (isMiscounted && !isOwn) return unsure(`for ${count} slices of another name, and these ${dims[2]} may be thicker`);
+  const warning = isMiscounted
+    ? `${file.name} tells of ${count} slices, and there are ${dims[2]}. Check that these are the ones that you mean.`
+    : undefined;
   return { edges: [pixel / 1000, pixel / 1000, (step * pixel) / 1000], warning };
 }

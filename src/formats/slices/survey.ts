@@ -4,8 +4,9 @@ import type { FileInput } from "../../platform/files.js";
 import { EmptyFileError, namingFile, withSource } from "../files.js";
 import { baseName, type SeriesFormat, type SliceFile } from "../raster/series.js";
 import { startOf } from "../shared/bytes.js";
-import { seriesByName } from "./numbering.js";
-import { isProjection, logOf, readLog, type SkyScanLog } from "./skyscan.js";
+import { continuationTest, cutAtJumps, type NumberedSeries, seriesByName } from "./numbering.js";
+import { depthOf, type PictureFile } from "./picture.js";
+import { areLoggedApart, isProjection, logOf, readLog, type SkyScanLog } from "./skyscan.js";
 
 export interface SurveyedFile extends SliceFile {
   /** Empty if it cannot be read, and `failure` then says why. */
@@ -21,6 +22,8 @@ export interface PictureSeries {
   readonly log?: SliceFile;
   /** Set for what a scanner leaves among its slices. */
   readonly stray?: "preview" | "projection";
+  /** The first of its files that go on with the slices' numbers under another name or format. */
+  readonly misnamed?: SliceFile;
 }
 
 /** DICOM's signature, the latest of any slice's, ends here. */
@@ -63,6 +66,41 @@ export async function survey(formats: readonly SeriesFormat[], inputs: readonly 
   return surveyed;
 }
 
+export async function describePicture(format: SeriesFormat, file: SliceFile): Promise<PictureFile | undefined> {
+  const reader = await format.pictures?.();
+  return file.use(async (source) => reader?.describe(source, false));
+}
+
+/** False only if the other's first picture is known to be a stack, or of another size. */
+export async function mayBeSlicesOf(series: PictureSeries, other: PictureSeries): Promise<boolean> {
+  const pagesOf = async ({ format, files }: PictureSeries) =>
+    (await describePicture(format, files[0]).catch(unlessRefused))?.pages;
+  const [own, theirs] = [await pagesOf(series), await pagesOf(other)];
+  if ([own, theirs].some((pages) => pages && depthOf(pages) > 1)) return false;
+  return !own || !theirs || (own[0].width === theirs[0].width && own[0].height === theirs[0].height);
+}
+
+type NumberedPictures = PictureSeries & NumberedSeries<SurveyedFile>;
+
+/** Series that go on with each other's numbers become one, so that no part passes for a whole scan. */
+async function joined(all: readonly NumberedPictures[]): Promise<PictureSeries[]> {
+  const groups = new Map(all.map((series) => [series, [series]]));
+  const kept = all.filter(({ stray }) => !stray);
+  for (const series of kept.filter(({ files }) => files.length > 1)) {
+    const isContinuedBy = continuationTest(series);
+    for (const other of kept) {
+      const [own = [], theirs = []] = [groups.get(series), groups.get(other)];
+      if (own === theirs || !isContinuedBy(other.files) || !(await mayBeSlicesOf(series, other))) continue;
+      own.push(...theirs);
+      for (const part of theirs) groups.set(part, own);
+    }
+  }
+  return [...new Set(groups.values())].map((parts) => {
+    const [main, other] = parts.sort((a, b) => b.files.length - a.files.length);
+    return other ? { ...main, files: parts.flatMap(({ files }) => files), misnamed: other.files[0] } : main;
+  });
+}
+
 /** Every picture is in one of the series, if only by itself. */
 export async function pictureSeries(files: readonly SurveyedFile[]): Promise<PictureSeries[]> {
   const logs: SkyScanLog[] = [];
@@ -70,12 +108,14 @@ export async function pictureSeries(files: readonly SurveyedFile[]): Promise<Pic
     const log = await readLog(file).catch(unlessRefused);
     if (log) logs.push(log);
   }
-  const all = seriesByName(files).flatMap((series) => {
-    const format = series.files.find((file) => file.format?.pictures)?.format;
-    return format ? [{ format, files: series.files }] : [];
-  });
+  const all = seriesByName(files)
+    .flatMap((series) => cutAtJumps(series, (a, b) => areLoggedApart(a.name, b.name, logs)))
+    .flatMap((series) => {
+      const format = series.files.find((file) => file.format?.pictures)?.format;
+      return format ? [{ format, ...series }] : [];
+    });
   const firstNames = all.filter((series) => series.files.length > 1).map((series) => series.files[0].name);
-  return all.map((series): PictureSeries => {
+  const sorted = all.map((series): NumberedPictures => {
     const [{ name }, second] = series.files;
     if (series.files.every((file) => PREVIEW_NAME.test(file.name))) return { ...series, stray: "preview" };
     if (!second) return series;
@@ -83,4 +123,5 @@ export async function pictureSeries(files: readonly SurveyedFile[]): Promise<Pic
       return { ...series, stray: "projection" };
     return { ...series, log: logOf(name, logs)?.file };
   });
+  return joined(sorted);
 }

@@ -1,9 +1,9 @@
 /* TIFF has no third dimension. ImageJ, OME and tifffile add it as text, in the first page's description. */
 import { TrabeculaError } from "../../model/errors.js";
 import type { Calibration } from "../../model/image.js";
+import { vec3 } from "../../model/vector.js";
 import { toMillimetres } from "../raster/geometry.js";
 import { notScalar } from "../raster/reader.js";
-import type { Rescale } from "../raster/rescale.js";
 import { quoted } from "../shared/damage.js";
 import type { PictureFile } from "../slices/picture.js";
 import type { Page } from "./page.js";
@@ -32,10 +32,10 @@ function calibrationIn(unit = ""): Calibration | undefined {
 }
 
 /** The values that ImageJ shows. It also stores signed 16-bit pixels this way, 32768 higher. */
-function imageJRescale(kind: number, slope: number, intercept: number): Rescale | undefined {
+function imageJRescale(kind: number, slope: number, intercept: number): StackFacts["rescale"] {
   if (Number.isNaN(kind) || kind === NO_FUNCTION) return undefined;
   if (kind === STRAIGHT_LINE && Number.isFinite(intercept) && Number.isFinite(slope)) return { slope, intercept };
-  throw new TrabeculaError(
+  return new TrabeculaError(
     "its ImageJ calibration is no straight line. Convert it to 32 bits in ImageJ, which applies the calibration.",
   );
 }
@@ -53,6 +53,8 @@ export function imageJFacts(description: string, { tags, bits }: Page): StackFac
       toMillimetres(1 / (tags.yResolution?.[0] ?? 0), text("yunit") ?? unit),
       toMillimetres(Math.abs(number("spacing")), text("zunit") ?? unit),
     ],
+    // ImageJ states the pixel at which the coordinate is 0.
+    offset: vec3((axis) => -number(`${"xyz"[axis]}origin`) || 0),
     count: number("images"),
     rescale,
     calibration: rescale || bits > 16 ? calibrationIn(text("vunit")) : undefined,

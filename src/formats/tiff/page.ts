@@ -54,5 +54,18 @@ export function pageOf(directory: Directory, storesValues: boolean): Page {
   const isMapped = !storesValues && type === "uint8" && tags.photometric?.[0] === PHOTOMETRIC.palette;
   const palette = isMapped && colourMap?.length === 3 << bits ? greysOf(colourMap) : undefined;
   const isPlanar = channels.count > 1 && tags.planarConfiguration?.[0] === 2;
-  return { ...directory, tags, width, height, depth, bits, type: type as SampleType, channels, isPlanar, palette };
+  const white = bits < 8 && !palette ? 2 ** bits - 1 : undefined;
+  return {
+    ...directory,
+    tags,
+    white,
+    width,
+    height,
+    depth,
+    bits,
+    type: type as SampleType,
+    channels,
+    isPlanar,
+    palette,
+  };
 }

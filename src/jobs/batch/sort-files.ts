@@ -6,12 +6,19 @@ import { formatOf, openInput } from "../../formats/input.js";
 import { baseName, type SeriesFormat, type SliceFile } from "../../formats/raster/series.js";
 import type { RawLayout } from "../../formats/raw/options.js";
 import { rawFileBytes } from "../../formats/raw/read.js";
-import { describePicture, findSeries, seriesAround } from "../../formats/slices/find.js";
+import { findSeries, picturesBeside } from "../../formats/slices/find.js";
 import { PICTURE_FORMATS } from "../../formats/slices/formats.js";
 import { namePattern } from "../../formats/slices/numbering.js";
 import { depthOf, type PictureFile } from "../../formats/slices/picture.js";
 import { ColourError } from "../../formats/slices/pixels.js";
-import { type PictureSeries, pictureSeries, sliceFile, survey, unlessRefused } from "../../formats/slices/survey.js";
+import {
+  describePicture,
+  type PictureSeries,
+  pictureSeries,
+  sliceFile,
+  survey,
+  unlessRefused,
+} from "../../formats/slices/survey.js";
 import { readDirectories } from "../../formats/tiff/directory.js";
 import { entryAt } from "../../platform/folders.js";
 import type { Skipped } from "./types.js";
@@ -111,7 +118,7 @@ async function whyNoScan({ format, files, log, stray }: PictureSeries): Promise<
 
 /** Slices that a wildcard or a list has picked stand for their whole series, unless they are a stretch of it. */
 async function meantBy(format: SeriesFormat, picked: string[]): Promise<string[]> {
-  const whole = await seriesAround(format, picked[0]).catch(unlessRefused);
+  const whole = await picturesBeside(format, picked[0]).catch(unlessRefused);
   const all = whole?.files.map(({ input }) => input as string) ?? picked;
   const start = all.indexOf(picked[0]);
   return picked.length > 1 && picked.every((path, at) => path === all[start + at]) ? picked : all;
@@ -133,7 +140,9 @@ async function sortPictures(paths: string[], folder: readonly string[] | undefin
   for (const series of scans) {
     const files = pathsOf(series);
     // A folder with a damaged slice cannot be read, but is that scan's all the same.
-    const isFound = ofFolder ? ofFolder.files[0].input === files[0] : all.length === 1;
+    const isFound = ofFolder
+      ? ofFolder.files[0].input === files[0] && ofFolder.files.length === files.length
+      : all.length === 1 && paths.length === folder?.length;
     sorted.groups.push({ files, fillsFolder: scans.length === 1 && isFound, hasLog: series.log !== undefined });
   }
   return all.flatMap((series) => [...pathsOf(series), ...(series.log ? [series.log.input as string] : [])]);
