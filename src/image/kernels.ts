@@ -8,6 +8,7 @@ import type { VoxelArray } from "../model/image.js";
 import { availableCores } from "../platform/resources.js";
 import { compileModule } from "../platform/wasm.js";
 import { startWorkers } from "../platform/workers.js";
+import type { KernelOptions } from "./kernel-options.js";
 import { type KernelReply, type KernelRequest, KernelServer, type KernelTask } from "./kernel-server.js";
 import type { VoxelModule } from "./voxel-module.js";
 
@@ -45,12 +46,6 @@ export interface Kernels extends KernelThread {
     task: (item: Item, thread: KernelThread) => Promise<Result>,
   ): Promise<Result[]>;
   onEach<Result>(task: (thread: KernelThread) => Promise<Result>): Promise<Result[]>;
-}
-
-export interface KernelOptions {
-  /** The most to use (default: one a core). */
-  readonly threads?: number | null;
-  readonly signal?: AbortSignal;
 }
 
 type Ask = (request: KernelRequest) => Promise<KernelReply>;

@@ -64,3 +64,6 @@ export interface Image {
 export const FINEST_EDGE = 0.0005;
 /** mm. Coarser than any clinical CT in its own plane. */
 export const COARSEST_EDGE = 3;
+
+/** Stored values, both included. */
+export type Bounds = readonly [min: number, max: number];

@@ -1,6 +1,7 @@
 /* From bone and its masks to the measures of its structure. */
 
-import { type KernelOptions, type KernelThread, withKernels } from "../../image/kernels.js";
+import type { KernelOptions } from "../../image/kernel-options.js";
+import { type KernelThread, withKernels } from "../../image/kernels.js";
 import type { GreyScale } from "../../image/threshold.js";
 import type { Contours } from "../../model/contours.js";
 import type { Image } from "../../model/image.js";

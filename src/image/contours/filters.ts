@@ -1,6 +1,6 @@
 /* The filters of the standard HR-pQCT evaluation, in float32 and on threads. */
 
-import type { Image } from "../../model/image.js";
+import type { Bounds, Image } from "../../model/image.js";
 import { wordsPerRow } from "../../model/occupancy.js";
 import { AXES, type Vec3, vec3 } from "../../model/vector.js";
 import { type Kernels, planesOf, type Slab, slabsOf } from "../kernels.js";
@@ -10,9 +10,6 @@ export interface Gauss {
   readonly sigma: number;
   readonly support: number;
 }
-
-/** Stored values, both included. */
-export type Bounds = readonly [min: number, max: number];
 
 const [SLAB_VOXELS, FEWEST_PLANES] = [2 ** 22, 4];
 

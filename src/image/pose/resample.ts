@@ -6,7 +6,8 @@ import { grouped, significant } from "../../model/numbers.js";
 import { type Grid, inverse, type Pose } from "../../model/rigid.js";
 import { AXES, type Vec3, vec3 } from "../../model/vector.js";
 import { memoryLimitOf, thisHost } from "../../platform/resources.js";
-import { type KernelOptions, type KernelThread, planesOf, slabsOf, withKernels } from "../kernels.js";
+import type { KernelOptions } from "../kernel-options.js";
+import { type KernelThread, planesOf, slabsOf, withKernels } from "../kernels.js";
 import { holdsIntegers, sliceReader, voxelsLike } from "../slices.js";
 import {
   clearBeyondScan,

@@ -5,7 +5,8 @@ import { wordsPerRow } from "../../model/occupancy.js";
 import type { Grid, Rigid } from "../../model/rigid.js";
 import { type Vec3, vec3 } from "../../model/vector.js";
 import { bitsInWindow, boundsOf, forEachRow, windowAround } from "../bit-masks.js";
-import { type KernelOptions, withKernels } from "../kernels.js";
+import type { KernelOptions } from "../kernel-options.js";
+import { withKernels } from "../kernels.js";
 
 /** The part of a scan about its bone: a byte a voxel, and the bone's outline as rows of bits. */
 export interface RegistrationScan extends Grid {

@@ -4,7 +4,8 @@ import type { Image } from "../../model/image.js";
 import { inBoth, inFirstOnly, maskBits, maskImage } from "../bit-masks.js";
 import { keepRegions } from "../connectivity.js";
 import { gaussMask } from "../contours/filters.js";
-import { type KernelOptions, withKernels } from "../kernels.js";
+import type { KernelOptions } from "../kernel-options.js";
+import { withKernels } from "../kernels.js";
 
 /** Voxels. */
 const SMOOTHING = { sigma: 1.2, support: 4 };

@@ -5,7 +5,7 @@
 
 import { UNIT_AXES } from "../../formats/raster/geometry.js";
 import { countMask, inBoth, maskBits, maskImage } from "../../image/bit-masks.js";
-import type { KernelOptions } from "../../image/kernels.js";
+import type { KernelOptions } from "../../image/kernel-options.js";
 import { clearBeyondScan, voxelCount, voxelVolume } from "../../image/pose/index-map.js";
 import { parseCrop } from "../../image/pose/options.js";
 import { requireRoom, resampleLabels, resampleNearest } from "../../image/pose/resample.js";

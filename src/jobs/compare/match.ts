@@ -1,7 +1,7 @@
 /* Registering each follow-up to the baseline, and refusing those that cannot be compared with it. */
 
 import { namingFile } from "../../formats/files.js";
-import type { KernelOptions } from "../../image/kernels.js";
+import type { KernelOptions } from "../../image/kernel-options.js";
 import { registerScans } from "../../image/registration/register.js";
 import { WrongModelError } from "../../model/doubts.js";
 import type { Warn } from "../../model/errors.js";

@@ -2,7 +2,7 @@
 
 import { type ImageSource, openInput } from "../../formats/input.js";
 import { countMask, inBoth, maskBits, maskImage } from "../../image/bit-masks.js";
-import type { KernelOptions } from "../../image/kernels.js";
+import type { KernelOptions } from "../../image/kernel-options.js";
 import { resampleGrey, resampleLabels } from "../../image/pose/resample.js";
 import {
   type BoneState,

@@ -11,12 +11,12 @@ import {
   windowAround,
 } from "../../../image/bit-masks.js";
 import { largestPiece, outerContour, partCortex, scaledGauss } from "../../../image/contours/contour.js";
-import { type Bounds, type Gauss, gaussMask } from "../../../image/contours/filters.js";
+import { type Gauss, gaussMask } from "../../../image/contours/filters.js";
 import { siteOf } from "../../../image/contours/site.js";
 import type { Kernels } from "../../../image/kernels.js";
 import type { Contours } from "../../../model/contours.js";
 import { type Doubt, WrongModelError } from "../../../model/doubts.js";
-import type { Image } from "../../../model/image.js";
+import type { Bounds, Image } from "../../../model/image.js";
 import { counted } from "../../../model/numbers.js";
 import { densityScale, storedBound } from "../grey-units.js";
 import type { ImageSettings } from "../image-options.js";

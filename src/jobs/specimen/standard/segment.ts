@@ -11,12 +11,13 @@ import {
   paintBits,
   windowAround,
 } from "../../../image/bit-masks.js";
-import { type Bounds, FULL_SCALE, gaussFiltered, laplaceHammingFiltered } from "../../../image/contours/filters.js";
-import { type KernelOptions, type Kernels, withKernels } from "../../../image/kernels.js";
+import { FULL_SCALE, gaussFiltered, laplaceHammingFiltered } from "../../../image/contours/filters.js";
+import type { KernelOptions } from "../../../image/kernel-options.js";
+import { type Kernels, withKernels } from "../../../image/kernels.js";
 import type { Contours } from "../../../model/contours.js";
 import { type Doubt, raiseDoubts, WrongModelError } from "../../../model/doubts.js";
 import { TrabeculaError, type Warn } from "../../../model/errors.js";
-import type { Image } from "../../../model/image.js";
+import type { Bounds, Image } from "../../../model/image.js";
 import { vec3 } from "../../../model/vector.js";
 import { densityScale, storedBound, thresholdScale, withDensity } from "../grey-units.js";
 import { COMPARTMENTS, type ImageSettings } from "../image-options.js";
