@@ -54,12 +54,3 @@ export function addressSpaceFault(cause: unknown): OutOfMemoryError | undefined 
   const message = `WebAssembly gets no memory within this process's address space of ${limit} (ulimit -v). Start Node with ${FLAG}.`;
   return new OutOfMemoryError(message, { cause });
 }
-
-/** For a library that would report the failure in words of its own. */
-export function requireAddressSpace(): void {
-  try {
-    if (lacksNodeFlags()) new WebAssembly.Memory({ initial: 1 });
-  } catch (error) {
-    throw addressSpaceFault(error);
-  }
-}

@@ -1,3 +1,4 @@
+import { addressSpaceFault, lacksNodeFlags } from "./address-limit.js";
 import { InstallationError } from "./errors.js";
 import { IS_BROWSER } from "./runtime.js";
 import { LOADING_ADVICE, type ModuleName, readWasmFile } from "./wasm-file.js";
@@ -38,4 +39,13 @@ export function hasWideMemory(): boolean {
 /** For tests and benchmarks: TRABECULA_WIDE_MEMORY=1 asks for 64-bit memory whatever the model's size. */
 export function isWideMemoryForced(): boolean {
   return globalThis.process?.env?.TRABECULA_WIDE_MEMORY === "1";
+}
+
+/** For a library that would report the failure in words of its own. */
+export function requireAddressSpace(): void {
+  try {
+    if (lacksNodeFlags()) new WebAssembly.Memory({ initial: 1 });
+  } catch (error) {
+    throw addressSpaceFault(error);
+  }
 }

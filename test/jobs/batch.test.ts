@@ -186,7 +186,8 @@ test("a manifest's rows have their own options, columns and faults", async () =>
 });
 
 test("every change makes a scan pending, and its old result is never reported", async () => {
-  const root = study("changes", { "mask.aim": aim(), "lab.txt": "cortical_mask = mask.aim\n" });
+  const mask = (height) => encodeAim(imageOf([2, 3, height], block().spacing));
+  const root = study("changes", { "mask.aim": mask(5), "lab.txt": "cortical_mask = mask.aim\n" });
   await writeImage(join(root, "a.mhd"), block());
   const [input, out] = [join(root, "a.mhd"), join(root, "out")];
   const options = { out, protocol: join(root, "lab.txt"), fields: ["sed"] };
@@ -206,7 +207,7 @@ test("every change makes a scan pending, and its old result is never reported", 
   const record = join(out, ".batch/records", `${basename(folder)}.json`);
   const edits = [
     [join(root, "a.raw"), (bytes) => Buffer.from(bytes).fill(99, 0, 1)],
-    [join(root, "mask.aim"), () => aim(4)],
+    [join(root, "mask.aim"), () => mask(4)],
     [join(root, "lab.txt"), (bytes) => `${bytes}poissons_ratio = 0.2`],
     [join(folder, "report.html"), () => ""],
     [join(folder, "sed.nii.gz"), undefined],

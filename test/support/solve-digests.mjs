@@ -16,7 +16,11 @@ try {
   const materials = trabecula.homogeneousMaterials(mesh);
   const linear = await trabecula.solve({ ...model, materials }, options);
   const plastic = await trabecula.solve(model, { ...options, steps: 2 });
-  const derived = await trabecula.deriveFields(model, linear.nodeFields.get("Displacement").values, options);
+  const derived = await trabecula.deriveFields(
+    { ...model, materials },
+    linear.nodeFields.get("Displacement").values,
+    options,
+  );
   const report = {
     bits: [linear, plastic, derived].map(digest),
     iterations: [linear, plastic].map(({ solver }) => solver.iterations),

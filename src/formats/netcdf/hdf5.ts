@@ -2,9 +2,9 @@
 
 import type * as H5 from "h5wasm";
 import { TrabeculaError } from "../../model/errors.js";
-import { requireAddressSpace } from "../../platform/address-limit.js";
 import { type ByteSource, type FileInput, isRegularFile } from "../../platform/files.js";
 import { nodeModule } from "../../platform/runtime.js";
+import { requireAddressSpace } from "../../platform/wasm.js";
 import { SYSTEM_CAUSES } from "../files.js";
 import { MemoryFile } from "../shared/memory-file.js";
 import { type FileSystem, mountBlob, mountBytes, mountMemoryFile } from "./hdf5-files.js";
