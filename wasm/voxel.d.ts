@@ -94,6 +94,8 @@ export function averageTile(values: Float32Array, shape: Uint32Array, place: Flo
 
 export function closedSections(dims: Uint32Array, bone: Uint32Array, radius: number, dx: number, dy: number): Uint32Array;
 
+export function closedToEnds(dims: Uint32Array, bits: Uint32Array, reach: number): Uint32Array;
+
 export function eulerShare(dims: Uint32Array, bone: Uint32Array): number;
 
 export function foamOutline(dims: Uint32Array, bone: Uint32Array, spacing: Float64Array): Uint32Array | undefined;
@@ -137,6 +139,8 @@ export function measureSections(dims: Uint32Array, outer: Uint32Array, bone: Uin
  * The outline of rows of bits that fill their grid's bounds: its `voxel::Shape`, and the voxels inside it.
  */
 export function outline(dims: Uint32Array, bone: Uint32Array, spacing: Float64Array): Uint32Array;
+
+export function peeled(dims: Uint32Array, bits: Uint32Array, times: number): Uint32Array;
 
 /**
  * The rows of bits of the plate that covers those of one plane.
@@ -182,6 +186,7 @@ export interface InitOutput {
     readonly __wbg_rawregions_free: (a: number, b: number) => void;
     readonly averageTile: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly closedSections: (a: number, b: number, c: number, d: number, e: number, f: number, g: number) => [number, number];
+    readonly closedToEnds: (a: number, b: number, c: number, d: number, e: number) => [number, number];
     readonly eulerShare: (a: number, b: number, c: number, d: number) => number;
     readonly foamOutline: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly gauss: (a: number, b: number, c: number, d: number, e: number, f: number, g: number, h: number) => [number, number];
@@ -193,6 +198,7 @@ export interface InitOutput {
     readonly marrowCores: (a: number, b: number, c: number, d: number, e: number, f: number, g: number) => [number, number];
     readonly measureSections: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly outline: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
+    readonly peeled: (a: number, b: number, c: number, d: number, e: number) => [number, number];
     readonly plate: (a: number, b: number, c: number, d: number, e: number, f: number) => [number, number];
     readonly poreVoxels: (a: number, b: number, c: number, d: number, e: number, f: number) => number;
     readonly rawmask_addFloat32Array: (a: number, b: number, c: number) => number;

@@ -328,6 +328,23 @@ export function closedSections(dims, bone, radius, dx, dy) {
 
 /**
  * @param {Uint32Array} dims
+ * @param {Uint32Array} bits
+ * @param {number} reach
+ * @returns {Uint32Array}
+ */
+export function closedToEnds(dims, bits, reach) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(bits, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ret = wasm.closedToEnds(ptr0, len0, ptr1, len1, reach);
+    var v3 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v3;
+}
+
+/**
+ * @param {Uint32Array} dims
  * @param {Uint32Array} bone
  * @returns {number}
  */
@@ -549,6 +566,23 @@ export function outline(dims, bone, spacing) {
     var v4 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
     wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
     return v4;
+}
+
+/**
+ * @param {Uint32Array} dims
+ * @param {Uint32Array} bits
+ * @param {number} times
+ * @returns {Uint32Array}
+ */
+export function peeled(dims, bits, times) {
+    const ptr0 = passArray32ToWasm0(dims, wasm.__wbindgen_malloc);
+    const len0 = WASM_VECTOR_LEN;
+    const ptr1 = passArray32ToWasm0(bits, wasm.__wbindgen_malloc);
+    const len1 = WASM_VECTOR_LEN;
+    const ret = wasm.peeled(ptr0, len0, ptr1, len1, times);
+    var v3 = getArrayU32FromWasm0(ret[0], ret[1]).slice();
+    wasm.__wbindgen_free(ret[0], ret[1] * 4, 4);
+    return v3;
 }
 
 /**

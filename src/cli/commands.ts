@@ -84,12 +84,13 @@ export const COMMANDS: readonly Command[] = [
     name: "segment",
     positionals: "<image>",
     summary: "Write a scan's segmentation and its outer, cortical and trabecular masks",
-    options: SEGMENT_OPTIONS,
+    options: { ...SEGMENT_OPTIONS, quiet: QUIET },
     examples: ["RADIUS.AIM --out masks", "RADIUS.AIM --out masks --format aim --filter laplace_hamming"],
-    async run([path], options) {
+    async run([path], { quiet, ...options }) {
       if (options.out == null) throw new UsageError("segment needs a folder to write into. Give one with --out.");
       const { segment } = await import("../jobs/segment/segment.js");
       const { settings, files } = await segment(path, { ...options, onWarning: printWarning });
+      if (quiet) return;
       for (const [name, value] of Object.entries(settings)) say(`${name} = ${value}`);
       for (const file of files) say(`Wrote ${file}.`);
     },

@@ -140,6 +140,66 @@ describe("compartments", () => {
   });
 });
 
+describe("compartments that are found", () => {
+  const DIMS = [110, 76, 24];
+  const radiusAt = (x, y) => Math.hypot(x - 37.5, y - 37.5);
+  const ring = (inner, outer) => shape(DIMS, (x, y) => radiusAt(x, y) >= inner && radiusAt(x, y) < outer);
+  const filledTo = (inner, labels = [1, 1]) =>
+    shape(DIMS, (x, y, z) => (radiusAt(x, y) < inner ? isRod(x, y, z) * labels[1] : (radiusAt(x, y) < 34) * labels[0]));
+  const [bone, masks] = [filledTo(24), { cortical_mask: ring(24, 34), trabecular_mask: ring(0, 24) }];
+  const expectNear = ({ morphometry }, truth, names, error) => {
+    for (const name of names)
+      expect(relativeError(morphometry[name], truth.morphometry[name]), name).toBeLessThan(error);
+  };
+
+  test("leave the whole wall to the cortex", async () => {
+    expect((await measure(ring(24, 34))).morphometry.tbBvTv).toBe(0);
+    expectNear(await measure(bone), await measure(bone, masks), ["ctAr", "tbBvTv", "tbTh"], 0.03);
+  });
+
+  test("follow the scan's labels, in a thin cortex and in a cut block too", async () => {
+    const thin = filledTo(30, [127, 100]);
+    const truth = await measure(thin, { cortical_mask: ring(30, 34), trabecular_mask: ring(0, 30) });
+    expectNear(await measure(thin), truth, ["tbTh"], 1e-9);
+    expectNear(await measure(thin), truth, ["tbBvTv"], 0.05);
+    const biopsy = shape([56, 48, 36], (x, y, z) => (x >= 48 ? 127 : 100 * isRod(x, y, z)));
+    expect((await measure(biopsy)).morphometry.ctAr).toBeCloseTo(8 * 48 * EDGE ** 2, 10);
+  });
+
+  test("have no pores where a tight cortex leaves its mask's rim empty", async () => {
+    const cortical_mask = shape(DIMS, (x, y, z) => radiusAt(x, y) >= 24 - (z % 2) && radiusAt(x, y) < 34 + (z % 2));
+    expect((await measure(ring(24, 34), { cortical_mask })).morphometry.ctPo).toBe(0);
+  });
+
+  test("have no sections once the bone is laid across the slices", async () => {
+    const lying = await measure(bone, { ...masks, rotate: [90, 0, 0] });
+    for (const name of ["ttAr", "ctAr", "tbAr", "ctPo"]) expect(lying.notMeasured[name]).toMatch(/rotate/);
+    expectNear(lying, await measure(bone, masks), ["tbBvTv"], 1e-9);
+  });
+
+  test("name a second bone, and refuse one that only the model holds", async () => {
+    const two = {
+      ...bone,
+      data: shape(DIMS, (x, y) => Math.hypot(x - 95, y - 37) < 11).data.map((one, at) => one | bone.data[at]),
+    };
+    expect((await measure(two)).warnings.join()).toMatch(/second bone/);
+    await expect(analyze(two, { morphometry: true, connectivity_filter: "off" })).rejects.toThrow(/second bone.*mask/);
+  });
+
+  test("refuse masks that are swapped or loose", async () => {
+    const swapped = { cortical_mask: masks.trabecular_mask, trabecular_mask: masks.cortical_mask };
+    await expect(measure(bone, swapped)).rejects.toThrow(/swapped/);
+    await expect(measure(bone, { mask: ring(0, 35.5) })).rejects.toThrow(/outside the bone's own outline/);
+    expect((await measure(bone, { mask: ring(0, 34) })).morphometry).toEqual((await measure(bone)).morphometry);
+  });
+
+  test("of a cube end at its cut faces, whatever air lies around it", async () => {
+    const isInside = (point) => point.every((index, axis) => index >= 0 && index < lattice.dims[axis]);
+    const padded = shape([58, 58, 46], (x, y, z) => isInside([x - 5, y - 5, z - 5]) && isRod(x - 5, y - 5, z - 5));
+    expect((await measure(padded)).morphometry).toEqual((await measure(lattice)).morphometry);
+  });
+});
+
 describe("what cannot be measured", () => {
   const nulls = ({ morphometry }) => Object.keys(morphometry).filter((name) => morphometry[name] === null);
   const DENSITIES = ["ttBmd", "ctBmd", "tbBmd"];

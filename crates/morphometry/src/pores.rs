@@ -38,7 +38,15 @@ pub fn pores(void: &Occupancy, mask: &Occupancy) -> Occupancy {
     let (words, plane) = (0..void.bits().len(), void.words_per_row() * height);
     let pieces = Regions::new(void.clone());
     let largest = pieces.largest();
-    let apart = pieces.keep(|label| Some(label) != largest).into_bits();
+    // A tight cortex parts the marrow from the outside. Both lie mostly beyond the mask, and neither is a pore.
+    let mut beyond = vec![0; pieces.sizes().len() + 1];
+    let unmasked =
+        Occupancy::from_bits(dims, words.clone().map(|word| void.bits()[word] & !mask.bits()[word]).collect());
+    for z in 0..dims[2] {
+        unmasked.for_each_in_plane(z, |_, x, y| beyond[pieces.label([x, y, z]).unwrap_or(0) as usize] += 1);
+    }
+    let is_inside: Vec<bool> = pieces.sizes().iter().zip(&beyond[1..]).map(|(&size, &out)| out <= size / 2).collect();
+    let apart = pieces.keep(|label| Some(label) != largest && is_inside[label as usize - 1]).into_bits();
     let (void, mask) = (void.bits(), mask.bits());
     let candidates: Vec<u32> = words.clone().map(|word| apart[word] & mask[word]).collect();
     let seeds: Vec<u32> = words.clone().map(|word| void[word] & !mask[word]).collect();

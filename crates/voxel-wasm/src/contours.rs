@@ -39,6 +39,16 @@ pub fn largest_piece(dims: &[usize], bits: Vec<u32>) -> Vec<u32> {
     mask(dims, bits).largest_piece().bits
 }
 
+#[wasm_bindgen(js_name = closedToEnds)]
+pub fn closed_to_ends(dims: &[usize], bits: Vec<u32>, reach: usize) -> Vec<u32> {
+    mask(dims, bits).closed_to_ends(reach).bits
+}
+
+#[wasm_bindgen]
+pub fn peeled(dims: &[usize], bits: Vec<u32>, times: usize) -> Vec<u32> {
+    mask(dims, bits).peeled(times).bits
+}
+
 #[wasm_bindgen(js_name = closedSections)]
 pub fn closed_sections(dims: &[usize], bone: Vec<u32>, radius: f64, dx: f64, dy: f64) -> Vec<u32> {
     segment::closed_sections(&mask(dims, bone), radius, [dx, dy]).bits

@@ -39,11 +39,7 @@ export interface MechanicsByCompartment
 }
 
 /** `bone` has a 1 for each element that is bone, or is absent if all are. */
-export function elementCompartments(
-  { specimen, corticalLabel }: MeasuredScan,
-  mesh: Mesh,
-  bone?: Uint8Array,
-): Uint8Array {
+export function elementCompartments({ specimen }: MeasuredScan, mesh: Mesh, bone?: Uint8Array): Uint8Array {
   const { cortical, trabecular, origin } = specimen;
   const [x0, y0, z0] = vec3((axis) => Math.round((mesh.origin[axis] - origin[axis]) / mesh.spacing[axis]));
   const compartments = new Uint8Array(mesh.elements.count);
@@ -54,8 +50,7 @@ export function elementCompartments(
     if (typeof mask === "string") continue;
     forEachPoint(mesh.elements, (element, x, y, z) => {
       if (bone?.[element] === 0 || numberAt(mask, x + x0, y + y0, z + z0) < 0) return;
-      const byLabel = mesh.materialIds[element] === corticalLabel ? CORTICAL : TRABECULAR;
-      compartments[element] = corticalLabel ? byLabel : part;
+      compartments[element] = part;
     });
   }
   return compartments;
@@ -65,8 +60,8 @@ export function elementCompartments(
  * The wider end along z, which is the distal one of a radius or a tibia. Whole halves are compared, since the slices
  * at an end may be cut aslant. Clinical CT shows other bones, and a foam has no such end.
  */
-export function distalEndOf({ specimen: { outer, cortical, spacing } }: MeasuredScan): End | null {
-  if (typeof cortical === "string" || Math.max(...spacing) > COARSEST_EDGE) return null;
+export function distalEndOf({ specimen: { outer, cortical, spacing, falseSections } }: MeasuredScan): End | null {
+  if (typeof cortical === "string" || falseSections || Math.max(...spacing) > COARSEST_EDGE) return null;
   const sections = sliceCounts(outer);
   const lead = sections.reduce((sum, count, index) => sum + Math.sign(2 * index + 1 - sections.length) * count, 0);
   if (Math.abs(lead) < (LEAST_TAPER * outer.count) / 2) return null;

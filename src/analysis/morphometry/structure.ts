@@ -36,8 +36,6 @@ export interface MeasuredStructure extends MorphometryResult {
 
 export interface MeasuredScan extends MeasuredStructure {
   readonly specimen: MaskedBone;
-  /** Set if the scan's own labels tell cortical from trabecular bone. */
-  readonly corticalLabel?: number;
   readonly contours: Contours;
 }
 
@@ -87,14 +85,14 @@ function meanDensity({ dims, data, slope, intercept }: Densities, { low }: Maske
 }
 
 function ofMasks(specimen: MaskedBone, densities: Need<Densities>): Partial<Findings> {
-  const { outer, cortical, trabecular, spacing, falseSurface } = specimen;
+  const { outer, cortical, trabecular, spacing, falseSurface, falseSections } = specimen;
   const area = ({ count }: Occupancy): number => (count * spacing[0] * spacing[1]) / sliceCounts(outer).length;
   const density = (mask: Occupancy, grey: Densities): Need<number> => {
     const mean = meanDensity(grey, specimen, mask);
     return Number.isFinite(mean) ? mean : "some grey values inside the mask are not numbers";
   };
   const masks = [specimen.leftOut ?? outer, cortical, trabecular];
-  const [ttAr, ctAr, tbAr] = masks.map((mask) => given([mask, falseSurface], area));
+  const [ttAr, ctAr, tbAr] = masks.map((mask) => given([mask, falseSurface, falseSections], area));
   const [ttBmd, ctBmd, tbBmd] = masks.map((mask) => given([mask, densities], density));
   return { ttAr, ctAr, tbAr, ttBmd, ctBmd, tbBmd };
 }
@@ -105,7 +103,7 @@ export async function measureStructure(
   { threads, signal }: KernelOptions = {},
 ): Promise<MeasuredStructure> {
   const room = await threadsThatFit(specimen.dims);
-  const { bone, cortical, trabecular, foreign, spacing, falseSurface, unresolved } = specimen;
+  const { bone, cortical, trabecular, foreign, spacing, falseSurface, falseSections, unresolved } = specimen;
   const dims = Uint32Array.from(specimen.dims);
   const volume = spacing[0] * spacing[1] * spacing[2];
   const cubeEdge: Need<number> =
@@ -150,10 +148,10 @@ export async function measureStructure(
     (thread) =>
       mean(
         "ctTh",
-        given([cortical, edge], (mask, size) => thicknessMap(thread, mask, mask, size)),
+        given([cortical, edge, falseSections], (mask, size) => thicknessMap(thread, mask, mask, size)),
       ),
     async (thread) => ({
-      ctPo: await given([cortex, cortical, falseSurface], async (points, mask) => {
+      ctPo: await given([cortex, cortical, falseSurface, falseSections], async (points, mask) => {
         return (await thread.call("poreVoxels", dims, spaceAround(points).bits, mask.bits)) / mask.count;
       }),
       connD: await given([someStruts, trabecular, falseSurface], async (points, mask) => {

@@ -2,7 +2,16 @@
 
 import type { Site } from "../../model/contours.js";
 import type { Image } from "../../model/image.js";
-import { bitsInWindow, bitsOnGrid, boundsOf, countMask, inFirstOnly, windowAround } from "../bit-masks.js";
+import {
+  bitsInWindow,
+  bitsOnGrid,
+  boundsOf,
+  countMask,
+  inBoth,
+  inEither,
+  inFirstOnly,
+  windowAround,
+} from "../bit-masks.js";
 import { type Kernels, planesOf, slabsOf } from "../kernels.js";
 import type { Gauss } from "./filters.js";
 
@@ -14,6 +23,9 @@ const RULE_EDGE = 0.0607;
 const LEAST_HUMAN_WIDTH = 300;
 /** mm. It bridges the pores of a human cortex. */
 const CLOSING_RADIUS = 1;
+/** Voxels of the rules: closings that span a pore and the struts of a marrow cavity. */
+export const [ACROSS_PORES, ACROSS_STRUTS] = [3, 15];
+const LINING = 3;
 const SLAB = 8;
 
 /** The grid's voxels along one voxel of the rules. */
@@ -30,6 +42,35 @@ export function scaledGauss({ sigma, support }: Gauss, scale: number): Gauss {
 
 export function largestPiece(kernels: Kernels, { dims }: Grid, bits: Uint32Array): Promise<Uint32Array> {
   return kernels.call("largestPiece", Uint32Array.from(dims), bits);
+}
+
+/** Closes a mask by so many voxels of the rules, within `outer`. */
+export async function closedWithin(
+  kernels: Kernels,
+  grid: Grid,
+  outer: Uint32Array,
+  bits: Uint32Array,
+  reach: number,
+): Promise<Uint32Array> {
+  const window = windowAround(boundsOf(grid.dims, outer), 0, grid.dims);
+  const [dims, inside] = [Uint32Array.from(window.dims), bitsInWindow(inBoth(bits, outer), grid.dims, window)];
+  const closed = await kernels.call("closedToEnds", dims, inside, Math.round(reach * ruleScale(grid, outer)));
+  return inBoth(bitsOnGrid(closed, grid.dims, window), outer);
+}
+
+/** The trabecular compartment, less the layer of bone that lines it. The roots of its struts stay. */
+export async function withoutLining(
+  kernels: Kernels,
+  grid: Grid,
+  outer: Uint32Array,
+  trabecular: Uint32Array,
+  bone: Uint32Array,
+): Promise<Uint32Array> {
+  const depth = Math.ceil(LINING * Math.max(1, ruleScale(grid, outer)));
+  const core = await kernels.call("peeled", Uint32Array.from(grid.dims), trabecular, depth);
+  const unlined = inEither(core, inFirstOnly(trabecular, bone));
+  if (!inBoth(core, bone).some(Boolean)) return unlined;
+  return inBoth(trabecular, await closedWithin(kernels, grid, outer, unlined, ACROSS_STRUTS));
 }
 
 /** What one slice of an outer contour measures, in voxels. */

@@ -3,6 +3,7 @@
 import {
   boxAround,
   COARSEST_EDGE,
+  liesAcross,
   type MaskedBone,
   pointsInside,
   within,
@@ -33,12 +34,12 @@ import { contoursOf } from "../specimen/scan-contours.js";
 import { contoursWith } from "../specimen/standard/given-masks.js";
 import type { SegmentContext } from "../specimen/standard/segment.js";
 
-/** The scanners' labels for the cortex, and for trabecular bone beside it. */
-const [CORTICAL_LABEL, TRABECULAR_LABELS] = [127, [100, 126]];
 /** A cut face of less than this many sections is a corner of the scan. */
 const MOST_CUT_SECTIONS = 0.1;
+const MOST_BONE_IN_FOAM = 0.9;
 const CUT_ASLANT =
   "the turned bone ends aslant: crop it to whole slices, as with z=20%:80%, or leave out align and rotate";
+const LIES_ACROSS = "the slices across z do not cut across the bone: turn it onto z with rotate, or leave rotate out";
 
 const isThresholded = (settings: ImageSettings): boolean => Boolean(settings.threshold_unit ?? settings.segmentation);
 
@@ -98,11 +99,14 @@ function isCutAslant({ dims }: Image, outer: Uint32Array, { posed }: PosedScan):
 
 function maskedBone(labels: Image, contours: Contours, context: SegmentContext, foreign?: Uint32Array): MaskedBone {
   const { spacing, origin, dims } = withSpacing(labels, context);
-  const window = boxAround(contours);
+  const lacking = COMPARTMENTS.filter((part) => !context.masks[`${part}_mask`]);
+  const all = maskBits(labels);
+  const isFoam =
+    lacking.length === 2 && !contours.hasCortex && countMask(all) < MOST_BONE_IN_FOAM * countMask(contours.outer);
+  const window = boxAround(contours, isFoam);
   const inWindow = (bits: Uint32Array): Occupancy => pointsInside(dims, bits, window);
   const notBone = foreign && inWindow(foreign);
   const outer = without(inWindow(contours.outer), notBone);
-  const lacking = COMPARTMENTS.filter((part) => !context.masks[`${part}_mask`]);
   const leftOut = lacking.length === 1 && !context.settings.segmentation ? `no ${lacking[0]}_mask is given` : undefined;
   const compartment = (name: "cortical" | "trabecular", absent: string): Occupancy | string => {
     const mask = within(inWindow(contours[name]), outer);
@@ -114,7 +118,7 @@ function maskedBone(labels: Image, contours: Contours, context: SegmentContext, 
     origin: vec3((axis) => origin[axis] + window.low[axis] * spacing[axis]),
     outer,
     leftOut,
-    bone: within(inWindow(maskBits(labels)), outer),
+    bone: within(inWindow(all), outer),
     cortical: compartment("cortical", "the specimen has no cortical shell"),
     trabecular: compartment("trabecular", "the specimen has no trabecular compartment"),
     foreign: notBone,
@@ -147,13 +151,12 @@ export async function measureScan(segmented: PosedScan, job: Job): Promise<Measu
     ...(unparted && { cortical: unparted, trabecular: unparted }),
     unresolved,
     falseSurface: isCutAslant(labels, found.outer, segmented) ? CUT_ASLANT : undefined,
+    falseSections: liesAcross(masked) ? LIES_ACROSS : undefined,
   };
   const densities = isGrey ? densitiesOf(scan, segmented.settings) : "the image is segmented, and has no grey values";
-  const isLabelled = TRABECULAR_LABELS.some((label) => String(boneLabels) === String([label, CORTICAL_LABEL]));
   return {
     ...(await measureStructure(specimen, densities, job)),
     specimen,
-    corticalLabel: isLabelled && !hasMasks && !segmented.contours ? CORTICAL_LABEL : undefined,
     contours: croppedContours(unparted ? contoursWith(found, found.outer) : found, specimen.spacing),
   };
 }

@@ -23,6 +23,7 @@ import type { ImageSettings } from "../image-options.js";
 import {
   edgeDoubts,
   liesOpen,
+  looseDoubts,
   otherBoneDoubts,
   outerDoubts,
   partingDoubts,
@@ -30,6 +31,7 @@ import {
   SEGMENT_PLAINLY,
   shareOnBone,
   shellOf,
+  swappedDoubts,
 } from "./doubts.js";
 import { contoursWith, type GivenMasks } from "./given-masks.js";
 import { edgeRatio, GAUSS_EDGE, STANDARD_GAUSS } from "./settings.js";
@@ -37,7 +39,7 @@ import { edgeRatio, GAUSS_EDGE, STANDARD_GAUSS } from "./settings.js";
 /** mg HA/cm³: from where bone is dense enough to be cortex, and above which nothing is bone. */
 export const [LEAST_CORTEX, MOST_BONE] = [500, 3000];
 /** Shares of the outer mask, and of the trabecular one. */
-const [NOTABLE_METAL, LEAST_MARROW, LOOSE_MASK, MOST_TRABECULAR_BONE] = [0.001, 0.02, 0.1, 0.85];
+const [NOTABLE_METAL, LEAST_MARROW, MOST_TRABECULAR_BONE] = [0.001, 0.02, 0.85];
 const LEAST_TRABECULAR_INSIDE = 0.9;
 
 interface Search {
@@ -105,15 +107,7 @@ async function hasShell({ kernels, scan, doubts }: Search, mask: Uint32Array, bo
   if (shell === "none") doubts.push({ finding: `Only ${onBone}, so all of it counts as trabecular.`, remedy });
   if (shell === "broken")
     doubts.push({ finding: `${onBone}, which may or may not be a cortex.`, remedy, isGrave: true });
-  const slack = countMask(inFirstOnly(mask, contour.outer)) / countMask(mask);
-  if (shell === "whole" && slack > LOOSE_MASK) {
-    const finding = `${percent(slack)} of mask lies outside the bone's own outline, and would count as part of the bone.`;
-    doubts.push({
-      finding,
-      remedy: "Draw mask on the bone's surface, or give cortical_mask or trabecular_mask.",
-      isGrave: true,
-    });
-  }
+  doubts.push(...looseDoubts(mask, contour));
   return shell !== "none";
 }
 
@@ -163,6 +157,7 @@ export async function greyContours(
 ): Promise<{ contours: Contours; doubts: Doubt[] }> {
   const search: Search = { kernels, scan, settings, doubts: [] };
   const contours = await completed(search, given);
+  if (given.cortical ?? given.trabecular) search.doubts.push(...swappedDoubts(contours));
   const { outer } = contours;
   const metal = countMask(inBoth(outer, await densityMask(search, [MOST_BONE, Infinity], outer))) / countMask(outer);
   if (metal > NOTABLE_METAL) {

@@ -1,7 +1,8 @@
 /* Signs that a scan is not what the standard's contours assume: one whole bone, whose cortex is closed across z. */
 
-import { boundsOf, countMask } from "../../../image/bit-masks.js";
+import { boundsOf, countMask, inFirstOnly } from "../../../image/bit-masks.js";
 import type { Grid, OuterContour, Parting, Section } from "../../../image/contours/contour.js";
+import type { Contours } from "../../../model/contours.js";
 import type { Doubt } from "../../../model/doubts.js";
 import { counted, significant } from "../../../model/numbers.js";
 import { wordsPerRow } from "../../../model/occupancy.js";
@@ -17,6 +18,9 @@ const NOTABLE_CAVITY = 0.1;
 const NOTABLE_OVERHANG = 0.1;
 /** mm. A crop that only grazes a bone meets it along less, in the mean and in any one slice. */
 const [MEAN_CUT, LONGEST_CUT] = [2, 6];
+
+/** A mask is loose from this share of it outside the bone, or from this mean gap in voxels. */
+const [LOOSE_SHARE, LOOSE_GAP] = [0.1, 1];
 
 const GIVE_MASK = "Give the bone's outline as mask. trabecula segment writes ours, for you to correct.";
 export const SEGMENT_PLAINLY =
@@ -63,17 +67,13 @@ function openDoubts({ dims }: Grid, { sections, firstSlice }: OuterContour): Dou
   ];
 }
 
-/** Of a contour that we found. */
-export function outerDoubts(grid: Grid, contour: OuterContour): Doubt[] {
+const FOR_GREY = `If it is a core or a cube: ${SEGMENT_PLAINLY} If its cortex is thin, lower contour_threshold or give mask. If it lies along another axis, turn it first with trabecula convert.`;
+
+/** Of a contour that we found. `remedy` is for a bone with no shell across z. */
+export function outerDoubts(grid: Grid, contour: OuterContour, remedy = FOR_GREY): Doubt[] {
   if (shellOf(contour) !== "whole") {
     const finding = `Only ${percent(shareOnBone(contour))} of the specimen's outline lies on bone, so its slices across z show no closed cortex.`;
-    return [
-      {
-        finding,
-        remedy: `If it is a core or a cube: ${SEGMENT_PLAINLY} If its cortex is thin, lower contour_threshold or give mask. If it lies along another axis, turn it first with trabecula convert.`,
-        isGrave: true,
-      },
-    ];
+    return [{ finding, remedy, isGrave: true }];
   }
   const open = openDoubts(grid, contour);
   if (open.length === 0 && shareOnBone(contour) < LEAST_ON_SOUND_SHELL) {
@@ -84,6 +84,29 @@ export function outerDoubts(grid: Grid, contour: OuterContour): Doubt[] {
     return open;
   const finding = "The outer contour has two large lobes, as when two bones touch.";
   return [...open, { finding, remedy: GIVE_MASK, isGrave: true }];
+}
+
+/** `contour` is that of the bone in a mask of the user's. The gap between the two would count as cortex. */
+export function looseDoubts(mask: Uint32Array, contour: OuterContour): Doubt[] {
+  const slack = countMask(inFirstOnly(mask, contour.outer));
+  const [share, gap] = [slack / countMask(mask), slack / total(contour.sections, "boundary")];
+  if (shellOf(contour) !== "whole" || (share <= LOOSE_SHARE && gap <= LOOSE_GAP)) return [];
+  const finding = `${percent(share)} of mask lies outside the bone's own outline, and would count as part of the bone.`;
+  const remedy = "Draw mask on the bone's surface, or give cortical_mask or trabecular_mask.";
+  return [{ finding, remedy, isGrave: true }];
+}
+
+/** Of the user's compartments. A cortex that keeps clear of three sides of the other's box is not round it. */
+export function swappedDoubts({ dims, cortical, trabecular, hasCortex }: Contours): Doubt[] {
+  if (!hasCortex || !trabecular.some(Boolean)) return [];
+  const [own, other] = [boundsOf(dims, cortical), boundsOf(dims, trabecular)];
+  const gaps = own.low.flatMap((low, axis) => [
+    low - other.low[axis],
+    other.low[axis] + other.dims[axis] - low - own.dims[axis],
+  ]);
+  if (gaps.some((gap) => gap < 0) || gaps.filter(Boolean).length < 3) return [];
+  const finding = "By the masks, the trabecular compartment lies round the cortex.";
+  return [{ finding, remedy: "Check that cortical_mask and trabecular_mask are not swapped.", isGrave: true }];
 }
 
 /** `other` is the largest piece of bone outside the main one's contour. */

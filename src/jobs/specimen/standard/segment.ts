@@ -26,6 +26,8 @@ import { greyContours, MOST_BONE } from "./contours.js";
 import { contoursWith, givenMasks } from "./given-masks.js";
 
 export interface SegmentContext extends ScanContext, KernelOptions {
+  /** Set if the model keeps all pieces of bone, and not the largest alone. */
+  readonly hasLoosePieces?: boolean;
   /** Takes the doubts about contours. By default grave ones are refused, and the others warned of. */
   readonly onDoubts?: (doubts: readonly Doubt[]) => void;
 }
