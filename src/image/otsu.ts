@@ -1,7 +1,9 @@
 /* Otsu's threshold (IEEE Trans. Syst. Man Cybern. 9, 1979): the one that leaves the two classes furthest apart. */
 
+import { WrongModelError } from "../model/doubts.js";
 import { TrabeculaError } from "../model/errors.js";
 import type { Image } from "../model/image.js";
+import { significant } from "../model/numbers.js";
 import { holdsIntegers, sliceReader } from "./slices.js";
 import { type SmoothingOptions, smoothedSlices } from "./smooth.js";
 
@@ -31,6 +33,38 @@ function count(histogram: Float64Array, values: Float64Array, low: number, width
   }
 }
 
+/** The bin, often a half, that parts the counts best. NaN if they are all in one. */
+function bestCut(histogram: Float64Array): number {
+  const all = histogram.reduce((sum, voxels) => sum + voxels, 0);
+  const total = histogram.reduce((sum, voxels, bin) => sum + voxels * bin, 0);
+  let [below, sum, previous, widest, best] = [0, 0, 0, 0, Number.NaN];
+  histogram.forEach((voxels, bin) => {
+    if (voxels === 0) return;
+    const variance = below * (all - below) * ((total - sum) / (all - below) - sum / below) ** 2;
+    if (variance > widest) [widest, best] = [variance, (previous + bin) / 2];
+    [below, sum, previous] = [below + voxels, sum + voxels * bin, bin];
+  });
+  return best;
+}
+
+function classOf(histogram: Float64Array, from: number, to: number): { size: number; mean: number; spread: number } {
+  const moment = (power: number): number =>
+    histogram.reduce((sum, voxels, bin) => (bin > from && bin <= to ? sum + voxels * bin ** power : sum), 0);
+  const [size, first, second] = [0, 1, 2].map(moment);
+  return { size, mean: first / size, spread: Math.sqrt(Math.max(0, second / size - (first / size) ** 2)) };
+}
+
+/**
+ * The cut above a medium such as saline, if `cut` only parts that from air. The medium is then most of the upper
+ * class: a peak that stands clear of the cut, as partial volumes of bone never do, with the bone far above it.
+ */
+function cutAboveMedium(histogram: Float64Array, cut: number): number | undefined {
+  const next = bestCut(histogram.map((voxels, bin) => (bin > cut ? voxels : 0)));
+  const [air, medium, bone] = [-1, cut, next].map((from, at) => classOf(histogram, from, [cut, next, BINS][at]));
+  const isClear = medium.mean - cut > 3 * medium.spread && bone.mean - medium.mean > 0.4 * (medium.mean - air.mean);
+  return medium.size > bone.size && isClear ? next : undefined;
+}
+
 /** In stored values. It lies midway between the highest value of the lower class and the lowest of the upper. */
 export function otsuThreshold(image: Image, { inside, smoothing }: OtsuOptions = {}): number {
   const read = smoothing ? smoothedSlices(image, smoothing) : sliceReader(image);
@@ -43,17 +77,15 @@ export function otsuThreshold(image: Image, { inside, smoothing }: OtsuOptions =
     if (!part || part.some(Boolean)) count(histogram, read(z), low, width, part);
   }
 
-  const all = histogram.reduce((sum, voxels) => sum + voxels, 0);
-  const total = histogram.reduce((sum, voxels, bin) => sum + voxels * bin, 0);
-  let [below, sum, previous, widest, best] = [0, 0, 0, 0, Number.NaN];
-  histogram.forEach((voxels, bin) => {
-    if (voxels === 0) return;
-    const variance = below * (all - below) * ((total - sum) / (all - below) - sum / below) ** 2;
-    if (variance > widest) [widest, best] = [variance, (previous + bin) / 2];
-    [below, sum, previous] = [below + voxels, sum + voxels * bin, bin];
-  });
+  const best = bestCut(histogram);
   if (Number.isNaN(best)) {
     throw new TrabeculaError("threshold otsu: all the voxels have one value, so nothing parts them. Give a number.");
   }
-  return low + best * width;
+  const above = cutAboveMedium(histogram, best);
+  if (above === undefined) return low + best * width;
+  const [first, second] = [best, above].map((bin) => significant(low + bin * width, 4));
+  throw new WrongModelError(
+    `threshold otsu: the stored values form three classes, parted at ${first} and ${second}, as air, a medium and bone do. ` +
+      "Give a mask or a crop that leaves out the air, or a number.",
+  );
 }

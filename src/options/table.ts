@@ -64,6 +64,8 @@ export type Option = OptionType & {
   readonly short?: string;
   /** Other names, for the command line and configuration files. */
   readonly aliases?: readonly string[];
+  /** Studies use this heading too, so a manifest keeps the column, and takes only those cells that are choices. */
+  readonly isStudyHeading?: true;
   /** Help spells the name with `-`. Both spellings always work. */
   readonly dashed?: boolean;
   /** Options that say the same thing another way: this one on a command line cancels those in a configuration file. */

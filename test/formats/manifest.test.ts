@@ -52,6 +52,13 @@ test.each(["8\u00a0748,5", "8'748.5", "8748,5", "8,7485E+03"])("%s is read", (ce
   expect(parse(`file;youngs_modulus\na;${cell}`).rows[0].options).toEqual({ youngs_modulus: 8748.5 });
 });
 
+test("a study's site is kept, and is the option only where it names a bone", () => {
+  expect(parse("file,Site\na,Calgary\nb,Tibia\n").rows).toEqual([
+    { number: 2, file: "a", options: {}, columns: { Site: "Calgary" } },
+    { number: 3, file: "b", options: { site: "tibia" }, columns: { Site: "Tibia" } },
+  ]);
+});
+
 test("a misspelt option draws a warning, and a study's own columns none", () => {
   const own = "subject,group,id,age,sex,site,side,visit,date,weight,height,notes";
   const { warnings } = parse(`file,${own},yuongs_modulus,Modulus,tset,youngs modulus (GPa),treshold\na\n`);

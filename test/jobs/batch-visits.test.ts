@@ -86,6 +86,13 @@ test("each visit has a row with its change, a subject fails alone, and a second 
   expect((await gatherBatch(plan)).failed).toBe(0);
 });
 
+test("headings such as Subject ID count, and a visit with no subject draws a warning", async () => {
+  const planOf = (headings) =>
+    planBatch(manifest("headed.csv", headings, "a0.aim,A,1", "a1.aim,A,2"), { out: join(scratch, "headed") });
+  expect(await planOf("File,Subject ID,Visit no.")).toMatchObject({ scans: [{ visits: [1, 2] }, {}], warnings: [] });
+  expect((await planOf("File,Mouse,Visit")).warnings).toEqual([expect.stringMatching(/No column is headed subject/)]);
+});
+
 test("a subject's bones are told apart, and rows with no subject or no visits stand alone", async () => {
   const { scans } = await planOf(
     manifest(

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { countMask, maskBits } from "../../src/image/bit-masks.js";
 import { sampleScan, scanMotion } from "../../src/image/sample-scan.js";
-import { analyze, compare, readImage, UsageError, writeImage } from "../../src/index.js";
+import { analyze, compare, readImage, segment, UsageError, writeImage } from "../../src/index.js";
 import { cropBox, cropped } from "../../src/jobs/pose/plan.js";
 import { WrongModelError } from "../../src/model/doubts.js";
 import { IDENTITY, moved } from "../../src/model/rigid.js";
@@ -190,6 +190,9 @@ describe("a known change", () => {
     const truth = (await analyze(grown)).stiffness / (await analyze(labels)).stiffness - 1;
     expect(truth).toBeGreaterThan(0.05);
     expect(visits[1].change.stiffness / truth).toBeCloseTo(1, 1);
+    const mask = await Promise.all([labels, grown].map(async (scan) => (await segment(scan)).masks.mask));
+    const outlined = await compare([labels, grown], { mask });
+    expect(outlined.visits[1].change.stiffness / truth).toBeCloseTo(1, 1);
   });
 });
 

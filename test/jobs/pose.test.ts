@@ -57,6 +57,24 @@ const voxelsOf = ({ model: { mesh } }) => [mesh.elements.dims, mesh.elements.bit
 const boneVolume = ({ model: { mesh } }) => mesh.elements.count * mesh.spacing[0] * mesh.spacing[1] * mesh.spacing[2];
 const valueAt = ({ dims, data }, x, y, z) => data[(z * dims[1] + y) * dims[0] + x];
 
+test.each([
+  ["both ends", () => true],
+  ["one end", (z) => z < 30],
+])("align axis finds a shaft's own axis where the scan cuts %s aslant", async (_, isWithin) => {
+  const tube = (x, y, z) => 127 * (isWithin(z) && Math.hypot(x, y) < 18 && Math.hypot(x, y) > 11);
+  const { pose } = await prepareAnalysis(scanned([56, 40, 72], [0, 10, 0], tube), { align: "axis", crop: "z=30%:70%" });
+  expect(Math.abs(Math.acos(pose.toScan.rotation[8]) * (180 / Math.PI) - 10)).toBeLessThan(0.5);
+});
+
+test("Otsu's threshold is refused where it would only part air from saline", async () => {
+  const inSaline = (x, y, z) =>
+    (Math.hypot(x, y) > 14 ? -1000 : foam(x, y, z) > 1.4 ? 1100 : 0) + 40 * Math.sin(99 * x * y + z);
+  const scan = scanned([40, 40, 20], [0, 0, 0], inSaline);
+  await expect(prepareAnalysis(scan, { threshold: "otsu" })).rejects.toThrow(
+    /three classes, parted at -\d+.* and 5\d\d/,
+  );
+});
+
 describe("crop", () => {
   const scan = sampleImage({ size: 36 });
   const part = imageOf([20, 30, 12], scan.spacing, (x, y, z) => valueAt(scan, x + 4, y, z + 15));

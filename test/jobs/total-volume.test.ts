@@ -129,6 +129,7 @@ describe("mask", () => {
     [{ mask: { ...mask, origin: [0.3, 0, 0] } }, /has lost its position/],
     [{ mask: imageOf([8, 4, 8], SPACING, (x) => (x > 3 ? 1 : 2)) }, /several values but no 0.*mask_labels/],
     [{ mask: npy(imageOf([4, 4, 8], SPACING, () => 1)), spacing: SPACING }, /4 x 4 x 8 voxels.*states no position/],
+    [{ mask: imageOf([8, 4, 8], SPACING, (_x, _y, z) => z % 2) }, /3 of its slices lie between empty ones/],
     [{ mask: null, mask_labels: [1] }, /mask_labels needs mask/],
   ])("is refused in case %#", async (more, message) => {
     await expect(analyze(scan, { ...options, ...more })).rejects.toThrow(message);

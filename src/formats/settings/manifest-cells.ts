@@ -36,6 +36,7 @@ export function optionResembling(table: OptionTable, heading: string): string | 
   // A subject's, far more often than a part of scale_shear_to_height.
   if (typed === "height") return undefined;
   const candidates = Object.keys(table).flatMap((name) => {
+    if (table[name].isStudyHeading) return [];
     const bare = bareHeading(name);
     const isPart = (typed.length >= 4 && bare.includes(typed)) || (bare.length >= 6 && typed.includes(bare));
     if (!isPart && Math.abs(typed.length - bare.length) > MOST_EDITS) return [];

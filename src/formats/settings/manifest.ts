@@ -95,7 +95,8 @@ export function parseManifest(text: string, table: OptionTable): Manifest | unde
   const meanings = headings.map((heading, at) => names[at] ?? heading.toLowerCase());
   const repeated = meanings.find((meaning, at) => meaning && meanings.indexOf(meaning) < at);
   if (repeated) throw new UsageError(`two columns are headed ${repeated}. Remove or rename one.`);
-  const isCarried = (at: number): boolean => at !== pathAt && !names[at] && Boolean(headings[at]);
+  const isShared = names.map((name) => name && table[name].isStudyHeading);
+  const isCarried = (at: number): boolean => at !== pathAt && Boolean(names[at] ? isShared[at] : headings[at]);
   const carried = [...headings.entries()].filter(([at]) => isCarried(at));
   const named = [...names.entries()].filter(([, name]) => name);
   const mark = decimalMarkOf(sheet);
@@ -114,7 +115,7 @@ export function parseManifest(text: string, table: OptionTable): Manifest | unde
         options[name] = parseCell(name, table[name], cells[at], mark);
       } catch (error) {
         if (!(error instanceof UsageError)) throw error;
-        fault(at, error.message);
+        if (!isShared[at]) fault(at, error.message);
       }
     }
     const columns = Object.fromEntries(carried.map(([at, heading]) => [heading, cells[at] ?? ""]));
@@ -133,7 +134,7 @@ export function parseManifest(text: string, table: OptionTable): Manifest | unde
     if (!heading && inUse.has(at)) {
       return `column ${at + 1} has no heading, and is ignored.`;
     }
-    const meant = isCarried(at) && optionResembling(table, heading);
+    const meant = isCarried(at) && !names[at] && optionResembling(table, heading);
     return meant ? `the column "${heading}" is no option, and is only copied to the table. Did you mean ${meant}?` : [];
   });
   return {

@@ -15,7 +15,7 @@ import { FORMAT, INDEX, makeFolder, readStored, STATE, TABLE } from "./layout.js
 import { BATCH_OPTIONS, SCAN_OPTIONS } from "./options.js";
 import { assignIds, saveIds } from "./scan-ids.js";
 import { filesOfOptions, mergeOptions, withAbsolutePaths } from "./scan-options.js";
-import { withVisits } from "./subjects.js";
+import { visitWarnings, withVisits } from "./subjects.js";
 import type { BatchPlan, PlannedScan, ScanOptions, Skipped } from "./types.js";
 
 export type PlanOptions = OptionValues<typeof BATCH_OPTIONS> & {
@@ -85,7 +85,8 @@ export async function planBatch(
   const scans = compare ? withVisits(rows) : rows;
   const content = { format: FORMAT, version: VERSION, out, scans, columns: [...found.columns] } as const;
   const path = paths.join(out, STATE, `plan-${(await hashOfText(JSON.stringify(content))).slice(0, 12)}.json`);
-  const plan = { ...content, path, skipped: found.skipped, warnings: found.warnings };
+  const warnings = [...found.warnings, ...(compare ? visitWarnings(content.columns) : [])];
+  const plan = { ...content, path, skipped: found.skipped, warnings };
   if (dry_run) return plan;
   await makeFolder(out);
   await checkWritable(paths.join(out, TABLE), KINDS.cohort);

@@ -6,11 +6,22 @@ import { UsageError } from "../../model/errors.js";
 import { OWN_OPTIONS } from "../compare/options.js";
 import type { BatchPlan, PlannedScan } from "./types.js";
 
-/** Columns that tell a subject's bones apart, as the option `site` does. */
-const BONE_HEADINGS = ["bone", "side", "limb"];
+/** Columns that tell a subject's bones apart. */
+const BONE_HEADINGS = ["site", "bone", "side", "limb"];
+
+/** A heading may end in a word for a number, as "Subject ID" and "Visit no." do. */
+const isHeaded = (heading: string, wanted: string): boolean =>
+  bareHeading(heading).replace(/(id|no|nr|number|code|name)$/, "") === wanted;
 
 const cellOf = ({ columns }: PlannedScan, wanted: string): string =>
-  Object.entries(columns).find(([heading]) => bareHeading(heading) === wanted)?.[1] ?? "";
+  Object.entries(columns).find(([heading]) => isHeaded(heading, wanted))?.[1] ?? "";
+
+/** For a manifest that names visits, but whose subjects stand under some other heading. */
+export function visitWarnings(headings: readonly string[]): string[] {
+  const [hasVisit, hasSubject] = ["visit", "subject"].map((wanted) => headings.some((own) => isHeaded(own, wanted)));
+  if (!hasVisit || hasSubject) return [];
+  return ["No column is headed subject, so the visits are not compared. Rename one, or set compare to off."];
+}
 
 /** Throws a `UsageError` if they cannot be compared. */
 function inOrder(rows: readonly PlannedScan[]): PlannedScan[] {
@@ -42,7 +53,7 @@ export function withVisits(scans: readonly PlannedScan[]): PlannedScan[] {
   for (const scan of scans) {
     if (!cellOf(scan, "subject")) continue;
     const cells = BONE_HEADINGS.map((heading) => cellOf(scan, heading).toLowerCase());
-    const key = JSON.stringify([cellOf(scan, "subject"), scan.options.site, cells]);
+    const key = JSON.stringify([cellOf(scan, "subject"), cells]);
     if (!bones.has(key)) bones.set(key, []);
     bones.get(key)?.push(scan);
   }

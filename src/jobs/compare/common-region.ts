@@ -1,5 +1,5 @@
 /*
- * The part of a bone that all its visits show: between two planes, within every scan, and inside every `mask`.
+ * The part of a bone that all its visits show: between two planes, within every scan, and inside masks that cut it.
  * A bone's own outline cuts no other visit, or what it has gained or lost on its surface would be left out.
  */
 
@@ -91,8 +91,11 @@ export async function commonRegion(
   const covered = { ...grid, data: new Uint8Array(voxelCount(grid)).fill(1) };
   for (const [at, visit] of visits.entries()) clearBeyondScan(covered, at === 0 ? wanted.view : visit.grid, poses[at]);
   let region = maskBits(covered);
+  // What outlines share would leave out all that the bone gains or loses on its surface.
+  const areRegions = visits.some(({ isCutByMask }) => isCutByMask);
   for (const [at, { grid, mask }] of visits.entries()) {
-    if (mask) region = inBoth(region, maskBits(await resampleLabels(maskImage(grid, mask), poses[at], options)));
+    if (mask && areRegions)
+      region = inBoth(region, maskBits(await resampleLabels(maskImage(grid, mask), poses[at], options)));
   }
   const volumes = visits.map((visit, at) => {
     const posed = maskBits(resampleNearest(maskImage(visit.grid, visit.outline), poses[at]));

@@ -26,6 +26,7 @@ import { withDensity } from "../specimen/grey-units.js";
 import type { ImageSettings } from "../specimen/image-options.js";
 import { withoutNulls } from "../specimen/model-options.js";
 import { insideOuterMask } from "../specimen/scan-masks.js";
+import { cutsBone } from "./cutting-mask.js";
 
 export interface Visit {
   readonly input: ImageInput | Image;
@@ -52,6 +53,7 @@ export interface Survey {
   readonly bone?: Uint32Array;
   /** The option of that name. */
   readonly mask?: Uint32Array;
+  readonly isCutByMask: boolean;
   readonly isGrey: boolean;
   /** Whether the threshold in `settings` was found from this scan. */
   readonly isOtsu: boolean;
@@ -122,6 +124,8 @@ export async function surveyVisit(
     ? { outline: maskBits({ ...grid, data: segmented.inside }), isFoam: false }
     : await outlineOf(grid, labelled, job);
   const isParted = !isGrey || settings.threshold_unit !== undefined || settings.segmentation !== undefined;
+  // A mask may hold air and walls where the bone's own outline has trabeculae.
+  const own = given && !segmented.contours ? (await outlineOf(grid, labelled, job)).outline : outline;
   const survey = {
     grid,
     settings: { ...settings, ...segmented.found, ...posing },
@@ -131,11 +135,10 @@ export async function surveyVisit(
     isFoam,
     bone: isParted ? inBoth(labelled, outline) : undefined,
     mask: given && maskBits({ ...grid, data: given }),
+    isCutByMask: given !== undefined && cutsBone(image, segmented.labels.data, given),
     isGrey,
     scale: isGrey ? densityScaleOf(image, settings) : undefined,
   };
-  // A mask may hold air and walls where the bone's own outline has trabeculae.
-  const own = given && !segmented.contours ? (await outlineOf(grid, labelled, job)).outline : outline;
   // The labels end at a mask's edge, which is no edge of the bone, so the image itself serves where it can.
   const { data } = isGrey || !(settings.labels || settings.threshold_unit) ? image : segmented.labels;
   const pattern = patternOf({ ...grid, data }, own, isGrey, baseline ?? grid);

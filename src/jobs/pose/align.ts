@@ -4,6 +4,7 @@ import { tensorOfInertia } from "../../analysis/inertia.js";
 import { normalised, scaled, UNIT_AXES } from "../../formats/raster/geometry.js";
 import { cutFace } from "../../image/pose/cut-faces.js";
 import { type Extent, extentAlong } from "../../image/pose/runs.js";
+import { planeCounts } from "../../image/slices.js";
 import { WrongModelError } from "../../model/doubts.js";
 import type { Warn } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
@@ -42,7 +43,17 @@ function measurable(direction: Vec3, bone: Image, axis: Axis): Vec3 {
   return isSquare ? UNIT_AXES[axis] : direction;
 }
 
-/** The long axis is the principal axis of the least moment of inertia. */
+/** How many of the bone's two ends lie flat in a plane of the grid, as where the scan ends: 0, 1 or 2. */
+function cutEnds(bone: Image, axis: Axis): number {
+  const areas = planeCounts(bone, axis).filter(Boolean);
+  const mean = areas.reduce((sum, area) => sum + area) / areas.length;
+  return [areas[0], areas[areas.length - 1]].filter((area) => area >= mean / 2).length;
+}
+
+/**
+ * The long axis is the principal axis of the least moment of inertia. Ends that the scan cuts aslant pull that away
+ * from a shaft, whose axis is then the line that fits the centres of its slices. With one such end it lies midway.
+ */
 export function alignAxis(bone: Image, axis: Axis): Alignment {
   const { principalMoments, principalAxes, volume } = tensorOfInertia(bone);
   const half = (principalMoments[0] + principalMoments[1] + principalMoments[2]) / 2;
@@ -50,7 +61,13 @@ export function alignAxis(bone: Image, axis: Axis): Alignment {
   const radii = principalMoments.map((moment) => Math.sqrt((half - moment) / volume + ofVoxel));
   const [longest, next] = AXES.toSorted((a, b) => radii[b] - radii[a]);
   const slenderness = radii[longest] / radii[next];
-  const direction = scaled(principalAxes[longest], principalAxes[longest][axis] < 0 ? -1 : 1);
+  const principal = principalAxes[longest];
+  const covariances = vec3((row) =>
+    AXES.reduce((sum: number, k) => sum + radii[k] ** 2 * principalAxes[k][row] * principalAxes[k][longest], 0),
+  );
+  const [fitted, share] = [scaled(normalised(covariances), Math.sign(principal[longest])), cutEnds(bone, longest) / 2];
+  const found = normalised(vec3((row) => principal[row] + share * (fitted[row] - principal[row])));
+  const direction = scaled(found, found[axis] < 0 ? -1 : 1);
   const liesDown = angleBetween(direction, UNIT_AXES[axis]) > 45;
   if (slenderness < (liesDown ? LEAST_TO_LIE_DOWN : LEAST_SLENDERNESS)) {
     const where = liesDown ? `, and lies nearer ${"xyz"[longest]} than the test's axis` : "";

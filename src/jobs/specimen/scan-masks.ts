@@ -6,6 +6,7 @@ import { type Input, openInput } from "../../formats/input.js";
 import { MissingSpacingError, placementInItk } from "../../formats/raster/geometry.js";
 import { alignedMask, countInside, haveSameSpacing, insideMasks, maskOffset } from "../../image/compartments.js";
 import { keepLabels } from "../../image/labels.js";
+import { planeCounts } from "../../image/slices.js";
 import { WrongModelError } from "../../model/doubts.js";
 import { TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
@@ -80,6 +81,14 @@ export async function loadMask(name: keyof Masks, scan: Image, context: ScanCont
   });
 }
 
+/** A mask that was drawn on every fifth slice, say, and never filled in. */
+function requireEverySlice(mask: Pick<Image, "dims" | "data">): void {
+  const areas = planeCounts(mask, 2);
+  const alone = areas.filter((area, z) => area > 0 && areas[z - 1] === 0 && areas[z + 1] === 0).length;
+  if (alone < 2) return;
+  throw new WrongModelError(`mask: ${alone} of its slices lie between empty ones. Fill in the slices between them.`);
+}
+
 /** Whether each voxel of the scan lies inside `mask`, as 0 or 1. Undefined if that option is not given. */
 export async function insideOuterMask(scan: Image, context: ScanContext): Promise<Uint8Array | undefined> {
   const whole = await loadMask("mask", scan, context);
@@ -94,6 +103,7 @@ export async function insideOuterMask(scan: Image, context: ScanContext): Promis
       "mask: it lies wholly outside the scan. Check that it is this scan's, and that both files have kept their positions.",
     );
   }
+  requireEverySlice({ dims: scan.dims, data: inside });
   if (onScan < all)
     context.warn(`mask reaches beyond the scan with ${grouped(all - onScan)} of its voxels, which do not count.`);
   return inside;

@@ -12,6 +12,7 @@ export const STANDARD_OPTIONS = {
   site: {
     type: "choice",
     choices: SITES,
+    isStudyHeading: true,
     help: "Whose rules part the cortex (default: as the scanner's log says, or by the bone's section)",
   },
   contour_threshold: {
