@@ -161,7 +161,7 @@ describe("compartments that are found", () => {
     const thin = filledTo(30, [127, 100]);
     const truth = await measure(thin, { cortical_mask: ring(30, 34), trabecular_mask: ring(0, 30) });
     expectNear(await measure(thin), truth, ["tbTh"], 1e-9);
-    expectNear(await measure(thin), truth, ["tbBvTv"], 0.05);
+    expectNear(await measure(filledTo(24, [127, 100])), await measure(bone, masks), ["tbBvTv", "ctAr"], 0.02);
     const biopsy = shape([56, 48, 36], (x, y, z) => (x >= 48 ? 127 : 100 * isRod(x, y, z)));
     expect((await measure(biopsy)).morphometry.ctAr).toBeCloseTo(8 * 48 * EDGE ** 2, 10);
   });
