@@ -36,12 +36,26 @@ export async function startWorkers(size: number, entry = "worker"): Promise<Work
   const loads = Array.from({ length: size }, () => pool.run(null, { name: "load" }));
   const poolFailed = new Promise<never>((_, reject) => pool.on("error", reject));
   const broken = Promise.race([poolFailed, Promise.all(loads).then(() => poolFailed)]);
-  broken.catch(() => {});
+  // A race with `broken` would keep every task's caller alive for as long as the pool lasts.
+  const waiting = new Set<(fault: unknown) => void>();
+  let isBroken = false;
+  broken.catch((fault) => {
+    isBroken = true;
+    for (const reject of waiting) reject(fault);
+  });
+  const run: WorkerPool["run"] = (task, transfer) =>
+    isBroken
+      ? broken
+      : new Promise((resolve, reject) => {
+          waiting.add(reject);
+          const running = pool.run(task, { transferList: transfer as never });
+          running.then(resolve, reject).finally(() => waiting.delete(reject));
+        });
   const loaded = Promise.race([Promise.allSettled(loads), poolFailed.catch(() => {})]);
   // A task may reserve nearly all the addresses that are left.
   if (Number.isFinite(room)) await loaded;
   return {
-    run: (task, transfer) => Promise.race([pool.run(task, { transferList: transfer as never }), broken]),
+    run,
     destroy: () => loaded.then(() => pool.destroy()),
   };
 }

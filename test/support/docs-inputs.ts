@@ -40,6 +40,10 @@ export async function writeDocsInputs(folder) {
     "L1.nii": cylinder(1.5, 500, 150),
     "L1_BODY.nii": cylinder(1.5, 1, 1),
     "cube.aim": drawn([8, 8, 8], 0.082, (...voxel) => (voxel.filter((i) => i % 4 < 2).length > 1 ? 127 : 0)),
+    "femur.nii.gz": drawn([24, 16, 60], 0.1, (x, y, z) => (Math.hypot(x - 8 - z / 8, y - 7.5) < 6 ? 900 : 50)),
+    "core.aim": drawn([24, 24, 24], 0.03, (x, y, z) =>
+      Math.hypot(x - 11.5, y - 11.5) < 9 && z > 2 && z < 21 ? 900 : 50,
+    ),
     "beam.aim": drawn([40, 4, 4], 0.5, () => 127),
   };
   mkdirSync(join(folder, "scans"));

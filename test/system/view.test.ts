@@ -169,7 +169,7 @@ describe("the server", () => {
     rmSync(at("lone.raw"));
     await expect(serveApp(app, at("lone.mhd"), 0)).rejects.toThrow("its data file 'lone.raw' is missing");
     await expect(serveApp(app, at("private.txt"), 0)).rejects.toThrow("private.txt: this is neither an image");
-    await expect(serveApp(app, app, 0)).rejects.toThrow("no DICOM or TIFF slices");
+    await expect(serveApp(app, app, 0)).rejects.toThrow("there are no slices in it");
     await expect(serveApp(at("unbuilt"), undefined, 0)).rejects.toThrow("index.html is missing");
   });
 });
