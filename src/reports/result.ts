@@ -7,6 +7,7 @@ import type { MaterialOptions } from "../build/materials/options.js";
 import type { MESH_OPTIONS, TestSettings } from "../build/tests/options.js";
 import type { SolverReport } from "../engine/types.js";
 import type { Outline } from "../image/outline.js";
+import type { Anatomy } from "../model/anatomy.js";
 import type { Pose } from "../model/rigid.js";
 import type { Vec3 } from "../model/vector.js";
 import type { OptionValues } from "../options/table.js";
@@ -70,6 +71,10 @@ export interface AnalysisResult extends LoadResponse, YieldResponse, BoneMeasure
   readonly automatic: readonly string[];
   /** The grid that the scan was cropped, turned or resampled to, if it was. All vectors here are along its axes. */
   readonly pose?: Pose;
+  /** Only with the option `whole_bone`. */
+  readonly anatomy?: Anatomy;
+  /** Only for a vertebra in compression: 0.0068 × stiffness × the height of bone and caps, N. */
+  readonly crawfordStrength?: number;
   readonly mesh: {
     readonly elements: number;
     readonly nodes: number;

@@ -5,7 +5,8 @@ import { loadVoxelModule } from "../../image/voxel-module.js";
 import { END_CAPS } from "../../model/bone.js";
 import { WrongModelError } from "../../model/doubts.js";
 import { UsageError } from "../../model/errors.js";
-import { distinctIds, isMaterialArray, type MaterialTable } from "../../model/material.js";
+import type { Image } from "../../model/image.js";
+import { distinctIds, isMaterialArray, type MaterialDefinition, type MaterialTable } from "../../model/material.js";
 import { type MaterialIdArray, type Mesh, narrowestIds } from "../../model/mesh.js";
 import { forEachPoint, numberAt, occupancyFromBits, occupancyOf } from "../../model/occupancy.js";
 import { vec3 } from "../../model/vector.js";
@@ -34,7 +35,8 @@ const [LEAST_COVER, LEAST_DEFAULT_COVER] = [0.2, 0.9];
 /** The middle of a dished end adds little area, so it lies a little deeper than the sections show. */
 const DEPTH_MARGIN = 1.2;
 
-const [BONE, CAP] = [1, 2];
+/** The marks of the image that `meshWithCaps` takes. */
+export const [BONE, CAP] = [1, 2];
 
 /** For each column, the empty layers between the bottom of the bounding box and the bone, and likewise for the top. */
 function gapsAtEnds({ elements }: Mesh, frame: TestFrame): Uint32Array[] {
@@ -123,13 +125,34 @@ export function withCapValues(
   return narrowestIds(values);
 }
 
+/** `marks` has BONE in just the mesh's elements, and CAP in the caps. */
+export async function meshWithCaps(
+  mesh: Mesh,
+  materials: MaterialTable,
+  marks: Image,
+  options: EndCapOptions,
+): Promise<Pick<CappedBone, "mesh" | "materials" | "capId">> {
+  const { modulus, poissonsRatio, yieldStrength } = resolveOptions(END_CAP_OPTIONS, options);
+  const capped = (await meshImage(marks, { connectivityFilter: "off" })).mesh;
+  const capId = nextFreeId(mesh, materials);
+  const elastic = { name: END_CAPS, E: modulus, nu: poissonsRatio };
+  const cap: MaterialDefinition = yieldStrength
+    ? { type: "VonMisesIsotropic", ...elastic, Y: yieldStrength }
+    : { type: "LinearIsotropic", ...elastic };
+  return {
+    mesh: { ...capped, materialIds: withCapValues(capped.materialIds, CAP, mesh.materialIds, capId) },
+    materials: new Map([...materials, [capId, cap]]),
+    capId,
+  };
+}
+
 /**
  * Adds a cap at each end. A cap is a plate, `thickness` beyond the bone's outermost voxel, that reaches in to the
  * first bone of each column where that lies within `depth`. It bridges holes, such as a marrow canal or the pores
  * of a foam, and stays out of them. Caps that would touch too little of an end are refused.
  */
 export async function addEndCaps(mesh: Mesh, materials: MaterialTable, options: EndCapOptions): Promise<CappedBone> {
-  const { thickness, depth, modulus, poissonsRatio, axis: axisName } = resolveOptions(END_CAP_OPTIONS, options);
+  const { thickness, depth, axis: axisName } = resolveOptions(END_CAP_OPTIONS, options);
   if (!thickness) throw new UsageError("End caps need a thickness above 0, in mm, such as { thickness: 3 }.");
   const frame = TEST_FRAMES[axisName];
   const [edge, width] = [mesh.spacing[frame.z], mesh.elements.dims[frame.x]];
@@ -161,13 +184,8 @@ export async function addEndCaps(mesh: Mesh, materials: MaterialTable, options: 
   }
 
   const origin = vec3((axis) => mesh.origin[axis] - grown[axis] * mesh.spacing[axis]);
-  const capped = (await meshImage({ dims, spacing: mesh.spacing, origin, data }, { connectivityFilter: "off" })).mesh;
-  const capId = nextFreeId(mesh, materials);
-  const cap = { type: "LinearIsotropic", name: END_CAPS, E: modulus, nu: poissonsRatio } as const;
   return {
-    mesh: { ...capped, materialIds: withCapValues(capped.materialIds, CAP, mesh.materialIds, capId) },
-    materials: new Map([...materials, [capId, cap]]),
-    capId,
+    ...(await meshWithCaps(mesh, materials, { dims, spacing: mesh.spacing, origin, data }, options)),
     thickness: layers * edge,
     depth: reach * edge,
     coveringDepth: covering * edge,

@@ -2,6 +2,7 @@
 
 import type { MeasuredScan } from "../../analysis/morphometry/structure.js";
 import type { Loading } from "../../analysis/response/loading.js";
+import type { Anatomy } from "../../model/anatomy.js";
 import type { Bone } from "../../model/bone.js";
 import type { Contours } from "../../model/contours.js";
 import type { Image } from "../../model/image.js";
@@ -51,6 +52,8 @@ export interface PreparedModel {
   readonly measured?: MeasuredScan;
   /** Absent if the model lies on `grid` itself. */
   readonly pose?: Pose;
+  /** With the option `whole_bone`. */
+  readonly anatomy?: Anatomy;
   readonly bone: Bone;
   readonly totalVolume: TotalVolume;
   /** The settings, and `protocol`, that were found from the scan. */

@@ -69,7 +69,7 @@ export const ANALYZE_OPTIONS = {
   protocol: {
     type: "text",
     orBlob: true,
-    help: "xtremect1, xtremect2, or a file of settings or an earlier result.json; other options win over it",
+    help: "xtremect1, xtremect2, vertebra, femur_fall, or a file of settings or an earlier result.json; other options win over it",
   },
   ...IMAGE_ONLY_OPTIONS,
   youngs_modulus: { ...MODULUS, help: `${MODULUS.help} (default: 8748 for voxels of 60.7 µm, and otherwise 6829)` },

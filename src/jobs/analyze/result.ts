@@ -12,6 +12,7 @@ import type { ElementFieldName } from "../../model/solution.js";
 import { VERSION } from "../../model/version.js";
 import type { AnalysisResult, BoneMeasures } from "../../reports/result.js";
 import { hasDensityLaw, looksGreyScale } from "../specimen/image-doubts.js";
+import { wholeBoneResult } from "../whole-bones/result.js";
 import type { PreparedAnalysis } from "./prepare.js";
 
 export function describeMesh({ model: { mesh }, droppedVoxels }: PreparedAnalysis): AnalysisResult["mesh"] {
@@ -69,6 +70,7 @@ export function resultOf(
     settings,
     automatic,
     ...(prepared.pose && { pose: prepared.pose }),
+    ...wholeBoneResult(prepared, response.stiffness),
     mesh: describeMesh(prepared),
     load: describeLoad(loading),
     ...response,

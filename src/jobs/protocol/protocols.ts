@@ -11,6 +11,7 @@ import { isRegularFile, pathBeside } from "../../platform/files.js";
 import { ANALYZE_OPTIONS, type AnalyzeOptionValues, PLASTIC_OPTIONS } from "../analyze/options.js";
 import { FILE_OPTIONS } from "../specimen/image-options.js";
 import { withoutNulls } from "../specimen/model-options.js";
+import { boneProtocolOf } from "../whole-bones/protocols.js";
 import { type Scanner, scannerOfProtocol } from "./scanners.js";
 
 type Values = Record<string, unknown>;
@@ -22,6 +23,8 @@ export interface Protocol extends Pick<ProtocolFile, "earlier"> {
   readonly scanner?: Scanner;
   /** The scanner's protocol that it is or builds on. */
   readonly base?: Scanner;
+  /** What takes the place of `options` where `density_yield` is on. */
+  readonly plastic?: AnalyzeOptionValues;
 }
 
 const TABLE: OptionTable = ANALYZE_OPTIONS;
@@ -43,7 +46,12 @@ const RIVALS: Readonly<Record<string, readonly string[]>> = {
 
 const YIELDING = ["plasticity", "material_definitions", "density_yield"];
 
-function builtIn(scanner: Scanner): Protocol {
+const BUILT_IN = "xtremect1, xtremect2, vertebra, femur_fall";
+
+function builtIn(name: string): Protocol | undefined {
+  const [scanner, bone] = [scannerOfProtocol(name), boneProtocolOf(name)];
+  if (bone) return { name: name.toLowerCase(), options: bone.options, plastic: { ...bone.options, ...bone.plastic } };
+  if (!scanner) return undefined;
   const options = {
     test: "axial",
     test_axis: "z",
@@ -65,7 +73,7 @@ async function locate(protocolPath: string, path: string, isResult: boolean): Pr
 async function readProtocolFile(path: string | Blob): Promise<Protocol> {
   const text = await readText(path).catch((error: Error) => {
     if (!(error instanceof MissingFileError)) throw error;
-    throw new UsageError(`protocol must be xtremect1, xtremect2 or a file, and there is no file ${path}.`);
+    throw new UsageError(`protocol must be ${BUILT_IN} or a file, and there is no file ${path}.`);
   });
   return namingFile(path, async () => {
     const { values, earlier } = await parseProtocol(text, TABLE, IGNORED);
@@ -81,10 +89,12 @@ async function readProtocolFile(path: string | Blob): Promise<Protocol> {
     }
     const name = inputName(path) ?? (typeof path === "string" ? path : "(in memory)");
     if (baseName === undefined) return { name, options: own, earlier };
-    const scanner = scannerOfProtocol(String(baseName));
-    if (!scanner) throw new UsageError(`a protocol can build on xtremect1 or xtremect2, but not on ${baseName}.`);
-    const options = { ...remaining(builtIn(scanner), own), ...own };
-    return { name, options, earlier, base: scanner, scanner: own.youngs_modulus === undefined ? scanner : undefined };
+    const base = builtIn(String(baseName));
+    if (!base) throw new UsageError(`a protocol can build on ${BUILT_IN}, but not on ${baseName}.`);
+    const options = { ...remaining(base, own), ...own };
+    const plastic = base.plastic && { ...remaining(base, { ...own, density_yield: true }), ...own };
+    const scanner = own.youngs_modulus === undefined ? base.scanner : undefined;
+    return { name, options, plastic, earlier, base: base.scanner, scanner };
   });
 }
 
@@ -92,13 +102,13 @@ async function readProtocolFile(path: string | Blob): Promise<Protocol> {
 export async function readProtocol({ protocol }: AnalyzeOptionValues): Promise<Protocol | undefined> {
   if (protocol == null) return undefined;
   resolveOptions(ANALYZE_OPTIONS, { protocol });
-  const scanner = typeof protocol === "string" ? scannerOfProtocol(protocol) : undefined;
-  return scanner ? builtIn(scanner) : readProtocolFile(protocol);
+  return (typeof protocol === "string" && builtIn(protocol)) || readProtocolFile(protocol);
 }
 
 /** The protocol's options that the given ones leave standing. */
 function remaining(protocol: Protocol, given: Values, warn?: Warn): Values {
-  const kept: Values = { ...protocol.options };
+  const isPlastic = given.density_yield === true || given.density_yield === "on";
+  const kept: Values = { ...((isPlastic && protocol.plastic) || protocol.options) };
   const winners = givenNames(TABLE, given);
   const yields = (): boolean => YIELDING.some((name) => kept[name] || given[name]);
   const yielded = yields();
@@ -110,7 +120,7 @@ function remaining(protocol: Protocol, given: Values, warn?: Warn): Values {
     if (rival && !winner) warn?.(`The protocol's ${name} is set aside, since ${rival} was given.`);
     if (winner || rival) delete kept[name];
   }
-  if (yielded && !yields()) for (const name of Object.keys(PLASTIC_OPTIONS)) delete kept[name];
+  if (yielded && !yields()) for (const name of [...Object.keys(PLASTIC_OPTIONS), "end_cap_yield_strength"]) delete kept[name];
   return kept;
 }
 

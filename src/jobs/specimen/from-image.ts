@@ -24,6 +24,8 @@ import { type ImageGrid, type Job, MESH_STARTS, type PreparedModel } from "../an
 import { settingsFor } from "../analyze/options.js";
 import { type PosedScan, segmentPosed } from "../pose/posed-scan.js";
 import { type Scanner, scannerOfSpacing } from "../protocol/scanners.js";
+import { placeBone } from "../whole-bones/place.js";
+import type { PlacedBone } from "../whole-bones/set-up.js";
 import { materialsWith, meshWith, withSpacing } from "./build-model.js";
 import {
   backgroundDoubts,
@@ -96,14 +98,16 @@ function gradedBone(mesh: Mesh, density: DensitySource, model: ModelOptions, ima
   return { ...graded, labels: mesh.materialIds, found };
 }
 
-async function capped(bone: Specimen, model: ModelOptions, image: ImageSettings, warn: Warn): Promise<Specimen> {
+async function capped(bone: Specimen, model: ModelOptions, image: ImageSettings, warn: Warn, placed?: PlacedBone): Promise<Specimen> {
   const asked = image.end_cap_thickness;
   if (!asked) return bone;
-  const { mesh, materials, capId, thickness, depth, coveringDepth } = await addEndCaps(bone.mesh, bone.materials, {
+  const addCaps = placed?.cap ?? addEndCaps;
+  const { mesh, materials, capId, thickness, depth, coveringDepth } = await addCaps(bone.mesh, bone.materials, {
     thickness: asked,
     depth: image.end_cap_depth,
     modulus: image.end_cap_modulus,
     poissonsRatio: image.end_cap_poissons_ratio,
+    yieldStrength: image.end_cap_yield_strength,
     axis: model.test_axis,
   });
   if (Math.abs(thickness / asked - 1) > NOTABLE_ROUNDING) {
@@ -137,6 +141,7 @@ interface SegmentedImage {
   readonly image: Image;
   readonly grid: ImageGrid;
   readonly segmented: PosedScan;
+  readonly placed?: PlacedBone;
   /** The model's settings, with the modulus of the `scanner` that the voxel size tells. */
   readonly relevant: ModelOptions;
   readonly scanner?: Scanner;
@@ -158,8 +163,10 @@ export async function segmentImage(input: ImageSource, job: Job): Promise<Segmen
   if (!(asked.labels || asked.threshold_unit || asked.segmentation || hasDensityLaw(asked))) {
     raiseDoubts([...overlapDoubts(image), ...backgroundDoubts(image, given)], job.isChosen, warn);
   }
+  const placed = await placeBone(image, asked, job);
   const segmented = await segmentPosed(image, {
     ...job,
+    pose: placed?.pose ?? job.pose,
     settings: asked,
     spacing: relevant.spacing,
     axis: TEST_FRAMES[job.model.test.test_axis].z,
@@ -170,13 +177,13 @@ export async function segmentImage(input: ImageSource, job: Job): Promise<Segmen
     ...(["segmentation", "site"] as const).filter((name) => name in settings && given[name] == null),
     ...(asked.threshold === "otsu" ? ["threshold"] : []),
   ];
-  return { image, grid, segmented, relevant, scanner, automatic };
+  return { image, grid, segmented, placed, relevant, scanner, automatic };
 }
 
 /** Only this function holds the image, so that its memory can go to the solver. */
 export async function prepareImage(input: ImageSource, job: Job): Promise<PreparedModel> {
   const { given, warn } = job;
-  const { image, grid, segmented, relevant, scanner, automatic } = await segmentImage(input, job);
+  const { image, grid, segmented, placed, relevant, scanner, automatic } = await segmentImage(input, job);
   const { labels, density, inside, contours, posed, settings: imageSettings } = segmented;
   const axis = TEST_FRAMES[job.model.test.test_axis].z;
   const meshed = await meshWith(labels, posed ? { ...relevant, spacing: null } : relevant);
@@ -194,10 +201,11 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
     : { mesh: meshed.mesh, materials: await materialsWith(meshed.mesh, relevant) };
   input.release(image);
 
-  const { mesh, materials, found, labels: ofElements } = await capped(graded, relevant, imageSettings, warn);
+  const { mesh, materials, found, labels: ofElements } = await capped(graded, relevant, imageSettings, warn, placed);
   const depths = foundDepths(mesh, job);
   const test = { ...job.model.test, ...depths };
-  const model = uncheckedTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, relevant), ...depths, onWarning: warn });
+  const held = placed?.load?.(mesh, materials, test);
+  const model = held?.model ?? uncheckedTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, relevant), ...depths, onWarning: warn });
   const bone = boneOf(model, { exclude: job.analysis.exclude, labels: ofElements });
   if (measured && density && bone.excluded.elements > 0 && !job.analysis.exclude) {
     throw new WrongModelError(
@@ -213,13 +221,13 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
   }
   const asScanned = { ...mesh, spacing: grid.spacing };
   const sizeDoubts = voxelSizeDoubts(asScanned, { ...relevant, ...imageSettings }, bone.count / totalVolume.voxels);
-  raiseDoubts([...sizeDoubts, ...testDoubts(model, test, unfiltered)], job.isChosen, warn);
+  raiseDoubts([...sizeDoubts, ...(held ? [] : testDoubts(model, test, placed ? undefined : unfiltered))], job.isChosen, warn);
 
   const all = withFileNames({ ...imageSettings, ...ofScan, ...found, ...relevant, ...depths, ...job.analysis });
   const isCapDepthFound = found?.end_cap_depth !== undefined && imageSettings.end_cap_depth === undefined;
   return {
     model,
-    loading: loadingOfTest(model, job.model.test),
+    loading: held?.loading ?? loadingOfTest(model, job.model.test),
     settings: settingsFor(model, all as AnalysisSettings, given, warn),
     automatic: [
       ...(scanner ? ["youngs_modulus"] : []),
@@ -231,6 +239,7 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
     isOneRegion: meshed.droppedVoxels === meshed.disconnectedVoxels,
     grid,
     pose: posed?.pose,
+    anatomy: placed?.anatomy,
     contours: measured?.contours ?? (contours && croppedContours(contours, mesh.spacing)),
     measured,
     bone,

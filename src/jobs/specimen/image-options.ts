@@ -6,6 +6,7 @@ import { DENSITY_KINDS, DENSITY_LAW_NAMES } from "../../image/density-options.js
 import { checkPoseOptions, POSE_OPTIONS } from "../../image/pose/options.js";
 import { UsageError, type Warn } from "../../model/errors.js";
 import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
+import { OPTIONS_OF_BONE, WHOLE_BONE_OPTIONS } from "../whole-bones/options.js";
 import { withoutNulls } from "./model-options.js";
 import { LAPLACE_OPTIONS, STANDARD_ONLY_OPTIONS, STANDARD_OPTIONS, THRESHOLD_OPTIONS } from "./standard/options.js";
 
@@ -71,6 +72,7 @@ export const IMAGE_OPTIONS = {
   minimum_modulus: { type: "number", from: 0, unit: "MPa", help: "The floor of a density law (default: the law's)" },
   density_yield: { type: "switch", default: false, help: "Von Mises plasticity with kopperdahl2002's yield strength" },
   ...POSE_OPTIONS,
+  ...WHOLE_BONE_OPTIONS,
   morphometry: {
     type: "flag",
     default: false,
@@ -80,6 +82,7 @@ export const IMAGE_OPTIONS = {
   end_cap_depth: END_CAP_OPTIONS.depth,
   end_cap_modulus: END_CAP_OPTIONS.modulus,
   end_cap_poissons_ratio: END_CAP_OPTIONS.poissonsRatio,
+  end_cap_yield_strength: END_CAP_OPTIONS.yieldStrength,
 } as const satisfies OptionTable;
 
 export const MASK_OPTIONS = ["mask", "cortical_mask", "trabecular_mask"] as const;
@@ -113,6 +116,7 @@ export const NEEDS: Partial<Record<Name, readonly Name[]>> = {
   end_cap_depth: ["end_cap_thickness"],
   end_cap_modulus: ["end_cap_thickness"],
   end_cap_poissons_ratio: ["end_cap_thickness"],
+  end_cap_yield_strength: ["end_cap_thickness"],
 };
 
 /** The standard segmentation supplies what these need. */
@@ -131,7 +135,27 @@ export function allowsStandard(given: Partial<Record<Name, unknown>>): boolean {
   return STANDARD_ONLY_OPTIONS.some((name) => given[name] != null) || leavesSegmentationOpen(given);
 }
 
+/** A set-up's own options bear on it alone. */
+function wholeBoneBears({ whole_bone }: ImageOptions): Record<string, boolean> {
+  const owned = Object.entries(OPTIONS_OF_BONE).flatMap(([bone, table]) =>
+    Object.keys(table).map((name) => [name, bone === whole_bone]),
+  );
+  return Object.fromEntries(owned);
+}
+
+function checkWholeBone(given: ImageOptions): void {
+  for (const [bone, table] of Object.entries(OPTIONS_OF_BONE)) {
+    const [stray] = bone === given.whole_bone ? [] : givenNames(table, given);
+    if (stray) throw new UsageError(`${stray} is for protocol ${bone}. Give that too, or leave ${stray} out.`);
+  }
+  const rival = (["crop", "align", "labels"] as const).find((name) => given[name] != null);
+  if (given.whole_bone != null && rival) {
+    throw new UsageError(`${given.whole_bone} takes the bone and its pose from mask, so leave ${rival} out.`);
+  }
+}
+
 function checkCombination(given: ImageOptions): void {
+  checkWholeBone(given);
   for (const [name, needed] of Object.entries(NEEDS)) {
     if (given.segmentation != null && STANDARD_SUPPLIES.includes(name)) continue;
     if (given[name as Name] == null || needed.some((other) => given[other] != null)) continue;
@@ -205,6 +229,8 @@ export function resolveImageOptions(options: ImageOptions, warn: Warn): AskedIma
     end_cap_depth: hasCaps,
     end_cap_modulus: hasCaps,
     end_cap_poissons_ratio: hasCaps,
+    end_cap_yield_strength: hasCaps,
+    ...wholeBoneBears(all),
     ...(all.segmentation && standardBears(all, hasLaw)),
   };
   // Saying "none" is how one scan of a cohort opts out.

@@ -80,8 +80,11 @@ export async function loadMask(name: keyof Masks, scan: Image, context: ScanCont
   });
 }
 
-/** Whether each voxel of the scan lies inside `mask`, as 0 or 1. Undefined if that option is not given. */
-export async function insideOuterMask(scan: Image, context: ScanContext): Promise<Uint8Array | undefined> {
+/** `mask` within `mask_labels`, and whether each voxel of the scan lies inside it. Undefined if it is not given. */
+export async function outerMask(
+  scan: Image,
+  context: ScanContext,
+): Promise<{ mask: Image; inside: Uint8Array } | undefined> {
   const whole = await loadMask("mask", scan, context);
   if (!whole) return undefined;
   const { mask_labels } = context.settings;
@@ -96,5 +99,10 @@ export async function insideOuterMask(scan: Image, context: ScanContext): Promis
   }
   if (onScan < all)
     context.warn(`mask reaches beyond the scan with ${grouped(all - onScan)} of its voxels, which do not count.`);
-  return inside;
+  return { mask, inside };
+}
+
+/** Whether each voxel of the scan lies inside `mask`, as 0 or 1. Undefined if that option is not given. */
+export async function insideOuterMask(scan: Image, context: ScanContext): Promise<Uint8Array | undefined> {
+  return (await outerMask(scan, context))?.inside;
 }
