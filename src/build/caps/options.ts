@@ -12,6 +12,11 @@ export const END_CAP_OPTIONS = {
   },
   modulus: { type: "number", above: 0, default: 2500, unit: "MPa", help: "Young's modulus of the end caps" },
   poissonsRatio: { type: "number", above: -1, below: 0.5, default: 0.3, help: "Poisson's ratio of the end caps" },
-  yieldStrength: { type: "number", above: 0, unit: "MPa", help: "Von Mises strength of the end caps (default: linear)" },
+  yieldStrength: {
+    type: "number",
+    above: 0,
+    unit: "MPa",
+    help: "Von Mises strength of the end caps (default: linear)",
+  },
   axis: TEST_OPTIONS.test_axis,
 } as const satisfies OptionTable;

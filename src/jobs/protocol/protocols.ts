@@ -120,7 +120,8 @@ function remaining(protocol: Protocol, given: Values, warn?: Warn): Values {
     if (rival && !winner) warn?.(`The protocol's ${name} is set aside, since ${rival} was given.`);
     if (winner || rival) delete kept[name];
   }
-  if (yielded && !yields()) for (const name of [...Object.keys(PLASTIC_OPTIONS), "end_cap_yield_strength"]) delete kept[name];
+  if (yielded && !yields())
+    for (const name of [...Object.keys(PLASTIC_OPTIONS), "end_cap_yield_strength"]) delete kept[name];
   return kept;
 }
 

@@ -98,7 +98,13 @@ function gradedBone(mesh: Mesh, density: DensitySource, model: ModelOptions, ima
   return { ...graded, labels: mesh.materialIds, found };
 }
 
-async function capped(bone: Specimen, model: ModelOptions, image: ImageSettings, warn: Warn, placed?: PlacedBone): Promise<Specimen> {
+async function capped(
+  bone: Specimen,
+  model: ModelOptions,
+  image: ImageSettings,
+  warn: Warn,
+  placed?: PlacedBone,
+): Promise<Specimen> {
   const asked = image.end_cap_thickness;
   if (!asked) return bone;
   const addCaps = placed?.cap ?? addEndCaps;
@@ -205,7 +211,9 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
   const depths = foundDepths(mesh, job);
   const test = { ...job.model.test, ...depths };
   const held = placed?.load?.(mesh, materials, test);
-  const model = held?.model ?? uncheckedTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, relevant), ...depths, onWarning: warn });
+  const model =
+    held?.model ??
+    uncheckedTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, relevant), ...depths, onWarning: warn });
   const bone = boneOf(model, { exclude: job.analysis.exclude, labels: ofElements });
   if (measured && density && bone.excluded.elements > 0 && !job.analysis.exclude) {
     throw new WrongModelError(
@@ -221,7 +229,11 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
   }
   const asScanned = { ...mesh, spacing: grid.spacing };
   const sizeDoubts = voxelSizeDoubts(asScanned, { ...relevant, ...imageSettings }, bone.count / totalVolume.voxels);
-  raiseDoubts([...sizeDoubts, ...(held ? [] : testDoubts(model, test, placed ? undefined : unfiltered))], job.isChosen, warn);
+  raiseDoubts(
+    [...sizeDoubts, ...(held ? [] : testDoubts(model, test, placed ? undefined : unfiltered))],
+    job.isChosen,
+    warn,
+  );
 
   const all = withFileNames({ ...imageSettings, ...ofScan, ...found, ...relevant, ...depths, ...job.analysis });
   const isCapDepthFound = found?.end_cap_depth !== undefined && imageSettings.end_cap_depth === undefined;

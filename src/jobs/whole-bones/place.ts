@@ -50,7 +50,8 @@ export async function placeBone(image: Image, settings: AskedImageSettings, job:
   if (!place) throw new UsageError(`whole_bone ${name} is not available.`);
   if (job.pose) throw new UsageError(`whole_bone ${name} poses the bone itself, so it takes no other pose.`);
   if (!job.masks.mask) throw new UsageError(`${name} needs mask, an image that is not 0 in the bone.`);
-  if (!settings.end_cap_thickness) throw new UsageError(`${name} loads the bone through caps. Set end_cap_thickness above 0.`);
+  if (!settings.end_cap_thickness)
+    throw new UsageError(`${name} loads the bone through caps. Set end_cap_thickness above 0.`);
   const { given, masks, warn, threads, signal } = job;
   // The segmentation reads the mask again, and tells the same warnings.
   const context = { masks, settings: { ...settings, threshold: undefined }, spacing: given.spacing, warn() {} };
