@@ -2,6 +2,7 @@
 import { PISTOIA_OPTIONS } from "../analysis/failure/options.js";
 import { MATERIAL_OPTIONS } from "../build/materials/options.js";
 import { MESH_OPTIONS, relevantTestSettings, TEST_OPTIONS, type TestSettings } from "../build/tests/options.js";
+import { YIELDING_LAWS } from "../image/density-options.js";
 import { POSE_OPTIONS } from "../image/pose/options.js";
 import { ANALYZE_OPTIONS, PLASTIC_OPTIONS, storedModelOptions } from "../jobs/analyze/options.js";
 import { SCANNERS } from "../jobs/protocol/scanners.js";
@@ -128,7 +129,7 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
     case "minimum_modulus":
       return hasLaw();
     case "density_yield":
-      return typed.density_law === "kopperdahl2002";
+      return YIELDING_LAWS.includes(typed.density_law);
     default: {
       const needed = NEEDS[name as keyof typeof NEEDS];
       return !needed || has(...needed);

@@ -15,14 +15,31 @@ export interface DensityLaw {
   readonly kind?: DensityKind;
   /** The yield strength is a ρ^b. */
   readonly strength?: { readonly a: number; readonly b: number };
+  /** In place of `strength`: the principal strains at which it yields, both positive. */
+  readonly yieldStrains?: { readonly tension: number; readonly compression: number };
 }
+
+/** Takes a density of one kind to another, both in mg/cm³. */
+export interface DensityConversion {
+  readonly from: DensityKind;
+  readonly to: DensityKind;
+  readonly slope: number;
+  readonly intercept: number;
+}
+
+/** Ogo's, after Kaneko and others (2004). Apparent density includes the collagen, and has no such line. */
+const TO_ASH: Partial<Record<DensityKind, Pick<DensityConversion, "slope" | "intercept">>> = {
+  k2hpo4: { slope: 1.06, intercept: 38.9 },
+  hydroxyapatite: { slope: 0.839, intercept: 69.8 },
+  ash: { slope: 1, intercept: 0 },
+};
 
 export const DENSITY_LAWS = {
   mulder2007: { a: 25_000, b: 1, c: -5830, floor: 2, kind: "hydroxyapatite" },
   kopperdahl2002: { a: 2980, b: 1.05, c: 0, kind: "k2hpo4", strength: { a: 37.4, b: 1.39 } },
   crawford2003: { a: 3230, b: 1, c: -34.7, kind: "k2hpo4" },
   morgan2003: { a: 4730, b: 1.56, c: 0, kind: "apparent" },
-  femur: { a: 10_500, b: 2.29, c: 0, kind: "ash" },
+  femur: { a: 10_500, b: 2.29, c: 0, kind: "ash", yieldStrains: { tension: 0.0061, compression: 0.0085 } },
 } as const satisfies Record<DensityLawName, DensityLaw>;
 
 export type DensityLawName = (typeof DENSITY_LAW_NAMES)[number];
@@ -44,15 +61,23 @@ export function densityAt({ a, b, c }: DensityLaw, modulus: number): number {
   return (Math.max(0, modulus - c) / a) ** (1 / b);
 }
 
-/** From a scan's kind of density to the law's, both in mg/cm³. Only K₂HPO₄ to ash is known. */
-export function densityConversion(law: DensityLaw, kind?: DensityKind): { slope: number; intercept: number } {
-  if (law.kind === undefined || law.kind === kind) return { slope: 1, intercept: 0 };
-  if (law.kind === "ash" && kind === "k2hpo4") return { slope: 1.06, intercept: 38.9 };
+/** From a scan's kind of density to the law's, by way of ash. Undefined if none is needed. */
+export function densityConversion(law: DensityLaw, kind?: DensityKind): DensityConversion | undefined {
+  if (law.kind === undefined || law.kind === kind) return undefined;
   if (kind === undefined) {
     throw new UsageError(
       `The law is for ${law.kind} density, and the scan does not say which kind it has. ` +
         `Set density_kind to one of ${DENSITY_KINDS.join(", ")}.`,
     );
+  }
+  const [from, to] = [TO_ASH[kind], TO_ASH[law.kind]];
+  if (from && to) {
+    return {
+      from: kind,
+      to: law.kind,
+      slope: from.slope / to.slope,
+      intercept: (from.intercept - to.intercept) / to.slope,
+    };
   }
   throw new UsageError(
     `The law is for ${law.kind} density, the scan has ${kind} density, and no conversion is known. ` +

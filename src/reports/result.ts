@@ -6,6 +6,7 @@ import type { LoadResponse } from "../analysis/response/response.js";
 import type { MaterialOptions } from "../build/materials/options.js";
 import type { MESH_OPTIONS, TestSettings } from "../build/tests/options.js";
 import type { SolverReport } from "../engine/types.js";
+import type { DensityConversion } from "../image/density-laws.js";
 import type { Outline } from "../image/outline.js";
 import type { Anatomy } from "../model/anatomy.js";
 import type { Pose } from "../model/rigid.js";
@@ -71,6 +72,8 @@ export interface AnalysisResult extends LoadResponse, YieldResponse, BoneMeasure
   readonly automatic: readonly string[];
   /** The grid that the scan was cropped, turned or resampled to, if it was. All vectors here are along its axes. */
   readonly pose?: Pose;
+  /** Only where the scan has another kind of density than the law. */
+  readonly densityConversion?: DensityConversion;
   /** Only with the option `whole_bone`. */
   readonly anatomy?: Anatomy;
   /** Only for a vertebra in compression: 0.0068 × stiffness × the height of bone and caps, N. */

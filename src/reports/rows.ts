@@ -113,9 +113,10 @@ function boneRows(result: AnalysisResult, { quantity }: Notation): Row[] {
 }
 
 export function resultRows(result: AnalysisResult, notation: Notation): Row[] {
-  const { quantity } = notation;
+  const [{ quantity }, { crawfordStrength }] = [notation, result];
   return [
     ...loadRows(result, notation),
+    ...(crawfordStrength === undefined ? [] : [["Strength (Crawford)", quantity(crawfordStrength, "N", 5)] as const]),
     ...yieldRows(result, notation),
     ...boneRows(result, notation),
     ...excludedRows(result),
@@ -134,14 +135,20 @@ function engineRows({ engine, device }: AnalysisResult["solver"]): Row[] {
 export type Provenance = Pick<MeasureResult, "settings" | "version" | "protocol" | "input"> &
   Partial<Pick<MeasureResult, "automatic">>;
 
-export type RunRecord = Provenance & Pick<AnalysisResult, "mesh" | "solver" | "pose">;
+export type RunRecord = Provenance & Pick<AnalysisResult, "mesh" | "solver" | "pose" | "densityConversion">;
 
 function poseRows({ toScan }: Pose, { quantity }: Notation): Row[] {
   const angle = angleOf(toScan.rotation);
   return angle > 0 ? [["Pose", `turned by ${quantity(angle, "degrees", 4)} from the scan's axes`]] : [];
 }
 
-export function modelRows({ mesh, solver, pose }: RunRecord, notation: Notation): Row[] {
+function conversionRows(conversion: RunRecord["densityConversion"], { number, times }: Notation): Row[] {
+  if (!conversion) return [];
+  const { from, to, slope, intercept } = conversion;
+  return [["Density", `${to} = ${number(intercept, 5)} mg/cm³ + ${number(slope, 5)} ${times} ${from}`]];
+}
+
+export function modelRows({ mesh, solver, pose, densityConversion }: RunRecord, notation: Notation): Row[] {
   const { number, times } = notation;
   const triple = (values: Vec3): string => values.map((value) => number(value, 5)).join(` ${times} `);
   const dropped = `${counted(mesh.droppedVoxels, "unconnected voxel")} dropped`;
@@ -150,6 +157,7 @@ export function modelRows({ mesh, solver, pose }: RunRecord, notation: Notation)
     ["Mesh", `${counted(mesh.elements, "element")}, ${counted(mesh.nodes, "node")}, ${dropped}`],
     ["Size", `${triple(mesh.extent)} mm, in voxels of ${triple(mesh.spacing)} mm`],
     ...(pose ? poseRows(pose, notation) : []),
+    ...conversionRows(densityConversion, notation),
     ["Solver", `${counted(solver.iterations, "iteration")}, ${cost}, ${Math.ceil(solver.peakBytes / 2 ** 20)} MiB`],
     ...engineRows(solver),
     ["Estimated energy error", `${number(solver.estimatedError, 2)} (residual ${number(solver.residual, 2)})`],

@@ -69,6 +69,7 @@ export const QUERY_OPTIONS: readonly (keyof typeof ANALYZE_OPTIONS)[] = [
   "end_cap_depth",
   "end_cap_modulus",
   "end_cap_poissons_ratio",
+  "end_cap_yield_strength",
   "morphometry",
   "exclude",
   "critical_strain",

@@ -30,7 +30,7 @@ export interface DensityOptions {
 export interface DensityMaterialOptions extends DensityOptions {
   /** Default 0.3. */
   readonly poissonsRatio?: number;
-  /** Von Mises materials with the law's yield strength, in place of linear ones. */
+  /** Materials that yield as the law says, in place of linear ones. */
   readonly plastic?: boolean;
 }
 
@@ -64,7 +64,8 @@ export function milligramScale(scan: Image): GreyScale {
 /** The scan's slices in g/cm³ of the law's kind. */
 function densityReader(scan: Image, law: DensityLaw, { kind, smoothing }: DensityOptions): SliceReader {
   checkLaw(law);
-  const [scale, conversion] = [milligramScale(scan), densityConversion(law, kind ?? statedKind(scan))];
+  const scale = milligramScale(scan);
+  const conversion = densityConversion(law, kind ?? statedKind(scan)) ?? { slope: 1, intercept: 0 };
   const slope = (conversion.slope * scale.slope) / 1000;
   const intercept = (conversion.slope * scale.intercept + conversion.intercept) / 1000;
   const read = smoothing ? smoothedSlices(scan, smoothing) : sliceReader(scan);
@@ -158,6 +159,22 @@ function levelsOf(moduli: Float64Array): { ids: Uint32Array; E: Float64Array } {
   return { ids, E: sums.map((sum, bin) => sum / counts[bin]).filter((_, bin) => counts[bin] > 0) };
 }
 
+function yielding(
+  elastic: { name: string; length: number; E: Float64Array; nu: Float64Array },
+  law: DensityLaw,
+): MaterialArray | undefined {
+  const [{ E }, { strength, yieldStrains }] = [elastic, law];
+  if (strength) {
+    const Y = E.map((modulus) => strength.a * densityAt(law, modulus) ** strength.b);
+    return { type: "VonMisesIsotropic", ...elastic, Y };
+  }
+  if (!yieldStrains) return undefined;
+  const [epsilon_YT, epsilon_YC] = [yieldStrains.tension, yieldStrains.compression].map((strain) =>
+    E.map(() => strain),
+  );
+  return { type: "MaximumPrincipalStrainIsotropic", ...elastic, epsilon_YT, epsilon_YC };
+}
+
 /**
  * Gives each element of a mesh of the scan the modulus of its voxel, to within 1e-4 of it. In the mesh that is
  * returned, material IDs are no longer labels: they count the levels of modulus from 1, softest first.
@@ -169,16 +186,11 @@ export function densityMaterials(
   options: DensityMaterialOptions = {},
 ): { mesh: Mesh; materials: MaterialTable } {
   const { poissons_ratio } = resolveOptions(MATERIAL_OPTIONS, { poissons_ratio: options.poissonsRatio });
-  const strength = options.plastic ? law.strength : undefined;
-  if (options.plastic && !strength) throw new UsageError("The law has no yield strength. Give it one, or stay linear.");
+  if (options.plastic && !(law.strength ?? law.yieldStrains)) {
+    throw new UsageError("The law has no yield strength. Give it one, or stay linear.");
+  }
   const { ids, E } = levelsOf(elementModuli(mesh, scan, law, options));
   const elastic = { name: "Bone", length: E.length, E, nu: new Float64Array(E.length).fill(poissons_ratio) };
-  const array: MaterialArray = strength
-    ? {
-        type: "VonMisesIsotropic",
-        ...elastic,
-        Y: E.map((modulus) => strength.a * densityAt(law, modulus) ** strength.b),
-      }
-    : { type: "LinearIsotropic", ...elastic };
+  const array: MaterialArray = (options.plastic && yielding(elastic, law)) || { type: "LinearIsotropic", ...elastic };
   return { mesh: { ...mesh, materialIds: ids }, materials: new Map([[1, array]]) };
 }

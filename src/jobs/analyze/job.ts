@@ -2,6 +2,7 @@
 
 import type { MeasuredScan } from "../../analysis/morphometry/structure.js";
 import type { Loading } from "../../analysis/response/loading.js";
+import type { DensityConversion } from "../../image/density-laws.js";
 import type { Anatomy } from "../../model/anatomy.js";
 import type { Bone } from "../../model/bone.js";
 import type { Contours } from "../../model/contours.js";
@@ -54,6 +55,7 @@ export interface PreparedModel {
   readonly pose?: Pose;
   /** With the option `whole_bone`. */
   readonly anatomy?: Anatomy;
+  readonly densityConversion?: DensityConversion;
   readonly bone: Bone;
   readonly totalVolume: TotalVolume;
   /** The settings, and `protocol`, that were found from the scan. */

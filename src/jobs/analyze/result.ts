@@ -70,6 +70,7 @@ export function resultOf(
     settings,
     automatic,
     ...(prepared.pose && { pose: prepared.pose }),
+    ...(prepared.densityConversion && { densityConversion: prepared.densityConversion }),
     ...wholeBoneResult(prepared, response.stiffness),
     mesh: describeMesh(prepared),
     load: describeLoad(loading),

@@ -1,8 +1,7 @@
 /* A scan's options, and the files that they name. */
 import { UsageError } from "../../model/errors.js";
 import type { OptionTable } from "../../options/table.js";
-import { resolveProtocol } from "../protocol/protocols.js";
-import { scannerOfProtocol } from "../protocol/scanners.js";
+import { isBuiltIn, resolveProtocol } from "../protocol/protocols.js";
 import { FILE_OPTIONS } from "../specimen/image-options.js";
 import { SCAN_OPTIONS } from "./options.js";
 import type { ScanOptions } from "./types.js";
@@ -12,7 +11,7 @@ function namedFiles(options: ScanOptions): [name: string, path: string][] {
     const value = options[name];
     if (value == null) return [];
     if (typeof value !== "string") throw new UsageError(`In a batch, ${name} must be a path. Save it as a file.`);
-    return name === "protocol" && scannerOfProtocol(value) ? [] : [[name, value]];
+    return name === "protocol" && isBuiltIn(value) ? [] : [[name, value]];
   });
 }
 

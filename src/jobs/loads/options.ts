@@ -18,6 +18,7 @@ const NOT_APPLYING = [
   "twist_angle",
   "plasticity",
   "density_yield",
+  "end_cap_yield_strength",
   "morphometry",
   ...(Object.keys({ ...PISTOIA_OPTIONS, ...PLASTIC_OPTIONS }) as (keyof (typeof PISTOIA_OPTIONS &
     typeof PLASTIC_OPTIONS))[]),

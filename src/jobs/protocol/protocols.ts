@@ -64,6 +64,8 @@ function builtIn(name: string): Protocol | undefined {
   return { name: scanner.protocol, options, scanner, base: scanner };
 }
 
+export const isBuiltIn = (name: string): boolean => builtIn(name) !== undefined;
+
 /** A result names its files as they were given, which for one printed with --json is from the working folder. */
 async function locate(protocolPath: string, path: string, isResult: boolean): Promise<string> {
   const beside = await pathBeside(protocolPath, path);

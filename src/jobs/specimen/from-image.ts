@@ -10,6 +10,8 @@ import { ENDS } from "../../build/tests/sections.js";
 import { uncheckedTest } from "../../build/tests/standard-tests.js";
 import type { ImageSource } from "../../formats/input.js";
 import { croppedContours } from "../../image/bit-masks.js";
+import { densityConversion } from "../../image/density-laws.js";
+import { YIELDING_LAWS } from "../../image/density-options.js";
 import { boneOf } from "../../model/bone.js";
 import { raiseDoubts, WrongModelError } from "../../model/doubts.js";
 import { UsageError, type Warn } from "../../model/errors.js";
@@ -79,7 +81,10 @@ function besideImageSettings({ model: { relevant }, given, warn }: Job, image: A
   const clash = CLASHING_WITH_LAWS.find((name) => relevant[name] != null);
   if (clash) {
     const name = clash.startsWith("homminga") ? "material_table homminga" : clash;
-    const advice = clash === "plasticity" ? "Use density_yield instead." : "Give only one.";
+    const ofLaws = YIELDING_LAWS.includes(image.density_law ?? "")
+      ? ""
+      : `, with density_law ${YIELDING_LAWS.join(" or ")}`;
+    const advice = clash === "plasticity" ? `Use density_yield instead${ofLaws}.` : "Give only one.";
     throw new UsageError(`A density law and ${name} cannot be combined. ${advice}`);
   }
   if (given.youngs_modulus != null) warn("youngs_modulus has no effect with a density law, and is ignored.");
@@ -252,6 +257,7 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
     grid,
     pose: posed?.pose,
     anatomy: placed?.anatomy,
+    densityConversion: density && densityConversion(density.law, density.kind),
     contours: measured?.contours ?? (contours && croppedContours(contours, mesh.spacing)),
     measured,
     bone,

@@ -2,7 +2,7 @@
 
 import { END_CAP_OPTIONS } from "../../build/caps/options.js";
 import { RAW_OPTIONS } from "../../formats/raw/options.js";
-import { DENSITY_KINDS, DENSITY_LAW_NAMES } from "../../image/density-options.js";
+import { DENSITY_KINDS, DENSITY_LAW_NAMES, YIELDING_LAWS } from "../../image/density-options.js";
 import { checkPoseOptions, POSE_OPTIONS } from "../../image/pose/options.js";
 import { UsageError, type Warn } from "../../model/errors.js";
 import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
@@ -70,7 +70,7 @@ export const IMAGE_OPTIONS = {
     help: "What the scan's density measures (default: as its header says)",
   },
   minimum_modulus: { type: "number", from: 0, unit: "MPa", help: "The floor of a density law (default: the law's)" },
-  density_yield: { type: "switch", default: false, help: "Von Mises plasticity with kopperdahl2002's yield strength" },
+  density_yield: { type: "switch", default: false, help: "Elastoplastic bone, for the laws kopperdahl2002 and femur" },
   ...POSE_OPTIONS,
   ...WHOLE_BONE_OPTIONS,
   morphometry: {
@@ -202,8 +202,10 @@ export function resolveImageOptions(options: ImageOptions, warn: Warn): AskedIma
   const all = resolveOptions(IMAGE_OPTIONS, given);
   checkCombination(given);
   checkPoseOptions(all);
-  if (all.density_yield && all.density_law !== "kopperdahl2002") {
-    throw new UsageError("density_yield needs density_law kopperdahl2002, the one law with a yield strength.");
+  if (all.density_yield && !YIELDING_LAWS.includes(all.density_law ?? "")) {
+    throw new UsageError(
+      `density_yield needs density_law ${YIELDING_LAWS.join(" or ")}, the laws with a yield strength.`,
+    );
   }
   const hasLaw = all.density_law !== null || all.density_formula !== null;
   const masked = COMPARTMENTS.filter((part) => all[`${part}_mask`] !== null);
