@@ -8,10 +8,11 @@ import type { Job } from "../analyze/job.js";
 import { withSpacing } from "../specimen/build-model.js";
 import type { AskedImageSettings } from "../specimen/image-options.js";
 import { outerMask } from "../specimen/scan-masks.js";
+import { placeFemur } from "./femur/fall.js";
 import type { WholeBoneName } from "./options.js";
 import type { PlaceBone, PlacedBone } from "./set-up.js";
 
-const SET_UPS: Partial<Record<WholeBoneName, PlaceBone>> = {};
+const SET_UPS: Partial<Record<WholeBoneName, PlaceBone>> = { femur_fall: placeFemur };
 
 /** The mask's values in the smallest box of the scan's grid that holds those that lie on the scan. */
 function boxedOnScan(scan: Image, mask: Image): Image {
