@@ -88,7 +88,7 @@ export const placeFemur: PlaceBone = async ({ mask, scan, settings, edge, warn }
   }
   const [front, back] = extentOf(kept, 1);
   const low = [Math.floor(start / edge) - 1, Math.floor(front / edge) - 1, 0];
-  const high = [Math.round(end / edge), Math.ceil(back / edge) + 1, Math.round((crown - ground) / edge)];
+  const high = [Math.round(end / edge), Math.ceil(back / edge) + 1, Math.ceil((crown - ground) / edge)];
   const grid = {
     dims: vec3((axis) => high[axis] - low[axis]),
     spacing: vec3(() => edge),
@@ -116,10 +116,12 @@ export const placeFemur: PlaceBone = async ({ mask, scan, settings, edge, warn }
       keptLength: end - start,
     },
   };
+  const toScan = inverse(toPosed);
+  const isInside = (point: Vec3): boolean => solid.fill(moved(toScan, point)) > 0.5;
   return {
-    pose: { grid, toScan: inverse(toPosed) },
+    pose: { grid, toScan },
     anatomy,
-    cap: (mesh, materials, caps) => capFemur(mesh, materials, caps, head.radius),
+    cap: (mesh, materials, caps) => capFemur(mesh, materials, caps, { headRadius: head.radius, crown: crown - ground, isInside }),
     load: holdFemur,
   };
 };

@@ -40,7 +40,7 @@ export interface FemurOptions {
 /** Degrees, from coxa vara to coxa valga. */
 const NECK_SHAFT_ANGLES = [100, 160] as const;
 /** In the head's radii below its centre: the lower edge of the lesser trochanter. */
-const LEAST_LENGTH = 2.7;
+const LEAST_LENGTH = 2.85;
 /** A second piece with this share of the largest is another bone. */
 const SECOND_BONE = 0.25;
 /** In the head's radii: how far behind the neck's plane each trochanter must lie to tell the side. */

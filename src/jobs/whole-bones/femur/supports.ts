@@ -13,6 +13,7 @@ import type { MaterialTable } from "../../../model/material.js";
 import { type Mesh, meshExtent } from "../../../model/mesh.js";
 import type { Model } from "../../../model/model.js";
 import { forEachPoint } from "../../../model/occupancy.js";
+import type { Vec3 } from "../../../model/vector.js";
 import type { OptionTable } from "../../../options/table.js";
 
 /** mm, where no depth is given. */
@@ -30,22 +31,40 @@ const FIXED = [
   "bottom_constraint_material_id",
 ] as const;
 
+/** The femur as it lies, with the head's centre over the origin and the trochanter on z = 0. */
+export interface LyingFemur {
+  readonly headRadius: number;
+  /** The z of the head's top. */
+  readonly crown: number;
+  isInside(point: Vec3): boolean;
+}
+
+/**
+ * Measured on the mask's smooth surface. By whole layers of voxels, a cap's area would jump with the slightest turn,
+ * and the stiffness by several per cent with it.
+ */
+function meetsCap({ headRadius, crown, isInside }: LyingFemur, isHead: boolean, x: number, y: number, depth: number): boolean {
+  if (isHead ? Math.hypot(x, y) > HEAD_REACH * headRadius : x > TROCHANTER_REACH * headRadius) return false;
+  for (let level = depth; level > 0; level -= 1) if (isInside([x, y, isHead ? crown - level : level])) return true;
+  return false;
+}
+
 /** Each cap fills the columns that meet the head, or the trochanter, within the depth. Neither touches the shaft. */
 export async function capFemur(
   mesh: Mesh,
   materials: MaterialTable,
   options: EndCapOptions,
-  headRadius: number,
+  femur: LyingFemur,
 ): Promise<CappedBone> {
   const { elements, spacing, origin } = mesh;
   const [[nx, ny, nz], edge] = [elements.dims, spacing[2]];
-  const depth = options.depth ?? DEPTH;
+  const [depth, { headRadius }] = [options.depth ?? DEPTH, femur];
   if (depth > headRadius) {
     throw new UsageError(
       `end_cap_depth is ${depth} mm, more than the head's radius. Give ${Math.floor(headRadius)} or less.`,
     );
   }
-  const [layers, reach] = [Math.max(1, Math.round(options.thickness / edge)), Math.round(depth / edge)];
+  const [layers, reach] = [Math.max(1, Math.round(options.thickness / edge)), Math.ceil(depth / edge) + 1];
   const [plane, height] = [nx * ny, nz + 2 * layers];
   const data = new Uint8Array(plane * height);
   forEachPoint(elements, (_, x, y, z) => {
@@ -56,7 +75,7 @@ export async function capFemur(
     for (let column = 0; column < plane; column++) {
       const x = origin[0] + ((column % nx) + 0.5) * edge;
       const y = origin[1] + (Math.floor(column / nx) + 0.5) * edge;
-      if (part === "head" ? Math.hypot(x, y) > HEAD_REACH * headRadius : x > TROCHANTER_REACH * headRadius) continue;
+      if (!meetsCap(femur, part === "head", x, y, depth)) continue;
       const voxel = (layer: number): number => (part === "head" ? height - 1 - layer : layer) * plane + column;
       let length = layers;
       while (length <= layers + reach && data[voxel(length)] !== BONE) length++;
@@ -73,7 +92,7 @@ export async function capFemur(
     data,
   } as const;
   const capped = await meshWithCaps(mesh, materials, marks, options);
-  return { ...capped, thickness: layers * edge, depth: reach * edge, coveringDepth: 0 };
+  return { ...capped, thickness: layers * edge, depth, coveringDepth: 0 };
 }
 
 function lostPart(part: string): WrongModelError {
