@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { analyze, readImage } from "../../src/index.js";
+import { readImage } from "../../src/index.js";
+import { analyzeInDetail } from "../../src/jobs/analyze/analyze.js";
 import { femurLandmarks } from "../../src/jobs/whole-bones/femur/landmarks.js";
 import { moved, transposed, turned } from "../../src/model/rigid.js";
 import { dot } from "../../src/model/vector.js";
@@ -11,7 +12,7 @@ const degreesBetween = (a, b) => (Math.acos(Math.min(1, dot(a, b) / Math.hypot(.
 const from = (a, b) => b.map((part, axis) => part - a[axis]);
 
 const fall = ({ scan, mask }, options = {}) =>
-  analyze(scan, { protocol: "femur_fall", mask, ...CALIBRATED, threads: 1, onWarning() {}, ...options });
+  analyzeInDetail(scan, { protocol: "femur_fall", mask, ...CALIBRATED, threads: 1, onWarning() {}, ...options });
 const coarseFall = (femur, options = {}) => fall(femur, { voxel_size: 2, ...options });
 
 const upright = madeFemur();
@@ -89,7 +90,7 @@ describe("a fall", () => {
     expect(measures.side).toBe("left");
     const [length, , width] = result.mesh.extent;
     expect(Math.abs(length - 1.2 * width)).toBeLessThan(3);
-    expect(result.displacement).toBeCloseTo(-0.04 * width, 9);
+    expect(result.appliedDisplacement).toBeCloseTo(-0.04 * width, 9);
     expect(result.warnings.join()).not.toMatch(/shaft/);
   });
 
@@ -119,7 +120,7 @@ describe("a fall", () => {
 
   test("yields", async () => {
     const { result } = await fall(upright, { voxel_size: 4, density_yield: true });
-    expect(Math.abs(result.reactionForce)).toBeLessThan(0.8 * Math.abs(result.stiffness * result.displacement));
+    expect(Math.abs(result.reactionForce)).toBeLessThan(0.8 * Math.abs(result.stiffness * result.appliedDisplacement));
   });
 
   test.each([
