@@ -203,7 +203,8 @@ export async function segmentWith(
   const density = { scan: calibrated, law, kind: kind ?? stated, smoothing };
   const segmented = standard ?? (await maskedLabels(scan, context, density, true));
   const labels = segmentByLaw(calibrated, law, { ...density, within: segmented?.labels });
-  if (!standard && settings.threshold_unit === undefined) {
+  // The laws for whole bones were fitted with the marrow in them.
+  if (!standard && !settings.whole_bone && settings.threshold_unit === undefined) {
     warn(
       "With no threshold, every voxel that has a modulus counts as bone in the bone volume and in Pistoia's " +
         "criterion, marrow and soft tissue too. Give a threshold to leave them out.",

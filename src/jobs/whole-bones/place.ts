@@ -10,8 +10,9 @@ import type { AskedImageSettings } from "../specimen/image-options.js";
 import { outerMask } from "../specimen/scan-masks.js";
 import type { WholeBoneName } from "./options.js";
 import type { PlaceBone, PlacedBone } from "./set-up.js";
+import { placeVertebra } from "./vertebra.js";
 
-const SET_UPS: Partial<Record<WholeBoneName, PlaceBone>> = {};
+const SET_UPS: Partial<Record<WholeBoneName, PlaceBone>> = { vertebra: placeVertebra, };
 
 /** The mask's values in the smallest box of the scan's grid that holds those that lie on the scan. */
 function boxedOnScan(scan: Image, mask: Image): Image {

@@ -10,7 +10,7 @@ export interface BoneProtocol {
 }
 
 /** Voxels of 1 mm, and caps of PMMA. */
-const COMMON = { voxel_size: 1, poissons_ratio: 0.3, end_cap_thickness: 4, end_cap_depth: 6 } as const;
+const COMMON = { voxel_size: 1, poissons_ratio: 0.3, end_cap_thickness: 4 } as const;
 const YIELDING_CAPS = { end_cap_yield_strength: 70 } as const;
 
 export const BONE_PROTOCOLS: Record<WholeBoneName, BoneProtocol> = {
@@ -20,7 +20,7 @@ export const BONE_PROTOCOLS: Record<WholeBoneName, BoneProtocol> = {
     plastic: { ...YIELDING_CAPS, normal_strain: -0.02, steps: 20 },
   },
   femur_fall: {
-    options: { ...COMMON, whole_bone: "femur_fall", density_law: "femur", normal_strain: -0.04 },
+    options: { ...COMMON, whole_bone: "femur_fall", end_cap_depth: 6, density_law: "femur", normal_strain: -0.04 },
     plastic: YIELDING_CAPS,
   },
 };

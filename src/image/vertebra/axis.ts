@@ -1,0 +1,100 @@
+/* A vertebra's own axes, where its shape leaves no doubt of them. */
+
+import { WrongModelError } from "../../model/doubts.js";
+import { degrees, significant } from "../../model/numbers.js";
+import { columnOf, rotationOnto } from "../../model/rigid.js";
+import { cross, dot, type Vec3, vec3 } from "../../model/vector.js";
+import type { Vertebra } from "./body.js";
+import { type Endplates, endplatesAlong, facingAxis, settledAxis, unit } from "./endplates.js";
+import { meanOf, pointsOf } from "./voxels.js";
+
+export interface VertebralFrame extends Endplates {
+  /** From the bottom endplate to the top. */
+  readonly axis: Vec3;
+  /** Across the axis: towards the posterior elements, or without them along the body's narrowest width. */
+  readonly back: Vec3;
+  /** The centres of the voxels, mm. */
+  readonly body: readonly Vec3[];
+  readonly posterior: readonly Vec3[];
+  /** Between the endplates' centres, mm. */
+  readonly height: number;
+  /** Between the endplates, degrees. */
+  readonly wedge: number;
+}
+
+/** Of the surface. On a ball it is 0.05, and on a lumbar body 0.2. */
+const LEAST_FACING_SHARE = 0.1;
+/** The endplates must be this many times as large as any other pair of faces. */
+const LEAST_LEAD = 1.4;
+/** Degrees. */
+const WIDEST_WEDGE = 30;
+/** Height over width. A disc is flatter, and two fused bodies are taller. */
+const [FLATTEST, TALLEST] = [0.3, 1.3];
+/** The sine of the steepest angle at which the pedicles leave the body. */
+const STEEPEST_PEDICLES = 0.7;
+
+const difference = (a: Vec3, b: Vec3): Vec3 => vec3((axis) => a[axis] - b[axis]);
+
+function covariance(points: readonly Vec3[], a: Vec3, b: Vec3): number {
+  const mean = meanOf(points);
+  const [ofA, ofB] = [dot(mean, a), dot(mean, b)];
+  return points.reduce((sum, point) => sum + (dot(point, a) - ofA) * (dot(point, b) - ofB), 0) / points.length;
+}
+
+function backOf(axis: Vec3, body: readonly Vec3[], posterior: readonly Vec3[]): Vec3 {
+  const sideways = posterior.length > 0 ? cross(difference(meanOf(posterior), meanOf(body)), axis) : undefined;
+  if (sideways && Math.hypot(...sideways) > 1e-6) return unit(cross(axis, sideways));
+  const turn = rotationOnto([0, 0, axis[2] < 0 ? -1 : 1], axis);
+  const [u, v] = [columnOf(turn, 0), columnOf(turn, 1)];
+  const widest = Math.atan2(2 * covariance(body, u, v), covariance(body, u, u) - covariance(body, v, v)) / 2;
+  return vec3((row) => Math.cos(widest) * v[row] - Math.sin(widest) * u[row]);
+}
+
+function unsure(reason: string): WrongModelError {
+  return new WrongModelError(
+    `The vertebra's pose is not sure: ${reason}. Check mask, or give rotate, the turn that stands the body along the test's axis.`,
+  );
+}
+
+function checkFrame({ axis, back, body, height, area, wedge }: VertebralFrame, pedicles: readonly Vec3[]): void {
+  if (!(wedge <= WIDEST_WEDGE)) throw unsure(`its endplates are ${significant(wedge, 2)}° from parallel`);
+  const shape = height / (2 * Math.sqrt(area / Math.PI));
+  if (shape < FLATTEST || shape > TALLEST) throw unsure(`the body is ${significant(shape, 2)} times as high as it is wide`);
+  if (pedicles.length === 0) return;
+  const [outwards, side] = [difference(meanOf(pedicles), meanOf(body)), cross(back, axis)];
+  const isSteep = Math.abs(dot(outwards, axis)) > STEEPEST_PEDICLES * Math.hypot(...outwards);
+  if (isSteep || covariance(pedicles, axis, axis) > covariance(pedicles, side, side)) {
+    throw unsure("the pedicles do not lie side by side behind the body, between its flattest faces");
+  }
+}
+
+/** The top is the endplate towards `up`. With `isGiven`, that is the axis itself, and nothing is doubted. */
+export function vertebralFrame(vertebra: Vertebra, up: Vec3, isGiven: boolean): VertebralFrame {
+  const [body, posterior, pedicles] = [vertebra.isBody, vertebra.isPosterior, vertebra.isPedicle].map((picks) =>
+    pointsOf(vertebra.body, picks),
+  );
+  const middle = meanOf(body);
+  const reach = body.reduce((most, point) => Math.max(most, Math.hypot(...difference(point, middle))), 0);
+  let axis = up;
+  if (!isGiven) {
+    const { axis: rough, share, rivalShare } = facingAxis(vertebra.body);
+    if (share < LEAST_FACING_SHARE) throw unsure("the body has no two flat endplates");
+    if (share < LEAST_LEAD * rivalShare) throw unsure("two sides of the body are as flat as its endplates");
+    const sense = dot(rough, up) < 0 ? -1 : 1;
+    axis = settledAxis(vertebra.body, vec3((row) => sense * rough[row]), middle, reach);
+  }
+  const { bottom, top, area } = endplatesAlong(vertebra.body, axis, middle, reach);
+  const frame = {
+    bottom,
+    top,
+    area,
+    axis,
+    back: backOf(axis, body, posterior),
+    body,
+    posterior,
+    height: dot(difference(top.centre, bottom.centre), axis),
+    wedge: degrees(Math.acos(Math.min(1, dot(bottom.normal, top.normal)))),
+  };
+  if (!isGiven) checkFrame(frame, pedicles);
+  return frame;
+}
