@@ -7,6 +7,8 @@ import { POSE_OPTIONS } from "../image/pose/options.js";
 import { ANALYZE_OPTIONS, PLASTIC_OPTIONS, storedModelOptions } from "../jobs/analyze/options.js";
 import { SCANNERS } from "../jobs/protocol/scanners.js";
 import { allowsStandard, IMAGE_OPTIONS, NEEDS } from "../jobs/specimen/image-options.js";
+import { OPTIONS_OF_BONE, WHOLE_BONE_OPTIONS } from "../jobs/whole-bones/options.js";
+import { boneProtocolOf } from "../jobs/whole-bones/protocols.js";
 import type { OptionTable } from "../options/table.js";
 
 /** Options as they are typed, by name. Those that are not given are absent. */
@@ -30,8 +32,8 @@ export const FORM_OPTIONS: OptionTable = {
   ...OFFERED,
   protocol: {
     type: "choice",
-    choices: SCANNERS.map(({ protocol }) => protocol),
-    help: "A scanner's standard settings; those below win over it",
+    choices: [...SCANNERS.map(({ protocol }) => protocol), ...Object.keys(OPTIONS_OF_BONE)],
+    help: "A scanner's or a whole bone's standard settings; those below win over it",
   },
   engine: { type: "choice", choices: ["cpu", "webgpu"], default: "cpu", help: "Where to solve" },
 };
@@ -58,7 +60,7 @@ const imageOptions = (pattern: RegExp): string[] => Object.keys(IMAGE_OPTIONS).f
 const FOLDED: Readonly<Record<string, readonly string[]>> = {
   "Load and surfaces": Object.keys(TEST_OPTIONS),
   Material: [...Object.keys(MATERIAL_OPTIONS), ...imageOptions(/^density_|_modulus$/).filter((n) => !/^end/.test(n))],
-  "Crop and pose": Object.keys(POSE_OPTIONS),
+  "Crop and pose": Object.keys({ ...POSE_OPTIONS, ...WHOLE_BONE_OPTIONS }),
   "End caps": imageOptions(/^end_cap/),
   "Segmentation and mesh": [...Object.keys(IMAGE_OPTIONS), ...Object.keys(MESH_OPTIONS)],
   Failure: [...Object.keys(PISTOIA_OPTIONS), "exclude", ...Object.keys(PLASTIC_OPTIONS)],
@@ -98,6 +100,8 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
   if (name in TEST_OPTIONS) return bearsOnTest(name, typed);
   if (name in PISTOIA_OPTIONS) return !yields();
   if (name in PLASTIC_OPTIONS) return yields() || has("material_definitions");
+  const bone = Object.entries(OPTIONS_OF_BONE).find(([, table]) => name in table)?.[0];
+  if (bone) return typed.whole_bone === bone;
   const isStandard = allowsStandard(typed);
   if (isStandard && STANDARD_TAKES.test(name)) return true;
   switch (name) {
@@ -139,5 +143,8 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
 
 /** Whether the option can change anything, given the others. One that cannot is neither shown nor passed on. */
 export function bears(name: string, typed: OptionTexts, subject: Subject): boolean {
-  return subject.kind === "image" ? bearsOnImage(name, typed) : name in storedModelOptions(subject.isPlastic);
+  if (subject.kind !== "image") return name in storedModelOptions(subject.isPlastic);
+  // A whole bone's protocol brings a law and caps, which other options need.
+  const implied = Object.entries(boneProtocolOf(typed.protocol ?? "")?.options ?? {});
+  return bearsOnImage(name, { ...Object.fromEntries(implied.map(([key, value]) => [key, String(value)])), ...typed });
 }

@@ -7,7 +7,10 @@ import { AXES } from "../model/vector.js";
 const FAR = 1e20;
 
 /** Each voxel's distance in mm to the nearest one for which `isTarget` holds. It is huge if there is none. */
-export function distancesTo({ dims, spacing }: Omit<Grid, "origin">, isTarget: (voxel: number) => boolean): Float32Array {
+export function distancesTo(
+  { dims, spacing }: Omit<Grid, "origin">,
+  isTarget: (voxel: number) => boolean,
+): Float32Array {
   const squares = new Float32Array(dims[0] * dims[1] * dims[2]).map((_, voxel) => (isTarget(voxel) ? 0 : FAR));
   const strides = [1, dims[0], dims[0] * dims[1]];
   for (const axis of AXES) {

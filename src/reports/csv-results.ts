@@ -54,6 +54,20 @@ const PROVENANCE: ResultColumns = {
   input_sha256: ({ input }) => input.sha256,
 };
 
+/** Only those that some scan has. */
+function wholeBoneColumns(results: readonly AnalysisResult[]): ResultColumns {
+  const names = new Set(results.flatMap(({ anatomy }) => Object.keys(anatomy?.measures ?? {})));
+  const measures = [...names].map((name) => [
+    name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
+    ({ anatomy }: AnalysisResult) => anatomy?.measures[name],
+  ]);
+  const hasStrength = results.some(({ crawfordStrength }) => crawfordStrength !== undefined);
+  return {
+    ...(hasStrength && { crawford_strength: (result) => result.crawfordStrength }),
+    ...Object.fromEntries(measures),
+  };
+}
+
 /** For each end, a column for each label that any scan has. */
 function shareColumns(results: readonly AnalysisResult[]): ResultColumns {
   const columns = (["top", "bottom"] as const).flatMap((end) => {
@@ -73,6 +87,7 @@ export function resultsCsv(rows: readonly ResultRow[], carried: readonly string[
   const results = rows.flatMap(({ result }) => result ?? []);
   const columns = {
     ...MEASURES,
+    ...wholeBoneColumns(results),
     ...shareColumns(results),
     ...morphometryColumns(results),
     ...visitColumns(results),

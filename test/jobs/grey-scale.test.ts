@@ -202,6 +202,10 @@ describe("density laws", () => {
     [{ density_law: "morgan2003", density_kind: "apparent" }, 4730 * 0.5 ** 1.56],
     [{ density_law: "femur", density_kind: "ash" }, 10500 * 0.5 ** 2.29],
     [{ density_law: "femur", density_kind: "k2hpo4" }, 10500 * 0.5689 ** 2.29],
+    [{ density_law: "femur", density_kind: "hydroxyapatite" }, 10500 * 0.4893 ** 2.29],
+    [{ density_law: "kopperdahl2002", density_kind: "ash" }, 2980 * 0.435 ** 1.05],
+    [{ density_law: "crawford2003", density_kind: "hydroxyapatite" }, (3230 * 0.4504) / 1.06 - 34.7],
+    [{ density_law: "mulder2007", density_kind: "k2hpo4" }, (25000 * 0.4991) / 0.839 - 5830],
     [{ density_formula: [1000, 2, 30] }, 280],
   ])("%j gives a prism of 500 mg/cm³ its modulus", async ([law, modulus]) => {
     const result = await fe.analyze(prism(500), { ...AS_STORED, ...EXACT, ...law });
@@ -259,6 +263,19 @@ describe("density laws", () => {
     const material = (_x, _y, _z, _id, element) => ({ type: "LinearIsotropic", name: "", E: exact[element], nu: 0.3 });
     const unrounded = await fe.analyze(fe.setElementMaterials(model, material), { convergence_tolerance: 1e-10 });
     expect(relativeError(result.stiffness, unrounded.stiffness)).toBeLessThan(1e-4);
+  });
+
+  test("a conversion is recorded", async () => {
+    const law = { ...AS_STORED, density_law: "femur" };
+    const { densityConversion } = await fe.analyze(prism(500), { ...law, density_kind: "hydroxyapatite" });
+    expect(densityConversion).toEqual({ from: "hydroxyapatite", to: "ash", slope: 0.839, intercept: 69.8 });
+    expect(await fe.analyze(prism(500), { ...law, density_kind: "ash" })).not.toHaveProperty("densityConversion");
+  });
+
+  test.for([0.0061, -0.0085])("a prism of the femur's law yields at a strain of %f", async (strain) => {
+    const law = { ...AS_STORED, density_law: "femur", density_kind: "ash", density_yield: true };
+    const { reactionForce } = await fe.analyze(prism(500), { ...law, test: "uniaxial", strain: 3 * strain, steps: 4 });
+    expect(relativeError(reactionForce[2], strain * 10500 * 0.5 ** 2.29 * 0.2 * 0.6)).toBeLessThan(1e-3);
   });
 
   test("a prism yields at Kopperdahl's strength, between linear caps too", async () => {

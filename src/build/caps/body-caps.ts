@@ -26,7 +26,12 @@ const quantile = (values: readonly number[], share: number): number =>
  * `zone` is not 0 where bone belongs to the body. It lies on the mesh's cubic voxels, holds the mesh with an empty
  * column all round, and ends one layer short of each cap's outer face, so that no other bone is held.
  */
-export async function addBodyCaps(mesh: Mesh, materials: MaterialTable, zone: Image, options: EndCapOptions): Promise<CappedBone> {
+export async function addBodyCaps(
+  mesh: Mesh,
+  materials: MaterialTable,
+  zone: Image,
+  options: EndCapOptions,
+): Promise<CappedBone> {
   const frame = TEST_FRAMES[options.axis ?? "z"];
   const edge = mesh.spacing[frame.z];
   const layers = capLayers(options.thickness, edge);
@@ -53,9 +58,20 @@ export async function addBodyCaps(mesh: Mesh, materials: MaterialTable, zone: Im
 
   const usual = quantile([...lengths].filter(Boolean), 0.5);
   const endplate = [...lengths.keys()].filter((column) => lengths[column] >= THROUGH_BODY * usual);
-  const covering = Math.max(...toBody.map((gaps) => quantile(endplate.map((column) => gaps[column]), WHOLE_COVER))) - layers;
+  const covering =
+    Math.max(
+      ...toBody.map((gaps) =>
+        quantile(
+          endplate.map((column) => gaps[column]),
+          WHOLE_COVER,
+        ),
+      ),
+    ) - layers;
   const deepest = Math.floor((height - 2 * layers - 1) / 2);
-  const reach = options.depth == null ? Math.max(Math.min(Math.round(USUAL_DEPTH * layers), deepest), covering) : Math.round(options.depth / edge);
+  const reach =
+    options.depth == null
+      ? Math.max(Math.min(Math.round(USUAL_DEPTH * layers), deepest), covering)
+      : Math.round(options.depth / edge);
   const inMm = (count: number): string => `${significant(count * edge, 4)} mm`;
   if (reach > deepest) {
     throw new WrongModelError(
@@ -66,12 +82,21 @@ export async function addBodyCaps(mesh: Mesh, materials: MaterialTable, zone: Im
   for (const [end, gaps] of toBody.entries()) {
     // A cap that touched an articular process would load it.
     const isClear = (column: number): boolean =>
-      [-width, 0, width].every((row) => [-1, 0, 1].every((step) => !(toRest[end][column + row + step] < Math.min(gaps[column] - 2, layers + reach / 2))));
+      [-width, 0, width].every((row) =>
+        [-1, 0, 1].every(
+          (step) => !(toRest[end][column + row + step] < Math.min(gaps[column] - 2, layers + reach / 2)),
+        ),
+      );
     const isCapped = (column: number): boolean => gaps[column] <= layers + reach && isClear(column);
     const cover = endplate.filter(isCapped).length / (endplate.length || 1);
     if (cover < LEAST_COVER) {
-      const remedy = reach < covering ? "Raise end_cap_depth, or leave it out." : "Check that mask holds one vertebra, and the scan bone there.";
-      throw new WrongModelError(`The ${end ? "top" : "bottom"} cap would touch only ${Math.round(100 * cover)} % of the endplate. ${remedy}`);
+      const remedy =
+        reach < covering
+          ? "Raise end_cap_depth, or leave it out."
+          : "Check that mask holds one vertebra, and the scan bone there.";
+      throw new WrongModelError(
+        `The ${end ? "top" : "bottom"} cap would touch only ${Math.round(100 * cover)} % of the endplate. ${remedy}`,
+      );
     }
     for (let column = 0; column < columns; column++) {
       if (!isCapped(column)) continue;

@@ -59,7 +59,8 @@ function unsure(reason: string): WrongModelError {
 function checkFrame({ axis, back, body, height, area, wedge }: VertebralFrame, pedicles: readonly Vec3[]): void {
   if (!(wedge <= WIDEST_WEDGE)) throw unsure(`its endplates are ${significant(wedge, 2)}° from parallel`);
   const shape = height / (2 * Math.sqrt(area / Math.PI));
-  if (shape < FLATTEST || shape > TALLEST) throw unsure(`the body is ${significant(shape, 2)} times as high as it is wide`);
+  if (shape < FLATTEST || shape > TALLEST)
+    throw unsure(`the body is ${significant(shape, 2)} times as high as it is wide`);
   if (pedicles.length === 0) return;
   const [outwards, side] = [difference(meanOf(pedicles), meanOf(body)), cross(back, axis)];
   const isSteep = Math.abs(dot(outwards, axis)) > STEEPEST_PEDICLES * Math.hypot(...outwards);
@@ -81,7 +82,12 @@ export function vertebralFrame(vertebra: Vertebra, up: Vec3, isGiven: boolean): 
     if (share < LEAST_FACING_SHARE) throw unsure("the body has no two flat endplates");
     if (share < LEAST_LEAD * rivalShare) throw unsure("two sides of the body are as flat as its endplates");
     const sense = dot(rough, up) < 0 ? -1 : 1;
-    axis = settledAxis(vertebra.body, vec3((row) => sense * rough[row]), middle, reach);
+    axis = settledAxis(
+      vertebra.body,
+      vec3((row) => sense * rough[row]),
+      middle,
+      reach,
+    );
   }
   const { bottom, top, area } = endplatesAlong(vertebra.body, axis, middle, reach);
   const frame = {

@@ -32,8 +32,8 @@ const MARGIN_VOXELS = 5;
 const FEWEST_VOXELS = 500;
 /** The opening's radius, as a share of that of the largest ball in the body. It cuts the pedicles. */
 const OPENING = 0.5;
-/** A square rim lies √2 radii from what the erosion leaves. */
-const RIM_REACH = 1.45;
+/** Radii from what the erosion leaves. A square rim lies at √2, and real ones flare. */
+const RIM_REACH = 1.7;
 /** Shares of the volume: a smaller piece of the mask is a speck, and a smaller outgrowth of the body an osteophyte. */
 const [SPECK, OSTEOPHYTE] = [0.05, 0.04];
 /** Of the largest core. A second one of this size is another body. */
@@ -58,7 +58,10 @@ async function piecesOf(grid: Grid, picks: Picker): Promise<{ sizeAt(voxel: numb
   const data = new Uint8Array(grid.dims[0] * grid.dims[1] * grid.dims[2]).map((_, voxel) => Number(picks(voxel)));
   if (!data.includes(1)) return { sizeAt: () => 0, sizes: [] };
   const { image, sizes } = await labelRegions({ dims: grid.dims, spacing: grid.spacing, origin: grid.origin, data });
-  return { sizeAt: (voxel) => (data[voxel] ? sizes[image.data[voxel] - 1] : 0), sizes: [...sizes].sort((a, b) => b - a) };
+  return {
+    sizeAt: (voxel) => (data[voxel] ? sizes[image.data[voxel] - 1] : 0),
+    sizes: [...sizes].sort((a, b) => b - a),
+  };
 }
 
 /** What is left of the body by an erosion of this radius. */
@@ -74,25 +77,45 @@ async function coreOf(grid: Grid, isBone: Picker): Promise<{ isCore: Picker; rad
   return { isCore: (voxel) => sizeAt(voxel) === sizes[0], radius };
 }
 
-async function labelledBody(mask: Image, label: number, grid: Grid, isCore: Picker, options: KernelOptions): Promise<Picker> {
+async function labelledBody(
+  mask: Image,
+  label: number,
+  grid: Grid,
+  isCore: Picker,
+  options: KernelOptions,
+): Promise<Picker> {
   if (!mask.data.includes(label)) {
-    throw new UsageError(`body_label: no voxel of mask, within mask_labels, has the value ${label}. Check the labels with trabecula info.`);
+    throw new UsageError(
+      `body_label: no voxel of mask, within mask_labels, has the value ${label}. Check the labels with trabecula info.`,
+    );
   }
-  const { data } = await coverOn(grid, boxed(mask, (voxel) => mask.data[voxel] === label), options);
+  const { data } = await coverOn(
+    grid,
+    boxed(mask, (voxel) => mask.data[voxel] === label),
+    options,
+  );
   let lead = 0;
   for (let voxel = 0; voxel < data.length; voxel++) if (isCore(voxel)) lead += data[voxel] - 0.5;
   if (lead <= 0) {
-    throw new WrongModelError(`body_label ${label} is not the thickest part of mask, as a body is. Check it, or leave it out.`);
+    throw new WrongModelError(
+      `body_label ${label} is not the thickest part of mask, as a body is. Check it, or leave it out.`,
+    );
   }
   const { sizeAt, sizes } = await piecesOf(grid, (voxel) => data[voxel] > 0.5);
   return (voxel) => sizeAt(voxel) === sizes[0];
 }
 
-export async function partVertebra(mask: Image, label: number | undefined, options: KernelOptions = {}): Promise<Vertebra> {
+export async function partVertebra(
+  mask: Image,
+  label: number | undefined,
+  options: KernelOptions = {},
+): Promise<Vertebra> {
   const pieces = await piecesOf(mask, (voxel) => mask.data[voxel] !== 0);
   const largest = pieces.sizes[0] ?? 0;
   if (largest < FEWEST_VOXELS) {
-    throw new WrongModelError(`The largest piece of mask has ${counted(largest, "voxel")}, too few for a vertebra. Check mask and mask_labels.`);
+    throw new WrongModelError(
+      `The largest piece of mask has ${counted(largest, "voxel")}, too few for a vertebra. Check mask and mask_labels.`,
+    );
   }
   const bone = boxed(mask, (voxel) => pieces.sizeAt(voxel) > SPECK * largest);
   const grid = workingGrid(bone);
@@ -117,7 +140,10 @@ export async function partVertebra(mask: Image, label: number | undefined, optio
   const [toBody, toRest] = [isBody, isPosterior].map((picks) => distancesTo(grid, picks));
   const zone = Uint8Array.from(toBody, (distance, voxel) => Number(distance < toRest[voxel]));
   return {
-    body: { ...grid, data: Float32Array.from(cover, (share, voxel) => (toBody[voxel] < radius / 2 ? share * zone[voxel] : 0)) },
+    body: {
+      ...grid,
+      data: Float32Array.from(cover, (share, voxel) => (toBody[voxel] < radius / 2 ? share * zone[voxel] : 0)),
+    },
     zone: { ...grid, data: zone },
     isBody,
     isPosterior,

@@ -1,7 +1,7 @@
 /* The endplates of a vertebral body: its largest pair of opposite flat faces. */
 
 import type { Image } from "../../model/image.js";
-import { rotationOnto, columnOf } from "../../model/rigid.js";
+import { columnOf, rotationOnto } from "../../model/rigid.js";
 import { dot, type Vec3, vec3 } from "../../model/vector.js";
 import { smoothedSlices } from "../smooth.js";
 import { meanOf } from "./voxels.js";

@@ -16,7 +16,9 @@ export function forEachPicked({ dims }: Grid, picks: Picker, visit: (x: number, 
 /** The voxels' centres, mm. */
 export function pointsOf(grid: Grid, picks: Picker): Vec3[] {
   const points: Vec3[] = [];
-  forEachPicked(grid, picks, (...at) => points.push(vec3((axis) => grid.origin[axis] + (at[axis] + 0.5) * grid.spacing[axis])));
+  forEachPicked(grid, picks, (...at) =>
+    points.push(vec3((axis) => grid.origin[axis] + (at[axis] + 0.5) * grid.spacing[axis])),
+  );
   return points;
 }
 

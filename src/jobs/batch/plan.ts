@@ -17,6 +17,7 @@ import { assignIds, saveIds } from "./scan-ids.js";
 import { filesOfOptions, mergeOptions, withAbsolutePaths } from "./scan-options.js";
 import { withVisits } from "./subjects.js";
 import type { BatchPlan, PlannedScan, ScanOptions, Skipped } from "./types.js";
+import { withRowPerVertebra } from "./vertebrae.js";
 
 export type PlanOptions = OptionValues<typeof BATCH_OPTIONS> & {
   readonly out: string;
@@ -43,7 +44,7 @@ function noScans(skipped: readonly Skipped[]): TrabeculaError {
   return new TrabeculaError(`No scans were found.${shown.join("")}${more} Give images, their folder, or a manifest.`);
 }
 
-/** Finds the scans, gives each its options and its folder, and stores that in `out`. Reads only headers. */
+/** Finds the scans, gives each its options and its folder, and stores that in `out`. Reads only headers, and masks of vertebrae. */
 export async function planBatch(
   inputs: string | readonly string[],
   { dry_run, ...options }: PlanOptions,
@@ -61,15 +62,20 @@ export async function planBatch(
     throw new UsageError(`${list[0]} would be replaced by the batch's table. Rename it, or give another out.`);
   }
   const shared = await withAbsolutePaths(pickOptions(SCAN_OPTIONS, options), (path) => paths.resolve(path));
-  const found = await findScans(list, await exclusions(out, shared), shared.raw_dims ? rawLayoutOf(shared) : undefined);
-  if (found.scans.length === 0) throw noScans(found.skipped);
+  const listed = await findScans(
+    list,
+    await exclusions(out, shared),
+    shared.raw_dims ? rawLayoutOf(shared) : undefined,
+  );
+  if (listed.scans.length === 0) throw noScans(listed.skipped);
   // A row may supply what the batch's options lack. Otherwise their fault is told once, not for every scan.
-  if (found.scans.every(({ variant }) => variant === "")) {
+  if (listed.scans.every(({ variant }) => variant === "")) {
     const given = pickOptions(ANALYZE_OPTIONS, await resolveProtocol(shared));
     resolveAnalyzeOptions(given);
     checkImageOptions(given);
   }
 
+  const found = await withRowPerVertebra(listed, shared);
   const [ids, known] = await assignIds(out, found.scans);
   const rows = found.scans.map(
     ({ file, input, options: own, columns, error }, index): PlannedScan => ({

@@ -12,7 +12,7 @@ import type { WholeBoneName } from "./options.js";
 import type { PlaceBone, PlacedBone } from "./set-up.js";
 import { placeVertebra } from "./vertebra.js";
 
-const SET_UPS: Partial<Record<WholeBoneName, PlaceBone>> = { vertebra: placeVertebra, };
+const SET_UPS: Partial<Record<WholeBoneName, PlaceBone>> = { vertebra: placeVertebra };
 
 /** The mask's values in the smallest box of the scan's grid that holds those that lie on the scan. */
 function boxedOnScan(scan: Image, mask: Image): Image {
@@ -49,7 +49,10 @@ export async function placeBone(image: Image, settings: AskedImageSettings, job:
   if (!name) return undefined;
   const place = SET_UPS[name];
   if (!place) throw new UsageError(`whole_bone ${name} is not available.`);
-  if (job.pose) throw new UsageError(`whole_bone ${name} poses the bone itself, so it takes no other pose.`);
+  if (job.pose)
+    throw new UsageError(
+      `whole_bone ${name} poses the bone itself, so visits cannot be registered. Analyse each alone; in a batch, set compare to off.`,
+    );
   if (!job.masks.mask) throw new UsageError(`${name} needs mask, an image that is not 0 in the bone.`);
   if (!settings.end_cap_thickness)
     throw new UsageError(`${name} loads the bone through caps. Set end_cap_thickness above 0.`);

@@ -14,7 +14,16 @@ import { meanOf, pointsOf } from "../../image/vertebra/voxels.js";
 import type { Anatomy } from "../../model/anatomy.js";
 import { WrongModelError } from "../../model/doubts.js";
 import { degrees } from "../../model/numbers.js";
-import { type Grid, IDENTITY, inverse, type Matrix3, moved, type Rigid, rowOf, turningAbout } from "../../model/rigid.js";
+import {
+  type Grid,
+  IDENTITY,
+  inverse,
+  type Matrix3,
+  moved,
+  type Rigid,
+  rowOf,
+  turningAbout,
+} from "../../model/rigid.js";
 import { AXES, type Axis, cross, dot, type Vec3, vec3 } from "../../model/vector.js";
 import type { MaskedBone, PlacedBone } from "./set-up.js";
 
@@ -50,7 +59,10 @@ function gridAround(vertebra: Vertebra, frame: VertebralFrame, toPosed: Rigid, b
   const { edge, settings, test } = bone;
   const along = TEST_FRAMES[test.test_axis].z;
   const middle = moved(toPosed, meanOf(frame.body));
-  const whole = { ...vertebra.zone, data: vertebra.zone.data.map((_, at) => Number(vertebra.isBody(at) || vertebra.isPosterior(at))) };
+  const whole = {
+    ...vertebra.zone,
+    data: vertebra.zone.data.map((_, at) => Number(vertebra.isBody(at) || vertebra.isPosterior(at))),
+  };
   const spans = AXES.map((axis) => {
     const [direction, shift] = [rowOf(toPosed.rotation, axis), toPosed.translation[axis]];
     if (axis !== along) {
@@ -66,7 +78,11 @@ function gridAround(vertebra: Vertebra, frame: VertebralFrame, toPosed: Rigid, b
     const count = ofBody + 2 * (capLayers(settings.end_cap_thickness as number, edge) - 1);
     return { low: (low + high - count * edge) / 2, count };
   });
-  return { dims: vec3((axis) => spans[axis].count), spacing: [edge, edge, edge], origin: vec3((axis) => spans[axis].low) };
+  return {
+    dims: vec3((axis) => spans[axis].count),
+    spacing: [edge, edge, edge],
+    origin: vec3((axis) => spans[axis].low),
+  };
 }
 
 function anatomyOf(frame: VertebralFrame, voxel: number, up: Vec3, toPosed: Rigid): Anatomy {

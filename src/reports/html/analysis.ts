@@ -9,6 +9,7 @@ import { curveSection } from "./curve.js";
 import { html, type Markup } from "./markup.js";
 import { appliedLoadText, MEASURES } from "./measures.js";
 import { cards, facts, list, note, notice, page, section } from "./page.js";
+import { posedBoneSection } from "./posed-bone.js";
 import { slicesSection } from "./slices.js";
 import { histogramSection } from "./strain-histogram.js";
 import { surfacesSection } from "./surfaces.js";
@@ -32,7 +33,12 @@ function headline(result: AnalysisResult): Markup {
 }
 
 function subtitle({ settings, protocol, mesh, version }: AnalysisResult): string {
-  const test = settings.test ? `Test: ${settings.test}, axis ${settings.test_axis}` : "Model solved as stored";
+  const test =
+    "whole_bone" in settings && settings.whole_bone !== "vertebra"
+      ? `Set-up: ${settings.whole_bone}`
+      : settings.test
+        ? `Test: ${settings.test}, axis ${settings.test_axis}`
+        : "Model solved as stored";
   const parts = [test, protocol && `Protocol: ${protocol}`, counted(mesh.elements, "element"), `Trabecula ${version}`];
   return parts.filter(Boolean).join(" · ");
 }
@@ -54,6 +60,7 @@ export function analysisPage(detail: AnalysisDetail, options: OptionTable = {}):
     warnings.length > 0 &&
       notice("warning", `${counted(warnings.length, "warning")}: check before using these numbers`, list(warnings)),
     headline(result),
+    posedBoneSection(detail),
     curveSection(result),
     morphometrySections(result),
     slicesSection(detail),

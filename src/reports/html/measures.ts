@@ -22,6 +22,7 @@ export const MEASURES: readonly Measure[] = [
   { label: "Failure moment", unit: "N mm", role: "strength", of: (result) => result.failureMoment },
   { label: "Yield load", unit: "N", role: "strength", of: (result) => result.yieldLoad },
   { label: "Yield moment", unit: "N mm", role: "strength", of: (result) => result.yieldMoment },
+  { label: "Crawford's strength", unit: "N", of: (result) => result.crawfordStrength ?? null },
   { label: "Apparent modulus", unit: "MPa", isPerVolume: true, of: (result) => result.apparentModulus },
   { label: "Apparent shear modulus", unit: "MPa", of: (result) => result.apparentShearModulus },
   {

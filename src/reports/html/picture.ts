@@ -6,7 +6,7 @@ import { readable } from "../../model/numbers.js";
 import type { Axis } from "../../model/vector.js";
 import { colourOf } from "../colour-map.js";
 import { html, type Markup } from "./markup.js";
-import { innerWidth, MARGIN, type PlotAxis, plot, roundStep } from "./plot.js";
+import { innerWidth, MARGIN, type Marks, type PlotAxis, plot, roundStep } from "./plot.js";
 
 /** A longer edge is sampled, which keeps the page small. */
 const MOST_PIXELS = 1024;
@@ -22,6 +22,8 @@ export interface Painting {
   readonly palette: readonly string[];
   /** The palette's entry for a cell of the view. */
   entryAt(cell: number): number;
+  /** Drawn over it. */
+  readonly marks?: Marks;
 }
 
 export interface PictureSize {
@@ -39,7 +41,7 @@ export function sizeToFit(mesh: Mesh, alongs: readonly Axis[], outerWidth: numbe
   return { outerWidth, unitsPerMm: Math.min(...scales) };
 }
 
-function pngAddress(view: View, { palette, entryAt }: Painting): string {
+function pngAddress(view: Omit<View, "elements">, { palette, entryAt }: Painting): string {
   const [width, height] = [Math.min(view.width, MOST_PIXELS), Math.min(view.height, MOST_PIXELS)];
   const pixels = new Uint8Array(width * height);
   for (let row = 0; row < height; row++) {
@@ -53,7 +55,12 @@ function pngAddress(view: View, { palette, entryAt }: Painting): string {
   return `data:image/png;base64,${btoa(Array.from(png, (byte) => String.fromCharCode(byte)).join(""))}`;
 }
 
-export function picture(mesh: Mesh, view: View, { outerWidth, unitsPerMm }: PictureSize, painting: Painting): Markup {
+export function picture(
+  mesh: Mesh,
+  view: Omit<View, "elements">,
+  { outerWidth, unitsPerMm }: PictureSize,
+  painting: Painting,
+): Markup {
   const extent = meshExtent(mesh);
   const [right, up] = VIEW_AXES[view.along];
   const [width, height] = [extent[right] * unitsPerMm, extent[up] * unitsPerMm];
@@ -68,9 +75,9 @@ export function picture(mesh: Mesh, view: View, { outerWidth, unitsPerMm }: Pict
   const { description } = painting;
   return plot(
     { description, x, y, width, height: height + HEADROOM, outerWidth },
-    () => html`<image x="${MARGIN.left}" y="${MARGIN.top + HEADROOM}" width="${width}" height="${height}"
+    (frame) => html`<image x="${MARGIN.left}" y="${MARGIN.top + HEADROOM}" width="${width}" height="${height}"
       preserveAspectRatio="none" class="${width > 2 * view.width && "blocky"}" href="${pngAddress(view, painting)}"/>
       <rect class="scale" x="${barStart}" y="${MARGIN.top}" width="${barWidth}" height="4"/>
-      <text x="${barStart - 6}" y="${MARGIN.top + 7}" text-anchor="end">${readable(barMm)} mm</text>`,
+      <text x="${barStart - 6}" y="${MARGIN.top + 7}" text-anchor="end">${readable(barMm)} mm</text>${painting.marks?.(frame)}`,
   );
 }
