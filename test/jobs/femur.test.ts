@@ -8,7 +8,8 @@ import { FEMUR, madeFemur, mirrored, rescanned } from "../support/femur.js";
 import { referencePath, referenceTest } from "../support/reference-data.js";
 
 const CALIBRATED = { calibration_slope: 1, calibration_intercept: 0, density_kind: "k2hpo4" };
-const degreesBetween = (a, b) => (Math.acos(Math.min(1, dot(a, b) / Math.hypot(...a) / Math.hypot(...b))) * 180) / Math.PI;
+const degreesBetween = (a, b) =>
+  (Math.acos(Math.min(1, dot(a, b) / Math.hypot(...a) / Math.hypot(...b))) * 180) / Math.PI;
 const from = (a, b) => b.map((part, axis) => part - a[axis]);
 
 const fall = ({ scan, mask }, options = {}) =>
@@ -26,7 +27,8 @@ describe("the landmarks", () => {
   ])("of a femur: %s", async (_, shape, tolerance) => {
     const { mask, rotation } = madeFemur(shape);
     const found = await femurLandmarks(mask);
-    const own = (vector) => turned(transposed(rotation), vector).map((part, axis) => (shape.isRight && !axis ? -part : part));
+    const own = (vector) =>
+      turned(transposed(rotation), vector).map((part, axis) => (shape.isRight && !axis ? -part : part));
     expect(found.side).toBe(shape.isRight ? "right" : "left");
     expect(Math.hypot(...from(own(found.head.centre), FEMUR.headCentre))).toBeLessThan(0.2);
     expect(Math.abs(found.head.radius - FEMUR.headRadius)).toBeLessThan(0.2);
@@ -61,7 +63,11 @@ describe("the landmarks", () => {
   const at = (x, y, z) => mask.data[(z * ny + y) * nx + x];
   test.each([
     ["a short shaft", () => madeFemur({ length: 58 }).mask, /reach below the lesser trochanter/],
-    ["both femurs", () => redrawn([2 * nx, ny, nz], (x, y, z) => at(x < nx ? x : 2 * nx - 1 - x, y, z)), /second piece/],
+    [
+      "both femurs",
+      () => redrawn([2 * nx, ny, nz], (x, y, z) => at(x < nx ? x : 2 * nx - 1 - x, y, z)),
+      /second piece/,
+    ],
     ["a cylinder", () => redrawn([40, 40, 40], (x, y) => Math.hypot(x - 20, y - 20) < 14), /no femoral head/],
     ["one voxel", () => redrawn([1, 1, 1], () => 1), /no femoral head/],
     ["a wrong voxel size", () => ({ ...mask, spacing: [0.8, 0.8, 0.8] }), /voxel size/],
@@ -146,13 +152,20 @@ describe("a real femur", () => {
     expect(Math.abs(own / OGO - 1)).toBeLessThan(0.03);
   });
 
-  referenceTest("keeps its stiffness when mirrored and turned, or in thick slices", async () => {
-    const femur = await read();
-    const own = await stiffness(femur);
-    expect(Math.abs(own / OGO - 1)).toBeLessThan(0.15);
-    const other = await rescanned({ scan: mirrored(femur.scan), mask: mirrored(femur.mask) }, { turn: [30, 50, 110] });
-    expect(Math.abs((await stiffness(other)) / own - 1)).toBeLessThan(0.03);
-    const thick = await rescanned(femur, { spacing: [...femur.scan.spacing.slice(0, 2), 2.5] });
-    expect(Math.abs((await stiffness(thick)) / own - 1)).toBeLessThan(0.06);
-  }, 300_000);
+  referenceTest(
+    "keeps its stiffness when mirrored and turned, or in thick slices",
+    async () => {
+      const femur = await read();
+      const own = await stiffness(femur);
+      expect(Math.abs(own / OGO - 1)).toBeLessThan(0.15);
+      const other = await rescanned(
+        { scan: mirrored(femur.scan), mask: mirrored(femur.mask) },
+        { turn: [30, 50, 110] },
+      );
+      expect(Math.abs((await stiffness(other)) / own - 1)).toBeLessThan(0.03);
+      const thick = await rescanned(femur, { spacing: [...femur.scan.spacing.slice(0, 2), 2.5] });
+      expect(Math.abs((await stiffness(thick)) / own - 1)).toBeLessThan(0.06);
+    },
+    300_000,
+  );
 });

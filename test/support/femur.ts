@@ -59,7 +59,10 @@ export function madeFemur({
   const back = transposed(rotation);
   for (let voxel = 0; voxel < mask.length; voxel++) {
     const indices = [voxel % nx, Math.floor(voxel / nx) % ny, Math.floor(voxel / nx / ny)];
-    const [x, y, z] = turned(back, indices.map((index, axis) => grid.origin[axis] + (index + 0.5) * spacing[axis]));
+    const [x, y, z] = turned(
+      back,
+      indices.map((index, axis) => grid.origin[axis] + (index + 0.5) * spacing[axis]),
+    );
     let outside = Infinity;
     for (const part of parts) outside = Math.min(outside, part(mirror * x, y, z));
     mask[voxel] = Number(outside < 0 && z > end && !(z < -10 && Math.hypot(x, y) < canal));

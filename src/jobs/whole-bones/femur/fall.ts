@@ -121,7 +121,8 @@ export const placeFemur: PlaceBone = async ({ mask, scan, settings, edge, warn }
   return {
     pose: { grid, toScan },
     anatomy,
-    cap: (mesh, materials, caps) => capFemur(mesh, materials, caps, { headRadius: head.radius, crown: crown - ground, isInside }),
+    cap: (mesh, materials, caps) =>
+      capFemur(mesh, materials, caps, { headRadius: head.radius, crown: crown - ground, isInside }),
     load: holdFemur,
   };
 };

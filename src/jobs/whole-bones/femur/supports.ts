@@ -43,7 +43,13 @@ export interface LyingFemur {
  * Measured on the mask's smooth surface. By whole layers of voxels, a cap's area would jump with the slightest turn,
  * and the stiffness by several per cent with it.
  */
-function meetsCap({ headRadius, crown, isInside }: LyingFemur, isHead: boolean, x: number, y: number, depth: number): boolean {
+function meetsCap(
+  { headRadius, crown, isInside }: LyingFemur,
+  isHead: boolean,
+  x: number,
+  y: number,
+  depth: number,
+): boolean {
   if (isHead ? Math.hypot(x, y) > HEAD_REACH * headRadius : x > TROCHANTER_REACH * headRadius) return false;
   for (let level = depth; level > 0; level -= 1) if (isInside([x, y, isHead ? crown - level : level])) return true;
   return false;
