@@ -80,7 +80,7 @@ describe("the landmarks", () => {
 });
 
 describe("a fall", () => {
-  let solved;
+  let solved = null;
   const standard = () => (solved ??= coarseFall(upright));
 
   test("lays the shaft at 10° and the back of the trochanter on the ground", async () => {
@@ -126,7 +126,7 @@ describe("a fall", () => {
 
   test("yields", async () => {
     const { result } = await fall(upright, { voxel_size: 4, density_yield: true });
-    expect(Math.abs(result.reactionForce)).toBeLessThan(0.8 * Math.abs(result.stiffness * result.appliedDisplacement));
+    expect(Math.abs(result.reactionForce[2])).toBeLessThan(0.8 * Math.abs(result.stiffness * result.appliedDisplacement));
   });
 
   test.each([
