@@ -21,7 +21,8 @@ export const BONE_PROTOCOLS: Record<WholeBoneName, BoneProtocol> = {
   },
   femur_fall: {
     options: { ...COMMON, whole_bone: "femur_fall", end_cap_depth: 6, density_law: "femur", normal_strain: -0.04 },
-    plastic: YIELDING_CAPS,
+    // The bone yields within a fifth of the displacement.
+    plastic: { ...YIELDING_CAPS, steps: 50 },
   },
 };
 
