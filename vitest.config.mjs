@@ -18,7 +18,7 @@ const SLOW_TESTS = [
   "formats/n88model*",
   "image/registration",
   "jobs/{batch-visits,compare}",
-  "jobs/{batch,checkpoints,contours,morphometry,pose,raw-scans,what-is-bone}",
+  "jobs/{batch,checkpoints,contours,morphometry,pose,raw-scans,vertebra,what-is-bone}",
   "project/{examples,docs-run}",
 ].map((pattern) => `test/${pattern}.test.ts`);
 
