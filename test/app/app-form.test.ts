@@ -37,7 +37,11 @@ test.each([
     ],
   ],
   [{ cortical_threshold: "450" }, ["threshold_unit"], []],
-  [{ end_cap_thickness: "1" }, ["end_cap_depth", "end_cap_modulus", "end_cap_poissons_ratio"], []],
+  [
+    { end_cap_thickness: "1" },
+    ["end_cap_depth", "end_cap_modulus", "end_cap_poissons_ratio", "end_cap_yield_strength"],
+    [],
+  ],
   [
     { plasticity: "vonmises,50" },
     ["steps", "plastic_convergence_tolerance", "maximum_plastic_iterations"],

@@ -22,7 +22,10 @@ const analyzed = ({ scan, mask }, options = {}) => fe.analyze(scan, { ...COARSE,
 const upright = scanned(vertebraAt, UPRIGHT);
 
 test("distances are those of a search through all targets", () => {
-  const [dims, spacing] = [[7, 5, 6], [1, 0.4, 2.5]];
+  const [dims, spacing] = [
+    [7, 5, 6],
+    [1, 0.4, 2.5],
+  ];
   const pointOf = (at) => [at % 7, Math.floor(at / 7) % 5, Math.floor(at / 35)].map((i, axis) => i * spacing[axis]);
   const targets = [3, 58, 59, 120, 171, 209];
   distancesTo({ dims, spacing }, (voxel) => targets.includes(voxel)).forEach((distance, voxel) => {
@@ -32,7 +35,7 @@ test("distances are those of a search through all targets", () => {
 });
 
 describe("a made vertebra", () => {
-  let result;
+  let result: fe.AnalysisResult;
   beforeAll(async () => {
     result = await analyzed(upright, { out: join(folder, "upright") });
   });
@@ -64,6 +67,12 @@ describe("a made vertebra", () => {
     const cosine = dot(columnOf(pose.toScan.rotation, 2), columnOf(rotationOfAngles(angles), 2));
     expect(Math.abs(cosine)).toBeGreaterThan(Math.cos(Math.PI / 180));
     expect(relativeError(stiffness, result.stiffness)).toBeLessThan(bound);
+  });
+
+  test("is posed alike with holes in its mask", async () => {
+    const isHole = ([x, y, z]) => Math.hypot(Math.abs(x) - 7, Math.abs(y) - 5, Math.abs(z) - 4) < 1.5;
+    const { anatomy } = await analyzed(scanned((point) => (isHole(point) ? 0 : vertebraAt(point)), UPRIGHT));
+    expect(relativeError(anatomy.measures.bodyVolume, result.anatomy.measures.bodyVolume)).toBeLessThan(0.02);
   });
 
   test("that is wedged and dished gets caps deep enough", async () => {
@@ -103,6 +112,12 @@ test.for([
   ["two labelled vertebrae", madeSpine, {}, /several vertebrae, with the labels 21, 22.*mask_labels/],
   ["two bodies", () => shape((x, y, z) => Math.hypot(x, y) < 20 && Math.abs(Math.abs(z) - 14) < 11), {}, /just one/],
   ["the arch as the body", () => upright, { body_label: ARCH }, /not the thickest part/],
+  [
+    "all of it as the body",
+    () => scanned((point) => Math.sign(vertebraAt(point)), UPRIGHT),
+    { body_label: 1 },
+    /holds the posterior/,
+  ],
   ["an absent label", () => upright, { body_label: 7 }, /body_label: no voxel/],
   ["no mask", () => upright, { mask: null }, /needs mask/],
   ["no caps", () => upright, { end_cap_thickness: 0 }, /Set end_cap_thickness/],
@@ -120,7 +135,11 @@ test("a batch gives a row for each vertebra of a mask, and one for a body with i
   }
   writeFileSync(manifest, "file,mask\nspine.nii,spine_mask.nii\nupright.nii,upright_mask.nii\n");
   const { rows, table } = await fe.batch(manifest, { ...COARSE, out: join(folder, "cohort") });
-  expect(rows.map(({ error, columns }) => [error, columns.vertebra])).toEqual([[null, "21"], [null, "22"], [null, undefined]]);
+  expect(rows.map(({ error, columns }) => [error, columns.vertebra])).toEqual([
+    [null, "21"],
+    [null, "22"],
+    [null, undefined],
+  ]);
   expect(rows[1].result.stiffness).toBeGreaterThan(1.05 * rows[0].result.stiffness);
   expect(readFileSync(table, "utf8")).toMatch(/crawford_strength,body_height.*,vertebra\r?\n/);
 });

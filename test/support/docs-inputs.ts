@@ -2,6 +2,7 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { generateModel, processFile, sampleImage, writeImage, writeModel } from "../../src/index.js";
+import { madeSpine } from "./made-vertebra.js";
 
 /** `valueAt` takes a voxel's indices. */
 function drawn(dims, edge, valueAt) {
@@ -30,7 +31,10 @@ const CALIBRATION = {
 
 export async function writeDocsInputs(folder) {
   const radius = sampleImage({ size: 24 });
+  const spine = madeSpine();
   const images = {
+    "SPINE.nii": spine.scan,
+    "SPINE_LABELS.nii": spine.mask,
     "RADIUS_SEG.AIM": radius,
     "scans/001_SEG.AIM": radius,
     "scans/002_SEG.AIM": sampleImage({ size: 26 }),

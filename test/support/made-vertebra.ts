@@ -20,7 +20,12 @@ export function scanned(labelAt, { angles = [0, 0, 0], spacing = [1.5, 1.5, 1.5]
   const back = transposed(rotationOfAngles(angles));
   const data = Uint8Array.from({ length: dims[0] * dims[1] * dims[2] }, (_, voxel) => {
     const at = [voxel % dims[0], Math.floor(voxel / dims[0]) % dims[1], Math.floor(voxel / dims[0] / dims[1])];
-    return labelAt(turned(back, at.map((index, axis) => (index + 0.5 - dims[axis] / 2) * spacing[axis])));
+    return labelAt(
+      turned(
+        back,
+        at.map((index, axis) => (index + 0.5 - dims[axis] / 2) * spacing[axis]),
+      ),
+    );
   });
   const grid = { dims, spacing, origin: [0, 0, 0] };
   // Soft tissue as dense as the bone leaves the shape to the mask alone.

@@ -4,6 +4,7 @@ import { WrongModelError } from "../../model/doubts.js";
 import { degrees, significant } from "../../model/numbers.js";
 import { columnOf, rotationOnto } from "../../model/rigid.js";
 import { cross, dot, type Vec3, vec3 } from "../../model/vector.js";
+import { voxelVolume } from "../pose/index-map.js";
 import type { Vertebra } from "./body.js";
 import { type Endplates, endplatesAlong, facingAxis, settledAxis, unit } from "./endplates.js";
 import { meanOf, pointsOf } from "./voxels.js";
@@ -22,14 +23,16 @@ export interface VertebralFrame extends Endplates {
   readonly wedge: number;
 }
 
-/** Of the surface. On a ball it is 0.05, and on a lumbar body 0.2. */
-const LEAST_FACING_SHARE = 0.1;
+/** Of the surface. On a ball it is 0.023. */
+const LEAST_FACING_SHARE = 0.05;
 /** The endplates must be this many times as large as any other pair of faces. */
 const LEAST_LEAD = 1.4;
 /** Degrees. */
 const WIDEST_WEDGE = 30;
 /** Height over width. A disc is flatter, and two fused bodies are taller. */
 const [FLATTEST, TALLEST] = [0.3, 1.3];
+/** The body over the block between its endplates, by volume. With more, it has processes on it. */
+const MOST_BULK = 1.25;
 /** The sine of the steepest angle at which the pedicles leave the body. */
 const STEEPEST_PEDICLES = 0.7;
 
@@ -56,15 +59,21 @@ function unsure(reason: string): WrongModelError {
   );
 }
 
-function checkFrame({ axis, back, body, height, area, wedge }: VertebralFrame, pedicles: readonly Vec3[]): void {
+/** Whether the pedicles, if there are any, lie side by side behind a body with this axis. */
+function suitsPedicles(axis: Vec3, middle: Vec3, pedicles: readonly Vec3[]): boolean {
+  if (pedicles.length === 0) return true;
+  const outwards = unit(difference(meanOf(pedicles), middle));
+  const side = unit(cross(outwards, axis));
+  if (Math.abs(dot(outwards, axis)) > STEEPEST_PEDICLES) return false;
+  return covariance(pedicles, axis, axis) < covariance(pedicles, side, side);
+}
+
+function checkFrame({ axis, body, height, area, wedge }: VertebralFrame, pedicles: readonly Vec3[]): void {
   if (!(wedge <= WIDEST_WEDGE)) throw unsure(`its endplates are ${significant(wedge, 2)}° from parallel`);
   const shape = height / (2 * Math.sqrt(area / Math.PI));
   if (shape < FLATTEST || shape > TALLEST)
     throw unsure(`the body is ${significant(shape, 2)} times as high as it is wide`);
-  if (pedicles.length === 0) return;
-  const [outwards, side] = [difference(meanOf(pedicles), meanOf(body)), cross(back, axis)];
-  const isSteep = Math.abs(dot(outwards, axis)) > STEEPEST_PEDICLES * Math.hypot(...outwards);
-  if (isSteep || covariance(pedicles, axis, axis) > covariance(pedicles, side, side)) {
+  if (!suitsPedicles(axis, meanOf(body), pedicles)) {
     throw unsure("the pedicles do not lie side by side behind the body, between its flattest faces");
   }
 }
@@ -78,7 +87,11 @@ export function vertebralFrame(vertebra: Vertebra, up: Vec3, isGiven: boolean): 
   const reach = body.reduce((most, point) => Math.max(most, Math.hypot(...difference(point, middle))), 0);
   let axis = up;
   if (!isGiven) {
-    const { axis: rough, share, rivalShare } = facingAxis(vertebra.body);
+    const {
+      axis: rough,
+      share,
+      rivalShare,
+    } = facingAxis(vertebra.body, (rival) => suitsPedicles(rival, middle, pedicles));
     if (share < LEAST_FACING_SHARE) throw unsure("the body has no two flat endplates");
     if (share < LEAST_LEAD * rivalShare) throw unsure("two sides of the body are as flat as its endplates");
     const sense = dot(rough, up) < 0 ? -1 : 1;
@@ -102,5 +115,10 @@ export function vertebralFrame(vertebra: Vertebra, up: Vec3, isGiven: boolean): 
     wedge: degrees(Math.acos(Math.min(1, dot(bottom.normal, top.normal)))),
   };
   if (!isGiven) checkFrame(frame, pedicles);
+  if (!(body.length * voxelVolume(vertebra.body) <= MOST_BULK * area * frame.height)) {
+    throw new WrongModelError(
+      "The vertebral body is no block between two endplates. Check that mask is filled, and body_label and rotate if you gave them.",
+    );
+  }
   return frame;
 }

@@ -38,6 +38,8 @@ const RIM_REACH = 1.7;
 const [SPECK, OSTEOPHYTE] = [0.05, 0.04];
 /** Of the largest core. A second one of this size is another body. */
 const SECOND_BODY = 0.25;
+/** Of the body that is found. A labelled one may have this much more, which is the pedicles. */
+const MOST_BEYOND_BODY = 0.12;
 
 /** The share of each voxel of `grid` that the image's ones fill. */
 async function coverOn(grid: Grid, part: Image, options: KernelOptions): Promise<Image> {
@@ -75,6 +77,15 @@ async function coreOf(grid: Grid, isBone: Picker): Promise<{ isCore: Picker; rad
     );
   }
   return { isCore: (voxel) => sizeAt(voxel) === sizes[0], radius };
+}
+
+/** All bone near the core, with the small outgrowths from it. */
+async function foundBody(grid: Grid, isBone: Picker, isCore: Picker, radius: number): Promise<Picker> {
+  const fromCore = distancesTo(grid, isCore);
+  const beyond = await piecesOf(grid, (voxel) => isBone(voxel) && fromCore[voxel] > RIM_REACH * radius);
+  const isRest: Picker = (voxel) => beyond.sizeAt(voxel) > OSTEOPHYTE * RESOLUTION ** 3;
+  const { sizeAt, sizes } = await piecesOf(grid, (voxel) => isBone(voxel) && !isRest(voxel));
+  return (voxel) => sizeAt(voxel) === sizes[0];
 }
 
 async function labelledBody(
@@ -117,26 +128,25 @@ export async function partVertebra(
       `The largest piece of mask has ${counted(largest, "voxel")}, too few for a vertebra. Check mask and mask_labels.`,
     );
   }
-  const bone = boxed(mask, (voxel) => pieces.sizeAt(voxel) > SPECK * largest);
+  const pitted = boxed(mask, (voxel) => pieces.sizeAt(voxel) > SPECK * largest);
+  // A cavity would make the body seem thin. The box's corner lies outside the bone.
+  const empty = await piecesOf(pitted, (voxel) => !pitted.data[voxel]);
+  const bone = { ...pitted, data: pitted.data.map((_, voxel) => Number(empty.sizeAt(voxel) !== empty.sizeAt(0))) };
   const grid = workingGrid(bone);
   const cover = (await coverOn(grid, bone, options)).data;
   const isBone: Picker = (voxel) => cover[voxel] > 0.5;
   const { isCore, radius } = await coreOf(grid, isBone);
 
-  let isBody: Picker;
-  let isPosterior: Picker;
-  if (label === undefined) {
-    const fromCore = distancesTo(grid, isCore);
-    const beyond = await piecesOf(grid, (voxel) => isBone(voxel) && fromCore[voxel] > RIM_REACH * radius);
-    const isRest: Picker = (voxel) => beyond.sizeAt(voxel) > OSTEOPHYTE * RESOLUTION ** 3;
-    const { sizeAt, sizes } = await piecesOf(grid, (voxel) => isBone(voxel) && !isRest(voxel));
-    isBody = (voxel) => sizeAt(voxel) === sizes[0];
-    isPosterior = (voxel) => isBone(voxel) && !isBody(voxel);
-  } else {
-    isBody = await labelledBody(mask, label, grid, isCore, options);
-    const { sizeAt } = await piecesOf(grid, (voxel) => isBone(voxel) && !isBody(voxel));
-    isPosterior = (voxel) => sizeAt(voxel) > SPECK * SPECK * RESOLUTION ** 3;
+  const found = await foundBody(grid, isBone, isCore, radius);
+  const isBody = label === undefined ? found : await labelledBody(mask, label, grid, isCore, options);
+  const countOf = (picks: Picker): number => cover.filter((_, voxel) => picks(voxel)).length;
+  if (label !== undefined && countOf((voxel) => isBody(voxel) && !found(voxel)) > MOST_BEYOND_BODY * countOf(found)) {
+    throw new WrongModelError(
+      `body_label ${label} holds the posterior elements too. Leave it out, and the body is found.`,
+    );
   }
+  const rest = await piecesOf(grid, (voxel) => isBone(voxel) && !isBody(voxel));
+  const isPosterior: Picker = (voxel) => rest.sizeAt(voxel) > OSTEOPHYTE * RESOLUTION ** 3;
   const [toBody, toRest] = [isBody, isPosterior].map((picks) => distancesTo(grid, picks));
   const zone = Uint8Array.from(toBody, (distance, voxel) => Number(distance < toRest[voxel]));
   return {

@@ -8,7 +8,7 @@ import { meanOf } from "./voxels.js";
 
 export interface Facing {
   readonly axis: Vec3;
-  /** The share of the surface that faces along the axis, at the end that has less. */
+  /** The share of the surface that faces along the axis, at the end that has less. The squarer, the more it counts. */
   readonly share: number;
   /** The same, for the best axis that is not near this one. */
   readonly rivalShare: number;
@@ -56,8 +56,8 @@ function surfaceOf(body: Image): Float64Array {
   return Float64Array.from(faces);
 }
 
-/** The axis along which most of the surface faces, both ways. */
-export function facingAxis(body: Image): Facing {
+/** The axis along which most of the surface faces, both ways. Only one that `couldBe` the axis is a rival. */
+export function facingAxis(body: Image, couldBe: (axis: Vec3) => boolean): Facing {
   const faces = surfaceOf(body);
   const candidates = Array.from({ length: DIRECTIONS }, (_, index) => {
     const [z, turn] = [(index + 0.5) / DIRECTIONS, index * Math.PI * (3 - Math.sqrt(5))];
@@ -66,13 +66,16 @@ export function facingAxis(body: Image): Facing {
     for (let at = 0; at < faces.length; at += 4) {
       const cosine = x * faces[at] + y * faces[at + 1] + z * faces[at + 2];
       all += faces[at + 3];
-      if (cosine > FACING) up += faces[at + 3];
-      else if (cosine < -FACING) down += faces[at + 3];
+      if (cosine > FACING) up += faces[at + 3] * (cosine - FACING);
+      else if (cosine < -FACING) down -= faces[at + 3] * (cosine + FACING);
     }
-    return { axis: [x, y, z] as Vec3, share: Math.min(up, down) / (all || 1) };
+    return { axis: [x, y, z] as Vec3, share: Math.min(up, down) / (1 - FACING) / (all || 1) };
   });
   const [best, ...others] = candidates.sort((a, b) => b.share - a.share);
-  return { ...best, rivalShare: others.find(({ axis }) => Math.abs(dot(axis, best.axis)) < NEAR)?.share ?? 0 };
+  return {
+    ...best,
+    rivalShare: others.find(({ axis }) => Math.abs(dot(axis, best.axis)) < NEAR && couldBe(axis))?.share ?? 0,
+  };
 }
 
 /** Trilinear, and 0 beyond the image. */
