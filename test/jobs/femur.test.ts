@@ -46,9 +46,9 @@ describe("the landmarks", () => {
   test("the side is asked for where the shape does not tell it, and checked where it does", async () => {
     const { mask } = madeFemur({ behind: 0 });
     await expect(femurLandmarks(mask)).rejects.toThrow(/set femur_side/);
-    expect((await femurLandmarks(mask, { side: "left" })).anterior[1]).toBeCloseTo(-1, 2);
-    expect((await femurLandmarks(mask, { side: "right" })).anterior[1]).toBeCloseTo(1, 2);
-    await expect(femurLandmarks(upright.mask, { side: "right" })).rejects.toThrow(/shape of a left femur/);
+    expect((await femurLandmarks(mask, "left")).anterior[1]).toBeCloseTo(-1, 2);
+    expect((await femurLandmarks(mask, "right")).anterior[1]).toBeCloseTo(1, 2);
+    await expect(femurLandmarks(upright.mask, "right")).rejects.toThrow(/shape of a left femur/);
   });
 
   const { mask } = upright;
@@ -62,7 +62,7 @@ describe("the landmarks", () => {
   });
   const at = (x, y, z) => mask.data[(z * ny + y) * nx + x];
   test.each([
-    ["a short shaft", () => madeFemur({ length: 58 }).mask, /reach below the lesser trochanter/],
+    ["a short shaft", () => madeFemur({ length: 58 }).mask, /reaches below the lesser trochanter/],
     [
       "both femurs",
       () => redrawn([2 * nx, ny, nz], (x, y, z) => at(x < nx ? x : 2 * nx - 1 - x, y, z)),
@@ -73,7 +73,8 @@ describe("the landmarks", () => {
     ["a wrong voxel size", () => ({ ...mask, spacing: [0.8, 0.8, 0.8] }), /voxel size/],
     ["a head with no neck, as of a humerus", () => madeFemur({ neckRadius: 23 }).mask, /no single neck/],
     ["a hollow shaft", () => madeFemur({ canal: 8 }).mask, /hollow/],
-    ["a trochanter beyond the scan", () => redrawn([nx - 8, ny, nz], at), /cuts through .* high end of x/],
+    ["a trochanter beyond the scan", () => redrawn([nx - 8, ny, nz], at), /cut off flat.* high end of x/],
+["a head cut off in a padded scan", () => redrawn(mask.dims, (x, y, z) => z < nz - 6 && at(x, y, z)), /cut off flat.* high end of z/],
   ])("are refused for %s", async (_, make, message) => {
     await expect(femurLandmarks(make())).rejects.toThrow(message);
   });

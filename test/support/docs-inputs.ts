@@ -3,6 +3,7 @@ import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { generateModel, processFile, sampleImage, writeImage, writeModel } from "../../src/index.js";
 import { madeFemur } from "./femur.js";
+import { madeSpine } from "./made-vertebra.js";
 
 /** `valueAt` takes a voxel's indices. */
 function drawn(dims, edge, valueAt) {
@@ -35,6 +36,10 @@ export async function writeDocsInputs(folder) {
   const images = {
     "hip.nii.gz": hip.scan,
     "hip_mask.nii.gz": hip.mask,
+  const spine = madeSpine();
+  const images = {
+    "SPINE.nii": spine.scan,
+    "SPINE_LABELS.nii": spine.mask,
     "RADIUS_SEG.AIM": radius,
     "scans/001_SEG.AIM": radius,
     "scans/002_SEG.AIM": sampleImage({ size: 26 }),

@@ -46,7 +46,7 @@ function lastSection({ shaft, head }: Femur, toPosed: Rigid): number {
   return x - (END_RADIUS * head.radius * Math.hypot(...aside)) / along - 1;
 }
 
-export const placeFemur: PlaceBone = async ({ mask, scan, settings, edge, warn }) => {
+export const placeFemur: PlaceBone = async ({ mask, settings, edge, warn }) => {
   if (settings.rotate) {
     throw new UsageError(
       "femur_fall poses the bone itself. In place of rotate, set shaft_angle and internal_rotation.",
@@ -54,7 +54,7 @@ export const placeFemur: PlaceBone = async ({ mask, scan, settings, edge, warn }
   }
   const table = OPTIONS_OF_BONE.femur_fall;
   const options = resolveOptions(table, pickOptions(table, settings));
-  const femur = await femurLandmarks(mask, { scan, side: options.femur_side });
+  const femur = await femurLandmarks(mask, options.femur_side);
   const { head, shaft, solid } = femur;
   const rotation = fallRotation(femur, options.shaft_angle, options.internal_rotation);
   // The grid is tied to the bone, with the head's centre over the origin, so that it does not depend on the scan's.

@@ -1,12 +1,12 @@
 /* The landmarks of an adult's femur, from the shape of its mask alone. */
 
 import { axesOf, normalised, scaled } from "../../../formats/raster/geometry.js";
+import { boundsOf, maskBits } from "../../../image/bit-masks.js";
 import { labelRegions } from "../../../image/connectivity.js";
 import { forEachRun } from "../../../image/pose/runs.js";
 import { WrongModelError } from "../../../model/doubts.js";
 import type { Image } from "../../../model/image.js";
 import { degrees, significant } from "../../../model/numbers.js";
-import type { Grid } from "../../../model/rigid.js";
 import { AXES, cross, dot, type Vec3, vec3 } from "../../../model/vector.js";
 import { findHead, findNeckAxis, HEAD_RADII, type Sphere } from "./head.js";
 import { findShaft, type Shaft } from "./shaft.js";
@@ -28,13 +28,6 @@ export interface Femur {
   readonly side: Side;
   /** Degrees. */
   readonly neckShaftAngle: number;
-}
-
-export interface FemurOptions {
-  /** The grid whose faces may cut the bone. Default: the mask's. */
-  readonly scan?: Grid;
-  /** For a mask whose shape does not tell front from back. */
-  readonly side?: Side | null;
 }
 
 /** Degrees, from coxa vara to coxa valga. */
@@ -64,17 +57,17 @@ async function onlyPiece(mask: Image): Promise<Image> {
   return { ...mask, data: new Uint8Array(image.data.length).map((_, voxel) => Number(image.data[voxel] === label)) };
 }
 
-/** Fails if the scan's edge takes more than a voxel and a mm off the head or the greater trochanter. */
-function checkWhole(bone: Image, scan: Grid, { centre, radius }: Sphere, distal: Vec3): void {
-  const { dims, spacing, origin } = scan;
-  const first = vec3((axis) => Math.round((bone.origin[axis] - origin[axis]) / spacing[axis]));
+/** Fails if the head or the greater trochanter ends in a flat face, as where a scan ended before it was padded. */
+function checkWhole(bone: Image, { centre, radius }: Sphere, distal: Vec3): void {
+  const { spacing, origin } = bone;
+  const { low, dims } = boundsOf(bone.dims, maskBits(bone));
   const areas = new Float64Array(6);
   forEachRun(bone, (from, end, y, z) => {
     for (let x = from; x < end; x++) {
-      const index = [first[0] + x, first[1] + y, first[2] + z];
+      const index = [x - low[0], y - low[1], z - low[2]];
       for (const along of AXES) {
         if (index[along] > 0 && index[along] < dims[along] - 1) continue;
-        const at = vec3((axis) => origin[axis] + (index[axis] + 0.5) * spacing[axis]);
+        const at = vec3((axis) => origin[axis] + (low[axis] + index[axis] + 0.5) * spacing[axis]);
         if (dot(between(centre, at), distal) > 2 * radius) continue;
         areas[2 * along + Math.sign(index[along])] += (spacing[0] * spacing[1] * spacing[2]) / spacing[along];
       }
@@ -83,8 +76,8 @@ function checkWhole(bone: Image, scan: Grid, { centre, radius }: Sphere, distal:
   const face = areas.findIndex((area, at) => area > FACE_PER_DEPTH * (spacing[at >> 1] + 1));
   if (face < 0) return;
   throw new WrongModelError(
-    `The edge of the scan cuts through the femur's head or trochanter, over ${significant(areas[face], 2)} mm² at the ` +
-      `${face % 2 ? "high" : "low"} end of ${"xyz"[face >> 1]}. Give a scan that holds all of both.`,
+    `The femur's head or trochanter is cut off flat, over ${significant(areas[face], 2)} mm² at the ` +
+      `${face % 2 ? "high" : "low"} end of ${"xyz"[face >> 1]}. Give a scan and a mask that hold all of both.`,
   );
 }
 
@@ -114,8 +107,8 @@ function forwardSign({ surface }: Solid, { centre, radius }: Sphere, shaft: Shaf
   return [1, -1].find((sign) => offsets.every((along) => sign * along < -LEAST_BEHIND)) ?? 0;
 }
 
-/** Fails wherever a landmark is in doubt. */
-export async function femurLandmarks(mask: Image, { scan = mask, side }: FemurOptions = {}): Promise<Femur> {
+/** Fails wherever a landmark is in doubt. `side` serves where the shape does not tell front from back. */
+export async function femurLandmarks(mask: Image, side?: Side | null): Promise<Femur> {
   const bone = await onlyPiece(mask);
   const solid = solidOf(bone);
   const head = findHead(solid);
@@ -130,7 +123,7 @@ export async function femurLandmarks(mask: Image, { scan = mask, side }: FemurOp
   const shaft = findShaft(solid, head, neck);
   if (!shaft || shaft.length < LEAST_LENGTH) {
     throw new WrongModelError(
-      "The mask has too little of a straight shaft to give its axis. Give a scan and a mask that reach below the lesser " +
+      "The mask has too little of a straight shaft to give its axis. Give a filled mask that reaches below the lesser " +
         `trochanter: at least ${Math.ceil(LEAST_LENGTH * head.radius)} mm below the head's centre, and more if the end slants.`,
     );
   }
@@ -144,7 +137,7 @@ export async function femurLandmarks(mask: Image, { scan = mask, side }: FemurOp
       `The neck meets the shaft at ${Math.round(neckShaftAngle)}°, where an unbroken femur has ${NECK_SHAFT_ANGLES.join("° to ")}°. ${ONE_FEMUR}`,
     );
   }
-  checkWhole(bone, scan, head, distal);
+  checkWhole(bone, head, distal);
   const medial = normalised(stepped(neck, distal, -dot(neck, distal)));
   const [x, y, z] = axesOf(mask.direction);
   const frontOfLeft = scaled(cross(medial, distal), Math.sign(dot(cross(x, y), z)));
