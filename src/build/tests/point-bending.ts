@@ -1,0 +1,115 @@
+/* Three- and four-point bending, as a load case: the bone lies on two rollers, and one or two press on its other side. */
+
+import { UsageError, type Warn } from "../../model/errors.js";
+import { type LoadCase, outwardFrom, type Region, type SIDES } from "../../model/load-case.js";
+import type { Mesh } from "../../model/mesh.js";
+import type { Model } from "../../model/model.js";
+import { boxOf } from "../../model/number-lists.js";
+import { significant } from "../../model/numbers.js";
+import { pointsInBox } from "../../model/occupancy.js";
+import { type Axis, type Vec3, vec3 } from "../../model/vector.js";
+import { appendConstraint } from "../edit-model.js";
+import { displaceNodes } from "../loads/constraints.js";
+import { nodeSet } from "../sets/sets.js";
+import { type AxisName, TEST_FRAMES } from "./frame.js";
+
+/** Lengths are mm. */
+export interface BendingRig {
+  readonly test_axis: AxisName;
+  readonly loaded_side: (typeof SIDES)[number];
+  readonly span: number;
+  /** Absent in three-point bending. */
+  readonly inner_span?: number;
+  readonly span_center?: number;
+  readonly contact_depth?: number;
+  /** Negative. By default it is the one that strains the surface by 1 %, in beam theory. */
+  readonly displacement?: number;
+}
+
+export interface PointBending {
+  readonly loadCase: LoadCase;
+  /** Out of the loaded side, so that the load is negative as in compression. */
+  readonly direction: Vec3;
+  readonly displacement: number;
+  /** As built, of whole voxels. */
+  readonly spans: { readonly span: number; readonly innerSpan: number };
+  /** The rollers' movement for each unit of strain at the surface, in beam theory. */
+  readonly gaugeLength: number;
+}
+
+/** A roller touches the surface down to this share of the section's height. One node would sink in without bound. */
+const CONTACT_SHARE = 0.05;
+const SURFACE_STRAIN = 0.01;
+/** Rounding to voxels that changes a span by more than this share is worth a warning. */
+const NOTABLE_ROUNDING = 0.005;
+
+/** The planes of nodes that the rollers lie in, along the bone. */
+function rollerPlanes(mesh: Mesh, axis: Axis, rig: BendingRig): { outer: number[]; inner: number[] } {
+  const [edge, layers] = [mesh.spacing[axis], mesh.elements.dims[axis]];
+  const span = Math.round(rig.span / edge);
+  const first = Math.round((rig.span_center === undefined ? layers / 2 : rig.span_center / edge) - span / 2) + 0;
+  if (first < 0 || first + span > layers) {
+    throw new UsageError(
+      `A span of ${rig.span} mm puts a support beyond the bone, which is ${significant(layers * edge, 5)} mm long ` +
+        `along ${rig.test_axis}. Check span, span_center and test_axis.`,
+    );
+  }
+  const arm = Math.round((span - (rig.inner_span ?? 0) / edge) / 2);
+  if (arm < 2 || (rig.inner_span && 2 * arm >= span)) {
+    throw new UsageError(`The rollers are too close for voxels of ${significant(edge, 4)} mm. Check the spans, in mm.`);
+  }
+  return { outer: [first, first + span], inner: rig.inner_span ? [first + arm, first + span - arm] : [first + arm] };
+}
+
+export function pointBending(mesh: Mesh, rig: BendingRig, warn: Warn): PointBending {
+  const axis = TEST_FRAMES[rig.test_axis].z;
+  const direction = outwardFrom(rig.loaded_side);
+  const up = direction.findIndex(Boolean) as Axis;
+  const { outer, inner } = rollerPlanes(mesh, axis, rig);
+  const heightAt = (plane: number): number => {
+    const low = vec3((along) => (along === axis ? plane : 0));
+    const dims = vec3((along) => (along === axis ? 1 : mesh.nodes.dims[along]));
+    return (boxOf(mesh.nodes, pointsInBox(mesh.nodes, low, dims)).dims[up] - 1) * mesh.spacing[up];
+  };
+  // One plane of nodes, so that the bone is free to tilt on the roller.
+  const roller = (plane: number, sign: number): Region => [
+    {
+      plane: [{ axis, at: { share: 0, mm: plane * mesh.spacing[axis] } }],
+      visible: {
+        from: vec3((along) => sign * direction[along] + 0),
+        depth: rig.contact_depth ?? CONTACT_SHARE * heightAt(plane),
+      },
+    },
+  ];
+  const [span, innerSpan] = [outer, inner].map((planes) => (planes[planes.length - 1] - planes[0]) * mesh.spacing[axis]);
+  for (const [name, built] of [["span", span] as const, ["inner_span", innerSpan] as const]) {
+    const asked = rig[name];
+    if (!asked || Math.abs(built / asked - 1) <= NOTABLE_ROUNDING) continue;
+    warn(`The ${name} is ${significant(built, 4)} mm, not ${asked}, as it is made of whole voxels.`);
+  }
+  const arm = (span - innerSpan) / 2;
+  const height = inner.reduce((sum, plane) => sum + heightAt(plane), 0) / inner.length;
+  const gaugeLength = (arm * (3 * span - 4 * arm)) / (3 * height);
+  const displacement = rig.displacement ?? -SURFACE_STRAIN * gaugeLength;
+  const loadCase: LoadCase = {
+    supports: outer.map((plane, at) => ({ name: `support_${at + 1}`, region: roller(plane, -1), hold: [up] })),
+    loads: inner.map((plane, at) => ({
+      name: `load_${at + 1}`,
+      region: roller(plane, 1),
+      type: "displacement",
+      components: [{ axis: up, value: displacement * direction[up] }],
+      hold: [],
+    })),
+    gauges: [],
+  };
+  return { loadCase, direction, displacement, spans: { span, innerSpan }, gaugeLength };
+}
+
+/** Stops the bone from sliding and spinning on its supports. Three freedoms do that, so they carry no load. */
+export function withBendingPins(model: Model, { test_axis, loaded_side }: BendingRig): Model {
+  const axis = TEST_FRAMES[test_axis].z;
+  const sideways = (3 - axis - outwardFrom(loaded_side).findIndex(Boolean)) as Axis;
+  const [first, second] = ["support_1", "support_2"].map((name) => nodeSet(model, name).slice(0, 1));
+  const pinned = appendConstraint(model, "pinned_nodes", displaceNodes(first, [axis, sideways], 0));
+  return appendConstraint(pinned, "pinned_nodes", displaceNodes(second, [sideways], 0));
+}

@@ -1,0 +1,74 @@
+/* Supports, loads and gauges on regions of a model, as plain data. It names no file. */
+
+import type { Axis, Vec3 } from "./vector.js";
+
+/** `mm` from the point that lies at `share` of the model's bounds along an axis, or from 0 if there is no share. */
+export interface Coordinate {
+  readonly share?: number;
+  readonly mm: number;
+}
+
+export type Point = readonly Coordinate[];
+
+/** What meets all of the conditions. Lengths are mm, and directions unit vectors. */
+export interface Conditions {
+  readonly box?: readonly { readonly axis: Axis; readonly from: Coordinate; readonly to: Coordinate }[];
+  readonly sphere?: { readonly center: Point; readonly radius: number };
+  readonly cylinder?: {
+    readonly center: Point;
+    readonly axis: Vec3;
+    readonly radius: number;
+    readonly innerRadius: number;
+  };
+  /** Each is the nearest plane of nodes. */
+  readonly plane?: readonly { readonly axis: Axis; readonly at: Coordinate }[];
+  readonly label?: readonly number[];
+  /** Values of the mask that comes with the scan. */
+  readonly mask?: readonly number[] | "any";
+  readonly surface?: boolean;
+  /** `depth` counts from the foremost node that meets the other conditions. */
+  readonly visible?: { readonly from: Vec3; readonly depth?: number };
+  readonly except?: Region;
+}
+
+/** The union of its parts. */
+export type Region = readonly Conditions[];
+
+interface OnRegion {
+  readonly name: string;
+  readonly region: Region;
+}
+
+export interface Support extends OnRegion {
+  readonly hold: readonly Axis[];
+}
+
+export interface RegionLoad extends Support {
+  readonly type: "displacement" | "force";
+  /** mm or N. A displacement may be a share of the model's extent along its axis. */
+  readonly components: readonly { readonly axis: Axis; readonly value: number; readonly isShare?: boolean }[];
+}
+
+export interface Gauge extends OnRegion {
+  readonly direction: Vec3;
+  readonly over: "surface" | "volume";
+}
+
+export interface LoadCase {
+  readonly supports: readonly Support[];
+  readonly loads: readonly RegionLoad[];
+  readonly gauges: readonly Gauge[];
+}
+
+/** The faces of a bounding box: 0 is the low bound of an axis, and 1 the high one. */
+export const SIDES = ["x0", "x1", "y0", "y1", "z0", "z1"] as const;
+
+export function outwardFrom(side: (typeof SIDES)[number]): Vec3 {
+  const along = (name: string): number => (side[0] !== name ? 0 : side[1] === "1" ? 1 : -1);
+  return [along("x"), along("y"), along("z")];
+}
+
+export function usesMask({ supports, loads, gauges }: LoadCase): boolean {
+  const hasMask = (region: Region = []): boolean => region.some(({ mask, except }) => mask || hasMask(except));
+  return [...supports, ...loads, ...gauges].some(({ region }) => hasMask(region));
+}
