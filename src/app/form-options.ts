@@ -1,9 +1,11 @@
 /* Which of `analyze`'s options the form offers, in what order, and when each bears on the result. */
+
 import { PISTOIA_OPTIONS } from "../analysis/failure/options.js";
 import { MATERIAL_OPTIONS } from "../build/materials/options.js";
 import { MESH_OPTIONS, relevantTestSettings, TEST_OPTIONS, type TestSettings } from "../build/tests/options.js";
 import { YIELDING_LAWS } from "../image/density-options.js";
 import { POSE_OPTIONS } from "../image/pose/options.js";
+import { bearsOnLoad, LOAD_OPTIONS } from "../jobs/analyze/load-options.js";
 import { ANALYZE_OPTIONS, PLASTIC_OPTIONS, storedModelOptions } from "../jobs/analyze/options.js";
 import { SCANNERS } from "../jobs/protocol/scanners.js";
 import { allowsStandard, IMAGE_OPTIONS, NEEDS } from "../jobs/specimen/image-options.js";
@@ -15,10 +17,11 @@ export type OptionTexts = Readonly<Record<string, string>>;
 /** What the options are for. */
 export type Subject = { readonly kind: "image" } | { readonly kind: "model"; readonly isPlastic: boolean };
 
-// `strain` is another name for two others, a browser does not number its adapters as the command line does,
+// `strain` and `load_case` stand for other options, a browser does not number its adapters as the command line does,
 // and the form comes only once a file has been read.
 const {
   strain: _strain,
+  load_case: _case,
   device: _device,
   raw_dims: _dims,
   raw_type: _type,
@@ -45,6 +48,8 @@ const COMMON = [
   "shear_vector",
   "bending_angle",
   "twist_angle",
+  "span",
+  "inner_span",
   "youngs_modulus",
   "poissons_ratio",
   "threshold",
@@ -56,7 +61,7 @@ const imageOptions = (pattern: RegExp): string[] => Object.keys(IMAGE_OPTIONS).f
 
 /** An option belongs to the first that lists it. */
 const FOLDED: Readonly<Record<string, readonly string[]>> = {
-  "Load and surfaces": Object.keys(TEST_OPTIONS),
+  "Load and surfaces": Object.keys({ ...TEST_OPTIONS, ...LOAD_OPTIONS }),
   Material: [...Object.keys(MATERIAL_OPTIONS), ...imageOptions(/^density_|_modulus$/).filter((n) => !/^end/.test(n))],
   "Crop and pose": Object.keys(POSE_OPTIONS),
   "End caps": imageOptions(/^end_cap/),
@@ -95,7 +100,7 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
   const hasLaw = (): boolean => has("density_law", "density_formula");
   const isByLabel = (): boolean => !hasLaw() && !has("material_definitions");
   const yields = (): boolean => has("plasticity", "density_yield");
-  if (name in TEST_OPTIONS) return bearsOnTest(name, typed);
+  if (name in TEST_OPTIONS || name in LOAD_OPTIONS) return bearsOnLoad(name, typed) ?? bearsOnTest(name, typed);
   if (name in PISTOIA_OPTIONS) return !yields();
   if (name in PLASTIC_OPTIONS) return yields() || has("material_definitions");
   const isStandard = allowsStandard(typed);

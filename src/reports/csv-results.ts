@@ -68,12 +68,23 @@ function shareColumns(results: readonly AnalysisResult[]): ResultColumns {
   return Object.fromEntries(columns);
 }
 
+/** A column for each gauge that any scan has. */
+function gaugeColumns(results: readonly AnalysisResult[]): ResultColumns {
+  const names = new Set(results.flatMap(({ gauges = [] }) => gauges.map(({ name }) => name)));
+  const columns = [...names].map((name) => [
+    `strain_${name}`,
+    ({ gauges }: AnalysisResult) => gauges?.find((gauge) => gauge.name === name)?.strain,
+  ]);
+  return Object.fromEntries(columns);
+}
+
 /** `carried` names the manifest's columns, which come last. One named like a column of ours gets a prefix. */
 export function resultsCsv(rows: readonly ResultRow[], carried: readonly string[] = []): string {
   const results = rows.flatMap(({ result }) => result ?? []);
   const columns = {
     ...MEASURES,
     ...shareColumns(results),
+    ...gaugeColumns(results),
     ...morphometryColumns(results),
     ...visitColumns(results),
     ...PROVENANCE,

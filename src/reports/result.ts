@@ -2,9 +2,11 @@ import type { MorphometryResult } from "../analysis/morphometry/measures.js";
 import type { MechanicsByCompartment } from "../analysis/morphometry/mechanics.js";
 import type { YieldResponse } from "../analysis/response/load-curve.js";
 import type { Loading } from "../analysis/response/loading.js";
+import type { Readings } from "../analysis/response/readings.js";
 import type { LoadResponse } from "../analysis/response/response.js";
 import type { MaterialOptions } from "../build/materials/options.js";
 import type { MESH_OPTIONS, TestSettings } from "../build/tests/options.js";
+import type { BendingRig } from "../build/tests/point-bending.js";
 import type { SolverReport } from "../engine/types.js";
 import type { DensityConversion } from "../image/density-laws.js";
 import type { Outline } from "../image/outline.js";
@@ -14,9 +16,15 @@ import type { Vec3 } from "../model/vector.js";
 import type { OptionValues } from "../options/table.js";
 
 /** The settings that bear on the numbers, and no others. Given back as options, they repeat the analysis. */
-export type AnalysisSettings = Partial<TestSettings> &
+export type AnalysisSettings = Partial<Omit<TestSettings, "test">> &
+  Partial<Omit<BendingRig, keyof TestSettings>> &
   Omit<MaterialOptions, "material_definitions"> &
   OptionValues<typeof MESH_OPTIONS> & {
+    readonly test?: TestSettings["test"] | "three_point" | "four_point";
+    readonly force?: number;
+    /** The content of the load file, as JSON. */
+    readonly load_case?: string;
+    readonly load_mask?: string;
     /** The path, or "(in memory)". */
     readonly material_definitions?: string | null;
     /** Labels that are not bone. */
@@ -60,7 +68,12 @@ export interface BoneMeasures {
 }
 
 /** Plain data: this is the object that `trabecula analyze --json` prints. */
-export interface AnalysisResult extends LoadResponse, YieldResponse, BoneMeasures, Partial<MorphometryResult> {
+export interface AnalysisResult
+  extends LoadResponse,
+    YieldResponse,
+    BoneMeasures,
+    Partial<Readings>,
+    Partial<MorphometryResult> {
   readonly schema: 1;
   /** Of Trabecula. */
   readonly version: string;
@@ -97,6 +110,9 @@ export interface AnalysisResult extends LoadResponse, YieldResponse, BoneMeasure
     readonly direction: Vec3;
     /** A point on the axis of bending or torsion, mm. */
     readonly center: Vec3 | null;
+    /** Of three- and four-point bending as built, in whole voxels, mm. */
+    readonly span?: number;
+    readonly innerSpan?: number;
   } | null;
   /** What is meshed but stays out of the field means and of Pistoia's criterion, end caps aside. */
   readonly excluded: {

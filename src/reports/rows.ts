@@ -81,6 +81,26 @@ function loadRows(result: AnalysisResult, notation: Notation): Row[] {
   ];
 }
 
+function readingRows({ regions = [], gauges = [] }: AnalysisResult, notation: Notation): Row[] {
+  const { number, quantity } = notation;
+  const triple = (vector: Vec3): string => {
+    // What is this far below the largest component is the solver's error.
+    const least = 1e-6 * Math.hypot(...vector);
+    return `(${vector.map((part) => number(Math.abs(part) < least ? 0 : part, 4)).join(", ")})`;
+  };
+  return [
+    ...gauges.map(
+      ({ name, strain, direction }): Row => [
+        `Gauge ${name}`,
+        `${quantity(1e6 * strain, "microstrain", 5)} along ${directionName(direction, notation)}`,
+      ],
+    ),
+    ...regions.map(
+      ({ name, force, nodes }): Row => [`Force on ${name}`, `${triple(force)} N, on ${counted(nodes, "node")}`],
+    ),
+  ];
+}
+
 export const TOTAL_VOLUMES: Readonly<Record<AnalysisResult["totalVolumeOf"], string>> = {
   masks: "masked volume",
   outline: "bone's outline",
@@ -118,6 +138,7 @@ export function resultRows(result: AnalysisResult, notation: Notation): Row[] {
     ...loadRows(result, notation),
     ...(crawfordStrength === undefined ? [] : [["Strength (Crawford)", quantity(crawfordStrength, "N", 5)] as const]),
     ...yieldRows(result, notation),
+    ...readingRows(result, notation),
     ...boneRows(result, notation),
     ...excludedRows(result),
     ...loadShareRows(result),

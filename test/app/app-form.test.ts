@@ -10,16 +10,22 @@ const shown = (typed, subject = { kind: "image" }) =>
 const added = (typed, before = {}) => shown(typed).filter((name) => !shown(before).includes(name));
 const removed = (typed) => added({}, typed);
 
-test("the form has every option of analyze once, but for an alias, the adapter's number and a raw file's shape", () => {
+test("the form has every option of analyze once, but for two aliases, the adapter's number and a raw file's shape", () => {
   const names = optionGroups().flatMap((group) => group.names);
-  expect([...names, "strain", "device", "raw_dims", "raw_type", "raw_offset"].sort()).toEqual(
+  expect([...names, "strain", "load_case", "device", "raw_dims", "raw_type", "raw_offset"].sort()).toEqual(
     Object.keys(ANALYZE_OPTIONS).sort(),
   );
 });
 
 test.each([
   [{ test: "uniaxial" }, ["pin"], []],
-  [{ test: "torsion" }, ["central_axis", "twist_angle"], ["normal_strain", "displacement"]],
+  [{ test: "torsion" }, ["central_axis", "twist_angle"], ["normal_strain", "displacement", "force"]],
+  [{ force: "-10" }, [], ["normal_strain", "displacement"]],
+  [
+    { test: "three_point" },
+    ["span", "span_center", "loaded_side", "contact_depth"],
+    ["normal_strain", "top_surface", "top_constraint_material_id", "bottom_surface", "bottom_constraint_material_id"],
+  ],
   [{ test: "dshear" }, ["shear_vector", "scale_shear_to_height"], ["normal_strain", "displacement"]],
   [{ displacement: "-0.1" }, [], ["normal_strain"]],
   [{ top_surface: "visible" }, ["top_surface_maximum_depth"], []],

@@ -59,7 +59,7 @@ interface CarriedStep {
   readonly ends: LoadedEnds;
 }
 
-function scaled(loading: Loading, factor: number): Loading {
+export function scaledLoading(loading: Loading, factor: number): Loading {
   if (loading.kind === "force") return { ...loading, force: vec3((axis) => factor * loading.force[axis]) };
   if ("angle" in loading) return { ...loading, angle: factor * loading.angle };
   const displacement = factor * loading.displacement;
@@ -71,7 +71,7 @@ export function loadCurve(mesh: Mesh, loading: Loading | undefined, steps: reado
   const moves = loading !== undefined && !turns;
   const [along, about] = [moves ? 0 : null, turns ? 0 : null];
   const points = steps.map(({ loadFactor, yieldedElements, ends }): CurvePoint => {
-    const response = loading ? loadResponse(mesh, scaled(loading, loadFactor), ends, null) : NO_RESPONSE;
+    const response = loading ? loadResponse(mesh, scaledLoading(loading, loadFactor), ends, null) : NO_RESPONSE;
     return {
       loadFactor,
       displacement: response.appliedDisplacement,
@@ -102,6 +102,7 @@ export function axisAcross(mesh: Mesh, surface: Uint32Array): Axis {
  * along `testAxis`, and in bending and torsion at the node of the loaded surface furthest from the axis of rotation.
  */
 export function offsetMotion(mesh: Mesh, loading: Loading, surface: Uint32Array, testAxis?: Axis): number {
+  if (loading.gaugeLength) return OFFSET_STRAIN * loading.gaugeLength;
   if (loading.kind === "symshear") return (OFFSET_STRAIN * loading.displacement) / loading.strain;
   const { direction } = loading;
   const twistAxis = loading.kind === "torsion" ? AXES.find((axis) => direction[axis] !== 0) : undefined;

@@ -12,6 +12,8 @@ interface LoadedSurface {
   readonly constraints: readonly string[];
   /** A unit vector: along which the surface moves, or about which it turns (right-handed). */
   readonly direction: Vec3;
+  /** The movement for each unit of apparent strain, mm, where that is not the model's height. */
+  readonly gaugeLength?: number;
 }
 
 /** What is done to a model. Displacements are mm, and angles radians. */

@@ -13,15 +13,18 @@ export interface ProbedEnds {
   readOthers(probes: Probes): Probes;
 }
 
+/** The nodes of `last` end the probes, for whoever reads them there. */
 export function probedEnds(
   { top: topNodes, bottom: bottomNodes }: Readonly<Record<"top" | "bottom", Uint32Array>>,
   besides?: Pick<ProbedEnds, "probeNodes" | "probeElements">,
+  last: Uint32Array = new Uint32Array(0),
 ): ProbedEnds {
   const others = besides?.probeNodes ?? new Uint32Array(0);
-  const probeNodes = new Uint32Array(topNodes.length + bottomNodes.length + others.length);
+  const probeNodes = new Uint32Array(topNodes.length + bottomNodes.length + others.length + last.length);
   probeNodes.set(topNodes);
   probeNodes.set(bottomNodes, topNodes.length);
   probeNodes.set(others, topNodes.length + bottomNodes.length);
+  probeNodes.set(last, probeNodes.length - last.length);
   const face = ({ forces, displacements }: Probes, nodes: Uint32Array, first: number): LoadedFace & Probes => {
     const range = [3 * first, 3 * (first + nodes.length)];
     return { nodes, forces: forces.subarray(...range), displacements: displacements.subarray(...range) };

@@ -116,7 +116,9 @@ async function emptyRegion(subject: Subject, kind: PointKind, owner: string, par
   }
   const { min, max } = boundsOf(subject.mesh);
   const spans = AXES.map((axis) => `${"xyz"[axis]} ${significant(min[axis], 6)} to ${significant(max[axis], 6)}`);
-  return new TrabeculaError(`The region of ${owner} selects no ${kind}: ${cause}. The model spans ${spans.join(", ")} mm.`);
+  return new TrabeculaError(
+    `The region of ${owner} selects no ${kind}: ${cause}. The model spans ${spans.join(", ")} mm.`,
+  );
 }
 
 /** Ascending. Fails if any part of the region is empty, as the others would hide the mistake. */

@@ -81,7 +81,9 @@ export function pointBending(mesh: Mesh, rig: BendingRig, warn: Warn): PointBend
       },
     },
   ];
-  const [span, innerSpan] = [outer, inner].map((planes) => (planes[planes.length - 1] - planes[0]) * mesh.spacing[axis]);
+  const [span, innerSpan] = [outer, inner].map(
+    (planes) => (planes[planes.length - 1] - planes[0]) * mesh.spacing[axis],
+  );
   for (const [name, built] of [["span", span] as const, ["inner_span", innerSpan] as const]) {
     const asked = rig[name];
     if (!asked || Math.abs(built / asked - 1) <= NOTABLE_ROUNDING) continue;

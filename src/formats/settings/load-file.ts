@@ -118,7 +118,8 @@ function loadCaseOf(document: unknown): LoadCase {
       throw wrong(section, 'at least one "name:", with its region indented below it', named);
     }
     return Object.entries(named).map(([name, entry]) => {
-      if (!/^[a-z]\w{0,59}$/i.test(name)) throw wrong(`A name in ${section}`, "a letter, then letters, digits or _", name);
+      if (!/^[a-z]\w{0,59}$/i.test(name))
+        throw wrong(`A name in ${section}`, "a letter, then letters, digits or _", name);
       if (names.has(name)) throw new UsageError(`The name ${name} is used twice. Rename one.`);
       names.add(name);
       const where = `${section}.${name}`;
@@ -129,17 +130,19 @@ function loadCaseOf(document: unknown): LoadCase {
   const supports = entries("supports", ["hold"]).map(
     ({ name, where, given, region }): Support => ({ name, region, hold: axesOf(given.hold ?? "xyz", `${where}.hold`) }),
   );
-  const loads = entries("loads", ["displacement", "force", "hold"]).map(({ name, where, given, region }): RegionLoad => {
-    if ("force" in given === "displacement" in given) {
-      throw new UsageError(`${where} needs either a force or a displacement, such as force: { z: -10 }.`);
-    }
-    const type = "force" in given ? "force" : "displacement";
-    const components = componentsOf(type, given[type], `${where}.${type}`);
-    const hold = given.hold === undefined ? [] : axesOf(given.hold, `${where}.hold`);
-    const both = components.find(({ axis, value }) => value !== 0 && hold.includes(axis));
-    if (both) throw new UsageError(`${where} is both held and loaded along ${AXIS_NAMES[both.axis]}. Choose one.`);
-    return { name, region, type, components, hold };
-  });
+  const loads = entries("loads", ["displacement", "force", "hold"]).map(
+    ({ name, where, given, region }): RegionLoad => {
+      if ("force" in given === "displacement" in given) {
+        throw new UsageError(`${where} needs either a force or a displacement, such as force: { z: -10 }.`);
+      }
+      const type = "force" in given ? "force" : "displacement";
+      const components = componentsOf(type, given[type], `${where}.${type}`);
+      const hold = given.hold === undefined ? [] : axesOf(given.hold, `${where}.hold`);
+      const both = components.find(({ axis, value }) => value !== 0 && hold.includes(axis));
+      if (both) throw new UsageError(`${where} is both held and loaded along ${AXIS_NAMES[both.axis]}. Choose one.`);
+      return { name, region, type, components, hold };
+    },
+  );
   const gauges = entries("gauges", ["direction", "over"]).map(({ name, where, given, region }): Gauge => {
     const { direction, over = "surface" } = given;
     if (over !== "surface" && over !== "volume") throw wrong(`${where}.over`, "surface or volume", over);

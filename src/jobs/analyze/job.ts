@@ -2,6 +2,8 @@
 
 import type { MeasuredScan } from "../../analysis/morphometry/structure.js";
 import type { Loading } from "../../analysis/response/loading.js";
+import type { AppliedCase } from "../../build/loads/apply-case.js";
+import type { PointBending } from "../../build/tests/point-bending.js";
 import type { DensityConversion } from "../../image/density-laws.js";
 import type { Anatomy } from "../../model/anatomy.js";
 import type { Bone } from "../../model/bone.js";
@@ -41,6 +43,10 @@ export interface TotalVolume {
 export interface PreparedModel {
   readonly model: Model;
   readonly loading: Loading | undefined;
+  /** Set where a load case or a bending rig has taken the place of the standard test. */
+  readonly own?: Omit<AppliedCase, "model"> & Partial<Pick<PointBending, "spans">>;
+  /** The constraints that hold the model. Default: bottom_fixed. */
+  readonly supports?: readonly string[];
   readonly settings: AnalysisSettings;
   readonly droppedVoxels: number;
   /** Whether the mesh is known to be one region, which always spans its own bounding box. */

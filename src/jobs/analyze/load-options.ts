@@ -7,7 +7,7 @@ import { parseLoadCase } from "../../formats/settings/load-file.js";
 import { UsageError } from "../../model/errors.js";
 import { SIDES } from "../../model/load-case.js";
 import { givenNames, type OptionTable, type OptionValues, pickOptions } from "../../options/table.js";
-import { type ModelOptions, type ModelSettings, resolveModelOptions, withoutNulls } from "../specimen/model-options.js";
+import { type ModelOptions, type ModelSettings, type SpecimenOptions, resolveModelOptions, withoutNulls } from "../specimen/model-options.js";
 
 const LENGTH = { type: "number", above: 0, unit: "mm" } as const;
 const RIG_OPTIONS = {
@@ -71,7 +71,7 @@ export const WIDER_TEST_OPTIONS = {
   displacement: alsoOverForce(TEST_OPTIONS.displacement),
 } as const satisfies OptionTable;
 
-type Given = Omit<ModelOptions, "test"> & OptionValues<typeof LOAD_OPTIONS & typeof WIDER_TEST_OPTIONS>;
+type Given = SpecimenOptions & OptionValues<typeof LOAD_OPTIONS & typeof WIDER_TEST_OPTIONS>;
 
 export interface LoadSettings {
   /** Whether a load case or a bending rig takes the place of the standard test. */
@@ -100,7 +100,9 @@ function rigOf(given: Given): BendingRig {
   const loaded_side = given.loaded_side ?? SIDES[2 * TEST_FRAMES[test_axis].y + 1];
   if (span == null) throw new UsageError(`${test} needs span, the distance between its supports in mm.`);
   if (test === "four_point" && !(inner_span != null && inner_span < span)) {
-    throw new UsageError("four_point needs inner_span, the distance between its loading lines, which is less than span.");
+    throw new UsageError(
+      "four_point needs inner_span, the distance between its loading lines, which is less than span.",
+    );
   }
   if (loaded_side[0] === test_axis) {
     throw new UsageError(`loaded_side ${loaded_side} is an end of the bone, which lies along test_axis. Give a side.`);
@@ -141,7 +143,7 @@ export function resolveLoading(given: Given): { model: ModelSettings; loads: Loa
     .map((name) => `${name} has no effect with the other settings of the load, and is ignored.`);
   return {
     model: {
-      test: replacesTest ? { ...model.test, usesEnds: false } : model.test,
+      test: model.test,
       relevant: ofStandardTest(model.relevant),
       warnings: [...model.warnings, ...ignored],
     },

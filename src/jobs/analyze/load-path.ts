@@ -26,7 +26,13 @@ export function carriesLoad({ mesh, materials }: Model, { stiffness, rotationalS
   return found > SMALLEST_RELATIVE_STIFFNESS * solid;
 }
 
-export function noLoadPath({ test_axis }: AnalysisSettings): NoLoadPathError {
+export function noLoadPath({ test_axis, load_case, span }: AnalysisSettings): NoLoadPathError {
+  if (load_case ?? span) {
+    return new NoLoadPathError(
+      "The model carries no load: the supports let it slide or turn, or no firm bone joins them to the load. " +
+        "Check where they lie and which axes they hold.",
+    );
+  }
   return new NoLoadPathError(
     test_axis
       ? `The model carries no load along ${test_axis}: no firm bone joins its two ends. ` +

@@ -7,13 +7,8 @@ import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOp
 import type { AnalysisSettings } from "../../reports/result.js";
 import { FIELD_OPTIONS } from "../fields/options.js";
 import { IMAGE_OPTIONS } from "../specimen/image-options.js";
-import {
-  MODEL_OPTIONS,
-  type ModelSettings,
-  PLASTIC_LIMIT_OPTIONS,
-  resolveModelOptions,
-  withoutNulls,
-} from "../specimen/model-options.js";
+import { MODEL_OPTIONS, type ModelSettings, PLASTIC_LIMIT_OPTIONS, withoutNulls } from "../specimen/model-options.js";
+import { LOAD_OPTIONS, type LoadSettings, resolveLoading, WIDER_TEST_OPTIONS } from "./load-options.js";
 
 const SOLVER_OPTIONS = {
   convergence_tolerance: {
@@ -54,7 +49,12 @@ export const PLASTIC_OPTIONS = {
 } as const satisfies OptionTable;
 
 /** A stored model takes none of these. */
-export const IMAGE_ONLY_OPTIONS = { ...MODEL_OPTIONS, ...IMAGE_OPTIONS } as const satisfies OptionTable;
+export const IMAGE_ONLY_OPTIONS = {
+  ...MODEL_OPTIONS,
+  ...WIDER_TEST_OPTIONS,
+  ...LOAD_OPTIONS,
+  ...IMAGE_OPTIONS,
+} as const satisfies OptionTable;
 
 export const BONE_OPTIONS = {
   exclude: {
@@ -96,6 +96,7 @@ export type OutputOptions = OptionValues<typeof OUTPUT_OPTIONS>;
 export interface AnalyzeSettings {
   /** These apply to an image only. */
   readonly model: ModelSettings;
+  readonly loads: LoadSettings;
   readonly analysis: AnalysisSettings;
   /** It stands apart, since the numbers do not depend on it. */
   readonly threads?: number;
@@ -113,7 +114,7 @@ const LOAD_SIZES = [
 export function resolveAnalyzeOptions(given: AnalyzeOptionValues): AnalyzeSettings {
   const all = resolveOptions(ANALYZE_OPTIONS, given);
   const { critical_strain, critical_volume, convergence_tolerance, maximum_iterations } = all;
-  const model = resolveModelOptions(given);
+  const { model, loads } = resolveLoading(given);
   const idle = LOAD_SIZES.find((name) => [model.relevant[name]].flat().every((part) => part === 0));
   if (idle) throw new UsageError(`A ${idle} of 0 loads nothing, so it gives no stiffness. Give another value.`);
   const analysis = {
@@ -123,7 +124,7 @@ export function resolveAnalyzeOptions(given: AnalyzeOptionValues): AnalyzeSettin
     convergence_tolerance,
     maximum_iterations,
   };
-  return { model, analysis, threads: all.threads ?? undefined };
+  return { model, loads, analysis, threads: all.threads ?? undefined };
 }
 
 /** The settings that bear on a model with these materials. They have `steps` if it is elastoplastic, and only then. */
@@ -137,7 +138,7 @@ export function settingsFor(
   if (!isPlastic && given.steps != null) {
     throw new UsageError(
       "steps needs an elastoplastic material, but all are linear. Leave it out, or give the bone a yield strength " +
-        (settings.test && !settings.material_definitions
+        (settings.test_axis && !settings.material_definitions
           ? "with plasticity, such as vonmises,50."
           : "in its materials."),
     );

@@ -40,6 +40,7 @@ import {
   settingsFor,
   storedModelOptions,
 } from "./options.js";
+import { openLoadCase, withOwnLoads } from "./own-loads.js";
 
 export interface AnalyzeProgress extends Omit<SolveProgress, "stage"> {
   readonly stage: "read" | "mesh" | SolveProgress["stage"] | "analysis";
@@ -115,10 +116,10 @@ async function prepareStored(
   return { model, loading, settings, automatic: [], droppedVoxels: 0, isOneRegion: false, bone, totalVolume };
 }
 
-function loadedNodesOf({ model, loading, settings, isOneRegion }: PreparedModel): LoadedNodes {
+function loadedNodesOf({ model, loading, settings, isOneRegion, supports }: PreparedModel): LoadedNodes {
   const top = constrainedNodes(model, loading?.constraints ?? []);
-  const bottom = constrainedNodes(model, ["bottom_fixed"]);
-  const hasTwoEnds = loading?.constraints[0] === "top_displacement" && bottom.length > 0;
+  const bottom = constrainedNodes(model, supports ?? ["bottom_fixed"]);
+  const hasTwoEnds = (supports ? top.length > 0 : loading?.constraints[0] === "top_displacement") && bottom.length > 0;
   if (hasTwoEnds && !isOneRegion && !areJoined(model.mesh, top, bottom)) throw noLoadPath(settings);
   return { top, bottom };
 }
@@ -174,10 +175,11 @@ export async function prepareAnalysis(
   };
   const { input, job, protocol, own, added, engineOptions, warnings } = await openJob(source, { ...options, onPose });
   const { given, masks, signal, warn } = job;
+  const loadCase = input.kind === "image" ? await openLoadCase(job) : undefined;
   return namingFile(source, async () => {
     const prepared =
       input.kind === "image"
-        ? await prepareImage(input, job)
+        ? await withOwnLoads(await prepareImage(input, job), job, loadCase)
         : await prepareStored(await input.read({ fields: [], onWarning: warn }), own, added, warn);
     const { settings, bone } = prepared;
     const { spacing } = prepared.grid ?? prepared.model.mesh;
@@ -185,13 +187,13 @@ export async function prepareAnalysis(
     const loadedNodes = loadedNodesOf(prepared);
     const { identity, sources } = await identifyFiles(
       input,
-      masks,
+      { ...masks, ...(loadCase?.mask && { load_mask: loadCase.mask }) },
       settings.material_definitions && given.material_definitions,
     );
     unitWarnings(settings).forEach(warn);
     const absent = settings.exclude?.filter((label) => label !== 0 && !bone.excluded.labels.includes(label)) ?? [];
     if (absent.length > 0) warn(`exclude names label ${absent.join(", ")}, which no element has.`);
-    if (protocol && settings.test) {
+    if (protocol && input.kind === "image") {
       const isTheirs = "youngs_modulus" in added && "youngs_modulus" in settings;
       const scanner =
         protocol.scanner ?? SCANNERS.find(({ modulus }) => protocol.earlier && modulus === added.youngs_modulus);

@@ -2,7 +2,8 @@
 
 import type { LoadedBone } from "../../analysis/failure/islands.js";
 import type { YieldResponse } from "../../analysis/response/load-curve.js";
-import { gaugeAxis, type Loading } from "../../analysis/response/loading.js";
+import { gaugeAxis } from "../../analysis/response/loading.js";
+import type { Readings } from "../../analysis/response/readings.js";
 import type { LoadResponse } from "../../analysis/response/response.js";
 import { elementField, fieldMean } from "../../analysis/statistics.js";
 import type { SolveResult } from "../../engine/types.js";
@@ -20,10 +21,10 @@ export function describeMesh({ model: { mesh }, droppedVoxels }: PreparedAnalysi
   return { elements: elements.count, nodes: nodes.count, droppedVoxels, spacing, extent: meshExtent(mesh) };
 }
 
-function describeLoad(loading: Loading | undefined): AnalysisResult["load"] {
+function describeLoad({ loading, own }: PreparedAnalysis): AnalysisResult["load"] {
   if (!loading) return null;
   const { kind, constraints, direction } = loading;
-  return { kind, constraints, direction, center: "center" in loading ? loading.center : null };
+  return { kind, constraints, direction, center: "center" in loading ? loading.center : null, ...own?.spans };
 }
 
 function boneMeasures(prepared: PreparedAnalysis, stiffness: number | null): BoneMeasures {
@@ -32,8 +33,8 @@ function boneMeasures(prepared: PreparedAnalysis, stiffness: number | null): Bon
   const voxel = mesh.spacing[0] * mesh.spacing[1] * mesh.spacing[2];
   // Grey values that no threshold has parted include the marrow's.
   const isSegmented = "threshold_unit" in settings || !(hasDensityLaw(settings) || looksGreyScale(mesh));
-  // A load on one material alone is not spread over the section.
-  const isSpread = !(settings.top_constraint_material_id || settings.bottom_constraint_material_id);
+  // A load on a region, or on one material alone, is not spread over the section.
+  const isSpread = !(prepared.own || settings.top_constraint_material_id || settings.bottom_constraint_material_id);
   const axis = loading && isSpread ? gaugeAxis(mesh, loading, loadedNodes.top, loadedNodes.bottom) : undefined;
   // There is no section where caps or an implant stand beyond the bone: they are springs in series with it.
   const section = axis === undefined ? null : totalVolume.sections[axis];
@@ -52,12 +53,12 @@ function boneMeasures(prepared: PreparedAnalysis, stiffness: number | null): Bon
 export function resultOf(
   prepared: PreparedAnalysis,
   solution: SolveResult,
-  response: LoadResponse & YieldResponse,
+  response: LoadResponse & YieldResponse & Partial<Readings>,
   tissue: LoadedBone,
   warnings: readonly string[],
   compartments?: AnalysisResult["compartments"],
 ): AnalysisResult {
-  const { loading, protocol, input, settings, automatic, bone, measured } = prepared;
+  const { protocol, input, settings, automatic, bone, measured } = prepared;
   const mean = (name: ElementFieldName) => {
     const values = valuesOfMarked(elementField(solution, name).values, tissue.elements);
     return { mean: fieldMean({ components: 1, values }) };
@@ -73,7 +74,7 @@ export function resultOf(
     ...(prepared.densityConversion && { densityConversion: prepared.densityConversion }),
     ...wholeBoneResult(prepared, response.stiffness),
     mesh: describeMesh(prepared),
-    load: describeLoad(loading),
+    load: describeLoad(prepared),
     ...response,
     ...boneMeasures(prepared, response.stiffness),
     excluded: { labels: bone.excluded.labels, elements: bone.excluded.elements, islandElements: tissue.islandElements },

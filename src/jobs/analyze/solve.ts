@@ -7,6 +7,7 @@ import { distalEndOf, elementCompartments, mechanicsByCompartment } from "../../
 import { NO_YIELD } from "../../analysis/response/load-curve.js";
 import { planLoadSharing } from "../../analysis/response/load-share.js";
 import { probedEnds } from "../../analysis/response/probed-ends.js";
+import { planReadings } from "../../analysis/response/readings.js";
 import { type LoadResponse, loadResponse, NO_RESPONSE } from "../../analysis/response/response.js";
 import { elementField } from "../../analysis/statistics.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
@@ -16,6 +17,7 @@ import type { SolveProgress, SolveResult, SolverReport } from "../../engine/type
 import { collectWarnings } from "../../model/errors.js";
 import { elasticMaterials } from "../../model/material.js";
 import type { FieldName, Solution } from "../../model/solution.js";
+import { dot, type Vec3 } from "../../model/vector.js";
 import { pickOptions, resolveOptions } from "../../options/table.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import { type Interruptible, isInterruptedSolve } from "../interruption.js";
@@ -24,6 +26,7 @@ import { SOLVE_ENDS, SOLVE_STARTS } from "./job.js";
 import { carriesLoad, noLoadPath } from "./load-path.js";
 import type { AnalyzeControls, PreparedAnalysis } from "./prepare.js";
 import { resultOf } from "./result.js";
+import { scaleSolution, withLoadScaled } from "./scale.js";
 import { type CurveTask, notCarried, yieldResponse } from "./yield.js";
 
 export const MEAN_FIELDS = ["StrainEnergyDensity", "VonMisesStress"] as const;
@@ -77,7 +80,8 @@ export async function solvePrepared(
   const axis = TEST_FRAMES[settings.test_axis ?? "z"].z;
   const compartments = measured && elementCompartments(measured, model.mesh, bone.elements);
   const sharing = isShared ? planLoadSharing({ ...prepared, compartments }, loadedNodes, axis) : undefined;
-  const ends = probedEnds(loadedNodes, sharing);
+  const readings = prepared.own && planReadings(prepared.own);
+  const ends = probedEnds(loadedNodes, sharing, readings?.probeNodes);
   const task: CurveTask = { model, loading, settings, ends, warn };
   const shares = loading && sharing?.sumsAlong(loading.direction);
   const common = { threads, ...engineOptions, shares, probeNodes: ends.probeNodes, signal, interrupt };
@@ -86,8 +90,8 @@ export async function solvePrepared(
       ...progress,
       fraction: SOLVE_STARTS + (SOLVE_ENDS - SOLVE_STARTS) * (first + share * progress.fraction),
     });
-  const responseTo = ({ probes }: SolveResult, factor: number | null = null): LoadResponse =>
-    loading ? loadResponse(model.mesh, loading, ends.read(probes), factor) : NO_RESPONSE;
+  const responseTo = ({ probes }: SolveResult, factor: number | null = null, to = loading): LoadResponse =>
+    to ? loadResponse(model.mesh, to, ends.read(probes), factor) : NO_RESPONSE;
   const requireFirm = (response: LoadResponse): LoadResponse => {
     if (loading && !carriesLoad(model, response)) throw noLoadPath(settings);
     return response;
@@ -135,15 +139,22 @@ export async function solvePrepared(
     throw await afterKeeping(error, resumption, elastic);
   });
   solved.warnings.forEach(warn);
+  let loaded = prepared;
+  if (settings.force && loading) {
+    const factor = settings.force / dot(requireFirm(responseTo(solved)).reactionForce as Vec3, loading.direction);
+    scaleSolution(solved, factor);
+    loaded = withLoadScaled(prepared, factor);
+  }
   const { estimatedError, residual } = solved.solver;
   const solution = { ...solved, solver: { ...totalCost([...reports, solved.solver]), estimatedError, residual } };
 
   const tissue = prepared.isOneRegion
     ? { elements: bone.elements, islandElements: 0 }
     : loadedBone(model, [elementField(solution, "StrainEnergyDensity")], bone.elements);
+  const toFailure = loading && !steps ? failureFactor(task, solution, tissue) : null;
   const response = steps
     ? yieldResponse(task, responseTo(solution), elastic, solution.path)
-    : { ...requireFirm(responseTo(solution, loading ? failureFactor(task, solution, tissue) : null)), ...NO_YIELD };
+    : { ...requireFirm(responseTo(solution, toFailure, loaded.loading)), ...NO_YIELD };
   onProgress?.({ stage: "analysis", fraction: 1, iteration: solution.solver.iterations, error: estimatedError });
   const { probes } = solution;
   const sharesBy = (by: "label" | "compartment"): LoadResponse["loadShare"] =>
@@ -157,9 +168,9 @@ export async function solvePrepared(
       axis === 2 ? distalEndOf(measured) : null,
     );
   const result = resultOf(
-    prepared,
+    loaded,
     solution,
-    { ...response, loadShare: sharesBy("label") },
+    { ...response, loadShare: sharesBy("label"), ...readings?.read(probes) },
     tissue,
     warnings,
     byCompartment,
@@ -168,9 +179,9 @@ export async function solvePrepared(
   const { grid, pose, contours, capIds, labels } = prepared;
   return {
     result,
-    model,
+    model: loaded.model,
     solution,
-    loading,
+    loading: loaded.loading,
     grid,
     pose,
     contours,

@@ -1,5 +1,6 @@
 import { PISTOIA_OPTIONS } from "../../analysis/failure/options.js";
 import type { OptionTable } from "../../options/table.js";
+import { LOAD_OPTIONS } from "../analyze/load-options.js";
 import { ANALYZE_OPTIONS, PLASTIC_OPTIONS } from "../analyze/options.js";
 import { FIELD_OPTIONS } from "../fields/options.js";
 
@@ -20,6 +21,7 @@ const NOT_APPLYING = [
   "density_yield",
   "end_cap_yield_strength",
   "morphometry",
+  ...(Object.keys(LOAD_OPTIONS) as (keyof typeof LOAD_OPTIONS)[]),
   ...(Object.keys({ ...PISTOIA_OPTIONS, ...PLASTIC_OPTIONS }) as (keyof (typeof PISTOIA_OPTIONS &
     typeof PLASTIC_OPTIONS))[]),
 ] as const;

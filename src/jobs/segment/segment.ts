@@ -75,9 +75,10 @@ export async function segment(source: ImageInput, options: SegmentOptions = {}):
   const { signal, onWarning, ...values } = options;
   const { warnings, warn } = collectWarnings(onWarning);
   const { out, format, force, threads } = resolveOptions(SEGMENT_OPTIONS, values);
-  const protocol = await readProtocol(values);
-  const own = withoutNulls(values);
-  const given = { ...pickOptions(SEGMENT_OPTIONS, addedBy(protocol, own, warn) as object), ...own };
+  const protocol = await readProtocol({ protocol: values.protocol });
+  // Here force replaces files, and in a protocol it is a load.
+  const { force: _, ...own } = withoutNulls(values);
+  const given = { ...pickOptions(SEGMENT_OPTIONS, addedBy(protocol, own, warn) as object), ...own, force: null };
   const onDoubts = (doubts: readonly Doubt[]): void => {
     for (const doubt of doubts)
       warn(doubt.isGrave ? `${doubt.finding} Correct the masks before you use them.` : doubtText(doubt));

@@ -14,7 +14,7 @@ import { pickOptions } from "../../options/table.js";
 import type { ModelOptions } from "./model-options.js";
 
 /** The image with the voxel size that the settings ask for. Its first corner stays put. */
-export function withSpacing(image: Image, { spacing }: ModelOptions): Image {
+export function withSpacing(image: Image, { spacing }: Pick<ModelOptions, "spacing">): Image {
   return spacing ? { ...image, spacing } : image;
 }
 

@@ -235,7 +235,10 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
   const asScanned = { ...mesh, spacing: grid.spacing };
   const sizeDoubts = voxelSizeDoubts(asScanned, { ...relevant, ...imageSettings }, bone.count / totalVolume.voxels);
   raiseDoubts(
-    [...sizeDoubts, ...(held ? [] : testDoubts(model, test, placed ? undefined : unfiltered))],
+    [
+      ...sizeDoubts,
+      ...(held || job.loads.replacesTest ? [] : testDoubts(model, test, placed ? undefined : unfiltered)),
+    ],
     job.isChosen,
     warn,
   );

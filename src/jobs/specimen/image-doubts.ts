@@ -13,7 +13,7 @@ import { counted, grouped, significant } from "../../model/numbers.js";
 import type { Axis, Vec3 } from "../../model/vector.js";
 import { SCANNERS, type Scanner, scannerOfSpacing } from "../protocol/scanners.js";
 import type { ImageOptions } from "./image-options.js";
-import type { ModelOptions } from "./model-options.js";
+import type { SpecimenOptions } from "./model-options.js";
 
 /** Segmentations have a handful of labels; even 8-bit grey values give far more. */
 export const MOST_LABELS_WHEN_SEGMENTED = 16;
@@ -24,12 +24,12 @@ const MOST_ELEMENTS_BY_HAND = 1000;
 /** Voxels of 1 mm show no trabeculae, so bone that fills less of its own outline than this was scanned more finely. */
 const LEAST_FILL_AT_1_MM = 0.6;
 
-export function hasDensityLaw(options: ModelOptions & ImageOptions): boolean {
+export function hasDensityLaw(options: SpecimenOptions & ImageOptions): boolean {
   return options.density_law != null || options.density_formula != null;
 }
 
 /** Whether the options say how stiff the tissue is. */
-export function hasOwnModulus(options: ModelOptions & ImageOptions): boolean {
+export function hasOwnModulus(options: SpecimenOptions & ImageOptions): boolean {
   const { youngs_modulus, orthotropic_parameters, material_definitions } = options;
   return (youngs_modulus ?? orthotropic_parameters ?? material_definitions) != null || hasDensityLaw(options);
 }
@@ -65,7 +65,7 @@ export function isPlausibleSpacing(spacing: Vec3): boolean {
 /** A spacing that the user gave is taken as meant. `fill` is the share of its outline that the bone fills, if known. */
 export function voxelSizeDoubts(
   { spacing, elements }: Pick<Mesh, "spacing" | "elements">,
-  settings: ModelOptions & ImageOptions,
+  settings: SpecimenOptions & ImageOptions,
   fill = 1,
 ): Doubt[] {
   if (settings.spacing) return [];
@@ -81,7 +81,7 @@ export function voxelSizeDoubts(
   return doubt("which programs write when they do not know the size", fill < LEAST_FILL_AT_1_MM);
 }
 
-function greyScaleDoubts({ materialIds }: Mesh, given: ModelOptions): Doubt[] {
+function greyScaleDoubts({ materialIds }: Mesh, given: SpecimenOptions): Doubt[] {
   if (given.material_definitions != null || given.material_table === "homminga") return [];
   const labels = distinctIds(materialIds).length;
   if (labels <= MOST_LABELS_WHEN_SEGMENTED) return [];
@@ -123,7 +123,7 @@ export function overlapDoubts({ segments = [] }: Image): Doubt[] {
 }
 
 /** Of an image that is meshed as it stands. Segmentation programs often number the background too. */
-export function backgroundDoubts({ data }: Image, given: ModelOptions): Doubt[] {
+export function backgroundDoubts({ data }: Image, given: SpecimenOptions): Doubt[] {
   if (given.material_definitions != null || given.material_table === "homminga" || data.includes(0)) return [];
   const labels = countLabels(data)?.map(({ label }) => label) ?? [];
   if (labels.length < 2 || labels.length > MOST_LABELS_WHEN_SEGMENTED) return [];
@@ -142,7 +142,7 @@ export function unfilteredSections(
   return new Uint32Array(planeCounts(labels, axis).subarray(offset[axis], offset[axis] + mesh.elements.dims[axis]));
 }
 
-function connectivityDoubts(meshed: MeshedImage, given: ModelOptions, unfiltered?: Uint32Array): Doubt[] {
+function connectivityDoubts(meshed: MeshedImage, given: SpecimenOptions, unfiltered?: Uint32Array): Doubt[] {
   const { mesh, droppedVoxels, disconnectedVoxels } = meshed;
   if (given.connectivity_filter === "warn" && disconnectedVoxels > 0) {
     const finding = `The model keeps ${counted(disconnectedVoxels, "voxel")} not joined to the largest region.`;
@@ -162,12 +162,12 @@ function connectivityDoubts(meshed: MeshedImage, given: ModelOptions, unfiltered
 }
 
 /** `unfiltered` is what `unfilteredSections` gives along the test's axis. */
-export function meshDoubts(meshed: MeshedImage, given: ModelOptions, unfiltered?: Uint32Array): Doubt[] {
+export function meshDoubts(meshed: MeshedImage, given: SpecimenOptions, unfiltered?: Uint32Array): Doubt[] {
   return [...greyScaleDoubts(meshed.mesh, given), ...connectivityDoubts(meshed, given, unfiltered)];
 }
 
 /** As Faim's commands tell them: they build the model whatever the doubts, with XtremeCT's modulus by default. */
-export function faimWarnings(meshed: MeshedImage, labels: Image, given: ModelOptions, axis: Axis): string[] {
+export function faimWarnings(meshed: MeshedImage, labels: Image, given: SpecimenOptions, axis: Axis): string[] {
   const { mesh } = meshed;
   const scanner = hasOwnModulus(given) ? [] : scannerDoubts(mesh.spacing, SCANNERS[0], "the default modulus");
   return [

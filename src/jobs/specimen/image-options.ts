@@ -88,7 +88,7 @@ export const IMAGE_OPTIONS = {
 export const MASK_OPTIONS = ["mask", "cortical_mask", "trabecular_mask"] as const;
 
 /** The options of an analysis whose value names a file. */
-export const FILE_OPTIONS = [...MASK_OPTIONS, "material_definitions"] as const;
+export const FILE_OPTIONS = [...MASK_OPTIONS, "material_definitions", "load_file", "load_mask"] as const;
 
 export const COMPARTMENTS = ["cortical", "trabecular"] as const;
 

@@ -28,6 +28,9 @@ export const MODEL_OPTIONS = {
 
 export type ModelOptions = OptionValues<typeof MODEL_OPTIONS>;
 
+/** For what does not depend on the test, of which an analysis has more kinds. */
+export type SpecimenOptions = Omit<ModelOptions, "test">;
+
 export const PLASTIC_LIMIT_OPTIONS = {
   plastic_convergence_tolerance: { type: "number", above: 0, help: "Tolerance of an elastoplastic solve" },
   maximum_plastic_iterations: { type: "integer", from: 1, to: 1e9, help: "Most steps of an elastoplastic solve" },

@@ -3,7 +3,7 @@
 import type { PISTOIA_OPTIONS } from "../../analysis/failure/options.js";
 import { significant } from "../../model/numbers.js";
 import type { OptionValues } from "../../options/table.js";
-import type { ModelOptions } from "./model-options.js";
+import type { SpecimenOptions } from "./model-options.js";
 
 /** MPa. Bone tissue is 5 to 25 in GPa, and no solid is stiffer than diamond's 1.2e6. */
 const [SOFTEST_TISSUE, STIFFEST_SOLID] = [50, 2e6];
@@ -12,7 +12,7 @@ const LARGEST_STRAIN = 0.25;
 /** Percent. Criteria take 1 to 10, which as fractions are 0.01 to 0.1. */
 const LEAST_CRITICAL_VOLUME = 0.1;
 
-export function unitWarnings(settings: ModelOptions & OptionValues<typeof PISTOIA_OPTIONS>): string[] {
+export function unitWarnings(settings: SpecimenOptions & OptionValues<typeof PISTOIA_OPTIONS>): string[] {
   const { youngs_modulus: modulus, critical_volume: volume } = settings;
   const warnings: string[] = [];
   if (modulus != null && (modulus < SOFTEST_TISSUE || modulus > STIFFEST_SOLID)) {

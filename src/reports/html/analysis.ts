@@ -32,7 +32,8 @@ function headline(result: AnalysisResult): Markup {
 }
 
 function subtitle({ settings, protocol, mesh, version }: AnalysisResult): string {
-  const test = settings.test ? `Test: ${settings.test}, axis ${settings.test_axis}` : "Model solved as stored";
+  const untested = settings.load_case ? "Loads from a load file" : "Model solved as stored";
+  const test = settings.test ? `Test: ${settings.test}, axis ${settings.test_axis}` : untested;
   const parts = [test, protocol && `Protocol: ${protocol}`, counted(mesh.elements, "element"), `Trabecula ${version}`];
   return parts.filter(Boolean).join(" · ");
 }

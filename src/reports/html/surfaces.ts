@@ -5,6 +5,7 @@ import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { elementsTouching } from "../../model/adjacency.js";
 import { distinctIds } from "../../model/material.js";
 import { counted, grouped, percent, readable } from "../../model/numbers.js";
+import type { Axis } from "../../model/vector.js";
 import type { AnalysisDetail } from "../detail.js";
 import { html, type Markup } from "./markup.js";
 import { note, section, table } from "./page.js";
@@ -40,9 +41,11 @@ export function surfacesSection(detail: AnalysisDetail): Markup {
   const labelOf = detail.labels ?? mesh.materialIds;
   const title = "Loaded surfaces";
   if (loadedNodes.top.length === 0) return section(title, note("The model's loads are not those of one surface."));
-  const { test_axis } = result.settings;
+  const test_axis = result.regions ? undefined : result.settings.test_axis;
   const isOnSides = result.load?.kind === "symshear";
-  const along = test_axis ? TEST_FRAMES[test_axis].z : axisAcross(mesh, loadedNodes.top);
+  const sizes = result.regions && result.load?.direction.map(Math.abs);
+  const ofLoad = sizes ? (sizes.indexOf(Math.max(...sizes)) as Axis) : axisAcross(mesh, loadedNodes.top);
+  const along = test_axis ? TEST_FRAMES[test_axis].z : ofLoad;
   const outline = projectedView(mesh, along, "high");
   const size = sizeToFit(mesh, [along], HALF_WIDTH);
 
@@ -63,7 +66,7 @@ export function surfacesSection(detail: AnalysisDetail): Markup {
       return isByLabel ? labels.indexOf(labelOf[element]) : 0;
     };
     const loaded = isOnSides ? "Sides, loaded" : test_axis ? "Top, loaded" : "Loaded";
-    const description = `${end === "top" ? loaded : "Bottom, held"}: ${counted(loadedNodes[end].length, "node")}`;
+    const description = `${end === "top" ? loaded : result.regions ? "Held" : "Bottom, held"}: ${counted(loadedNodes[end].length, "node")}`;
     return figure(
       description,
       picture(mesh, view, size, { description, palette: PALETTE, entryAt }),

@@ -17,10 +17,10 @@ import {
   leavesSegmentationOpen,
   resolveImageOptions,
 } from "../image-options.js";
-import { type ModelOptions, withoutNulls } from "../model-options.js";
+import { type SpecimenOptions, withoutNulls } from "../model-options.js";
 import { LAPLACE_OPTIONS, STANDARD_ONLY_OPTIONS, THRESHOLD_OPTIONS } from "./options.js";
 
-type Options = ImageOptions & ModelOptions;
+type Options = ImageOptions & SpecimenOptions;
 
 /** XtremeCT II's, which is the only standard one, in voxels of this edge in mm. */
 export const [STANDARD_GAUSS, GAUSS_EDGE] = [{ sigma: 0.8, support: 1 }, 0.0607];
