@@ -30,6 +30,7 @@ export async function runExample(name, args = [], options = {}) {
       platform: "node",
       target: "node20.19",
       sourcemap: "inline",
+      loader: { ".yaml": "text" },
       plugins: [builtPackage],
     });
     run([process.execPath, "--enable-source-maps", outfile, ...args], options);

@@ -10,6 +10,8 @@ export interface Coordinate {
 
 export type Point = readonly Coordinate[];
 
+export type AxisPlanes = readonly { readonly axis: Axis; readonly at: Coordinate }[];
+
 /** What meets all of the conditions. Lengths are mm, and directions unit vectors. */
 export interface Conditions {
   readonly box?: readonly { readonly axis: Axis; readonly from: Coordinate; readonly to: Coordinate }[];
@@ -20,8 +22,8 @@ export interface Conditions {
     readonly radius: number;
     readonly innerRadius: number;
   };
-  /** Each is the nearest plane of nodes. */
-  readonly plane?: readonly { readonly axis: Axis; readonly at: Coordinate }[];
+  /** The nearest plane of nodes across each of some axes, or the voxels' steps along a slanted plane. */
+  readonly plane?: AxisPlanes | { readonly point: Point; readonly normal: Vec3 };
   readonly label?: readonly number[];
   /** Values of the mask that comes with the scan. */
   readonly mask?: readonly number[] | "any";

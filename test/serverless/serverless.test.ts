@@ -151,6 +151,17 @@ describe("no request can name a file", () => {
     expect(answer).toEqual(refused(400, /cannot be given to a server|Unknown option|must be xtremect1 or xtremect2/));
   });
 
+  test("in a load case, which a server does take", async () => {
+    const withTop = (region) => {
+      const supports = { base: { region: { plane: { z: "min" } }, hold: "z" } };
+      const loads = { top: { region, force: { z: -6 } } };
+      return post(block, `youngs_modulus=1000&load_case=${encodeURIComponent(JSON.stringify({ supports, loads }))}`);
+    };
+    expect(await withTop({ plane: { z: "max" } })).toMatchObject({ status: 200, stiffness: expect.closeTo(1200, 1) });
+    expect(await withTop({ mask: join(folder, "own.nii") })).toEqual(refused(400, /must be any, or values/));
+    expect(await post(block, `load_case=${join(folder, "own.yaml")}`)).toEqual(refused(400, /must be JSON/));
+  });
+
   test("in a header or a model", async () => {
     const dataFile = join(folder, "own.raw");
     writeFileSync(dataFile, Buffer.alloc(30, 127));

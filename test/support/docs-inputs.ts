@@ -1,6 +1,7 @@
 // Small stand-ins for the files that the manual's commands and scripts name.
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
+import { drawScrew, drawTibia } from "../../examples/support/specimens.js";
 import { generateModel, processFile, sampleImage, writeImage, writeModel } from "../../src/index.js";
 
 /** `valueAt` takes a voxel's indices. */
@@ -40,6 +41,8 @@ export async function writeDocsInputs(folder) {
     "L1.nii": cylinder(1.5, 500, 150),
     "L1_BODY.nii": cylinder(1.5, 1, 1),
     "cube.aim": drawn([8, 8, 8], 0.082, (...voxel) => (voxel.filter((i) => i % 4 < 2).length > 1 ? 127 : 0)),
+    "tibia.nii": drawTibia(),
+    "screw.nii": drawScrew(),
     "beam.aim": drawn([40, 4, 4], 0.5, () => 127),
   };
   mkdirSync(join(folder, "scans"));

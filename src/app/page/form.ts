@@ -24,7 +24,7 @@ const SELF_EVIDENT = ["test", "youngs_modulus", "poissons_ratio", "end_cap_modul
 /** Those that say what one scan's voxels mean or where its ends are. On another they would give a wrong model. */
 function isOfOneScan(name: string): boolean {
   if (name in IMAGE_OPTIONS) return !name.startsWith("end_cap");
-  return /^(spacing|connectivity_filter|(top|bottom)_(surface|constraint).*|material_table|homminga_.*|exclude|central_axis)$/.test(
+  return /^(spacing|connectivity_filter|(top|bottom)_(surface|constraint).*|material_table|homminga_.*|exclude|central_axis|load_mask|span_center)$/.test(
     name,
   );
 }

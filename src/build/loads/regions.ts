@@ -68,7 +68,22 @@ function foremost(mesh: Mesh, nodes: Uint32Array, direction: Vec3, depth: number
   return nodes.filter((_, place) => heights[place] >= least);
 }
 
-function nearestPlanes(mesh: Mesh, planes: NonNullable<Conditions["plane"]>): Uint32Array {
+function onPlanes(mesh: Mesh, planes: NonNullable<Conditions["plane"]>): Uint32Array {
+  if ("normal" in planes) {
+    const { point, normal } = planes;
+    const height = dot(
+      normal,
+      vec3((axis) => along(mesh, axis, point[axis])),
+    );
+    // Half a voxel's extent along the normal, which is as far as the steps of a cut lie from it.
+    const reach =
+      (0.5 + SLACK) *
+      dot(
+        mesh.spacing,
+        vec3((axis) => Math.abs(normal[axis])),
+      );
+    return selectNodes(mesh, (x, y, z) => Math.abs(dot(normal, [x, y, z]) - height) <= reach);
+  }
   const snapped = planes.map(({ axis, at }) => {
     const [origin, edge] = [mesh.origin[axis], mesh.spacing[axis]];
     return ["xyz"[axis], origin + edge * Math.round((along(mesh, axis, at) - origin) / edge + 1e-6)];
@@ -96,7 +111,7 @@ async function meeting(subject: Subject, kind: PointKind, conditions: Conditions
   if (!(plane || surface || visible)) return found;
 
   let nodes = kind === "node" ? found : nodesOfElements(mesh, found);
-  if (plane) nodes = intersection(nodes, nearestPlanes(mesh, plane));
+  if (plane) nodes = intersection(nodes, onPlanes(mesh, plane));
   if (surface) nodes = onSurface(mesh, nodes);
   if (visible) nodes = intersection(nodes, await visibleNodes(mesh, visible.from));
   if (visible?.depth !== undefined) nodes = foremost(mesh, nodes, visible.from, visible.depth);

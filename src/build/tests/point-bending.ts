@@ -33,8 +33,6 @@ export interface PointBending {
   readonly displacement: number;
   /** As built, of whole voxels. */
   readonly spans: { readonly span: number; readonly innerSpan: number };
-  /** The rollers' movement for each unit of strain at the surface, in beam theory. */
-  readonly gaugeLength: number;
 }
 
 /** A roller touches the surface down to this share of the section's height. One node would sink in without bound. */
@@ -91,8 +89,8 @@ export function pointBending(mesh: Mesh, rig: BendingRig, warn: Warn): PointBend
   }
   const arm = (span - innerSpan) / 2;
   const height = inner.reduce((sum, plane) => sum + heightAt(plane), 0) / inner.length;
-  const gaugeLength = (arm * (3 * span - 4 * arm)) / (3 * height);
-  const displacement = rig.displacement ?? -SURFACE_STRAIN * gaugeLength;
+  const perStrain = (arm * (3 * span - 4 * arm)) / (3 * height);
+  const displacement = rig.displacement ?? -SURFACE_STRAIN * perStrain;
   const loadCase: LoadCase = {
     supports: outer.map((plane, at) => ({ name: `support_${at + 1}`, region: roller(plane, -1), hold: [up] })),
     loads: inner.map((plane, at) => ({
@@ -104,7 +102,7 @@ export function pointBending(mesh: Mesh, rig: BendingRig, warn: Warn): PointBend
     })),
     gauges: [],
   };
-  return { loadCase, direction, displacement, spans: { span, innerSpan }, gaugeLength };
+  return { loadCase, direction, displacement, spans: { span, innerSpan } };
 }
 
 /** Stops the bone from sliding and spinning on its supports. Three freedoms do that, so they carry no load. */

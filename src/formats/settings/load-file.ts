@@ -55,7 +55,13 @@ const CONDITIONS: Omit<Readers, "except"> = {
       innerRadius: lengthOf(given.inner_radius ?? 0, `${where}.inner_radius`),
     };
   },
-  plane: (value, where) => byAxis(value, where).map(([axis, at, place]) => ({ axis, at: coordinateOf(at, place) })),
+  plane(value, where) {
+    if (!(isMap(value) && ("point" in value || "normal" in value))) {
+      return byAxis(value, where).map(([axis, at, place]) => ({ axis, at: coordinateOf(at, place) }));
+    }
+    const { point, normal } = keyed(value, ["point", "normal"], where);
+    return { point: pointOf(point, `${where}.point`), normal: directionOf(normal, `${where}.normal`) };
+  },
   label: labelsOf,
   mask(value, where) {
     if (value === "any") return value;

@@ -7,7 +7,13 @@ import { parseLoadCase } from "../../formats/settings/load-file.js";
 import { UsageError } from "../../model/errors.js";
 import { SIDES } from "../../model/load-case.js";
 import { givenNames, type OptionTable, type OptionValues, pickOptions } from "../../options/table.js";
-import { type ModelOptions, type ModelSettings, type SpecimenOptions, resolveModelOptions, withoutNulls } from "../specimen/model-options.js";
+import {
+  type ModelOptions,
+  type ModelSettings,
+  resolveModelOptions,
+  type SpecimenOptions,
+  withoutNulls,
+} from "../specimen/model-options.js";
 
 const LENGTH = { type: "number", above: 0, unit: "mm" } as const;
 const RIG_OPTIONS = {

@@ -90,6 +90,12 @@ async function underCase(prepared: PreparedModel, job: Job, opened: OpenedCase):
 }
 
 async function onRollers(prepared: PreparedModel, job: Job, rig: BendingRig): Promise<PreparedModel> {
+  if (prepared.settings.steps) {
+    throw new UsageError(
+      `${job.given.test} needs linear materials: bone would yield under the rollers' thin lines, the sooner the finer ` +
+        "the voxels. Use the test bending, or a load file with wider regions.",
+    );
+  }
   const { mesh, materials } = prepared.model;
   const { loadCase, spans, ...motion } = pointBending(mesh, rig, job.warn);
   const { model, ...placed } = await applyLoadCase(subjectOf(prepared), materials, loadCase);

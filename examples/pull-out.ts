@@ -1,0 +1,27 @@
+// Pulling a screw out of a block, from a load file. As a command:
+//   trabecula analyze screw.nii --load_file screw.yaml --material_definitions screw-materials.yaml
+import { join } from "node:path";
+import * as fe from "trabecula";
+import { checkBetween, checkClose } from "./support/check.js";
+import { copyLoadFile } from "./support/load-files.js";
+import { outputFolder } from "./support/output.js";
+import { drawScrew, SCREW } from "./support/specimens.js";
+
+const [SHEAR_MODULUS, RING] = [6829 / 2.6, 5]; // MPa, mm
+const folder = outputFolder();
+const scan = join(folder, "screw.nii");
+await fe.writeImage(scan, drawScrew());
+const result = await fe.analyze(scan, {
+  load_file: copyLoadFile("screw.yaml", folder),
+  material_definitions: copyLoadFile("screw-materials.yaml", folder),
+  out: folder,
+});
+
+const [ring, head] = (result.regions ?? []).map(({ force }) => force[2]);
+checkClose("Force on the ring, N", ring, -head, 1e-3);
+
+// A rigid screw, in a sleeve of bone that is held all the way down, would be stiffer: 2π G h / ln(R / r).
+const sleeve = (2 * Math.PI * SHEAR_MODULUS * SCREW.blockHeight) / Math.log(RING / SCREW.thread);
+checkBetween("Pull-out stiffness, N/mm", result.stiffness ?? 0, 0, sleeve);
+for (const { name, strain } of result.gauges ?? [])
+  console.log(`Gauge ${name}: ${Math.round(1e6 * strain)} microstrain`);

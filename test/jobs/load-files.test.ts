@@ -1,0 +1,309 @@
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import Papa from "papaparse";
+import { describe, expect, test } from "vitest";
+import { fromRoot } from "../../scripts/process.mjs";
+import { analyze, analyzeInDetail, batch, writeImage } from "../../src/index.js";
+import { scratchFolder, trabecula } from "../support/command.js";
+import { referencePath, referenceTest } from "../support/reference-data.js";
+import { repeatable } from "../support/results.js";
+import { imageOf, relativeError } from "../support/shapes.js";
+
+const folder = scratchFolder();
+const E = 6829;
+/** 2 x 3 x 4 mm, with label 100 below z = 11 and 127 above. */
+const block = { ...imageOf([4, 6, 8], [0.5, 0.5, 0.5], (_x, _y, z) => (z < 2 ? 100 : 127)), origin: [-1, 5, 10] };
+const exact = { convergence_tolerance: 1e-12 };
+const withFile = (text, options = {}, image = block) =>
+  analyze(image, { load_file: new Blob([text]), ...exact, ...options });
+const saved = (name, text) => {
+  writeFileSync(join(folder, name), text);
+  return join(folder, name);
+};
+
+const BASE = "supports: { base: { region: { plane: { z: min } }, hold: z } }\n";
+const pressing = (how, region = "{ plane: { z: max } }") => `${BASE}loads: { top: { region: ${region}, ${how} } }\n`;
+const PRESSED = pressing("force: { z: -60 }");
+const gauged = (gauge) => `${PRESSED}gauges: { g: { ${gauge} } }`;
+const STRAIN = -60 / 6 / E;
+
+describe("a force in place of a displacement", () => {
+  test.each(["axial", "dshear"])("gives all that the same displacement gives, in %s", async (name) => {
+    const fields = ["Displacement", "Stress"];
+    const forced = await analyzeInDetail(block, { test: name, force: -50, fields, ...exact });
+    const { appliedDisplacement, reactionForce, load } = forced.result;
+    const size =
+      name === "axial" ? { displacement: appliedDisplacement } : { shear_vector: [appliedDisplacement / 4, 0] };
+    const moved = await analyzeInDetail(block, { test: name, ...size, fields, ...exact });
+    expect(reactionForce[load.direction.indexOf(1)]).toBeCloseTo(-50, 9);
+    const numbers = ({ result, solution, model }) => [
+      result.stiffness,
+      result.failureLoad,
+      result.loadShare.bottom[0].force,
+      result.fields.strainEnergyDensity.mean,
+      result.fields.vonMisesStress.mean,
+      solution.nodeFields.get("Displacement").values.at(-1) + 1,
+      solution.elementFields.get("Stress").values[2],
+      model.constraints.get("top_displacement").values[0],
+    ];
+    numbers(moved).forEach((value, at) => {
+      expect(relativeError(numbers(forced)[at], value)).toBeLessThan(1e-5);
+    });
+  });
+
+  test("wins over a protocol's strain, and the settings repeat it", async () => {
+    const result = await analyze(block, { protocol: new Blob(["normal_strain = -0.02"]), force: -50 });
+    expect(result.settings).not.toHaveProperty("normal_strain");
+    expect(repeatable(await analyze(block, result.settings))).toEqual(repeatable(result));
+    const strained = await analyze(block, { protocol: new Blob([JSON.stringify(result)]), strain: -0.02 });
+    expect(strained.appliedDisplacement).toBe(-0.08);
+  });
+
+  test.each([
+    [{ force: 0 }, /loads nothing/],
+    [{ force: -1, displacement: -1 }, /force and displacement cannot/],
+    [{ force: -1, test: "torsion" }, /takes no force/],
+    [{ force: -1, plasticity: "vonmises,50" }, /needs linear materials/],
+  ])("%j is refused", (options, message) => expect(analyze(block, options)).rejects.toThrow(message));
+});
+
+describe("bending on rollers", () => {
+  const [G, EDGE] = [E / 2.6, 0.25];
+  const bar = imageOf([4, 8, 88], [EDGE, EDGE, EDGE]);
+  const BAR = { area: 2, inertia: 8 / 12, shear: 13 / 15.3 };
+  /** Timoshenko's, with Cowper's shear coefficient. `arm` runs from a support to the nearer load. */
+  const beam = ({ area, inertia, shear }, span, arm) =>
+    1 / ((arm ** 2 * (3 * span - 4 * arm)) / (12 * E * inertia) + arm / (2 * shear * G * area));
+
+  test.each([
+    [{ test: "three_point" }, 10],
+    [{ test: "four_point", inner_span: 10 }, 5],
+  ])("a bar in %j has Timoshenko's stiffness", async (options, arm) => {
+    const result = await analyze(bar, { ...options, span: 20, force: -8 });
+    expect(relativeError(result.stiffness, beam(BAR, 20, arm))).toBeLessThan(0.01);
+    expect(result).toMatchObject({ apparentModulus: null, warnings: [], load: { span: 20, direction: [0, 1, 0] } });
+    for (const { force } of result.regions.slice(0, 2)) expect(force[1]).toBeCloseTo(4, 2);
+    expect(repeatable(await analyze(bar, result.settings))).toEqual(repeatable(result));
+  });
+
+  test("so has a tube along x that is pressed from below", async () => {
+    const isWall = (y, z) => Math.abs(Math.hypot(y - 5.5, z - 5.5) - 4.8) < 1.2;
+    const tube = imageOf([150, 12, 12], [0.2, 0.2, 0.2], (_, y, z) => Number(isWall(y, z)));
+    const heights = Array.from({ length: 144 }, (_, at) => [at % 12, Math.floor(at / 12)]).filter((at) =>
+      isWall(...at),
+    );
+    const inertia = heights.reduce((sum, [, z]) => sum + ((z - 5.5) ** 2 + 1 / 12) * 0.2 ** 4, 0);
+    const section = { area: heights.length * 0.04, inertia, shear: 0.59 };
+    const result = await analyze(tube, { test: "three_point", test_axis: "x", loaded_side: "z0", span: 28 });
+    expect(relativeError(result.stiffness, beam(section, 28, 14))).toBeLessThan(0.02);
+    expect(result.regions[2].displacement[2]).toBeGreaterThan(0);
+    expect(result.failureLoad).toBeLessThan(0);
+  });
+
+  test("a gauge reads the strain of the surface, not of the voxels beneath it", async () => {
+    const roller = (z, from) => `{ plane: { z: ${z} }, visible: ${from} }`;
+    const { gauges } = await withFile(
+      `supports: { rollers: { region: [${roller(1, "-y")}, ${roller(21, "-y")}], hold: y } }
+loads: { noses: { region: [${roller(6, "y")}, ${roller(16, "y")}], force: { y: -8 } } }
+gauges:
+  below: { region: { plane: { y: min }, box: { z: [10, 12] } }, direction: z }
+  above: { region: { visible: y, sphere: { center: [50%, max, 50%], radius: 0.6 } }, direction: [0, 0.2, 1] }
+  across: { region: { plane: { y: min }, box: { z: [10, 12] } }, direction: x }
+  layer: { region: { plane: { y: min }, box: { z: [10, 12] } }, direction: z, over: volume }`,
+      {},
+      bar,
+    );
+    const surface = (4 * 5 * 1) / (E * BAR.inertia);
+    [1, -1, -0.3, 0.875].forEach((share, at) => {
+      expect(relativeError(gauges[at].strain, share * surface)).toBeLessThan(0.015);
+    });
+  });
+
+  test("a span is made of whole voxels, and says so", async () => {
+    const result = await analyze(bar, { test: "three_point", span: 5.1, span_center: 4 });
+    expect(result).toMatchObject({ load: { span: 5 }, warnings: [expect.stringContaining("span is 5 mm, not 5.1")] });
+  });
+
+  test.each([
+    [{ span: null }, /needs span/],
+    [{ plasticity: "vonmises,50" }, /needs linear materials/],
+    [{ span: 23 }, /beyond the bone, which is 22 mm long/],
+    [{ span_center: 3 }, /beyond the bone/],
+    [{ span: 0.02 }, /too close/],
+    [{ force: 10 }, /must be negative/],
+    [{ loaded_side: "z1" }, /an end of the bone/],
+    [{ test: "four_point", inner_span: 20 }, /less than span/],
+  ])("%j is refused", (options, message) =>
+    expect(analyze(bar, { test: "three_point", span: 20, ...options })).rejects.toThrow(message),
+  );
+});
+
+describe("a load file", () => {
+  test.each(["force: [0, 0, -60]", "displacement: { z: -1% }"])("with %s gives E A / L", async (how) => {
+    const result = await withFile(pressing(how));
+    expect(relativeError(result.stiffness, (E * 6) / 4)).toBeLessThan(1e-6);
+    expect(relativeError(result.failureLoad, -0.007 * E * 6)).toBeLessThan(1e-5);
+    expect(result.regions[0].force[2]).toBeCloseTo(-result.reactionForce[2], 4);
+    expect(result).toMatchObject({ apparentModulus: null, warnings: [] });
+  });
+
+  test.each([
+    ["{ box: { z: [13.5, 14], x: [max, 50%] } }", 2 * 3 * 7],
+    ["{ sphere: { center: [0, 50%, max], radius: 0.5 } }", 6],
+    ["{ cylinder: { center: [0, 6.5, 0], axis: z, radius: 0.75, inner_radius: 0.5 }, plane: { z: max - 0.6 } }", 8],
+    ["{ plane: { point: [0, 5, 13], normal: [1, 0, 1] } }", (5 * 3 - 1) * 7],
+    ["{ label: 127, surface: true, except: { visible: z } }", 6 * 20],
+    ["{ label: [100], visible: { from: [1, 0, 0], depth: 0 }, except: { plane: { z: min } } }", 2 * 7],
+    ["[{ plane: { x: min, z: max } }, { plane: { y: min, z: max } }]", 11],
+  ])("%s selects %i nodes", async (region, nodes) => {
+    const { regions } = await withFile(pressing("displacement: [0, 0, -0.01]", region));
+    expect(regions[1].nodes).toBe(nodes);
+  });
+
+  test("a gauge on the steps of a slanted surface reads the strain along it", async () => {
+    const isRod = (x, _, z) => Number(Math.abs(x - 4 - z / 2) < 4);
+    const { gauges, regions } = await withFile(
+      `supports: { base: { region: { plane: { z: min } } } }
+loads: { top: { region: { plane: { z: max } }, force: [1, 0, 2] } }
+gauges:
+  left: { region: { visible: [-2, 0, 1], box: { z: [40%, 60%] } }, direction: [1, 0, 2] }
+  right: { region: { visible: [2, 0, -1], box: { z: [40%, 60%] } }, direction: [1, 0, 2] }
+  core: { region: { box: { z: [40%, 60%] } }, direction: [1, 0, 2], over: volume }`,
+      {},
+      imageOf([38, 4, 60], [0.1, 0.1, 0.1], isRod),
+    );
+    expect(regions[1].force[2]).toBeCloseTo(2, 5);
+    // The steps carry little, so the rod is between 7 and 8 voxels wide.
+    const strain = Math.sqrt(5) / (E * 0.4 * 0.8 * (2 / Math.sqrt(5)));
+    const mean = (gauges[0].strain + gauges[1].strain) / 2;
+    expect(mean / strain).toBeGreaterThan(1);
+    expect(mean / strain).toBeLessThan(8 / 7);
+  });
+
+  test("a mask marks regions on the scan, wherever the model is turned", async () => {
+    const load_mask = {
+      ...imageOf([4, 6, 8], block.spacing, (x, _, z) => (z === 7 ? 1 + (x > 0) : 0)),
+      origin: block.origin,
+    };
+    for (const [rotate, axis] of [
+      [null, "z"],
+      [[0, 90, 0], "x"],
+    ]) {
+      const text = pressing("displacement: [0, 0, -0.01]", "{ mask: 1 }").replace(
+        "z: min } }, hold: z",
+        `${axis}: min } }`,
+      );
+      const { regions, settings } = await withFile(text, { load_mask, rotate });
+      expect([regions[1].nodes, settings.load_mask]).toEqual([2 * 2 * 7, "(in memory)"]);
+    }
+  });
+
+  test("force sizes it, gauges and all", async () => {
+    const { gauges } = await withFile(gauged("region: { visible: x }, direction: z"), { force: -120 });
+    expect(relativeError(gauges[0].strain, 2 * STRAIN)).toBeLessThan(1e-5);
+  });
+
+  test("its force is applied in steps to a material that yields", async () => {
+    const result = await withFile(gauged("region: { visible: x }, direction: z"), {
+      plasticity: "vonmises,50",
+      steps: 2,
+    });
+    expect(result.offsetDisplacement).toBeCloseTo(-0.002 * 4, 12);
+    expect(result.curve.map(({ force }) => force)).toEqual([0, -30, -60]);
+    expect(relativeError(result.gauges[0].strain, STRAIN)).toBeLessThan(1e-4);
+  });
+
+  test("loads that differ have readings, but no stiffness", async () => {
+    const result = await withFile(`supports: { base: { region: { plane: { z: min } } } }
+loads:
+  a: { region: { plane: { z: max } }, force: { z: -1 } }
+  b: { region: { plane: { z: 50% } }, force: { x: 2 } }`);
+    expect(result).toMatchObject({ stiffness: null, warnings: [expect.stringContaining("(a, b)")] });
+    expect(result.regions[0].force).toEqual([-2, 0, 1].map((part) => expect.closeTo(part, 4)));
+  });
+
+  test.each([
+    [pressing("force: { z: -1 }", "{ label: 5, visible: z }"), /load top selects no node: its label .* z 10 to 14 mm/],
+    [pressing("force: { z: -1 }", "{ label: 100, visible: z }"), /nothing in common/],
+    [pressing("force: { z: -1 }", "[{ visible: z }, { plane: { z: 4 } }]"), /in part 2, selects no node: its plane/],
+    [pressing("force: { z: -1 }", "{ visible: x }"), /Load top acts along z on nodes that base holds/],
+    [pressing("force: { z: -1 }", "{ shpere: 1 }"), /loads.top.region has the unknown key "shpere"/],
+    [pressing("force: { z: -1 }", "{ mask: a.nii }"), /load_mask names/],
+    [pressing("force: { z: -1 }", "{ mask: any }"), /as load_mask/],
+    [pressing("force: { z: -1 }", "{ plane: { z: top } }"), /plane.z must be a position/],
+    [pressing("force: { z: -1 }", "{ sphere: { center: [0, 0] } }"), /center must be a list of 3/],
+    [pressing("force: { z: 10 N }"), /force.z must be a number, not "10 N"/],
+    [pressing("force: [0, 0, 0]"), /loads nothing/],
+    [pressing("hold: x"), /either a force or a displacement/],
+    [pressing("force: { z: 1 }, hold: z"), /both held and loaded/],
+    [pressing("force: { x: 1 }"), /nothing holds it/],
+    [pressing("displacement: { x: 1 }"), /supports let it slide/],
+    [BASE, /loads is missing/],
+    [PRESSED.replace("top:", "base:"), /used twice/],
+    [gauged("region: { visible: x }, direction: x"), /90° out of its patch/],
+    [gauged("region: { box: { z: [11, 13], y: [6, 7] } }, direction: z"), /face opposite ways/],
+    [gauged("region: { plane: { x: max, y: 6 } }, direction: z"), /a point or a line/],
+    [gauged("region: { sphere: { center: [50%, 50%, 50%], radius: 0.5 } }, direction: z"), /inside the model/],
+  ])("%s is refused", (text, message) => expect(withFile(text)).rejects.toThrow(message));
+
+  test("a result repeats without the file, and gives way to another test", async () => {
+    const [scan, out] = [join(folder, "block.mha"), join(folder, "first")];
+    await writeImage(scan, block);
+    const load_file = saved("gone.yaml", gauged("region: { visible: x }, direction: z").replaceAll("\n", "\r\n"));
+    const result = await analyze(scan, { load_file, out });
+    rmSync(load_file);
+    const protocol = join(out, "result.json");
+    expect(repeatable(await analyze(scan, result.settings))).toEqual(repeatable(result));
+    expect(repeatable(await analyze(scan, { protocol }))).toEqual(repeatable(result));
+    expect(await analyze(scan, { protocol, test: "axial" })).not.toHaveProperty("gauges");
+    expect(readFileSync(join(out, "report.html"), "utf8")).toContain("Gauge g");
+    await expect(analyze(scan, { ...result.settings, test: "axial" })).rejects.toThrow("cannot be combined");
+    const { stdout } = await trabecula(["analyze", scan, "--protocol", protocol, "--force", "-120"]);
+    expect(stdout).toMatch(/Gauge g +-2928.\d microstrain along z/);
+  });
+
+  test("a batch takes it from a protocol, has a column for each gauge, and sees a change", async () => {
+    const [scan, out] = [join(folder, "one.mha"), join(folder, "batch")];
+    await writeImage(scan, block);
+    const protocol = saved("lab.conf", "load_file = lab.yaml\n");
+    for (const [direction, share] of [
+      ["z", 1],
+      ["y", -0.3],
+    ]) {
+      saved("lab.yaml", gauged(`region: { visible: x }, direction: ${direction}`));
+      await batch([scan], { out, protocol });
+      const [row] = Papa.parse(readFileSync(join(out, "results.csv"), "utf8"), { header: true }).data;
+      expect(row.error).toBe("");
+      expect(relativeError(Number(row.strain_g), share * STRAIN)).toBeLessThan(1e-3);
+    }
+  });
+
+  test.each(["tibia", "screw"])("the manual shows the example's %s.yaml", (name) => {
+    const text = readFileSync(fromRoot("examples/load-files", `${name}.yaml`), "utf8");
+    expect(readFileSync(fromRoot("docs/how-to/loads.md"), "utf8")).toContain(text);
+  });
+});
+
+const POSED = {
+  // The posterior elements, beyond the first 44 mm of y, reach past the caps.
+  vertebra: `
+supports:
+  lower_cap: { region: { plane: { z: min + 5 }, box: { y: [min, min + 44] } } }
+loads:
+  upper_cap: { region: { plane: { z: min + 48 }, box: { y: [min, min + 44] } }, displacement: { z: -0.2924 } }`,
+  femur: `
+supports:
+  trochanter: { region: { plane: { y: min } }, hold: y }
+  shaft: { region: { visible: { from: -z, depth: 13 } }, hold: [x, z] }
+loads:
+  head: { region: { plane: { y: max } }, displacement: { y: -4% } }`,
+};
+
+for (const [bone, published] of Object.entries({ vertebra: 23_359, femur: 1601.6 })) {
+  referenceTest(`parosol-py's posed ${bone} has its published stiffness`, { timeout: 300_000 }, async () => {
+    const moduli = { density_formula: [1000, 1, 0], calibration_slope: 1, calibration_intercept: 0 };
+    const scan = referencePath("clinical", `${bone}_posed_moduli.nii.gz`);
+    const { stiffness } = await analyze(scan, { ...moduli, load_file: new Blob([POSED[bone]]) });
+    expect(relativeError(stiffness, published)).toBeLessThan(0.01);
+  });
+}
