@@ -272,7 +272,7 @@ loads:
     ]) {
       saved("lab.yaml", gauged(`region: { visible: x }, direction: ${direction}`));
       await batch([scan], { out, protocol });
-      const [row] = Papa.parse(readFileSync(join(out, "results.csv"), "utf8"), { header: true }).data;
+      const [row] = Papa.parse(readFileSync(join(out, "results.csv"), "utf8"), { header: true, delimiter: "," }).data;
       expect(row.error).toBe("");
       expect(relativeError(Number(row.strain_g), share * STRAIN)).toBeLessThan(1e-3);
     }
