@@ -74,7 +74,11 @@ describe("the landmarks", () => {
     ["a head with no neck, as of a humerus", () => madeFemur({ neckRadius: 23 }).mask, /no single neck/],
     ["a hollow shaft", () => madeFemur({ canal: 8 }).mask, /hollow/],
     ["a trochanter beyond the scan", () => redrawn([nx - 8, ny, nz], at), /cut off flat.* high end of x/],
-["a head cut off in a padded scan", () => redrawn(mask.dims, (x, y, z) => z < nz - 6 && at(x, y, z)), /cut off flat.* high end of z/],
+    [
+      "a head cut off in a padded scan",
+      () => redrawn(mask.dims, (x, y, z) => z < nz - 6 && at(x, y, z)),
+      /cut off flat.* high end of z/,
+    ],
   ])("are refused for %s", async (_, make, message) => {
     await expect(femurLandmarks(make())).rejects.toThrow(message);
   });
@@ -127,7 +131,9 @@ describe("a fall", () => {
 
   test("yields", async () => {
     const { result } = await fall(upright, { voxel_size: 4, density_yield: true });
-    expect(Math.abs(result.reactionForce[2])).toBeLessThan(0.8 * Math.abs(result.stiffness * result.appliedDisplacement));
+    expect(Math.abs(result.reactionForce[2])).toBeLessThan(
+      0.8 * Math.abs(result.stiffness * result.appliedDisplacement),
+    );
   });
 
   test.each([

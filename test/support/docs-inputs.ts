@@ -1,6 +1,7 @@
 // Small stand-ins for the files that the manual's commands and scripts name.
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
+import { drawScrew, drawTibia } from "../../examples/support/specimens.js";
 import { generateModel, processFile, sampleImage, writeImage, writeModel } from "../../src/index.js";
 import { madeFemur } from "./femur.js";
 import { madeSpine } from "./made-vertebra.js";
@@ -32,12 +33,10 @@ const CALIBRATION = {
 
 export async function writeDocsInputs(folder) {
   const radius = sampleImage({ size: 24 });
-  const hip = madeFemur();
+  const [hip, spine] = [madeFemur(), madeSpine()];
   const images = {
     "hip.nii.gz": hip.scan,
     "hip_mask.nii.gz": hip.mask,
-  const spine = madeSpine();
-  const images = {
     "SPINE.nii": spine.scan,
     "SPINE_LABELS.nii": spine.mask,
     "RADIUS_SEG.AIM": radius,
@@ -49,6 +48,8 @@ export async function writeDocsInputs(folder) {
     "L1.nii": cylinder(1.5, 500, 150),
     "L1_BODY.nii": cylinder(1.5, 1, 1),
     "cube.aim": drawn([8, 8, 8], 0.082, (...voxel) => (voxel.filter((i) => i % 4 < 2).length > 1 ? 127 : 0)),
+    "tibia.nii": drawTibia(),
+    "screw.nii": drawScrew(),
     "beam.aim": drawn([40, 4, 4], 0.5, () => 127),
   };
   mkdirSync(join(folder, "scans"));
