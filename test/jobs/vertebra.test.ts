@@ -85,6 +85,10 @@ describe("a made vertebra", () => {
     await expect(analyzed(wedged, { end_cap_depth: 2 })).rejects.toThrow(/cap would touch only.*end_cap_depth/);
   });
 
+  test("has no strength of Crawford's in tension", async () => {
+    expect(await analyzed(upright, { strain: 0.01, voxel_size: 4 })).not.toHaveProperty("crawfordStrength");
+  });
+
   test("repeats from its result, whose report shows the pose", async () => {
     const protocol = join(folder, "upright", "result.json");
     expect((await fe.analyze(upright.scan, { protocol, mask: upright.mask })).stiffness).toBe(result.stiffness);
@@ -107,6 +111,7 @@ test.for([
   ["a ball", () => shape((...point) => Math.hypot(...point) < 20), {}, /no two flat endplates.*give rotate/],
   ["a cube", () => shape((...point) => point.every((part) => Math.abs(part) < 15)), {}, /as flat as its endplates/],
   ["a disc", () => shape((x, y, z) => Math.hypot(x, y) < 22 && Math.abs(z) < 4.5), {}, /times as high as it is wide/],
+  ["a bent slab", () => shape((x, y, z) => Math.abs(Math.hypot(x, y + 12) - 21) < 7 && y > -12 && Math.abs(z) < 6), {}, /not oval/],
   ["a speck", () => shape((...point) => Math.hypot(...point) < 4), {}, /too few for a vertebra/],
   ["a cut body", () => scanned(vertebraAt, { size: [54, 102, 21] }), {}, /cut off by the scan's edge along z/],
   ["two labelled vertebrae", madeSpine, {}, /several vertebrae, with the labels 21, 22.*mask_labels/],
@@ -149,4 +154,9 @@ referenceTest.for([null, 20])("a real L4 with body_label %s is within 8 % of Ogo
   const { stiffness, warnings } = await fe.analyze(scan, { ...PROTOCOL, mask, body_label });
   expect(relativeError(stiffness, 23_297)).toBeLessThan(0.08);
   expect(warnings).toEqual([]);
+});
+
+referenceTest("a real femur is not taken for a vertebra", async () => {
+  const [scan, mask] = ["femur", "femur_labels"].map((name) => referencePath("clinical", `${name}.nii.gz`));
+  await expect(fe.analyze(scan, { ...PROTOCOL, mask })).rejects.toThrow(/pose is not sure/);
 });

@@ -1,5 +1,6 @@
 /* Caps on the body of a vertebra, whose posterior elements stay free. A column is a line of voxels along the axis. */
 
+import { CENTRAL, THROUGH_BODY } from "../../image/vertebra/endplates.js";
 import { WrongModelError } from "../../model/doubts.js";
 import type { Image } from "../../model/image.js";
 import type { MaterialTable } from "../../model/material.js";
@@ -14,13 +15,20 @@ import { BONE, CAP, type CappedBone, type EndCapOptions, meshWithCaps } from "./
 const USUAL_DEPTH = 1.5;
 /** Shares of an endplate: what whole caps cover, and the least that caps must. */
 const [WHOLE_COVER, LEAST_COVER] = [0.95, 0.5];
-/** A column with less of the usual length of bone passes through a rim or a pedicle. */
-const THROUGH_BODY = 0.75;
 
 export const capLayers = (thickness: number, edge: number): number => Math.max(1, Math.round(thickness / edge));
 
 const quantile = (values: readonly number[], share: number): number =>
   values.toSorted((a, b) => a - b)[Math.floor(share * (values.length - 1))];
+
+/** Those that run from endplate to endplate, given the body's voxels in each. */
+function endplateColumns(lengths: Int32Array, width: number): number[] {
+  const filled = [...lengths.keys()].filter((column) => lengths[column] > 0);
+  const medianOf = (of: (column: number) => number): number => quantile(filled.map(of), 0.5);
+  const [usual, x, y] = [medianOf((at) => lengths[at]), medianOf((at) => at % width), medianOf((at) => Math.floor(at / width))];
+  const central = CENTRAL * Math.sqrt(filled.length / Math.PI);
+  return filled.filter((at) => lengths[at] >= THROUGH_BODY * usual || Math.hypot((at % width) - x, Math.floor(at / width) - y) < central);
+}
 
 /**
  * `zone` is not 0 where bone belongs to the body. It lies on the mesh's cubic voxels, holds the mesh with an empty
@@ -56,8 +64,7 @@ export async function addBodyCaps(
     if (isBody) lengths[column]++;
   });
 
-  const usual = quantile([...lengths].filter(Boolean), 0.5);
-  const endplate = [...lengths.keys()].filter((column) => lengths[column] >= THROUGH_BODY * usual);
+  const endplate = endplateColumns(lengths, width);
   const covering =
     Math.max(
       ...toBody.map((gaps) =>

@@ -33,6 +33,8 @@ const WIDEST_WEDGE = 30;
 const [FLATTEST, TALLEST] = [0.3, 1.3];
 /** The body over the block between its endplates, by volume. With more, it has processes on it. */
 const MOST_BULK = 1.25;
+/** Of the body's section: its length over its width, and its area over that of the ellipse that fits it. */
+const [LONGEST, LEAST_ROUNDNESS] = [1.8, 0.75];
 /** The sine of the steepest angle at which the pedicles leave the body. */
 const STEEPEST_PEDICLES = 0.7;
 
@@ -68,11 +70,19 @@ function suitsPedicles(axis: Vec3, middle: Vec3, pedicles: readonly Vec3[]): boo
   return covariance(pedicles, axis, axis) < covariance(pedicles, side, side);
 }
 
-function checkFrame({ axis, body, height, area, wedge }: VertebralFrame, pedicles: readonly Vec3[]): void {
+function checkFrame({ axis, back, body, height, area, wedge }: VertebralFrame, pedicles: readonly Vec3[]): void {
   if (!(wedge <= WIDEST_WEDGE)) throw unsure(`its endplates are ${significant(wedge, 2)}° from parallel`);
   const shape = height / (2 * Math.sqrt(area / Math.PI));
   if (shape < FLATTEST || shape > TALLEST)
     throw unsure(`the body is ${significant(shape, 2)} times as high as it is wide`);
+  const side = cross(back, axis);
+  const [aa, ab, bb] = [covariance(body, back, back), covariance(body, back, side), covariance(body, side, side)];
+  const [mean, gap] = [(aa + bb) / 2, Math.hypot((aa - bb) / 2, ab)];
+  // The half axes of the ellipse with the section's second moments.
+  const [long, short] = [mean + gap, mean - gap].map((variance) => 2 * Math.sqrt(variance));
+  if (long > LONGEST * short || area < LEAST_ROUNDNESS * Math.PI * long * short) {
+    throw unsure("the body's section is not oval");
+  }
   if (!suitsPedicles(axis, meanOf(body), pedicles)) {
     throw unsure("the pedicles do not lie side by side behind the body, between its flattest faces");
   }

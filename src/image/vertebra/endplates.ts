@@ -34,7 +34,9 @@ const DIRECTIONS = 500;
 /** Voxels. It levels the steps of thick slices. */
 const SMOOTHING = { sigma: 1.5, support: 4 };
 /** A line with less of the usual length of bone in it passes through a rim or a pedicle. */
-const THROUGH_BODY = 0.75;
+export const THROUGH_BODY = 0.75;
+/** Of the section's mean radius. Within it, a short line passes through sunken endplates instead. */
+export const CENTRAL = 0.6;
 
 export function unit(vector: Vec3): Vec3 {
   const length = Math.hypot(...vector);
@@ -123,7 +125,8 @@ export function endplatesAlong(body: Image, axis: Vec3, middle: Vec3, reach: num
     }
   }
   const usual = lines.map(({ length }) => length).sort((p, q) => p - q)[lines.length >> 1];
-  const through = lines.filter(({ length }) => length >= THROUGH_BODY * usual);
+  const central = CENTRAL * edge * Math.sqrt(lines.length / Math.PI);
+  const through = lines.filter(({ a, b, length }) => length >= THROUGH_BODY * usual || Math.hypot(a, b) < central);
   const [bottom, top] = (["low", "high"] as const).map((end) => {
     const { centre, normal } = planeThrough(through.map((line) => [line.a, line.b, line[end]]));
     return { centre: vec3((row) => middle[row] + inScan(centre)[row]), normal: inScan(normal) };
