@@ -111,7 +111,12 @@ test.for([
   ["a ball", () => shape((...point) => Math.hypot(...point) < 20), {}, /no two flat endplates.*give rotate/],
   ["a cube", () => shape((...point) => point.every((part) => Math.abs(part) < 15)), {}, /as flat as its endplates/],
   ["a disc", () => shape((x, y, z) => Math.hypot(x, y) < 22 && Math.abs(z) < 4.5), {}, /times as high as it is wide/],
-  ["a bent slab", () => shape((x, y, z) => Math.abs(Math.hypot(x, y + 12) - 21) < 7 && y > -12 && Math.abs(z) < 6), {}, /not oval/],
+  [
+    "a bent slab",
+    () => shape((x, y, z) => Math.abs(Math.hypot(x, y + 12) - 21) < 7 && y > -12 && Math.abs(z) < 6),
+    {},
+    /not oval/,
+  ],
   ["a speck", () => shape((...point) => Math.hypot(...point) < 4), {}, /too few for a vertebra/],
   ["a cut body", () => scanned(vertebraAt, { size: [54, 102, 21] }), {}, /cut off by the scan's edge along z/],
   ["two labelled vertebrae", madeSpine, {}, /several vertebrae, with the labels 21, 22.*mask_labels/],

@@ -25,9 +25,15 @@ const quantile = (values: readonly number[], share: number): number =>
 function endplateColumns(lengths: Int32Array, width: number): number[] {
   const filled = [...lengths.keys()].filter((column) => lengths[column] > 0);
   const medianOf = (of: (column: number) => number): number => quantile(filled.map(of), 0.5);
-  const [usual, x, y] = [medianOf((at) => lengths[at]), medianOf((at) => at % width), medianOf((at) => Math.floor(at / width))];
+  const [usual, x, y] = [
+    medianOf((at) => lengths[at]),
+    medianOf((at) => at % width),
+    medianOf((at) => Math.floor(at / width)),
+  ];
   const central = CENTRAL * Math.sqrt(filled.length / Math.PI);
-  return filled.filter((at) => lengths[at] >= THROUGH_BODY * usual || Math.hypot((at % width) - x, Math.floor(at / width) - y) < central);
+  return filled.filter(
+    (at) => lengths[at] >= THROUGH_BODY * usual || Math.hypot((at % width) - x, Math.floor(at / width) - y) < central,
+  );
 }
 
 /**
