@@ -59,7 +59,7 @@ test.each([
   ["test: axial\nTEST: bending", /test is set twice/],
   ["test:\n  name: axial", /one value or a list/],
   ["# nothing", /no settings/],
-  ["protocol = bad.yaml", /can build on xtremect1 or xtremect2/],
+  ["protocol = bad.yaml", /can build on xtremect1, xtremect2, vertebra, femur_fall, but/],
 ])("refuses the protocol %j", async (content, message) => {
   await expect(analyze(XT1, { protocol: saved("bad.yaml", content) })).rejects.toThrow(message);
 });
@@ -67,7 +67,7 @@ test.each([
 test("an unknown protocol is bad usage", async () => {
   const error = await analyze(XT1, { protocol: "xtremect3" }).catch((reason) => reason);
   expect(error).toBeInstanceOf(UsageError);
-  expect(error.message).toMatch(/xtremect1, xtremect2 or a file/);
+  expect(error.message).toMatch(/xtremect1, xtremect2, vertebra, femur_fall or a file/);
 });
 
 test("given options win, also over those that say the same another way", async () => {
