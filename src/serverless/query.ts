@@ -58,7 +58,6 @@ export const QUERY_OPTIONS: readonly (keyof typeof ANALYZE_OPTIONS)[] = [
   "labels",
   "gaussian_sigma",
   "gaussian_support",
-  "labels",
   "threshold",
   "threshold_unit",
   "calibration_slope",
