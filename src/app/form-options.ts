@@ -1,11 +1,16 @@
 /* Which of `analyze`'s options the form offers, in what order, and when each bears on the result. */
+
 import { PISTOIA_OPTIONS } from "../analysis/failure/options.js";
 import { MATERIAL_OPTIONS } from "../build/materials/options.js";
 import { MESH_OPTIONS, relevantTestSettings, TEST_OPTIONS, type TestSettings } from "../build/tests/options.js";
+import { YIELDING_LAWS } from "../image/density-options.js";
 import { POSE_OPTIONS } from "../image/pose/options.js";
+import { bearsOnLoad, LOAD_OPTIONS } from "../jobs/analyze/load-options.js";
 import { ANALYZE_OPTIONS, PLASTIC_OPTIONS, storedModelOptions } from "../jobs/analyze/options.js";
 import { SCANNERS } from "../jobs/protocol/scanners.js";
 import { allowsStandard, IMAGE_OPTIONS, NEEDS } from "../jobs/specimen/image-options.js";
+import { OPTIONS_OF_BONE, WHOLE_BONE_OPTIONS } from "../jobs/whole-bones/options.js";
+import { boneProtocolOf } from "../jobs/whole-bones/protocols.js";
 import type { OptionTable } from "../options/table.js";
 
 /** Options as they are typed, by name. Those that are not given are absent. */
@@ -14,10 +19,11 @@ export type OptionTexts = Readonly<Record<string, string>>;
 /** What the options are for. */
 export type Subject = { readonly kind: "image" } | { readonly kind: "model"; readonly isPlastic: boolean };
 
-// `strain` is another name for two others, a browser does not number its adapters as the command line does,
+// `strain` and `load_case` stand for other options, a browser does not number its adapters as the command line does,
 // and the form comes only once a file has been read.
 const {
   strain: _strain,
+  load_case: _case,
   device: _device,
   raw_dims: _dims,
   raw_type: _type,
@@ -29,8 +35,8 @@ export const FORM_OPTIONS: OptionTable = {
   ...OFFERED,
   protocol: {
     type: "choice",
-    choices: SCANNERS.map(({ protocol }) => protocol),
-    help: "A scanner's standard settings; those below win over it",
+    choices: [...SCANNERS.map(({ protocol }) => protocol), ...Object.keys(OPTIONS_OF_BONE)],
+    help: "A scanner's or a whole bone's standard settings; those below win over it",
   },
   engine: { type: "choice", choices: ["cpu", "webgpu"], default: "cpu", help: "Where to solve" },
 };
@@ -44,6 +50,8 @@ const COMMON = [
   "shear_vector",
   "bending_angle",
   "twist_angle",
+  "span",
+  "inner_span",
   "youngs_modulus",
   "poissons_ratio",
   "threshold",
@@ -55,9 +63,9 @@ const imageOptions = (pattern: RegExp): string[] => Object.keys(IMAGE_OPTIONS).f
 
 /** An option belongs to the first that lists it. */
 const FOLDED: Readonly<Record<string, readonly string[]>> = {
-  "Load and surfaces": Object.keys(TEST_OPTIONS),
+  "Load and surfaces": Object.keys({ ...TEST_OPTIONS, ...LOAD_OPTIONS }),
   Material: [...Object.keys(MATERIAL_OPTIONS), ...imageOptions(/^density_|_modulus$/).filter((n) => !/^end/.test(n))],
-  "Crop and pose": Object.keys(POSE_OPTIONS),
+  "Crop and pose": Object.keys({ ...POSE_OPTIONS, ...WHOLE_BONE_OPTIONS }),
   "End caps": imageOptions(/^end_cap/),
   "Segmentation and mesh": [...Object.keys(IMAGE_OPTIONS), ...Object.keys(MESH_OPTIONS)],
   Failure: [...Object.keys(PISTOIA_OPTIONS), "exclude", ...Object.keys(PLASTIC_OPTIONS)],
@@ -94,9 +102,11 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
   const hasLaw = (): boolean => has("density_law", "density_formula");
   const isByLabel = (): boolean => !hasLaw() && !has("material_definitions");
   const yields = (): boolean => has("plasticity", "density_yield");
-  if (name in TEST_OPTIONS) return bearsOnTest(name, typed);
+  if (name in TEST_OPTIONS || name in LOAD_OPTIONS) return bearsOnLoad(name, typed) ?? bearsOnTest(name, typed);
   if (name in PISTOIA_OPTIONS) return !yields();
   if (name in PLASTIC_OPTIONS) return yields() || has("material_definitions");
+  const bone = Object.entries(OPTIONS_OF_BONE).find(([, table]) => name in table)?.[0];
+  if (bone) return typed.whole_bone === bone;
   const isStandard = allowsStandard(typed);
   if (isStandard && STANDARD_TAKES.test(name)) return true;
   switch (name) {
@@ -128,7 +138,7 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
     case "minimum_modulus":
       return hasLaw();
     case "density_yield":
-      return typed.density_law === "kopperdahl2002";
+      return YIELDING_LAWS.includes(typed.density_law);
     default: {
       const needed = NEEDS[name as keyof typeof NEEDS];
       return !needed || has(...needed);
@@ -138,5 +148,8 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
 
 /** Whether the option can change anything, given the others. One that cannot is neither shown nor passed on. */
 export function bears(name: string, typed: OptionTexts, subject: Subject): boolean {
-  return subject.kind === "image" ? bearsOnImage(name, typed) : name in storedModelOptions(subject.isPlastic);
+  if (subject.kind !== "image") return name in storedModelOptions(subject.isPlastic);
+  // A whole bone's protocol brings a law and caps, which other options need.
+  const implied = Object.entries(boneProtocolOf(typed.protocol ?? "")?.options ?? {});
+  return bearsOnImage(name, { ...Object.fromEntries(implied.map(([key, value]) => [key, String(value)])), ...typed });
 }

@@ -54,6 +54,20 @@ const PROVENANCE: ResultColumns = {
   input_sha256: ({ input }) => input.sha256,
 };
 
+/** Only those that some scan has. */
+function wholeBoneColumns(results: readonly AnalysisResult[]): ResultColumns {
+  const names = new Set(results.flatMap(({ anatomy }) => Object.keys(anatomy?.measures ?? {})));
+  const measures = [...names].map((name) => [
+    name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
+    ({ anatomy }: AnalysisResult) => anatomy?.measures[name],
+  ]);
+  const hasStrength = results.some(({ crawfordStrength }) => crawfordStrength !== undefined);
+  return {
+    ...(hasStrength && { crawford_strength: (result) => result.crawfordStrength }),
+    ...Object.fromEntries(measures),
+  };
+}
+
 /** For each end, a column for each label that any scan has. */
 function shareColumns(results: readonly AnalysisResult[]): ResultColumns {
   const columns = (["top", "bottom"] as const).flatMap((end) => {
@@ -68,12 +82,24 @@ function shareColumns(results: readonly AnalysisResult[]): ResultColumns {
   return Object.fromEntries(columns);
 }
 
+/** A column for each gauge that any scan has. */
+function gaugeColumns(results: readonly AnalysisResult[]): ResultColumns {
+  const names = new Set(results.flatMap(({ gauges = [] }) => gauges.map(({ name }) => name)));
+  const columns = [...names].map((name) => [
+    `strain_${name}`,
+    ({ gauges }: AnalysisResult) => gauges?.find((gauge) => gauge.name === name)?.strain,
+  ]);
+  return Object.fromEntries(columns);
+}
+
 /** `carried` names the manifest's columns, which come last. One named like a column of ours gets a prefix. */
 export function resultsCsv(rows: readonly ResultRow[], carried: readonly string[] = []): string {
   const results = rows.flatMap(({ result }) => result ?? []);
   const columns = {
     ...MEASURES,
+    ...wholeBoneColumns(results),
     ...shareColumns(results),
+    ...gaugeColumns(results),
     ...morphometryColumns(results),
     ...visitColumns(results),
     ...PROVENANCE,

@@ -81,6 +81,26 @@ function loadRows(result: AnalysisResult, notation: Notation): Row[] {
   ];
 }
 
+function readingRows({ regions = [], gauges = [] }: AnalysisResult, notation: Notation): Row[] {
+  const { number, quantity } = notation;
+  const triple = (vector: Vec3): string => {
+    // What is this far below the largest component is the solver's error.
+    const least = 1e-6 * Math.hypot(...vector);
+    return `(${vector.map((part) => number(Math.abs(part) < least ? 0 : part, 4)).join(", ")})`;
+  };
+  return [
+    ...gauges.map(
+      ({ name, strain, direction }): Row => [
+        `Gauge ${name}`,
+        `${quantity(1e6 * strain, "microstrain", 5)} along ${directionName(direction, notation)}`,
+      ],
+    ),
+    ...regions.map(
+      ({ name, force, nodes }): Row => [`Force on ${name}`, `${triple(force)} N, on ${counted(nodes, "node")}`],
+    ),
+  ];
+}
+
 export const TOTAL_VOLUMES: Readonly<Record<AnalysisResult["totalVolumeOf"], string>> = {
   masks: "masked volume",
   outline: "bone's outline",
@@ -113,10 +133,12 @@ function boneRows(result: AnalysisResult, { quantity }: Notation): Row[] {
 }
 
 export function resultRows(result: AnalysisResult, notation: Notation): Row[] {
-  const { quantity } = notation;
+  const [{ quantity }, { crawfordStrength }] = [notation, result];
   return [
     ...loadRows(result, notation),
+    ...(crawfordStrength === undefined ? [] : [["Strength (Crawford)", quantity(crawfordStrength, "N", 5)] as const]),
     ...yieldRows(result, notation),
+    ...readingRows(result, notation),
     ...boneRows(result, notation),
     ...excludedRows(result),
     ...loadShareRows(result),
@@ -134,14 +156,20 @@ function engineRows({ engine, device }: AnalysisResult["solver"]): Row[] {
 export type Provenance = Pick<MeasureResult, "settings" | "version" | "protocol" | "input"> &
   Partial<Pick<MeasureResult, "automatic">>;
 
-export type RunRecord = Provenance & Pick<AnalysisResult, "mesh" | "solver" | "pose">;
+export type RunRecord = Provenance & Pick<AnalysisResult, "mesh" | "solver" | "pose" | "densityConversion">;
 
 function poseRows({ toScan }: Pose, { quantity }: Notation): Row[] {
   const angle = angleOf(toScan.rotation);
   return angle > 0 ? [["Pose", `turned by ${quantity(angle, "degrees", 4)} from the scan's axes`]] : [];
 }
 
-export function modelRows({ mesh, solver, pose }: RunRecord, notation: Notation): Row[] {
+function conversionRows(conversion: RunRecord["densityConversion"], { number, times }: Notation): Row[] {
+  if (!conversion) return [];
+  const { from, to, slope, intercept } = conversion;
+  return [["Density", `${to} = ${number(intercept, 5)} mg/cm³ + ${number(slope, 5)} ${times} ${from}`]];
+}
+
+export function modelRows({ mesh, solver, pose, densityConversion }: RunRecord, notation: Notation): Row[] {
   const { number, times } = notation;
   const triple = (values: Vec3): string => values.map((value) => number(value, 5)).join(` ${times} `);
   const dropped = `${counted(mesh.droppedVoxels, "unconnected voxel")} dropped`;
@@ -150,6 +178,7 @@ export function modelRows({ mesh, solver, pose }: RunRecord, notation: Notation)
     ["Mesh", `${counted(mesh.elements, "element")}, ${counted(mesh.nodes, "node")}, ${dropped}`],
     ["Size", `${triple(mesh.extent)} mm, in voxels of ${triple(mesh.spacing)} mm`],
     ...(pose ? poseRows(pose, notation) : []),
+    ...conversionRows(densityConversion, notation),
     ["Solver", `${counted(solver.iterations, "iteration")}, ${cost}, ${Math.ceil(solver.peakBytes / 2 ** 20)} MiB`],
     ...engineRows(solver),
     ["Estimated energy error", `${number(solver.estimatedError, 2)} (residual ${number(solver.residual, 2)})`],

@@ -1,7 +1,10 @@
 // Small stand-ins for the files that the manual's commands and scripts name.
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
+import { drawScrew, drawTibia } from "../../examples/support/specimens.js";
 import { generateModel, processFile, sampleImage, writeImage, writeModel } from "../../src/index.js";
+import { madeFemur } from "./femur.js";
+import { madeSpine } from "./made-vertebra.js";
 
 /** `valueAt` takes a voxel's indices. */
 function drawn(dims, edge, valueAt) {
@@ -30,7 +33,12 @@ const CALIBRATION = {
 
 export async function writeDocsInputs(folder) {
   const radius = sampleImage({ size: 24 });
+  const [hip, spine] = [madeFemur(), madeSpine()];
   const images = {
+    "hip.nii.gz": hip.scan,
+    "hip_mask.nii.gz": hip.mask,
+    "SPINE.nii": spine.scan,
+    "SPINE_LABELS.nii": spine.mask,
     "RADIUS_SEG.AIM": radius,
     "scans/001_SEG.AIM": radius,
     "scans/002_SEG.AIM": sampleImage({ size: 26 }),
@@ -44,6 +52,8 @@ export async function writeDocsInputs(folder) {
     "core.aim": drawn([24, 24, 24], 0.03, (x, y, z) =>
       Math.hypot(x - 11.5, y - 11.5) < 9 && z > 2 && z < 21 ? 900 : 50,
     ),
+    "tibia.nii": drawTibia(),
+    "screw.nii": drawScrew(),
     "beam.aim": drawn([40, 4, 4], 0.5, () => 127),
   };
   mkdirSync(join(folder, "scans"));

@@ -2,6 +2,10 @@
 
 import type { MeasuredScan } from "../../analysis/morphometry/structure.js";
 import type { Loading } from "../../analysis/response/loading.js";
+import type { AppliedCase } from "../../build/loads/apply-case.js";
+import type { PointBending } from "../../build/tests/point-bending.js";
+import type { DensityConversion } from "../../image/density-laws.js";
+import type { Anatomy } from "../../model/anatomy.js";
 import type { Bone } from "../../model/bone.js";
 import type { Contours } from "../../model/contours.js";
 import type { Image } from "../../model/image.js";
@@ -39,6 +43,10 @@ export interface TotalVolume {
 export interface PreparedModel {
   readonly model: Model;
   readonly loading: Loading | undefined;
+  /** Set where a load case or a bending rig has taken the place of the standard test. */
+  readonly own?: Omit<AppliedCase, "model"> & Partial<Pick<PointBending, "spans">>;
+  /** The constraints that hold the model. Default: bottom_fixed. */
+  readonly supports?: readonly string[];
   readonly settings: AnalysisSettings;
   readonly droppedVoxels: number;
   /** Whether the mesh is known to be one region, which always spans its own bounding box. */
@@ -51,6 +59,9 @@ export interface PreparedModel {
   readonly measured?: MeasuredScan;
   /** Absent if the model lies on `grid` itself. */
   readonly pose?: Pose;
+  /** With the option `whole_bone`. */
+  readonly anatomy?: Anatomy;
+  readonly densityConversion?: DensityConversion;
   readonly bone: Bone;
   readonly totalVolume: TotalVolume;
   /** The settings, and `protocol`, that were found from the scan. */
