@@ -1,5 +1,6 @@
 /* Supports, loads and gauges on regions of a model, as plain data. It names no file. */
 
+import { UsageError } from "./errors.js";
 import type { Axis, Vec3 } from "./vector.js";
 
 /** `mm` from the point that lies at `share` of the model's bounds along an axis, or from 0 if there is no share. */
@@ -73,4 +74,13 @@ export function outwardFrom(side: (typeof SIDES)[number]): Vec3 {
 export function usesMask({ supports, loads, gauges }: LoadCase): boolean {
   const hasMask = (region: Region = []): boolean => region.some(({ mask, except }) => mask || hasMask(except));
   return [...supports, ...loads, ...gauges].some(({ region }) => hasMask(region));
+}
+
+/** A load case as a result keeps it, with its content not yet checked. */
+export function loadCaseDocument(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (cause) {
+    throw new UsageError("load_case must be JSON, as in a result's settings. Give a file as load_file.", { cause });
+  }
 }

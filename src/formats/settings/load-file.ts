@@ -1,7 +1,15 @@
 /* A load case as text: a file of YAML, or the line of JSON that a result keeps of it. */
 
 import { UsageError } from "../../model/errors.js";
-import type { Conditions, Gauge, LoadCase, Region, RegionLoad, Support } from "../../model/load-case.js";
+import {
+  type Conditions,
+  type Gauge,
+  type LoadCase,
+  loadCaseDocument,
+  type Region,
+  type RegionLoad,
+  type Support,
+} from "../../model/load-case.js";
 import { AXES, type Axis } from "../../model/vector.js";
 import { parseNumber } from "../../options/table.js";
 import type { FileInput } from "../../platform/files.js";
@@ -159,13 +167,7 @@ function loadCaseOf(document: unknown): LoadCase {
 
 /** From JSON. */
 export function parseLoadCase(text: string): LoadCase {
-  let document: unknown;
-  try {
-    document = JSON.parse(text);
-  } catch (cause) {
-    throw new UsageError("load_case must be JSON, as in a result's settings. Give a file as load_file.", { cause });
-  }
-  return loadCaseOf(document);
+  return loadCaseOf(loadCaseDocument(text));
 }
 
 function plain(value: unknown): unknown {

@@ -1,11 +1,9 @@
 /* The options that load a model otherwise than the standard tests do. */
 
-import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { TEST_OPTIONS } from "../../build/tests/options.js";
 import type { BendingRig } from "../../build/tests/point-bending.js";
-import { parseLoadCase } from "../../formats/settings/load-file.js";
 import { UsageError } from "../../model/errors.js";
-import { SIDES } from "../../model/load-case.js";
+import { loadCaseDocument, SIDES } from "../../model/load-case.js";
 import { givenNames, type OptionTable, type OptionValues, pickOptions } from "../../options/table.js";
 import {
   type ModelOptions,
@@ -53,7 +51,7 @@ export const LOAD_OPTIONS = {
   },
   load_case: {
     type: "text",
-    check: parseLoadCase,
+    check: loadCaseDocument,
     overrides: [...OF_THE_TEST, "load_file"],
     help: "The content of a load file as JSON, which is how a result keeps it",
   },
@@ -100,10 +98,12 @@ export function bearsOnLoad(name: string, given: Readonly<Record<string, unknown
   return isOnRollers(given.test) ? name === "test" || name === "displacement" : undefined;
 }
 
+const USUAL_SIDES = { x: "z1", y: "x1", z: "y1" } as const;
+
 function rigOf(given: Given): BendingRig {
   const { test, span, inner_span, force, displacement } = given;
   const test_axis = given.test_axis ?? "z";
-  const loaded_side = given.loaded_side ?? SIDES[2 * TEST_FRAMES[test_axis].y + 1];
+  const loaded_side = given.loaded_side ?? USUAL_SIDES[test_axis];
   if (span == null) throw new UsageError(`${test} needs span, the distance between its supports in mm.`);
   if (test === "four_point" && !(inner_span != null && inner_span < span)) {
     throw new UsageError(
