@@ -1,8 +1,8 @@
 /* The options of Faim's commands. */
 
 import { ENGINE_OPTIONS } from "../engine/options.js";
-import { CONVERT_OPTIONS } from "../jobs/convert/options.js";
 import { MODEL_OPTIONS } from "../jobs/specimen/model-options.js";
+import { INP_FORMAT, SPACING } from "../options/command.js";
 import type { OptionTable, OptionValues } from "../options/table.js";
 
 export const POST_PROCESSING_OPTIONS = {
@@ -31,12 +31,12 @@ export const COARSEN_OPTIONS = {
 
 export const COARSEN_FILE_OPTIONS = {
   material_averaging: COARSEN_OPTIONS.material_averaging,
-  spacing: CONVERT_OPTIONS.spacing,
+  spacing: SPACING,
 } as const satisfies OptionTable;
 
 export const COPY_MODEL_OPTIONS = {
   compress: { type: "flag", short: "c", help: "Compress the output, if its format can be" },
-  format: CONVERT_OPTIONS.format,
+  format: INP_FORMAT,
 } as const satisfies OptionTable;
 
 export const EXTRACT_SETS_OPTIONS = {

@@ -58,3 +58,9 @@ export function requireInput(input_file: string | null | undefined): string {
   if (!input_file) throw new UsageError("No input_file was given. Name it first, or in the configuration file.");
   return input_file;
 }
+
+export const INP_FORMAT = {
+  type: "choice",
+  choices: ["abaqus", "faim5"],
+  help: "What an .inp file is written as; abaqus if not given",
+} as const;

@@ -33,8 +33,8 @@ export function optionHeaded(table: OptionTable, heading: string): string | unde
 /** The option that a heading may be a misspelling of, or a shorter or longer name for. */
 export function optionResembling(table: OptionTable, heading: string): string | undefined {
   const typed = bareHeading(heading);
-  // A subject's, far more often than a part of scale_shear_to_height.
-  if (typed === "height") return undefined;
+  // A subject's, far more often than a part of scale_shear_to_height or femur_side.
+  if (typed === "height" || typed === "side") return undefined;
   const candidates = Object.keys(table).flatMap((name) => {
     if (table[name].isStudyHeading) return [];
     const bare = bareHeading(name);

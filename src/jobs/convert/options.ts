@@ -1,6 +1,6 @@
 import { RAW_OPTIONS } from "../../formats/raw/options.js";
 import { POSE_OPTIONS } from "../../image/pose/options.js";
-import { SPACING } from "../../options/command.js";
+import { INP_FORMAT, SPACING } from "../../options/command.js";
 import type { OptionTable } from "../../options/table.js";
 import { IMAGE_OPTIONS } from "../specimen/image-options.js";
 
@@ -36,11 +36,7 @@ export const CONVERT_OPTIONS = {
   ...INFO_OPTIONS,
   ...RESHAPE_OPTIONS,
   compress: { type: "flag", short: "c", help: "Compress an .n88model, .vtu, .mha or .mhd file" },
-  format: {
-    type: "choice",
-    choices: ["abaqus", "faim5"],
-    help: "What an .inp file is written as; abaqus if not given",
-  },
+  format: INP_FORMAT,
   connectivity_filter: {
     type: "choice",
     choices: ["on", "off", "warn"],
