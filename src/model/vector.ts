@@ -17,3 +17,7 @@ export function dot(a: Vec3, b: Vec3): number {
 export function cross(a: Vec3, b: Vec3): Vec3 {
   return vec3((axis) => a[(axis + 1) % 3] * b[(axis + 2) % 3] - a[(axis + 2) % 3] * b[(axis + 1) % 3]);
 }
+
+export function meanOf(points: readonly Vec3[]): Vec3 {
+  return vec3((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
+}

@@ -1,5 +1,6 @@
 /* A strain gauge as a weighted sum of displacements, so that reading it needs no field of strains. */
 
+import { normalised } from "../../formats/raster/geometry.js";
 import { forEachAround, forEachBrick, nodesOfElements } from "../../model/adjacency.js";
 import { TrabeculaError } from "../../model/errors.js";
 import type { Gauge } from "../../model/load-case.js";
@@ -20,7 +21,6 @@ const MOST_TILT = 0.5;
 /** A patch with a greater share of nodes that face backwards has caught a second surface. */
 const MOST_BACKWARDS = 0.02;
 
-const unit = (vector: Vec3): Vec3 => vec3((axis) => vector[axis] / Math.hypot(...vector) + 0);
 const sumOf = (vectors: readonly Vec3[]): Vec3 => vec3((axis) => vectors.reduce((sum, each) => sum + each[axis], 0));
 const cornerSign = (corner: number, axis: number): number => 2 * ((corner >> axis) & 1) - 1;
 
@@ -29,8 +29,8 @@ function requireOneSide(mesh: Mesh, name: string, nodes: Uint32Array): void {
   forEachAround(mesh, nodes, (_, place, corner) => {
     for (const axis of AXES) normals[place][axis] += cornerSign(corner, axis);
   });
-  const mean = unit(sumOf(normals));
-  const backwards = normals.filter((normal) => dot(unit(normal), mean) < -0.5).length;
+  const mean = normalised(sumOf(normals));
+  const backwards = normals.filter((normal) => dot(normalised(normal), mean) < -0.5).length;
   if (!Number.isNaN(mean[0]) && backwards <= MOST_BACKWARDS * nodes.length) return;
   throw new TrabeculaError(
     `Gauge ${name} lies on surfaces that face opposite ways, such as both sides of a cortex. ` +
@@ -49,7 +49,7 @@ function planeNormal(points: readonly Vec3[]): Vec3 {
     const [last, scale] = [matrix, traceOf(matrix) ** 2];
     matrix = AXES.map((i) => vec3((j) => dot(last[i], last[j]) / scale));
   }
-  return unit(matrix.reduce((most, row) => (dot(row, row) > dot(most, most) ? row : most)));
+  return normalised(matrix.reduce((most, row) => (dot(row, row) > dot(most, most) ? row : most)));
 }
 
 /**
@@ -73,7 +73,7 @@ function onPatch(mesh: Mesh, { name, direction }: Gauge, nodes: Uint32Array): Pl
       `The direction of gauge ${name} points ${degrees}° out of its patch of surface. Give one that lies along it.`,
     );
   }
-  const lengthwise = unit(vec3((axis) => direction[axis] - tilt * normal[axis]));
+  const lengthwise = normalised(vec3((axis) => direction[axis] - tilt * normal[axis]));
   const [s, t] = [lengthwise, cross(normal, lengthwise)].map((axis) => arms.map((arm) => dot(arm, axis)));
   const moment = (a: number[], b: number[]): number => a.reduce((sum, value, at) => sum + value * b[at], 0);
   const [ss, st, tt] = [moment(s, s), moment(s, t), moment(t, t)];

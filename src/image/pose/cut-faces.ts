@@ -1,7 +1,7 @@
 /* The planes at which a specimen was cut, by a saw or by the ends of its scan. */
 
 import type { Image } from "../../model/image.js";
-import { AXES, type Axis, cross, dot, type Vec3, vec3 } from "../../model/vector.js";
+import { AXES, type Axis, cross, dot, meanOf, type Vec3, vec3 } from "../../model/vector.js";
 import { forEachRun, heightsAlong } from "./runs.js";
 
 export interface CutFace {
@@ -71,7 +71,7 @@ function highestOfPatches(ends: readonly Vec3[], patch: number): Vec3[] {
 
 /** By least squares. Its slopes are not finite if the points lie in a line. */
 function fittedPlane(points: readonly Vec3[]): Plane {
-  const mean = vec3((at) => points.reduce((sum, point) => sum + point[at], 0) / points.length);
+  const mean = meanOf(points);
   const [us, vs] = [0, 1].map((row) =>
     vec3((at) => points.reduce((sum, point) => sum + (point[row] - mean[row]) * (point[at] - mean[at]), 0)),
   );

@@ -1,13 +1,14 @@
 /* A vertebra's own axes, where its shape leaves no doubt of them. */
 
+import { normalised } from "../../formats/raster/geometry.js";
 import { WrongModelError } from "../../model/doubts.js";
 import { degrees, significant } from "../../model/numbers.js";
 import { columnOf, rotationOnto } from "../../model/rigid.js";
-import { cross, dot, type Vec3, vec3 } from "../../model/vector.js";
+import { cross, dot, meanOf, type Vec3, vec3 } from "../../model/vector.js";
 import { voxelVolume } from "../pose/index-map.js";
 import type { Vertebra } from "./body.js";
-import { type Endplates, endplatesAlong, facingAxis, settledAxis, unit } from "./endplates.js";
-import { meanOf, pointsOf } from "./voxels.js";
+import { type Endplates, endplatesAlong, facingAxis, settledAxis } from "./endplates.js";
+import { pointsOf } from "./voxels.js";
 
 export interface VertebralFrame extends Endplates {
   /** From the bottom endplate to the top. */
@@ -48,7 +49,7 @@ function covariance(points: readonly Vec3[], a: Vec3, b: Vec3): number {
 
 function backOf(axis: Vec3, body: readonly Vec3[], posterior: readonly Vec3[]): Vec3 {
   const sideways = posterior.length > 0 ? cross(difference(meanOf(posterior), meanOf(body)), axis) : undefined;
-  if (sideways && Math.hypot(...sideways) > 1e-6) return unit(cross(axis, sideways));
+  if (sideways && Math.hypot(...sideways) > 1e-6) return normalised(cross(axis, sideways));
   const turn = rotationOnto([0, 0, axis[2] < 0 ? -1 : 1], axis);
   const [u, v] = [columnOf(turn, 0), columnOf(turn, 1)];
   const widest = Math.atan2(2 * covariance(body, u, v), covariance(body, u, u) - covariance(body, v, v)) / 2;
@@ -64,8 +65,8 @@ function unsure(reason: string): WrongModelError {
 /** Whether the pedicles, if there are any, lie side by side behind a body with this axis. */
 function suitsPedicles(axis: Vec3, middle: Vec3, pedicles: readonly Vec3[]): boolean {
   if (pedicles.length === 0) return true;
-  const outwards = unit(difference(meanOf(pedicles), middle));
-  const side = unit(cross(outwards, axis));
+  const outwards = normalised(difference(meanOf(pedicles), middle));
+  const side = normalised(cross(outwards, axis));
   if (Math.abs(dot(outwards, axis)) > STEEPEST_PEDICLES) return false;
   return covariance(pedicles, axis, axis) < covariance(pedicles, side, side);
 }

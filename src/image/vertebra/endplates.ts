@@ -1,10 +1,10 @@
 /* The endplates of a vertebral body: its largest pair of opposite flat faces. */
 
+import { normalised } from "../../formats/raster/geometry.js";
 import type { Image } from "../../model/image.js";
 import { columnOf, rotationOnto } from "../../model/rigid.js";
-import { dot, type Vec3, vec3 } from "../../model/vector.js";
+import { dot, meanOf, type Vec3, vec3 } from "../../model/vector.js";
 import { smoothedSlices } from "../smooth.js";
-import { meanOf } from "./voxels.js";
 
 export interface Facing {
   readonly axis: Vec3;
@@ -37,11 +37,6 @@ const SMOOTHING = { sigma: 1.5, support: 4 };
 export const THROUGH_BODY = 0.75;
 /** Of the section's mean radius. Within it, a short line passes through sunken endplates instead. */
 export const CENTRAL = 0.6;
-
-export function unit(vector: Vec3): Vec3 {
-  const length = Math.hypot(...vector);
-  return vec3((axis) => vector[axis] / length);
-}
 
 /** For each voxel near the surface: the unit normal, and a measure of its area. */
 function surfaceOf(body: Image): Float64Array {
@@ -98,7 +93,7 @@ function planeThrough(points: readonly Vec3[]): Endplate {
   const moment = (a: number, b: number): number =>
     points.reduce((sum, point) => sum + (point[a] - centre[a]) * (point[b] - centre[b]), 0);
   const [uu, uv, vv, uh, vh] = [moment(0, 0), moment(0, 1), moment(1, 1), moment(0, 2), moment(1, 2)];
-  return { centre, normal: unit([vh * uv - uh * vv, uh * uv - vh * uu, uu * vv - uv * uv]) };
+  return { centre, normal: normalised([vh * uv - uh * vv, uh * uv - vh * uu, uu * vv - uv * uv]) };
 }
 
 /** Planes through the points where lines along `axis` enter and leave the body. It lies within `reach` of `middle`. */
@@ -139,7 +134,7 @@ export function settledAxis(body: Image, rough: Vec3, middle: Vec3, reach: numbe
   let axis = rough;
   for (let round = 0; round < 6; round++) {
     const { bottom, top } = endplatesAlong(body, axis, middle, reach);
-    const [last, next] = [axis, unit(vec3((row) => bottom.normal[row] + top.normal[row]))];
+    const [last, next] = [axis, normalised(vec3((row) => bottom.normal[row] + top.normal[row]))];
     axis = next;
     // A tenth of a degree.
     if (!(dot(last, next) < 1 - 1.5e-6)) break;

@@ -22,10 +22,6 @@ export function pointsOf(grid: Grid, picks: Picker): Vec3[] {
   return points;
 }
 
-export function meanOf(points: readonly Vec3[]): Vec3 {
-  return vec3((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
-}
-
 /** 1 in the picked voxels, of which there must be some, in their box with an empty voxel all round. */
 export function boxed(grid: Grid, picks: Picker): Image {
   const [low, high] = [[...grid.dims], [0, 0, 0]];

@@ -10,7 +10,7 @@ import { extentAlong } from "../../image/pose/runs.js";
 import { type VertebralFrame, vertebralFrame } from "../../image/vertebra/axis.js";
 import { partVertebra, type Vertebra } from "../../image/vertebra/body.js";
 import { vertebralLevels } from "../../image/vertebra/levels.js";
-import { meanOf, pointsOf } from "../../image/vertebra/voxels.js";
+import { pointsOf } from "../../image/vertebra/voxels.js";
 import type { Anatomy } from "../../model/anatomy.js";
 import { WrongModelError } from "../../model/doubts.js";
 import { degrees } from "../../model/numbers.js";
@@ -24,7 +24,7 @@ import {
   rowOf,
   turningAbout,
 } from "../../model/rigid.js";
-import { AXES, type Axis, cross, dot, type Vec3, vec3 } from "../../model/vector.js";
+import { AXES, type Axis, cross, dot, meanOf, type Vec3, vec3 } from "../../model/vector.js";
 import type { MaskedBone, PlacedBone } from "./set-up.js";
 
 /** Of the body's volume. So little may stand beyond each end, inside the cap, so that no single voxel sets the height. */

@@ -6,12 +6,12 @@ import type { Anatomy } from "../../../model/anatomy.js";
 import { WrongModelError } from "../../../model/doubts.js";
 import { UsageError } from "../../../model/errors.js";
 import { inverse, moved, type Rigid, turned } from "../../../model/rigid.js";
-import { cross, dot, type Vec3, vec3 } from "../../../model/vector.js";
+import { cross, dot, meanOf, type Vec3, vec3 } from "../../../model/vector.js";
 import { pickOptions, resolveOptions } from "../../../options/table.js";
 import { OPTIONS_OF_BONE } from "../options.js";
 import type { PlaceBone } from "../set-up.js";
 import { type Femur, femurLandmarks } from "./landmarks.js";
-import { distance, meanOf, stepped } from "./solid.js";
+import { distance, stepped } from "./solid.js";
 import { capFemur, holdFemur } from "./supports.js";
 
 /** In the head's radii: from the shaft's axis to the far side of the lesser trochanter's base. */

@@ -2,8 +2,8 @@
 
 import { eliminate } from "../../../analysis/elimination.js";
 import { normalised } from "../../../formats/raster/geometry.js";
-import { dot, type Vec3, vec3 } from "../../../model/vector.js";
-import { between, distance, meanOf, type Solid, type SurfacePoint, spreadDirections, stepped } from "./solid.js";
+import { dot, meanOf, type Vec3, vec3 } from "../../../model/vector.js";
+import { between, distance, type Solid, type SurfacePoint, spreadDirections, stepped } from "./solid.js";
 
 export interface Sphere {
   readonly centre: Vec3;

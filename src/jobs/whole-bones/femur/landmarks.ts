@@ -7,10 +7,10 @@ import { forEachRun } from "../../../image/pose/runs.js";
 import { WrongModelError } from "../../../model/doubts.js";
 import type { Image } from "../../../model/image.js";
 import { degrees, significant } from "../../../model/numbers.js";
-import { AXES, cross, dot, type Vec3, vec3 } from "../../../model/vector.js";
+import { AXES, cross, dot, meanOf, type Vec3, vec3 } from "../../../model/vector.js";
 import { findHead, findNeckAxis, HEAD_RADII, type Sphere } from "./head.js";
 import { findShaft, type Shaft } from "./shaft.js";
-import { between, distance, meanOf, type Solid, solidOf, stepped } from "./solid.js";
+import { between, distance, type Solid, solidOf, stepped } from "./solid.js";
 
 export type Side = "left" | "right";
 

@@ -1,9 +1,9 @@
 /* The axis of the femur's shaft. A depth is measured down that axis from the head's centre, in the head's radii. */
 
 import { normalised, scaled } from "../../../formats/raster/geometry.js";
-import { dot, type Vec3 } from "../../../model/vector.js";
+import { dot, meanOf, type Vec3 } from "../../../model/vector.js";
 import type { Sphere } from "./head.js";
-import { across, between, distance, meanOf, type Solid, stepped } from "./solid.js";
+import { across, between, distance, type Solid, stepped } from "./solid.js";
 
 export interface Shaft {
   /** On the axis, level with the head's centre. */

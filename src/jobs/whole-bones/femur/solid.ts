@@ -29,9 +29,6 @@ export const stepped = (from: Vec3, direction: Vec3, length: number): Vec3 =>
 export const between = (from: Vec3, to: Vec3): Vec3 => stepped(to, from, -1);
 export const distance = (a: Vec3, b: Vec3): number =>
   Math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2);
-export const meanOf = (points: readonly Vec3[]): Vec3 =>
-  vec3((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
-
 /** Two unit vectors square to a third and to each other. */
 export function across(direction: Vec3): [Vec3, Vec3] {
   const first = normalised(cross(direction, Math.abs(direction[0]) < 0.7 ? [1, 0, 0] : [0, 1, 0]));
