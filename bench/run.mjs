@@ -11,6 +11,7 @@ import { describeHardware } from "./process.mjs";
 import { hardwareText, Report, targetTable } from "./report.mjs";
 import { browser } from "./suites/browser.mjs";
 import { directMechanics } from "./suites/direct-mechanics.mjs";
+import { gpu } from "./suites/gpu.mjs";
 import { hard } from "./suites/hard.mjs";
 import { large } from "./suites/large.mjs";
 import { morphometry } from "./suites/morphometry.mjs";
@@ -40,14 +41,15 @@ Every suite but --startup and --engine needs the radius in TRABECULA_REFERENCE_D
   --registration          Registration against the solve, and against SimpleITK's, which it installs
   --browser               The radius in Chromium beside Node. Alone, it also takes --image
   --startup               --help and --version beside a bare Node start-up
+  --gpu                   On a real GPU: the engine's tests, then the radius and its refinement against all the cores
   --engine webgpu         Alone: the GPU's memory and work, and its answer beside the CPU's, on a generated sample
                           of over 200,000 elements, or with --radius on that
 
-  --device N              The adapter for --engine, by its number in trabecula info (default 0)
+  --device N              The adapter for --gpu or --engine, by its number in trabecula info (default 0)
   --image FILE            Solve this segmented scan in place of the sample
-  --node PATH             The Node for --large, which needs 64-bit WebAssembly memory (default: this one)
+  --node PATH             The Node for --large or --gpu, which need 64-bit WebAssembly memory
   --reduced               Use small specimens, to try the suites out; the verdicts then mean nothing
-  --threads N             Our threads and ParOSol's ranks (default 2)
+  --threads N             Our threads and ParOSol's ranks (default 2, and all the cores with --gpu)
   --repeats N             Runs of the main scan for each thread count, of which the median counts (default 3)
   --parosol-tolerance T   The first power of ten to try; it is tightened until the reaction is within 1e-5
                           (default 1e-3; 1e-5 for the radius, and 1e-4 for its crops)
@@ -69,6 +71,7 @@ const SUITES = [
   { name: "morphometry", title: "Contours and morphometry", run: morphometry },
   { name: "registration", title: "Registration", run: registration },
   { name: "browser", title: "In a browser", run: browser },
+  { name: "gpu", title: "On a GPU", run: gpu },
   { name: "startup", title: "Start-up", run: startup },
 ];
 const PAROSOL = { name: "parosol", title: "Beside ParOSol", run: besideParosol };
@@ -105,7 +108,7 @@ function readOptions() {
       device: { type: "string" },
       image: { type: "string" },
       node: { type: "string" },
-      threads: { type: "string", default: `${Math.min(2, availableParallelism())}` },
+      threads: { type: "string" },
       repeats: { type: "string", default: "3" },
       "parosol-tolerance": { type: "string" },
       "parosol-levels": { type: "string" },
@@ -116,12 +119,14 @@ function readOptions() {
   const named = SUITES.filter(({ name, isInAll }) => values[name] || (values.all && isInAll));
   if (named.some(({ name }) => name !== "browser") && values.image !== undefined)
     throw new UsageError("Give suites or --image, not both");
-  if (values.node !== undefined && !values.large) throw new UsageError("--node is for --large: add that");
+  if (values.node !== undefined && !values.large && !values.gpu)
+    throw new UsageError("--node is for --large or --gpu: add one");
   const { engine, device } = values;
   if (engine !== undefined && engine !== "webgpu") throw new UsageError(`--engine can only be webgpu, not "${engine}"`);
   if (engine && named.some(({ name }) => name !== "radius"))
     throw new UsageError("--engine goes with no suite but --radius");
-  if (device !== undefined && !engine) throw new UsageError("--device is for --engine webgpu: add that");
+  if (device !== undefined && !engine && !values.gpu)
+    throw new UsageError("--device is for --gpu or --engine webgpu: add one");
   if (!/^(0|[1-9]\d*)$/.test(device ?? "0")) throw new UsageError(`--device needs a whole number, not "${device}"`);
   const { "parosol-tolerance": tolerance, "parosol-levels": levels, "skip-parosol": skipParosol } = values;
   const onCpu = named.length > 0 ? named : [SUITES[0]];
@@ -129,7 +134,10 @@ function readOptions() {
   const suites = chosen[0] === SUITES[0] && !skipParosol ? [...chosen, PAROSOL] : chosen;
   const usesRadius = values.image === undefined && named.some(({ name }) => name !== "startup");
 
-  const threads = wholeNumber("threads", values.threads);
+  const threads = wholeNumber(
+    "threads",
+    values.threads ?? `${Math.min(values.gpu ? Infinity : 2, availableParallelism())}`,
+  );
   if (threads > availableParallelism()) {
     throw new UsageError(`--threads can be at most ${availableParallelism()} here, one for each core`);
   }

@@ -20,20 +20,38 @@ function specimen(bench) {
   return file;
 }
 
+/** @param {import("../bench.mjs").Bench} bench */
+export async function chosenAdapter({ options: { device = "0" } }) {
+  const adapter = (await (await library()).listAdapters())[device];
+  if (!adapter) throw new Error(`there is no WebGPU adapter ${device}: see trabecula info, and docs/how-to/gpu.md`);
+  return adapter;
+}
+
+/**
+ * A GPU that fails hands over to the CPU, which must not pass for it.
+ * @param {import("../../src/index.js").AdapterInfo} adapter
+ * @param {import("../bench.mjs").Bench} bench
+ * @param {string} label
+ * @param {string} file
+ * @param {{ node?: string }} runtime
+ */
+export function analyzeOn({ device }, bench, label, file, runtime = {}) {
+  const run = bench.analyze(label, file, { engine: "webgpu", device }, runtime);
+  if (run.solver.engine !== "webgpu") throw new Error(`the solve ended on the CPU: see ${bench.logStem(label)}.err`);
+  return run;
+}
+
 /**
  * @param {import("../bench.mjs").Bench} bench
  * @param {import("../report.mjs").Report} report
  */
 export async function webgpu(bench, report) {
-  const number = bench.options.device ?? "0";
-  const adapter = (await (await library()).listAdapters())[number];
-  if (!adapter) throw new Error(`there is no WebGPU adapter ${number}: see trabecula info, and docs/how-to/gpu.md`);
+  const adapter = await chosenAdapter(bench);
   const file = await specimen(bench);
   const cpu = bench.analyze("CPU", file);
   const label = adapter.isSoftware ? "WebGPU in software, whose time is no speed" : "WebGPU";
-  const gpu = bench.analyze(label, file, { engine: "webgpu", device: number });
-  const { engine, device } = gpu.solver;
-  if (engine !== "webgpu") throw new Error(`the solve ended on the CPU: see ${bench.logStem(label)}.err`);
+  const gpu = analyzeOn(adapter, bench, label, file);
+  const { device } = gpu.solver;
 
   const freedoms = 3 * gpu.nodes;
   const bytesPerFreedom = device.bytes / freedoms;

@@ -49,12 +49,17 @@ testOnGpu(
     expect(relativeError(reaction(gpu), reaction(cpu))).toBeLessThan(1e-5);
     expect(iterations).toBeLessThanOrEqual(1.5 * cpu.solver.iterations);
 
-    expect(device).toMatchObject({ submissionsPerIteration: 1, bytesReturnedPerIteration: 16 });
+    expect(device.bytesReturnedPerIteration).toBe(16);
+    // No submission is long enough for a driver's watchdog, and none is needlessly short.
+    const fewest = device.bytesMovedPerIteration / 2 ** 27;
+    expect(device.submissionsPerIteration).toBeGreaterThanOrEqual(Math.max(2, fewest));
+    expect(device.submissionsPerIteration).toBeLessThan(2 * fewest + 2);
+    expect(seen.submissions).toBeGreaterThanOrEqual(iterations * device.submissionsPerIteration);
     // The five steps that the stopping rule samples. The residual comes back twice, to be replaced.
     expect(device.corrections).toBeLessThanOrEqual(5);
     expect(device.downloadedBytes).toBe(16 * iterations + (device.corrections + 2) * 12 * mesh.nodes.count);
     expect(seen.dispatches).toHaveLength(iterations * device.dispatchesPerIteration);
-    expect(device.dispatchesPerIteration).toBeLessThan(120);
+    expect(device.dispatchesPerIteration).toBeLessThan(400);
     expect(seen.buffers.reduce((sum, { size }) => sum + size, 0)).toBe(device.bytes);
   },
 );

@@ -1,7 +1,9 @@
 // Importing this points WebGPU at SwiftShader alone, so that tests see one software adapter on every machine.
+// With TRABECULA_TEST_GPU, they run on the adapter of that name instead.
 import { existsSync, realpathSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
+import { test } from "vitest";
 import { testWith } from "./programs.js";
 
 const DRIVER = "vk_swiftshader_icd.json";
@@ -18,13 +20,11 @@ function findDriver() {
 
 const driver = process.env.TRABECULA_VULKAN_DRIVER || findDriver() || join("/usr/lib/chromium", DRIVER);
 
-/** What a spawned command needs beside the rest of `process.env`, which has it too. */
-export const GPU_ENV = {
-  VK_ICD_FILENAMES: driver,
-  VK_DRIVER_FILES: driver,
-  XDG_RUNTIME_DIR: process.env.XDG_RUNTIME_DIR || tmpdir(),
-};
-Object.assign(process.env, GPU_ENV);
+export const chosenAdapter = process.env.TRABECULA_TEST_GPU;
+
+// Spawned commands inherit these.
+if (!chosenAdapter) Object.assign(process.env, { VK_ICD_FILENAMES: driver, VK_DRIVER_FILES: driver });
+process.env.XDG_RUNTIME_DIR ||= tmpdir();
 
 /** Dawn finds the driver through Vulkan's loader, which Chromium does not bring along. */
-export const testOnGpu = testWith(driver, "library:libvulkan.so.1");
+export const testOnGpu = chosenAdapter ? test : testWith(driver, "library:libvulkan.so.1");

@@ -1,5 +1,6 @@
 import { vi } from "vitest";
-import "./gpu.js";
+import { dawnSources } from "../../src/platform/dawn.js";
+import { chosenAdapter } from "./gpu.js";
 
 const STORAGE = 128;
 
@@ -64,16 +65,29 @@ function lastingDevice(device) {
   });
 }
 
+async function softwareAdapter(checksBounds) {
+  const { create } = await import("webgpu");
+  const flags = checksBounds ? [] : ["enable-dawn-features=disable_robustness"];
+  return remembered(instances, checksBounds, () => create(flags)).requestAdapter();
+}
+
+async function namedAdapter(name) {
+  for (const request of await dawnSources()) {
+    const adapter = await request();
+    // Dawn shuts down when the adapter is collected, and the device outlives the test.
+    if (adapter?.info.device.replace(/-+$/, "") === name) return remembered(instances, adapter, () => adapter);
+  }
+  throw new Error(`TRABECULA_TEST_GPU names no adapter of trabecula info: ${name}`);
+}
+
 /**
- * Makes SwiftShader `navigator.gpu`, and returns a record of what is asked of it. It can claim lower `limits`, only
+ * Makes the tests' adapter `navigator.gpu`, and returns a record of what is asked of it. It can claim lower `limits`, only
  * `memoryBytes` of memory, or to be hardware, and can be `lostAtSubmission`. Checking bounds nearly doubles its time.
  */
 export function useGpu({ checksBounds = true, isHardware = false, ...settings } = {}) {
   const seen = { buffers: [], dispatches: [], submissions: 0 };
   const requestAdapter = async () => {
-    const { create } = await import("webgpu");
-    const flags = checksBounds ? [] : ["enable-dawn-features=disable_robustness"];
-    const adapter = await remembered(instances, checksBounds, () => create(flags)).requestAdapter();
+    const adapter = await (chosenAdapter ? namedAdapter(chosenAdapter) : softwareAdapter(checksBounds));
     const open = (description) =>
       settings.lostAtSubmission
         ? adapter.requestDevice(description)

@@ -145,7 +145,6 @@ export class Driver {
       // Otherwise the copies that wait to be written would pile up.
       await this.device.queue.onSubmittedWorkDone();
     } else if (command === "EndHierarchy") {
-      this.#hierarchy.finish();
       this.#iteration = new DeviceIteration(this.#hierarchy, this.#pipelines);
     } else if (this.#iteration) {
       if (command === "TakeCorrection" && request.offset === 0) this.#totals.corrections++;

@@ -4,8 +4,6 @@ import type { DeviceArrays } from "./link.js";
 import type { Operator, Task } from "./shaders.js";
 import { GATHERED, VECTOR_COUNTS } from "./vectors.js";
 
-/** A level with no more nodes than this would not fill a GPU, so it is not worth a dispatch for each pass. */
-const SMALL_LEVEL = 4096;
 /** Words around each vector: a stencil reads one node past the end of a row. */
 const MARGIN = 4;
 
@@ -50,8 +48,6 @@ export class Hierarchy {
   readonly levels: Level[] = [];
   /** The rows of W, and of its transpose. */
   readonly factors: readonly [Part[], Part[]] = [[], []];
-  /** What the small levels share. */
-  readonly small = { data: new Store(), vectors: new Store() };
 
   /** No buffer should be larger than `bufferBytes`. */
   constructor(
@@ -74,47 +70,28 @@ export class Hierarchy {
     );
     const count = VECTOR_COUNTS[depth === 0 ? "fine" : level.smoothing.length > 0 ? "other" : "coarsest"];
     const wordsFor = (nodes: number): number => padded(3 * nodes + 2 * MARGIN);
-    const isWhole = firstPlane === 0 && endPlane === level.planeStarts.length - 1;
-    const isSmall =
-      depth >= 2 &&
-      isWhole &&
-      end <= SMALL_LEVEL &&
-      this.#fitsSmall(arrays) &&
-      this.small.vectors.words + count * wordsFor(end) <= this.bufferBytes / 4;
-    const vectors = isSmall ? this.small.vectors : new Store();
+    const vectors = new Store();
     const origins = Array.from({ length: count }, (_, vector) => {
       const [from, to] = GATHERED.includes(vector) ? [firstHeld, endHeld] : [first, end];
       return vectors.reserve(wordsFor(to - from)) + MARGIN - 3 * from;
     });
-    if (!isSmall) vectors.make(this.buffers);
-    level.slabs.push({ ...this.#place(arrays, first, end, isSmall), firstPlane, endPlane, vectors, origins });
+    vectors.make(this.buffers);
+    level.slabs.push({ ...this.#place(arrays, first, end), firstPlane, endPlane, vectors, origins });
   }
 
   addFactor(arrays: DeviceArrays): void {
-    const [{ data }] = this.levels[this.levels.length - 1].slabs;
-    const isSmall = data === this.small.data && this.#fitsSmall(arrays);
-    this.factors[arrays.isTransposed[0]].push(this.#place(arrays, arrays.firstOwned[0], arrays.endOwned[0], isSmall));
+    this.factors[arrays.isTransposed[0]].push(this.#place(arrays, arrays.firstOwned[0], arrays.endOwned[0]));
   }
 
-  finish(): void {
-    this.small.data.make(this.buffers);
-    this.small.vectors.make(this.buffers);
-  }
-
-  #fitsSmall(arrays: DeviceArrays): boolean {
-    const words = Object.values(arrays).reduce((sum, { length }) => sum + padded(length), 0);
-    return this.small.data.words + words <= this.bufferBytes / 4;
-  }
-
-  #place(arrays: DeviceArrays, first: number, end: number, isSmall: boolean): Part {
-    const data = isSmall ? this.small.data : new Store();
+  #place(arrays: DeviceArrays, first: number, end: number): Part {
+    const data = new Store();
     const [fields, bytes]: Record<string, number>[] = [{ firstOwned: first }, {}];
     for (const [name, words] of Object.entries(arrays)) {
       fields[name] = words[0];
       fields[`${name}At`] = data.add(words);
       bytes[name] = words.byteLength;
     }
-    if (!isSmall) data.make(this.buffers);
+    data.make(this.buffers);
     return { first, end, data, fields, bytes };
   }
 }

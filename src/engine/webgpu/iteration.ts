@@ -63,7 +63,7 @@ export class DeviceIteration {
   async #takeStep(restarts: boolean, answer: Uint8Array): Promise<void> {
     this.#step ??= await this.#compile(stepPasses(this.hierarchy.levels));
     if (restarts) this.#device.queue.writeBuffer(this.#scalars, STEP_SCALARS.at, Float32Array.of(0));
-    const encoder = this.#encode(this.#step);
+    const encoder = this.#start(this.#step);
     encoder.copyBufferToBuffer(this.#scalars, STEP_SCALARS.at, this.#readable, 0, STEP_SCALARS.bytes);
     await this.#submit(encoder, answer);
   }
@@ -74,18 +74,22 @@ export class DeviceIteration {
       const { passes, result } = cyclePasses(this.hierarchy.levels);
       this.#cycle = { ...(await this.#compile(passes)), result };
     }
-    await this.#read(this.#cycle.result, offset, answer, offset === 0 ? this.#encode(this.#cycle) : undefined);
+    await this.#read(this.#cycle.result, offset, answer, offset === 0 ? this.#start(this.#cycle) : undefined);
   }
 
   #compile(passes: readonly Pass[]): Promise<Program> {
     return compile(plan(this.hierarchy, passes), this.pipelines, this.hierarchy.buffers, this.#scalars);
   }
 
-  #encode(program: Program): GPUCommandEncoder {
-    const encoder = this.#device.createCommandEncoder();
-    this.cost = { ...NO_COST, dispatchesPerIteration: program.dispatches, bytesMovedPerIteration: program.bytesMoved };
-    program.encode(encoder);
-    return encoder;
+  #start(program: Program): GPUCommandEncoder {
+    this.cost = {
+      dispatchesPerIteration: program.dispatches,
+      bytesMovedPerIteration: program.bytesMoved,
+      // The last one is counted when its answer comes.
+      submissionsPerIteration: program.submissions - 1,
+      bytesReturnedPerIteration: 0,
+    };
+    return program.start();
   }
 
   /** Reads the bytes of a vector of level 0 from `offset` on. Reading the correction leaves zeros. */

@@ -2,11 +2,11 @@
 import type { Store } from "./buffers.js";
 import { type Hierarchy, type Level, type Part, planeStart, type Slab } from "./hierarchy.js";
 import type { Pass } from "./schedule.js";
-import { CONSTANTS, type Kernel, TASK_BYTES, type Task } from "./shaders.js";
+import { CONSTANTS, type Kernel, type Task } from "./shaders.js";
 
 export interface Dispatch {
-  readonly kernel: Kernel | "SMALL";
-  readonly tasks: Task[];
+  readonly kernel: Kernel;
+  readonly task: Task;
   readonly groups: number;
   readonly data: Store;
   readonly vectors: Store;
@@ -24,11 +24,14 @@ export interface Copy {
 }
 
 export interface Plan {
-  readonly actions: readonly (Dispatch | Copy)[];
+  /** The actions in order, in groups that are each submitted alone. */
+  readonly submissions: readonly (readonly (Dispatch | Copy)[])[];
   /** Each array that a pass touches counts once, and a vector that it changes twice. */
   readonly bytesMoved: number;
 }
 
+/** Small dispatches cost time without moving bytes. */
+const MOST_ACTIONS_PER_SUBMISSION = 256;
 /** Enough workgroups to fill a GPU, and few enough for one to add up their sums. */
 const MOST_SUMMING_GROUPS = 256;
 const NODES_PER_SUMMING_THREAD = 8;
@@ -61,8 +64,9 @@ function vectorsOf({ x, b, out, extra }: Pass, { origins }: Slab): Task {
 }
 
 class Planner {
-  readonly actions: (Dispatch | Copy)[] = [];
+  readonly submissions: (Dispatch | Copy)[][] = [[]];
   bytesMoved = 0;
+  #bytesInSubmission = 0;
   /** For each level, the vectors whose copies in neighbouring slabs are up to date. */
   readonly #copied: Set<number>[];
   /** How many the last dot products left. */
@@ -78,7 +82,7 @@ class Planner {
     if (kernel === "DOTS") this.#addDots(pass);
     else if (kernel === "DECIDE") {
       const task = { count: this.#partialSums, partialSums: 2 * this.hierarchy.levels.length };
-      this.#dispatch(pass, task, { groups: 1, data: slabs[0].data, vectors: slabs[0].vectors });
+      this.#dispatch(pass, task, { groups: 1, data: slabs[0].data, vectors: slabs[0].vectors }, 0);
     } else {
       if (kernel === "RESTRICTION" || kernel === "INTERPOLATION") this.#addTransfer(pass);
       else if (kernel === "FACTOR") {
@@ -105,11 +109,11 @@ class Planner {
       count,
     };
     const groups = Math.ceil(count / CONSTANTS.GROUP);
-    this.#dispatch(pass, task, { groups, data: part.data, vectors: slab.vectors, other });
     const arrayBytes = (ARRAYS_READ[pass.kernel] ?? []).reduce((sum, name) => sum + (part.bytes[name] ?? 0), 0);
     const changes = pass.back || pass.kernel === "COMBINE" || pass.kernel === "INTERPOLATION";
     const vectors = [other ? undefined : pass.x, pass.b, pass.out].filter((vector) => vector !== undefined).length;
-    this.bytesMoved += count * (arrayBytes / (part.end - part.first) + 12 * (vectors + (changes ? 1 : 0)));
+    const bytes = count * (arrayBytes / (part.end - part.first) + 12 * (vectors + (changes ? 1 : 0)));
+    this.#dispatch(pass, task, { groups, data: part.data, vectors: slab.vectors, other }, bytes);
   }
 
   /** Each of the pass's planes is done with the slab of the other level that owns the plane level with it, or below it. */
@@ -133,34 +137,35 @@ class Planner {
     this.#partialSums = 0;
     for (const slab of this.hierarchy.levels[pass.level].slabs) {
       const { first, end, data, vectors } = slab;
-      const groups = summingGroups(end - first, data === this.hierarchy.small.data ? 1 : most);
+      const groups = summingGroups(end - first, most);
       const partialSums = 2 * this.hierarchy.levels.length + this.#partialSums;
       const task = { ...vectorsOf(pass, slab), first, count: end - first, partialSums };
-      if (groups > 0) this.#dispatch(pass, task, { groups, data, vectors });
-      this.#partialSums += groups;
       const read = new Set([pass.x, pass.b, pass.out, pass.extra].filter((vector) => vector !== undefined));
-      this.bytesMoved += 12 * (end - first) * read.size;
+      if (groups > 0) this.#dispatch(pass, task, { groups, data, vectors }, 12 * (end - first) * read.size);
+      this.#partialSums += groups;
     }
   }
 
-  /** Tasks on the small levels join the dispatch before them. */
-  #dispatch(pass: Pass, own: Task, on: Omit<Dispatch, "kernel" | "tasks">): void {
+  #dispatch(pass: Pass, own: Task, on: Omit<Dispatch, "kernel" | "task">, bytes: number): void {
     const { kernel, level, mode, momentum, back, gain } = pass;
-    const task = { ...own, kernel: CONSTANTS[kernel], level, mode, momentum, back, gain };
-    const { small, bufferBytes } = this.hierarchy;
-    const last = this.actions.at(-1);
-    if (on.data !== small.data || (on.other && on.other.data !== small.data)) {
-      this.actions.push({ kernel, tasks: [task], ...on });
-    } else if (
-      last &&
-      "kernel" in last &&
-      last.kernel === "SMALL" &&
-      TASK_BYTES * (last.tasks.length + 1) <= bufferBytes
-    ) {
-      last.tasks.push(task);
-    } else {
-      this.actions.push({ kernel: "SMALL", tasks: [task], groups: 1, ...small });
+    this.#queue({ kernel, task: { ...own, level, mode, momentum, back, gain }, ...on }, bytes);
+  }
+
+  /**
+   * A display driver resets a GPU that spends some two seconds on one submission. So none moves more than one buffer
+   * holds, whatever the model's size, unless it is a single action.
+   */
+  #queue(action: Dispatch | Copy, bytes: number): void {
+    const { length } = this.submissions[this.submissions.length - 1];
+    const isFull =
+      length === MOST_ACTIONS_PER_SUBMISSION || this.#bytesInSubmission + bytes > this.hierarchy.bufferBytes;
+    if (length > 0 && isFull) {
+      this.submissions.push([]);
+      this.#bytesInSubmission = 0;
     }
+    this.submissions[this.submissions.length - 1].push(action);
+    this.#bytesInSubmission += bytes;
+    this.bytesMoved += bytes;
   }
 
   #copyEdges(depth: number, vector: number): void {
@@ -177,13 +182,12 @@ class Planner {
     const first = planeStart(level, plane);
     const size = 12 * (planeStart(level, plane + 1) - first);
     const [fromAt, toAt] = [from, to].map(({ origins }) => 4 * (origins[vector] + 3 * first));
-    if (size > 0) this.actions.push({ from: from.vectors, fromAt, to: to.vectors, toAt, size });
-    this.bytesMoved += 2 * size;
+    if (size > 0) this.#queue({ from: from.vectors, fromAt, to: to.vectors, toAt, size }, 2 * size);
   }
 }
 
 export function plan(hierarchy: Hierarchy, passes: readonly Pass[]): Plan {
   const planner = new Planner(hierarchy);
   for (const pass of passes) planner.add(pass);
-  return { actions: planner.actions, bytesMoved: Math.round(planner.bytesMoved) };
+  return { submissions: planner.submissions, bytesMoved: Math.round(planner.bytesMoved) };
 }

@@ -1,7 +1,7 @@
 // A plan as pipelines and bind groups, made once and encoded again for every iteration.
 import type { Buffers } from "./buffers.js";
 import type { Copy, Dispatch, Plan } from "./plan.js";
-import { packTasks, SOURCES } from "./shaders.js";
+import { packTask, SOURCE } from "./shaders.js";
 
 const COMPUTE_STAGE = 4;
 /** In the order of the shaders' bindings. Seven are within the eight that every adapter allows. */
@@ -10,7 +10,7 @@ const IS_WRITABLE = [false, false, false, true, true, false, false];
 /** Compiles each kernel when it is first needed. */
 export class Pipelines {
   readonly layout: GPUBindGroupLayout;
-  readonly #modules: Partial<Record<keyof typeof SOURCES, GPUShaderModule>> = {};
+  #module?: GPUShaderModule;
   readonly #compiled = new Map<Dispatch["kernel"], Promise<GPUComputePipeline>>();
 
   constructor(private readonly device: GPUDevice) {
@@ -30,11 +30,10 @@ export class Pipelines {
   }
 
   #compile(kernel: Dispatch["kernel"]): Promise<GPUComputePipeline> {
-    const source = kernel === "SMALL" ? "small" : "large";
-    this.#modules[source] ??= this.device.createShaderModule({ code: SOURCES[source] });
+    this.#module ??= this.device.createShaderModule({ code: SOURCE });
     return this.device.createComputePipelineAsync({
       layout: this.device.createPipelineLayout({ bindGroupLayouts: [this.layout] }),
-      compute: { module: this.#modules[source], entryPoint: `run${kernel}` },
+      compute: { module: this.#module, entryPoint: `run${kernel}` },
     });
   }
 }
@@ -48,7 +47,9 @@ interface Launch {
 export interface Program {
   readonly dispatches: number;
   readonly bytesMoved: number;
-  encode(encoder: GPUCommandEncoder): void;
+  readonly submissions: number;
+  /** Submits all but the last submission, which is left open for the copy of a result. */
+  start(): GPUCommandEncoder;
 }
 
 export async function compile(
@@ -60,8 +61,8 @@ export async function compile(
   const { device } = buffers;
   // The cycle comes back to the same work many times.
   const known = new Map<string, GPUBindGroup>();
-  const bind = ({ tasks, data, vectors, other }: Dispatch): GPUBindGroup => {
-    const words = packTasks(tasks);
+  const bind = ({ task, data, vectors, other }: Dispatch): GPUBindGroup => {
+    const words = packTask(task);
     const own = [data.buffer, data.buffer, vectors.buffer, scalars];
     const used = [...own, (other?.data ?? data).buffer, (other?.vectors ?? data).buffer];
     const key = `${used.map((buffer) => buffers.all.indexOf(buffer))} ${words}`;
@@ -80,15 +81,24 @@ export async function compile(
     const groups = [Math.ceil(dispatch.groups / rows), rows] as const;
     return { bindings: bind(dispatch), groups, pipeline: await pipelines.of(dispatch.kernel) };
   };
-  const commands = await Promise.all(plan.actions.map((action) => ("kernel" in action ? launch(action) : action)));
+  const submissions = await Promise.all(
+    plan.submissions.map((actions) =>
+      Promise.all(actions.map((action) => ("kernel" in action ? launch(action) : action))),
+    ),
+  );
   return {
-    dispatches: commands.filter((command) => "pipeline" in command).length,
+    dispatches: submissions.flat().filter((command) => "pipeline" in command).length,
     bytesMoved: plan.bytesMoved,
-    encode: (encoder) => encode(encoder, commands),
+    submissions: submissions.length,
+    start(): GPUCommandEncoder {
+      for (const commands of submissions.slice(0, -1)) device.queue.submit([encode(device, commands).finish()]);
+      return encode(device, submissions[submissions.length - 1]);
+    },
   };
 }
 
-function encode(encoder: GPUCommandEncoder, commands: readonly (Launch | Copy)[]): void {
+function encode(device: GPUDevice, commands: readonly (Launch | Copy)[]): GPUCommandEncoder {
+  const encoder = device.createCommandEncoder();
   let pass: GPUComputePassEncoder | undefined;
   for (const command of commands) {
     if ("pipeline" in command) {
@@ -103,4 +113,5 @@ function encode(encoder: GPUCommandEncoder, commands: readonly (Launch | Copy)[]
     }
   }
   pass?.end();
+  return encoder;
 }

@@ -1,18 +1,5 @@
 // What one pass over one slab is told, and what it may touch. shaders.ts reads these constants and fields.
 
-// Kernels.
-const START = 0u;
-const STENCILS = 1u;
-const ELEMENTS = 2u;
-const CELLS = 3u;
-const ROWS = 4u;
-const FACTOR = 5u;
-const RESTRICTION = 6u;
-const INTERPOLATION = 7u;
-const COMBINE = 8u;
-const DOTS = 9u;
-const DECIDE = 10u;
-
 // What an operator does with A x.
 const PRODUCT = 0u;
 const RESIDUAL = 1u;
@@ -28,7 +15,6 @@ const REPORT = 4u;
 const GROUP = 128u;
 
 struct Task {
-  kernel: u32,
   mode: u32,
   level: u32,
   // Nodes, as their level numbers them. The slab's arrays begin at `firstOwned`.
@@ -67,7 +53,7 @@ struct Task {
   firstChild: u32,
 }
 
-@group(0) @binding(0) var<storage, read> tasks: array<Task>;
+@group(0) @binding(0) var<storage, read> given: Task;
 @group(0) @binding(1) var<storage, read> words: array<u32>;
 // The same buffer. Every array begins on a multiple of four words.
 @group(0) @binding(2) var<storage, read> quads: array<vec4f>;

@@ -1,4 +1,4 @@
-// Entry points for one task a dispatch, with a thread for each node. Workgroups come in two dimensions.
+// Entry points, with a thread for each node. Workgroups come in two dimensions.
 // shaders.ts adds those that only call `begin` and a kernel.
 
 @group(0) @binding(5) var<storage, read> otherWords: array<u32>;
@@ -23,7 +23,7 @@ var<private> ownNode: u32;
 
 // Whether this thread has a node.
 fn begin(place: Place) -> bool {
-  task = tasks[0];
+  task = given;
   let index = (place.group.y * place.groups.x + place.group.x) * GROUP + place.thread;
   ownNode = task.first + index;
   return index < task.count;
@@ -32,12 +32,12 @@ fn begin(place: Place) -> bool {
 // One row of workgroups, which stride through the nodes.
 @compute @workgroup_size(GROUP)
 fn runDOTS(place: Place) {
-  task = tasks[0];
+  task = given;
   dots(place.thread, place.group.x, place.groups.x);
 }
 
 @compute @workgroup_size(GROUP)
 fn runDECIDE(place: Place) {
-  task = tasks[0];
+  task = given;
   decide(place.thread);
 }
