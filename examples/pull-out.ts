@@ -1,5 +1,5 @@
 // Pulling a screw out of a block, from a load file. As a command:
-//   trabecula analyze screw.nii --load_file screw.yaml --material_definitions screw-materials.yaml
+//   trabecula analyze screw.nii --load_file screw.yaml
 import { join } from "node:path";
 import * as fe from "trabecula";
 import { checkBetween, checkClose } from "./support/check.js";
@@ -11,11 +11,7 @@ const [SHEAR_MODULUS, RING] = [6829 / 2.6, 5]; // MPa, mm
 const folder = outputFolder();
 const scan = join(folder, "screw.nii");
 await fe.writeImage(scan, drawScrew());
-const result = await fe.analyze(scan, {
-  load_file: copyLoadFile("screw.yaml", folder),
-  material_definitions: copyLoadFile("screw-materials.yaml", folder),
-  out: folder,
-});
+const result = await fe.analyze(scan, { load_file: copyLoadFile("screw.yaml", folder), out: folder });
 
 const [ring, head] = (result.regions ?? []).map(({ force }) => force[2]);
 checkClose("Force on the ring, N", ring, -head, 1e-3);

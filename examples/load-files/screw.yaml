@@ -1,4 +1,6 @@
 # Pulling a screw (label 90) out of a block of bone (label 127) that a ring holds down.
+materials:
+  titanium: { label: 90, E: 110000, nu: 0.3 }
 supports:
   ring:
     region:

@@ -1,10 +1,9 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import screw from "../load-files/screw.yaml";
-import screwMaterials from "../load-files/screw-materials.yaml";
 import tibia from "../load-files/tibia.yaml";
 
-const TEXTS = { "tibia.yaml": tibia, "screw.yaml": screw, "screw-materials.yaml": screwMaterials };
+const TEXTS = { "tibia.yaml": tibia, "screw.yaml": screw };
 
 /** Copies a file of examples/load-files into a folder, and gives its path there. */
 export function copyLoadFile(name: keyof typeof TEXTS, folder: string): string {

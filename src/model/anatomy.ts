@@ -7,6 +7,6 @@ export interface Anatomy {
   readonly landmarks: Readonly<Record<string, Vec3>>;
   /** The pairs of landmarks that an axis joins. */
   readonly axes: readonly (readonly [string, string])[];
-  /** Lengths in mm, angles in degrees, volumes in mm³, or words. */
+  /** Lengths in mm, angles in degrees, volumes in mm³, densities in mg/cm³, or words. */
   readonly measures: Readonly<Record<string, number | string>>;
 }

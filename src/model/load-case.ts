@@ -1,10 +1,12 @@
-/* Supports, loads and gauges on regions of a model, as plain data. It names no file. */
+/* Materials by label, and supports, loads and gauges on regions of a model, as plain data. It names no file. */
 
 import { UsageError } from "./errors.js";
+import type { Material } from "./material.js";
 import type { Axis, Vec3 } from "./vector.js";
 
-/** `mm` from the point that lies at `share` of the model's bounds along an axis, or from 0 if there is no share. */
+/** Along an axis: `mm` from a `landmark`, from the point at `share` of the model's bounds, or else from 0. */
 export interface Coordinate {
+  readonly landmark?: string;
   readonly share?: number;
   readonly mm: number;
 }
@@ -57,7 +59,14 @@ export interface Gauge extends OnRegion {
   readonly over: "surface" | "volume";
 }
 
+export interface LabelMaterial {
+  readonly label: readonly number[];
+  readonly material: Material;
+}
+
+/** It has both supports and loads, or neither. */
 export interface LoadCase {
+  readonly materials: readonly LabelMaterial[];
   readonly supports: readonly Support[];
   readonly loads: readonly RegionLoad[];
   readonly gauges: readonly Gauge[];

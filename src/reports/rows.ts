@@ -136,7 +136,9 @@ export function resultRows(result: AnalysisResult, notation: Notation): Row[] {
   const [{ quantity }, { crawfordStrength }] = [notation, result];
   return [
     ...loadRows(result, notation),
-    ...(crawfordStrength === undefined ? [] : [["Strength (Crawford)", quantity(crawfordStrength, "N", 5)] as const]),
+    ...(crawfordStrength === undefined
+      ? []
+      : [["Compressive strength (Crawford)", quantity(crawfordStrength, "N", 5)] as const]),
     ...yieldRows(result, notation),
     ...readingRows(result, notation),
     ...boneRows(result, notation),

@@ -1,9 +1,12 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readImage } from "../../src/index.js";
+import { batch, readImage, writeImage } from "../../src/index.js";
 import { analyzeInDetail } from "../../src/jobs/analyze/analyze.js";
 import { femurLandmarks } from "../../src/jobs/whole-bones/femur/landmarks.js";
 import { moved, transposed, turned } from "../../src/model/rigid.js";
 import { dot } from "../../src/model/vector.js";
+import { scratchFolder } from "../support/command.js";
 import { FEMUR, madeFemur, mirrored, rescanned } from "../support/femur.js";
 import { referencePath, referenceTest } from "../support/reference-data.js";
 
@@ -17,6 +20,7 @@ const fall = ({ scan, mask }, options = {}) =>
 const coarseFall = (femur, options = {}) => fall(femur, { voxel_size: 2, ...options });
 
 const upright = madeFemur();
+const folder = scratchFolder();
 
 describe("the landmarks", () => {
   test.each([
@@ -127,6 +131,37 @@ describe("a fall", () => {
     const up = [-Math.cos((25 * Math.PI) / 180), 0, -Math.sin((25 * Math.PI) / 180)];
     expect(degreesBetween(turned(result.pose.toScan.rotation, [0, 0, 1]), up)).toBeLessThan(1);
     expect(result.warnings.join()).toMatch(/ends 8\d mm below the head's centre/);
+  });
+
+  test("runs in a batch, with gauges added or with its loads restated in a load file", async () => {
+    await writeImage(join(folder, "hip.nii"), upright.scan);
+    await writeImage(join(folder, "mask.nii"), upright.mask);
+    const gauges = `gauges:
+  below_neck: { region: { sphere: { center: [neckCentre + 8, neckCentre, neckCentre], radius: 6 } }, direction: z, over: volume }
+  above_neck: { region: { sphere: { center: [neckCentre - 8, neckCentre, neckCentre], radius: 6 } }, direction: z, over: volume }
+`;
+    const loads = `supports:
+  trochanter: { region: { plane: { z: min } }, hold: z }
+  shaft: { region: { plane: { x: max } }, hold: [x, y] }
+loads:
+  head: { region: { plane: { z: max } }, displacement: { z: -4% } }
+`;
+    writeFileSync(join(folder, "gauges.yaml"), gauges);
+    writeFileSync(join(folder, "loads.yaml"), loads + gauges);
+    const manifest = join(folder, "hips.csv");
+    writeFileSync(manifest, "file,mask,load_file\nhip.nii,mask.nii,gauges.yaml\nhip.nii,mask.nii,loads.yaml\n");
+    const out = join(folder, "hips");
+    const { rows, table } = await batch(manifest, { protocol: "femur_fall", ...CALIBRATED, voxel_size: 2, out });
+    expect(rows.map(({ error }) => error)).toEqual([null, null]);
+    const [gauged, restated] = rows.map(({ result }) => result);
+    const { stiffness, failureLoad, warnings } = (await standard()).result;
+    expect(gauged).toMatchObject({ stiffness, failureLoad, warnings });
+    expect([restated.stiffness / stiffness, restated.warnings]).toEqual([expect.closeTo(1, 5), warnings]);
+    expect(restated.gauges[1].strain / gauged.gauges[1].strain).toBeCloseTo(1, 3);
+    // A fall squeezes the upper side of the neck most.
+    expect(gauged.gauges[1].strain).toBeLessThan(Math.min(0, gauged.gauges[0].strain));
+    expect(readFileSync(table, "utf8")).toMatch(/side,head_diameter.*mean_density.*strain_below_neck/);
+    expect(readFileSync(join(out, rows[0].report), "utf8")).toMatch(/held along x and y: \d+ nodes/);
   });
 
   test("yields", async () => {

@@ -59,11 +59,40 @@ describe("a force in place of a displacement", () => {
     expect(strained.appliedDisplacement).toBe(-0.08);
   });
 
+  describe("on bone that yields", () => {
+    // Side by side, the labels yield at 20 and 60 MPa, so the curve has a knee at 120 N and is flat from 240 N.
+    const pair = imageOf([4, 6, 8], [0.5, 0.5, 0.5], (x) => (x < 2 ? 100 : 127));
+    const load_file = new Blob([`materials: { weak: { label: 100, Type: VonMisesIsotropic, E: ${E}, nu: 0, Y: 20 } }`]);
+    const options = { test: "uniaxial", poissons_ratio: 0, plasticity: "vonmises,60", load_file };
+
+    test("finds the movement that takes it, and tells each warning once", async () => {
+      const heard = [];
+      const result = await analyze(pair, { ...options, force: -180, onWarning: (text) => heard.push(text) });
+      expect(relativeError(result.reactionForce[2], -180)).toBeLessThan(1e-3);
+      // The strong half carries 120 N on 3 mm². It holds the weak half back from bulging, which stiffens that a little.
+      expect(relativeError(result.appliedDisplacement, (-40 / E) * 4)).toBeLessThan(0.03);
+      expect(relativeError(result.stiffness, (E * 6) / 4)).toBeLessThan(1e-6);
+      expect(heard).toEqual([expect.stringContaining("Raise the force")]);
+      const moved = await analyze(pair, { ...options, displacement: result.appliedDisplacement });
+      expect(relativeError(moved.reactionForce[2], result.reactionForce[2])).toBeLessThan(1e-5);
+    });
+
+    test("fails past collapse, with the most that was carried", async () => {
+      const error = await analyze(pair, { ...options, force: -260 }).catch((thrown) => thrown);
+      expect(error.message).toMatch(/does not reach a force of -260 N.*was -24\d/);
+      expect([error.reason, error.curve.length > 10]).toEqual(["collapse", true]);
+    });
+
+    test("sizes the force of a load file", async () => {
+      const { curve } = await withFile(PRESSED, { plasticity: "vonmises,50", steps: 2, force: -100 });
+      expect(curve.map(({ force }) => force)).toEqual([0, -50, -100].map((force) => expect.closeTo(force, 9)));
+    });
+  });
+
   test.each([
     [{ force: 0 }, /loads nothing/],
     [{ force: -1, displacement: -1 }, /force and displacement cannot/],
     [{ force: -1, test: "torsion" }, /takes no force/],
-    [{ force: -1, plasticity: "vonmises,50" }, /needs linear materials/],
   ])("%j is refused", (options, message) => expect(analyze(block, options)).rejects.toThrow(message));
 });
 
@@ -119,6 +148,24 @@ gauges:
     });
   });
 
+  test("a bar that yields carries the load of a plastic hinge between the rollers", async () => {
+    const rig = { test: "four_point", span: 20, inner_span: 10 };
+    const result = await analyze(bar, { ...rig, plasticity: "vonmises,50" });
+    // The plastic moment is Y b h² / 4, and each arm is 5 mm.
+    const collapse = (-2 * 50) / 5;
+    expect(relativeError(result.reactionForce[1], collapse)).toBeLessThan(0.02);
+    expect(result.offsetDisplacement).toBeCloseTo((-0.002 * 5 * (3 * 20 - 4 * 5)) / (3 * 2), 12);
+    // In beam theory the offset line of a square bar meets its curve at 0.88 of that load.
+    expect(relativeError(result.yieldLoad, 0.88 * collapse)).toBeLessThan(0.03);
+    expect(relativeError(result.stiffness, (await analyze(bar, rig)).stiffness)).toBeLessThan(1e-5);
+    expect([result.warnings, result.loadShare.top.map(({ label }) => label)]).toEqual([[], [127]]);
+  });
+
+  test("a roller that is off the middle says so", async () => {
+    const { warnings } = await analyze(bar, { test: "three_point", span: 5.25, span_center: 4 });
+    expect(warnings).toEqual([expect.stringContaining("0.125 mm from the middle")]);
+  });
+
   test("a span is made of whole voxels, and says so", async () => {
     const result = await analyze(bar, { test: "three_point", span: 5.1, span_center: 4 });
     expect(result).toMatchObject({ load: { span: 5 }, warnings: [expect.stringContaining("span is 5 mm, not 5.1")] });
@@ -126,7 +173,6 @@ gauges:
 
   test.each([
     [{ span: null }, /needs span/],
-    [{ plasticity: "vonmises,50" }, /needs linear materials/],
     [{ span: 23 }, /beyond the bone, which is 22 mm long/],
     [{ span_center: 3 }, /beyond the bone/],
     [{ span: 0.02 }, /too close/],
@@ -213,6 +259,49 @@ gauges:
     expect(relativeError(result.gauges[0].strain, STRAIN)).toBeLessThan(1e-4);
   });
 
+  test.each(["displacement: { z: 1% }", "force: { z: 5 }"])("pressing from below with %s is negative", async (how) => {
+    const text = `supports: { top: { region: { plane: { z: max } }, hold: z } }
+loads: { base: { region: { plane: { z: min } }, ${how} } }
+gauges: { g: { region: { visible: x }, direction: z } }`;
+    const { gauges, failureLoad, stiffness, load } = await withFile(text, { force: -60 });
+    expect(relativeError(gauges[0].strain, STRAIN)).toBeLessThan(1e-5);
+    expect(relativeError(failureLoad, -0.007 * E * 6)).toBeLessThan(1e-5);
+    expect(relativeError(stiffness, (E * 6) / 4)).toBeLessThan(1e-6);
+    expect(load.direction).toEqual([0, 0, -1]);
+    await expect(withFile(text, { force: 60 })).rejects.toThrow(/would reverse.*Give -60/);
+  });
+
+  test("forces that share nodes each read their own", async () => {
+    const { regions } = await withFile(`${BASE}loads:
+  a: { region: { plane: { z: max } }, force: { z: -1 } }
+  b: { region: { plane: { z: max } }, force: { z: -2 } }`);
+    expect(regions.map(({ force }) => force[2])).toEqual([expect.closeTo(3, 4), -1, -2]);
+  });
+
+  test("of gauges alone keeps the test, be it a protocol's or on rollers", async () => {
+    const text = "gauges: { g: { region: { visible: x, box: { z: [11, 13] } }, direction: z } }";
+    const result = await withFile(text, { protocol: new Blob(["test = uniaxial\nnormal_strain = -0.02"]) });
+    expect(relativeError(result.gauges[0].strain, -0.02)).toBeLessThan(1e-5);
+    expect(relativeError(result.apparentModulus, E)).toBeLessThan(1e-6);
+    expect([result.regions, result.warnings]).toEqual([undefined, []]);
+    expect(repeatable(await analyze(block, result.settings))).toEqual(repeatable(result));
+    const below = "gauges: { g: { region: { visible: -y, box: { z: [10, 12] } }, direction: z } }";
+    const rig = { test: "four_point", span: 20, inner_span: 10, force: -8 };
+    const { gauges } = await withFile(below, rig, imageOf([4, 8, 88], [0.25, 0.25, 0.25]));
+    expect(relativeError(gauges[0].strain, (4 * 5) / (E * (8 / 12)))).toBeLessThan(0.015);
+  });
+
+  test.each([
+    [{ youngs_modulus: 5000 }, 5000],
+    [{ material_table: "homminga" }, E],
+    [{ plasticity: "vonmises,500" }, E],
+  ])("gives a label its material, and leaves the others to %j", async (options, modulus) => {
+    const text = `materials: { steel: { label: 100, E: 2e5, nu: 0 } }\n${PRESSED}`;
+    const { stiffness, excluded, boneVolume } = await withFile(text, { ...options, poissons_ratio: 0 });
+    expect(relativeError(stiffness, 6 / (1 / 2e5 + 3 / modulus))).toBeLessThan(1e-6);
+    expect([excluded.labels, boneVolume]).toEqual([[100], 18]);
+  });
+
   test("loads that differ have readings, but no stiffness", async () => {
     const result = await withFile(`supports: { base: { region: { plane: { z: min } } } }
 loads:
@@ -239,6 +328,15 @@ loads:
     [pressing("force: { x: 1 }"), /nothing holds it/],
     [pressing("displacement: { x: 1 }"), /supports let it slide/],
     [BASE, /loads is missing/],
+    ["gauges:", /supports is missing/],
+    ["materials: { m: { label: 90, E: 1, nu: 0 } }", /m is for label 90, which no element has. The model has 100, 127/],
+    ["materials: { m: { E: 1, nu: 0 } }", /materials.m.label is missing/],
+    ["materials: { m: { label: 100, E: 1, nu: 0, Y: 5 } }", /unknown key "Y"/],
+    [
+      "materials: { m: { label: 100, E: 1, nu: 0 }, n: { label: [100], E: 2, nu: 0 } }",
+      /100 is given a material twice/,
+    ],
+    [pressing("force: { z: -1 }", "{ plane: { z: headCentre } }"), /no landmark headCentre/],
     [PRESSED.replace("top:", "base:"), /used twice/],
     [gauged("region: { visible: x }, direction: x"), /90° out of its patch/],
     [gauged("region: { box: { z: [11, 13], y: [6, 7] } }, direction: z"), /face opposite ways/],

@@ -89,6 +89,43 @@ describe("a made vertebra", () => {
     expect(await analyzed(upright, { strain: 0.01, voxel_size: 4 })).not.toHaveProperty("crawfordStrength");
   });
 
+  test("takes gauges at its landmarks, or other loads, from a load file", async () => {
+    const gauges =
+      "gauges: { core: { region: { sphere: { center: bodyCentre, radius: 6 } }, direction: z, over: volume } }";
+    const gauged = await analyzed(upright, { load_file: new Blob([gauges]) });
+    expect(gauged).toMatchObject({
+      stiffness: result.stiffness,
+      crawfordStrength: result.crawfordStrength,
+      warnings: [],
+    });
+    const strain = result.reactionForce[2] / (MODULUS * Math.PI * 21 * 16);
+    expect(relativeError(gauged.gauges[0].strain, strain)).toBeLessThan(0.1);
+    const loads = `supports: { base: { region: { plane: { z: min } } } }
+loads: { top: { region: { plane: { z: max } }, displacement: [0, 0, -1] } }`;
+    const replaced = await analyzed(upright, { load_file: new Blob([loads]) });
+    expect(relativeError(replaced.stiffness, result.stiffness)).toBeLessThan(1e-5);
+    expect([replaced.appliedDisplacement, replaced.crawfordStrength, replaced.warnings]).toEqual([-1, undefined, []]);
+  });
+
+  test("bends about its body's centre, with no axial force to speak of", async () => {
+    const { load, anatomy, reactionForce, moment, warnings } = await analyzed(upright, {
+      test: "bending",
+      neutral_axis_angle: 0,
+    });
+    expect(load.center[1]).toBe(anatomy.landmarks.bodyCentre[1]);
+    // The force's arm would be 16 mm if it made the moment at the body's rim.
+    expect(Math.abs((16 * reactionForce[2]) / moment)).toBeLessThan(0.2);
+    expect(warnings).toEqual([]);
+  });
+
+  test("gives its mean density, and doubts one that no bone has", async () => {
+    expect(result.anatomy.measures.meanDensity).toBe(200);
+    const { warnings } = await analyzed(upright, { calibration_intercept: -170, voxel_size: 4 });
+    expect(warnings).toEqual([expect.stringContaining("mean density in mask is 30 mg/cm³")]);
+    await expect(analyzed(upright, { calibration_slope: 0.001 })).rejects.toThrow(/is 0.2 mg.*calibration_slope/);
+    await expect(analyzed(upright, { calibration_intercept: 1024 })).rejects.toThrow(/is 1220 mg/);
+  });
+
   test("repeats from its result, whose report shows the pose", async () => {
     const protocol = join(folder, "upright", "result.json");
     expect((await fe.analyze(upright.scan, { protocol, mask: upright.mask })).stiffness).toBe(result.stiffness);

@@ -1,6 +1,7 @@
 /* What the supports, loads and gauges of a load case read. */
 
-import type { AppliedCase } from "../../build/loads/apply-case.js";
+import type { PlacedRegion } from "../../build/loads/apply-case.js";
+import type { PlacedGauge } from "../../build/loads/gauges.js";
 import type { Probes } from "../../engine/types.js";
 import { union } from "../../model/number-lists.js";
 import { lastAtMost } from "../../model/occupancy.js";
@@ -33,11 +34,12 @@ export interface Readings {
 export interface ReadingPlan {
   readonly probeNodes: Uint32Array;
   /** `probeNodes` must be the last that were probed. */
-  read(probes: Probes): Readings;
+  read(probes: Probes): Partial<Readings>;
 }
 
-export function planReadings({ regions, gauges }: Omit<AppliedCase, "model">): ReadingPlan {
-  const probeNodes = union(...[...regions, ...gauges].map(({ nodes }) => nodes));
+/** There are no `regions` under a standard test. */
+export function planReadings(regions?: readonly PlacedRegion[], gauges: readonly PlacedGauge[] = []): ReadingPlan {
+  const probeNodes = union(...[...(regions ?? []), ...gauges].map(({ nodes }) => nodes));
   const sum = (vectors: Float64Array, nodes: Uint32Array, weights?: Float64Array): Vec3 => {
     const own = vectors.subarray(vectors.length - 3 * probeNodes.length);
     return vec3((axis) =>
@@ -47,14 +49,16 @@ export function planReadings({ regions, gauges }: Omit<AppliedCase, "model">): R
   return {
     probeNodes,
     read: ({ forces, displacements }) => ({
-      regions: regions.map(({ name, nodes, held, loaded }) => {
-        const [force, movement] = [sum(forces, nodes), sum(displacements, nodes)];
-        return {
-          name,
-          nodes: nodes.length,
-          force: vec3((axis) => (held.includes(axis) || loaded.includes(axis) ? force[axis] : 0)),
-          displacement: vec3((axis) => movement[axis] / nodes.length),
-        };
+      ...(regions && {
+        regions: regions.map(({ name, nodes, held, loaded, applied }) => {
+          const [force, movement] = [sum(forces, nodes), sum(displacements, nodes)];
+          return {
+            name,
+            nodes: nodes.length,
+            force: vec3((axis) => applied?.[axis] || (held.includes(axis) || loaded.includes(axis) ? force[axis] : 0)),
+            displacement: vec3((axis) => movement[axis] / nodes.length),
+          };
+        }),
       }),
       gauges: gauges.map(({ name, nodes, weights, direction }) => ({
         name,

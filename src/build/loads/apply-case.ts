@@ -7,11 +7,10 @@ import { meshExtent, nodePosition } from "../../model/mesh.js";
 import type { Constraint, Model } from "../../model/model.js";
 import { intersection } from "../../model/number-lists.js";
 import { millimetres } from "../../model/numbers.js";
-import type { Axis } from "../../model/vector.js";
+import { type Axis, type Vec3, vec3 } from "../../model/vector.js";
 import { appendConstraint, createModel } from "../edit-model.js";
 import { addNodeSet, setPostProcessingSets } from "../sets/sets.js";
 import { convergenceSetOf, displaceNodes } from "./constraints.js";
-import { type PlacedGauge, placeGauge } from "./gauges.js";
 import { addDisplacement, addNodalLoad } from "./loads.js";
 import { elementsAtEach, type Subject, selectRegion } from "./regions.js";
 
@@ -22,13 +21,14 @@ export interface PlacedRegion {
   readonly held: readonly Axis[];
   /** Along which it is moved or pushed. */
   readonly loaded: readonly Axis[];
+  /** N. Set for a force among several loads: it may share its nodes with another, so they do not tell it. */
+  readonly applied?: Vec3;
 }
 
 export interface AppliedCase {
   readonly model: Model;
   /** The supports, then the loads. */
   readonly regions: readonly PlacedRegion[];
-  readonly gauges: readonly PlacedGauge[];
 }
 
 function withLoad(model: Model, { name, type, components }: RegionLoad, nodes: Uint32Array): Model {
@@ -65,7 +65,7 @@ function requireApart({ mesh }: Model, regions: readonly PlacedRegion[]): void {
 export async function applyLoadCase(
   subject: Subject,
   materials: MaterialTable,
-  { supports, loads, gauges }: LoadCase,
+  { supports, loads }: Pick<LoadCase, "supports" | "loads">,
 ): Promise<AppliedCase> {
   let model = createModel(subject.mesh, materials);
   const regions: PlacedRegion[] = [];
@@ -80,13 +80,13 @@ export async function applyLoadCase(
     model = withLoad(model, load, nodes);
     if (hold.length > 0) model = appendConstraint(model, `${name}-held`, displaceNodes(nodes, hold, 0));
     const held = [...hold, ...(type === "displacement" ? components.map(({ axis }) => axis) : [])];
-    regions.push({ name, nodes, held, loaded: components.flatMap(({ axis, value }) => (value === 0 ? [] : axis)) });
+    const loaded = components.flatMap(({ axis, value }) => (value === 0 ? [] : axis));
+    const applied = vec3((along) => components.find(({ axis }) => axis === along)?.value ?? 0);
+    regions.push({ name, nodes, held, loaded, ...(type === "force" && loads.length > 1 && { applied }) });
   }
   requireApart(model, regions);
   for (const { name, nodes } of regions) model = addNodeSet(model, name, nodes);
   const reported = [...loads, ...supports].map(({ name }) => name);
   const convergenceSet = convergenceSetOf(model.constraints.get(reported[0]) as Constraint);
-  const placed: PlacedGauge[] = [];
-  for (const gauge of gauges) placed.push(await placeGauge(subject, gauge));
-  return { model: { ...setPostProcessingSets(model, reported), convergenceSet }, regions, gauges: placed };
+  return { model: { ...setPostProcessingSets(model, reported), convergenceSet }, regions };
 }

@@ -15,6 +15,8 @@ export interface Subject {
   readonly mesh: Mesh;
   /** Of each element. */
   readonly labels: ArrayLike<number>;
+  /** Of a whole bone, by name. */
+  readonly landmarks?: Readonly<Record<string, Vec3>>;
   /** The mask's value at a point of the mesh. */
   readonly maskAt?: (x: number, y: number, z: number) => number;
 }
@@ -24,15 +26,25 @@ const SLACK = 0.01;
 
 type Test = (x: number, y: number, z: number) => boolean;
 
-function along(mesh: Mesh, axis: Axis, { share, mm }: Coordinate): number {
+function landmarkOf({ landmarks }: Subject, name: string): Vec3 {
+  if (landmarks && Object.hasOwn(landmarks, name)) return landmarks[name];
+  const known = landmarks
+    ? `It has ${Object.keys(landmarks).join(", ")}`
+    : "Only the protocols of whole bones find any";
+  throw new TrabeculaError(`The model has no landmark ${name}. ${known}.`);
+}
+
+function along(subject: Subject, axis: Axis, { landmark, share, mm }: Coordinate): number {
+  const { mesh } = subject;
+  if (landmark) return landmarkOf(subject, landmark)[axis] + mm;
   return share === undefined ? mm : mesh.origin[axis] + share * meshExtent(mesh)[axis] + mm;
 }
 
-function shapeTests(mesh: Mesh, { box = [], sphere, cylinder }: Conditions): Test[] {
-  const slack = SLACK * Math.min(...mesh.spacing);
-  const placed = (point: Point): Vec3 => vec3((axis) => along(mesh, axis, point[axis]));
+function shapeTests(subject: Subject, { box = [], sphere, cylinder }: Conditions): Test[] {
+  const slack = SLACK * Math.min(...subject.mesh.spacing);
+  const placed = (point: Point): Vec3 => vec3((axis) => along(subject, axis, point[axis]));
   const tests = box.map(({ axis, from, to }): Test => {
-    const [low, high] = [from, to].map((end) => along(mesh, axis, end)).sort((a, b) => a - b);
+    const [low, high] = [from, to].map((end) => along(subject, axis, end)).sort((a, b) => a - b);
     const isWithin = (at: number): boolean => at >= low - slack && at <= high + slack;
     return (x, y, z) => isWithin(axis === 0 ? x : axis === 1 ? y : z);
   });
@@ -68,12 +80,13 @@ function foremost(mesh: Mesh, nodes: Uint32Array, direction: Vec3, depth: number
   return nodes.filter((_, place) => heights[place] >= least);
 }
 
-function onPlanes(mesh: Mesh, planes: NonNullable<Conditions["plane"]>): Uint32Array {
+function onPlanes(subject: Subject, planes: NonNullable<Conditions["plane"]>): Uint32Array {
+  const { mesh } = subject;
   if ("normal" in planes) {
     const { point, normal } = planes;
     const height = dot(
       normal,
-      vec3((axis) => along(mesh, axis, point[axis])),
+      vec3((axis) => along(subject, axis, point[axis])),
     );
     // Half a voxel's extent along the normal, which is as far as the steps of a cut lie from it.
     const reach =
@@ -86,7 +99,7 @@ function onPlanes(mesh: Mesh, planes: NonNullable<Conditions["plane"]>): Uint32A
   }
   const snapped = planes.map(({ axis, at }) => {
     const [origin, edge] = [mesh.origin[axis], mesh.spacing[axis]];
-    return ["xyz"[axis], origin + edge * Math.round((along(mesh, axis, at) - origin) / edge + 1e-6)];
+    return ["xyz"[axis], origin + edge * Math.round((along(subject, axis, at) - origin) / edge + 1e-6)];
   });
   return nodesOnPlanes(mesh, Object.fromEntries(snapped));
 }
@@ -104,14 +117,14 @@ function markedElements({ mesh, labels, maskAt }: Subject, { label, mask }: Cond
 async function meeting(subject: Subject, kind: PointKind, conditions: Conditions): Promise<Uint32Array> {
   const { mesh } = subject;
   const { plane, surface, visible, except } = conditions;
-  const [tests, within] = [shapeTests(mesh, conditions), markedElements(subject, conditions)];
+  const [tests, within] = [shapeTests(subject, conditions), markedElements(subject, conditions)];
   const isInside: Test = (x, y, z) => tests.every((test) => test(x, y, z));
   let found = (kind === "node" ? selectNodes : selectElements)(mesh, isInside, { within });
   if (except) found = difference(found, await membersOf(subject, kind, except));
   if (!(plane || surface || visible)) return found;
 
   let nodes = kind === "node" ? found : nodesOfElements(mesh, found);
-  if (plane) nodes = intersection(nodes, onPlanes(mesh, plane));
+  if (plane) nodes = intersection(nodes, onPlanes(subject, plane));
   if (surface) nodes = onSurface(mesh, nodes);
   if (visible) nodes = intersection(nodes, await visibleNodes(mesh, visible.from));
   if (visible?.depth !== undefined) nodes = foremost(mesh, nodes, visible.from, visible.depth);

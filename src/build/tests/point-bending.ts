@@ -22,22 +22,28 @@ export interface BendingRig {
   readonly inner_span?: number;
   readonly span_center?: number;
   readonly contact_depth?: number;
-  /** Negative. By default it is the one that strains the surface by 1 %, in beam theory. */
+  /** Negative. By default it is the one that strains the surface by 1 % in beam theory, or 3 % if the bone can yield. */
   readonly displacement?: number;
 }
 
 export interface PointBending {
-  readonly loadCase: LoadCase;
+  readonly loadCase: Pick<LoadCase, "supports" | "loads">;
+  /** The bone beside the rollers. It must not yield, or their thin lines would cut in, the sooner the finer the voxels. */
+  readonly pads: Region;
   /** Out of the loaded side, so that the load is negative as in compression. */
   readonly direction: Vec3;
   readonly displacement: number;
+  /** The movement for each unit of strain at the surface, in beam theory. */
+  readonly gaugeLength: number;
   /** As built, of whole voxels. */
   readonly spans: { readonly span: number; readonly innerSpan: number };
 }
 
 /** A roller touches the surface down to this share of the section's height. One node would sink in without bound. */
 const CONTACT_SHARE = 0.05;
-const SURFACE_STRAIN = 0.01;
+/** A pad reaches this share of the section's height to each side of its roller, and as far beyond the contact. */
+const PAD_SHARE = 0.1;
+const SURFACE_STRAIN = { linear: 0.01, yielding: 0.03 };
 /** Rounding to voxels that changes a span by more than this share is worth a warning. */
 const NOTABLE_ROUNDING = 0.005;
 
@@ -59,15 +65,31 @@ function rollerPlanes(mesh: Mesh, axis: Axis, rig: BendingRig): { outer: number[
   return { outer: [first, first + span], inner: rig.inner_span ? [first + arm, first + span - arm] : [first + arm] };
 }
 
-export function pointBending(mesh: Mesh, rig: BendingRig, warn: Warn): PointBending {
+export function pointBending(mesh: Mesh, rig: BendingRig, yields: boolean, warn: Warn): PointBending {
   const axis = TEST_FRAMES[rig.test_axis].z;
   const direction = outwardFrom(rig.loaded_side);
   const up = direction.findIndex(Boolean) as Axis;
   const { outer, inner } = rollerPlanes(mesh, axis, rig);
-  const heightAt = (plane: number): number => {
+  /** The section's lowest and highest points along `up`, from the mesh's origin. */
+  const boundsAt = (plane: number): number[] => {
     const low = vec3((along) => (along === axis ? plane : 0));
     const dims = vec3((along) => (along === axis ? 1 : mesh.nodes.dims[along]));
-    return (boxOf(mesh.nodes, pointsInBox(mesh.nodes, low, dims)).dims[up] - 1) * mesh.spacing[up];
+    const box = boxOf(mesh.nodes, pointsInBox(mesh.nodes, low, dims));
+    return [box.low[up], box.low[up] + box.dims[up] - 1].map((index) => index * mesh.spacing[up]);
+  };
+  const heightAt = (plane: number): number => boundsAt(plane).reduce((low, high) => high - low);
+  const depthAt = (plane: number): number => rig.contact_depth ?? CONTACT_SHARE * heightAt(plane);
+  const pad = (plane: number, sign: number): Region[number] => {
+    const reach = (along: Axis): number => Math.max(PAD_SHARE * heightAt(plane), mesh.spacing[along]);
+    const around = (along: Axis, middle: number, half: number) => ({
+      axis: along,
+      from: { share: 0, mm: middle - half },
+      to: { share: 0, mm: middle + half },
+    });
+    const touch = boundsAt(plane)[sign * direction[up] > 0 ? 1 : 0];
+    return {
+      box: [around(axis, plane * mesh.spacing[axis], reach(axis)), around(up, touch, depthAt(plane) + reach(up))],
+    };
   };
   // One plane of nodes, so that the bone is free to tilt on the roller.
   const roller = (plane: number, sign: number): Region => [
@@ -75,7 +97,7 @@ export function pointBending(mesh: Mesh, rig: BendingRig, warn: Warn): PointBend
       plane: [{ axis, at: { share: 0, mm: plane * mesh.spacing[axis] } }],
       visible: {
         from: vec3((along) => sign * direction[along] + 0),
-        depth: rig.contact_depth ?? CONTACT_SHARE * heightAt(plane),
+        depth: depthAt(plane),
       },
     },
   ];
@@ -87,11 +109,15 @@ export function pointBending(mesh: Mesh, rig: BendingRig, warn: Warn): PointBend
     if (!asked || Math.abs(built / asked - 1) <= NOTABLE_ROUNDING) continue;
     warn(`The ${name} is ${significant(built, 4)} mm, not ${asked}, as it is made of whole voxels.`);
   }
+  const offCentre = Math.abs((outer[0] + outer[1]) / 2 - inner[0]) * mesh.spacing[axis];
+  if (!rig.inner_span && offCentre > NOTABLE_ROUNDING * span) {
+    warn(`The roller is ${significant(offCentre, 4)} mm from the middle, as the span is an odd number of voxels.`);
+  }
   const arm = (span - innerSpan) / 2;
   const height = inner.reduce((sum, plane) => sum + heightAt(plane), 0) / inner.length;
-  const perStrain = (arm * (3 * span - 4 * arm)) / (3 * height);
-  const displacement = rig.displacement ?? -SURFACE_STRAIN * perStrain;
-  const loadCase: LoadCase = {
+  const gaugeLength = (arm * (3 * span - 4 * arm)) / (3 * height);
+  const displacement = rig.displacement ?? -SURFACE_STRAIN[yields ? "yielding" : "linear"] * gaugeLength;
+  const loadCase: PointBending["loadCase"] = {
     supports: outer.map((plane, at) => ({ name: `support_${at + 1}`, region: roller(plane, -1), hold: [up] })),
     loads: inner.map((plane, at) => ({
       name: `load_${at + 1}`,
@@ -100,9 +126,9 @@ export function pointBending(mesh: Mesh, rig: BendingRig, warn: Warn): PointBend
       components: [{ axis: up, value: displacement * direction[up] }],
       hold: [],
     })),
-    gauges: [],
   };
-  return { loadCase, direction, displacement, spans: { span, innerSpan } };
+  const pads = [...outer.map((plane) => pad(plane, -1)), ...inner.map((plane) => pad(plane, 1))];
+  return { loadCase, pads, direction, displacement, gaugeLength, spans: { span, innerSpan } };
 }
 
 /** Stops the bone from sliding and spinning on its supports. Three freedoms do that, so they carry no load. */

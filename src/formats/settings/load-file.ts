@@ -4,6 +4,7 @@ import { UsageError } from "../../model/errors.js";
 import {
   type Conditions,
   type Gauge,
+  type LabelMaterial,
   type LoadCase,
   loadCaseDocument,
   type Region,
@@ -26,6 +27,7 @@ import {
   pointOf,
   wrong,
 } from "./load-values.js";
+import { toMaterial } from "./material-definitions.js";
 import { parseYaml } from "./yaml.js";
 
 /** Each part of a region costs a pass over the mesh. */
@@ -122,18 +124,50 @@ function componentsOf(type: RegionLoad["type"], value: unknown, where: string): 
   return type === "force" ? acting : components;
 }
 
+/** The inverse of `plain`. */
+function asParsed(value: unknown): unknown {
+  if (isMap(value)) return new Map(Object.entries(value).map(([key, part]) => [key, asParsed(part)]));
+  return Array.isArray(value) ? value.map(asParsed) : String(value);
+}
+
+/** Each has its labels, and the keys of a material in a file of definitions. */
+function materialsOf(named: unknown): LabelMaterial[] {
+  if (!named) return [];
+  if (!isMap(named)) throw wrong("materials", '"name: { label: 90, E: 110000, nu: 0.3 }" and the like', named);
+  const taken = new Set<number>();
+  return Object.entries(named).map(([name, entry]) => {
+    requireName(name, "materials");
+    if (!isMap(entry)) throw wrong(`materials.${name}`, '"key: value" pairs, such as label, E and nu', entry);
+    const { label: given, ...constants } = entry;
+    const label = labelsOf(given, `materials.${name}.label`);
+    for (const each of label) {
+      if (taken.has(each)) throw new UsageError(`Label ${each} is given a material twice. Remove one.`);
+      taken.add(each);
+    }
+    const hasType = Object.keys(constants).some((key) => key.toLowerCase() === "type");
+    return {
+      label,
+      material: toMaterial(name, asParsed({ ...(!hasType && { Type: "LinearIsotropic" }), ...constants })),
+    };
+  });
+}
+
+function requireName(name: string, section: string): void {
+  if (!/^[a-z]\w{0,59}$/i.test(name)) throw wrong(`A name in ${section}`, "a letter, then letters, digits or _", name);
+}
+
 function loadCaseOf(document: unknown): LoadCase {
-  const sections = keyed(document, ["supports", "loads", "gauges"], "A load case");
+  const sections = keyed(document, ["materials", "supports", "loads", "gauges"], "A load case");
+  const keepsTest = !("supports" in sections || "loads" in sections) && Boolean(sections.gauges || sections.materials);
   const [regionOf, names] = [regionReader(), new Set<string>()];
   const entries = (section: string, keys: readonly string[]) => {
     const named = sections[section];
-    if (section === "gauges" && !named) return [];
+    if ((keepsTest || section === "gauges") && !named) return [];
     if (!isMap(named) || Object.keys(named).length === 0) {
       throw wrong(section, 'at least one "name:", with its region indented below it', named);
     }
     return Object.entries(named).map(([name, entry]) => {
-      if (!/^[a-z]\w{0,59}$/i.test(name))
-        throw wrong(`A name in ${section}`, "a letter, then letters, digits or _", name);
+      requireName(name, section);
       if (names.has(name)) throw new UsageError(`The name ${name} is used twice. Rename one.`);
       names.add(name);
       const where = `${section}.${name}`;
@@ -162,7 +196,7 @@ function loadCaseOf(document: unknown): LoadCase {
     if (over !== "surface" && over !== "volume") throw wrong(`${where}.over`, "surface or volume", over);
     return { name, region, direction: directionOf(direction, `${where}.direction`), over };
   });
-  return { supports, loads, gauges };
+  return { materials: materialsOf(sections.materials), supports, loads, gauges };
 }
 
 /** From JSON. */

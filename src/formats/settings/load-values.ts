@@ -42,19 +42,25 @@ export function byAxis(value: unknown, where: string): [axis: Axis, value: unkno
   return AXIS_NAMES.flatMap((name, axis) => (name in given ? [[axis as Axis, given[name], `${where}.${name}`]] : []));
 }
 
-/** 12.5, min, max, 40%, or one of the last three with mm added or taken away. */
+/** Landmarks have names such as headCentre, which keeps a slip such as "top" from passing for one. */
+const LANDMARK = /^[a-z]+(?:[A-Z][a-z]+)+$/;
+
+/** 12.5, min, max, 40%, a landmark, or one of the last four with mm added or taken away. */
 export function coordinateOf(value: unknown, where: string): Coordinate {
   const expected = "a position such as 12.5, 40%, min or max - 2";
   const text = String(value).replaceAll(" ", "").replaceAll("\u2212", "-");
-  const [, base, offset] = (typeof value === "string" && /^(min|max|[^%]+%)([+-].+)?$/.exec(text)) || [];
+  const [, base, offset] = (typeof value === "string" && /^([a-zA-Z]+|[^%]+%)([+-].+)?$/.exec(text)) || [];
   if (base === undefined) return { mm: numberOf(value, where, expected) };
-  const share = base.endsWith("%") ? parseNumber(base.slice(0, -1)) / 100 : Number(base === "max");
   const mm = parseNumber(offset ?? "0");
+  if (LANDMARK.test(base) && Number.isFinite(mm)) return { landmark: base, mm };
+  const ofWord = base === "min" ? 0 : base === "max" ? 1 : Number.NaN;
+  const share = base.endsWith("%") ? parseNumber(base.slice(0, -1)) / 100 : ofWord;
   if (!Number.isFinite(share + mm)) throw wrong(where, expected, value);
   return { share, mm };
 }
 
 export function pointOf(value: unknown, where: string): Point {
+  if (typeof value === "string" && LANDMARK.test(value)) return AXIS_NAMES.map(() => ({ landmark: value, mm: 0 }));
   return listOf(value, where, 3, (part) => coordinateOf(part, where));
 }
 

@@ -42,7 +42,8 @@ function toNumber(text: unknown): number {
   return typeof text === "string" ? parseNumber(text) : Number.NaN;
 }
 
-function toMaterial(name: string, definition: unknown): Material {
+/** `definition` is as `parseYaml` gives it. */
+export function toMaterial(name: string, definition: unknown): Material {
   const what = `material "${name}"`;
   const entries = entriesOf(definition, what);
   const givenType = entries.find(([key]) => key.toLowerCase() === "type")?.[1];

@@ -3,12 +3,14 @@
 import type { MeasuredScan } from "../../analysis/morphometry/structure.js";
 import type { Loading } from "../../analysis/response/loading.js";
 import type { AppliedCase } from "../../build/loads/apply-case.js";
+import type { PlacedGauge } from "../../build/loads/gauges.js";
 import type { PointBending } from "../../build/tests/point-bending.js";
 import type { DensityConversion } from "../../image/density-laws.js";
 import type { Anatomy } from "../../model/anatomy.js";
 import type { Bone } from "../../model/bone.js";
 import type { Contours } from "../../model/contours.js";
 import type { Image } from "../../model/image.js";
+import type { LoadCase } from "../../model/load-case.js";
 import type { MaterialIdArray } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import type { Pose } from "../../model/rigid.js";
@@ -18,9 +20,15 @@ import type { Scanner } from "../protocol/scanners.js";
 import type { Masks } from "../specimen/scan-masks.js";
 import type { AnalyzeOptionValues, AnalyzeSettings } from "./options.js";
 
+export interface LoadFile extends LoadCase {
+  /** As JSON. */
+  readonly text: string;
+}
+
 export interface Job extends AnalyzeSettings, PoseControls {
   readonly given: AnalyzeOptionValues;
   readonly masks: Masks;
+  readonly loadFile?: LoadFile;
   /** The one that the protocol names. */
   readonly scanner?: Scanner;
   readonly signal?: AbortSignal;
@@ -45,6 +53,8 @@ export interface PreparedModel {
   readonly loading: Loading | undefined;
   /** Set where a load case or a bending rig has taken the place of the standard test. */
   readonly own?: Omit<AppliedCase, "model"> & Partial<Pick<PointBending, "spans">>;
+  /** Set where there is a load file. */
+  readonly gauges?: readonly PlacedGauge[];
   /** The constraints that hold the model. Default: bottom_fixed. */
   readonly supports?: readonly string[];
   readonly settings: AnalysisSettings;

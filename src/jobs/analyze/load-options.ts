@@ -31,8 +31,8 @@ const RIG_OPTIONS = {
   },
 } as const satisfies OptionTable;
 
-/** A load case takes the place of these. The axis still poses the bone and places its caps. */
-const OF_THE_TEST = Object.keys({ ...TEST_OPTIONS, ...RIG_OPTIONS }).filter((name) => name !== "test_axis");
+/** A load file that has loads takes the place of these. The axis still poses the bone and places its caps. */
+export const OF_THE_TEST = Object.keys({ ...TEST_OPTIONS, ...RIG_OPTIONS }).filter((name) => name !== "test_axis");
 const LOAD_SIZES = ["normal_strain", "strain", "displacement"] as const;
 
 export const LOAD_OPTIONS = {
@@ -40,19 +40,19 @@ export const LOAD_OPTIONS = {
     type: "number",
     unit: "N",
     overrides: LOAD_SIZES,
-    help: "Total force, in place of a strain or displacement; negative compresses. For linear materials",
+    help: "Total force, in place of a strain or displacement; negative compresses",
   },
   ...RIG_OPTIONS,
   load_file: {
     type: "text",
     orBlob: true,
-    overrides: [...OF_THE_TEST, "load_case"],
-    help: "A YAML file of supports, loads and gauges, in place of the test",
+    overrides: ["load_case"],
+    help: "A YAML file of materials, gauges, and supports and loads in place of the test",
   },
   load_case: {
     type: "text",
     check: loadCaseDocument,
-    overrides: [...OF_THE_TEST, "load_file"],
+    overrides: ["load_file"],
     help: "The content of a load file as JSON, which is how a result keeps it",
   },
   load_mask: { type: "text", orImage: true, help: "An image whose values mark the regions of a load file" },
@@ -68,7 +68,6 @@ export const WIDER_TEST_OPTIONS = {
   test: {
     ...TEST_OPTIONS.test,
     choices: [...TEST_OPTIONS.test.choices, "three_point", "four_point"],
-    overrides: ["load_file", "load_case"],
   },
   normal_strain: alsoOverForce(TEST_OPTIONS.normal_strain),
   strain: alsoOverForce(TEST_OPTIONS.strain),
@@ -86,13 +85,21 @@ export interface LoadSettings {
 
 const isOnRollers = (test: unknown): boolean => test === "three_point" || test === "four_point";
 
-/** Whether an option of the test or of the load can change anything. Undefined where the standard test decides that. */
-export function bearsOnLoad(name: string, given: Readonly<Record<string, unknown>>): boolean | undefined {
+/**
+ * Whether an option of the test or of the load can change anything. Undefined where the standard test decides that.
+ * `fileHasLoads` is known only once the load file has been read.
+ */
+export function bearsOnLoad(
+  name: string,
+  given: Readonly<Record<string, unknown>>,
+  fileHasLoads?: boolean,
+): boolean | undefined {
   const hasCase = (given.load_file ?? given.load_case) != null;
   if (name === "load_file" || name === "load_case" || name === "test_axis") return true;
   if (name === "load_mask") return hasCase;
-  if (name === "force") return hasCase || !["symshear", "bending", "torsion"].includes(given.test as string);
-  if (hasCase) return false;
+  if (name === "force")
+    return (fileHasLoads ?? hasCase) || !["symshear", "bending", "torsion"].includes(given.test as string);
+  if (fileHasLoads) return false;
   if (name in RIG_OPTIONS) return name === "inner_span" ? given.test === "four_point" : isOnRollers(given.test);
   if (given.force != null && LOAD_SIZES.some((size) => size === name)) return false;
   return isOnRollers(given.test) ? name === "test" || name === "displacement" : undefined;
@@ -129,18 +136,18 @@ function requireOneOf(names: readonly string[], given: Record<string, unknown>):
 }
 
 /** `given` has been checked against its table. The model's settings keep only what still bears. */
-export function resolveLoading(given: Given): { model: ModelSettings; loads: LoadSettings } {
+export function resolveLoading(given: Given, fileHasLoads?: boolean): { model: ModelSettings; loads: LoadSettings } {
   const { test, force } = given;
-  requireOneOf(["load_file", "load_case", "test"], given);
+  requireOneOf(["load_file", "load_case", ...(fileHasLoads ? ["test"] : [])], given);
   if (force != null) requireOneOf(["force", ...LOAD_SIZES], given);
   if (force === 0) throw new UsageError("A force of 0 loads nothing, so it gives no stiffness. Give another value.");
-  if (force != null && !bearsOnLoad("force", given)) {
+  if (force != null && !bearsOnLoad("force", given, fileHasLoads)) {
     throw new UsageError(`The test ${test} takes no force. Give its angle or strain, or choose another test.`);
   }
   const rig = isOnRollers(test) ? rigOf(given) : undefined;
-  const replacesTest = (rig ?? given.load_file ?? given.load_case) != null;
+  const replacesTest = Boolean(rig ?? fileHasLoads);
   const isIdle = (name: string): boolean =>
-    (name in TEST_OPTIONS || name in LOAD_OPTIONS) && bearsOnLoad(name, given) === false;
+    (name in TEST_OPTIONS || name in LOAD_OPTIONS) && bearsOnLoad(name, given, fileHasLoads) === false;
   const ofStandardTest = (values: object): ModelOptions =>
     Object.fromEntries(Object.entries(values).filter(([name]) => !isIdle(name) && !(replacesTest && name === "test")));
   const model = resolveModelOptions(ofStandardTest(given));

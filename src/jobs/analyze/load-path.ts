@@ -26,8 +26,8 @@ export function carriesLoad({ mesh, materials }: Model, { stiffness, rotationalS
   return found > SMALLEST_RELATIVE_STIFFNESS * solid;
 }
 
-export function noLoadPath({ test_axis, load_case, span }: AnalysisSettings): NoLoadPathError {
-  if (load_case ?? span) {
+export function noLoadPath({ test, test_axis, load_case, span }: AnalysisSettings): NoLoadPathError {
+  if (span || (load_case && !test)) {
     return new NoLoadPathError(
       "The model carries no load: the supports let it slide or turn, or no firm bone joins them to the load. " +
         "Check where they lie and which axes they hold.",

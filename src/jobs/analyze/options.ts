@@ -35,7 +35,7 @@ export const PLASTIC_OPTIONS = {
     type: "integer",
     from: 1,
     to: MOST_STEPS,
-    help: `Equal load steps, for elastoplastic materials only (default: ${DEFAULT_STEPS})`,
+    help: `Equal load steps, for elastoplastic materials only (default: ${DEFAULT_STEPS}, or 20 on rollers)`,
   },
   plastic_convergence_tolerance: {
     ...PLASTIC_LIMIT_OPTIONS.plastic_convergence_tolerance,
@@ -111,10 +111,10 @@ const LOAD_SIZES = [
   "twist_angle",
 ] as const;
 
-export function resolveAnalyzeOptions(given: AnalyzeOptionValues): AnalyzeSettings {
+export function resolveAnalyzeOptions(given: AnalyzeOptionValues, fileHasLoads?: boolean): AnalyzeSettings {
   const all = resolveOptions(ANALYZE_OPTIONS, given);
   const { critical_strain, critical_volume, convergence_tolerance, maximum_iterations } = all;
-  const { model, loads } = resolveLoading(given);
+  const { model, loads } = resolveLoading(given, fileHasLoads);
   const idle = LOAD_SIZES.find((name) => [model.relevant[name]].flat().every((part) => part === 0));
   if (idle) throw new UsageError(`A ${idle} of 0 loads nothing, so it gives no stiffness. Give another value.`);
   const analysis = {

@@ -31,6 +31,7 @@ import { openMasks } from "../specimen/scan-masks.js";
 import { totalVolumeOf } from "../specimen/total-volume.js";
 import { unitWarnings } from "../specimen/unit-warnings.js";
 import type { Job, PreparedModel } from "./job.js";
+import { openLoadFile, openLoadMask } from "./load-file.js";
 import { noLoadPath } from "./load-path.js";
 import {
   ANALYZE_OPTIONS,
@@ -40,7 +41,7 @@ import {
   settingsFor,
   storedModelOptions,
 } from "./options.js";
-import { openLoadCase, withOwnLoads } from "./own-loads.js";
+import { withOwnLoads } from "./own-loads.js";
 
 export interface AnalyzeProgress extends Omit<SolveProgress, "stage"> {
   readonly stage: "read" | "mesh" | SolveProgress["stage"] | "analysis";
@@ -143,9 +144,9 @@ export async function openJob(
   resolveOptions(ANALYZE_OPTIONS, values);
   const { protocol: _, ...own } = withoutNulls(values);
   const protocol = await readProtocol(values);
-  const added = addedBy(protocol, own, warn);
+  const { loadFile, added } = await openLoadFile(own, addedBy(protocol, own, warn));
   const given = { ...added, ...own };
-  const resolved = resolveAnalyzeOptions(given);
+  const resolved = resolveAnalyzeOptions(given, loadFile && loadFile.loads.length > 0);
   const engineOptions = (await chooseEngine(given, warn)).options;
   const enter: Job["enter"] = (stage, fraction) => {
     signal?.throwIfAborted();
@@ -159,7 +160,7 @@ export async function openJob(
     const masks = input.kind === "image" ? await openMasks(given) : {};
     if (input.kind === "image" && given.spacing && !isChosen("spacing")) await checkSpacing(input, given.spacing);
     const controls = { signal, pose, region, onPose, isChosen, enter, warn };
-    const job = { ...resolved, given, masks, scanner: protocol?.base, ...controls };
+    const job = { ...resolved, given, masks, loadFile, scanner: protocol?.base, ...controls };
     return { input, job, protocol, own, added, engineOptions, warnings };
   });
 }
@@ -175,11 +176,11 @@ export async function prepareAnalysis(
   };
   const { input, job, protocol, own, added, engineOptions, warnings } = await openJob(source, { ...options, onPose });
   const { given, masks, signal, warn } = job;
-  const loadCase = input.kind === "image" ? await openLoadCase(job) : undefined;
+  const load_mask = input.kind === "image" ? await openLoadMask(job) : undefined;
   return namingFile(source, async () => {
     const prepared =
       input.kind === "image"
-        ? await withOwnLoads(await prepareImage(input, job), job, loadCase)
+        ? await withOwnLoads(await prepareImage(input, job), job, load_mask)
         : await prepareStored(await input.read({ fields: [], onWarning: warn }), own, added, warn);
     const { settings, bone } = prepared;
     const { spacing } = prepared.grid ?? prepared.model.mesh;
@@ -187,7 +188,7 @@ export async function prepareAnalysis(
     const loadedNodes = loadedNodesOf(prepared);
     const { identity, sources } = await identifyFiles(
       input,
-      { ...masks, ...(loadCase?.mask && { load_mask: loadCase.mask }) },
+      { ...masks, ...(load_mask && { load_mask }) },
       settings.material_definitions && given.material_definitions,
     );
     unitWarnings(settings).forEach(warn);

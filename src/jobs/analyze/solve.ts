@@ -25,6 +25,7 @@ import type { Resumption } from "./checkpoint.js";
 import { SOLVE_ENDS, SOLVE_STARTS } from "./job.js";
 import { carriesLoad, noLoadPath } from "./load-path.js";
 import type { AnalyzeControls, PreparedAnalysis } from "./prepare.js";
+import { solveToForce } from "./reach-force.js";
 import { resultOf } from "./result.js";
 import { scaleSolution, withLoadScaled } from "./scale.js";
 import { type CurveTask, notCarried, yieldResponse } from "./yield.js";
@@ -64,11 +65,18 @@ function failureFactor(
   return null;
 }
 
-/**
- * Solves what `prepareAnalysis` gave, which is left as it is. `onWarning` hears only the new warnings.
- * An elastoplastic model is first solved as elastic, for its stiffness, and then loaded in steps.
- */
-export async function solvePrepared(
+/** Solves what `prepareAnalysis` gave, which is left as it is. `onWarning` hears only the new warnings. */
+export function solvePrepared(
+  prepared: PreparedAnalysis,
+  controls: SolveControls = {},
+  resumption: Resumption = {},
+): Promise<AnalysisDetail> {
+  const { steps, force } = prepared.settings;
+  return steps && force ? solveToForce(prepared, controls, solveOnce) : solveOnce(prepared, controls, resumption);
+}
+
+/** An elastoplastic model is first solved as elastic, for its stiffness, and then loaded in steps. */
+async function solveOnce(
   prepared: PreparedAnalysis,
   { signal, interrupt, onProgress, onWarning, fields = [] }: SolveControls = {},
   resumption: Resumption = {},
@@ -80,7 +88,7 @@ export async function solvePrepared(
   const axis = TEST_FRAMES[settings.test_axis ?? "z"].z;
   const compartments = measured && elementCompartments(measured, model.mesh, bone.elements);
   const sharing = isShared ? planLoadSharing({ ...prepared, compartments }, loadedNodes, axis) : undefined;
-  const readings = prepared.own && planReadings(prepared.own);
+  const readings = (prepared.own || prepared.gauges) && planReadings(prepared.own?.regions, prepared.gauges);
   const ends = probedEnds(loadedNodes, sharing, readings?.probeNodes);
   const task: CurveTask = { model, loading, settings, ends, warn };
   const shares = loading && sharing?.sumsAlong(loading.direction);
@@ -140,7 +148,7 @@ export async function solvePrepared(
   });
   solved.warnings.forEach(warn);
   let loaded = prepared;
-  if (settings.force && loading) {
+  if (settings.force && loading && !steps) {
     const factor = settings.force / dot(requireFirm(responseTo(solved)).reactionForce as Vec3, loading.direction);
     scaleSolution(solved, factor);
     loaded = withLoadScaled(prepared, factor);

@@ -100,7 +100,7 @@ function findYield(
     // The line is met soonest if the load rises no further.
     const least = Math.ceil((100 * (load / stiffness + offset)) / motion) / 100;
     const advice =
-      loading.kind === "force"
+      loading.kind === "force" || settings.force
         ? "Raise the force, or prescribe a displacement instead."
         : `Raise the ${turns ? "angle" : "strain or displacement"} to more than ${least} times its size.`;
     warn(`The curve ends before the 0.2 % offset line, ${noYield}. ${advice}`);

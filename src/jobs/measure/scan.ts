@@ -11,6 +11,7 @@ import {
 } from "../../analysis/morphometry/specimen.js";
 import { type Densities, type MeasuredScan, measureStructure } from "../../analysis/morphometry/structure.js";
 import { createModel } from "../../build/edit-model.js";
+import { withLabelMaterials } from "../../build/materials/reassign.js";
 import { countMask, croppedContours, inEither, maskBits, paintBits } from "../../image/bit-masks.js";
 import { countLabels } from "../../image/labels.js";
 import { clearBeyondScan } from "../../image/pose/index-map.js";
@@ -56,11 +57,16 @@ function labelsIn({ labels: image, settings }: PosedScan): number[] {
 /** Those of implants and caps, as the analysis finds them. */
 async function foreignLabels(
   labels: Image,
-  { model: { relevant: model }, analysis: { exclude } }: Job,
+  { model: { relevant: model }, analysis: { exclude }, loadFile }: Job,
 ): Promise<number[]> {
-  if (model.material_definitions == null) return exclude?.filter(Boolean) ?? [];
+  const own = loadFile?.materials ?? [];
+  if (model.material_definitions == null && own.length === 0) return exclude?.filter(Boolean) ?? [];
   const { mesh } = await meshWith(labels, model);
-  const { capIds, excluded } = boneOf(createModel(mesh, await materialsWith(mesh, model)), { exclude });
+  const assigned = withLabelMaterials({ mesh, materials: await materialsWith(mesh, model) }, own);
+  const { capIds, excluded } = boneOf(createModel(assigned.mesh, assigned.materials), {
+    exclude,
+    labels: assigned.labels,
+  });
   return [...capIds, ...(exclude ?? excluded.labels)].filter(Boolean);
 }
 

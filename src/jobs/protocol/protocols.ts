@@ -46,6 +46,9 @@ const RIVALS: Readonly<Record<string, readonly string[]>> = {
 
 const YIELDING = ["plasticity", "material_definitions", "density_yield"];
 
+/** The tests that take a normal strain. */
+const PRESSING_TESTS: readonly unknown[] = ["axial", "uniaxial", "confined"];
+
 const BUILT_IN = "xtremect1, xtremect2, vertebra, femur_fall";
 
 function builtIn(name: string): Protocol | undefined {
@@ -122,6 +125,7 @@ function remaining(protocol: Protocol, given: Values, warn?: Warn): Values {
     if (rival && !winner) warn?.(`The protocol's ${name} is set aside, since ${rival} was given.`);
     if (winner || rival) delete kept[name];
   }
+  if (given.test != null && !PRESSING_TESTS.includes(given.test)) delete kept.normal_strain;
   if (yielded && !yields())
     for (const name of [...Object.keys(PLASTIC_OPTIONS), "end_cap_yield_strength"]) delete kept[name];
   return kept;

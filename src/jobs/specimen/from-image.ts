@@ -3,6 +3,7 @@
 import { loadingOfTest } from "../../analysis/response/loading.js";
 import { addEndCaps, withCapValues } from "../../build/caps/end-caps.js";
 import { densityMaterials } from "../../build/materials/density.js";
+import { withLabelMaterials } from "../../build/materials/reassign.js";
 import { testDoubts, visibleDepth } from "../../build/tests/doubts.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { TEST_OPTIONS, type TestSettings } from "../../build/tests/options.js";
@@ -212,13 +213,16 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
     : { mesh: meshed.mesh, materials: await materialsWith(meshed.mesh, relevant) };
   input.release(image);
 
-  const { mesh, materials, found, labels: ofElements } = await capped(graded, relevant, imageSettings, warn, placed);
+  const assigned = { ...graded, ...withLabelMaterials(graded, job.loadFile?.materials ?? []) };
+  const { mesh, materials, found, labels: ofElements } = await capped(assigned, relevant, imageSettings, warn, placed);
   const depths = foundDepths(mesh, job);
-  const test = { ...job.model.test, ...depths };
+  const centre = relevant.central_axis === "center_of_mass" &&
+    placed?.centralAxis && { central_axis: placed.centralAxis };
+  const test = { ...job.model.test, ...depths, ...centre };
   const held = placed?.load?.(mesh, materials, test);
   const model =
     held?.model ??
-    uncheckedTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, relevant), ...depths, onWarning: warn });
+    uncheckedTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, relevant), ...depths, ...centre, onWarning: warn });
   const bone = boneOf(model, { exclude: job.analysis.exclude, labels: ofElements });
   if (measured && density && bone.excluded.elements > 0 && !job.analysis.exclude) {
     throw new WrongModelError(

@@ -6,8 +6,10 @@ import type { Image } from "../../model/image.js";
 import { vec3 } from "../../model/vector.js";
 import type { Job } from "../analyze/job.js";
 import { withSpacing } from "../specimen/build-model.js";
+import { hasDensityLaw } from "../specimen/image-doubts.js";
 import type { AskedImageSettings } from "../specimen/image-options.js";
 import { outerMask } from "../specimen/scan-masks.js";
+import { checkDensity, meanDensity } from "./density.js";
 import { placeFemur } from "./femur/fall.js";
 import type { WholeBoneName } from "./options.js";
 import type { PlaceBone, PlacedBone } from "./set-up.js";
@@ -63,5 +65,18 @@ export async function placeBone(image: Image, settings: AskedImageSettings, job:
   const { dims, spacing, origin } = withSpacing(image, given);
   const mask = { ...boxed, spacing, origin: vec3((axis) => origin[axis] + boxed.origin[axis] * spacing[axis]) };
   const edge = settings.voxel_size ?? Math.min(...spacing);
-  return place({ mask, scan: { dims, spacing, origin }, settings, edge, test: job.model.test, warn, threads, signal });
+  const placed = await place({
+    mask,
+    scan: { dims, spacing, origin },
+    settings,
+    edge,
+    test: job.model.test,
+    warn,
+    threads,
+    signal,
+  });
+  if (!hasDensityLaw(settings)) return placed;
+  const density = meanDensity(image, boxed, settings);
+  checkDensity(density, warn);
+  return { ...placed, anatomy: { ...placed.anatomy, measures: { ...placed.anatomy.measures, meanDensity: density } } };
 }

@@ -14,11 +14,8 @@ export function wholeBoneResult(
 ): Pick<AnalysisResult, "anatomy" | "crawfordStrength"> {
   if (!anatomy) return {};
   const isVertebra = "whole_bone" in settings && settings.whole_bone === "vertebra";
-  const isAxial =
-    (settings.test === "axial" || settings.test === "uniaxial") &&
-    !("load_file" in settings || "load_case" in settings);
-  const force = "force" in settings ? settings.force : undefined;
-  const isPressed = isAxial && Number(force ?? settings.displacement ?? settings.normal_strain) < 0;
+  const isAxial = settings.test === "axial" || settings.test === "uniaxial";
+  const isPressed = isAxial && Number(settings.force ?? settings.displacement ?? settings.normal_strain) < 0;
   if (!isVertebra || !isPressed || !loading || stiffness === null) return { anatomy };
   return { anatomy, crawfordStrength: CRAWFORD_STRAIN * stiffness * dot(meshExtent(model.mesh), loading.direction) };
 }

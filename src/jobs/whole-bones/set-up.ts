@@ -29,6 +29,8 @@ export interface PlacedBone {
   /** The scan is resampled once, on this grid. Bone beyond it is cut off. */
   readonly pose: Pose;
   readonly anatomy: Anatomy;
+  /** Takes the place of the centre of mass in bending and torsion, where parts of the bone carry no load. */
+  readonly centralAxis?: readonly [number, number];
   /** The mesh lies on `pose.grid`. */
   cap(mesh: Mesh, materials: MaterialTable, options: EndCapOptions): Promise<CappedBone>;
   /** In place of the standard test. */

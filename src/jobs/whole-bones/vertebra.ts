@@ -124,9 +124,12 @@ export async function placeVertebra(bone: MaskedBone): Promise<PlacedBone> {
 
   const toPosed = turningAbout(given ?? standing(frame, along), meanOf(frame.body));
   const pose = { grid: gridAround(vertebra, frame, toPosed, bone), toScan: inverse(toPosed) };
+  const anatomy = anatomyOf(frame, voxelVolume(vertebra.zone), up, toPosed);
+  const [{ bodyCentre }, { x, y }] = [anatomy.landmarks, TEST_FRAMES[test.test_axis]];
   return {
     pose,
-    anatomy: anatomyOf(frame, voxelVolume(vertebra.zone), up, toPosed),
+    anatomy,
+    centralAxis: [bodyCentre[x], bodyCentre[y]],
     cap: (mesh, materials, options) => addBodyCaps(mesh, materials, resampleNearest(vertebra.zone, pose), options),
   };
 }

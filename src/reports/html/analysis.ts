@@ -35,7 +35,7 @@ function headline(result: AnalysisResult): Markup {
 function subtitle({ settings, protocol, mesh, version }: AnalysisResult): string {
   const isSetUp = "whole_bone" in settings && settings.whole_bone !== "vertebra" && !settings.span;
   let test = settings.test ? `Test: ${settings.test}, axis ${settings.test_axis}` : "Model solved as stored";
-  if (settings.load_case) test = "Loads from a load file";
+  if (settings.load_case && !settings.test) test = "Loads from a load file";
   else if (isSetUp) test = `Set-up: ${settings.whole_bone}`;
   const parts = [test, protocol && `Protocol: ${protocol}`, counted(mesh.elements, "element"), `Trabecula ${version}`];
   return parts.filter(Boolean).join(" · ");

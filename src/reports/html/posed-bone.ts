@@ -72,8 +72,10 @@ function inWords(name: string): string {
   return words[0].toUpperCase() + words.slice(1);
 }
 
+const UNITS = { Angle: "degrees", Volume: "mm³", Density: "mg/cm³" };
+
 function measureRow([name, value]: [string, number | string]): Row {
-  const unit = name.endsWith("Angle") ? "degrees" : name.endsWith("Volume") ? "mm³" : "mm";
+  const unit = Object.entries(UNITS).find(([ending]) => name.endsWith(ending))?.[1] ?? "mm";
   return [inWords(name), typeof value === "string" ? value : `${readable(value, 3)} ${unit}`];
 }
 

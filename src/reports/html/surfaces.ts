@@ -1,9 +1,11 @@
 import { axisAcross } from "../../analysis/response/load-curve.js";
+import { constrainedNodes } from "../../analysis/response/loading.js";
 import type { LabelLoad } from "../../analysis/response/response.js";
 import { NO_ELEMENT, projectedView } from "../../analysis/views.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { elementsTouching } from "../../model/adjacency.js";
 import { distinctIds } from "../../model/material.js";
+import type { Model } from "../../model/model.js";
 import { counted, grouped, percent, readable } from "../../model/numbers.js";
 import type { Axis } from "../../model/vector.js";
 import type { AnalysisDetail } from "../detail.js";
@@ -33,6 +35,23 @@ function labelTable(
     return [[[swatch, String(label), capIds.includes(label) && " (end cap)"], grouped(count), ...load]];
   });
   return table(["Label", "Elements", ...(rows.some((row) => row.length > 2) ? ["Force (N)", "Load share"] : [])], rows);
+}
+
+/** The third support of a fall on the hip, seen from the knee. */
+function shaftFigure({ mesh, constraints }: Model): Markup | undefined {
+  const nodes = constrainedNodes({ constraints }, ["shaft_fixed"]);
+  if (nodes.length === 0) return undefined;
+  const [outline, view] = [
+    projectedView(mesh, 0, "high"),
+    projectedView(mesh, 0, "high", elementsTouching(mesh, nodes)),
+  ];
+  const entryAt = (cell: number): number =>
+    view.elements[cell] !== NO_ELEMENT ? 0 : outline.elements[cell] === NO_ELEMENT ? EMPTY : OUTLINE;
+  const description = `Shaft's end, held along x and y: ${counted(nodes.length, "node")}, seen along x`;
+  return figure(
+    description,
+    picture(mesh, view, sizeToFit(mesh, [0], HALF_WIDTH), { description, palette: PALETTE, entryAt }),
+  );
 }
 
 export function surfacesSection(detail: AnalysisDetail): Markup {
@@ -75,7 +94,7 @@ export function surfacesSection(detail: AnalysisDetail): Markup {
   });
   return section(
     title,
-    html`<div class="columns">${figures}</div>`,
+    html`<div class="columns">${figures}${shaftFigure(model)}</div>`,
     note([
       `The elements that touch a loaded or held node, seen along ${"xyz"[along]}`,
       ends.length > 1 && ", both from the same side",
