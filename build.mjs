@@ -4,7 +4,7 @@ import { fromRoot, replaceFile, runMain } from "./scripts/process.mjs";
 import { checkModules, MODULE_NAMES } from "./scripts/wasm-modules.mjs";
 import { checkRustNotices, updateRustNotices } from "./scripts/wasm-notices.mjs";
 
-const USAGE = "node build.mjs [js | wasm [voxel|solver|solver64] [--names] | docs | check | clean]";
+const USAGE = "node build.mjs [js | wasm [voxel|solver|solver64] [--names] | python | docs | check | clean]";
 
 await runMain(async () => {
   const [task = "package", ...rest] = process.argv.slice(2);
@@ -23,6 +23,9 @@ await runMain(async () => {
       buildModule(name, { keepNames: rest.includes("--names") });
     }
     updateRustNotices();
+  } else if (task === "python") {
+    (await import("./scripts/dependencies.mjs")).ensureDependencies();
+    await (await import("./scripts/python-package.mjs")).buildPythonPackage();
   } else if (task === "docs") {
     const { loadDefinitions } = await import("./scripts/definitions.mjs");
     replaceFile(fromRoot(REFERENCE_PAGE), commandReference(await loadDefinitions()));

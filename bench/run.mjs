@@ -17,6 +17,7 @@ import { large } from "./suites/large.mjs";
 import { morphometry } from "./suites/morphometry.mjs";
 import { operator } from "./suites/operator.mjs";
 import { plasticity } from "./suites/plasticity.mjs";
+import { python } from "./suites/python.mjs";
 import { registration } from "./suites/registration.mjs";
 import { scaling } from "./suites/scaling.mjs";
 import { besideParosol, threadsAndMemory } from "./suites/scan.mjs";
@@ -40,6 +41,7 @@ Every suite but --startup and --engine needs the radius in TRABECULA_REFERENCE_D
   --morphometry           Contours and morphometry against the solve, and ORMIR-XCT's thickness, which it installs
   --registration          Registration against the solve, and against SimpleITK's, which it installs
   --browser               The radius in Chromium beside Node. Alone, it also takes --image
+  --python                The Python package, whose wheel it builds, beside the command line and the library
   --startup               --help and --version beside a bare Node start-up
   --gpu                   On a real GPU: the engine's tests, then the radius and its refinement against all the cores
   --engine webgpu         Alone: the GPU's memory and work, and its answer beside the CPU's, on a generated sample
@@ -72,6 +74,7 @@ const SUITES = [
   { name: "registration", title: "Registration", run: registration },
   { name: "browser", title: "In a browser", run: browser },
   { name: "gpu", title: "On a GPU", run: gpu },
+  { name: "python", title: "From Python", run: python },
   { name: "startup", title: "Start-up", run: startup },
 ];
 const PAROSOL = { name: "parosol", title: "Beside ParOSol", run: besideParosol };

@@ -14,6 +14,8 @@ const LIBRARY_ENTRIES = {
   "batch-scan": "src/jobs/batch/scan-process.ts",
   serverless: "src/serverless/index.ts",
   "serverless-analysis": "src/serverless/analysis.ts",
+  python: "src/python/main.ts",
+  "python-reader": "src/python/reader.ts",
 };
 /** As files of their own, these would slow the start of every script. The other packages stay outside the bundle. */
 const BUILT_IN = ["damerau-levenshtein", "fast-png"];

@@ -4,6 +4,7 @@ import { ROOT } from "./process.mjs";
 const EXPORTS = `
   export { COMMANDS } from "./src/cli/commands.ts";
   export { FAIM_COMMANDS } from "./src/faim/commands/list.ts";
+  export { PYTHON_TABLES } from "./src/python/options.ts";
   export * from "./src/cli/option-help.ts";
 `;
 

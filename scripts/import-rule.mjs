@@ -7,8 +7,8 @@ import { fromRoot } from "./process.mjs";
 /** Each imports only from those before it. */
 const LAYERS = "platform model options formats image build engine analysis reports jobs faim".split(" ");
 /** These import from any layer, but not from each other. */
-const FRONT_ENDS = ["cli", "app", "serverless", "index"];
-const MAY_IMPORT_NODE = /^(platform\/|cli\/|faim\/commands\/|serverless\/node\.ts$)/;
+const FRONT_ENDS = ["cli", "app", "serverless", "python", "index"];
+const MAY_IMPORT_NODE = /^(platform\/|cli\/|python\/|faim\/commands\/|serverless\/node\.ts$)/;
 
 /** Static, dynamic and type imports, and exports from another file. */
 const IMPORT = /(?:\bfrom |\bimport |\bimport\(\s*)"([^"\s]+)"/g;

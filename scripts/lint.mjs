@@ -1,7 +1,8 @@
-// `npm run lint`: formatting, lints and types, on both sides. It changes no source file.
+// `npm run lint`: formatting, lints and types, in every language. It changes no source file.
 import { ensureDependencies } from "./dependencies.mjs";
 import { checkImports } from "./import-rule.mjs";
-import { packageCommand, run, runMain } from "./process.mjs";
+import { fromRoot, packageCommand, run, runMain } from "./process.mjs";
+import { ensurePythonTools } from "./python-environment.mjs";
 import { runSteps } from "./steps.mjs";
 import { ensureRuff, ensureRust } from "./toolchain.mjs";
 import { cargoSettings } from "./wasm-build.mjs";
@@ -17,8 +18,9 @@ function clippyOnModule(name) {
   clippy(args, { env });
 }
 
-await runMain(() => {
+await runMain(async () => {
   ensureDependencies();
+  const pythonApi = await (await import("./python-api.mjs")).writePythonApi();
   ensureRust();
   runSteps({
     rustfmt: () => run(["cargo", "fmt", "--all", "--check"]),
@@ -27,9 +29,11 @@ await runMain(() => {
     Biome: () => run([...packageCommand("@biomejs/biome", "biome"), "check", "--error-on-warnings"]),
     ruff() {
       ensureRuff();
-      run(["ruff", "check"]);
+      // Git ignores the generated file, and so would ruff.
+      run(["ruff", "check", ".", pythonApi]);
       run(["ruff", "format", "--check"]);
     },
+    mypy: () => run([ensurePythonTools(), "-m", "mypy"], { cwd: fromRoot("python") }),
     "one-way imports": checkImports,
     tsc: () => run(packageCommand("typescript", "tsc")),
     // Against the declarations that the step above has written.

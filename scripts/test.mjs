@@ -1,6 +1,7 @@
-// `npm test`: installs what it can, runs the Rust and TypeScript tests, and says what it could not run.
+// `npm test`: installs what it can, runs the Rust, TypeScript and Python tests, and says what it could not run.
 import { ensureDependencies } from "./dependencies.mjs";
 import { outputOf, packageCommand, run, runMain } from "./process.mjs";
+import { ensurePythonTools } from "./python-environment.mjs";
 import { runSteps } from "./steps.mjs";
 import {
   ensureNode,
@@ -55,6 +56,13 @@ await runMain(() => {
     notRun.push(`Tests on the newest Node: ${error.message}`);
   }
   steps["TypeScript tests"] = () => run([...packageCommand("vitest"), "run"]);
+  try {
+    ensurePythonTools();
+    steps["Python tests"] = () => run([process.execPath, "scripts/test-python.mjs"]);
+  } catch (error) {
+    notRun.push(`Python tests: ${error.message}`);
+    if (process.env.CI) process.exitCode = 1;
+  }
   if (!process.env.TRABECULA_REFERENCE_DATA) {
     notRun.push("Tests on real scans: TRABECULA_REFERENCE_DATA is not set (see docs/development.md).");
   }

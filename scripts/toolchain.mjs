@@ -9,12 +9,13 @@ import { lockedPackages, MODULES, RUST_VERSION, WASM_TARGET } from "./wasm-modul
 const WASM_PACK_VERSION = "0.14.0";
 const BINARYEN_VERSION = 121;
 const RUFF_VERSION = "0.16.9";
+const UV_VERSION = "0.12.21";
 /** The first with 64-bit memory. */
 const WIDE_NODE_VERSION = 24;
 /** The newest that the installed package is tested on. */
 export const NEWEST_NODE_VERSION = 26;
 
-const CACHE = resolve(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "trabecula");
+export const CACHE = resolve(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "trabecula");
 const CONDA_PREFIX = join(CACHE, `rust-${RUST_VERSION}`);
 const CONDA_BIN = join(CONDA_PREFIX, process.platform === "win32" ? "Library/bin" : "bin");
 
@@ -168,6 +169,12 @@ export function ensureWasmPack() {
 export function ensureRuff() {
   if (adoptFromConda("ruff", RUFF_VERSION, () => versionOf("ruff") === RUFF_VERSION)) return;
   throw new Error(`It needs ruff ${RUFF_VERSION}. Install that with pip, or install micromamba.`);
+}
+
+/** It installs Python's packages in a sixth of pip's time. Any version will do. */
+export function ensureUv() {
+  if (adoptFromConda("uv", UV_VERSION, () => versionOf("uv") !== undefined)) return;
+  throw new Error("It needs uv. Install that with pip, or install micromamba.");
 }
 
 /** Returns the command that runs wasm-opt. */

@@ -16,7 +16,7 @@ function writeWhole(piece: Uint8Array, _encoding: string, done: (error?: Error) 
 
 /** Runs a command as the whole process: any failure becomes one line on stderr and an exit code. */
 export async function runProcess(main: () => Promise<void>, failureCode: number = EXIT.failure): Promise<void> {
-  if (lacksNodeFlags()) return (await import("./restart.js")).restart();
+  if (lacksNodeFlags()) return (await import("../platform/restart.js")).restart();
   const fail = (error: unknown): void => {
     const cause = error instanceof Error ? error.message : String(error);
     const message = error instanceof TrabeculaError ? cause : `Unexpected failure (${cause}). Please report it.`;

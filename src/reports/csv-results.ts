@@ -92,8 +92,8 @@ function gaugeColumns(results: readonly AnalysisResult[]): ResultColumns {
   return Object.fromEntries(columns);
 }
 
-/** `carried` names the manifest's columns, which come last. One named like a column of ours gets a prefix. */
-export function resultsCsv(rows: readonly ResultRow[], carried: readonly string[] = []): string {
+/** The headings, then the rows. `carried` names the manifest's columns, which come last, with a prefix if one is ours. */
+export function resultsTable(rows: readonly ResultRow[], carried: readonly string[] = []): Cell[][] {
   const results = rows.flatMap(({ result }) => result ?? []);
   const columns = {
     ...MEASURES,
@@ -118,5 +118,9 @@ export function resultsCsv(rows: readonly ResultRow[], carried: readonly string[
     report,
     ...carried.map((heading) => (Object.hasOwn(own, heading) ? own[heading] : null)),
   ];
-  return csvText([headings, ...rows.map(cellsOf)]);
+  return [headings, ...rows.map(cellsOf)];
+}
+
+export function resultsCsv(rows: readonly ResultRow[], carried?: readonly string[]): string {
+  return csvText(resultsTable(rows, carried));
 }

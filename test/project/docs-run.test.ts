@@ -27,6 +27,9 @@ const RUNNERS = {
 const REASONS = ["installs", "clone", "cluster", "deployment", "server", "gpu", "browser", "paraview"];
 const DATA_LANGUAGES = ["text", "json", "http", "csv", "yaml", "ini"];
 
+/** python/tests/test_docs.py runs these. */
+const isPython = ({ language }) => language === "python";
+
 const isRun = ({ language, notRun }) => language in RUNNERS && !notRun;
 const linesOf = (text) => text.split("\n").map((line) => line.trim());
 
@@ -63,7 +66,7 @@ for (const { name, blocks } of pages.filter(({ blocks }) => blocks.some(isRun)))
 
 test("every block is run, is data, or says why it cannot run", () => {
   const isAccountedFor = (block) =>
-    isRun(block) || DATA_LANGUAGES.includes(block.language) || REASONS.includes(block.notRun);
+    isRun(block) || isPython(block) || DATA_LANGUAGES.includes(block.language) || REASONS.includes(block.notRun);
   expect(pages.filter(({ blocks }) => !blocks.every(isAccountedFor)).map(({ name }) => name)).toEqual([]);
 });
 

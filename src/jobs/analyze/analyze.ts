@@ -2,8 +2,7 @@ import { namingFile } from "../../formats/files.js";
 import type { ImageOrModel } from "../../formats/input.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import type { AnalysisResult } from "../../reports/result.js";
-import type { AddedImage } from "../fields/options.js";
-import { scalarFields } from "../fields/options.js";
+import { type AddedImage, scalarFields, solverFieldsFor } from "../fields/options.js";
 import type { Interruptible } from "../interruption.js";
 import type { AnalyzeOptionValues, OutputOptions } from "./options.js";
 import { planOutput } from "./output.js";
@@ -18,6 +17,8 @@ export type AnalyzeOptions = AnalyzeOptionValues &
   Interruptible & {
     /** Called if the analysis goes on from a checkpoint in `out`. */
     readonly onResume?: () => void;
+    /** @internal Hears what the `fields` can be drawn from, so that they need no `out`. */
+    readonly onDetail?: (detail: AnalysisDetail, added?: readonly AddedImage[]) => void;
   };
 
 /** As `analyze`, but gives the model and its solution too, and writes no file. */
@@ -41,12 +42,17 @@ export async function analyzeWith<Result extends AnalysisResult>(
   options: AnalyzeOptions,
   { images, complete }: Supplement<Result>,
 ): Promise<Result> {
-  const { out, fields, field_format, interrupt, onResume, ...rest } = options;
-  const output = await planOutput({ out, fields, field_format }, images);
-  if (!output) return complete((await analyzeInDetail(input, { ...rest, interrupt })).result);
-
+  const { out, fields, field_format, interrupt, onResume, onDetail, ...rest } = options;
+  const output = await planOutput({ out, fields: onDetail && !out ? null : fields, field_format }, images);
   const needsMaps = scalarFields(fields ?? []).some(({ map }) => map);
-  const prepared = await prepareAnalysis(input, needsMaps ? { ...rest, morphometry: rest.morphometry ?? true } : rest);
+  const given = needsMaps ? { ...rest, morphometry: rest.morphometry ?? true } : rest;
+  if (!output) {
+    const detail = await analyzeInDetail(input, { ...given, interrupt, fields: solverFieldsFor(fields ?? []) });
+    onDetail?.(detail, images);
+    return complete(detail.result);
+  }
+
+  const prepared = await prepareAnalysis(input, given);
   const notes = await output.check(prepared);
   const resumption = await output.resumption(prepared, rest.protocol, (note) => notes.push(note));
   if (resumption.earlier) onResume?.();
@@ -56,6 +62,7 @@ export async function analyzeWith<Result extends AnalysisResult>(
   const detail = await namingFile(input, () => solvePrepared(noted, controls, resumption));
   const result = complete(detail.result);
   await output.write({ ...detail, result }, rest.signal);
+  onDetail?.(detail, images);
   return result;
 }
 

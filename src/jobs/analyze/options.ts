@@ -28,7 +28,7 @@ const SOLVER_OPTIONS = {
   ...ENGINE_OPTIONS,
 } as const satisfies OptionTable;
 
-const DEFAULT_STEPS = 10;
+export const DEFAULT_STEPS = 10;
 
 export const PLASTIC_OPTIONS = {
   steps: {

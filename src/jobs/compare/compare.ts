@@ -42,12 +42,12 @@ export async function compare(
   if (!Array.isArray(inputs) || inputs.length < 2) {
     throw new UsageError("A comparison needs a baseline and at least one follow-up. List their scans in that order.");
   }
-  const { signal, interrupt, onProgress, onWarning, out, fields, field_format, minimum_correlation, ...shared } =
-    options;
+  const { signal, interrupt, onProgress, onWarning, onDetail, ...values } = options;
+  const { out, fields, field_format, minimum_correlation, ...shared } = values;
   const own = inputs.map((_, visit) => ({ ...shared, ...masksOfVisit(options, visit, inputs.length) }));
   for (const values of own) resolveOptions(ANALYZE_OPTIONS, values as AnalyzeOptionValues);
   resolveOptions(MATCH_OPTIONS, { minimum_correlation });
-  await planOutput({ out, fields, field_format });
+  await planOutput({ out, fields: onDetail && !out ? null : fields, field_format });
   const folder = out ? await comparisonFolder(out, inputs.length) : undefined;
   const tasks = inputs.map(
     (input, visit): VisitTask => ({
@@ -59,7 +59,7 @@ export async function compare(
     }),
   );
   const onRegistered = folder?.setAside;
-  const visits = await compareVisits(tasks, { signal, interrupt, onProgress, onWarning, onRegistered });
+  const visits = await compareVisits(tasks, { signal, interrupt, onProgress, onWarning, onDetail, onRegistered });
   const comparison = { schema: 1, version: VERSION, visits } as const;
   await folder?.write(comparison, tasks);
   return comparison;

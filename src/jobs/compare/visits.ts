@@ -9,7 +9,7 @@ import { UsageError } from "../../model/errors.js";
 import { angleOf, composed, type Grid, IDENTITY, inverse, moved, type Pose } from "../../model/rigid.js";
 import { vec3 } from "../../model/vector.js";
 import type { VisitResult, VisitTransform } from "../../reports/comparison.js";
-import { type AnalyzeProgress, analyzeWith } from "../analyze/analyze.js";
+import { type AnalyzeOptions, type AnalyzeProgress, analyzeWith } from "../analyze/analyze.js";
 import type { OutputOptions } from "../analyze/options.js";
 import { type AddedImage, REMODELLING_NAMES } from "../fields/options.js";
 import type { Interruptible } from "../interruption.js";
@@ -31,6 +31,8 @@ export interface CompareControls extends Interruptible {
   readonly onProgress?: (progress: CompareProgress) => void;
   /** Hears each warning of each visit's result as soon as it is known. `visit` counts from 0, the baseline. */
   readonly onWarning?: (warning: string, visit: number) => void;
+  /** @internal As in `analyze`, for each visit in turn. */
+  readonly onDetail?: AnalyzeOptions["onDetail"];
 }
 
 export interface VisitTask extends Visit {
@@ -80,7 +82,7 @@ function mapImages(maps: RemodellingMaps | undefined, baseline: Matched, pose: P
 /** The baseline first, and so are the results. It stops at the first visit that fails. */
 export async function compareVisits(
   tasks: readonly VisitTask[],
-  { signal, interrupt, onProgress, onWarning, onRegistered, onVisit }: CompareControls & VisitHooks,
+  { signal, interrupt, onProgress, onWarning, onDetail, onRegistered, onVisit }: CompareControls & VisitHooks,
 ): Promise<VisitResult[]> {
   requireMasksAlike(tasks);
   const notes = tasks.map((): string[] => []);
@@ -117,6 +119,7 @@ export async function compareVisits(
         region: common.region,
         signal,
         interrupt,
+        onDetail,
         onWarning: (warning) => onWarning?.(warning, at),
         onProgress({ fraction, ...progress }) {
           const share = (at + fraction) / tasks.length;

@@ -153,6 +153,13 @@ export function fieldImage(solved: PlacedSolution | PlacedMaps, name: string): I
   return imageOf(solved, fields[0]);
 }
 
+/** The named fields in memory, less those that the model does not have. */
+export function fieldImagesByName(solved: PlacedSolution | PlacedMaps, names: readonly string[]): [string, Image][] {
+  return scalarFields(names).flatMap((field) =>
+    whyAbsent(solved, field) ? [] : [[field.name, imageOf(solved, field)]],
+  );
+}
+
 const WRITERS: Readonly<
   Record<FieldFormat, (sink: ByteSink, image: Image, field: Pick<ScalarField, "name" | "unit">) => Promise<void>>
 > = {

@@ -34,6 +34,8 @@ export type MeasureOptions = OptionValues<typeof MEASURE_OPTIONS> & {
   readonly signal?: AbortSignal;
   /** Hears each of the result's warnings as soon as it is known. */
   readonly onWarning?: (warning: string) => void;
+  /** @internal Hears what the `fields` can be drawn from, so that they need no `out`. */
+  readonly onDetail?: (detail: MeasureDetail) => void;
 };
 
 /** `fieldImage(detail, "tb_th")` makes an image of a thickness map. */
@@ -102,18 +104,17 @@ export async function measureInDetail(
  * the result and the thickness maps that `fields` names.
  */
 export async function measure(source: ImageInput | Image, options: MeasureOptions = {}): Promise<MeasureResult> {
-  const { out: folder, fields, field_format: format, ...rest } = options;
+  const { out: folder, fields, field_format: format, onDetail, ...rest } = options;
   const { out, field_format } = resolveOptions(MEASURE_OPTIONS, { out: folder, fields, field_format: format });
-  if (out === null) {
-    const [stray] = givenNames(FIELD_OPTIONS, options);
-    if (stray) throw new UsageError(`${stray} needs a folder to write the images into. Give one with out.`);
-    return (await measureInDetail(source, rest)).result;
-  }
+  const [stray] = out ? [] : givenNames(FIELD_OPTIONS, { fields: onDetail ? null : fields, field_format: format });
+  if (stray) throw new UsageError(`${stray} needs a folder to write the images into. Give one with out.`);
   const names = scalarFields(fields ?? []).map(({ name }) => name);
   const solved = names.find((name) => !MAP_NAMES.some((map) => map === name));
   if (solved) throw new UsageError(`${solved} needs a solve. Choose from ${MAP_NAMES.join(", ")}, or use analyze.`);
 
   const detail = await measureInDetail(source, rest);
+  onDetail?.(detail);
+  if (out === null) return detail.result;
   const { join } = await pathTools();
   const [path, files] = [join(out, RESULT_FILE), names.map((name) => `${name}.${field_format}`)];
   const isImageName = (file: string): boolean =>

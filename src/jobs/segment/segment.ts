@@ -71,7 +71,7 @@ async function saveImages(
  * Segments and contours a scan as `analyze` would, and with `out` writes the images. Contours that `analyze` would
  * refuse come with a warning, so that they can be corrected.
  */
-export async function segment(source: ImageInput, options: SegmentOptions = {}): Promise<Segmentation> {
+export async function segment(source: ImageInput | Image, options: SegmentOptions = {}): Promise<Segmentation> {
   const { signal, onWarning, ...values } = options;
   const { warnings, warn } = collectWarnings(onWarning);
   const { out, format, force, threads } = resolveOptions(SEGMENT_OPTIONS, values);

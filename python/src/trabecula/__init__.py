@@ -1,0 +1,85 @@
+"""Micro finite element analysis of bone: NumPy in, NumPy out.
+
+Arrays of voxels are indexed [z, y, x], and all else is ordered (x, y, z). Units are mm, N and MPa.
+"""
+
+from ._api import (
+    __version__,
+    analyze,
+    batch,
+    compare,
+    create_model,
+    direct_mechanics,
+    measure,
+    read_image,
+    read_model,
+    read_solution,
+    sample_image,
+    segment,
+    solve,
+    standard_model,
+    write_image,
+    write_model,
+)
+from ._errors import (
+    InstallationError,
+    LoadNotCarriedError,
+    MissingFileError,
+    MissingSpacingError,
+    NodeEndedError,
+    NoLoadPathError,
+    NotConvergedError,
+    OutOfMemoryError,
+    ThreadFailedError,
+    TrabeculaError,
+    TrabeculaWarning,
+    UnsupportedLoadError,
+    UsageError,
+    WrongModelError,
+)
+from ._image import Image
+from ._model import Model, Solution
+from ._record import Record
+from ._results import Analysis, Comparison, DirectMechanics, Measurement, Segmentation
+
+__all__ = [
+    "Analysis",
+    "Comparison",
+    "DirectMechanics",
+    "Image",
+    "InstallationError",
+    "LoadNotCarriedError",
+    "Measurement",
+    "MissingFileError",
+    "MissingSpacingError",
+    "Model",
+    "NoLoadPathError",
+    "NodeEndedError",
+    "NotConvergedError",
+    "OutOfMemoryError",
+    "Record",
+    "Segmentation",
+    "Solution",
+    "ThreadFailedError",
+    "TrabeculaError",
+    "TrabeculaWarning",
+    "UnsupportedLoadError",
+    "UsageError",
+    "WrongModelError",
+    "__version__",
+    "analyze",
+    "batch",
+    "compare",
+    "create_model",
+    "direct_mechanics",
+    "measure",
+    "read_image",
+    "read_model",
+    "read_solution",
+    "sample_image",
+    "segment",
+    "solve",
+    "standard_model",
+    "write_image",
+    "write_model",
+]

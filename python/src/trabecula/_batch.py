@@ -1,0 +1,65 @@
+"""A cohort, as one table."""
+
+import dataclasses
+import importlib.util
+import math
+import os
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ._arguments import is_path, sent_options
+from ._call import call, warn
+from ._errors import UsageError
+from ._image import Image
+from ._jobs import write_image
+from ._types import Options, Path, Scan
+
+
+def _saved(name: str, scan: Scan, out: Path, options: Options) -> str:
+    """A batch knows what is up to date by its scans' files, so a scan in memory becomes one."""
+    if not re.fullmatch(r"\w[\w .+-]*", name):
+        raise UsageError(f"{name!r} cannot name a scan's file. Use letters, digits, blanks and . + - _")
+    # Only AIM keeps a scanner's calibration, and only NRRD keeps any geometry exactly.
+    is_aim = isinstance(scan, Image) and "mu_scaling" in (scan.calibration or {})
+    path = os.path.join(out, "inputs", f"{name}.{'aim' if is_aim else 'nrrd'}")
+    os.makedirs(os.path.dirname(path), exist_ok=True)
+    unnamed = dataclasses.replace(scan, log=None) if isinstance(scan, Image) else scan
+    write_image(path, unnamed, {"spacing": options["spacing"]}, {})
+    return path
+
+
+def _paths_and_names(scans: Any, out: Path, options: Options) -> tuple[list[str], dict[str, str]]:
+    """What the batch is given, and the names of those files that the caller has named."""
+    if is_path(scans):
+        return [os.fspath(scans)], {}
+    if hasattr(scans, "columns"):
+        raise UsageError("A table is no list of scans. Save it as a CSV manifest, and give its path.")
+    is_named = isinstance(scans, Mapping)
+    entries = [(str(name), scan) for name, scan in (scans.items() if is_named else enumerate(scans))]
+    if len({name.casefold() for name, _ in entries}) < len(entries):
+        raise UsageError("Two scans have one name, apart from letter case. Rename one.")
+    paths = [os.fspath(scan) if is_path(scan) else _saved(name, scan, out, options) for name, scan in entries]
+    pairs = zip(paths, entries, strict=True)
+    return paths, {os.path.abspath(path): name for path, (name, scan) in pairs if is_named or not is_path(scan)}
+
+
+def batch(scans: Path | Iterable[Scan] | Mapping[str, Scan], out: Path, options: Options, masks: Options) -> Any:
+    for name, mask in masks.items():
+        if not (mask is None or is_path(mask)):
+            raise UsageError(f"In a batch, {name} must be a path. Save it with write_image.")
+    paths, names = _paths_and_names(scans, out, options)
+    sent = sent_options({**options, **masks}, {}, [])
+    answer = call("batch", options["progress"], paths=paths, out=os.fspath(out), options=sent)
+    if skipped := answer["skipped"]:
+        listed = "; ".join(f"{each['file']}: {each['reason']}" for each in skipped[:10])
+        warn(f"Skipped {listed}{f'; and {len(skipped) - 10} more' if len(skipped) > 10 else ''}.")
+    headings, *cells = answer["table"]
+    rows = [dict(zip(headings, row, strict=True)) for row in cells]
+    for row in rows:
+        row["file"] = names.get(os.path.abspath(row["file"]), row["file"])
+    if importlib.util.find_spec("pandas") is None:
+        return rows
+    import pandas
+
+    return pandas.DataFrame([{key: math.nan if cell is None else cell for key, cell in row.items()} for row in rows])

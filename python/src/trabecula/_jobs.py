@@ -1,0 +1,73 @@
+"""The jobs on scans. Their public forms, with every option spelt out, are generated into _api.py."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from ._arguments import is_nibabel, sent_options, sent_scan
+from ._call import call, in_notebook
+from ._errors import UsageError
+from ._image import Image, received_image
+from ._model import Model
+from ._record import Record
+from ._results import Analysis, Comparison, DirectMechanics, Measurement, Segmentation
+from ._types import Options, Path, Scan
+
+
+def _run(name: str, scan: Scan, options: Options, masks: Options, **more: Any) -> Any:
+    sent = sent_scan(scan, options)
+    return call(name, options.get("progress"), scan=sent, options=sent_options(options, masks, [scan]), **more)
+
+
+def _with_report(options: Options) -> Options:
+    return {**options, "report": in_notebook()} if options["report"] is None else options
+
+
+def read_image(scan: Scan, options: Options, masks: Options) -> Image:
+    return received_image(_run("read_image", scan, options, masks))
+
+
+def write_image(path: Path, scan: Scan, options: Options, masks: Options) -> None:
+    _run("write_image", scan, options, masks, path=os.fspath(path))
+
+
+def sample_image(options: Options, masks: Options) -> Image:
+    return received_image(call("sample_image", options=sent_options(options, masks, [])))
+
+
+def segment(scan: Scan, options: Options, masks: Options) -> Segmentation:
+    answer = _run("segment", scan, options, masks)
+    found = {name: received_image(mask) for name, mask in answer["masks"].items()}
+    return Segmentation(received_image(answer["segmentation"]), found, Record(answer["settings"]), answer["warnings"])
+
+
+def analyze(scan: Scan | Model, options: Options, masks: Options) -> Analysis:
+    options = _with_report(options)
+    if not isinstance(scan, Model):
+        return Analysis(_run("analyze", scan, options, masks), is_nibabel(scan))
+    sent = sent_options(options, masks, [scan])
+    return Analysis(call("analyze", options["progress"], model=scan._packed, options=sent), scan._is_xyz)
+
+
+def measure(scan: Scan, options: Options, masks: Options) -> Measurement:
+    return Measurement(_run("measure", scan, options, masks), is_nibabel(scan))
+
+
+def compare(scans: Sequence[Scan], options: Options, masks: Options) -> Comparison:
+    if not isinstance(scans, list | tuple) or len(scans) < 2:
+        raise UsageError("A comparison needs a list of the baseline and at least one follow-up, in that order.")
+    sent = [sent_scan(scan, options) for scan in scans]
+    answer = call("compare", options["progress"], scans=sent, options=sent_options(_with_report(options), masks, scans))
+    return Comparison(answer, [is_nibabel(scan) for scan in scans])
+
+
+def direct_mechanics(scan: Scan, options: Options, masks: Options) -> DirectMechanics:
+    return DirectMechanics(_run("direct_mechanics", scan, options, masks))
+
+
+def create_model(scan: Scan, options: Options, masks: Options) -> Model:
+    return Model(_run("create_model", scan, options, masks), is_nibabel(scan))
+
+
+def standard_model(scan: Scan, options: Options, masks: Options) -> Model:
+    return Model(_run("standard_model", scan, options, masks), is_nibabel(scan))
