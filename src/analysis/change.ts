@@ -1,6 +1,7 @@
 /* How a visit's numbers differ from the baseline's. */
 
 import { MEASURE_NAMES, type MeasureName, type Morphometry } from "./morphometry/measures.js";
+import type { GaugeReading } from "./response/readings.js";
 
 /** The measures of mechanics and volume that are followed over time, with their labels and units. */
 export const FOLLOWED = {
@@ -20,13 +21,25 @@ export const FOLLOWED = {
 export type FollowedName = keyof typeof FOLLOWED;
 export const FOLLOWED_NAMES = Object.keys(FOLLOWED) as FollowedName[];
 
-type Measured = Readonly<Record<FollowedName, number | null>> & { readonly morphometry?: Morphometry };
+type Measured = Readonly<Record<FollowedName, number | null>> & {
+  readonly morphometry?: Morphometry;
+  readonly gauges?: readonly GaugeReading[];
+};
+
+export type GaugeKey = `strain_${string}`;
+
+/** By the key of each gauge's change. */
+export function gaugeStrains({ gauges = [] }: Pick<Measured, "gauges">): Map<GaugeKey, number> {
+  return new Map(gauges.map(({ name, strain }) => [`strain_${name}`, strain]));
+}
 
 /**
  * Each is the visit's value over the baseline's, less 1, so -0.05 is a loss of 5 %. Null where either has no value, or
- * the baseline's is 0. The measures of morphometry are there if that was asked for.
+ * the baseline's is 0. The measures of morphometry are there if that was asked for, and each gauge as `strain_NAME`.
  */
-export type Change = Readonly<Record<FollowedName, number | null> & Partial<Record<MeasureName, number | null>>>;
+export type Change = Readonly<
+  Record<FollowedName, number | null> & Partial<Record<MeasureName | GaugeKey, number | null>>
+>;
 
 export function changeFrom(baseline: Measured, visit: Measured): Change {
   const relative = (before?: number | null, after?: number | null): number | null =>
@@ -35,5 +48,6 @@ export function changeFrom(baseline: Measured, visit: Measured): Change {
   return Object.fromEntries([
     ...FOLLOWED_NAMES.map((name) => [name, relative(baseline[name], visit[name])]),
     ...structure.map((name) => [name, relative(baseline.morphometry?.[name], visit.morphometry?.[name])]),
+    ...[...gaugeStrains(visit)].map(([key, strain]) => [key, relative(gaugeStrains(baseline).get(key), strain)]),
   ]);
 }

@@ -30,6 +30,11 @@ export function percent(fraction: number): string {
   return `${(100 * fraction).toFixed(1)} %`;
 }
 
+/** To two figures, for a message. */
+export function roughPercent(fraction: number): string {
+  return `${significant(100 * fraction, 2)} %`;
+}
+
 export function degrees(radians: number): number {
   return (radians * 180) / Math.PI;
 }

@@ -1,6 +1,6 @@
 /* The visits of one bone side by side: as data, as text for a terminal, and as columns for a table. */
 
-import { type Change, FOLLOWED, FOLLOWED_NAMES } from "../analysis/change.js";
+import { type Change, FOLLOWED, FOLLOWED_NAMES, gaugeStrains } from "../analysis/change.js";
 import { MEASURE_NAMES, STRUCTURE_MEASURES } from "../analysis/morphometry/measures.js";
 import { percent } from "../model/numbers.js";
 import type { Rigid } from "../model/rigid.js";
@@ -69,7 +69,11 @@ function measureRows(visits: readonly VisitResult[]): string[][] {
     const values = visits.map(({ morphometry }) => morphometry?.[name]);
     return row(STRUCTURE_MEASURES[name].symbol, STRUCTURE_MEASURES[name].unit, name, values);
   });
-  return [...mechanics, ...structure];
+  const gauges = (visits[0].gauges ?? []).flatMap(({ name }, at) => {
+    const values = visits.map(({ gauges }) => gauges && 1e6 * gauges[at].strain);
+    return row(`Gauge ${name}`, "microstrain", `strain_${name}`, values);
+  });
+  return [...mechanics, ...gauges, ...structure];
 }
 
 /** The lines of a table with a column for each visit. */
@@ -105,9 +109,10 @@ type Column = readonly [heading: string, cell: (result: Partial<VisitResult>) =>
 /** None unless some scan was registered. A change has a column if some visit has a value for it. */
 export function visitColumns(results: readonly Partial<VisitResult>[]): Record<string, Column[1]> {
   if (!results.some(({ transform }) => transform)) return {};
+  const gauges = new Set(results.flatMap((result) => [...gaugeStrains(result).keys()]));
   const headed = [
     ...FOLLOWED_NAMES.map((name) => [name, name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)] as const),
-    ...MEASURE_NAMES.map((name) => [name, name] as const),
+    ...[...gauges, ...MEASURE_NAMES].map((name) => [name, name] as const),
   ];
   const changes = headed
     .filter(([name]) => results.some(({ change }) => change?.[name] != null))

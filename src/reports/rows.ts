@@ -138,7 +138,7 @@ export function resultRows(result: AnalysisResult, notation: Notation): Row[] {
     ...loadRows(result, notation),
     ...(crawfordStrength === undefined
       ? []
-      : [["Compressive strength (Crawford)", quantity(crawfordStrength, "N", 5)] as const]),
+      : [["Strength (Crawford)", `${quantity(crawfordStrength, "N", 5)} in compression`] as const]),
     ...yieldRows(result, notation),
     ...readingRows(result, notation),
     ...boneRows(result, notation),

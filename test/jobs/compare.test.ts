@@ -7,6 +7,7 @@ import { analyze, compare, readImage, segment, UsageError, writeImage } from "..
 import { cropBox, cropped } from "../../src/jobs/pose/plan.js";
 import { WrongModelError } from "../../src/model/doubts.js";
 import { IDENTITY, moved } from "../../src/model/rigid.js";
+import { comparisonLines } from "../../src/reports/comparison.js";
 import { scratchFolder, trabecula } from "../support/command.js";
 import { errorsOf, segmented } from "../support/visits.js";
 
@@ -72,6 +73,19 @@ describe("an unchanged bone, 12 slices and 4° apart", () => {
 });
 
 describe("visits are treated alike", () => {
+  test("rollers and gauges lie on the same bone, and a gauge's change is followed", async () => {
+    const load_file = new Blob([
+      "gauges: { low: { region: { box: { y: [min, 30%], z: [30%, 70%] } }, direction: z, over: volume } }",
+    ]);
+    const span = 16 * first.spacing[2];
+    const comparison = await compare([first, second], { ...GAUSS, test: "three_point", span, force: -1, load_file });
+    const [before, after] = comparison.visits;
+    expect(after.reactionForce[1]).toBeCloseTo(-1, 9);
+    expect(after.change.strain_low).toBe(after.gauges[0].strain / before.gauges[0].strain - 1);
+    for (const name of ["stiffness", "strain_low"]) expect(Math.abs(after.change[name]), name).toBeLessThan(0.05);
+    expect(comparisonLines(comparison).join("\n")).toMatch(/Gauge low, microstrain +\S+ +\S+ \(/);
+  });
+
   test("it makes no difference which is the baseline", async () => {
     const [forward, backward] = [await compare([first, second], GAUSS), await compare([second, first], GAUSS)];
     for (const visit of [0, 1]) {

@@ -151,12 +151,13 @@ loads:
     const manifest = join(folder, "hips.csv");
     writeFileSync(manifest, "file,mask,load_file\nhip.nii,mask.nii,gauges.yaml\nhip.nii,mask.nii,loads.yaml\n");
     const out = join(folder, "hips");
-    const { rows, table } = await batch(manifest, { protocol: "femur_fall", ...CALIBRATED, voxel_size: 2, out });
+    const { rows, table } = await batch(manifest, { protocol: "femur_fall", ...CALIBRATED, voxel_size: 4, out });
     expect(rows.map(({ error }) => error)).toEqual([null, null]);
     const [gauged, restated] = rows.map(({ result }) => result);
-    const { stiffness, failureLoad, warnings } = (await standard()).result;
-    expect(gauged).toMatchObject({ stiffness, failureLoad, warnings });
-    expect([restated.stiffness / stiffness, restated.warnings]).toEqual([expect.closeTo(1, 5), warnings]);
+    expect([gauged.load.constraints, restated.load.constraints]).toEqual([["top_displacement"], ["head"]]);
+    expect([gauged.warnings, restated.warnings]).toEqual([[], []]);
+    expect(restated.stiffness / gauged.stiffness).toBeCloseTo(1, 5);
+    expect(restated.failureLoad / gauged.failureLoad).toBeCloseTo(1, 3);
     expect(restated.gauges[1].strain / gauged.gauges[1].strain).toBeCloseTo(1, 3);
     // A fall squeezes the upper side of the neck most.
     expect(gauged.gauges[1].strain).toBeLessThan(Math.min(0, gauged.gauges[0].strain));

@@ -161,6 +161,12 @@ gauges:
     expect([result.warnings, result.loadShare.top.map(({ label }) => label)]).toEqual([[], [127]]);
   });
 
+  test("a spur under a roller does not take the load alone", async () => {
+    const spurred = imageOf([4, 10, 88], bar.spacing, (x, y, z) => Number(y < 8 || (x === 1 && z === 44)));
+    const { stiffness } = await analyze(spurred, { test: "three_point", span: 20 });
+    expect(relativeError(stiffness, beam(BAR, 20, 10))).toBeLessThan(0.01);
+  });
+
   test("a roller that is off the middle says so", async () => {
     const { warnings } = await analyze(bar, { test: "three_point", span: 5.25, span_center: 4 });
     expect(warnings).toEqual([expect.stringContaining("0.125 mm from the middle")]);
@@ -269,6 +275,16 @@ gauges: { g: { region: { visible: x }, direction: z } }`;
     expect(relativeError(stiffness, (E * 6) / 4)).toBeLessThan(1e-6);
     expect(load.direction).toEqual([0, 0, -1]);
     await expect(withFile(text, { force: 60 })).rejects.toThrow(/would reverse.*Give -60/);
+  });
+
+  test("displacement sizes its movement, also over a protocol's force, and a strain is refused", async () => {
+    const text = pressing("displacement: { z: -1% }");
+    const result = await withFile(text, { protocol: new Blob(["force = -5"]), displacement: -0.2 });
+    expect(relativeError(result.reactionForce[2], -0.05 * E * 6)).toBeLessThan(1e-6);
+    const again = await analyze(block, { protocol: new Blob([JSON.stringify(result)]) });
+    expect([again.appliedDisplacement, again.warnings]).toEqual([result.appliedDisplacement, []]);
+    await expect(withFile(text, { strain: -0.02 })).rejects.toThrow(/strain cannot size/);
+    await expect(withFile(PRESSED, { displacement: -1 })).rejects.toThrow(/displacement sizes one movement/);
   });
 
   test("forces that share nodes each read their own", async () => {

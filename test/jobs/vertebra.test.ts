@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { distancesTo } from "../../src/image/distance.js";
 import * as fe from "../../src/index.js";
+import { checkedMeanDensity } from "../../src/jobs/whole-bones/density.js";
 import { columnOf, rotationOfAngles } from "../../src/model/rigid.js";
 import { dot } from "../../src/model/vector.js";
 import { ARCH, BODY, madeSpine, scanned, vertebraAt } from "../support/made-vertebra.js";
@@ -20,6 +21,12 @@ const MODULUS = 2980 * 0.2 ** 1.05;
 
 const analyzed = ({ scan, mask }, options = {}) => fe.analyze(scan, { ...COARSE, mask, ...options });
 const upright = scanned(vertebraAt, UPRIGHT);
+
+function doubtsOf({ scan, mask }, calibration_intercept) {
+  const warnings = [];
+  checkedMeanDensity(scan, mask, { calibration_slope: 1, calibration_intercept }, (text) => warnings.push(text));
+  return warnings;
+}
 
 test("distances are those of a search through all targets", () => {
   const [dims, spacing] = [
@@ -120,10 +127,38 @@ loads: { top: { region: { plane: { z: max } }, displacement: [0, 0, -1] } }`;
 
   test("gives its mean density, and doubts one that no bone has", async () => {
     expect(result.anatomy.measures.meanDensity).toBe(200);
-    const { warnings } = await analyzed(upright, { calibration_intercept: -170, voxel_size: 4 });
-    expect(warnings).toEqual([expect.stringContaining("mean density in mask is 30 mg/cm³")]);
+    expect(doubtsOf(upright, -170)).toEqual([expect.stringContaining("mean density in mask is 30 mg/cm³")]);
     await expect(analyzed(upright, { calibration_slope: 0.001 })).rejects.toThrow(/is 0.2 mg.*calibration_slope/);
     await expect(analyzed(upright, { calibration_intercept: 1024 })).rejects.toThrow(/is 1220 mg/);
+  });
+
+  test("doubts air and metal in its mask", async () => {
+    const { scan, mask } = upright;
+    const every = (step, value) => ({
+      mask,
+      scan: { ...scan, data: scan.data.map((own, at) => (at % step ? own : value)) },
+    });
+    await expect(analyzed(every(5, -3024))).rejects.toThrow(/20 % of mask lies on air/);
+    expect(doubtsOf(every(199, 3071), 0)).toEqual([expect.stringContaining("metal")]);
+  });
+
+  test("is no higher or stronger for a spur on its rim", async () => {
+    const isSpur = ([x, y, z]) => Math.hypot(x, y + 13) < 2.5 && z > 0 && z < 22;
+    const { mesh, crawfordStrength } = await analyzed(
+      scanned((point) => (isSpur(point) ? BODY : vertebraAt(point)), UPRIGHT),
+    );
+    expect(mesh.extent[2]).toBeLessThanOrEqual(result.mesh.extent[2] + 2);
+    expect(relativeError(crawfordStrength, result.crawfordStrength)).toBeLessThan(0.04);
+  });
+
+  test("warns of a given pose that lays it on its side", async () => {
+    const { warnings } = await analyzed(upright, { rotate: [0, 90, 0], mask_labels: [BODY], voxel_size: 4 });
+    expect(warnings).toEqual([expect.stringMatching(/(8\d|90)° from the normal/)]);
+  });
+
+  test("yields as its protocol does when its result is the protocol", async () => {
+    const options = await fe.resolveProtocol({ protocol: join(folder, "upright", "result.json"), density_yield: true });
+    expect(options).toMatchObject({ end_cap_yield_strength: 70, normal_strain: -0.02, steps: 20 });
   });
 
   test("repeats from its result, whose report shows the pose", async () => {
@@ -164,6 +199,21 @@ test.for([
     () => scanned((point) => Math.sign(vertebraAt(point)), UPRIGHT),
     { body_label: 1 },
     /holds the posterior/,
+  ],
+  [
+    "a mask with holes",
+    () => scanned((point) => (Math.hypot(...point) < 9 ? 0 : vertebraAt(point)), UPRIGHT),
+    {},
+    /mask has holes, \d.* Fill them/,
+  ],
+  [
+    "probabilities as the mask",
+    () => ({
+      ...upright,
+      mask: { ...upright.mask, data: Float32Array.from(upright.mask.data, (label) => label / ARCH) },
+    }),
+    {},
+    /fades out/,
   ],
   ["an absent label", () => upright, { body_label: 7 }, /body_label: no voxel/],
   ["no mask", () => upright, { mask: null }, /needs mask/],

@@ -6,6 +6,7 @@ import type { Doubt } from "../../model/doubts.js";
 import type { Mesh } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import { boxOf, forEachListed, union } from "../../model/number-lists.js";
+import { roughPercent } from "../../model/numbers.js";
 import { forEachPoint } from "../../model/occupancy.js";
 import { AXES, type Axis } from "../../model/vector.js";
 import { alongAxis, TEST_FRAMES } from "./frame.js";
@@ -18,8 +19,6 @@ const LEAST_CONTACT = 1 / 3;
 const LEAST_OF_WHOLE = 0.05;
 /** A face with less than this only grazes the bone, whatever else speaks for it. */
 const GRAZING = 0.1;
-
-const percent = (share: number): string => `${Number((100 * share).toPrecision(2))} %`;
 
 /** A face's bone, over the median of the sections in the tenth of the height behind it, and over that of all. */
 function contactOf(sections: Uint32Array): { ofNear: number; ofWhole: number } {
@@ -44,16 +43,16 @@ function narrowFace(mesh: Mesh, axis: Axis, end: End, unfiltered?: Uint32Array):
   const cut = contactOf(unfiltered && end === "top" ? unfiltered.toReversed() : (unfiltered ?? sections));
   const touches = `The ${end} face barely touches bone: it holds ${voxels} voxel${voxels === 1 ? "" : "s"}`;
   if (ofNear < (cut.ofNear >= LEAST_CONTACT ? GRAZING : LEAST_CONTACT)) {
-    return `${touches}, ${percent(ofNear)} of the sections just behind it.`;
+    return `${touches}, ${roughPercent(ofNear)} of the sections just behind it.`;
   }
   // Where stubs were filtered away, only a loss that the image's own slices show is the cut's.
   const overhang = unfiltered && cut.ofNear > 0.9 ? 0 : overhangOf(mesh, axis, end);
   if (overhang > MOST_OVERHANG) {
-    return `The ${end} face touches only one side of the bone: ${percent(overhang)} of a section just behind it overhangs it.`;
+    return `The ${end} face touches only one side of the bone: ${roughPercent(overhang)} of a section just behind it overhangs it.`;
   }
   // A pin or a screw that stands out of the bone is there to be loaded.
   if (cut.ofWhole >= LEAST_OF_WHOLE || (voxels > 4 && isOfImplant(mesh, axis, end))) return undefined;
-  return `${touches}, ${percent(ofWhole)} of a typical section.`;
+  return `${touches}, ${roughPercent(ofWhole)} of a typical section.`;
 }
 
 /** The layers between an end's bound and the deepest of these nodes. */
@@ -82,7 +81,7 @@ export function sideDoubts(mesh: Mesh, axes: readonly Axis[], test: string): Dou
   const share = Math.min(ofNear, ofWhole);
   if (share >= LEAST_CONTACT) return [];
   const face = `The face at the ${end === "top" ? "high" : "low"} bound of ${"xyz"[axis]}`;
-  const finding = `${face} barely touches bone: it holds ${percent(share)} of a section, and ${test} needs flat sides.`;
+  const finding = `${face} barely touches bone: it holds ${roughPercent(share)} of a section, and ${test} needs flat sides.`;
   return [{ finding, remedy: "Crop the image to a block, or set test to another.", isGrave: share < GRAZING }];
 }
 

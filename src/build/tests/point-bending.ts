@@ -43,6 +43,8 @@ export interface PointBending {
 const CONTACT_SHARE = 0.05;
 /** A pad reaches this share of the section's height to each side of its roller, and as far beyond the contact. */
 const PAD_SHARE = 0.1;
+/** What is narrower than this along the bone, or than a pad reaches, is a spur. */
+const SPUR_VOXELS = 3;
 const SURFACE_STRAIN = { linear: 0.01, yielding: 0.03 };
 /** Rounding to voxels that changes a span by more than this share is worth a warning. */
 const NOTABLE_ROUNDING = 0.005;
@@ -65,19 +67,54 @@ function rollerPlanes(mesh: Mesh, axis: Axis, rig: BendingRig): { outer: number[
   return { outer: [first, first + span], inner: rig.inner_span ? [first + arm, first + span - arm] : [first + arm] };
 }
 
+/** Where the surface lies, from the mesh's origin, and how far a spur stands out of it. */
+interface Side {
+  readonly level: number;
+  readonly spur: number;
+}
+
+interface Section {
+  /** The low one and the high one. */
+  readonly sides: readonly Side[];
+  readonly height: number;
+}
+
+/** A roller would crush a spur, so the surface is the median of those of the planes nearby, where that lies deeper. */
+function sectionAt(mesh: Mesh, axis: Axis, up: Axis, plane: number): Section {
+  /** How far the bone reaches downwards and upwards. */
+  const reachAt = (at: number): number[][] => {
+    const low = vec3((along) => (along === axis ? at : 0));
+    const nodes = pointsInBox(
+      mesh.nodes,
+      low,
+      vec3((along) => (along === axis ? 1 : mesh.nodes.dims[along])),
+    );
+    if (nodes.length === 0) return [];
+    const box = boxOf(mesh.nodes, nodes);
+    return [[-box.low[up], box.low[up] + box.dims[up] - 1].map((index) => index * mesh.spacing[up])];
+  };
+  const [own] = reachAt(plane);
+  if (!own) throw new UsageError("A roller meets no bone. Check span and span_center.");
+  const wanted = Math.max(SPUR_VOXELS, Math.round((PAD_SHARE * (own[0] + own[1])) / mesh.spacing[axis]));
+  const half = Math.min(wanted, plane, mesh.elements.dims[axis] - plane);
+  const nearby = Array.from({ length: 2 * half + 1 }, (_, at) => plane - half + at).flatMap(reachAt);
+  const sides = [-1, 1].map((sign, side): Side => {
+    const reaches = nearby.map((each) => each[side]).sort((a, b) => a - b);
+    const reach = Math.min(own[side], reaches[reaches.length >> 1]);
+    return { level: sign * reach, spur: own[side] - reach };
+  });
+  return { sides, height: sides[1].level - sides[0].level };
+}
+
 export function pointBending(mesh: Mesh, rig: BendingRig, yields: boolean, warn: Warn): PointBending {
   const axis = TEST_FRAMES[rig.test_axis].z;
   const direction = outwardFrom(rig.loaded_side);
   const up = direction.findIndex(Boolean) as Axis;
   const { outer, inner } = rollerPlanes(mesh, axis, rig);
-  /** The section's lowest and highest points along `up`, from the mesh's origin. */
-  const boundsAt = (plane: number): number[] => {
-    const low = vec3((along) => (along === axis ? plane : 0));
-    const dims = vec3((along) => (along === axis ? 1 : mesh.nodes.dims[along]));
-    const box = boxOf(mesh.nodes, pointsInBox(mesh.nodes, low, dims));
-    return [box.low[up], box.low[up] + box.dims[up] - 1].map((index) => index * mesh.spacing[up]);
-  };
-  const heightAt = (plane: number): number => boundsAt(plane).reduce((low, high) => high - low);
+  const sections = new Map([...outer, ...inner].map((plane) => [plane, sectionAt(mesh, axis, up, plane)]));
+  const heightAt = (plane: number): number => (sections.get(plane) as Section).height;
+  const sideAt = (plane: number, sign: number): Side =>
+    (sections.get(plane) as Section).sides[sign * direction[up] > 0 ? 1 : 0];
   const depthAt = (plane: number): number => rig.contact_depth ?? CONTACT_SHARE * heightAt(plane);
   const pad = (plane: number, sign: number): Region[number] => {
     const reach = (along: Axis): number => Math.max(PAD_SHARE * heightAt(plane), mesh.spacing[along]);
@@ -86,9 +123,11 @@ export function pointBending(mesh: Mesh, rig: BendingRig, yields: boolean, warn:
       from: { share: 0, mm: middle - half },
       to: { share: 0, mm: middle + half },
     });
-    const touch = boundsAt(plane)[sign * direction[up] > 0 ? 1 : 0];
     return {
-      box: [around(axis, plane * mesh.spacing[axis], reach(axis)), around(up, touch, depthAt(plane) + reach(up))],
+      box: [
+        around(axis, plane * mesh.spacing[axis], reach(axis)),
+        around(up, sideAt(plane, sign).level, depthAt(plane) + reach(up)),
+      ],
     };
   };
   // One plane of nodes, so that the bone is free to tilt on the roller.
@@ -97,7 +136,7 @@ export function pointBending(mesh: Mesh, rig: BendingRig, yields: boolean, warn:
       plane: [{ axis, at: { share: 0, mm: plane * mesh.spacing[axis] } }],
       visible: {
         from: vec3((along) => sign * direction[along] + 0),
-        depth: depthAt(plane),
+        depth: sideAt(plane, sign).spur + depthAt(plane),
       },
     },
   ];

@@ -14,8 +14,6 @@ export interface IndexMap {
 /** In voxels. Headers hold spacings in single precision, which adds up to this much along an axis. */
 export const SLACK = 1e-3;
 
-export const voxelCount = ({ dims }: Pick<Grid, "dims">): number => dims[0] * dims[1] * dims[2];
-
 export const voxelVolume = ({ spacing }: Grid): number => spacing[0] * spacing[1] * spacing[2];
 
 export function indexMap(scan: Grid, { grid, toScan }: Pose): IndexMap {

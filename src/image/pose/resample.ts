@@ -1,5 +1,6 @@
 /* A scan's values on a posed grid. */
 
+import { voxelCount } from "../../formats/raster/reader.js";
 import { OutOfMemoryError, TrabeculaError } from "../../model/errors.js";
 import type { Image, VoxelArray } from "../../model/image.js";
 import { grouped, significant } from "../../model/numbers.js";
@@ -16,7 +17,6 @@ import {
   indexMap,
   positionOf,
   subdivision,
-  voxelCount,
   voxelVolume,
 } from "./index-map.js";
 import { coveredVoxels, cutToVolume } from "./volume-cut.js";
@@ -43,8 +43,8 @@ const MOST_VOXELS = 2 ** 32 - 1;
 export async function requireRoom(grid: Grid, bytesEach: number): Promise<void> {
   const host = await thisHost();
   const { bytes, takenBytes } = memoryLimitOf(host);
-  const needed = voxelCount(grid) * bytesEach;
-  if (voxelCount(grid) <= MOST_VOXELS && needed <= bytes - takenBytes - host.residentBytes) return;
+  const needed = voxelCount(grid.dims) * bytesEach;
+  if (voxelCount(grid.dims) <= MOST_VOXELS && needed <= bytes - takenBytes - host.residentBytes) return;
   throw new OutOfMemoryError(
     `The resampled image would have ${grid.dims.map((count) => grouped(count)).join(" x ")} voxels and take ` +
       `${significant(needed / 2 ** 30, 3)} GiB, which is too much. Set a larger voxel_size (it is in mm), or crop the scan.`,
@@ -58,7 +58,7 @@ function onGrid({ direction: _, ...rest }: Image, { grid }: Pose, data: VoxelArr
 
 /** Each posed voxel takes the value of the scan's voxel that holds its centre, or 0 if none does. */
 export function resampleNearest(image: Image, pose: Pose): Image {
-  const [source, data] = [image.data, voxelsLike(image.data, voxelCount(pose.grid))];
+  const [source, data] = [image.data, voxelsLike(image.data, voxelCount(pose.grid.dims))];
   const [nx, ny] = image.dims;
   forEachRow(image, pose, (row, from, end, [x, y, z], [dx, dy, dz]) => {
     const voxelAt = (at: number): number =>
@@ -84,7 +84,7 @@ function forEachBoxRow([nx, ny]: Vec3, { low, dims }: Box, visit: (whole: number
 }
 
 function gathered<Values extends VoxelArray>(image: Image, box: Box, Values: new (length: number) => Values): Values {
-  const values = new Values(voxelCount(box));
+  const values = new Values(voxelCount(box.dims));
   forEachBoxRow(image.dims, box, (whole, own) => values.set(image.data.subarray(whole, whole + box.dims[0]), own));
   return values;
 }
@@ -112,7 +112,7 @@ function forEachTile(
   const lengths = vec3((axis) => Math.hypot(...map.steps[axis]));
   const samples = vec3((axis) => Math.max(1, Math.ceil(lengths[axis] - LEAST_GROWTH)));
   const edges = vec3((axis) => Math.ceil(TILE_EDGE / samples[axis]));
-  const voxels = voxelCount(pose.grid) * voxelCount({ dims: samples });
+  const voxels = voxelCount(pose.grid.dims) * voxelCount(samples);
   return withKernels({ voxels, threads, signal }, (kernels) =>
     kernels.map(tilesOf(pose.grid.dims, edges), (tile, thread) => {
       const middle = positionOf(
@@ -138,10 +138,10 @@ function forEachTile(
  */
 export async function resampleGrey(image: Image, pose: Pose, options: KernelOptions = {}): Promise<Image> {
   sliceReader(image);
-  const isCopy = subdivision(image, pose) === 1 && countInScan(image, pose) === voxelCount(pose.grid);
+  const isCopy = subdivision(image, pose) === 1 && countInScan(image, pose) === voxelCount(pose.grid.dims);
   await requireRoom(pose.grid, isCopy ? image.data.BYTES_PER_ELEMENT : 4);
   if (isCopy) return resampleNearest(image, pose);
-  const data = new Float32Array(voxelCount(pose.grid));
+  const data = new Float32Array(voxelCount(pose.grid.dims));
   await forEachTile(image, pose, options, async (thread, tile, block, ...geometry) => {
     const values = gathered(image, block, Float32Array);
     scatter(await thread.call("averageTile", values, ...geometry), tile, data, pose.grid.dims);
@@ -185,14 +185,14 @@ export async function resampleLabels(image: Image, pose: Pose, options: LabelOpt
     throw new TrabeculaError("Labels must be whole numbers from 0 up. Give a threshold for a grey-scale image.");
   }
   const { dims } = pose.grid;
-  const count = voxelCount(pose.grid);
+  const count = voxelCount(pose.grid.dims);
   const [data, covers, sharp] = [voxelsLike(image.data, count), new Uint8Array(count), new Uint8Array(count)];
   await forEachTile(image, pose, options, async (thread, tile, block, ...geometry) => {
     const labels = gathered(image, block, Uint32Array);
     if (isEmpty(labels)) return;
     const votes = await thread.call("voteTile", labels, ...geometry);
     for (const [at, part] of [data, covers, sharp].entries())
-      scatter(votes.subarray(at * voxelCount(tile)), tile, part, dims);
+      scatter(votes.subarray(at * voxelCount(tile.dims)), tile, part, dims);
   });
   clearBeyondScan({ data: covers }, image, pose);
   const voxels = options.volume === undefined ? coveredVoxels(covers) : options.volume / voxelVolume(pose.grid);

@@ -89,6 +89,18 @@ function checkFrame({ axis, back, body, height, area, wedge }: VertebralFrame, p
   }
 }
 
+/** The angle in degrees between a given axis and the normal of the endplates. Undefined if the shape does not show those. */
+export function angleToEndplates(vertebra: Vertebra, { axis, body }: VertebralFrame): number | undefined {
+  const [middle, pedicles] = [meanOf(body), pointsOf(vertebra.body, vertebra.isPedicle)];
+  const {
+    axis: normal,
+    share,
+    rivalShare,
+  } = facingAxis(vertebra.body, (rival) => suitsPedicles(rival, middle, pedicles));
+  if (share < Math.max(LEAST_FACING_SHARE, LEAST_LEAD * rivalShare)) return undefined;
+  return degrees(Math.acos(Math.min(1, Math.abs(dot(normal, axis)))));
+}
+
 /** The top is the endplate towards `up`. With `isGiven`, that is the axis itself, and nothing is doubted. */
 export function vertebralFrame(vertebra: Vertebra, up: Vec3, isGiven: boolean): VertebralFrame {
   const [body, posterior, pedicles] = [vertebra.isBody, vertebra.isPosterior, vertebra.isPedicle].map((picks) =>

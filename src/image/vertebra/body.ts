@@ -3,7 +3,7 @@
 import { WrongModelError } from "../../model/doubts.js";
 import { UsageError } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
-import { counted } from "../../model/numbers.js";
+import { counted, roughPercent } from "../../model/numbers.js";
 import { type Grid, IDENTITY } from "../../model/rigid.js";
 import { vec3 } from "../../model/vector.js";
 import { countInside } from "../compartments.js";
@@ -36,6 +36,8 @@ const OPENING = 0.5;
 const RIM_REACH = 1.7;
 /** Shares of the volume: a smaller piece of the mask is a speck, and a smaller outgrowth of the body an osteophyte. */
 const [SPECK, OSTEOPHYTE] = [0.05, 0.04];
+/** Of the volume. */
+const MOST_HOLLOW = 0.01;
 /** Of the largest core. A second one of this size is another body. */
 const SECOND_BODY = 0.25;
 /** Of the body that is found. A labelled one may have this much more, which is the pedicles. */
@@ -116,11 +118,8 @@ async function labelledBody(
   return (voxel) => sizeAt(voxel) === sizes[0];
 }
 
-export async function partVertebra(
-  mask: Image,
-  label: number | undefined,
-  options: KernelOptions = {},
-): Promise<Vertebra> {
+/** The mask without specks and cavities, in its box. Fails if the cavities are large, as they would be meshed empty. */
+export async function filledBone(mask: Image): Promise<Image> {
   const pieces = await piecesOf(mask, (voxel) => mask.data[voxel] !== 0);
   const largest = pieces.sizes[0] ?? 0;
   if (largest < FEWEST_VOXELS) {
@@ -132,6 +131,21 @@ export async function partVertebra(
   // A cavity would make the body seem thin. The box's corner lies outside the bone.
   const empty = await piecesOf(pitted, (voxel) => !pitted.data[voxel]);
   const bone = { ...pitted, data: pitted.data.map((_, voxel) => Number(empty.sizeAt(voxel) !== empty.sizeAt(0))) };
+  const hollow = 1 - countInside(pitted) / countInside(bone);
+  if (hollow > MOST_HOLLOW) {
+    throw new WrongModelError(
+      `mask has holes, ${roughPercent(hollow)} of its volume. Fill them, since marrow counts as bone.`,
+    );
+  }
+  return bone;
+}
+
+export async function partVertebra(
+  mask: Image,
+  label: number | undefined,
+  options: KernelOptions = {},
+): Promise<Vertebra> {
+  const bone = await filledBone(mask);
   const grid = workingGrid(bone);
   const cover = (await coverOn(grid, bone, options)).data;
   const isBone: Picker = (voxel) => cover[voxel] > 0.5;

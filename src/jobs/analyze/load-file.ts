@@ -33,7 +33,7 @@ export async function openLoadFile(
   if (own.load_file ?? own.load_case) return { loadFile, added: without(ofProtocol, [...OF_THE_TEST, "force"]) };
   if (own.test) return { added: without(ofProtocol, ["load_file", "load_case", "load_mask"]) };
   // A protocol that names both a test and a file is refused later.
-  const ofItsBase = OF_THE_TEST.filter((name) => name !== "test");
+  const ofItsBase = OF_THE_TEST.filter((name) => name !== "test" && name !== "displacement");
   return { loadFile, added: without(ofProtocol, ofItsBase) };
 }
 

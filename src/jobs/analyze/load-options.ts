@@ -97,11 +97,11 @@ export function bearsOnLoad(
   const hasCase = (given.load_file ?? given.load_case) != null;
   if (name === "load_file" || name === "load_case" || name === "test_axis") return true;
   if (name === "load_mask") return hasCase;
+  if (given.force != null && LOAD_SIZES.some((size) => size === name)) return false;
   if (name === "force")
     return (fileHasLoads ?? hasCase) || !["symshear", "bending", "torsion"].includes(given.test as string);
-  if (fileHasLoads) return false;
+  if (fileHasLoads) return name === "displacement";
   if (name in RIG_OPTIONS) return name === "inner_span" ? given.test === "four_point" : isOnRollers(given.test);
-  if (given.force != null && LOAD_SIZES.some((size) => size === name)) return false;
   return isOnRollers(given.test) ? name === "test" || name === "displacement" : undefined;
 }
 
@@ -140,6 +140,8 @@ export function resolveLoading(given: Given, fileHasLoads?: boolean): { model: M
   const { test, force } = given;
   requireOneOf(["load_file", "load_case", ...(fileHasLoads ? ["test"] : [])], given);
   if (force != null) requireOneOf(["force", ...LOAD_SIZES], given);
+  const strain = fileHasLoads && (["normal_strain", "strain"] as const).find((name) => given[name] != null);
+  if (strain) throw new UsageError(`${strain} cannot size the loads of a load file. Give displacement or force.`);
   if (force === 0) throw new UsageError("A force of 0 loads nothing, so it gives no stiffness. Give another value.");
   if (force != null && !bearsOnLoad("force", given, fileHasLoads)) {
     throw new UsageError(`The test ${test} takes no force. Give its angle or strain, or choose another test.`);

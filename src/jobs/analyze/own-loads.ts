@@ -17,6 +17,7 @@ import { dot, type Vec3, vec3 } from "../../model/vector.js";
 import { withoutNulls } from "../specimen/model-options.js";
 import type { Job, PreparedModel } from "./job.js";
 import { maskReader } from "./load-file.js";
+import { withLoadScaled } from "./scale.js";
 
 const namesOf = (items: readonly { name: string }[]): string[] => items.map(({ name }) => name);
 
@@ -50,16 +51,17 @@ function loadingOf(model: Model, loadCase: LoadCase): Loading | undefined {
   };
 }
 
-/** The option gives the file's load another size, and must not turn it round. */
-function requireSameSense(force: number, loading: Loading | undefined): void {
-  if (!loading) throw new UsageError("force sizes one force or one movement. Leave it out for these loads.");
-  const size =
-    loading.kind === "force"
-      ? dot(loading.force, loading.direction)
-      : (loading as { displacement: number }).displacement;
-  if (size * force > 0) return;
+/** What takes the file's load to the size that an option gives. That must not turn it round. */
+function sizingFactor(name: "force" | "displacement", value: number, loading: Loading | undefined): number {
+  if (!loading || (loading.kind === "force" && name === "displacement")) {
+    const sized = name === "force" ? "one force or one movement" : "one movement";
+    throw new UsageError(`${name} sizes ${sized}. Leave it out for these loads.`);
+  }
+  const own =
+    loading.kind === "translation" ? loading.displacement : dot((loading as { force: Vec3 }).force, loading.direction);
+  if (value / own > 0) return value / own;
   throw new UsageError(
-    `A force of ${force} would reverse the load file's load. Give ${-force}, or turn that load round in the file.`,
+    `A ${name} of ${value} would reverse the load file's load. Give ${-value}, or turn that load round in the file.`,
   );
 }
 
@@ -71,14 +73,20 @@ async function underCase(
 ): Promise<PreparedModel> {
   const { model, regions } = await applyLoadCase(subject, prepared.model.materials, loadCase);
   const loading = loadingOf(model, loadCase);
-  if (job.loads.force) requireSameSense(job.loads.force, loading);
+  const { force, displacement } = job.given;
+  // The movement that a force takes is known only once the model is solved.
+  if (force) sizingFactor("force", force, loading);
+  const factor = displacement ? sizingFactor("displacement", displacement, loading) : 1;
   if (!loading) {
     job.warn(
       `The loads (${namesOf(loadCase.loads).join(", ")}) are not one force or one movement, so there is no stiffness ` +
         `or ${prepared.settings.steps ? "yield" : "failure"} load. The regions, gauges and field means still hold.`,
     );
   }
-  return { ...prepared, model, loading, own: { regions }, supports: namesOf(loadCase.supports) };
+  return withLoadScaled(
+    { ...prepared, model, loading, own: { regions }, supports: namesOf(loadCase.supports) },
+    factor,
+  );
 }
 
 /** With the usual 10, the knee of a curve in bending falls between too few points. */

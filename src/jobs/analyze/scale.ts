@@ -3,7 +3,7 @@
 import { scaledLoading } from "../../analysis/response/load-curve.js";
 import type { SolveResult } from "../../engine/types.js";
 import type { Constraint } from "../../model/model.js";
-import type { PreparedAnalysis } from "./prepare.js";
+import type { PreparedModel } from "./job.js";
 
 function multiply(values: Float32Array | Float64Array, factor: number): void {
   for (let at = 0; at < values.length; at++) values[at] *= factor;
@@ -16,7 +16,7 @@ export function scaleSolution({ nodeFields, elementFields, probes }: SolveResult
   for (const values of [probes.displacements, probes.forces]) multiply(values, factor);
 }
 
-export function withLoadScaled(prepared: PreparedAnalysis, factor: number): PreparedAnalysis {
+export function withLoadScaled<Prepared extends PreparedModel>(prepared: Prepared, factor: number): Prepared {
   const { model, loading } = prepared;
   const scaled = <T extends Pick<Constraint, "values">>(entries: T): T => ({
     ...entries,

@@ -1,7 +1,8 @@
 /* What a scan's analysis will take, from its very model. */
+
 import { BYTES_PER_VOXEL, morphometryBytes } from "../../analysis/morphometry/memory.js";
 import { usefulThreads } from "../../engine/team.js";
-import { voxelCount } from "../../image/pose/index-map.js";
+import { voxelCount } from "../../formats/raster/reader.js";
 import { pickOptions } from "../../options/table.js";
 import { peakResidentBytes } from "../../platform/processes.js";
 import { thisHost } from "../../platform/resources.js";
@@ -32,6 +33,6 @@ export async function measureScan(scan: PlannedScan, mostThreads: number): Promi
   const solving = addedBytes + Math.max(0, imageBytes - solverBytes) + BYTES_PER_VOXEL.kept * box;
   const bytes = Math.max(residentBytes + solving, peakResidentBytes() + morphometryBytes(box, threads));
   // A subject's visits are solved in turn, each over less than this scan. What registering them took may not be free yet.
-  const comparing = scan.visits ? (BYTES_PER_COMMON_VOXEL + scan.visits.length) * voxelCount(mesh.elements) : 0;
+  const comparing = scan.visits ? (BYTES_PER_COMMON_VOXEL + scan.visits.length) * voxelCount(mesh.elements.dims) : 0;
   return { bytes: Math.ceil(bytes + comparing), threads };
 }

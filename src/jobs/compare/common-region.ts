@@ -4,9 +4,10 @@
  */
 
 import { UNIT_AXES } from "../../formats/raster/geometry.js";
+import { voxelCount } from "../../formats/raster/reader.js";
 import { countMask, inBoth, maskBits, maskImage } from "../../image/bit-masks.js";
 import type { KernelOptions } from "../../image/kernel-options.js";
-import { clearBeyondScan, voxelCount, voxelVolume } from "../../image/pose/index-map.js";
+import { clearBeyondScan, voxelVolume } from "../../image/pose/index-map.js";
 import { parseCrop } from "../../image/pose/options.js";
 import { requireRoom, resampleLabels, resampleNearest } from "../../image/pose/resample.js";
 import { type Extent, extentAlong } from "../../image/pose/runs.js";
@@ -88,7 +89,7 @@ export async function commonRegion(
   const { grid } = poses[0];
   await requireRoom(grid, BYTES_PER_COMMON_VOXEL);
 
-  const covered = { ...grid, data: new Uint8Array(voxelCount(grid)).fill(1) };
+  const covered = { ...grid, data: new Uint8Array(voxelCount(grid.dims)).fill(1) };
   for (const [at, visit] of visits.entries()) clearBeyondScan(covered, at === 0 ? wanted.view : visit.grid, poses[at]);
   let region = maskBits(covered);
   // What outlines share would leave out all that the bone gains or loses on its surface.

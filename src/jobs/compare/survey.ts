@@ -4,12 +4,12 @@ import { milligramScale } from "../../build/materials/density.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
 import type { ImageInput } from "../../formats/image.js";
 import { placementOf } from "../../formats/raster/geometry.js";
+import { voxelCount } from "../../formats/raster/reader.js";
 import { inBoth, maskBits, maskImage } from "../../image/bit-masks.js";
 import { largestPiece, outerContour } from "../../image/contours/contour.js";
 import type { KernelOptions } from "../../image/kernel-options.js";
 import { withKernels } from "../../image/kernels.js";
 import { orientedLike } from "../../image/orientation.js";
-import { voxelCount } from "../../image/pose/index-map.js";
 import { checkPoseOptions, POSE_OPTIONS } from "../../image/pose/options.js";
 import { type RegistrationScan, registrationScan } from "../../image/registration/register.js";
 import { type GreyScale, UncalibratedError } from "../../image/threshold.js";
@@ -89,7 +89,7 @@ function outlineOf(
   { threads, signal }: KernelOptions,
 ): Promise<Pick<Survey, "outline" | "isFoam">> {
   if (!bone.some(Boolean)) throw new TrabeculaError("Every voxel is 0, so there is no bone. Check the segmentation.");
-  return withKernels({ threads, signal, voxels: voxelCount(grid) }, async (kernels) => {
+  return withKernels({ threads, signal, voxels: voxelCount(grid.dims) }, async (kernels) => {
     const main = await largestPiece(kernels, grid, bone);
     const hull = await kernels.call("foamOutline", Uint32Array.from(grid.dims), main, Float64Array.from(grid.spacing));
     return { outline: hull ?? (await outerContour(kernels, grid, main)).outer, isFoam: hull !== undefined };

@@ -43,11 +43,10 @@ function measurable(direction: Vec3, bone: Image, axis: Axis): Vec3 {
   return isSquare ? UNIT_AXES[axis] : direction;
 }
 
-/** How many of the bone's two ends lie flat in a plane of the grid, as where the scan ends: 0, 1 or 2. */
-function cutEnds(bone: Image, axis: Axis): number {
-  const areas = planeCounts(bone, axis).filter(Boolean);
-  const mean = areas.reduce((sum, area) => sum + area) / areas.length;
-  return [areas[0], areas[areas.length - 1]].filter((area) => area >= mean / 2).length;
+/** Whether the first and the last of a bone's sections were cut, as where the scan ends: such a one has half the mean. */
+export function cutEnds(areas: ReturnType<typeof planeCounts>): boolean[] {
+  const mean = areas.reduce((sum, area) => sum + area, 0) / areas.length;
+  return [areas[0], areas[areas.length - 1]].map((area) => area >= mean / 2);
 }
 
 /**
@@ -65,7 +64,8 @@ export function alignAxis(bone: Image, axis: Axis): Alignment {
   const covariances = vec3((row) =>
     AXES.reduce((sum: number, k) => sum + radii[k] ** 2 * principalAxes[k][row] * principalAxes[k][longest], 0),
   );
-  const [fitted, share] = [scaled(normalised(covariances), Math.sign(principal[longest])), cutEnds(bone, longest) / 2];
+  const fitted = scaled(normalised(covariances), Math.sign(principal[longest]));
+  const share = cutEnds(planeCounts(bone, longest).filter(Boolean)).filter(Boolean).length / 2;
   const found = normalised(vec3((row) => principal[row] + share * (fitted[row] - principal[row])));
   const direction = scaled(found, found[axis] < 0 ? -1 : 1);
   const liesDown = angleBetween(direction, UNIT_AXES[axis]) > 45;

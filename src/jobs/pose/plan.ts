@@ -11,7 +11,7 @@ import type { Image } from "../../model/image.js";
 import { significant } from "../../model/numbers.js";
 import { type Grid, IDENTITY, inverse, type Pose, product, rowOf, turningAbout } from "../../model/rigid.js";
 import { AXES, type Axis, dot, type Vec3, vec3 } from "../../model/vector.js";
-import { type Alignment, alignAxis, alignFaces } from "./align.js";
+import { type Alignment, alignAxis, alignFaces, cutEnds } from "./align.js";
 
 /** The cropped scan, and what is known of the bone in it. */
 export interface Subject {
@@ -39,8 +39,6 @@ interface Span {
   readonly edge: number;
 }
 
-/** An end with this share of the bone's mean section was cut. */
-const CUT_SECTION = 0.5;
 /** Whole voxels may change the volume between cut ends by this share. */
 const LARGEST_MISFIT = 0.01;
 /** Voxels that grow by more were surely given in another unit. */
@@ -91,12 +89,11 @@ function alignmentOf(main: Image | undefined, { axis, warn }: Subject, { align }
 }
 
 /** Whether the bone is cut at the low and at the high end of what the grid must hold, along one of the scan's axes. */
-function cutEnds({ bone, contents }: Subject, along: Axis, sense: number): boolean[] {
+function flushEnds({ bone, contents }: Subject, along: Axis, sense: number): boolean[] {
   if (!bone) return [false, false];
   const all = planeCounts(bone, along);
   const counts = contents ? all.subarray(all.findIndex(Boolean), all.findLastIndex(Boolean) + 1) : all;
-  const mean = counts.reduce((sum, count) => sum + count, 0) / counts.length;
-  const ends = [counts[0], counts[counts.length - 1]].map((count) => count >= CUT_SECTION * mean);
+  const ends = cutEnds(counts);
   return sense > 0 ? ends : ends.reverse();
 }
 
@@ -197,7 +194,7 @@ export async function planPose(subject: Subject, options: PoseOptions): Promise<
     }
     const onFace = (height: number): number => box[0] + own * Math.round((height - box[0]) / own);
     if (chosen) return centred([onFace(chosen[0]), onFace(chosen[1])], edge, Math.round);
-    const isFlush = edge === own ? [false, false] : cutEnds(subject, sources[0], direction[sources[0]]);
+    const isFlush = edge === own ? [false, false] : flushEnds(subject, sources[0], direction[sources[0]]);
     const extent = held();
     if (isFlush[0] && isFlush[1]) between[axis] = extent;
     if (contents) return squareSpan(extent, box[0], edge, isFlush);

@@ -4,10 +4,11 @@
  */
 
 import { openInput } from "../../formats/input.js";
+import { voxelCount } from "../../formats/raster/reader.js";
 import { inFirstOnly, maskBits, paintBits } from "../../image/bit-masks.js";
 import { countInside, insideMasks } from "../../image/compartments.js";
 import { countLabels } from "../../image/labels.js";
-import { clearBeyondScan, subdivision, voxelCount, voxelVolume } from "../../image/pose/index-map.js";
+import { clearBeyondScan, subdivision, voxelVolume } from "../../image/pose/index-map.js";
 import { requireRoom, resampleGrey, resampleLabels, resampleNearest } from "../../image/pose/resample.js";
 import { smoothedSlices } from "../../image/smooth.js";
 import type { Image } from "../../model/image.js";
@@ -135,12 +136,12 @@ function boneVoxels(labels: Image, { grid, toScan }: Pose): number {
   const dims = vec3((axis) => Math.min(COARSE_LOOK, grid.dims[axis]));
   const spacing = vec3((axis) => (grid.spacing[axis] * grid.dims[axis]) / dims[axis]);
   const coarse = resampleNearest(labels, { grid: { ...grid, dims, spacing }, toScan });
-  return (countInside(coarse) / voxelCount(coarse)) * voxelCount(grid);
+  return (countInside(coarse) / voxelCount(coarse.dims)) * voxelCount(grid.dims);
 }
 
 async function checkRoom(labels: Image, pose: Pose, bytesEach: number, { onPose }: PoseContext): Promise<void> {
   await requireRoom(pose.grid, bytesEach);
-  await onPose?.(pose.grid, bytesEach * voxelCount(pose.grid), boneVoxels(labels, pose));
+  await onPose?.(pose.grid, bytesEach * voxelCount(pose.grid.dims), boneVoxels(labels, pose));
 }
 
 function warnOfChange(change: number, { warn }: PoseContext): void {

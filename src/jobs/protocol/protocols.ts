@@ -11,7 +11,7 @@ import { isRegularFile, pathBeside } from "../../platform/files.js";
 import { ANALYZE_OPTIONS, type AnalyzeOptionValues, PLASTIC_OPTIONS } from "../analyze/options.js";
 import { FILE_OPTIONS } from "../specimen/image-options.js";
 import { withoutNulls } from "../specimen/model-options.js";
-import { boneProtocolOf } from "../whole-bones/protocols.js";
+import { boneProtocolOf, plasticOfResult } from "../whole-bones/protocols.js";
 import { type Scanner, scannerOfProtocol } from "./scanners.js";
 
 type Values = Record<string, unknown>;
@@ -93,7 +93,7 @@ async function readProtocolFile(path: string | Blob): Promise<Protocol> {
         own[name] = await locate(path, own[name], earlier !== undefined);
     }
     const name = inputName(path) ?? (typeof path === "string" ? path : "(in memory)");
-    if (baseName === undefined) return { name, options: own, earlier };
+    if (baseName === undefined) return { name, options: own, plastic: earlier && plasticOfResult(own), earlier };
     const base = builtIn(String(baseName));
     if (!base) throw new UsageError(`a protocol can build on ${BUILT_IN}, but not on ${baseName}.`);
     const options = { ...remaining(base, own), ...own };

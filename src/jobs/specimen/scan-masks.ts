@@ -5,14 +5,17 @@ import { losesPosition } from "../../formats/image.js";
 import { type Input, openInput } from "../../formats/input.js";
 import { MissingSpacingError, placementInItk } from "../../formats/raster/geometry.js";
 import { alignedMask, countInside, haveSameSpacing, insideMasks, maskOffset } from "../../image/compartments.js";
-import { keepLabels } from "../../image/labels.js";
-import { planeCounts } from "../../image/slices.js";
-import { WrongModelError } from "../../model/doubts.js";
+import { countLabels, keepLabels } from "../../image/labels.js";
+import { holdsIntegers, planeCounts } from "../../image/slices.js";
+import { type Doubt, raiseDoubts, WrongModelError } from "../../model/doubts.js";
 import { TrabeculaError, UsageError, type Warn } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import { grouped } from "../../model/numbers.js";
 import type { Vec3 } from "../../model/vector.js";
 import { type ImageOptions, type ImageSettings, MASK_OPTIONS } from "./image-options.js";
+
+/** An atlas of the whole body has fewer. */
+const MOST_MASK_LABELS = 200;
 
 /** The masks that an analysis names, each opened once. */
 export type Masks = Partial<Record<(typeof MASK_OPTIONS)[number], Input>>;
@@ -89,6 +92,16 @@ function requireEverySlice(mask: Pick<Image, "dims" | "data">): void {
   throw new WrongModelError(`mask: ${alone} of its slices lie between empty ones. Fill in the slices between them.`);
 }
 
+/** Probabilities, or a mask that was resampled linearly. That is grave where the mask is the bone's own surface. */
+function softMaskDoubts({ data }: Image, isGrave: boolean): Doubt[] {
+  if (!isGrave && holdsIntegers(data)) return [];
+  const labels = countLabels(data);
+  const isSoft = labels ? labels.length > MOST_MASK_LABELS : data.some((value) => value > 0 && value < 1);
+  if (!isSoft) return [];
+  const finding = "mask fades out at its edge, and all that is not 0 counts as inside, so it is larger than was meant.";
+  return [{ finding, remedy: "Cut it at half of its full value, or resample it by the nearest neighbour.", isGrave }];
+}
+
 /** `mask` within `mask_labels`, and whether each voxel of the scan lies inside it. Undefined if it is not given. */
 export async function outerMask(
   scan: Image,
@@ -96,7 +109,8 @@ export async function outerMask(
 ): Promise<{ mask: Image; inside: Uint8Array } | undefined> {
   const whole = await loadMask("mask", scan, context);
   if (!whole) return undefined;
-  const { mask_labels } = context.settings;
+  const { mask_labels, whole_bone } = context.settings;
+  raiseDoubts(softMaskDoubts(whole, whole_bone !== undefined), () => false, context.warn);
   const mask = mask_labels ? await namingFile("mask", async () => keepLabels(whole, mask_labels)) : whole;
   const inside = insideMasks(scan, [mask]);
   const [all, onScan] = [countInside(mask), countInside({ data: inside })];

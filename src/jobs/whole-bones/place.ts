@@ -9,7 +9,7 @@ import { withSpacing } from "../specimen/build-model.js";
 import { hasDensityLaw } from "../specimen/image-doubts.js";
 import type { AskedImageSettings } from "../specimen/image-options.js";
 import { outerMask } from "../specimen/scan-masks.js";
-import { checkDensity, meanDensity } from "./density.js";
+import { checkedMeanDensity } from "./density.js";
 import { placeFemur } from "./femur/fall.js";
 import type { WholeBoneName } from "./options.js";
 import type { PlaceBone, PlacedBone } from "./set-up.js";
@@ -65,6 +65,7 @@ export async function placeBone(image: Image, settings: AskedImageSettings, job:
   const { dims, spacing, origin } = withSpacing(image, given);
   const mask = { ...boxed, spacing, origin: vec3((axis) => origin[axis] + boxed.origin[axis] * spacing[axis]) };
   const edge = settings.voxel_size ?? Math.min(...spacing);
+  const meanDensity = hasDensityLaw(settings) ? checkedMeanDensity(image, boxed, settings, warn) : undefined;
   const placed = await place({
     mask,
     scan: { dims, spacing, origin },
@@ -75,8 +76,6 @@ export async function placeBone(image: Image, settings: AskedImageSettings, job:
     threads,
     signal,
   });
-  if (!hasDensityLaw(settings)) return placed;
-  const density = meanDensity(image, boxed, settings);
-  checkDensity(density, warn);
-  return { ...placed, anatomy: { ...placed.anatomy, measures: { ...placed.anatomy.measures, meanDensity: density } } };
+  if (meanDensity === undefined) return placed;
+  return { ...placed, anatomy: { ...placed.anatomy, measures: { ...placed.anatomy.measures, meanDensity } } };
 }

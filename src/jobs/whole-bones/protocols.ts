@@ -26,6 +26,15 @@ export const BONE_PROTOCOLS: Record<WholeBoneName, BoneProtocol> = {
   },
 };
 
+/** A linear result's settings with what `density_yield` changes in its protocol. A load that the user sized stays. */
+export function plasticOfResult(settings: AnalyzeOptionValues): AnalyzeOptionValues | undefined {
+  if (!settings.whole_bone || settings.density_yield) return undefined;
+  const { options, plastic } = BONE_PROTOCOLS[settings.whole_bone];
+  const { normal_strain, ...always } = plastic;
+  const isUsualLoad = normal_strain && settings.normal_strain === options.normal_strain;
+  return { ...settings, ...always, ...(isUsualLoad && { normal_strain }) };
+}
+
 export function boneProtocolOf(name: string): BoneProtocol | undefined {
   return Object.entries(BONE_PROTOCOLS).find(([known]) => known === name.toLowerCase())?.[1];
 }

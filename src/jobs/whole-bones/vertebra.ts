@@ -7,8 +7,8 @@ import { voxelVolume } from "../../image/pose/index-map.js";
 import { rotationOf } from "../../image/pose/options.js";
 import { resampleNearest } from "../../image/pose/resample.js";
 import { extentAlong } from "../../image/pose/runs.js";
-import { type VertebralFrame, vertebralFrame } from "../../image/vertebra/axis.js";
-import { partVertebra, type Vertebra } from "../../image/vertebra/body.js";
+import { angleToEndplates, type VertebralFrame, vertebralFrame } from "../../image/vertebra/axis.js";
+import { filledBone, partVertebra, type Vertebra } from "../../image/vertebra/body.js";
 import { vertebralLevels } from "../../image/vertebra/levels.js";
 import { pointsOf } from "../../image/vertebra/voxels.js";
 import type { Anatomy } from "../../model/anatomy.js";
@@ -29,6 +29,10 @@ import type { MaskedBone, PlacedBone } from "./set-up.js";
 
 /** Of the body's volume. So little may stand beyond each end, inside the cap, so that no single voxel sets the height. */
 const TIP_SHARE = 2e-4;
+/** The rim is the last slab of so many working voxels that has this share of the body's section. */
+const [RIM_VOXELS, RIM_SHARE] = [2, 0.05];
+/** Degrees. */
+const MOST_ASLANT = 30;
 /** Of the body's section. With more on a face of the scan, the body goes on beyond it. */
 const CUT_SHARE = 0.1;
 
@@ -54,6 +58,13 @@ function standing({ axis, back }: VertebralFrame, along: Axis): Matrix3 {
   return AXES.flatMap((row) => rows[(row + 3 - along) % 3]);
 }
 
+/** The top of the body, from the ascending heights of its voxels. A spur is sunk in the cap, and does not lift it. */
+function bodyEnd(heights: Float64Array, area: number, edge: number): number {
+  const inSlab = Math.ceil((RIM_SHARE * area * RIM_VOXELS) / edge ** 2);
+  const rim = heights.findLast((height, at) => heights[at + inSlab] - height <= RIM_VOXELS * edge) as number;
+  return Math.min(heights[heights.length - 1 - Math.floor(TIP_SHARE * heights.length)], rim + RIM_VOXELS * edge);
+}
+
 /** Along the axis it ends a layer short of the caps' faces. The tips of processes beyond that carry no load. */
 function gridAround(vertebra: Vertebra, frame: VertebralFrame, toPosed: Rigid, bone: MaskedBone): Grid {
   const { edge, settings, test } = bone;
@@ -72,8 +83,8 @@ function gridAround(vertebra: Vertebra, frame: VertebralFrame, toPosed: Rigid, b
       return { low: middle[axis] + first * edge, count: Math.ceil(high) + margin - first };
     }
     const heights = Float64Array.from(frame.body, (point) => dot(point, direction) + shift).sort();
-    const tip = Math.floor(TIP_SHARE * heights.length);
-    const [low, high] = [heights[tip], heights[heights.length - 1 - tip]];
+    const topOf = (ascending: Float64Array): number => bodyEnd(ascending, frame.area, whole.spacing[0]);
+    const [low, high] = [-topOf(heights.map((height) => -height).reverse()), topOf(heights)];
     const ofBody = Math.round((high - low + whole.spacing[0] / 2) / edge);
     const count = ofBody + 2 * (capLayers(settings.end_cap_thickness as number, edge) - 1);
     return { low: (low + high - count * edge) / 2, count };
@@ -107,9 +118,11 @@ function anatomyOf(frame: VertebralFrame, voxel: number, up: Vec3, toPosed: Rigi
 }
 
 export async function placeVertebra(bone: MaskedBone): Promise<PlacedBone> {
-  const { mask, settings, test, threads, signal } = bone;
+  const { mask, settings, test, warn, threads, signal } = bone;
   const levels = vertebralLevels(mask);
   if (levels) {
+    // Holes make a body seem as thin as its arch.
+    await filledBone(mask);
     throw new WrongModelError(
       `mask holds several vertebrae, with the labels ${levels.join(", ")}. Choose one with mask_labels, or run batch for a row each.`,
     );
@@ -121,6 +134,12 @@ export async function placeVertebra(bone: MaskedBone): Promise<PlacedBone> {
   const up = vec3((axis) => axesOf(mask.direction)[axis][2]);
   const frame = vertebralFrame(vertebra, given ? rowOf(given, along) : up, given !== undefined);
   if (!given) requireWhole(bone, vertebra, frame);
+  const aslant = (given && angleToEndplates(vertebra, frame)) ?? 0;
+  if (aslant > MOST_ASLANT) {
+    warn(
+      `With rotate, the test's axis is ${Math.round(aslant)}° from the normal of the body's flattest faces. Check the pose in the report.`,
+    );
+  }
 
   const toPosed = turningAbout(given ?? standing(frame, along), meanOf(frame.body));
   const pose = { grid: gridAround(vertebra, frame, toPosed, bone), toScan: inverse(toPosed) };

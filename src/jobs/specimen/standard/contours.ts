@@ -17,7 +17,7 @@ import type { Kernels } from "../../../image/kernels.js";
 import type { Contours } from "../../../model/contours.js";
 import { type Doubt, WrongModelError } from "../../../model/doubts.js";
 import type { Bounds, Image } from "../../../model/image.js";
-import { counted } from "../../../model/numbers.js";
+import { counted, roughPercent } from "../../../model/numbers.js";
 import { densityScale, storedBound } from "../grey-units.js";
 import type { ImageSettings } from "../image-options.js";
 import {
@@ -27,7 +27,6 @@ import {
   otherBoneDoubts,
   outerDoubts,
   partingDoubts,
-  percent,
   SEGMENT_PLAINLY,
   shareOnBone,
   shellOf,
@@ -101,7 +100,10 @@ async function enclosedBy({ kernels, scan, doubts }: Search, cortical: Uint32Arr
 /** Whether the bone in a mask of the user's has a cortex. */
 async function hasShell({ kernels, scan, doubts }: Search, mask: Uint32Array, bone: Uint32Array): Promise<boolean> {
   const contour = await outerContour(kernels, scan, bone);
-  const [shell, onBone] = [shellOf(contour), `${percent(shareOnBone(contour))} of the outline in mask lies on bone`];
+  const [shell, onBone] = [
+    shellOf(contour),
+    `${roughPercent(shareOnBone(contour))} of the outline in mask lies on bone`,
+  ];
   const remedy =
     "Give cortical_mask or trabecular_mask to say where the cortex is, or mask as trabecular_mask for none.";
   if (shell === "none") doubts.push({ finding: `Only ${onBone}, so all of it counts as trabecular.`, remedy });
@@ -161,7 +163,7 @@ export async function greyContours(
   const { outer } = contours;
   const metal = countMask(inBoth(outer, await densityMask(search, [MOST_BONE, Infinity], outer))) / countMask(outer);
   if (metal > NOTABLE_METAL) {
-    const finding = `${percent(metal)} of the bone is denser than ${MOST_BONE} mg/cm³, so it holds metal, or the calibration is not the scan's.`;
+    const finding = `${roughPercent(metal)} of the bone is denser than ${MOST_BONE} mg/cm³, so it holds metal, or the calibration is not the scan's.`;
     search.doubts.unshift({ finding, remedy: SEGMENT_PLAINLY, isGrave: true });
   }
   return { contours, doubts: search.doubts };

@@ -4,7 +4,7 @@ import { boundsOf, countMask, inFirstOnly } from "../../../image/bit-masks.js";
 import type { Grid, OuterContour, Parting, Section } from "../../../image/contours/contour.js";
 import type { Contours } from "../../../model/contours.js";
 import type { Doubt } from "../../../model/doubts.js";
-import { counted, significant } from "../../../model/numbers.js";
+import { counted, roughPercent, significant } from "../../../model/numbers.js";
 import { wordsPerRow } from "../../../model/occupancy.js";
 
 /** The share of the outline that lies on bone is over 95 % on a thin and noisy cortex, and 60 to 80 % in a core. */
@@ -25,8 +25,6 @@ const [LOOSE_SHARE, LOOSE_GAP] = [0.1, 1];
 const GIVE_MASK = "Give the bone's outline as mask. trabecula segment writes ours, for you to correct.";
 export const SEGMENT_PLAINLY =
   "Set threshold and threshold_unit to segment it without contours, and leave segmentation out.";
-
-export const percent = (share: number): string => `${significant(100 * share, 2)} %`;
 
 const total = (sections: readonly Section[], key: keyof Section): number =>
   sections.reduce((sum, section) => sum + section[key], 0);
@@ -72,12 +70,12 @@ const FOR_GREY = `If it is a core or a cube: ${SEGMENT_PLAINLY} If its cortex is
 /** Of a contour that we found. `remedy` is for a bone with no shell across z. */
 export function outerDoubts(grid: Grid, contour: OuterContour, remedy = FOR_GREY): Doubt[] {
   if (shellOf(contour) !== "whole") {
-    const finding = `Only ${percent(shareOnBone(contour))} of the specimen's outline lies on bone, so its slices across z show no closed cortex.`;
+    const finding = `Only ${roughPercent(shareOnBone(contour))} of the specimen's outline lies on bone, so its slices across z show no closed cortex.`;
     return [{ finding, remedy, isGrave: true }];
   }
   const open = openDoubts(grid, contour);
   if (open.length === 0 && shareOnBone(contour) < LEAST_ON_SOUND_SHELL) {
-    const finding = `${percent(1 - shareOnBone(contour))} of the outer contour bridges gaps in the cortex.`;
+    const finding = `${roughPercent(1 - shareOnBone(contour))} of the outer contour bridges gaps in the cortex.`;
     open.push({ finding, remedy: "Check it in the report, or in the masks that trabecula segment writes." });
   }
   if (open.some(({ isGrave }) => isGrave) || !contour.sections.some((one) => one.lobes > 1 && !liesOpen(one)))
@@ -91,7 +89,7 @@ export function looseDoubts(mask: Uint32Array, contour: OuterContour): Doubt[] {
   const slack = countMask(inFirstOnly(mask, contour.outer));
   const [share, gap] = [slack / countMask(mask), slack / total(contour.sections, "boundary")];
   if (shellOf(contour) !== "whole" || (share <= LOOSE_SHARE && gap <= LOOSE_GAP)) return [];
-  const finding = `${percent(share)} of mask lies outside the bone's own outline, and would count as part of the bone.`;
+  const finding = `${roughPercent(share)} of mask lies outside the bone's own outline, and would count as part of the bone.`;
   const remedy = "Draw mask on the bone's surface, or give cortical_mask or trabecular_mask.";
   return [{ finding, remedy, isGrave: true }];
 }
@@ -160,7 +158,7 @@ export function edgeDoubts(grid: Grid, { outer, sections }: OuterContour): Doubt
 export function partingDoubts({ dims }: Grid, outer: Uint32Array, { trabecular, secondCavity }: Parting): Doubt[] {
   if (secondCavity > NOTABLE_CAVITY) {
     const finding =
-      `Dense bone parts off a second marrow cavity with ${percent(secondCavity)} of the first one's volume, ` +
+      `Dense bone parts off a second marrow cavity with ${roughPercent(secondCavity)} of the first one's volume, ` +
       "as two bones that touch or a growth plate do, and it would count as cortex.";
     return [
       {

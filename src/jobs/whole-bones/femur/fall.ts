@@ -12,7 +12,7 @@ import { OPTIONS_OF_BONE } from "../options.js";
 import type { PlaceBone } from "../set-up.js";
 import { type Femur, femurLandmarks } from "./landmarks.js";
 import { distance, stepped } from "./solid.js";
-import { capFemur, holdFemur } from "./supports.js";
+import { capFemur, holdFemur, requireNoOtherTest } from "./supports.js";
 
 /** In the head's radii: from the shaft's axis to the far side of the lesser trochanter's base. */
 const END_RADIUS = 0.9;
@@ -46,7 +46,8 @@ function lastSection({ shaft, head }: Femur, toPosed: Rigid): number {
   return x - (END_RADIUS * head.radius * Math.hypot(...aside)) / along - 1;
 }
 
-export const placeFemur: PlaceBone = async ({ mask, settings, edge, warn }) => {
+export const placeFemur: PlaceBone = async ({ mask, settings, edge, test, warn }) => {
+  requireNoOtherTest(test);
   if (settings.rotate) {
     throw new UsageError(
       "femur_fall poses the bone itself. In place of rotate, set shaft_angle and internal_rotation.",

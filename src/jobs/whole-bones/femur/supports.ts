@@ -107,15 +107,18 @@ function lostPart(part: string): WrongModelError {
   );
 }
 
+export function requireNoOtherTest(test: TestSettings): void {
+  const table: OptionTable = TEST_OPTIONS;
+  const changed = FIXED.find((name) => test[name] !== (table[name].default ?? null));
+  if (changed) throw new UsageError(`femur_fall has supports of its own, so it takes no ${changed}. Leave that out.`);
+}
+
 /** The head's cap is moved and the trochanter's held, along the load only. The shaft's end is held across it only. */
 export function holdFemur(
   mesh: Mesh,
   materials: MaterialTable,
   test: TestSettings,
 ): { model: Model; loading: Loading } {
-  const table: OptionTable = TEST_OPTIONS;
-  const changed = FIXED.find((name) => test[name] !== (table[name].default ?? null));
-  if (changed) throw new UsageError(`femur_fall has supports of its own, so it takes no ${changed}. Leave that out.`);
   const displacement = topDisplacement(mesh, test);
   const pressed = uncheckedTest(mesh, materials, { test: "uniaxial", pin: "off", displacement });
   const end = nodesOnPlanes(mesh, { x: mesh.origin[0] + meshExtent(mesh)[0] });
