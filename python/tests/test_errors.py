@@ -32,6 +32,7 @@ GREY = np.arange(20**3).reshape(20, 20, 20) % 999
         (None, {}, trabecula.UsageError, "NoneType"),
         (sitk.Image([3, 3, 3], sitk.sitkVectorUInt8), {}, trabecula.UsageError, "one grey value"),
         (GREY, {}, trabecula.WrongModelError, "grey-scale"),
+        (GREY, {"spacing": 0.0607}, trabecula.WrongModelError, "give the Image from read_image"),
         ("absent é.aim", {}, FileNotFoundError, "absent é.aim: no such file"),
     ],
 )

@@ -130,6 +130,14 @@ def test_an_array_as_a_mask_lies_on_the_scans_voxels(file):
         trabecula.analyze(file, mask=mask.T.copy())
 
 
+def test_a_mask_warns_where_its_shape_cannot_tell_the_order_of_its_axes():
+    cube = np.ones((3, 3, 3), np.uint8)
+    with pytest.warns(trabecula.TrabeculaWarning, match="Beside a nibabel image"):
+        trabecula.create_model(nibabel.Nifti1Image(cube, np.eye(4)), mask=cube)
+    with pytest.warns(trabecula.TrabeculaWarning, match="Fortran order"):
+        trabecula.create_model(cube, spacing=1, mask=cube.T)
+
+
 def test_a_mask_with_a_position_needs_a_scan_with_one_or_its_shape(file):
     whole = itk_image((bracket() == 100).astype(np.uint8))
     count = np.count_nonzero(bracket() == 100)

@@ -1,6 +1,7 @@
 """The Node process, from its start to its end."""
 
 import _thread
+import json
 import multiprocessing
 import os
 import shutil
@@ -16,7 +17,7 @@ import pytest
 from shapes import SPACING, block
 
 import trabecula
-from trabecula import _call, _process
+from trabecula import _call, _node, _process
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork, signals or a shell")
 
@@ -126,6 +127,14 @@ def test_an_old_node_gives_way_to_the_extras_and_numpy_is_all_that_is_needed(tmp
 def test_a_clusters_limit_on_address_space_is_met():
     limited = f"import resource; resource.setrlimit(resource.RLIMIT_AS, (2**33, 2**33)); {SMALL}"
     assert float(subprocess.check_output([sys.executable, "-c", limited])) == pytest.approx(1000)
+
+
+def test_the_wheel_has_all_that_the_library_may_load():
+    manifest = json.loads((_node.PACKAGE / "package.json").read_bytes())
+    names = [name + {"@noble/hashes": "/sha2.js", "h5wasm": "/node"}.get(name, "") for name in manifest["dependencies"]]
+    script = f"await Promise.all({names}.map((name) => import(name)))"
+    subprocess.run([_node.find_node(), "--input-type=module", "--eval", script], cwd=_node.PACKAGE, check=True)
+    assert not list(_node.PACKAGE.rglob("*.node")), "native code would tie the wheel to one system"
 
 
 def test_the_command_is_installed_with_the_app_and_its_exit_codes():

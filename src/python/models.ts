@@ -12,6 +12,7 @@ import { readModel } from "../formats/model.js";
 import { writeModel } from "../formats/model-output.js";
 import { DEFAULT_STEPS } from "../jobs/analyze/options.js";
 import { openJob, prepareAnalysis } from "../jobs/analyze/prepare.js";
+import { checkOutput } from "../jobs/convert/convert.js";
 import { solverFieldsFor } from "../jobs/fields/options.js";
 import { readSolvedModel, withDerivedFields } from "../jobs/solved-model.js";
 import { prepareImage } from "../jobs/specimen/from-image.js";
@@ -160,6 +161,11 @@ const readSolution: Call<{ path: string }> = async ({ path }, options, { onWarni
   return solved({ model, capIds: capIdsOf(model) }, solution, options, onWarning);
 };
 
+const write: Call<{ path: string; model: Uint8Array }> = async ({ path, model }, options, { onWarning }) => {
+  checkOutput({ ...options, output: path });
+  await writeModel(path, unpack(model).model, { ...options, onWarning });
+};
+
 export const MODEL_CALLS = {
   create_model: createOwn,
   standard_model: createStandard,
@@ -173,9 +179,5 @@ export const MODEL_CALLS = {
     const model = await readModel(path, { onWarning });
     return described({ model, capIds: capIdsOf(model) });
   }) satisfies Call<{ path: string }>,
-  write_model: (({ path, model }, options, { onWarning }) =>
-    writeModel(path, unpack(model).model, { ...options, onWarning })) satisfies Call<{
-    path: string;
-    model: Uint8Array;
-  }>,
+  write_model: write,
 };

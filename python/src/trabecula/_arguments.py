@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ._call import warn
 from ._errors import MissingSpacingError, UsageError
-from ._image import Image, as_voxels, in_voxel_type, sent_image, sent_voxels, warn_of_fortran_order
+from ._image import Image, as_voxels, in_voxel_type, is_fortran_order, sent_image, sent_voxels, warn_of_fortran_order
 from ._record import Record
 from ._types import Array, Options
 
@@ -26,6 +27,10 @@ def _is_instance(value: Any, module: str, name: str) -> bool:
 
 def is_nibabel(scan: Any) -> bool:
     return _is_instance(scan, "nibabel.spatialimages", "SpatialImage")
+
+
+def is_image(value: Any) -> bool:
+    return isinstance(value, Image) or is_nibabel(value) or _is_instance(value, "SimpleITK", "Image")
 
 
 def _from_simpleitk(image: Any) -> Image:
@@ -86,11 +91,13 @@ def _sent_mask(mask: Any, scan: Any) -> Any:
     if (sent := _sent_with_geometry(mask)) is not None:
         return sent
     array = as_voxels(mask)
-    if is_nibabel(scan):
-        return sent_voxels(array.T)
-    if not isinstance(scan, np.ndarray):
+    if not is_nibabel(scan):
         warn_of_fortran_order(array)
-    return sent_voxels(array)
+        return sent_voxels(array)
+    # Any other shape would tell a mistake.
+    if array.shape[0] == array.shape[2] and is_fortran_order(array.T):
+        warn("Beside a nibabel image a mask's array is taken as [x, y, z]. If this one is [z, y, x], give array.T.")
+    return sent_voxels(array.T)
 
 
 def plain(value: Any) -> Any:

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ._arguments import is_path, sent_options
+from ._arguments import is_image, is_path, sent_options
 from ._call import call, warn
 from ._errors import UsageError
 from ._image import Image
@@ -35,6 +35,8 @@ def _paths_and_names(scans: Any, out: Path, options: Options) -> tuple[list[str]
         return [os.fspath(scans)], {}
     if hasattr(scans, "columns"):
         raise UsageError("A table is no list of scans. Save it as a CSV manifest, and give its path.")
+    if is_image(scans):
+        raise UsageError("A batch takes several scans. Put this one in a list, or give it to analyze.")
     is_named = isinstance(scans, Mapping)
     entries = [(str(name), scan) for name, scan in (scans.items() if is_named else enumerate(scans))]
     if len({name.casefold() for name, _ in entries}) < len(entries):

@@ -43,8 +43,13 @@ def sent_voxels(array: Array) -> dict[str, Any]:
     return {"dims": array.shape[::-1], "data": in_voxel_type(array)}
 
 
+def is_fortran_order(array: Array) -> bool:
+    """Also true of a part of such an array."""
+    return bool(min(array.shape[0], array.shape[2]) > 1 and 0 < abs(array.strides[0]) < abs(array.strides[2]))
+
+
 def warn_of_fortran_order(array: Array) -> None:
-    if min(array.shape[0], array.shape[2]) > 1 and 0 < abs(array.strides[0]) < abs(array.strides[2]):
+    if is_fortran_order(array):
         warn(
             f"The array's first axis, of {array.shape[0]} voxels, is taken as z. It is in Fortran order, like the "
             "arrays of nibabel, whose first axis is x. If it is x here too, give array.T, and otherwise "

@@ -4,9 +4,11 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from ._arguments import is_nibabel, sent_options, sent_scan
 from ._call import call, in_notebook
-from ._errors import UsageError
+from ._errors import TrabeculaError, UsageError
 from ._image import Image, received_image
 from ._model import Model
 from ._record import Record
@@ -16,7 +18,12 @@ from ._types import Options, Path, Scan
 
 def _run(name: str, scan: Scan, options: Options, masks: Options, **more: Any) -> Any:
     sent = sent_scan(scan, options)
-    return call(name, options.get("progress"), scan=sent, options=sent_options(options, masks, [scan]), **more)
+    try:
+        return call(name, options.get("progress"), scan=sent, options=sent_options(options, masks, [scan]), **more)
+    except TrabeculaError as error:
+        if isinstance(scan, np.ndarray) and "calibration_slope" in str(error) and not options.get("calibration_slope"):
+            error.args = (f"{error} Or give the Image from read_image: its bare array has lost the calibration.",)
+        raise
 
 
 def _with_report(options: Options) -> Options:

@@ -4,6 +4,7 @@ import copy
 import functools
 import os
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -54,6 +55,8 @@ class Model:
     """
 
     def __init__(self, sent: dict[str, Any], is_xyz: bool = False) -> None:
+        if not isinstance(sent, dict):
+            raise UsageError("Make a model with create_model, standard_model or read_model.")
         self._sent, self._is_xyz = sent, is_xyz
 
     @property
@@ -62,6 +65,9 @@ class Model:
 
     def _part(self, part: str) -> Any:
         return call("part", model=self._packed, part=part)
+
+    def _sets(self, part: str) -> Mapping[str, Indices]:
+        return MappingProxyType({name: _frozen(numbers.astype(np.int64)) for name, numbers in self._part(part)})
 
     @functools.cached_property
     def nodes(self) -> Floats:
@@ -85,13 +91,13 @@ class Model:
 
     @property
     def node_sets(self) -> Mapping[str, Indices]:
-        """A copy of the named sets of nodes."""
-        return {name: nodes.astype(np.int64) for name, nodes in self._part("nodeSets")}
+        """The named sets of nodes."""
+        return self._sets("nodeSets")
 
     @property
     def element_sets(self) -> Mapping[str, Indices]:
-        """A copy of the named sets of elements."""
-        return {name: elements.astype(np.int64) for name, elements in self._part("elementSets")}
+        """The named sets of elements."""
+        return self._sets("elementSets")
 
     @property
     def constraints(self) -> tuple[str, ...]:
