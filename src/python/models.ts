@@ -30,7 +30,7 @@ import type { Vec3 } from "../model/vector.js";
 import { resolveOptions } from "../options/table.js";
 import { type SentScan, scanOf, type Values } from "./arguments.js";
 import { type Call, fieldsOf } from "./jobs.js";
-import { SOLVE_OPTIONS } from "./options.js";
+import { SOLVE_OPTIONS, WRITE_MODEL_OPTIONS } from "./options.js";
 import { type HeldModel, pack, unpack } from "./packed.js";
 
 const NODE_FIELDS = ["Displacement", "ReactionForce"] as const;
@@ -162,7 +162,7 @@ const readSolution: Call<{ path: string }> = async ({ path }, options, { onWarni
 };
 
 const write: Call<{ path: string; model: Uint8Array }> = async ({ path, model }, options, { onWarning }) => {
-  checkOutput({ ...options, output: path });
+  checkOutput({ ...resolveOptions(WRITE_MODEL_OPTIONS, options), output: path });
   await writeModel(path, unpack(model).model, { ...options, onWarning });
 };
 

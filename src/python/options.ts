@@ -62,6 +62,11 @@ export const SOLVE_OPTIONS = {
   ...RUNNING,
 } as const satisfies OptionTable;
 
+export const WRITE_MODEL_OPTIONS = {
+  compress: { type: "flag", default: false, help: "Compress an n88model or a .vtu" },
+  format: INP_FORMAT,
+} as const satisfies OptionTable;
+
 export const PYTHON_TABLES: Readonly<Record<string, Readonly<Record<string, PythonOption>>>> = {
   read_image: { spacing, ...RAW_OPTIONS },
   write_image: { spacing, compress: { type: "switch", help: "Compress the voxels (default: in NRRD and VTI)" } },
@@ -85,5 +90,5 @@ export const PYTHON_TABLES: Readonly<Record<string, Readonly<Record<string, Pyth
   solve: SOLVE_OPTIONS,
   read_model: {},
   read_solution: { fields },
-  write_model: { compress: { type: "switch", help: "Compress an n88model or a .vtu" }, format: INP_FORMAT },
+  write_model: WRITE_MODEL_OPTIONS,
 };
