@@ -27,7 +27,7 @@ export class Bench {
 
   /**
    * @param {{ threads: number, repeats: number, reduced?: boolean, usesRadius: boolean, image?: string, node?: string,
-   *   skipParosol?: boolean, search: object }} options
+   *   baseline?: string, skipParosol?: boolean, search: object }} options
    * @param {{ cache: string, folder: string }} places
    */
   constructor(options, { cache, folder }) {
@@ -61,12 +61,27 @@ export class Bench {
    * @param {string} label
    * @param {string} file
    * @param {Record<string, string | number>} settings
-   * @param {{ node?: string, env?: object }} runtime
+   * @param {{ node?: string, checkout?: string, env?: object }} runtime
    * @returns {ReturnType<typeof analyze>}
    */
   analyze(label, file, settings = {}, runtime = {}) {
     const options = { cores: this.cores, logStem: this.logStem(label), ...runtime };
     return this.record(label, analyze(file, { ...axialSettings, threads: this.threads, ...settings }, options));
+  }
+
+  /**
+   * Runs a trial on any `--baseline` and on this checkout in turn, as often as `--repeats` says.
+   * @template Result
+   * @param {(label: string, checkout: string | undefined) => Result} trial
+   * @returns {{ name: string, runs: Result[] }[]} This checkout's come last.
+   */
+  besideBaseline(trial, repeats = this.options.repeats) {
+    const { baseline } = this.options;
+    const sides = [...(baseline ? [{ name: "Baseline", checkout: baseline }] : []), { name: "Present" }];
+    const rounds = Array.from({ length: repeats }, (_, repeat) =>
+      sides.map(({ name, checkout }) => trial(`${name}, run ${repeat + 1}`, checkout)),
+    );
+    return sides.map(({ name }, side) => ({ name, runs: rounds.map((round) => round[side]) }));
   }
 
   /** @param {string} file */

@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { closeSync, existsSync, openSync, readFileSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, machine, totalmem, type } from "node:os";
 
-/** @typedef {{ seconds: number, peakBytes: number | null, output: string }} Measurement */
+/** @typedef {{ seconds: number, processorSeconds: number | null, peakBytes: number | null, output: string }} Measurement */
 
 const gnuTime = ["time", "gtime"].find((name) => spawnSync(name, ["-f", "%M", "true"]).status === 0);
 
@@ -64,7 +64,7 @@ export function measure(command, { logStem, cores, launcher = [], env = {}, limi
   const [program, ...args] = [
     ...(cores ? ["taskset", "-c", cores.join(",")] : []),
     ...launcher,
-    ...(gnuTime ? [gnuTime, "-f", "%M", "-a", "-o", peakFile] : []),
+    ...(gnuTime ? [gnuTime, "-f", "%M %U %S", "-a", "-o", peakFile] : []),
     ...command,
   ];
   const logs = [openSync(outFile, "w"), openSync(errFile, "w")];
@@ -82,12 +82,13 @@ export function measure(command, { logStem, cores, launcher = [], env = {}, limi
     const cause = error?.message ?? (lastLine(readFileSync(errFile, "utf8")) || `it ended with ${signal ?? status}`);
     throw new Error(`A run failed (see ${errFile}): ${cause}`);
   }
-  return { seconds, peakBytes: sumPeaks(peakFile), output: readFileSync(outFile, "utf8") };
+  return { seconds, ...sumUsage(peakFile), output: readFileSync(outFile, "utf8") };
 }
 
-/** @param {string} file One line a process, in KiB. */
-function sumPeaks(file) {
-  if (!existsSync(file)) return null;
-  const peaks = readFileSync(file, "utf8").trim().split("\n");
-  return peaks.reduce((sum, kib) => sum + Number(kib) * 1024, 0);
+/** @param {string} file One line a process: its peak in KiB, and its and its children's user and system seconds. */
+function sumUsage(file) {
+  if (!existsSync(file)) return { peakBytes: null, processorSeconds: null };
+  const lines = readFileSync(file, "utf8").trim().split("\n");
+  const sum = (column) => lines.reduce((total, line) => total + Number(line.split(" ")[column]), 0);
+  return { peakBytes: 1024 * sum(0), processorSeconds: sum(1) + sum(2) };
 }

@@ -16,6 +16,7 @@ import { hard } from "./suites/hard.mjs";
 import { large } from "./suites/large.mjs";
 import { morphometry } from "./suites/morphometry.mjs";
 import { operator } from "./suites/operator.mjs";
+import { faimCommands, smallScans, wholeProcess } from "./suites/overhead.mjs";
 import { plasticity } from "./suites/plasticity.mjs";
 import { python } from "./suites/python.mjs";
 import { registration } from "./suites/registration.mjs";
@@ -28,7 +29,7 @@ import { build } from "./trabecula.mjs";
 const usage = `Usage: npm run bench -- [suites] [options]
 
 With no suite, times Trabecula beside ParOSol on the generated sample, whole process, on the same cores.
-Every suite but --startup and --engine needs the radius in TRABECULA_REFERENCE_DATA.
+Every suite but --startup, --batch and --engine needs the radius in TRABECULA_REFERENCE_DATA.
 
   --all                   The next five
   --radius                Threads, memory and serial share, and ParOSol, which takes many minutes
@@ -36,6 +37,9 @@ Every suite but --startup and --engine needs the radius in TRABECULA_REFERENCE_D
   --hard                  Sparse bone, bending, torsion, a screw, grey scale, long voxels, Poisson's ratio 0.45
   --directmechanics       Six cases together against six separate solves
   --scaling               Ten times the elements, and the plot of time against size
+  --process               The serial share and peak memory of analyze on the radius
+  --faim                  n88modelgenerator, faim and n88pistoia on the radius, against analyze
+  --batch                 Processor time for each of 1,000 tiny scans
   --large                 The refined radius through analyze and Faim's commands; 64-bit against 32-bit memory
   --plasticity            Elastoplastic against linear solves
   --morphometry           Contours and morphometry against the solve, and ORMIR-XCT's thickness, which it installs
@@ -47,6 +51,7 @@ Every suite but --startup and --engine needs the radius in TRABECULA_REFERENCE_D
   --engine webgpu         Alone: the GPU's memory and work, and its answer beside the CPU's, on a generated sample
                           of over 200,000 elements, or with --radius on that
 
+  --baseline DIR          Another built checkout, which --process, --faim and --batch run in turn with this one
   --device N              The adapter for --gpu or --engine, by its number in trabecula info (default 0)
   --image FILE            Solve this segmented scan in place of the sample
   --node PATH             The Node for --large or --gpu, which need 64-bit WebAssembly memory
@@ -68,6 +73,9 @@ const SUITES = [
   { name: "hard", title: "Hard cases", run: hard, isInAll: true },
   { name: "directmechanics", title: "Direct mechanics", run: directMechanics, isInAll: true },
   { name: "scaling", title: "Scaling", run: scaling, isInAll: true },
+  { name: "process", title: "The whole process", run: wholeProcess },
+  { name: "faim", title: "Faim's commands", run: faimCommands },
+  { name: "batch", title: "A batch of tiny scans", run: smallScans },
   { name: "large", title: "A large model", run: large },
   { name: "plasticity", title: "Plasticity", run: plasticity },
   { name: "morphometry", title: "Contours and morphometry", run: morphometry },
@@ -108,6 +116,7 @@ function readOptions() {
     options: {
       ...Object.fromEntries(switches.map((name) => [name, { type: "boolean" }])),
       engine: { type: "string" },
+      baseline: { type: "string" },
       device: { type: "string" },
       image: { type: "string" },
       node: { type: "string" },
@@ -135,7 +144,7 @@ function readOptions() {
   const onCpu = named.length > 0 ? named : [SUITES[0]];
   const chosen = engine ? [WEBGPU] : onCpu;
   const suites = chosen[0] === SUITES[0] && !skipParosol ? [...chosen, PAROSOL] : chosen;
-  const usesRadius = values.image === undefined && named.some(({ name }) => name !== "startup");
+  const usesRadius = values.image === undefined && named.some(({ name }) => name !== "startup" && name !== "batch");
 
   const threads = wholeNumber(
     "threads",
@@ -199,6 +208,7 @@ async function main() {
   if (options.plot) return plotSaved(options.plot);
   if (options.usesRadius) radiusFile();
   if (options.image !== undefined) existing(options.image);
+  if (options.baseline !== undefined) existing(join(options.baseline, "dist/node/trabecula.js"));
 
   const cache = cacheFolder();
   mkdirSync(join(cache, "bench"), { recursive: true });

@@ -1,4 +1,5 @@
 // This solver, run as a user runs it.
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { measure, runStep } from "./process.mjs";
 import { library } from "./specimens.mjs";
@@ -10,9 +11,10 @@ const root = new URL("../", import.meta.url);
 /**
  * The words that start one of the package's commands.
  * @param {string} name
+ * @param {string} checkout The folder of a built clone.
  */
-export function command(name, node = process.execPath) {
-  return [node, fileURLToPath(new URL(`dist/node/${name}.js`, root))];
+export function command(name, node = process.execPath, checkout = fileURLToPath(root)) {
+  return [node, join(checkout, "dist/node", `${name}.js`)];
 }
 
 /** Rebuilds the JavaScript, so that a stale bundle is never timed. */
@@ -41,17 +43,18 @@ export async function meshOf(file) {
 /**
  * @param {string} image
  * @param {Record<string, string | number>} settings Options of `analyze`.
- * @param {{ cores: number[] | null, logStem: string, node?: string, env?: object }} options
+ * @param {{ cores: number[] | null, logStem: string, node?: string, checkout?: string, env?: object }} options
  * @returns {Run & { solver: import("../src/index.js").SolverReport, failureLoad: number | null, dims: number[] }}
  */
-export function analyze(image, settings, { node, ...options }) {
+export function analyze(image, settings, { node, checkout, ...options }) {
   const flags = Object.entries(settings).map(([name, value]) => `--${name}=${value}`);
-  const words = [...command("trabecula", node), "analyze", image, "--json", "--quiet", ...flags];
-  const { seconds, peakBytes, output } = measure(words, options);
+  const words = [...command("trabecula", node, checkout), "analyze", image, "--json", "--quiet", ...flags];
+  const { seconds, processorSeconds, peakBytes, output } = measure(words, options);
   const { solver, mesh, reactionForce, failureLoad } = JSON.parse(output);
   return {
     threads: solver.threads,
     seconds,
+    processorSeconds,
     peakBytes,
     iterations: solver.iterations,
     reaction: reactionForce[2],

@@ -26,7 +26,7 @@ export interface Statistics {
 
 const PERCENTS = [5, 25, 50, 75, 95];
 
-function totalAndRange(values: Float64Array): { total: number; minimum: number; maximum: number } {
+function totalAndRange(values: Field["values"]): { total: number; minimum: number; maximum: number } {
   let total = 0;
   let minimum = Number.POSITIVE_INFINITY;
   let maximum = Number.NEGATIVE_INFINITY;
@@ -40,7 +40,7 @@ function totalAndRange(values: Float64Array): { total: number; minimum: number; 
 }
 
 /** The means of the second, third and fourth powers of the deviations. */
-function centralMoments(values: Float64Array, average: number): number[] {
+function centralMoments(values: Field["values"], average: number): number[] {
   let second = 0;
   let third = 0;
   let fourth = 0;
@@ -56,7 +56,8 @@ function centralMoments(values: Float64Array, average: number): number[] {
 
 /** The statistics of a list of numbers, in time proportional to its length. The list is left as it is. */
 export function statisticsOf(numbers: ArrayLike<number>): Statistics {
-  const values = numbers instanceof Float64Array ? numbers : new Float64Array(numbers);
+  const values =
+    numbers instanceof Float64Array || numbers instanceof Float32Array ? numbers : new Float64Array(numbers);
   const count = values.length;
   const { total, minimum, maximum } = totalAndRange(values);
   const hasOrder = count > 0 && !(Number.isNaN(total) && values.includes(Number.NaN));

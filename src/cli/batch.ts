@@ -2,6 +2,7 @@ import { runBatch } from "../jobs/batch/batch.js";
 import { type BatchResult, gatherBatch, rowOf } from "../jobs/batch/gather.js";
 import { BATCH_OPTIONS } from "../jobs/batch/options.js";
 import { planBatch, readPlan } from "../jobs/batch/plan.js";
+import { withScanProcesses } from "../jobs/batch/processes.js";
 import { runVisits } from "../jobs/batch/run-scan.js";
 import { SLURM_OPTIONS } from "../jobs/batch/slurm/options.js";
 import { submitBatch } from "../jobs/batch/slurm/submit.js";
@@ -88,16 +89,18 @@ async function runStored(path: string, inputs: readonly string[], flags: Flags):
     throw new UsageError(`--scan must be at most ${plan.scans.length}, the number of scans in the plan.`);
   }
   const failures: string[] = [];
-  await withTermination(async ({ interrupt, beginSaving }) => {
-    for (const scan of chosen) {
-      if (interrupt.aborted) throw new InterruptedError("The task was interrupted. Run the batch again to continue.");
-      const outcomes = await runVisits(plan, scan, { threads, interrupt, onProgress: beginSaving });
-      for (const row of visitsOf(plan, scan).map((visit) => rowOf(visit, outcomes.get(visit.number)))) {
-        if (row.error) failures.push(`${row.file}: ${row.error}`);
-        else rowLines(row, "", flags.quiet).forEach(say);
+  await withScanProcesses((processes) =>
+    withTermination(async ({ interrupt, beginSaving }) => {
+      for (const scan of chosen) {
+        if (interrupt.aborted) throw new InterruptedError("The task was interrupted. Run the batch again to continue.");
+        const outcomes = await runVisits(processes, plan, scan, { threads, interrupt, onProgress: beginSaving });
+        for (const row of visitsOf(plan, scan).map((visit) => rowOf(visit, outcomes.get(visit.number)))) {
+          if (row.error) failures.push(`${row.file}: ${row.error}`);
+          else rowLines(row, "", flags.quiet).forEach(say);
+        }
       }
-    }
-  });
+    }),
+  );
   if (failures.length > 0) throw new TrabeculaError(failures.join(" "));
 }
 

@@ -4,10 +4,11 @@ import { OutOfMemoryError } from "../platform/errors.js";
 import { availableCores } from "../platform/resources.js";
 import { IS_BROWSER } from "../platform/runtime.js";
 import { compileModule, hasWideMemory, isWideMemoryForced, WIDE_RUNTIME } from "../platform/wasm.js";
-import { startWorkers } from "../platform/workers.js";
+import { startWorkers, type WorkerPool } from "../platform/workers.js";
 import { type AddressSpace, NARROW, WIDE } from "./address-space.js";
 import { ThreadFailedError } from "./errors.js";
 import type { Entry, Inputs, Iteration } from "./instance.js";
+import { releaseThread, takeSpareThread } from "./spare-threads.js";
 import type { Driver } from "./webgpu/driver.js";
 import type { HelperTask, LeaderResult, LeaderTask } from "./worker.js";
 
@@ -59,7 +60,19 @@ function flagOf(signal: AbortSignal | undefined, until: AbortSignal): Int32Array
   return flag;
 }
 
-/** Runs one entry point of the solver module on new threads, which have all ended when this settles. */
+/** Copies to hand over. A message would copy each array twice, and the whole buffer of a part of one. */
+function copiesOf(cases: readonly Inputs[]): { cases: Inputs[]; buffers: ArrayBuffer[] } {
+  const copies = new Map<ArrayBufferView, Uint8Array<ArrayBuffer>>();
+  for (const view of cases.flatMap(Object.values) as Inputs[string][]) {
+    if (view && !copies.has(view))
+      copies.set(view, new Uint8Array(view.buffer, view.byteOffset, view.byteLength).slice());
+  }
+  const copied = (inputs: Inputs): Inputs =>
+    Object.fromEntries(Object.entries(inputs).map(([name, view]) => [name, view && copies.get(view)]));
+  return { cases: cases.map(copied), buffers: Array.from(copies.values(), ({ buffer }) => buffer) };
+}
+
+/** Runs one entry point of the solver module on threads of its own, which have all been released when this settles. */
 export async function runTeam(entry: Entry, cases: readonly Inputs[], options: TeamOptions): Promise<LeaderResult[]> {
   const { threads, signal, onIteration } = options;
   signal?.throwIfAborted();
@@ -71,13 +84,17 @@ export async function runTeam(entry: Entry, cases: readonly Inputs[], options: T
   const space = wide ? WIDE : NARROW;
   const compiling = compileModule(space.module);
   compiling.catch(() => {});
-  const pool = await startWorkers(threads);
+  const spare = takeSpareThread();
+  let pool: WorkerPool | undefined;
+  let usedBytes = Number.POSITIVE_INFINITY;
   const results = new MessageChannel();
   const listening = new AbortController();
   try {
+    if (threads > 1 || !spare) pool = await startWorkers(spare ? threads - 1 : threads);
+    const leader = (spare?.pool ?? pool) as WorkerPool;
     const module = await compiling;
     signal?.throwIfAborted();
-    return await new Promise<LeaderResult[]>((resolve, reject) => {
+    const solved = await new Promise<LeaderResult[]>((resolve, reject) => {
       signal?.addEventListener("abort", () => reject(signal.reason), { signal: listening.signal });
       results.port1.onmessage = ({ data }: MessageEvent<Iteration | LeaderResult[]>): void => {
         try {
@@ -88,21 +105,27 @@ export async function runTeam(entry: Entry, cases: readonly Inputs[], options: T
         }
       };
       results.port1.onmessageerror = (): void => reject(outOfMemory(space));
-      const start = (task: LeaderTask | HelperTask, ports: MessagePort[]): void =>
-        void pool.run(task, ports).catch((cause) => reject(explainFailure(cause, space)));
+      const start = (on: WorkerPool | undefined, task: LeaderTask | HelperTask, moved: Transferable[]): void =>
+        void on?.run(task, moved).catch((cause) => reject(explainFailure(cause, space)));
       const channels = Array.from({ length: threads - 1 }, () => new MessageChannel());
       const helpers = channels.map((channel) => channel.port1);
       const caller = results.port2;
       const device = options.driver?.connect(reject);
-      const flags = { stopFlag: pool.stopFlag, interruptFlag: flagOf(options.interrupt, listening.signal) };
+      const flags = { stopFlag: leader.stopFlag, interruptFlag: flagOf(options.interrupt, listening.signal) };
       const ports = [...helpers, caller, ...(device ? [device.port] : [])];
-      start({ module, wide, entry, cases, helpers, caller, device, ...flags }, ports);
-      for (const { port2 } of channels) start({ module, wide, leader: port2 }, [port2]);
+      const own = copiesOf(cases);
+      start(leader, { module, wide, entry, cases: own.cases, helpers, caller, device, ...flags }, [
+        ...ports,
+        ...own.buffers,
+      ]);
+      for (const { port2 } of channels) start(pool, { module, wide, leader: port2 }, [port2]);
     });
+    usedBytes = solved[solved.length - 1].peakBytes;
+    return solved;
   } finally {
     listening.abort();
     results.port1.close();
-    await pool.destroy();
+    await Promise.all([pool?.destroy(), spare && releaseThread(spare, usedBytes)]);
   }
 }
 

@@ -1,6 +1,7 @@
 /* The values of a segmented image. */
 
 import { quoted } from "../formats/shared/damage.js";
+import { blocksOf } from "../model/cells.js";
 import { TrabeculaError } from "../model/errors.js";
 import type { Image, Segment, VoxelArray } from "../model/image.js";
 import { sliceReader } from "./slices.js";
@@ -13,8 +14,30 @@ export interface LabelCount {
 /** With more distinct values than this, an image is taken to be grey. */
 const MOST_LABELS = 255;
 
+/** Counts into `counts`, by the byte's unsigned value. Words of four zeros, which are most of a scan, are passed over. */
+function countWords(words: Int32Array, counts: Float64Array): void {
+  for (let at = 0; at < words.length; at++) {
+    const word = words[at];
+    if (word === 0) continue;
+    if (word === Math.imul(word & 255, 0x01010101)) counts[word & 255] += 4;
+    else for (let shift = 0; shift < 32; shift += 8) counts[(word >>> shift) & 255]++;
+  }
+}
+
+/** As `countLabels`, for bytes that start a word. */
+function countBytes(values: VoxelArray): LabelCount[] | null {
+  const [counts, whole] = [new Float64Array(256), Math.floor(values.length / 4)];
+  for (const [first, end] of blocksOf(whole)) {
+    countWords(new Int32Array(values.buffer, values.byteOffset + 4 * first, end - first), counts);
+  }
+  for (const value of values.subarray(4 * whole)) counts[value & 255]++;
+  if (values[Symbol.toStringTag] === "Int8Array" && counts.subarray(128).some(Boolean)) return null;
+  return Array.from(counts, (count, label) => ({ label, count })).filter(({ label, count }) => label > 0 && count > 0);
+}
+
 /** The values other than 0, ascending; null unless they are a few positive whole numbers. */
 export function countLabels(values: VoxelArray): LabelCount[] | null {
+  if (values.BYTES_PER_ELEMENT === 1 && values.byteOffset % 4 === 0) return countBytes(values);
   const counts = new Map<number, number>();
   for (let start = 0, end = 1; start < values.length; start = end++) {
     const label = values[start];

@@ -1,7 +1,7 @@
 // From nodes to the elements around them, and from elements to their corners.
 
 import type { Mesh } from "./mesh.js";
-import { checkedNumbers, forEachListed, markedNumbers, marksAt, type NumberList } from "./number-lists.js";
+import { checkedNumbers, forEachListed, markedNumbers, marksAt, type NumberList, union } from "./number-lists.js";
 import { forEachPoint, numberAt } from "./occupancy.js";
 
 /** Visits the elements around each of the nodes, with the node's place in the list and the element's corner that it is. */
@@ -43,11 +43,17 @@ export function forEachBrick(
 
 /** The corners of the elements. */
 export function nodesOfElements(mesh: Mesh, elements: NumberList): Uint32Array {
+  const list = checkedNumbers(mesh, "element", elements);
+  if (8 * list.length < mesh.nodes.count / 4) {
+    const all = new Uint32Array(8 * list.length);
+    forEachBrick(mesh, (place, corners) => all.set(corners, 8 * place), list);
+    return union(all);
+  }
   const marks = new Uint8Array(mesh.nodes.count);
   const mark = (_: number, corners: Uint32Array): void => {
     for (let corner = 0; corner < 8; corner++) marks[corners[corner]] = 1;
   };
-  forEachBrick(mesh, mark, checkedNumbers(mesh, "element", elements));
+  forEachBrick(mesh, mark, list);
   return markedNumbers(marks);
 }
 
@@ -56,10 +62,13 @@ export function elementsTouching(mesh: Mesh, nodes: NumberList): Uint32Array {
   const list = checkedNumbers(mesh, "node", nodes);
   const marks = new Uint8Array(mesh.elements.count);
   if (list.length < mesh.elements.count / 2) {
+    let [first, end] = [marks.length, 0];
     forEachAround(mesh, list, (element) => {
       marks[element] = 1;
+      first = Math.min(first, element);
+      end = Math.max(end, element + 1);
     });
-    return markedNumbers(marks);
+    return markedNumbers(marks.subarray(first, end), 1, first);
   }
   // With so many nodes it is quicker to ask each element, which can stop at its first.
   const isListed = marksAt(mesh.nodes.count, list);

@@ -1,8 +1,8 @@
 // A mesh as files list it: coordinates, and eight node numbers an element, in the file's own order and from 0.
 
-import { forEachBrick } from "./adjacency.js";
 import type { Mesh, Numbering } from "./mesh.js";
 import { forEachListed } from "./number-lists.js";
+import { forEachRun, numberAt, type Occupancy } from "./occupancy.js";
 import { AXES, type Axis, type Vec3 } from "./vector.js";
 
 type NumberArray = Uint8Array | Uint16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
@@ -25,9 +25,16 @@ export function gridPlanes(mesh: Mesh, axis: Axis): Float64Array {
   return Float64Array.from({ length: count }, (_, plane) => origin + plane * spacing);
 }
 
-/** The mesh's numbers of the file's rows from `first` up to `end`. */
-function rowsOf(numbering: Numbering | undefined, first: number, end: number): Uint32Array {
-  return numbering?.fromFile.subarray(first, end) ?? new Uint32Array(end - first).map((_, row) => first + row);
+/** Visits the file's rows from `first` up to `end`, counted from `first`, in stretches that run along x. */
+function forEachFileRun(
+  points: Occupancy,
+  numbering: Numbering | undefined,
+  [first, end]: readonly [number, number],
+  visit: (row: number, x: number, y: number, z: number, length: number) => void,
+): void {
+  if (numbering)
+    forEachListed(points, numbering.fromFile.subarray(first, end), (row, x, y, z) => visit(row, x, y, z, 1));
+  else forEachRun(points, (number, x, y, z, length) => visit(number - first, x, y, z, length), first, end);
 }
 
 /** x, y, z of each of the nodes, measured from `center`, mm. */
@@ -42,19 +49,45 @@ export function positionsOf(mesh: Mesh, nodes: Uint32Array, center: Vec3 = [0, 0
   return positions;
 }
 
+/** Fills `target` with x, y, z of the file's nodes from `first` on. */
+export function fillCoordinates<T extends Float32Array | Float64Array>(mesh: Mesh, first: number, target: T): T {
+  const [xs, ys, zs] = AXES.map((axis) => gridPlanes(mesh, axis));
+  forEachFileRun(mesh.nodes, mesh.stored?.nodes, [first, first + target.length / 3], (row, x, y, z, length) => {
+    for (let step = 0, at = 3 * row; step < length; step++, at += 3) {
+      target[at] = xs[x + step];
+      target[at + 1] = ys[y];
+      target[at + 2] = zs[z];
+    }
+  });
+  return target;
+}
+
 /** x, y, z of the file's nodes from `first` up to `end`. */
 export function nodeCoordinates(mesh: Mesh, first = 0, end = mesh.nodes.count): Float64Array {
-  return positionsOf(mesh, rowsOf(mesh.stored?.nodes, first, end));
+  return fillCoordinates(mesh, first, new Float64Array(3 * (end - first)));
+}
+
+/** Fills `target` with the file's node numbers, counted from `base`, at corners 0 to 7 of its elements from `first` on. */
+export function fillCorners(mesh: Mesh, first: number, target: Uint32Array, base: 0 | 1): Uint32Array {
+  const { nodes, elements, stored } = mesh;
+  forEachFileRun(elements, stored?.elements, [first, first + target.length / 8], (row, x, y, z, length) => {
+    // Along a run, the nodes of each of its four edges are consecutive.
+    for (let edge = 0; edge < 4; edge++) {
+      let node = base + numberAt(nodes, x, y + (edge & 1), z + (edge >> 1));
+      for (let at = 8 * row + 2 * edge; at < 8 * (row + length); at += 8) {
+        target[at] = node;
+        target[at + 1] = ++node;
+      }
+    }
+  });
+  const toFile = stored?.nodes?.toFile;
+  if (toFile) for (let at = 0; at < target.length; at++) target[at] = base + toFile[target[at] - base];
+  return target;
 }
 
 /** The file's node numbers at corners 0 to 7 of the file's elements from `first` up to `end`. */
 export function elementCorners(mesh: Mesh, first = 0, end = mesh.elements.count): Uint32Array {
-  const corners = new Uint32Array(8 * (end - first));
-  const copy = (row: number, nodes: Uint32Array): void => {
-    for (let k = 0; k < 8; k++) corners[8 * row + k] = nodes[k];
-  };
-  forEachBrick(mesh, copy, rowsOf(mesh.stored?.elements, first, end));
-  return toFileNumbers(mesh.stored?.nodes, corners);
+  return fillCorners(mesh, first, new Uint32Array(8 * (end - first)), 0);
 }
 
 /** Without a numbering, the result is the argument itself. */

@@ -75,39 +75,46 @@ export function marksAt(count: number, numbers: Uint32Array): Uint8Array {
   return marks;
 }
 
-/** The indices at which `marks` holds `wanted`, ascending. */
-export function markedNumbers(marks: Uint8Array, wanted = 1): Uint32Array {
+/** The indices at which `marks` holds `wanted`, ascending and counted from `first`. */
+export function markedNumbers(marks: Uint8Array, wanted = 1, first = 0): Uint32Array {
   let count = 0;
   for (let number = 0; number < marks.length; number++) if (marks[number] === wanted) count++;
   const numbers = new Uint32Array(count);
-  for (let number = 0, place = 0; place < count; number++) if (marks[number] === wanted) numbers[place++] = number;
+  for (let number = 0, place = 0; place < count; number++)
+    if (marks[number] === wanted) numbers[place++] = first + number;
   return numbers;
 }
 
-/** Checks the lists, and makes a mark of zero for every number up to their highest. */
-function withMarks(lists: readonly NumberList[]): [Uint32Array[], Uint8Array] {
+/** Checks the lists, and makes a mark of zero for every number from their lowest, `first`, to their highest. */
+function withMarks(lists: readonly NumberList[]): { sets: Uint32Array[]; marks: Uint8Array; first: number } {
   const sets = lists.map((list) => checked(list, "node or element", 2 ** 32 - 1));
+  let first = 2 ** 32;
   let end = 0;
-  for (const set of sets) for (let place = 0; place < set.length; place++) end = Math.max(end, set[place] + 1);
-  return [sets, new Uint8Array(end)];
+  for (const set of sets) {
+    for (let place = 0; place < set.length; place++) {
+      first = Math.min(first, set[place]);
+      end = Math.max(end, set[place] + 1);
+    }
+  }
+  return { sets, marks: new Uint8Array(Math.max(0, end - first)), first };
 }
 
-function mark(marks: Uint8Array, set: Uint32Array, value: number): void {
-  for (let place = 0; place < set.length; place++) marks[set[place]] = value;
+function mark(marks: Uint8Array, set: Uint32Array, value: number, first = 0): void {
+  for (let place = 0; place < set.length; place++) marks[set[place] - first] = value;
 }
 
 /** The numbers in any of the lists, ascending and distinct. */
 export function union(...lists: readonly NumberList[]): Uint32Array {
-  const [sets, marks] = withMarks(lists);
-  for (const set of sets) mark(marks, set, 1);
-  return markedNumbers(marks);
+  const { sets, marks, first } = withMarks(lists);
+  for (const set of sets) mark(marks, set, 1, first);
+  return markedNumbers(marks, 1, first);
 }
 
 /** The numbers in the first list and in none of the others, ascending and distinct. */
 export function difference(first: NumberList, ...others: readonly NumberList[]): Uint32Array {
-  const [sets, marks] = withMarks([first, ...others]);
-  for (const [index, set] of sets.entries()) mark(marks, set, index === 0 ? 1 : 0);
-  return markedNumbers(marks);
+  const { sets, marks, first: lowest } = withMarks([first, ...others]);
+  for (const [index, set] of sets.entries()) mark(marks, set, index === 0 ? 1 : 0, lowest);
+  return markedNumbers(marks, 1, lowest);
 }
 
 /** The numbers in all of the lists, ascending and distinct. */

@@ -62,8 +62,21 @@ export function layerCounts(points: Occupancy): Uint32Array {
   return new Uint32Array(points.dims[2]).map((_, z) => firstInLayer(points, z + 1) - firstInLayer(points, z));
 }
 
+/** The whole numbers from `first` up to `end`. */
+export function numbersFrom(first: number, end: number): Uint32Array {
+  const numbers = new Uint32Array(end - first);
+  for (let at = 0; at < numbers.length; at++) numbers[at] = first + at;
+  return numbers;
+}
+
 /** The points in a box of the grid, ascending. The work grows with the box, not with the grid. */
 export function pointsInBox(points: Occupancy, low: Vec3, dims: Vec3): Uint32Array {
+  if (low[0] === 0 && low[1] === 0 && dims[0] === points.dims[0] && dims[1] === points.dims[1]) {
+    const [first, end] = [low[2], low[2] + dims[2]].map((z) =>
+      firstInLayer(points, Math.max(0, Math.min(z, points.dims[2]))),
+    );
+    return numbersFrom(first, end);
+  }
   const found = new Uint32Array(Math.min(points.count, dims[0] * dims[1] * dims[2]));
   let count = 0;
   for (let z = low[2]; z < low[2] + dims[2]; z++) {
@@ -107,6 +120,33 @@ export function forEachPoint(
     let number = ranks[word];
     for (let left = bits[word] | 0; left !== 0 && number < end; left &= left - 1, number++) {
       if (number >= first) visit(number, x + lowestBit(left), y, z);
+    }
+  }
+}
+
+/** As `forEachPoint`, but by unbroken stretches along x, each told by its first point. A stretch ends with its word. */
+export function forEachRun(
+  occupancy: Occupancy,
+  visit: (number: number, x: number, y: number, z: number, length: number) => void,
+  first = 0,
+  end = occupancy.count,
+): void {
+  const { dims, bits, ranks } = occupancy;
+  const words = wordsPerRow(dims);
+  for (let word = lastAtMost(ranks, first); word < bits.length && ranks[word] < end; word++) {
+    if (bits[word] === 0) continue;
+    const row = Math.floor(word / words);
+    const x = (word - row * words) * 32;
+    const z = Math.floor(row / dims[1]);
+    for (let left = bits[word] | 0, number = ranks[word]; left !== 0 && number < end; ) {
+      // Adding the lowest bit carries through its run.
+      const rest = left & ((left + (left & -left)) | 0);
+      const next = number + countBits(left ^ rest);
+      const from = Math.max(number, first);
+      if (from < next)
+        visit(from, x + lowestBit(left) + from - number, row - z * dims[1], z, Math.min(next, end) - from);
+      left = rest;
+      number = next;
     }
   }
 }

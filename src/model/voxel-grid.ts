@@ -57,36 +57,37 @@ function noSuchNode(element: number, node: number): TrabeculaError {
   return new TrabeculaError(`element ${element + 1} has node ${(node + 1) >>> 0}, which is not in the model.`);
 }
 
-/** A set is slow to ask, so `recent` holds the value last seen in each half of an edge. */
-function collectAxis(
-  block: ArrayLike<number>,
-  axis: Axis,
-  edge: number,
-  recent: Float64Array,
-  found: Set<number>,
-): void {
-  const slotsPerLength = 2 / edge;
-  let previous = Number.NaN;
-  for (let index: number = axis; index < block.length; index += 3) {
-    const at = block[index];
-    if (at === previous) continue;
-    previous = at;
-    const slot = (at * slotsPerLength) & (RECENT_SLOTS - 1);
-    if (recent[slot] === at) continue;
-    recent[slot] = at;
-    found.add(at);
+/** The distinct coordinates along one axis. A set is slow to ask, so the value last seen in each half of an edge is kept. */
+class Coordinates {
+  readonly found = new Set<number>();
+  readonly #recent = new Float64Array(RECENT_SLOTS).fill(Number.NaN);
+
+  constructor(private readonly slotsPerLength: number) {}
+
+  add(at: number): void {
+    const slot = (at * this.slotsPerLength) & (RECENT_SLOTS - 1);
+    if (this.#recent[slot] === at) return;
+    this.#recent[slot] = at;
+    this.found.add(at);
+  }
+}
+
+function collectBlock(block: ArrayLike<number>, xs: Coordinates, ys: Coordinates, zs: Coordinates): void {
+  for (let at = 0; at < block.length; at += 3) {
+    xs.add(block[at]);
+    if (at > 0 && block[at + 1] === block[at - 2] && block[at + 2] === block[at - 1]) continue;
+    ys.add(block[at + 1]);
+    zs.add(block[at + 2]);
   }
 }
 
 function distinctCoordinates(cells: CellList, edges: Vec3): Float64Array[] {
-  const found = AXES.map(() => new Set<number>());
-  const recent = AXES.map(() => new Float64Array(RECENT_SLOTS).fill(Number.NaN));
+  const axes = edges.map((edge) => new Coordinates(2 / edge));
   for (const [first, end] of blocksOf(cells.nodeCount)) {
-    const block = cells.coordinates(first, end);
-    for (const axis of AXES) collectAxis(block, axis, edges[axis], recent[axis], found[axis]);
-    if (found.some(({ size }) => size > MOST_COORDINATES)) throw notVoxels("its nodes do not lie on planes");
+    collectBlock(cells.coordinates(first, end), axes[0], axes[1], axes[2]);
+    if (axes.some(({ found }) => found.size > MOST_COORDINATES)) throw notVoxels("its nodes do not lie on planes");
   }
-  return found.map((values) => Float64Array.from(values).sort());
+  return axes.map(({ found }) => Float64Array.from(found).sort());
 }
 
 /** Planes are counted gap by gap, since one element's edge is too noisy to measure a long extent with. */

@@ -1,4 +1,5 @@
 /* Writing back a file that was read earlier, so that it stays the same file and nobody's change to it is lost. */
+import { statusOf } from "./folders.js";
 import { moveAside, renameFile, SavedAsideError } from "./rename.js";
 import { nodeModule } from "./runtime.js";
 
@@ -67,10 +68,9 @@ const SETTLING_MS = 2000;
 
 /** Tells whether any of these files has changed. Undefined if one is missing, or too new to tell. */
 export async function settledStamps(paths: readonly string[]): Promise<string | undefined> {
-  const { stat } = await nodeModule("fs/promises");
   const stamps: string[] = [];
   for (const path of paths) {
-    const status = await stat(path).catch(() => undefined);
+    const status = await statusOf(path);
     if (!status || Date.now() - status.ctimeMs < SETTLING_MS) return undefined;
     stamps.push([path, status.ino, status.size, status.mtimeMs, status.ctimeMs].join());
   }

@@ -1,5 +1,5 @@
 import { TrabeculaError } from "./errors.js";
-import { namesInFolder } from "./folders.js";
+import { namesInFolder, statusOf } from "./folders.js";
 import { nodeModule } from "./runtime.js";
 import { readablePath, systemPath } from "./system-paths.js";
 import { underWay } from "./under-way.js";
@@ -44,7 +44,8 @@ function blobSource(blob: Blob): ByteSource {
 
 async function pathSource(path: string): Promise<ByteSource> {
   const { open, readFile, stat } = await nodeModule("fs/promises");
-  const status = await stat(systemPath(path));
+  // Asked again, the system says what is wrong.
+  const status = (await statusOf(path)) ?? (await stat(systemPath(path)));
   // A pipe has no size and cannot seek.
   if (!status.isFile()) {
     underWay.pipeReads++;
@@ -103,13 +104,13 @@ export async function holdsOtherBytes(path: string, bytes: Uint8Array): Promise<
 
 /** The files directly in a folder, without hidden ones. Undefined if the path is no folder. */
 export async function filesInFolder(path: string): Promise<string[] | undefined> {
-  const [{ stat }, { join }] = await Promise.all([nodeModule("fs/promises"), nodeModule("path")]);
-  if (!(await stat(systemPath(path)).catch(() => undefined))?.isDirectory()) return undefined;
+  const { join } = await nodeModule("path");
+  if (!(await statusOf(path))?.isDirectory()) return undefined;
   const files: string[] = [];
   for (const name of await namesInFolder(path)) {
     if (name.startsWith(".")) continue;
     // A broken link stays in the list, so that reading it tells of the missing file.
-    const status = await stat(systemPath(join(path, name))).catch(() => undefined);
+    const status = await statusOf(join(path, name));
     if (!status || status.isFile()) files.push(join(path, name));
   }
   return files;
@@ -122,6 +123,5 @@ export async function pathBeside(path: string, name: string): Promise<string> {
 }
 
 export async function isRegularFile(path: string): Promise<boolean> {
-  const { stat } = await nodeModule("fs/promises");
-  return (await stat(systemPath(path)).catch(() => undefined))?.isFile() === true;
+  return (await statusOf(path))?.isFile() === true;
 }

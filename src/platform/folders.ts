@@ -12,10 +12,21 @@ export interface Entry {
 
 export const pathTools = (): Promise<typeof import("node:path")> => nodeModule("path");
 
-export async function entryAt(path: string): Promise<Entry> {
-  const { realpath, stat } = await nodeModule("fs/promises");
+/** Undefined if it cannot be looked at. A batch asks by the thousand, and the asynchronous call costs ten times as much. */
+export async function statusOf(path: string): Promise<import("node:fs").Stats | undefined> {
+  const { statSync } = await nodeModule("fs");
   try {
-    const [status, realPath] = await Promise.all([stat(systemPath(path)), realpath(systemPath(path), "buffer")]);
+    return statSync(systemPath(path), { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+export async function entryAt(path: string): Promise<Entry> {
+  const [{ realpathSync }, status] = [await nodeModule("fs"), await statusOf(path)];
+  if (!status) return { kind: "file" };
+  try {
+    const realPath = realpathSync.native(systemPath(path), "buffer");
     return {
       kind: status.isDirectory() ? "folder" : status.isFile() ? "file" : "special",
       size: status.size,

@@ -1,8 +1,9 @@
-/* One task in a process of its own, so that a crash or a lack of memory ends nothing else. */
+/* One task at a time in a process of its own, so that a crash or a lack of memory ends nothing else. */
+import type { ChildProcess } from "node:child_process";
 import { nodeFlags } from "./address-limit.js";
 import { bundledFile, nodeModule } from "./runtime.js";
 
-type Message = { readonly note: unknown } | { readonly answer: unknown };
+type Message = { readonly note: unknown } | { readonly answer: unknown; readonly peakBytes: number };
 
 export type ProcessEnd<Answer> =
   | { readonly answer: Answer }
@@ -13,15 +14,19 @@ export type ProcessEnd<Answer> =
       readonly lastWords: string;
     };
 
-interface ProcessControls<Note> {
+interface ProcessControls<Answer, Note> {
   /** Aborting it kills the process, and then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
   /** Aborting it sends SIGTERM, which ends the process unless it has called `onTermination`. */
   readonly interrupt?: AbortSignal;
   readonly onNote?: (note: Note) => void;
+  /** Whether the answer tells of a failure, which may have left the process unsound. */
+  isFailure(answer: Answer): boolean;
 }
 
 const KEPT_STDERR = 8192;
+/** A process keeps much of what it once held, so one that has grown beyond this takes no further task. */
+export const SMALL_PROCESS_BYTES: number = 384 * 2 ** 20;
 
 /** Runs on a thread of its own, since the main one may be busy for minutes. An orphan gets another parent. */
 const WATCH_PARENT = `
@@ -29,66 +34,116 @@ const WATCH_PARENT = `
   setInterval(() => process.ppid === parent || process.kill(process.pid, "SIGKILL"), 100);
 `;
 
-/** `entry` names a bundled file that calls `serveTask`. Settles once the process has gone. */
-export async function runInProcess<Answer, Note = never>(
-  entry: string,
-  task: object,
-  { signal, interrupt, onNote }: ProcessControls<Note> = {},
-): Promise<ProcessEnd<Answer>> {
-  const { fork } = await nodeModule("child_process");
-  signal?.throwIfAborted();
-  // Flags such as --input-type or --inspect belong to the caller's script.
-  const child = fork(bundledFile(entry), [], { execArgv: nodeFlags(), stdio: ["ignore", "ignore", "pipe", "ipc"] });
-  const kill = (): void => void child.kill("SIGKILL");
-  const terminate = (): void => void child.kill("SIGTERM");
-  signal?.addEventListener("abort", kill);
-  interrupt?.addEventListener("abort", terminate);
-  if (interrupt?.aborted) terminate();
-  const end = await new Promise<ProcessEnd<Answer>>((resolve) => {
-    let answered: { answer: Answer } | undefined;
+class TaskProcess {
+  /** Resident, as of its last answer. */
+  peakBytes = 0;
+  readonly #ended: Promise<ProcessEnd<never>>;
+  #listener?: (message: Message) => void;
+
+  constructor(private readonly child: ChildProcess) {
     let stderr = "";
     child.stderr?.setEncoding("utf8").on("data", (text: string) => {
       stderr = (stderr + text).slice(-KEPT_STDERR);
     });
-    child.on("message", (message: Message) => {
-      if ("note" in message) onNote?.(message.note as Note);
-      else answered = { answer: message.answer as Answer };
+    child.on("message", (message: Message) => this.#listener?.(message));
+    this.#ended = new Promise((resolve) => {
+      child.on("error", ({ message }) => resolve({ death: message, lastWords: "" }));
+      child.on("close", (code, name) => {
+        resolve({ death: name ?? `exit code ${code}`, lastWords: /^.*error.*$/im.exec(stderr)?.[0].trim() ?? "" });
+      });
     });
-    child.on("error", ({ message }) => resolve({ death: message, lastWords: "" }));
-    child.on("close", (code, name) => {
-      const lastWords = /^.*error.*$/im.exec(stderr)?.[0].trim() ?? "";
-      resolve(answered ?? { death: name ?? `exit code ${code}`, lastWords });
-    });
-    // If it cannot be sent, the process has gone, and the events above tell how.
-    if (child.connected) child.send(task, () => {});
-  });
-  signal?.removeEventListener("abort", kill);
-  interrupt?.removeEventListener("abort", terminate);
-  signal?.throwIfAborted();
-  return end;
+  }
+
+  async run<Answer, Note>(
+    task: object,
+    { signal, interrupt, onNote }: ProcessControls<Answer, Note>,
+  ): Promise<ProcessEnd<Answer>> {
+    const listening = new AbortController();
+    for (const [source, name] of [[signal, "SIGKILL"] as const, [interrupt, "SIGTERM"] as const]) {
+      const send = (): void => void this.child.kill(name);
+      if (source?.aborted) send();
+      source?.addEventListener("abort", send, { signal: listening.signal });
+    }
+    return new Promise<ProcessEnd<Answer>>((resolve) => {
+      this.#listener = (message): void => {
+        if ("note" in message) onNote?.(message.note as Note);
+        else {
+          this.peakBytes = message.peakBytes;
+          resolve({ answer: message.answer as Answer });
+        }
+      };
+      void this.#ended.then(resolve);
+      // If it cannot be sent, the process has gone, and its events tell how.
+      if (this.child.connected) this.child.send(task, () => {});
+    }).finally(() => listening.abort());
+  }
+
+  /** Settles once the process has gone. */
+  async end(): Promise<void> {
+    this.child.kill("SIGKILL");
+    await this.#ended;
+  }
 }
 
-/** The other side of `runInProcess`. The process ends with its task, or when its parent has gone. */
-export function serveTask<Task>(work: (task: Task, tell: (note: unknown) => void) => Promise<unknown>): void {
+/**
+ * Processes of a bundled file that calls `serveTasks`. Starting one takes far longer than a small task, so one that has
+ * succeeded and stayed small takes the next. A task that fails there is run again in a new process, so that no task
+ * fails for what another left behind.
+ */
+export class TaskProcesses {
+  readonly #idle: TaskProcess[] = [];
+
+  constructor(private readonly entry: string) {}
+
+  async run<Answer, Note = never>(task: object, controls: ProcessControls<Answer, Note>): Promise<ProcessEnd<Answer>> {
+    const { signal, interrupt, isFailure } = controls;
+    const { fork } = await nodeModule("child_process");
+    // Flags such as --input-type or --inspect belong to the caller's script.
+    const start = (): ChildProcess =>
+      fork(bundledFile(this.entry), [], { execArgv: nodeFlags(), stdio: ["ignore", "ignore", "pipe", "ipc"] });
+    signal?.throwIfAborted();
+    for (let used = this.#idle.pop(); ; used = undefined) {
+      const process = used ?? new TaskProcess(start());
+      const end = await process.run(task, controls);
+      const hasFailed = !("answer" in end) || isFailure(end.answer);
+      if (hasFailed || signal?.aborted || process.peakBytes > SMALL_PROCESS_BYTES) await process.end();
+      else this.#idle.push(process);
+      signal?.throwIfAborted();
+      if (!hasFailed || !used || interrupt?.aborted) return end;
+    }
+  }
+
+  /** Ends those that have no task. */
+  async endIdle(): Promise<void> {
+    await Promise.all(this.#idle.splice(0).map((process) => process.end()));
+  }
+}
+
+/** The other side of `TaskProcesses`. The process ends when its parent has gone. */
+export function serveTasks<Task>(work: (task: Task, tell: (note: unknown) => void) => Promise<unknown>): void {
   // Unlike an exit, this waits for no thread.
   const die = (): void => void process.kill(process.pid, "SIGKILL");
   process.on("disconnect", die);
   if (!process.connected) die();
   const workerData = process.ppid;
-  process.once("message", async (task: Task) => {
-    const { Worker } = await nodeModule("worker_threads");
-    new Worker(WATCH_PARENT, { eval: true, workerData }).on("error", () => {}).unref();
-    const answer = await work(task, (note) => process.send?.({ note }, undefined, undefined, () => {}));
-    process.send?.({ answer }, undefined, undefined, () => process.exit());
+  const watching = nodeModule("worker_threads").then(({ Worker }) =>
+    new Worker(WATCH_PARENT, { eval: true, workerData }).on("error", () => {}).unref(),
+  );
+  const send = (message: Message): void => void process.send?.(message, undefined, undefined, () => {});
+  process.on("message", async (task: Task) => {
+    await watching;
+    const answer = await work(task, (note) => send({ note }));
+    send({ answer, peakBytes: peakResidentBytes() });
   });
 }
 
 /**
- * For a task's own process: from now on SIGTERM calls `listener` and does not end it. It can come twice, since a
- * scheduler signals the parent too, which passes it on.
+ * For a task's own process: SIGTERM calls `listener` and does not end it, until the function that this returns is
+ * called. It can come twice, since a scheduler signals the parent too, which passes it on.
  */
-export function onTermination(listener: () => void): void {
+export function onTermination(listener: () => void): () => void {
   process.on("SIGTERM", listener);
+  return () => void process.off("SIGTERM", listener);
 }
 
 export function peakResidentBytes(): number {

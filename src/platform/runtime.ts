@@ -14,9 +14,13 @@ const LOADERS = {
 
 export const IS_BROWSER: boolean = false;
 
+const loaded = new Map<keyof typeof LOADERS, Promise<unknown>>();
+
 /** Loads on first use. In a browser it rejects with what to do instead. */
 export function nodeModule<Name extends keyof typeof LOADERS>(name: Name): ReturnType<(typeof LOADERS)[Name]> {
-  return LOADERS[name]() as ReturnType<(typeof LOADERS)[Name]>;
+  // An import of what is already loaded still costs more than the call that it is for.
+  if (!loaded.has(name)) loaded.set(name, LOADERS[name]());
+  return loaded.get(name) as ReturnType<(typeof LOADERS)[Name]>;
 }
 
 /** A file of the bundle for Node. */

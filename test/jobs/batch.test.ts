@@ -283,6 +283,49 @@ test.skipIf(!canSeeChildren)(
   },
 );
 
+test.skipIf(!canSeeChildren)(
+  "small scans share a process and its threads, and a crash fails only its own",
+  async () => {
+    const heights = [3, 4, 5, 6, 7, 8, 9, 10];
+    const files = Object.fromEntries(heights.map((height, at) => [`scans/${"abcdefgh"[at]}.aim`, aim(height)]));
+    const cwd = study("shared", files);
+    // Scan c kills any process that opens it. Scan g kills only one that has analysed another scan.
+    const spy = `
+    const [fs, promises] = [require("node:fs"), require("node:fs/promises")];
+    const note = (what) => fs.appendFileSync(${JSON.stringify(join(cwd, "log"))}, what);
+    const [{ open }, seen] = [promises, new Set()];
+    if (process.send && require("node:worker_threads").isMainThread) {
+      note(" ");
+      process.on("worker", () => note("+"));
+      promises.open = (path, ...rest) => {
+        const scan = /(\\w)\\.aim$/.exec(path)?.[1];
+        if (scan && !seen.has(scan)) note(scan);
+        if (scan) seen.add(scan);
+        if (scan === "c" || (scan === "g" && seen.size > 1)) process.kill(process.pid, "SIGKILL");
+        return open(path, ...rest);
+      };
+      require("node:module").syncBuiltinESMExports();
+    }`;
+    writeFileSync(join(cwd, "spy.cjs"), spy);
+    const env = { NODE_OPTIONS: `--require ${JSON.stringify(join(cwd, "spy.cjs"))}` };
+    expect((await trabecula(["batch", "scans", "--out", "out", "--jobs", "1"], { cwd, env })).code).toBe(1);
+    // Each process starts two threads: one to watch its parent, and the solver's.
+    expect(text(cwd, "log")).toBe(" ++abc ++c ++defg ++gh");
+    const rows = table(cwd, "out");
+    expect(rows.map(({ error }) => error)).toEqual([
+      "",
+      "",
+      expect.stringMatching(/killed.*memory/),
+      "",
+      "",
+      "",
+      "",
+      "",
+    ]);
+    for (const at of [1, 5, 7]) expect(Number(rows[at].stiffness)).toBe((await analyze(aim(heights[at]))).stiffness);
+  },
+);
+
 test.skipIf(!canSeeChildren)("a scan's process ends with its parent, long before its solve would", async () => {
   const cwd = study("orphan", { "a.aim": encodeAim(imageOf([30, 30, 30])) });
   const endless = ["--plasticity", "vonmises,5", "--steps", "10000", "--threads", "1"];

@@ -5,7 +5,7 @@ import { imageOf, relativeError } from "../support/shapes.js";
 import { npy } from "../support/volume-files.js";
 
 const ANY_FACE = { top_surface: "intersection", bottom_surface: "intersection" };
-const totalOf = async (image, options) => (await prepareAnalysis(image, { ...ANY_FACE, ...options })).totalVolume;
+const totalOf = async (image, options) => (await prepareAnalysis(image, { ...ANY_FACE, ...options })).totalVolume();
 const voxelsOf = ({ data }) => data.filter(Boolean).length;
 /** Struts 2 voxels thick, 9 apart, along all three axes. */
 const isStrut = (x, y, z) => [x, y, z].filter((at) => (at + 4) % 9 < 2).length >= 2;
@@ -137,7 +137,8 @@ describe("mask", () => {
 });
 
 referenceTest("the radius fills 45.4 % of its outline, as it does of the scanner's masks", async () => {
-  const { bone, totalVolume } = await prepareAnalysis(referencePath("bone", "XT2_RADIUS_82_SEG.AIM"));
+  const prepared = await prepareAnalysis(referencePath("bone", "XT2_RADIUS_82_SEG.AIM"));
+  const [{ bone }, totalVolume] = [prepared, await prepared.totalVolume()];
   expect(totalVolume.of).toBe("outline");
   expect(Math.abs(bone.count / totalVolume.voxels - 0.454)).toBeLessThan(0.003);
 });

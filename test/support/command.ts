@@ -13,9 +13,9 @@ export function scratchFolder() {
 }
 
 /** Runs a built command to its end. `onStart` gets the process, to signal it or close its pipes. */
-export function trabecula(words, { cwd, onStart, bin = "trabecula" } = {}) {
+export function trabecula(words, { cwd, env, onStart, bin = "trabecula" } = {}) {
   const command = fileURLToPath(new URL(`../../dist/node/${bin}.js`, import.meta.url));
-  const child = spawn(process.execPath, [command, ...words], { cwd });
+  const child = spawn(process.execPath, [command, ...words], { cwd, env: { ...process.env, ...env } });
   const output = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"]) {
     child[stream].setEncoding("utf8").on("data", (text) => {

@@ -90,10 +90,22 @@ export function loadedElements(model: Model, solution: Solution, selection: Sele
     .elements;
 }
 
-/** How many elements make up `percent` of the tissue, rounded up, and the least strain among the most strained. */
-export function mostStrained({ strains }: Tissue, percent: number): { elements: number; strain: number } {
-  const rank = Math.min(Math.floor((strains.length * (100 - percent)) / 100), strains.length - 1);
-  return { elements: strains.length - rank, strain: valuesAtRanks(strains, [rank])[0] };
+interface MostStrained {
+  readonly elements: number;
+  readonly strain: number;
+}
+
+/** For each of `percents`: how many elements make up that much of the tissue, rounded up, and the least strain of those. */
+export function mostStrainedAt({ strains }: Tissue, percents: readonly number[]): MostStrained[] {
+  const count = strains.length;
+  const ranks = percents.map((percent) => Math.min(Math.floor((count * (100 - percent)) / 100), count - 1));
+  const ascending = ranks.toSorted((a, b) => a - b);
+  const values = valuesAtRanks(strains, ascending);
+  return ranks.map((rank) => ({ elements: count - rank, strain: values[ascending.indexOf(rank)] }));
+}
+
+export function mostStrained(tissue: Tissue, percent: number): MostStrained {
+  return mostStrainedAt(tissue, [percent])[0];
 }
 
 /**
@@ -112,8 +124,9 @@ export function pistoiaOf(tissue: Tissue, criterion: Settings<typeof PISTOIA_OPT
 }
 
 /** 1 for each element of the tissue that fails. Of those that tie at the threshold the last ones do, as after a stable sort. */
-export function failedMarks({ strains }: Tissue, { elements, strain }: ReturnType<typeof mostStrained>): Uint8Array {
-  let ties = elements - strains.reduce((count, value) => count + Number(value > strain), 0);
+export function failedMarks({ strains }: Tissue, { elements, strain }: MostStrained): Uint8Array {
+  let ties = elements;
+  for (let at = 0; at < strains.length; at++) if (strains[at] > strain) ties--;
   const marks = new Uint8Array(strains.length);
   for (let at = strains.length - 1; at >= 0; at--) {
     if (strains[at] > strain || (strains[at] === strain && ties-- > 0)) marks[at] = 1;

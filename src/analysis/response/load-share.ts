@@ -156,9 +156,8 @@ export function planLoadSharing(
       void carried.set(keyOf[by](group), (carried.get(keyOf[by](group)) ?? 0) + dot(force, direction));
     face.nodes.forEach((node, at) => {
       if (shared[end][lastAtMost(shared[end], node)] === node) return;
-      const [group] = boneGroups.length === 1 && !contacts ? boneGroups : boneAt(node);
-      const force = vec3((i) => face.forces[3 * at + i]);
-      if (group !== undefined) add(group, force);
+      const group = boneGroups.length === 1 && !contacts ? boneGroups[0] : boneAt(node).at(0);
+      if (group !== undefined) add(group, [face.forces[3 * at], face.forces[3 * at + 1], face.forces[3 * at + 2]]);
     });
     if (shared[end].length > 0) {
       const forceOf = cornerForceFinder(model, probed, probes);

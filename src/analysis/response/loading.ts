@@ -3,8 +3,7 @@ import { radians, shearDisplacement, topDisplacement } from "../../build/tests/m
 import type { TestSettings } from "../../build/tests/options.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
-import { union } from "../../model/number-lists.js";
-import { indicesOf } from "../../model/occupancy.js";
+import { boxOf, union } from "../../model/number-lists.js";
 import { AXES, type Axis, type Vec3, vec3 } from "../../model/vector.js";
 
 interface LoadedSurface {
@@ -84,8 +83,10 @@ export function constrainedNodes({ constraints }: Pick<Model, "constraints">, na
 export function gaugeAxis(mesh: Mesh, loading: Loading, top: Uint32Array, bottom: Uint32Array): Axis | undefined {
   const axis = AXES.find((along) => Math.abs(loading.direction[along]) > 1 - 1e-12);
   if (axis === undefined || !(loading.kind === "translation" || loading.kind === "force")) return undefined;
-  const liesOn = (nodes: Uint32Array, plane: number): boolean =>
-    nodes.length > 0 && nodes.every((node) => indicesOf(mesh.nodes, node)[axis] === plane);
+  const liesOn = (nodes: Uint32Array, plane: number): boolean => {
+    const box = nodes.length > 0 ? boxOf(mesh.nodes, nodes) : undefined;
+    return box?.low[axis] === plane && box.dims[axis] === 1;
+  };
   const last = mesh.elements.dims[axis];
   const isSquare = (liesOn(top, last) && liesOn(bottom, 0)) || (liesOn(top, 0) && liesOn(bottom, last));
   return isSquare ? axis : undefined;

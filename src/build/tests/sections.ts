@@ -46,21 +46,35 @@ function halfWidth({ elements, spacing, materialIds }: Mesh, axis: Axis, layer: 
 }
 
 /** Across the axis, in mm: each element's two coordinates, for the layers from an end down to `depth`. */
-function pointsNear({ elements, spacing }: Mesh, axis: Axis, end: End, depth: number): number[][] {
+function pointsNear(mesh: Mesh, axis: Axis, end: End, depth: number): Float64Array[] {
+  const { elements, spacing } = mesh;
   const [u, v] = [(axis + 1) % 3, (axis + 2) % 3] as Axis[];
-  const layers = Array.from({ length: depth + 1 }, (): number[] => []);
+  const layers = Array.from(sectionsFrom(mesh, axis, end).subarray(0, depth + 1), (size) => new Float64Array(2 * size));
+  const filled = new Uint32Array(depth + 1);
   const last = elements.dims[axis] - 1;
   const planes = end === "top" ? [last - depth, last + 1] : [0, depth + 1];
   const [first, stop] = axis === 2 ? planes.map((z) => firstInLayer(elements, z)) : [0, elements.count];
   const keep = (_: number, x: number, y: number, z: number): void => {
-    const plane = alongAxis(axis, x, y, z);
-    layers[end === "top" ? last - plane : plane]?.push(
-      alongAxis(u, x, y, z) * spacing[u],
-      alongAxis(v, x, y, z) * spacing[v],
-    );
+    const layer = end === "top" ? last - alongAxis(axis, x, y, z) : alongAxis(axis, x, y, z);
+    if (layer > depth) return;
+    layers[layer][filled[layer]++] = alongAxis(u, x, y, z) * spacing[u];
+    layers[layer][filled[layer]++] = alongAxis(v, x, y, z) * spacing[v];
   };
   forEachPoint(elements, keep, first, stop);
   return layers;
+}
+
+/** How far the points reach in a direction. */
+function reachOf(points: Float64Array, cos: number, sin: number): number {
+  let reach = -Infinity;
+  for (let at = 0; at < points.length; at += 2) reach = Math.max(reach, cos * points[at] + sin * points[at + 1]);
+  return reach;
+}
+
+function countBeyond(points: Float64Array, cos: number, sin: number, reach: number): number {
+  let count = 0;
+  for (let at = 0; at < points.length; at += 2) if (cos * points[at] + sin * points[at + 1] > reach) count++;
+  return count;
 }
 
 /**
@@ -74,19 +88,11 @@ export function overhangOf(mesh: Mesh, axis: Axis, end: End): number {
   let most = 0;
   for (let turn = 0; turn < DIRECTIONS; turn++) {
     const [cos, sin] = [Math.cos((Math.PI * turn) / DIRECTIONS), Math.sin((Math.PI * turn) / DIRECTIONS)];
-    let [low, high] = [Infinity, -Infinity];
-    for (let at = 0; at < face.length; at += 2) {
-      low = Math.min(low, cos * face[at] + sin * face[at + 1]);
-      high = Math.max(high, cos * face[at] + sin * face[at + 1]);
-    }
+    const [ahead, back] = [reachOf(face, cos, sin), reachOf(face, -cos, -sin)];
     behind.forEach((points, layer) => {
       // Oblique struts wander by about a voxel a layer.
       const slack = (layer + 1.5) * edge;
-      let excess = 0;
-      for (let at = 0; at < points.length; at += 2) {
-        const along = cos * points[at] + sin * points[at + 1];
-        excess += Number(along > high + slack) - Number(along < low - slack);
-      }
+      const excess = countBeyond(points, cos, sin, ahead + slack) - countBeyond(points, -cos, -sin, back + slack);
       if (points.length > Math.max(face.length, 2 * FEWEST_FOR_OVERHANG))
         most = Math.max(most, Math.abs(excess) / (points.length / 2));
     });

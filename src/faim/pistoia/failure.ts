@@ -5,7 +5,7 @@ import { FAILURE_OPTIONS, type FailureOptions } from "../../analysis/failure/opt
 import {
   checkSelection,
   failedMarks,
-  mostStrained,
+  mostStrainedAt,
   type PistoiaResult,
   requireCriterionApplies,
   selectedElements,
@@ -123,7 +123,7 @@ export function failureAnalysis(model: Model, solution: Solution, options: Failu
   const [reactionForce, movement] = [totalVector(forces), totalVector(displacements)];
 
   const tissue = tissueOf(model, solution, faimElements(model, settings));
-  const failed = mostStrained(tissue, settings.critical_volume);
+  const [failed, ...tabled] = mostStrainedAt(tissue, [settings.critical_volume, ...TABLE_VOLUMES]);
   const factor = settings.critical_strain / failed.strain;
   const atFailure = (load: Vec3): Vec3 => vec3((axis) => factor * load[axis]);
   const torsionAbout = (center: Vec3): TorsionalFailure => {
@@ -143,8 +143,8 @@ export function failureAnalysis(model: Model, solution: Solution, options: Failu
     const ratio = vec3((axis) => (twist[axis] === 0 ? Number.NaN : torque[axis] / twist[axis]));
     return { torque, twist, stiffness: ratio, failureTorque: atFailure(torque) };
   };
-  const rows = TABLE_VOLUMES.map((volume) => {
-    const { elements, strain } = mostStrained(tissue, volume);
+  const rows = TABLE_VOLUMES.map((volume, row) => {
+    const { elements, strain } = tabled[row];
     return { volume, elements, factors: TABLE_STRAINS.map((critical) => critical / strain) };
   });
   return {

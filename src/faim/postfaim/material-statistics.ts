@@ -1,7 +1,7 @@
 // Statistics of element fields for each row of the material table. An array of materials is one row.
 
 import { copyComponent, type Statistics, statisticsOf } from "../../analysis/statistics.js";
-import { entryFinder } from "../../model/material.js";
+import { distinctIds, entryFinder } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import type { Field } from "../../model/solution.js";
 
@@ -31,6 +31,8 @@ export function groupByMaterial(model: Pick<Model, "mesh" | "materials">): Mater
   const ids = model.mesh.materialIds;
   const rowCount = model.materials.size;
   const rowOf = rowFinder(model);
+  if (rowCount === 1 && distinctIds(ids).every((id) => rowOf(id) === 0))
+    return { starts: Uint32Array.of(0, ids.length) };
   const rows = new Uint32Array(ids.length);
   const starts = new Uint32Array(rowCount + 2);
   for (let element = 0; element < ids.length; element++) {
@@ -39,23 +41,24 @@ export function groupByMaterial(model: Pick<Model, "mesh" | "materials">): Mater
   }
   for (let row = 0; row <= rowCount; row++) starts[row + 1] += starts[row];
   const next = starts.slice(0, -1);
-  if (rowCount === 1 && starts[1] === ids.length) return { starts: next };
   const places = rows;
   for (let element = 0; element < ids.length; element++) places[element] = next[rows[element]]++;
   return { starts: starts.subarray(0, -1), places };
 }
 
-function scatter(values: Float64Array, places: Uint32Array, target: Float64Array): void {
+function scatter(values: Field["values"], places: Uint32Array, target: Field["values"]): void {
   for (let at = 0; at < places.length; at++) target[places[at]] = values[at];
 }
 
 export function elementStatistics(field: Field, { starts, places }: MaterialGroups): ElementStatistics {
-  const column = new Float64Array(field.values.length / field.components);
-  const grouped = new Float64Array(places?.length ?? 0);
+  const Reals = field.values instanceof Float32Array ? Float32Array : Float64Array;
+  const column = field.components === 1 ? field.values : new Reals(field.values.length / field.components);
+  const grouped = new Reals(places?.length ?? 0);
   const all: Statistics[] = [];
   const byMaterial = Array.from(starts.subarray(1), (): Statistics[] => []);
   for (let component = 0; component < field.components; component++) {
-    all.push(statisticsOf(copyComponent(field, component, column)));
+    if (field.components > 1) copyComponent(field, component, column);
+    all.push(statisticsOf(column));
     if (places) scatter(column, places, grouped);
     byMaterial.forEach((list, row) => {
       list.push(places ? statisticsOf(grouped.subarray(starts[row], starts[row + 1])) : all[component]);

@@ -1,9 +1,10 @@
 // A model's own fields as the tree that Faim would write. Each item's claim tells what in the model it comes from.
 
-import { elementCorners, gridPlanes, nodeCoordinates, toFileNumbers, toFileOrder } from "../../model/cells.js";
+import { fillCoordinates, fillCorners, gridPlanes, toFileNumbers, toFileOrder } from "../../model/cells.js";
 import { isMaterialArray, MATERIAL_PARAMETERS, type MaterialDefinition } from "../../model/material.js";
 import type { MaterialIdArray, Mesh, Numbering } from "../../model/mesh.js";
 import type { Constraint, ConvergenceSet, Model } from "../../model/model.js";
+import { numbersFrom } from "../../model/occupancy.js";
 import type { Field, Solution } from "../../model/solution.js";
 import type { NetcdfNumberType, NetcdfType } from "../../model/stored.js";
 import { AXES } from "../../model/vector.js";
@@ -64,6 +65,15 @@ function plusOne(numbers: Uint8Array | Uint32Array): Uint32Array {
   const raised = new Uint32Array(numbers.length);
   for (let index = 0; index < numbers.length; index++) raised[index] = numbers[index] + 1;
   return raised;
+}
+
+/** Gives arrays that each take the place of the last, since fresh memory costs more than filling it. */
+function reusedRoom<T extends Float64Array | Uint32Array>(Kind: new (length: number) => T): (length: number) => T {
+  let room = new Kind(0);
+  return (length) => {
+    if (room.length < length) room = new Kind(length);
+    return room.subarray(0, length) as T;
+  };
 }
 
 function largestOf(values: MaterialIdArray): number {
@@ -127,10 +137,11 @@ function putPart(root: OutputGroup, name: string, model: Model): void {
   const materialNames = putDefinitions(root, model);
   const part = claimedGroup(root, ["Parts", name], mesh);
   const nodes = declare(part, "NumberOfNodes", mesh.nodes.count);
+  const [coordinateRoom, cornerRoom] = [reusedRoom(Float64Array), reusedRoom(Uint32Array)];
   const type = fitsFloat32(mesh) ? "float32" : "float64";
   putVariable(part, "NodeCoordinates", type, [nodes, ["Dimensionality", 3]], {
     rounded: true,
-    rows: (first, end) => nodeCoordinates(mesh, first, end),
+    rows: (first, end) => fillCoordinates(mesh, first, coordinateRoom(3 * (end - first))),
   });
 
   const bricks = makeGroup(part, "Elements", "Hexahedrons");
@@ -139,12 +150,12 @@ function putPart(root: OutputGroup, name: string, model: Model): void {
   putVariable(bricks, "ElementNumber", "uint32", [elements], {
     claim: part.claim,
     largest: mesh.elements.count,
-    rows: (first, end) => new Uint32Array(end - first).map((_, row) => first + row + 1),
+    rows: (first, end) => numbersFrom(first + 1, end + 1),
   });
   putVariable(bricks, "NodeNumbers", "uint32", [elements, corners], {
     claim: part.claim,
     largest: mesh.nodes.count,
-    rows: (first, end) => plusOne(elementCorners(mesh, first, end)),
+    rows: (first, end) => fillCorners(mesh, first, cornerRoom(8 * (end - first)), 1),
   });
   putVariable(bricks, "MaterialID", "uint32", [elements], {
     claim: part.claim,

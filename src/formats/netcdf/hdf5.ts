@@ -18,6 +18,8 @@ interface Library {
   diskErrno?: number;
   /** While a file is being read, HDF5 may open no other: "asked" once a link or a variable has made it try. */
   otherFiles?: "barred" | "asked";
+  /** Hears of each piece that goes to the file being written. */
+  onWritten?: (bytes: number) => void;
 }
 
 type Module = (typeof H5)["Module"];
@@ -45,6 +47,7 @@ export interface Hdf5File {
 export const PURE_DIMENSION = "This is a netCDF dimension but not a netCDF variable.";
 export const NOT_A_COORDINATE = "_nc4_non_coord_";
 
+const FLUSH_BYTES = 2 ** 26;
 const STANDARD_ERROR = 2;
 const [EACCES, EIO] = [2, 29];
 /** By Emscripten's numbers. */
@@ -64,8 +67,11 @@ async function prepare(h5: typeof H5): Promise<Library> {
   };
   const [write, truncate] = [files.write.bind(files), files.ftruncate.bind(files)];
   files.write = (stream, buffer, offset, length, ...rest) => {
-    if (stream.fd !== STANDARD_ERROR)
-      return hidingFailure(() => write(stream, buffer, offset, length, ...rest), length);
+    if (stream.fd !== STANDARD_ERROR) {
+      const count = hidingFailure(() => write(stream, buffer, offset, length, ...rest), length);
+      library.onWritten?.(count);
+      return count;
+    }
     library.printed += new TextDecoder().decode(buffer.subarray(offset, offset + length));
     return length;
   };
@@ -220,8 +226,23 @@ export async function writeHdf5Blob(write: (file: Hdf5File) => void): Promise<Bl
 
 /** Replaces the content of the existing file at `path`. */
 export async function writeHdf5(path: string, write: (file: Hdf5File) => void): Promise<void> {
-  const { realpath } = await nodeModule("fs/promises");
+  const { open, realpath } = await nodeModule("fs/promises");
   if (!(await isRegularFile(path)))
     throw new TrabeculaError("HDF5 cannot go to a pipe or a device. Give a file's path.");
-  withFile(await diskLibrary(), await realpath(path), "w", write);
+  const [library, target] = [await diskLibrary(), await realpath(path)];
+  // The whole file must reach the disk before it replaces another. Each part starts for it while the next is made.
+  const [handle, flushes] = [await open(target, "r+"), [] as Promise<void>[]];
+  let written = 0;
+  library.onWritten = (bytes): void => {
+    written += bytes;
+    if (written >= (flushes.length + 1) * FLUSH_BYTES) flushes.push(handle.datasync());
+  };
+  try {
+    withFile(library, target, "w", write);
+  } finally {
+    library.onWritten = undefined;
+    await Promise.allSettled(flushes);
+    await handle.close();
+  }
+  await Promise.all(flushes);
 }

@@ -3,7 +3,7 @@ import type { NetcdfGroup, NetcdfNumbers, NetcdfVariable } from "../../model/sto
 
 export type Numbers = Exclude<NetcdfNumbers, BigInt64Array | BigUint64Array>;
 
-/** A variable to be written. Without `values`, its rows are produced block by block. */
+/** A variable to be written. Without `values`, its rows are produced block by block, and each may overwrite the last. */
 export interface OutputVariable extends NetcdfVariable {
   readonly rows?: (first: number, end: number) => Numbers;
   /** Of whole numbers, none negative: a bound, which tells what other types can hold them. */

@@ -2,8 +2,8 @@
 import type { Dataset, Group } from "h5wasm";
 import { BLOCK_ROWS, blocksOf } from "../../model/cells.js";
 import type { NetcdfAttribute, NetcdfDimension, NetcdfNumbers, NetcdfType } from "../../model/stored.js";
-import { bytesOf, utf8 } from "../shared/bytes.js";
-import { asType, sampleBytes } from "../shared/samples.js";
+import { utf8 } from "../shared/bytes.js";
+import { ARRAYS, asType, isVoxelType, sampleBytes } from "../shared/samples.js";
 import { type Hdf5File, hyperslab, NOT_A_COORDINATE, PURE_DIMENSION, withHeap } from "./hdf5.js";
 import { type OutputGroup, type OutputVariable, unusedName, valuesPerRow } from "./tree.js";
 
@@ -81,9 +81,10 @@ function writeVariable(file: Hdf5File, parent: Group, name: string, variable: Ou
   const width = valuesPerRow(variable);
   for (const [first, end] of blocksOf(width === 0 ? 0 : shape[0], chunks[0])) {
     const rows = variable.rows?.(first, end) ?? (values as NetcdfNumbers).subarray(first * width, end * width);
-    const block = bytesOf(asType(rows, numberType));
-    withHeap(file, block.length, (pointer) => {
-      file.h5.Module.HEAPU8.set(block, pointer);
+    withHeap(file, rows.length * sampleBytes(numberType), (pointer) => {
+      const block = new ARRAYS[numberType](file.h5.Module.HEAPU8.buffer as ArrayBuffer, pointer, rows.length);
+      // Setting converts the values, but not to or from 64-bit integers.
+      block.set((isVoxelType(numberType) ? rows : asType(rows, numberType)) as never);
       file.call("set_dataset_data", dataset.path, ...hyperslab(shape, first, end), BigInt(pointer));
     });
   }

@@ -1,3 +1,4 @@
+import { withThreadStarted } from "../../engine/spare-threads.js";
 import { namingFile } from "../../formats/files.js";
 import type { ImageOrModel } from "../../formats/input.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
@@ -74,5 +75,5 @@ export async function analyzeWith<Result extends AnalysisResult>(
  * Rejects with a `TrabeculaError` on bad input, and when the solver does not converge.
  */
 export function analyze(input: ImageOrModel, options: AnalyzeOptions = {}): Promise<AnalysisResult> {
-  return analyzeWith(input, options, { complete: (result) => result });
+  return withThreadStarted(() => analyzeWith(input, options, { complete: (result) => result }));
 }

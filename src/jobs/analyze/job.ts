@@ -73,7 +73,8 @@ export interface PreparedModel {
   readonly anatomy?: Anatomy;
   readonly densityConversion?: DensityConversion;
   readonly bone: Bone;
-  readonly totalVolume: TotalVolume;
+  /** Found when it is first asked for, which can wait until the solver has its threads busy. */
+  totalVolume(): Promise<TotalVolume>;
   /** The settings, and `protocol`, that were found from the scan. */
   readonly automatic: readonly string[];
   /** Each element's label, where the material IDs are levels of modulus. A cap's label is its ID. */

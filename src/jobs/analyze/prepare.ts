@@ -28,7 +28,7 @@ import { prepareImage } from "../specimen/from-image.js";
 import { scannerDoubts } from "../specimen/image-doubts.js";
 import { withoutNulls } from "../specimen/model-options.js";
 import { openMasks } from "../specimen/scan-masks.js";
-import { totalVolumeOf } from "../specimen/total-volume.js";
+import { onDemand, totalVolumeOf } from "../specimen/total-volume.js";
 import { unitWarnings } from "../specimen/unit-warnings.js";
 import type { Job, PreparedModel } from "./job.js";
 import { openLoadFile, openLoadMask } from "./load-file.js";
@@ -113,7 +113,7 @@ async function prepareStored(
   }
   storedDoubts(model).map(doubtText).forEach(warn);
   const bone = boneOf(model, { exclude: settings.exclude });
-  const totalVolume = await totalVolumeOf(model.mesh, bone);
+  const totalVolume = onDemand(() => totalVolumeOf(model.mesh, bone));
   return { model, loading, settings, automatic: [], droppedVoxels: 0, isOneRegion: false, bone, totalVolume };
 }
 

@@ -14,6 +14,7 @@ import { VERSION } from "../../model/version.js";
 import type { AnalysisResult, BoneMeasures } from "../../reports/result.js";
 import { hasDensityLaw, looksGreyScale } from "../specimen/image-doubts.js";
 import { wholeBoneResult } from "../whole-bones/result.js";
+import type { TotalVolume } from "./job.js";
 import type { PreparedAnalysis } from "./prepare.js";
 
 export function describeMesh({ model: { mesh }, droppedVoxels }: PreparedAnalysis): AnalysisResult["mesh"] {
@@ -27,8 +28,8 @@ function describeLoad({ loading, own }: PreparedAnalysis): AnalysisResult["load"
   return { kind, constraints, direction, center: "center" in loading ? loading.center : null, ...own?.spans };
 }
 
-function boneMeasures(prepared: PreparedAnalysis, stiffness: number | null): BoneMeasures {
-  const { model, loading, settings, bone, totalVolume, loadedNodes } = prepared;
+function boneMeasures(prepared: PreparedAnalysis, totalVolume: TotalVolume, stiffness: number | null): BoneMeasures {
+  const { model, loading, settings, bone, loadedNodes } = prepared;
   const { mesh } = model;
   const voxel = mesh.spacing[0] * mesh.spacing[1] * mesh.spacing[2];
   // Grey values that no threshold has parted include the marrow's.
@@ -50,14 +51,14 @@ function boneMeasures(prepared: PreparedAnalysis, stiffness: number | null): Bon
   };
 }
 
-export function resultOf(
+export async function resultOf(
   prepared: PreparedAnalysis,
   solution: SolveResult,
   response: LoadResponse & YieldResponse & Partial<Readings>,
   tissue: LoadedBone,
   warnings: readonly string[],
   compartments?: AnalysisResult["compartments"],
-): AnalysisResult {
+): Promise<AnalysisResult> {
   const { protocol, input, settings, automatic, bone, measured } = prepared;
   const mean = (name: ElementFieldName) => {
     const values = valuesOfMarked(elementField(solution, name).values, tissue.elements);
@@ -76,7 +77,7 @@ export function resultOf(
     mesh: describeMesh(prepared),
     load: describeLoad(prepared),
     ...response,
-    ...boneMeasures(prepared, response.stiffness),
+    ...boneMeasures(prepared, await prepared.totalVolume(), response.stiffness),
     excluded: { labels: bone.excluded.labels, elements: bone.excluded.elements, islandElements: tissue.islandElements },
     fields: { strainEnergyDensity: mean("StrainEnergyDensity"), vonMisesStress: mean("VonMisesStress") },
     ...(measured && { morphometry: measured.morphometry, notMeasured: measured.notMeasured, compartments }),

@@ -93,11 +93,14 @@ async function solveOnce(
   const task: CurveTask = { model, loading, settings, ends, warn };
   const shares = loading && sharing?.sumsAlong(loading.direction);
   const common = { threads, ...engineOptions, shares, probeNodes: ends.probeNodes, signal, interrupt };
-  const report = (progress: SolveProgress, first: number, share: number): void =>
+  const report = (progress: SolveProgress, first: number, share: number): void => {
+    // This thread has nothing else to do now. A failure is heard when the result needs the volume.
+    if (progress.stage === "iterate") prepared.totalVolume().catch(() => {});
     onProgress?.({
       ...progress,
       fraction: SOLVE_STARTS + (SOLVE_ENDS - SOLVE_STARTS) * (first + share * progress.fraction),
     });
+  };
   const responseTo = ({ probes }: SolveResult, factor: number | null = null, to = loading): LoadResponse =>
     to ? loadResponse(model.mesh, to, ends.read(probes), factor) : NO_RESPONSE;
   const requireFirm = (response: LoadResponse): LoadResponse => {
@@ -175,7 +178,7 @@ async function solveOnce(
       sharesBy("compartment"),
       axis === 2 ? distalEndOf(measured) : null,
     );
-  const result = resultOf(
+  const result = await resultOf(
     loaded,
     solution,
     { ...response, loadShare: sharesBy("label"), ...readings?.read(probes) },

@@ -1,11 +1,13 @@
 import { entryAt } from "../../platform/folders.js";
+import { SMALL_PROCESS_BYTES, type TaskProcesses } from "../../platform/processes.js";
 import { coresOf, memoryLimitOf, thisHost } from "../../platform/resources.js";
 import type { ResultRow } from "../../reports/csv-results.js";
 import type { Interruptible } from "../interruption.js";
-import { estimateScan } from "./estimate.js";
+import { estimateOn } from "./estimate.js";
 import { type BatchResult, rowOf, writeResults } from "./gather.js";
 import { TABLE } from "./layout.js";
 import { type PlanOptions, planBatch } from "./plan.js";
+import { withScanProcesses } from "./processes.js";
 import { isDone, statesOf } from "./records.js";
 import { runVisits } from "./run-scan.js";
 import { type Capacity, type Demand, runAll } from "./schedule.js";
@@ -42,9 +44,14 @@ async function capacityHere(jobs: Capacity["jobs"]): Promise<Capacity> {
 }
 
 /** Runs what is missing, failed or changed on this machine, and writes the table. */
-export async function runBatch(
+export function runBatch(plan: BatchPlan, controls: BatchControls & Pick<Capacity, "jobs"> = {}): Promise<BatchResult> {
+  return withScanProcesses((processes) => runOn(processes, plan, controls));
+}
+
+async function runOn(
+  processes: TaskProcesses,
   plan: BatchPlan,
-  { jobs, signal, interrupt, onProgress, onScan }: BatchControls & Pick<Capacity, "jobs"> = {},
+  { jobs, signal, interrupt, onProgress, onScan }: BatchControls & Pick<Capacity, "jobs">,
 ): Promise<BatchResult> {
   const states = await statesOf(plan, signal);
   const rows = plan.scans.map((scan, index) => rowOf(scan, states[index].outcome));
@@ -63,12 +70,14 @@ export async function runBatch(
     const { threads } = scan.options;
     const isFixed = threads != null;
     if (states[scan.number - 1].fingerprint === undefined) return { bytes: 1, threads: 1, isFixed: true };
-    return { ...(await estimateScan(scan, { signal, mostThreads: capacity.cores })), isFixed };
+    return { ...(await estimateOn(processes, scan, { signal, mostThreads: capacity.cores })), isFixed };
   };
   const tasks = [...new Set(pending.map((scan) => visitsOf(plan, scan)[0]))];
-  await runAll(tasks, capacity, demandOf, async (first, threads) => {
+  await runAll(tasks, capacity, demandOf, async (first, { threads, bytes }) => {
+    // No estimate counts what idle processes hold.
+    if (bytes > SMALL_PROCESS_BYTES) await processes.endIdle();
     const scans = visitsOf(plan, first).filter(({ number }) => !isDone(states[number - 1]));
-    const outcomes = await runVisits(plan, first, {
+    const outcomes = await runVisits(processes, plan, first, {
       threads,
       signal,
       interrupt,

@@ -14,7 +14,7 @@ import { BYTES_PER_COMMON_VOXEL } from "../compare/common-region.js";
 import { scalarFields, solverFieldsFor } from "../fields/options.js";
 import type { PlannedScan, ScanEstimate } from "./types.js";
 
-/** It counts what this process holds, so it wants a process of its own. */
+/** It counts what this process holds, so it wants one that has done nothing large. */
 export async function measureScan(scan: PlannedScan, mostThreads: number): Promise<ScanEstimate> {
   // Morphometry takes long, and what it holds follows from the bone's box.
   const { morphometry, ...options } = pickOptions(ANALYZE_OPTIONS, scan.options);

@@ -1,7 +1,8 @@
 import { TrabeculaError } from "../../model/errors.js";
 import { VERSION } from "../../model/version.js";
-import { runInProcess } from "../../platform/processes.js";
+import type { ProcessEnd, TaskProcesses } from "../../platform/processes.js";
 import { InterruptedError, type Interruptible } from "../interruption.js";
+import { withScanProcesses } from "./processes.js";
 import {
   dropPrevious,
   errorText,
@@ -34,13 +35,18 @@ function deathText({ death, lastWords }: { death: string; lastWords: string }): 
 
 /** Gives why the scans that `onSolved` has not heard of have no result, if there are any. */
 async function analyzeApart(
+  processes: TaskProcesses,
   task: Extract<ScanTask, { analyze: unknown }>,
   { signal, interrupt, onProgress }: RunScanOptions,
   onSolved: (visit: number, outcome: Outcome) => void,
 ): Promise<string | undefined> {
   const onNote = (note: ScanNote): void =>
     typeof note === "number" ? onProgress?.(note) : onSolved(note.visit, { result: note.result });
-  const end = await runInProcess<ScanAnswer, ScanNote>("batch-scan", task, { signal, interrupt, onNote });
+  const isFailure = ({ error, interrupted }: ScanAnswer): boolean => (error ?? interrupted) !== undefined;
+  const run = (on: TaskProcesses): Promise<ProcessEnd<ScanAnswer>> =>
+    on.run(task, { signal, interrupt, onNote, isFailure });
+  // Visits are recorded as they end, so their task must not be run a second time.
+  const end = await (task.analyze.length > 1 ? withScanProcesses(run) : run(processes));
   if (!("answer" in end)) {
     if (!interrupt?.aborted) return deathText(end);
     const { input } = task.analyze[0].scan;
@@ -53,6 +59,7 @@ async function analyzeApart(
 
 /** As `runScan`, but gives the outcome of each of the subject's visits, by its row. Each is recorded as it ends. */
 export async function runVisits(
+  processes: TaskProcesses,
   plan: BatchPlan,
   member: PlannedScan,
   options: RunScanOptions = {},
@@ -88,7 +95,7 @@ export async function runVisits(
     const analyze = scans.map((scan) => ({ scan, out: scanFolder(plan, scan), done: outcomes.get(scan.number) }));
     const task = { analyze, threads: options.threads ?? member.options.threads ?? undefined };
     const recording: Promise<void>[] = [];
-    const error = await analyzeApart(task, options, (visit, outcome) => {
+    const error = await analyzeApart(processes, task, options, (visit, outcome) => {
       recording.push(record(scans[visit], outcome));
       // Its failure is heard below.
       recording.at(-1)?.catch(() => {});
@@ -108,5 +115,6 @@ export async function runVisits(
  * A visit is analysed together with its subject's others, so run only one of those: `pendingScans` lists the baseline.
  */
 export async function runScan(plan: BatchPlan, scan: PlannedScan, options: RunScanOptions = {}): Promise<Outcome> {
-  return (await runVisits(plan, scan, options)).get(scan.number) as Outcome;
+  const outcomes = await withScanProcesses((processes) => runVisits(processes, plan, scan, options));
+  return outcomes.get(scan.number) as Outcome;
 }

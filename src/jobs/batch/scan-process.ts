@@ -1,6 +1,7 @@
-/* The entry point of the process that analyses one scan or one subject's visits, or finds what that would take. */
+/* The entry point of a process whose tasks are to analyse a scan or a subject's visits, or to find what that would take. */
+import { keepSolverThreads } from "../../engine/spare-threads.js";
 import { TrabeculaError } from "../../model/errors.js";
-import { onTermination, serveTask } from "../../platform/processes.js";
+import { onTermination, serveTasks } from "../../platform/processes.js";
 import type { VisitResult } from "../../reports/comparison.js";
 import type { AnalysisResult } from "../../reports/result.js";
 import { analyze } from "../analyze/analyze.js";
@@ -30,6 +31,9 @@ export interface ScanAnswer {
   readonly interrupted?: string;
 }
 
+/** A small scan takes its iterations faster than they are worth telling. */
+const PROGRESS_STEP = { ms: 100, fraction: 0.2 };
+
 function visitTask({ scan, out, done }: ScanWork, threads: number | undefined): VisitTask {
   const { fields, field_format, minimum_correlation, ...options } = scan.options;
   return {
@@ -42,17 +46,20 @@ function visitTask({ scan, out, done }: ScanWork, threads: number | undefined): 
   };
 }
 
-serveTask<ScanTask>(async (task, tell: (note: ScanNote) => void) => {
+keepSolverThreads();
+serveTasks<ScanTask>(async (task, tell: (note: ScanNote) => void) => {
   if ("measure" in task) return measureScan(task.measure, task.mostThreads).catch(() => null);
   const { analyze: work, threads } = task;
   const stop = new AbortController();
-  let isSaving = false;
+  let told = { at: Number.NEGATIVE_INFINITY, fraction: 0 };
+  let endSaving: (() => void) | undefined;
   const controls = {
     interrupt: stop.signal,
     onProgress({ stage, fraction }: Pick<CompareProgress, "stage" | "fraction">): void {
       // Before the solve there is nothing to save.
-      if (stage === "setup" && !isSaving) onTermination(() => stop.abort());
-      isSaving ||= stage === "setup";
+      if (stage === "setup") endSaving ??= onTermination(() => stop.abort());
+      if (performance.now() < told.at + PROGRESS_STEP.ms && fraction < told.fraction + PROGRESS_STEP.fraction) return;
+      told = { at: performance.now(), fraction };
       tell(fraction);
     },
   } satisfies CompareControls;
@@ -62,6 +69,7 @@ serveTask<ScanTask>(async (task, tell: (note: ScanNote) => void) => {
     const [{ input, options, output }] = visits;
     if (visits.length > 1) await compareVisits(visits, { ...controls, onVisit });
     else onVisit(await analyze(input, { ...options, ...output, ...controls }), 0);
+    endSaving?.();
     return {} satisfies ScanAnswer;
   } catch (error) {
     const { message } = error as Error;

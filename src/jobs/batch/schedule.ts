@@ -37,7 +37,7 @@ export async function runAll<Scan>(
   scans: readonly Scan[],
   capacity: Capacity,
   demandOf: (scan: Scan) => Promise<Demand>,
-  run: (scan: Scan, threads: number) => Promise<void>,
+  run: (scan: Scan, granted: ScanEstimate) => Promise<void>,
 ): Promise<void> {
   const running = new Map<Promise<void>, ScanEstimate>();
   const faults: unknown[] = [];
@@ -48,11 +48,11 @@ export async function runAll<Scan>(
         threadsToStart(demand, scans.length - index, [...running.values()], capacity);
       while (room() === undefined) await Promise.race(running.keys());
       if (faults.length > 0) break;
-      const threads = room() ?? 1;
-      const task: Promise<void> = run(scan, threads)
+      const granted = { bytes: demand.bytes, threads: room() ?? 1 };
+      const task: Promise<void> = run(scan, granted)
         .catch((fault: unknown) => void faults.push(fault))
         .then(() => void running.delete(task));
-      running.set(task, { bytes: demand.bytes, threads });
+      running.set(task, granted);
     }
   } finally {
     await Promise.all(running.keys());

@@ -72,13 +72,14 @@ export async function saveWithImages(
   signal?: AbortSignal,
 ): Promise<void> {
   const fresh: Entry[] = [];
+  let earlier: Entry[] = [];
   await saveTogether(async (save) => {
     for (const { name, write } of images) {
       signal?.throwIfAborted();
       fresh.push([name, await sha256(await save(`${place.folder}/${name}`, write))]);
     }
     await saveRest(save);
-    const earlier = (await ownImages(place)) ?? [];
+    earlier = (await ownImages(place)) ?? [];
     // With both the old and the new in the record, a kill from here on leaves no image that is not in it.
     await saveScratch(recordPath(place), JSON.stringify([...earlier, ...fresh]));
     for (const [name] of earlier) {
@@ -86,5 +87,5 @@ export async function saveWithImages(
       if (!images.some((image) => image.name === name)) await saving(path, () => removeFile(path));
     }
   });
-  await saveScratch(recordPath(place), JSON.stringify(fresh));
+  if (earlier.length > 0) await saveScratch(recordPath(place), JSON.stringify(fresh));
 }

@@ -34,6 +34,7 @@ import {
   backgroundDoubts,
   hasDensityLaw,
   hasOwnModulus,
+  hasUnitVoxels,
   loneSliceDoubts,
   meshDoubts,
   overlapDoubts,
@@ -44,7 +45,7 @@ import { type AskedImageSettings, FILE_OPTIONS, type ImageSettings } from "./ima
 import type { ModelOptions } from "./model-options.js";
 import { checkThresholdUnit, type DensitySource } from "./segment-scan.js";
 import { scanSettings } from "./standard/settings.js";
-import { maskPlanes, totalVolumeOf, withinScan } from "./total-volume.js";
+import { maskPlanes, scanVolumeOf } from "./total-volume.js";
 
 /** A model before it is loaded. */
 interface Specimen extends Pick<PreparedModel, "labels"> {
@@ -229,15 +230,17 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
       "Morphometry would count the implant as bone. Give a mask that leaves it out, or no morphometry.",
     );
   }
-  const totalVolume = withinScan(await totalVolumeOf(mesh, bone, masks), meshed.mesh, posed);
-  const beside = ((totalVolume.sections[axis] ?? Number.NaN) * mesh.elements.dims[axis]) / totalVolume.voxels;
+  const totalVolume = scanVolumeOf([mesh, meshed.mesh], bone, masks, posed);
+  const ofMasks = masks && (await totalVolume());
+  const beside = ofMasks ? ((ofMasks.sections[axis] ?? Number.NaN) * mesh.elements.dims[axis]) / ofMasks.voxels : 1;
   if (beside < LEAST_MASK_BESIDE_BONE) {
     warn(
       `${significant(100 * (1 - beside), 2)} % of the masks lies beyond the bone's ends, and counts in the total volume. Crop them if it should not.`,
     );
   }
   const asScanned = { ...mesh, spacing: grid.spacing };
-  const sizeDoubts = voxelSizeDoubts(asScanned, { ...relevant, ...imageSettings }, bone.count / totalVolume.voxels);
+  const fill = hasUnitVoxels(asScanned) ? bone.count / (await totalVolume()).voxels : undefined;
+  const sizeDoubts = voxelSizeDoubts(asScanned, { ...relevant, ...imageSettings }, fill);
   raiseDoubts(
     [
       ...sizeDoubts,

@@ -41,6 +41,11 @@ export function looksGrey({ data }: Image, mostLabels = MOST_LABELS_WHEN_SEGMENT
   return data.some((value) => Boolean(value) && ++filled > MOST_ELEMENTS_BY_HAND);
 }
 
+/** Only for such voxels does `voxelSizeDoubts` look at the fill. */
+export function hasUnitVoxels({ spacing }: Pick<Mesh, "spacing">): boolean {
+  return spacing.every((edge) => edge === 1);
+}
+
 export function looksGreyScale({ materialIds }: Mesh): boolean {
   return distinctIds(materialIds).length > MOST_LABELS_WHEN_SEGMENTED;
 }
@@ -76,8 +81,7 @@ export function voxelSizeDoubts(
   if (Math.max(...spacing) < FINEST_EDGE) return doubt("so the file's unit may be metres", true);
   if (Math.min(...spacing) > COARSEST_EDGE) return doubt("so the file's unit may be micrometres", true);
   // Density laws are for clinical CT, which is often resampled to 1 mm.
-  if (spacing.some((edge) => edge !== 1) || elements.count <= MOST_ELEMENTS_BY_HAND || hasDensityLaw(settings))
-    return [];
+  if (!hasUnitVoxels({ spacing }) || elements.count <= MOST_ELEMENTS_BY_HAND || hasDensityLaw(settings)) return [];
   return doubt("which programs write when they do not know the size", fill < LEAST_FILL_AT_1_MM);
 }
 

@@ -73,15 +73,30 @@ export async function totalVolumeOf(mesh: Mesh, bone: Bone, masks?: MaskPlanes):
   return { of: "masks", voxels: sum(masks.counts[0]), sections: sectionsOf(besideMesh) };
 }
 
+/** Calls `find` at most once. */
+export function onDemand(find: () => Promise<TotalVolume>): () => Promise<TotalVolume> {
+  let found: Promise<TotalVolume> | undefined;
+  return () => {
+    found ??= find();
+    return found;
+  };
+}
+
 /** The box or the hull of a turned specimen has corners that were never scanned, and are no part of it. */
-export function withinScan(
-  total: TotalVolume,
-  { elements, spacing, origin }: Mesh,
-  posed: PosedScan["posed"],
-): TotalVolume {
+function withinScan(total: TotalVolume, { elements, spacing, origin }: Mesh, posed: PosedScan["posed"]): TotalVolume {
   if (!posed) return total;
   const grid = { dims: elements.dims, spacing, origin };
   const voxels = countInScan(posed.box, { ...posed.pose, grid });
   if (total.of === "masks" || voxels >= total.voxels) return total;
   return { ...total, voxels, sections: total.sections.map((section) => section && (section * voxels) / total.voxels) };
+}
+
+/** Of a mesh that is `uncapped` with any caps. It holds on to nothing of the scan. */
+export function scanVolumeOf(
+  [mesh, uncapped]: readonly [Mesh, Mesh],
+  bone: Bone,
+  masks: MaskPlanes | undefined,
+  posed: PosedScan["posed"],
+): () => Promise<TotalVolume> {
+  return onDemand(async () => withinScan(await totalVolumeOf(mesh, bone, masks), uncapped, posed));
 }
