@@ -6,6 +6,9 @@ import { CACHE, ensureUv } from "./toolchain.mjs";
 
 const pythonOf = (venv) => join(venv, process.platform === "win32" ? "Scripts/python.exe" : "bin/python");
 
+// uv compiles no bytecode as it installs, so Python must keep what it compiles, or every start takes longer.
+delete process.env.PYTHONDONTWRITEBYTECODE;
+
 /** A benchmark's standard output is its report. */
 const ON_STDERR = { stdio: ["ignore", 2, 2] };
 

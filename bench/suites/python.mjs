@@ -11,6 +11,8 @@ import { library } from "../specimens.mjs";
 
 const SMALL_SOLVES = 21;
 
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
 /** What python_calls.py does. */
 const IN_NODE = `
   const { analyze, readImage } = await import(${JSON.stringify(pathToFileURL(fromRoot("dist/node/index.js")))});
@@ -40,10 +42,15 @@ export async function python(bench, report) {
 
   const small = await bench.saved("small", (await library()).sampleImage({ size: 24 }));
   const programs = { Node: [process.execPath, "--input-type=module", "--eval", IN_NODE], Python: inPython };
-  const [nodeMs, pythonMs] = Object.entries(programs).map(([name, program]) => {
-    const later = timed(`Small solves in ${name}`, program, small, SMALL_SOLVES).milliseconds.slice(1);
-    return later.toSorted((a, b) => a - b)[later.length >> 1];
-  });
+  const later = { Node: [], Python: [] };
+  // The two alternate, so that a drift in the machine's speed falls on both alike.
+  for (let repeat = 1; repeat <= bench.options.repeats; repeat++) {
+    for (const [name, program] of Object.entries(programs)) {
+      const { milliseconds } = timed(`Small solves in ${name}, run ${repeat}`, program, small, SMALL_SOLVES);
+      later[name].push(...milliseconds.slice(1));
+    }
+  }
+  const [nodeMs, pythonMs] = [later.Node, later.Python].map(median);
 
   const [file, commands, scripts] = [await bench.scan(), [], []];
   for (let repeat = 1; repeat <= bench.options.repeats; repeat++) {
@@ -56,7 +63,7 @@ export async function python(bench, report) {
     throw new Error(`The array's reaction is ${script.reaction} N, and the file's ${command.reaction} N`);
   }
 
-  const call = medianRun(scripts.map(({ milliseconds }) => ({ seconds: milliseconds[0] / 1000 }))).seconds;
+  const call = script.milliseconds[0] / 1000;
   Object.assign(report.data, { command: command.seconds, script: script.seconds, call, nodeMs, pythonMs });
   const row = report.table(["Job", "Node", "Python"]);
   row("The radius, whole process, s", command.seconds.toFixed(2), script.seconds.toFixed(2));

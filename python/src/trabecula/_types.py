@@ -23,8 +23,7 @@ class SimpleITKImage(Protocol):
 
 
 class NibabelImage(Protocol):
-    @property
-    def dataobj(self) -> Any: ...
+    def to_file_map(self) -> Any: ...
 
 
 # A list of paths is the slices of one scan, and bytes are a file's content. An Image is like an array.
