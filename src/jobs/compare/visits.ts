@@ -82,8 +82,9 @@ function mapImages(maps: RemodellingMaps | undefined, baseline: Matched, pose: P
 /** The baseline first, and so are the results. It stops at the first visit that fails. */
 export async function compareVisits(
   tasks: readonly VisitTask[],
-  { signal, interrupt, onProgress, onWarning, onDetail, onRegistered, onVisit }: CompareControls & VisitHooks,
+  controls: CompareControls & VisitHooks,
 ): Promise<VisitResult[]> {
+  const { signal, interrupt, onProgress, onWarning, onDetail, onRegistered, onVisit } = controls;
   requireMasksAlike(tasks);
   const notes = tasks.map((): string[] => []);
   const warn = (warning: string, visit: number): void => {
