@@ -3,7 +3,7 @@ import type { ChildProcess } from "node:child_process";
 import { nodeFlags } from "./address-limit.js";
 import { bundledFile, nodeModule } from "./runtime.js";
 
-type Message = { readonly note: unknown } | { readonly answer: unknown; readonly peakBytes: number };
+type Message = { readonly note: unknown } | { readonly answer: unknown; readonly isSmall: boolean };
 
 export type ProcessEnd<Answer> =
   | { readonly answer: Answer }
@@ -25,8 +25,11 @@ interface ProcessControls<Answer, Note> {
 }
 
 const KEPT_STDERR = 8192;
-/** A process keeps much of what it once held, so one that has grown beyond this takes no further task. */
-export const SMALL_PROCESS_BYTES: number = 384 * 2 ** 20;
+/** A process takes no further task if it has ever held more than the first, or still holds more than the second. */
+export const SMALL_PROCESS: Readonly<Record<"peakBytes" | "idleBytes", number>> = {
+  peakBytes: 384 * 2 ** 20,
+  idleBytes: 192 * 2 ** 20,
+};
 
 /** Runs on a thread of its own, since the main one may be busy for minutes. An orphan gets another parent. */
 const WATCH_PARENT = `
@@ -35,8 +38,8 @@ const WATCH_PARENT = `
 `;
 
 class TaskProcess {
-  /** Resident, as of its last answer. */
-  peakBytes = 0;
+  /** As of its last answer. */
+  isSmall = true;
   readonly #ended: Promise<ProcessEnd<never>>;
   #listener?: (message: Message) => void;
 
@@ -68,7 +71,7 @@ class TaskProcess {
       this.#listener = (message): void => {
         if ("note" in message) onNote?.(message.note as Note);
         else {
-          this.peakBytes = message.peakBytes;
+          this.isSmall = message.isSmall;
           resolve({ answer: message.answer as Answer });
         }
       };
@@ -106,7 +109,7 @@ export class TaskProcesses {
       const process = used ?? new TaskProcess(start());
       const end = await process.run(task, controls);
       const hasFailed = !("answer" in end) || isFailure(end.answer);
-      if (hasFailed || signal?.aborted || process.peakBytes > SMALL_PROCESS_BYTES) await process.end();
+      if (hasFailed || signal?.aborted || !process.isSmall) await process.end();
       else this.#idle.push(process);
       signal?.throwIfAborted();
       if (!hasFailed || !used || interrupt?.aborted) return end;
@@ -133,7 +136,8 @@ export function serveTasks<Task>(work: (task: Task, tell: (note: unknown) => voi
   process.on("message", async (task: Task) => {
     await watching;
     const answer = await work(task, (note) => send({ note }));
-    send({ answer, peakBytes: peakResidentBytes() });
+    const { peakBytes, idleBytes } = SMALL_PROCESS;
+    send({ answer, isSmall: peakResidentBytes() <= peakBytes && process.memoryUsage.rss() <= idleBytes });
   });
 }
 

@@ -1,5 +1,5 @@
 import { entryAt } from "../../platform/folders.js";
-import { SMALL_PROCESS_BYTES, type TaskProcesses } from "../../platform/processes.js";
+import { SMALL_PROCESS, type TaskProcesses } from "../../platform/processes.js";
 import { coresOf, memoryLimitOf, thisHost } from "../../platform/resources.js";
 import type { ResultRow } from "../../reports/csv-results.js";
 import type { Interruptible } from "../interruption.js";
@@ -75,7 +75,7 @@ async function runOn(
   const tasks = [...new Set(pending.map((scan) => visitsOf(plan, scan)[0]))];
   await runAll(tasks, capacity, demandOf, async (first, { threads, bytes }) => {
     // No estimate counts what idle processes hold.
-    if (bytes > SMALL_PROCESS_BYTES) await processes.endIdle();
+    if (bytes > SMALL_PROCESS.peakBytes) await processes.endIdle();
     const scans = visitsOf(plan, first).filter(({ number }) => !isDone(states[number - 1]));
     const outcomes = await runVisits(processes, plan, first, {
       threads,
