@@ -39,7 +39,6 @@ export {
   homogeneousMaterials,
   materialArray,
   materialsFor,
-  mohrCoulombConstants,
   scaleMaterial,
 } from "./build/materials/tables.js";
 export {
@@ -159,3 +158,4 @@ export { analysisPage } from "./reports/html/analysis.js";
 export { cohortPage } from "./reports/html/cohort.js";
 export type { LoadEstimate } from "./reports/load-estimate.js";
 export type { AnalysisResult, MeasureResult } from "./reports/result.js";
+export { mohrCoulombConstants } from "./model/yield-laws.js";

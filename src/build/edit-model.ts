@@ -3,6 +3,7 @@
 import { checkNumber } from "../image/arguments.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import { type Material, type MaterialTable, requireMaterials } from "../model/material.js";
+import { STATE_FIELDS } from "../model/solution.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Constraint, Model } from "../model/model.js";
 import { checkName, itemNamed, sameValues, without } from "../model/named.js";
@@ -18,9 +19,6 @@ export function createModel(mesh: Mesh, materials?: MaterialTable): Model {
   const model = { mesh, materials: new Map(), constraints: new Map(), nodeSets: new Map(), elementSets: new Map() };
   return materials === undefined ? model : setMaterials(model, materials);
 }
-
-/** The fields that a solve starts from. All others follow from them, the materials and the loads. */
-const STATE_FIELDS = ["Displacement", "PlasticStrain"];
 
 /** After a change to the problem, its solution is only a starting value. */
 function withOutdatedSolution(model: Model): Model {

@@ -8,6 +8,8 @@ const ADVICE = {
   stagnation: "the error stopped falling. Check that every loaded part is held, or loosen convergence_tolerance",
   notANumber: "a value overflowed. Check the size of the moduli and loads",
   collapse: "the forces are more than the body can carry. Lower them, or prescribe displacements",
+  invertedElement: "an element turned inside out. Apply less load, or end the curve with stop_after_peak",
+  unstable: "the body buckles, and no stable state was found beyond. Apply less load, or prescribe displacements",
   noStiffness: "the loads met no stiffness. Check for parts that hang on an edge or a corner",
   indefinitePreconditioner: "the preconditioner broke down. Check for extreme moduli, or parts that hang on an edge",
 } as const;
@@ -40,6 +42,13 @@ export class UnsupportedLoadError extends TrabeculaError {
 
 export type FailureReason = keyof typeof ADVICE;
 
+/** The failures that are the body's, and not the iteration's. */
+const FINDINGS: Partial<Record<FailureReason, string>> = {
+  collapse: "The load is beyond collapse",
+  invertedElement: "The deformation is too large",
+  unstable: "The equilibrium is unstable",
+};
+
 export class NotConvergedError extends TrabeculaError {
   override name = "NotConvergedError";
   /** From `solveAll`: the solutions of the cases before the one that failed. */
@@ -47,8 +56,8 @@ export class NotConvergedError extends TrabeculaError {
 
   /** Give it as `start` to go on. Absent if the fields that were asked for leave out a part of it. */
   get state(): SolverState | undefined {
-    const { displacement, plasticStrain, path } = this;
-    return displacement && (plasticStrain || path.length === 0) ? { displacement, path, plasticStrain } : undefined;
+    const { displacement, plasticStrain, accumulatedStrain, path } = this;
+    return displacement && (plasticStrain || path.length === 0) ? { displacement, path, plasticStrain, accumulatedStrain } : undefined;
   }
 
   constructor(
@@ -64,14 +73,13 @@ export class NotConvergedError extends TrabeculaError {
     readonly path: readonly LoadStep[] = [],
     /** At the Gauss points: that of the last step in `path`, or with none the one that the solve started from. */
     readonly plasticStrain?: SolverState["plasticStrain"],
+    readonly accumulatedStrain?: SolverState["accumulatedStrain"],
   ) {
     const { iterations, estimatedError, residual } = solver;
     const error = Number.isFinite(estimatedError) ? `estimated error ${estimatedError.toExponential(1)}, ` : "";
     const steps = `${iterations} iteration${iterations === 1 ? "" : "s"}`;
     const what =
-      reason === "collapse"
-        ? "The load is beyond collapse"
-        : `The solver did not converge in ${steps} (${error}residual ${residual.toExponential(1)})`;
+      FINDINGS[reason] ?? `The solver did not converge in ${steps} (${error}residual ${residual.toExponential(1)})`;
     const percent = Number((100 * (path.at(-1)?.loadFactor ?? 0)).toPrecision(4));
     const carried = path.length > 0 ? ` The last load carried was ${percent} % of the whole.` : "";
     super(`${what}: ${ADVICE[reason]}.${carried}`);

@@ -4,10 +4,12 @@ import { utf8 } from "../formats/shared/bytes.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Constraint, Model } from "../model/model.js";
-import type { Field, FieldName, Solution } from "../model/solution.js";
+import { canPeak, hasDamage, itemFinder } from "../model/material.js";
+import { ACCUMULATED_STRAIN, type Field, type FieldName, type Solution } from "../model/solution.js";
+import { evolves } from "../model/yield-laws.js";
 import type { Inputs, Outputs } from "./instance.js";
 import { packMaterials } from "./materials.js";
-import type { DeriveOptions, Probes } from "./types.js";
+import type { DeriveOptions, Probes, SolverState } from "./types.js";
 
 const FIELDS: Readonly<Record<FieldName, { on: "nodeFields" | "elementFields"; components: number }>> = {
   Displacement: { on: "nodeFields", components: 3 },
@@ -17,10 +19,12 @@ const FIELDS: Readonly<Record<FieldName, { on: "nodeFields" | "elementFields"; c
   Stress: { on: "elementFields", components: 6 },
   StrainEnergyDensity: { on: "elementFields", components: 1 },
   VonMisesStress: { on: "elementFields", components: 1 },
+  Damage: { on: "elementFields", components: 1 },
 };
 
 const FIELD_NAMES = Object.keys(FIELDS) as FieldName[];
 
+/** Without `yields`, the body is linear whatever its materials and its deformation. */
 export function bodyInputs(model: Model, { yields = false } = {}): Inputs {
   const { elements, spacing, materialIds } = model.mesh;
   if (elements.count === 0) throw new TrabeculaError("The model has no elements.");
@@ -35,6 +39,8 @@ export function bodyInputs(model: Model, { yields = false } = {}): Inputs {
     elementBits: elements.bits,
     spacing: Float64Array.from(spacing),
     ...packMaterials(model, yields),
+    ...(yields && model.largeDeformation && { largeDeformation: Uint8Array.of(1) }),
+    ...(yields && canPeak(model) && { canPeak: Float64Array.of(1) }),
   };
 }
 
@@ -84,11 +90,16 @@ export function displacementInput({ mesh }: Model, values: Float32Array | Float6
   return values instanceof Float64Array ? values : new Float64Array(values);
 }
 
-/** `isPlastic` adds PlasticStrain to the default fields, and with it the values at the Gauss points. */
-export function requestInputs(model: Model, options: DeriveOptions, isPlastic: boolean): Inputs {
-  const { fields = FIELD_NAMES.filter((name) => isPlastic || name !== "PlasticStrain"), probeNodes } = options;
+export function checkFieldNames(fields: readonly FieldName[]): void {
   const unknown = fields.find((name) => !FIELD_NAMES.includes(name));
   if (unknown !== undefined) throw new UsageError(`Unknown field "${unknown}". Choose from ${FIELD_NAMES.join(", ")}.`);
+}
+
+/** `isPlastic` adds PlasticStrain to the default fields, and with it the values at the Gauss points. */
+export function requestInputs(model: Model, options: DeriveOptions, isPlastic: boolean): Inputs {
+  const isUsual = (name: FieldName): boolean => (name === "Damage" ? hasDamage(model) : isPlastic || name !== "PlasticStrain");
+  const { fields = FIELD_NAMES.filter(isUsual), probeNodes } = options;
+  checkFieldNames(fields);
   const outside = probeNodes?.find((node) => node >= model.mesh.nodes.count);
   if (outside !== undefined) throw new UsageError(`The probed node ${outside} is not in the mesh.`);
   return {
@@ -105,19 +116,40 @@ export function uint32(outputs: Outputs, name: string): Uint32Array {
   return new Uint32Array(outputs[name] ?? new ArrayBuffer(0));
 }
 
-export function readFields(outputs: Outputs): Solution & { probes: Probes } {
+/** Of the result, or of one load step, whose displacement is in float32. */
+export function readSolution(outputs: Outputs, step: number | "" = ""): Solution {
   const solution = { nodeFields: new Map<string, Field>(), elementFields: new Map<string, Field>() };
   for (const name of FIELD_NAMES) {
-    const bytes = outputs[name];
+    const bytes = outputs[`${name}${step}`];
     if (!bytes) continue;
-    const values = name === "Displacement" ? new Float64Array(bytes) : new Float32Array(bytes);
+    const values = name === "Displacement" && step === "" ? new Float64Array(bytes) : new Float32Array(bytes);
     solution[FIELDS[name].on].set(name, { components: FIELDS[name].components, values });
   }
-  const probed = outputs.probePlasticStrains;
-  const probes = { ...readProbes(outputs), ...(probed?.byteLength && { plasticStrains: new Float32Array(probed) }) };
-  if (!outputs.gaussPoints) return { ...solution, probes };
-  const atPoints = { points: 8, components: 6, values: new Float32Array(outputs.gaussPoints) };
-  return { ...solution, gaussPointFields: new Map([["PlasticStrain", atPoints]]), probes };
+  return solution;
+}
+
+type MaterialState = Pick<SolverState, "plasticStrain" | "accumulatedStrain">;
+
+export function readMaterialState({ gaussPoints, accumulatedStrain }: Outputs): MaterialState {
+  return {
+    plasticStrain: gaussPoints && new Float32Array(gaussPoints),
+    accumulatedStrain: accumulatedStrain && new Float32Array(accumulatedStrain),
+  };
+}
+
+/** The state as a solution holds it. */
+export function gaussPointFieldsOf({ plasticStrain, accumulatedStrain }: MaterialState): Pick<Solution, "gaussPointFields"> {
+  if (!plasticStrain) return {};
+  const gaussPointFields = new Map([["PlasticStrain", { points: 8, components: 6, values: plasticStrain }]]);
+  if (accumulatedStrain) gaussPointFields.set(ACCUMULATED_STRAIN, { points: 8, components: 1, values: accumulatedStrain });
+  return { gaussPointFields };
+}
+
+export function readFields(outputs: Outputs): Solution & { probes: Probes } {
+  const { probePlasticStrains: strains, probeElementForces: forces } = outputs;
+  const ofElements = strains?.byteLength && forces && { plasticStrains: new Float32Array(strains), elementForces: new Float64Array(forces) };
+  const probes = { ...readProbes(outputs), ...ofElements };
+  return { ...readSolution(outputs), ...gaussPointFieldsOf(readMaterialState(outputs)), probes };
 }
 
 /** Of the result, or of one load step. */
@@ -129,8 +161,12 @@ export function readProbes(outputs: Outputs, step: number | "" = ""): Probes {
 }
 
 /** Only the elements that have yielded cross over. */
-export function plasticStrainInputs({ mesh }: Model, atPoints: Float32Array | Float64Array | undefined): Inputs {
+export function plasticStrainInputs(model: Model, { plasticStrain: atPoints, accumulatedStrain }: MaterialState): Inputs {
+  const { mesh } = model;
   if (!atPoints) return {};
+  if (accumulatedStrain && (accumulatedStrain.length !== 8 * mesh.elements.count || !accumulatedStrain.every((kappa) => kappa >= 0))) {
+    throw new TrabeculaError(`The accumulated plastic strain must have 8 values from 0 up for each of ${mesh.elements.count} elements.`);
+  }
   if (atPoints.length !== 48 * mesh.elements.count) {
     throw new TrabeculaError(
       `The plastic strain has ${atPoints.length} values, not 8 x 6 for each of ${mesh.elements.count} elements.`,
@@ -144,8 +180,21 @@ export function plasticStrainInputs({ mesh }: Model, atPoints: Float32Array | Fl
     if (!Number.isFinite(size)) throw new TrabeculaError(`The plastic strain of element ${element} is not a number.`);
     if (size > 0) yielded[count++] = element;
   }
-  const plasticStrains = new Float32Array(48 * count);
-  for (let row = 0; row < count; row++)
-    plasticStrains.set(atPoints.subarray(48 * yielded[row], 48 * (yielded[row] + 1)), 48 * row);
-  return { yieldedElements: yielded.slice(0, count), plasticStrains };
+  const yieldedElements = yielded.slice(0, count);
+  const hasEvolving = (): boolean => {
+    const itemOf = itemFinder(model.materials);
+    return yieldedElements.some((element) => evolves(itemOf(mesh.materialIds[element])[0]));
+  };
+  if (!accumulatedStrain && hasEvolving()) {
+    throw new TrabeculaError(
+      `A material with hardening or damage has plastic strain, but no ${ACCUMULATED_STRAIN} to say how far those have gone. ` +
+        "Give that too (as accumulatedStrain), or start afresh.",
+    );
+  }
+  const rowsOf = (values: Float32Array | Float64Array, width: number): Float32Array => {
+    const rows = new Float32Array(width * count);
+    yieldedElements.forEach((element, row) => void rows.set(values.subarray(width * element, width * (element + 1)), width * row));
+    return rows;
+  };
+  return { yieldedElements, plasticStrains: rowsOf(atPoints, 48), accumulatedStrains: accumulatedStrain && rowsOf(accumulatedStrain, 8) };
 }

@@ -9,16 +9,18 @@ import {
   type Material,
   type MaterialDefinition,
   materialItem,
+  parameterDefault,
   requireMaterials,
 } from "../model/material.js";
 import type { Model } from "../model/model.js";
 import { lastAtMost } from "../model/occupancy.js";
+import { type Evolution, evolutionOf } from "../model/yield-laws.js";
 import type { Inputs } from "./instance.js";
 
 /** The names by which crates/material knows the yield laws. The first stands for every elastic type. */
 const TYPES = Object.keys(MATERIAL_PARAMETERS);
-/** A material's row has the place of its type, and then the constants that follow E and nu. */
-const ROW_LENGTH = Math.max(...Object.values(MATERIAL_PARAMETERS).map((names) => Object.keys(names).length)) - 1;
+/** A material's row has the place of its type, that of its evolution, and then the constants that follow E and nu. */
+const ROW_LENGTH = Math.max(...Object.values(MATERIAL_PARAMETERS).map((names) => Object.keys(names).length));
 
 /** Merging pays while there are few kinds. Past this many, new ones are no longer remembered. */
 const MOST_REMEMBERED = 1 << 16;
@@ -73,9 +75,32 @@ function lawAndFactor(laws: Laws, definition: MaterialDefinition, item: number, 
   return [laws.add(key, () => stiffness), factor];
 }
 
-function plasticityRow(material: Material): number[] {
+/** Distinct hardening and damage, packed as `read_evolutions` of crates/solver-wasm reads them. */
+class Evolutions {
+  readonly #numbers = new Map<string, number>();
+  readonly #ofDefinitions = new Map<MaterialDefinition, number>();
+  readonly packed = new List(Float64Array);
+
+  indexOf(definition: MaterialDefinition): number {
+    const index = this.#ofDefinitions.get(definition) ?? this.#add(evolutionOf(definition));
+    this.#ofDefinitions.set(definition, index);
+    return index;
+  }
+
+  #add({ hardening = [], damage = [0, 0] }: Evolution): number {
+    const values = [hardening.length, 0, ...damage, ...hardening.flat()];
+    if (!this.#numbers.has(String(values))) {
+      this.#numbers.set(String(values), this.#numbers.size);
+      for (const value of values) this.packed.push(value);
+    }
+    return this.#numbers.get(String(values)) as number;
+  }
+}
+
+function plasticityRow(material: Material, evolution: number): number[] {
   const constants = Object.keys(MATERIAL_PARAMETERS[material.type]).slice(2);
-  return [TYPES.indexOf(material.type), ...constants.map((name) => Reflect.get(material, name) ?? 0)];
+  const values = constants.map((name) => Reflect.get(material, name) ?? parameterDefault(material.type, name));
+  return [TYPES.indexOf(material.type), evolution, ...values];
 }
 
 /** For each element, the value that `values` has at the place of its ID in the ascending `ids`. */
@@ -92,13 +117,13 @@ function valuesById(materialIds: ArrayLike<number>, ids: Uint32Array, values: Ui
 /** Each material is a law of 21 values times a factor, and equal ones are merged. */
 export function packMaterials({ mesh, materials }: Model, yields: boolean): Inputs {
   const [ids, itemOf] = [requireMaterials(materials, mesh.materialIds), itemFinder(materials)];
-  const [laws, merged] = [new Laws(), new Numbering()];
+  const [laws, merged, evolutions] = [new Laws(), new Numbering(), new Evolutions()];
   const [materialLaws, materialFactors] = [new Uint32Array(ids.length), new Float64Array(ids.length)];
   const plasticity = new Float64Array(yields ? ROW_LENGTH * ids.length : 0);
   const indices = ids.map((id) => {
     const [definition, item] = itemOf(id);
     const [law, factor] = lawAndFactor(laws, definition, item, id);
-    const row = yields && isElastoplastic(definition) ? plasticityRow(materialItem(definition, item)) : [];
+    const row = yields && isElastoplastic(definition) ? plasticityRow(materialItem(definition, item), evolutions.indexOf(definition)) : [];
     const index = merged.of(() => `${law} ${factor} ${row}`);
     if (yields) plasticity.set(row, ROW_LENGTH * index);
     materialLaws[index] = law;
@@ -110,6 +135,7 @@ export function packMaterials({ mesh, materials }: Model, yields: boolean): Inpu
     materialLaws: materialLaws.slice(0, merged.count),
     materialFactors: materialFactors.slice(0, merged.count),
     plasticity: plasticity.slice(0, ROW_LENGTH * merged.count),
+    evolutions: evolutions.packed.values().slice(),
     materialTypes: utf8(TYPES.join()),
     elementMaterials: merged.count > 1 ? valuesById(mesh.materialIds, ids, indices) : new Uint32Array(0),
   };

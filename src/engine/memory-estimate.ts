@@ -42,8 +42,8 @@ function inputBytes({ cases }: Workload): number {
 
 /** Well over `addedBytes`, and found at once. A job for which there is this much room needs no closer look. */
 export function upperBoundBytes({ nodes }: Mesh, work: Workload): number {
-  const perNode = (work.entry === "solve" ? 400 : 900) + 150 * work.cases.length;
-  return 64 * MIB + 2 * THREAD_BYTES * work.threads + 8 * inputBytes(work) + perNode * nodes.count;
+  const perNode = (work.entry === "solve" ? 400 : 1200) + 150 * work.cases.length;
+  return 80 * MIB + 2 * THREAD_BYTES * work.threads + 8 * inputBytes(work) + perNode * nodes.count;
 }
 
 /** The estimate holds a few copies of the mesh's bits. Its addresses stay reserved until it is collected. */

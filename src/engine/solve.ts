@@ -1,5 +1,6 @@
+import { utf8 } from "../formats/shared/bytes.js";
 import { type TrabeculaError, UsageError, type Warn } from "../model/errors.js";
-import { hasElastoplasticMaterial } from "../model/material.js";
+import { hasElastoplasticMaterial, isNonlinear } from "../model/material.js";
 import type { Model } from "../model/model.js";
 import type { Solution } from "../model/solution.js";
 import { canShareMemory } from "../platform/runtime.js";
@@ -28,23 +29,26 @@ function failure({ mesh }: Model, outputs: Outputs, solver: SolverReport, from: 
   const path = [...(from.path ?? []), ...carried];
   const reason = new TextDecoder().decode(outputs.failure) as FailureReason;
   const displacement = outputs.Displacement && new Float64Array(outputs.Displacement);
-  const plastic =
-    carried.length === 0 ? from.plasticStrain : outputs.gaussPoints && new Float32Array(outputs.gaussPoints);
-  return unsupportedLoad(mesh, reason, outputs) ?? new NotConvergedError(reason, solver, displacement, path, plastic);
+  const { plasticStrain, accumulatedStrain } = carried.length === 0 ? from : job.readMaterialState(outputs);
+  return unsupportedLoad(mesh, reason, outputs) ?? new NotConvergedError(reason, solver, displacement, path, plasticStrain, accumulatedStrain);
 }
 
 function readPath(outputs: Outputs): LoadStep[] {
   const rows = job.float64(outputs, "path");
-  return Array.from({ length: rows.length / 2 }, (_, step) => ({
-    loadFactor: rows[2 * step],
-    yieldedElements: rows[2 * step + 1],
-    probes: job.readProbes(outputs, step),
-  }));
+  return Array.from({ length: rows.length / 3 }, (_, step) => {
+    const [[loadFactor, workRate, yieldedElements], fields] = [rows.subarray(3 * step), job.readSolution(outputs, step)];
+    const hasFields = fields.nodeFields.size + fields.elementFields.size > 0;
+    return { loadFactor, workRate, yieldedElements, probes: job.readProbes(outputs, step), ...(hasFields && { fields }) };
+  });
 }
 
 /** The further inputs of a solve in load steps. */
 function stepInputs(model: Model, options: SolveOptions, from: Partial<SolverState>): Inputs {
-  const { steps, probeElements } = options;
+  const { steps, probeElements, stopAfterPeak = Infinity, stepFields = [] } = options;
+  if (!(stopAfterPeak >= 0.01 && (stopAfterPeak < 1 || stopAfterPeak === Infinity))) {
+    throw new UsageError(`stopAfterPeak is ${stopAfterPeak}. It must be a share from 0.01 to below 1.`);
+  }
+  job.checkFieldNames(stepFields);
   if (steps !== undefined) checkCount("steps", steps, MOST_STEPS);
   if (options.measure?.kind === "set")
     throw new UsageError("An elastoplastic solve takes the measure dumax or durms, not set.");
@@ -54,22 +58,24 @@ function stepInputs(model: Model, options: SolveOptions, from: Partial<SolverSta
   const outside = probeElements?.find((element) => element >= model.mesh.elements.count);
   if (outside !== undefined) throw new UsageError(`The probed element ${outside} is not in the mesh.`);
   return {
-    steps: Float64Array.of(steps ?? 0, carried),
+    steps: Float64Array.of(steps ?? 0, stopAfterPeak),
+    earlierSteps: Float64Array.from(from.path?.flatMap(({ loadFactor, workRate = 0 }) => [loadFactor, workRate]) ?? []),
+    stepFields: utf8(stepFields.join()),
     probeElements: probeElements && Uint32Array.from(probeElements),
-    ...job.plasticStrainInputs(model, from.plasticStrain),
+    ...job.plasticStrainInputs(model, from),
   };
 }
 
-function startOf({ start, plasticStrain }: SolveOptions): Partial<SolverState> {
-  if (!start || "length" in start) return { displacement: start, plasticStrain };
+function startOf({ start, plasticStrain, accumulatedStrain }: SolveOptions): Partial<SolverState> {
+  if (!start || "length" in start) return { displacement: start, plasticStrain, accumulatedStrain };
   if (!start.displacement) throw new UsageError("start must be a displacement's values, or a state that has them.");
-  return { ...start, plasticStrain: start.plasticStrain ?? plasticStrain };
+  return start.plasticStrain ? start : { ...start, plasticStrain, accumulatedStrain };
 }
 
 /** The models have one mesh and one material table. */
 async function run(models: readonly Model[], given: SolveOptions): Promise<SolveResult[]> {
   const from = startOf(given);
-  const yields = hasElastoplasticMaterial(models[0]) || from.plasticStrain !== undefined || given.steps !== undefined;
+  const yields = isNonlinear(models[0]) || from.plasticStrain !== undefined || given.steps !== undefined;
   const plastic = yields ? stepInputs(models[0], given, from) : undefined;
   const options = yields ? { ...given, residualTolerance: given.residualTolerance ?? DEFAULT_TOLERANCE } : given;
   const started = performance.now();
@@ -80,7 +86,7 @@ async function run(models: readonly Model[], given: SolveOptions): Promise<Solve
   const cases: Inputs[] = models.map((model, index) => ({
     ...(index === 0 && job.bodyInputs(model, { yields })),
     ...job.loadInputs(model),
-    ...job.requestInputs(model, options, yields),
+    ...job.requestInputs(model, options, yields && (hasElastoplasticMaterial(model) || !model.largeDeformation)),
     ...stoppingInputs(model, options),
     ...plastic,
   }));
@@ -127,7 +133,7 @@ async function run(models: readonly Model[], given: SolveOptions): Promise<Solve
 }
 
 /**
- * Solves a model on worker threads, with small-strain perfect plasticity where its materials are elastoplastic.
+ * Solves a model on worker threads, in load steps if it has elastoplastic materials or large deformation.
  * Rigid motions that the supports leave free are removed from the result.
  * Rejects with a `NotConvergedError` rather than return a solution that has not passed the solver's checks.
  */
@@ -143,7 +149,7 @@ export async function solveAll(models: readonly Model[], options: SolveOptions =
   if (models.some(({ mesh, materials }) => mesh !== models[0].mesh || materials !== models[0].materials)) {
     throw new UsageError("solveAll needs models with one and the same mesh and material table. Use solve for others.");
   }
-  if (models.length > 0 && !hasElastoplasticMaterial(models[0]) && !(options.steps || options.plasticStrain))
+  if (models.length > 0 && !models.some(isNonlinear) && !(options.steps || options.plasticStrain))
     return run(models, options);
   const solved: SolveResult[] = [];
   for (const model of models) solved.push(await solve(model, options));
@@ -163,9 +169,9 @@ export async function deriveFields(
   }
   const threads = await threadsFor(model, options);
   const inputs = {
-    ...job.bodyInputs(model),
+    ...job.bodyInputs(model, { yields: isNonlinear(model) }),
     ...job.requestInputs(model, options, options.plasticStrain !== undefined),
-    ...job.plasticStrainInputs(model, options.plasticStrain),
+    ...job.plasticStrainInputs(model, options),
   };
   const wide = await planMemory(model.mesh, { entry: "derive", threads, cases: [inputs], hasDisplacement: true });
   const whole = { ...inputs, displacement: job.displacementInput(model, displacement) };

@@ -26,6 +26,7 @@ export interface DeriveOptions {
   readonly probeNodes?: Uint32Array;
   /** The plastic strain so far, as in `SolverState`. */
   readonly plasticStrain?: SolverState["plasticStrain"];
+  readonly accumulatedStrain?: SolverState["accumulatedStrain"];
   readonly signal?: AbortSignal;
 }
 
@@ -68,9 +69,14 @@ export interface SolveOptions extends DeriveOptions, EngineOptions {
   /**
    * Applies the load from zero in this many equal steps, and halves any that fails, six times at most.
    * Default: one step, which is divided only to find the load at which an elastoplastic body collapses.
+   * With large deformation or softening, steps are divided as the curve bends, and to find its first peak.
    */
   readonly steps?: number;
-  /** Elements whose plastic strain at the Gauss points is wanted, without the memory of the whole field. */
+  /** With large deformation or softening: end the steps once the load has fallen by this share from its highest. */
+  readonly stopAfterPeak?: number;
+  /** The fields that each step of `path` keeps, in float32. Default: none. */
+  readonly stepFields?: readonly FieldName[];
+  /** Elements whose plastic strain and corner forces are wanted, without the memory of the whole field. */
   readonly probeElements?: Uint32Array;
   /**
    * Aborting it stops the solver after its present iteration, with a `NotConvergedError` that holds what a later solve
@@ -123,6 +129,8 @@ export interface Probes {
   readonly forces: Float64Array;
   /** For each of `probeElements`, under the whole load: 8 Gauss points of 6 components. */
   readonly plasticStrains?: Float32Array;
+  /** For the same: the force that the stress puts on each of 8 corners, N. */
+  readonly elementForces?: Float64Array;
 }
 
 export interface LoadStep {
@@ -130,7 +138,11 @@ export interface LoadStep {
   readonly loadFactor: number;
   /** Elements with plastic strain at any Gauss point. */
   readonly yieldedElements: number;
+  /** Reactions and forces times the rate of their motion by the load factor, N·mm. Adaptive steps follow this. */
+  readonly workRate?: number;
   readonly probes: Probes;
+  /** Those that `stepFields` names. */
+  readonly fields?: Solution;
 }
 
 /** What a solve starts from, and what a stopped one leaves. All fields follow from it. */
@@ -139,6 +151,8 @@ export interface SolverState {
   readonly displacement: Float32Array | Float64Array;
   /** For each element, 8 Gauss points (in the order of its corners) of 6 components. Absent if nothing has yielded. */
   readonly plasticStrain?: Float32Array | Float64Array;
+  /** For each element, κ at its 8 Gauss points. It goes with the plastic strain of a material with hardening or damage. */
+  readonly accumulatedStrain?: Float32Array | Float64Array;
   /** The load steps that led here. A solve takes only those that are left. */
   readonly path?: readonly LoadStep[];
 }
@@ -146,7 +160,7 @@ export interface SolverState {
 /** The fields that were asked for, and how they were reached. */
 export interface SolveResult extends Solution {
   readonly probes: Probes;
-  /** Each load step of an elastoplastic solve; the last has the whole load. Empty for a linear one. */
+  /** Each load step of a nonlinear solve; the last has the whole load, but for `stopAfterPeak`. Empty for a linear one. */
   readonly path: readonly LoadStep[];
   readonly solver: SolverReport;
   /** What the user should know although the solve succeeded, a sentence each. */

@@ -1,8 +1,9 @@
 import { TrabeculaError } from "./errors.js";
-import { MATERIAL_PARAMETERS, type Material, type OrthotropicMaterial, packedIndex } from "./material.js";
+import { MATERIAL_PARAMETERS, type Material, type OrthotropicMaterial, packedIndex, parameterDefault } from "./material.js";
+import { constantFault, EVOLUTION_FAULTS, type Evolution, evolutionOf, yieldLawOf } from "./yield-laws.js";
 
 /** The names of the constants that must be positive, wherever a material has them. */
-const POSITIVE = ["E", "G", "Y", "c", "epsilon_YT", "epsilon_YC"] as const;
+const POSITIVE = ["E", "G"] as const;
 
 /** Files hold float32, so the two halves of a matrix may differ by this share of its largest entry. */
 const ASYMMETRY = 1e-5;
@@ -66,7 +67,7 @@ function shapeFault({ type }: Material, constants: Constants): string | undefine
   for (const [name, width] of Object.entries(MATERIAL_PARAMETERS[type])) {
     const value = constants[name];
     if (value == null) {
-      if (name !== "psi") return `no ${name}, which a ${type} material needs`;
+      if (parameterDefault(type, name) === undefined) return `no ${name}, which a ${type} material needs`;
     } else if (width === 1) {
       if (typeof value !== "number") return `${name} = ${JSON.stringify(value)}, which must be one number`;
     } else if (typeof value !== "object" || (width === 3 && value.length !== 3)) {
@@ -101,10 +102,19 @@ function faultOf(material: Material): string | undefined {
       return `nu = ${material.nu}, which no stable material with E = ${material.E} can have`;
     }
   } else if (!(material.nu > -1 && material.nu < 0.5)) return `nu = ${material.nu}, which must lie between -1 and 0.5`;
-  if (material.type === "MohrCoulombIsotropic") {
-    for (const [name, angle] of [["phi", material.phi] as const, ["psi", material.psi ?? 0] as const]) {
-      if (!(Math.abs(angle) < Math.PI / 2)) return `${name} = ${angle}, which must be in radians and below π/2`;
-    }
+  return yieldFault(material, constants);
+}
+
+function yieldFault(material: Material, constants: Constants): string | undefined {
+  const law = yieldLawOf(material.type);
+  for (const [name, constant] of Object.entries(law?.constants ?? {})) {
+    const fault = constantFault(constant, (constants[name] ?? constant.default) as number);
+    if (fault) return `${name} = ${constants[name]}, which must ${fault}`;
+  }
+  for (const [name, value] of Object.entries(evolutionOf(material))) {
+    if (!law?.evolves) return `${name}, which a ${material.type} material does not take`;
+    const fault = EVOLUTION_FAULTS[name as keyof Evolution](value);
+    if (fault) return `${name} = ${JSON.stringify(value)}, which must ${fault}`;
   }
   return undefined;
 }

@@ -3,6 +3,7 @@
 import { TrabeculaError } from "./errors.js";
 import { lastAtMost } from "./occupancy.js";
 import type { Vec3 } from "./vector.js";
+import { type Evolution, evolutionOf, softens, YIELD_LAWS, type Yielding, type YieldingType, yieldLawOf } from "./yield-laws.js";
 
 interface IsotropicElasticity {
   readonly name: string;
@@ -34,43 +35,20 @@ export interface AnisotropicMaterial {
   readonly StressStrainMatrix: readonly number[];
 }
 
-export interface VonMisesMaterial extends IsotropicElasticity {
-  readonly type: "VonMisesIsotropic";
-  /** Yield strength. */
-  readonly Y: number;
-}
+export type ElastoplasticMaterial<Type extends YieldingType = YieldingType> = IsotropicElasticity & Yielding<Type>;
 
-export interface MohrCoulombMaterial extends IsotropicElasticity {
-  readonly type: "MohrCoulombIsotropic";
-  /** Cohesion. */
-  readonly c: number;
-  /** Friction angle, radians. */
-  readonly phi: number;
-  /** Dilation angle, radians; 0 if absent. */
-  readonly psi?: number;
-}
+export type VonMisesMaterial = ElastoplasticMaterial<"VonMisesIsotropic">;
+export type MohrCoulombMaterial = ElastoplasticMaterial<"MohrCoulombIsotropic">;
+export type MaximumPrincipalStrainMaterial = ElastoplasticMaterial<"MaximumPrincipalStrainIsotropic">;
 
-export interface MaximumPrincipalStrainMaterial extends IsotropicElasticity {
-  readonly type: "MaximumPrincipalStrainIsotropic";
-  /** Yield strains in tension and compression, both positive. */
-  readonly epsilon_YT: number;
-  readonly epsilon_YC: number;
-}
-
-export type Material =
-  | IsotropicMaterial
-  | OrthotropicMaterial
-  | AnisotropicMaterial
-  | VonMisesMaterial
-  | MohrCoulombMaterial
-  | MaximumPrincipalStrainMaterial;
+export type Material = IsotropicMaterial | OrthotropicMaterial | AnisotropicMaterial | ElastoplasticMaterial;
 
 export const LARGEST_MATERIAL_ID = 2 ** 31 - 1;
 
 export type MaterialType = Material["type"];
 
 type ArrayOf<M> = M extends Material
-  ? { readonly [Key in keyof M]: Key extends "type" | "name" ? M[Key] : Float32Array | Float64Array } & {
+  ? { readonly [Key in keyof M]: Key extends "type" | "name" | keyof Evolution ? M[Key] : Float32Array | Float64Array } & {
       readonly length: number;
     }
   : never;
@@ -78,6 +56,7 @@ type ArrayOf<M> = M extends Material
 /**
  * Many materials of one type, which serve consecutive IDs from that of their table entry. Each parameter has its
  * values item after item: 1, 3, or for `StressStrainMatrix` the 21 of the upper triangle by columns (C11, C12, C22, C13, ...).
+ * All items share one `hardening` and one `damage`.
  */
 export type MaterialArray = ArrayOf<Material>;
 
@@ -91,10 +70,18 @@ export const MATERIAL_PARAMETERS: Readonly<Record<MaterialType, Readonly<Record<
   LinearIsotropic: { E: 1, nu: 1 },
   LinearOrthotropic: { E: 3, nu: 3, G: 3 },
   LinearAnisotropic: { StressStrainMatrix: 21 },
-  VonMisesIsotropic: { E: 1, nu: 1, Y: 1 },
-  MohrCoulombIsotropic: { E: 1, nu: 1, c: 1, phi: 1, psi: 1 },
-  MaximumPrincipalStrainIsotropic: { E: 1, nu: 1, epsilon_YT: 1, epsilon_YC: 1 },
+  ...(Object.fromEntries(
+    Object.entries(YIELD_LAWS).map(([type, { constants }]) => [
+      type,
+      Object.fromEntries(["E", "nu", ...Object.keys(constants)].map((name) => [name, 1])),
+    ]),
+  ) as Record<YieldingType, Record<string, 1>>),
 };
+
+/** What a parameter is if it is left out. Undefined if it may not be. */
+export function parameterDefault(type: MaterialType, parameter: string): number | undefined {
+  return yieldLawOf(type)?.constants[parameter]?.default;
+}
 
 export function isMaterialArray(definition: MaterialDefinition): definition is MaterialArray {
   return "length" in definition;
@@ -109,10 +96,47 @@ export function hasElastoplasticMaterial({ materials }: { readonly materials: Ma
   return [...materials.values()].some(isElastoplastic);
 }
 
+/** What decides how a model must be solved. */
+interface Behaviour {
+  readonly materials: MaterialTable;
+  readonly largeDeformation?: boolean;
+}
+
+/** Whether the load must be applied in steps. */
+export function isNonlinear(model: Behaviour): boolean {
+  return model.largeDeformation === true || hasElastoplasticMaterial(model);
+}
+
+/** Whether the load can fall as the body is moved further, so that the steps adapt. */
+export function canPeak({ materials, largeDeformation }: Behaviour): boolean {
+  return largeDeformation === true || [...materials.values()].some(softens);
+}
+
+export function hasDamage({ materials }: Behaviour): boolean {
+  return [...materials.values()].some((definition) => evolutionOf(definition).damage);
+}
+
+/** What a model has that Faim has not, in words. */
+export function beyondFaim({ materials, largeDeformation }: Behaviour): string[] {
+  const ofMaterials = [...new Set(materials.values())].flatMap((definition) => [
+    ...(isElastoplastic(definition) && !yieldLawOf(definition.type)?.isFaims ? [`${definition.type} materials`] : []),
+    ...Object.keys(evolutionOf(definition)),
+  ]);
+  return [...new Set(ofMaterials), ...(largeDeformation ? ["large deformation"] : [])];
+}
+
+/** The same model with no yield, and with small strains. */
+export function linearised<M extends Behaviour>(model: M): M {
+  return { ...model, materials: elasticMaterials(model.materials), largeDeformation: false };
+}
+
 /** The same materials, with no yield. */
 export function elasticMaterials(materials: MaterialTable): MaterialTable {
-  const elastic = (definition: MaterialDefinition): MaterialDefinition =>
-    isElastoplastic(definition) ? ({ ...definition, type: "LinearIsotropic" } as MaterialDefinition) : definition;
+  const elastic = (definition: MaterialDefinition): MaterialDefinition => {
+    if (!isElastoplastic(definition)) return definition;
+    const { hardening: _hardening, damage: _damage, ...constants } = definition as MaterialDefinition & Evolution;
+    return { ...constants, type: "LinearIsotropic" } as MaterialDefinition;
+  };
   return new Map(Array.from(materials, ([id, definition]) => [id, elastic(definition)]));
 }
 
@@ -128,7 +152,7 @@ export function unpackMatrix(packed: ArrayLike<number>): number[] {
 /** One item of an array as a material of its own. A single material is its own only item. */
 export function materialItem(definition: MaterialDefinition, item: number): Material {
   if (!isMaterialArray(definition)) return definition;
-  const material: Record<string, unknown> = { type: definition.type, name: definition.name };
+  const material: Record<string, unknown> = { type: definition.type, name: definition.name, ...evolutionOf(definition) };
   for (const [parameter, width] of Object.entries(MATERIAL_PARAMETERS[definition.type])) {
     const values = (definition as unknown as Record<string, Float32Array | Float64Array | undefined>)[parameter];
     if (values === undefined) continue;

@@ -50,6 +50,8 @@ export interface Model {
   readonly postProcessingElementSets?: readonly string[];
   /** About which torques and twists are reported, mm. */
   readonly rotationCenter?: Vec3;
+  /** Whether strains are those of finite rotations, and equilibrium is that of the deformed body. */
+  readonly largeDeformation?: boolean;
   readonly solverLimits?: SolverLimits;
   readonly solution?: Solution;
   /** A line for each step that made the model. */

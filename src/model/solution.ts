@@ -10,12 +10,19 @@ export interface Field {
 export type NodeFieldName = "Displacement" | "ReactionForce";
 
 /**
- * All are taken at the element's centre, stresses and energy density in MPa.
+ * All are means over the Gauss points, which with small strains and no damage are the values at the centre. Stresses and
+ * energy density are in MPa. Under large deformation the stress is Cauchy's, and the strain Green's.
  * Tensors run xx, yy, zz, yz, zx, xy, and shear strains are engineering strains.
  */
-export type ElementFieldName = "Strain" | "PlasticStrain" | "Stress" | "StrainEnergyDensity" | "VonMisesStress";
+export type ElementFieldName = "Strain" | "PlasticStrain" | "Stress" | "StrainEnergyDensity" | "VonMisesStress" | "Damage";
 
 export type FieldName = NodeFieldName | ElementFieldName;
+
+/** The Gauss point field of κ, which a solution has beside PlasticStrain if a material has hardened or been damaged. */
+export const ACCUMULATED_STRAIN = "AccumulatedPlasticStrain";
+
+/** The fields that a solve starts from. All others follow from them, the materials and the loads. */
+export const STATE_FIELDS: readonly string[] = ["Displacement", "PlasticStrain", ACCUMULATED_STRAIN];
 
 export type FieldPlace = "nodes" | "elements" | "gaussPoints";
 

@@ -1,11 +1,17 @@
 //! Invariants, principal values and principal directions.
 
-use parallel::{sqrt, unrolled};
+use parallel::{Number, sqrt, unrolled};
 
 #[inline(always)]
 pub fn von_mises_stress([xx, yy, zz, yz, zx, xy]: [f64; 6]) -> f64 {
     let normal = (xx - yy) * (xx - yy) + (yy - zz) * (yy - zz) + (zz - xx) * (zz - xx);
     sqrt(normal / 2.0 + 3.0 * (yz * yz + zx * zx + xy * xy))
+}
+
+/// √(ε:ε).
+#[inline(always)]
+pub fn strain_norm<N: Number>([xx, yy, zz, yz, zx, xy]: [N; 6]) -> N {
+    (xx * xx + yy * yy + zz * zz + (yz * yz + zx * zx + xy * xy) * N::constant(0.5)).sqrt()
 }
 
 #[inline]

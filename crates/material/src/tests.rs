@@ -18,7 +18,7 @@ fn bone() -> Elasticity {
 }
 
 /// The principal elastic strains after the return, and the principal plastic strains. Lanes must give the same bits.
-fn returned(plasticity: Option<Plasticity>, trial: [f64; 6]) -> ([f64; 3], Option<[f64; 3]>) {
+fn returned(plasticity: &Option<Plasticity>, trial: [f64; 6]) -> ([f64; 3], Option<[f64; 3]>) {
     let law = ConstitutiveLaw { elasticity: &bone(), factor: 1.0, plasticity: plasticity.as_ref() };
     let flow = law.next_state(trial, State::virgin()).map(|state| state.plastic_strain);
     let in_lanes = law.next_state(trial.map(|strain| F64x4::new([0.0, 0.0, strain, 0.0])), State::virgin());
@@ -35,7 +35,7 @@ fn stress([a, b, c]: [f64; 3]) -> [f64; 3] {
 fn check_returns_to_surface(criterion: Option<Plasticity>, excess: impl Fn([f64; 3]) -> f64) {
     let mut yielded = 0;
     for trial in trials() {
-        let (elastic, flow) = returned(criterion, trial);
+        let (elastic, flow) = returned(&criterion, trial);
         assert_eq!(flow.is_some(), excess(Principal::of(trial).values) > 0.0, "{trial:?}");
         assert!(flow.is_none() || excess(elastic).abs() < 1e-12, "{trial:?}: {}", excess(elastic));
         yielded += usize::from(flow.is_some());
@@ -56,7 +56,7 @@ fn principal_values_rebuild_the_strain() {
 
 #[test]
 fn von_mises_returns_to_its_cylinder() {
-    check_returns_to_surface(Plasticity::new("VonMisesIsotropic", &[150.0]), |strain| {
+    check_returns_to_surface(Plasticity::perfect("VonMisesIsotropic", &[150.0]), |strain| {
         let [a, b, c] = stress(strain);
         sqrt(((a - b) * (a - b) + (b - c) * (b - c) + (c - a) * (c - a)) / 2.0) / 150.0 - 1.0
     });
@@ -64,21 +64,21 @@ fn von_mises_returns_to_its_cylinder() {
 
 #[test]
 fn principal_strains_return_to_their_limits() {
-    let criterion = Plasticity::new("MaximumPrincipalStrainIsotropic", &[0.012, 0.02]);
+    let criterion = Plasticity::perfect("MaximumPrincipalStrainIsotropic", &[0.012, 0.02]);
     check_returns_to_surface(criterion, |[high, _, low]| (high / 0.012).max(-low / 0.02) - 1.0);
 }
 
 #[test]
 fn mohr_coulomb_returns_to_faces_edges_and_apex() {
     for (sin_friction, sin_dilation) in [(0.33, 0.0), (0.33, 0.33), (0.6, 0.2), (0.0, 0.0), (-0.2, 0.0)] {
-        let criterion = Plasticity::new("MohrCoulombIsotropic", &[60.0, asin(sin_friction), asin(sin_dilation)]);
-        check_returns_to_surface(criterion, |strain| {
+        let criterion = Plasticity::perfect("MohrCoulombIsotropic", &[60.0, asin(sin_friction), asin(sin_dilation)]);
+        check_returns_to_surface(criterion.clone(), |strain| {
             let [high, _, low] = stress(strain);
             (high - low + (high + low) * sin_friction) / (120.0 * sqrt(1.0 - sin_friction * sin_friction)) - 1.0
         });
         // Faces, the two kinds of edge, and the apex.
         let mut seen = [false; 4];
-        for ([high, middle, low], flow) in trials().map(|trial| returned(criterion, trial)) {
+        for ([high, middle, low], flow) in trials().map(|trial| returned(&criterion, trial)) {
             let Some(flow) = flow else { continue };
             let place = usize::from(high - middle < 1e-14) + 2 * usize::from(middle - low < 1e-14);
             seen[place] = true;

@@ -21,6 +21,11 @@ instructions! {
     f32x4_add(a, b: [f32; 4]) = 4 x |i| a[i] + b[i];
     f32x4_sub(a, b: [f32; 4]) = 4 x |i| a[i] - b[i];
     f32x4_mul(a, b: [f32; 4]) = 4 x |i| a[i] * b[i];
+    f32x4_div(a, b: [f32; 4]) = 4 x |i| a[i] / b[i];
+    f32x4_sqrt(a: [f32; 4]) = 4 x |i| libm::sqrtf(a[i]);
+    f32x4_pmax(a, b: [f32; 4]) = 4 x |i| if a[i] < b[i] { b[i] } else { a[i] };
+    f32x4_gt(a, b: [f32; 4]) = 4 x |i| -i32::from(a[i] > b[i]);
+    f32x4_demote_f64x2_zero(a: [f64; 2]) = 4 x |i| if i < 2 { a[i] as f32 } else { 0.0 };
     f32x4_convert_i32x4(a: [i32; 4]) = 4 x |i| a[i] as f32;
     f64x2_add(a, b: [f64; 2]) = 2 x |i| a[i] + b[i];
     f64x2_sub(a, b: [f64; 2]) = 2 x |i| a[i] - b[i];
@@ -31,6 +36,7 @@ instructions! {
     f64x2_gt(a, b: [f64; 2]) = 2 x |i| -i64::from(a[i] > b[i]);
     f64x2_promote_low_f32x4(a: [f32; 4]) = 2 x |i| f64::from(a[i]);
     v128_or(a, b: [u64; 2]) = 2 x |i| a[i] | b[i];
+    v128_bitselect(a, b, mask: [u64; 2]) = 2 x |i| a[i] & mask[i] | b[i] & !mask[i];
 }
 
 pub fn v128_any_true(a: v128) -> bool {

@@ -46,7 +46,7 @@ macro_rules! lanes {
     };
     ([$($index:literal),*], |$i:ident| $entry:expr) => { crate::unrolled!([$($index)*], |$i| $entry) };
 }
-lanes!(F32x4 [0]: Add::add = f32x4_add, Sub::sub = f32x4_sub, Mul::mul = f32x4_mul);
+lanes!(F32x4 [0]: Add::add = f32x4_add, Sub::sub = f32x4_sub, Mul::mul = f32x4_mul, Div::div = f32x4_div);
 lanes!(F64x4 [0, 1]: Add::add = f64x2_add, Sub::sub = f64x2_sub, Mul::mul = f64x2_mul, Div::div = f64x2_div);
 
 impl F32x4 {
@@ -88,6 +88,11 @@ impl F64x4 {
     }
 
     #[inline(always)]
+    pub fn narrow(self) -> F32x4 {
+        F32x4([f32x4_demote_f64x2_zero(self.0[0])]).shuffle::<0, 1, 4, 5>(F32x4([f32x4_demote_f64x2_zero(self.0[1])]))
+    }
+
+    #[inline(always)]
     pub fn total(self) -> f64 {
         let [a, b, c, d] = self.lanes();
         (a + b) + (c + d)
@@ -124,31 +129,47 @@ fn pair<const A: usize, const B: usize>(halves: [v128; 4]) -> v128 {
     }
 }
 
-impl Number for F64x4 {
-    #[inline(always)]
-    fn constant(value: f64) -> Self {
-        Self::splat(value)
-    }
+/// Makes the lanes in the registers with these indices a [`Number`].
+macro_rules! number {
+    ($name:ident $indices:tt of $real:ty: $sqrt:ident, $max:ident, $greater:ident) => {
+        impl Number for $name {
+            const EPSILON: f64 = <$real>::EPSILON as f64;
 
-    #[inline(always)]
-    fn sqrt(self) -> Self {
-        Self([f64x2_sqrt(self.0[0]), f64x2_sqrt(self.0[1])])
-    }
+            #[inline(always)]
+            fn constant(value: f64) -> Self {
+                Self::splat(Self::real(value))
+            }
 
-    #[inline(always)]
-    fn at_least(self, bound: f64) -> Self {
-        Self([f64x2_pmax(self.0[0], f64x2_splat(bound)), f64x2_pmax(self.0[1], f64x2_splat(bound))])
-    }
+            #[inline(always)]
+            fn sqrt(self) -> Self {
+                Self(lanes!($indices, |i| $sqrt(self.0[i])))
+            }
 
-    #[inline(always)]
-    fn any_above(self, bound: f64) -> bool {
-        v128_any_true(v128_or(f64x2_gt(self.0[0], f64x2_splat(bound)), f64x2_gt(self.0[1], f64x2_splat(bound))))
-    }
+            #[inline(always)]
+            fn at_least(self, bound: f64) -> Self {
+                Self(lanes!($indices, |i| $max(self.0[i], Self::constant(bound).0[i])))
+            }
 
-    #[inline(never)]
-    fn point_by_point(values: &[Self; 6], map: impl Fn([f64; 6]) -> Option<[f64; 6]>) -> Option<[Self; 6]> {
-        let results = [0, 1, 2, 3].map(|lane| map(values.map(|value| value.lanes()[lane])));
-        let component = |i: usize| Self::new(results.map(|result| result.map_or(0.0, |result| result[i])));
-        results.iter().any(Option::is_some).then(|| from_fn(component))
-    }
+            #[inline(always)]
+            fn any_above(self, bound: f64) -> bool {
+                let above = lanes!($indices, |i| $greater(self.0[i], Self::constant(bound).0[i]));
+                v128_any_true(v128_or(above[0], above[above.len() - 1]))
+            }
+
+            #[inline(always)]
+            fn if_positive(self, then: Self, otherwise: Self) -> Self {
+                let zero = Self::zero().0[0];
+                Self(lanes!($indices, |i| v128_bitselect(then.0[i], otherwise.0[i], $greater(self.0[i], zero))))
+            }
+
+            #[inline(never)]
+            fn point_by_point(values: &[Self; 6], map: impl Fn([f64; 6]) -> Option<[f64; 6]>) -> Option<[Self; 6]> {
+                let results = [0, 1, 2, 3].map(|lane| map(values.map(|value| value.lanes()[lane].into())));
+                let component = |i: usize| Self::from_f64(results.map(|result| result.map_or(0.0, |result| result[i])));
+                results.iter().any(Option::is_some).then(|| from_fn(component))
+            }
+        }
+    };
 }
+number!(F32x4 [0] of f32: f32x4_sqrt, f32x4_pmax, f32x4_gt);
+number!(F64x4 [0, 1] of f64: f64x2_sqrt, f64x2_pmax, f64x2_gt);

@@ -24,12 +24,12 @@ pub fn estimate_memory() {
     let of_elements = ELEMENT_FIELDS.map(|(name, _, components)| if_wanted(name, 4.0 * components * elements));
     let made = [if_wanted("ReactionForce", 12.0 * nodes), 48.0 * words("probeNodes")].into_iter().chain(of_elements);
     // These are handed over from where they lie.
-    let copied = if_wanted("Displacement", 24.0 * nodes) + if_wanted("gaussPoints", 192.0 * elements);
-    let results = made.clone().sum::<f64>() + copied + 192.0 * words("probeElements");
+    let copied = if_wanted("Displacement", 24.0 * nodes) + if_wanted("gaussPoints", 224.0 * elements);
+    let results = made.clone().sum::<f64>() + copied + 384.0 * words("probeElements");
 
     let job = match &input::<u8>("entry")[..] {
         b"solve" => Job::Linear,
-        b"solve_plastic" => Job::Elastoplastic { steps: steps as usize },
+        b"solve_plastic" => Job::Elastoplastic { steps: steps as usize, can_peak: numbers("canPeak") > 0.0 },
         _ => Job::Fields { largest_bytes: made.fold(0.0, f64::max), has_forces: is_wanted("ReactionForce") },
     };
     let yielded = words("yieldedElements").max(yielded_share * elements);

@@ -2,8 +2,8 @@
 
 use crate::TEAM;
 use crate::host::{input, input_array, input_into, input_length, is_interrupted};
-use alloc::{string::String, vec::Vec};
-use material::{Elasticity, Plasticity};
+use alloc::{string::String, sync::Arc, vec::Vec};
+use material::{Elasticity, Evolution, Plasticity};
 use solver::{Body, ConvergenceMeasure, Displacement, Loads, Material, Materials, PlasticStrain, Quantity};
 use solver::{ShareTerm, Shares, StoppingCriteria};
 use voxel::Occupancy;
@@ -19,15 +19,34 @@ pub fn read_body() -> Body {
     let table: Vec<_> = table.map(|(law, factor)| Material { law, factor }).collect();
     let materials =
         Materials { laws, plasticity: read_plasticity(table.len()), table, of_elements: input("elementMaterials") };
-    Body::new(&TEAM, elements, input_array("spacing"), materials)
+    let mut body = Body::new(&TEAM, elements, input_array("spacing"), materials);
+    body.large_deformation = input_length::<u8>("largeDeformation") > 0;
+    body
 }
 
-/// Each material has a row: the place of its type among the names, where 0 is elastic, and then its constants.
+/// Each material has a row: the place of its type among the names, where 0 is elastic, the place of its evolution,
+/// and then its constants.
 fn read_plasticity(materials: usize) -> Vec<Option<Plasticity>> {
     let (rows, names) = (input::<f64>("plasticity"), String::from_utf8(input("materialTypes")).unwrap_or_default());
     let names: Vec<&str> = names.split(',').collect();
-    let law = |row: &[f64]| Plasticity::new(names[row[0] as usize], &row[1..]).expect("the material type has a law");
+    let evolutions = read_evolutions();
+    let law = |row: &[f64]| {
+        Plasticity::new(names[row[0] as usize], &row[2..], &evolutions[row[1] as usize])
+            .expect("the type has such a law")
+    };
     rows.chunks((rows.len() / materials).max(1)).map(|row| (row[0] > 0.0).then(|| law(row))).collect()
+}
+
+/// Each is a list of pairs: the number of its points of hardening beside a 0, Dmax and k, and then the points.
+fn read_evolutions() -> Vec<Arc<Evolution>> {
+    let (pairs, mut evolutions) = (input::<[f64; 2]>("evolutions"), Vec::new());
+    let mut left = &pairs[..];
+    while let [[count, _], damage, rest @ ..] = left {
+        let (points, later) = rest.split_at(*count as usize);
+        evolutions.push(Arc::new(Evolution::new(points, *damage)));
+        left = later;
+    }
+    evolutions
 }
 
 pub fn read_loads() -> Loads {
@@ -80,8 +99,9 @@ pub fn read_displacement(body: &Body) -> Option<Displacement> {
 
 pub fn read_plastic_strain(body: &Body) -> PlasticStrain {
     let mut plastic = PlasticStrain::default();
-    for (element, points) in input::<u32>("yieldedElements").into_iter().zip(&input("plasticStrains")) {
-        plastic.push(body, element as usize, points);
+    let (strains, accumulated) = (input("plasticStrains"), input("accumulatedStrains"));
+    for (row, element) in input::<u32>("yieldedElements").into_iter().enumerate() {
+        plastic.push(body, element as usize, &strains[row], accumulated.get(row).unwrap_or(&[0.0; 8]));
     }
     plastic
 }

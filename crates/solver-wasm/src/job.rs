@@ -3,9 +3,11 @@
 use crate::device::device;
 use crate::host::{self, input_array, output};
 use crate::inputs::{read_body, read_criteria, read_displacement, read_loads, read_plastic_strain};
-use crate::outputs::{is_wanted, write_fields, write_gauss_points, write_outcome, write_probes};
+use crate::outputs::{is_wanted, write_fields, write_gauss_points, write_outcome, write_step};
 use alloc::{string::ToString, vec::Vec};
-use solver::{Body, Deformation, Failure, GaussPoints, Loads, PlasticStrain, Progress, Solver, Steps};
+use solver::{
+    Body, CurvePoint, Deformation, Failure, GaussPoints, Loads, PlasticStrain, Progress, Solver, Steps, Yielded,
+};
 
 /// Every load case in turn. One that fixes the same freedoms as the last reuses its set-up.
 pub fn solve() {
@@ -29,22 +31,31 @@ pub fn solve_plastic() {
     let (body, loads, criteria) = (read_body(), read_loads(), read_criteria());
     let mut plastic = read_plastic_strain(&body);
     let solver = set_up(&body, &loads, None);
-    let mut path: Vec<[f64; 2]> = Vec::new();
-    let on_carried = &mut |load_factor, deformation: Deformation| {
-        write_probes(deformation, &path.len().to_string());
-        path.push([load_factor, deformation.plastic.yielded_elements() as f64]);
+    let mut path: Vec<[f64; 3]> = Vec::new();
+    let on_carried = &mut |step: usize, point: CurvePoint, deformation: Deformation| {
+        write_step(deformation, &step.to_string());
+        path.truncate(step);
+        path.push([point.load_factor, point.load, deformation.plastic.yielded_elements() as f64]);
     };
-    let [count, carried] = input_array::<f64, 2>("steps");
-    let steps = Steps { count: (count > 0.0).then_some(count as usize), carried, on_carried };
-    let outcome = solver.solve_plastic(loads, read_displacement(&body), &mut plastic, steps, &criteria, &mut report);
+    let [count, final_drop] = input_array::<f64, 2>("steps");
+    let point = |[load_factor, load]: [f64; 2]| CurvePoint { load_factor, load };
+    let earlier = &Vec::from_iter(host::input("earlierSteps").into_iter().map(point));
+    let steps = Steps { count: (count > 0.0).then_some(count as usize), earlier, final_drop, on_carried };
+    let (outcome, taken) =
+        solver.solve_plastic(loads, read_displacement(&body), &mut plastic, steps, &criteria, &mut report);
     drop(solver);
-    output("path", &path);
+    output("path", &path[..taken]);
     write_outcome(&body, &outcome, &plastic);
-    let probed =
-        host::input::<u32>("probeElements").into_iter().map(|element| plastic.of_element(&body, element as usize));
-    output("probePlasticStrains", &probed.collect::<Vec<GaussPoints>>());
+    let probed = host::input::<u32>("probeElements");
+    let strains = probed.iter().map(|&element| plastic.of_element(&body, element as usize));
+    output("probePlasticStrains", &strains.collect::<Vec<GaussPoints>>());
+    let last = Deformation { body: &body, u: &outcome.displacement, plastic: &plastic };
+    output("probeElementForces", &last.element_forces(&probed));
     if is_wanted("gaussPoints") || outcome.status == Err(Failure::Interrupted) {
-        write_gauss_points(&body, &plastic);
+        write_gauss_points(&body, &plastic, "gaussPoints", Yielded::strains);
+        if plastic.iter().any(|one| one.accumulated() != [0.0; 8]) {
+            write_gauss_points(&body, &plastic, "accumulatedStrain", Yielded::accumulated);
+        }
     }
 }
 

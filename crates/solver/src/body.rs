@@ -2,12 +2,12 @@
 
 use crate::element::corner_of;
 use crate::element::kernel::{AnyKernel, Kernel, with_kernel};
-use crate::element::modes::{Face, Modes, StrainOperator};
+use crate::element::modes::{Face, Modes};
 use crate::memory::{Counts, bytes};
 use crate::mesh::{Layers, Mesh, Run};
 use crate::sweep::{Finish, Window, sweep};
 use crate::{Material, Materials, NodeVector};
-use material::{Elasticity, Plasticity};
+use material::{Elasticity, Evolution, Plasticity};
 use parallel::{F64x4, Lanes, Sum, Team, unrolled};
 use voxel::Occupancy;
 
@@ -21,7 +21,9 @@ pub struct Body {
     relative_spacing: [f64; 3],
     pub(crate) materials: Materials,
     pub(crate) kernel: AnyKernel<F64x4>,
-    pub(crate) strain_operator: StrainOperator<F64x4>,
+    /// Only load steps and fields heed it. A linear solve always has small strains.
+    pub large_deformation: bool,
+    softens: bool,
 }
 
 impl Body {
@@ -31,8 +33,18 @@ impl Body {
         let kernel = AnyKernel::new(&materials, spacing, 1.0);
         let longest = (0..3).map(|axis| elements.dims()[axis] as f64 * spacing[axis]).fold(0.0, f64::max);
         let relative_spacing = spacing.map(|edge| edge / longest);
-        let (mesh, strain_operator) = (Mesh::new(team, elements), StrainOperator::new(spacing));
-        Self { team, mesh, spacing, relative_spacing, materials, kernel, strain_operator }
+        let mesh = Mesh::new(team, elements);
+        let softens = materials.plasticity.iter().flatten().filter_map(Plasticity::evolution).any(Evolution::softens);
+        Self { team, mesh, spacing, relative_spacing, materials, kernel, large_deformation: false, softens }
+    }
+
+    /// Whether the load can fall as the body is moved further.
+    pub fn can_peak(&self) -> bool {
+        self.large_deformation || self.softens
+    }
+
+    pub(crate) fn yields(&self) -> bool {
+        self.materials.plasticity.iter().any(Option::is_some)
     }
 
     pub(crate) fn bytes(counts: &Counts) -> f64 {

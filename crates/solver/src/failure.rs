@@ -11,6 +11,10 @@ pub enum Failure {
     IndefinitePreconditioner,
     /// The forces are more than the elastoplastic body can carry.
     Collapse,
+    /// Large deformation has turned an element inside out.
+    InvertedElement,
+    /// Every equilibrium that was found is unstable.
+    Unstable,
     /// Forces would set a piece of the body moving. This is one of the loaded nodes.
     Unsupported {
         node: usize,

@@ -4,9 +4,9 @@ use crate::Deformation;
 use crate::element::{corner_of, element_at};
 use crate::linear_algebra::inner;
 use crate::mesh::Layers;
-use crate::plastic::Response;
+use crate::plastic::{Bricks, Means, Response};
 use alloc::vec::Vec;
-use material::{ConstitutiveLaw, State, von_mises_stress};
+use material::{State, von_mises_stress};
 use parallel::{F64x4, Lanes, unrolled};
 
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +18,7 @@ pub enum ElementField {
     /// ½ σ·ε from the centre's stress and elastic strain, which is less than the element's mean.
     StrainEnergyDensity,
     VonMisesStress,
+    Damage,
 }
 
 /// From the displacements of an element's corners. `by_edges` is a quarter of the inverse of each edge.
@@ -34,40 +35,42 @@ pub(crate) fn centre_strain(u: [F64x4; 8], by_edges: [f64; 3]) -> [f64; 6] {
 impl Deformation<'_> {
     pub fn element_field(self, field: ElementField) -> Vec<f32> {
         match field {
-            ElementField::Strain => self.map_centres(|_, strain, _| strain),
-            ElementField::PlasticStrain => self.map_centres(|_, _, state| state.plastic_strain),
-            ElementField::Stress => self.map_centres(|law, strain, state| law.stress(strain, state)),
-            ElementField::StrainEnergyDensity => self.map_centres(|law, strain, state| {
-                [inner(&law.stress(strain, state), &state.elastic_strain(strain)) / 2.0]
-            }),
-            ElementField::VonMisesStress => {
-                self.map_centres(|law, strain, state| [von_mises_stress(law.stress(strain, state))])
-            }
+            ElementField::Strain => self.map_centres(|at| at.strain),
+            ElementField::PlasticStrain => self.map_centres(|at| at.plastic_strain),
+            ElementField::Stress => self.map_centres(|at| at.stress),
+            ElementField::StrainEnergyDensity => self.map_centres(|at| [at.energy_density]),
+            ElementField::VonMisesStress => self.map_centres(|at| [von_mises_stress(at.stress)]),
+            ElementField::Damage => self.map_centres(|at| [at.damage]),
         }
     }
 
-    fn map_centres<const N: usize>(
-        self,
-        value: impl Fn(ConstitutiveLaw, [f64; 6], State<f64>) -> [f64; N] + Sync,
-    ) -> Vec<f32> {
+    /// In a linear element, the values at the centre are the means over the Gauss points.
+    fn map_centres<const N: usize>(self, value: impl Fn(Means) -> [f64; N] + Sync) -> Vec<f32> {
         let Self { body, u, plastic } = self;
         let (starts, by_edges) = (body.mesh.elements.plane_starts(), body.spacing.map(|edge| 0.25 / edge));
+        let bricks = Bricks::new(body, Response::Elastic);
         let values = body.team.build([0.0f32; N], &starts, |layer, values| {
             let mut yielded = plastic.cursor(layer);
             body.mesh.for_each_element(layer, |element, _, corners| {
-                let strain = centre_strain(unrolled!(8, |k| u.node(corners[k] as usize)), by_edges);
-                let state = yielded(element).map_or(State::virgin(), |yielded| yielded.mean());
-                let law = body.materials.law(body.materials.index_of(element));
-                values[element - starts[layer]] = value(law, strain, state).map(|component| component as f32);
+                let state = yielded(element);
+                let own = if state.is_some() || body.large_deformation {
+                    value(bricks.means(element, &self.modes(corners), state))
+                } else {
+                    let strain = centre_strain(unrolled!(8, |k| u.node(corners[k] as usize)), by_edges);
+                    let stress = body.materials.law(body.materials.index_of(element)).stress(strain, State::virgin());
+                    let energy_density = inner(&stress, &strain) / 2.0;
+                    value(Means { strain, plastic_strain: [0.0; 6], stress, energy_density, damage: 0.0 })
+                };
+                values[element - starts[layer]] = own.map(|component| component as f32);
             });
         });
         values.into_flattened()
     }
 
-    /// K u less the plastic load, at every freedom: the external force on the body, N.
+    /// The forces that balance the stress, at every freedom: the external force on the body, N.
     pub fn nodal_forces(self) -> Vec<f32> {
         let mut forces = self.body.team.filled(0.0, self.u.len());
-        self.internal_forces(Response::Elastic, &mut forces, &|_, product, forces| {
+        self.internal_forces::<F64x4, _>(Response::Elastic, &mut forces, &|_, product, forces| {
             forces.iter_mut().zip(product).for_each(|(force, &product)| *force = product as f32);
         });
         forces
@@ -76,7 +79,7 @@ impl Deformation<'_> {
     /// The same at a few nodes, in float64.
     pub fn nodal_forces_at(self, nodes: &[u32]) -> Vec<[f64; 3]> {
         let (body, mesh) = (self.body, &self.body.mesh);
-        let mut forces = body.team.filled([0.0; 3], nodes.len());
+        let (mut forces, bricks) = (body.team.filled([0.0; 3], nodes.len()), Bricks::new(body, Response::Elastic));
         body.team.update(&mut forces, |range, forces| {
             for (force, &node) in forces.iter_mut().zip(&nodes[range]) {
                 let position = mesh.nodes.position(node as usize);
@@ -84,14 +87,26 @@ impl Deformation<'_> {
                 for corner in 0..8 {
                     let low = element_at(position, corner);
                     if let Some(element) = mesh.elements.number(low) {
-                        let corners = unrolled!(8, |k| mesh.nodes.rank(corner_of(low, k)) as u32);
-                        let old = self.plastic.find(low[2], element);
-                        sum += self.corner_forces(&body.kernel, element, corners, old, Response::Elastic)[corner];
+                        sum += self.corner_forces(&bricks, element, low)[corner];
                     }
                 }
                 *force = sum.xyz();
             }
         });
         forces
+    }
+
+    /// What each of a few elements adds to those forces at its corners.
+    pub fn element_forces(self, elements: &[u32]) -> Vec<[[f64; 3]; 8]> {
+        let (bricks, all) = (Bricks::new(self.body, Response::Elastic), &self.body.mesh.elements);
+        let of_element = |element: usize| self.corner_forces(&bricks, element, all.position(element)).map(F64x4::xyz);
+        elements.iter().map(|&element| of_element(element as usize)).collect()
+    }
+
+    /// `low` are the element's grid indices.
+    #[inline(never)]
+    fn corner_forces(self, bricks: &Bricks<F64x4>, element: usize, low: [usize; 3]) -> [F64x4; 8] {
+        let u = self.modes(unrolled!(8, |k| self.body.mesh.nodes.rank(corner_of(low, k)) as u32));
+        bricks.forces(&self.body.kernel, element, u, self.plastic.find(low[2], element)).to_corners()
     }
 }

@@ -53,7 +53,7 @@ pub struct Counts {
 /// The fields of a given displacement are made one at a time, so only the largest counts.
 pub enum Job {
     Linear,
-    Elastoplastic { steps: usize },
+    Elastoplastic { steps: usize, can_peak: bool },
     Fields { largest_bytes: f64, has_forces: bool },
 }
 
@@ -91,10 +91,14 @@ impl Counts {
 
     /// The most that the job allocates at once, when so many elements have plastic strain.
     pub fn peak_bytes(&self, job: Job, threads: usize, forces: f64, yielded: f64) -> f64 {
-        let (sweep, plastic) = (sweep_bytes(self, threads), bytes::<Yielded>(yielded));
+        let (sweep, mut plastic) = (sweep_bytes(self, threads), bytes::<Yielded>(yielded));
         let vectors = match job {
             Job::Linear => solve::LINEAR_VECTORS,
-            Job::Elastoplastic { steps } => solve::elastoplastic_vectors(steps),
+            Job::Elastoplastic { steps, can_peak } => {
+                // The search for a peak keeps the state of the step before.
+                plastic *= if can_peak { 2.0 } else { 1.0 };
+                solve::elastoplastic_vectors(self.nodes as usize, steps, can_peak)
+            }
             // The plastic strain is read from a copy, into lists that grow.
             Job::Fields { largest_bytes, has_forces } => {
                 let field = largest_bytes.max(if has_forces { NODE_VECTOR * self.nodes + sweep } else { 0.0 });

@@ -19,6 +19,8 @@ import { firstInLayer, forEachPoint } from "../../model/occupancy.js";
 import { AXES, vec3 } from "../../model/vector.js";
 import { resolveOptions } from "../../options/table.js";
 import { MATERIAL_OPTIONS } from "./options.js";
+import { materialArray, scaleMaterial, tissue } from "./tables.js";
+import { type EvolutionOptions, evolutionFor, isBareQuadric } from "./yield-options.js";
 
 export interface DensityOptions {
   /** What the scan's density measures. Default: hydroxyapatite, if the calibration's unit says so. */
@@ -27,11 +29,14 @@ export interface DensityOptions {
   readonly smoothing?: SmoothingOptions;
 }
 
-export interface DensityMaterialOptions extends DensityOptions {
+export interface DensityMaterialOptions extends DensityOptions, EvolutionOptions {
   /** Default 0.3. */
   readonly poissonsRatio?: number;
   /** Materials that yield as the law says, in place of linear ones. */
   readonly plastic?: boolean;
+  /** As the option. With `plastic` it can only be "quadric". Otherwise its strengths are those at `youngsModulus`. */
+  readonly plasticity?: string | null;
+  readonly youngsModulus?: number;
 }
 
 /**
@@ -159,20 +164,48 @@ function levelsOf(moduli: Float64Array): { ids: Uint32Array; E: Float64Array } {
   return { ids, E: sums.map((sum, bin) => sum / counts[bin]).filter((_, bin) => counts[bin] > 0) };
 }
 
-function yielding(
-  elastic: { name: string; length: number; E: Float64Array; nu: Float64Array },
-  law: DensityLaw,
-): MaterialArray | undefined {
+type ElasticLevels = { name: string; length: number; E: Float64Array; nu: Float64Array };
+
+/** With the law's own strengths. A quadric takes a yield strain times the modulus for a strength. */
+function yielding(elastic: ElasticLevels, law: DensityLaw, options: DensityMaterialOptions): MaterialArray {
   const [{ E }, { strength, yieldStrains }] = [elastic, law];
-  if (strength) {
-    const Y = E.map((modulus) => strength.a * densityAt(law, modulus) ** strength.b);
-    return { type: "VonMisesIsotropic", ...elastic, Y };
-  }
-  if (!yieldStrains) return undefined;
-  const [epsilon_YT, epsilon_YC] = [yieldStrains.tension, yieldStrains.compression].map((strain) =>
-    E.map(() => strain),
+  const strains = [yieldStrains?.tension ?? 0, yieldStrains?.compression ?? 0];
+  const [YT, YC] = strains.map((strain) =>
+    E.map((modulus) => (strength ? strength.a * densityAt(law, modulus) ** strength.b : strain * modulus)),
   );
-  return { type: "MaximumPrincipalStrainIsotropic", ...elastic, epsilon_YT, epsilon_YC };
+  const [epsilon_YT, epsilon_YC] = strains.map((strain) => E.map(() => strain));
+  const own = strength
+    ? ({ type: "VonMisesIsotropic", Y: YC } as const)
+    : ({ type: "MaximumPrincipalStrainIsotropic", epsilon_YT, epsilon_YC } as const);
+  const criterion = isBareQuadric(options.plasticity) ? ({ type: "QuadricIsotropic", YT, YC } as const) : own;
+  const remedy = "Give plasticity quadric too, which takes its strengths from the density law";
+  return { ...criterion, ...elastic, ...evolutionFor(criterion.type, options, remedy) };
+}
+
+/** With the strengths of a tissue, in proportion to the modulus. */
+function scaledTissue({ name, length, E }: ElasticLevels, options: DensityMaterialOptions): MaterialArray {
+  const { plasticity, hardening, damage, youngsModulus, poissonsRatio } = options;
+  if (youngsModulus === undefined) {
+    throw new UsageError(
+      "With a density law, the strengths of plasticity are scaled with each voxel's modulus. Give the youngs_modulus " +
+        "at which they hold, or take the law's own strengths with density_yield.",
+    );
+  }
+  const material = tissue({ plasticity, hardening, damage, youngs_modulus: youngsModulus, poissons_ratio: poissonsRatio });
+  return materialArray(name, length, (item) => scaleMaterial(material, E[item] / youngsModulus));
+}
+
+function levelMaterials(elastic: ElasticLevels, law: DensityLaw, options: DensityMaterialOptions): MaterialArray {
+  const { plastic, plasticity } = options;
+  if (plastic && plasticity != null && !isBareQuadric(plasticity)) {
+    throw new UsageError(
+      "density_yield and plasticity both give strengths. Leave one out, or give plasticity quadric with no numbers.",
+    );
+  }
+  if (plastic) return yielding(elastic, law, options);
+  if (plasticity != null) return scaledTissue(elastic, options);
+  evolutionFor(undefined, options, "Give density_yield or plasticity");
+  return { type: "LinearIsotropic", ...elastic };
 }
 
 /**
@@ -191,6 +224,5 @@ export function densityMaterials(
   }
   const { ids, E } = levelsOf(elementModuli(mesh, scan, law, options));
   const elastic = { name: "Bone", length: E.length, E, nu: new Float64Array(E.length).fill(poissons_ratio) };
-  const array: MaterialArray = (options.plastic && yielding(elastic, law)) || { type: "LinearIsotropic", ...elastic };
-  return { mesh: { ...mesh, materialIds: ids }, materials: new Map([[1, array]]) };
+  return { mesh: { ...mesh, materialIds: ids }, materials: new Map([[1, levelMaterials(elastic, law, options)]]) };
 }

@@ -1,5 +1,6 @@
 import { UsageError } from "../../model/errors.js";
 import { type OptionTable, type OptionValues, resolveOptions } from "../../options/table.js";
+import { evolutionFor, isBareQuadric, PLASTICITY_FORMS, parsePlasticity } from "./yield-options.js";
 
 export const MATERIAL_OPTIONS = {
   material_table: {
@@ -14,7 +15,12 @@ export const MATERIAL_OPTIONS = {
     type: "text",
     help: "An orthotropic tissue: Ex,Ey,Ez,nu_yz,nu_zx,nu_xy,G_yz,G_zx,G_xy",
   },
-  plasticity: { type: "text", help: "An elastoplastic tissue: VonMises,Y or MohrCoulomb,YT,YC, in MPa" },
+  plasticity: { type: "text", help: `An elastoplastic tissue: ${PLASTICITY_FORMS}, in MPa` },
+  hardening: {
+    type: "text",
+    help: "Points KAPPA:R of the factor on the strengths against the accumulated plastic strain, such as 0:1,0.01:1.1,0.1:0.3",
+  },
+  damage: { type: "text", help: "DMAX,K: plastic strain takes the share DMAX (1 - exp(-K KAPPA)) of the stiffness away" },
   homminga_maximum_material_id: {
     type: "integer",
     from: 1,
@@ -47,22 +53,9 @@ export function parseOrthotropic(text: string): number[] {
   return numbersIn(text.split(","), 9, () => new UsageError(`orthotropic_parameters must be ${form}, not "${text}".`));
 }
 
-/** Strengths in MPa. */
-export type Plasticity = { readonly Y: number } | { readonly tension: number; readonly compression: number };
-
-export function parsePlasticity(text: string): Plasticity {
-  const fault = (): UsageError =>
-    new UsageError(`plasticity must be VonMises,Y or MohrCoulomb,YT,YC with positive strengths, not "${text}".`);
-  const [criterion, ...parts] = text.split(",");
-  const count = ["vonmises", "mohrcoulomb"].indexOf(criterion.trim().toLowerCase()) + 1;
-  const strengths = numbersIn(parts, count, fault);
-  if (count === 0 || strengths.some((strength) => strength <= 0)) throw fault();
-  return count === 1 ? { Y: strengths[0] } : { tension: strengths[0], compression: strengths[1] };
-}
-
 export function resolveMaterialOptions(given: MaterialOptions): MaterialSettings {
   const all = resolveOptions(MATERIAL_OPTIONS, given);
-  const { material_definitions, material_table, orthotropic_parameters, plasticity } = all;
+  const { material_definitions, material_table, orthotropic_parameters, plasticity, hardening, damage } = all;
   if (material_definitions !== null) return { material_definitions };
   const { youngs_modulus, poissons_ratio, homminga_maximum_material_id, homminga_modulus_exponent } = all;
   if (orthotropic_parameters !== null) {
@@ -70,11 +63,14 @@ export function resolveMaterialOptions(given: MaterialOptions): MaterialSettings
     const clash = (["youngs_modulus", "poissons_ratio", "plasticity"] as const).find((name) => given[name] != null);
     if (clash) throw new UsageError(`orthotropic_parameters and ${clash} cannot be combined. Give only one.`);
   }
-  if (plasticity !== null) parsePlasticity(plasticity);
+  // Without a criterion of its own, the tissue may yet get one from a density law.
+  if (plasticity !== null && !isBareQuadric(plasticity)) evolutionFor(parsePlasticity(plasticity).type, all);
   return {
     material_table,
     ...(material_table === "homminga" && { homminga_maximum_material_id, homminga_modulus_exponent }),
     ...(orthotropic_parameters === null ? { youngs_modulus, poissons_ratio } : { orthotropic_parameters }),
     ...(plasticity !== null && { plasticity }),
+    ...(hardening !== null && { hardening }),
+    ...(damage !== null && { damage }),
   };
 }

@@ -8,15 +8,20 @@ import {
   type Material,
   type MaterialArray,
   type MaterialTable,
-  type MohrCoulombMaterial,
+  parameterDefault,
   packedIndex,
   requireMaterials,
 } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
-import { type MaterialOptions, parseOrthotropic, parsePlasticity, resolveMaterialOptions } from "./options.js";
+import { type MaterialOptions, parseOrthotropic, resolveMaterialOptions } from "./options.js";
+import { evolutionFor, parsePlasticity } from "./yield-options.js";
+import { evolutionOf, YIELD_LAWS } from "../../model/yield-laws.js";
 
 /** The parameters in MPa. The others are ratios, angles and strains, which empty space does not dilute. */
-export const STRESS_PARAMETERS: ReadonlySet<string> = new Set(["E", "G", "StressStrainMatrix", "Y", "c"]);
+export const STRESS_PARAMETERS: ReadonlySet<string> = new Set([
+  "E", "G", "StressStrainMatrix",
+  ...Object.values(YIELD_LAWS).flatMap(({ constants }) => Object.keys(constants).filter((name) => constants[name].kind === "stress")),
+]);
 
 type Constants = Record<string, number | readonly number[] | undefined>;
 
@@ -34,6 +39,7 @@ export function materialArray(name: string, length: number, itemAt: (item: numbe
   if (!(Number.isInteger(length) && length > 0))
     throw new UsageError(`Material array "${name}" cannot have ${length} items.`);
   const first = itemAt(0);
+  const evolution = JSON.stringify(evolutionOf(first));
   const parameters = Object.entries(MATERIAL_PARAMETERS[first.type]).map(([parameter, width]) => ({
     parameter,
     width,
@@ -46,27 +52,27 @@ export function materialArray(name: string, length: number, itemAt: (item: numbe
         `Material array "${name}" mixes ${first.type} and ${material.type}. Give each its own array.`,
       );
     }
+    if (JSON.stringify(evolutionOf(material)) !== evolution) {
+      throw new UsageError(`Material array "${name}" mixes different hardening or damage. Give each its own array.`);
+    }
     checkMaterial({ ...material, name });
     for (const { parameter, width, values } of parameters) {
-      const value = (material as unknown as Constants)[parameter] ?? 0;
+      const value = (material as unknown as Constants)[parameter] ?? parameterDefault(first.type, parameter) ?? 0;
       if (typeof value === "number") values[item] = value;
       else if (width === 3) values.set(value, 3 * item);
       else for (let at = 0; at < 36; at++) values[21 * item + packedIndex(Math.floor(at / 6), at % 6)] = value[at];
     }
   }
-  const used = parameters.filter(({ parameter, values }) => parameter !== "psi" || values.some((angle) => angle !== 0));
+  const used = parameters.filter(({ parameter, values }) => values.some((value) => value !== parameterDefault(first.type, parameter)));
   const arrays = Object.fromEntries(used.map(({ parameter, values }) => [parameter, values]));
-  return { type: first.type, name, length, ...arrays } as MaterialArray;
+  return { type: first.type, name, length, ...arrays, ...evolutionOf(first) } as MaterialArray;
 }
 
-/** Cohesion and friction angle from the yield strengths in tension and compression, both positive. */
-export function mohrCoulombConstants(tension: number, compression: number): Pick<MohrCoulombMaterial, "c" | "phi"> {
-  return { c: Math.sqrt(tension * compression) / 2, phi: Math.asin((compression - tension) / (compression + tension)) };
-}
-
-function tissue(options: MaterialOptions): Material {
+export function tissue(options: MaterialOptions): Material {
   const { youngs_modulus, poissons_ratio, orthotropic_parameters, plasticity } = resolveMaterialOptions(options);
   const name = "NewMaterial1";
+  const yielding = plasticity === undefined ? undefined : parsePlasticity(plasticity);
+  const evolution = evolutionFor(yielding?.type, options);
   if (orthotropic_parameters !== undefined) {
     const [ex, ey, ez, yz, zx, xy, gyz, gzx, gxy] = parseOrthotropic(orthotropic_parameters);
     return { type: "LinearOrthotropic", name, E: [ex, ey, ez], nu: [yz, zx, xy], G: [gyz, gzx, gxy] };
@@ -75,14 +81,7 @@ function tissue(options: MaterialOptions): Material {
     throw new UsageError("material_definitions names a file, which materialsFor reads.");
   }
   const elastic = { name, E: youngs_modulus, nu: poissons_ratio };
-  if (plasticity === undefined) return { type: "LinearIsotropic", ...elastic };
-  const strengths = parsePlasticity(plasticity);
-  if ("Y" in strengths) return { type: "VonMisesIsotropic", ...elastic, ...strengths };
-  return {
-    type: "MohrCoulombIsotropic",
-    ...elastic,
-    ...mohrCoulombConstants(strengths.tension, strengths.compression),
-  };
+  return { type: "LinearIsotropic", ...elastic, ...yielding, ...evolution } as Material;
 }
 
 /** One material for every label in the mesh: the one given, or the one that the options describe. */

@@ -18,6 +18,7 @@ import {
 } from "../../model/material.js";
 import type { MaterialIdArray } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
+import { evolutionOf } from "../../model/yield-laws.js";
 import { forEachFamily, type Grid } from "./grid.js";
 
 export interface CoarseMaterials {
@@ -143,7 +144,7 @@ function byElement(model: Model, coarse: Grid, type: MaterialType, exponent: num
   return { materials, materialIds, madeElastic: [] };
 }
 
-/** One array at ID 1. Plasticity is kept where all the elements share one yield criterion. */
+/** One array at ID 1. Plasticity is kept where all the elements share one yield criterion, hardening and damage. */
 export function coarseMaterials(model: Model, coarse: Grid, exponent: number): CoarseMaterials {
   const ids = requireMaterials(model.materials, model.mesh.materialIds);
   const definitions = [...new Set(model.materials.values())];
@@ -152,8 +153,11 @@ export function coarseMaterials(model: Model, coarse: Grid, exponent: number): C
 
   const entries = distinctIds(ids.map(entryFinder(model.materials)));
   const used = [...new Set(Array.from(entries, (id) => model.materials.get(id) as MaterialDefinition))];
-  if (used.every((definition) => isElastoplastic(definition) && definition.type === used[0].type)) {
-    return byElement(model, coarse, used[0].type, exponent);
+  const kindOf = (definition: MaterialDefinition): string => JSON.stringify([definition.type, evolutionOf(definition)]);
+  if (used.every((definition) => isElastoplastic(definition) && kindOf(definition) === kindOf(used[0]))) {
+    const averaged = byElement(model, coarse, used[0].type, exponent);
+    const array = { ...averaged.materials.get(1), ...evolutionOf(used[0]) } as MaterialArray;
+    return { ...averaged, materials: new Map([[1, array]]) };
   }
   const isIsotropic = definitions.every(({ type }) => type.endsWith("Isotropic"));
   return {

@@ -50,13 +50,14 @@ export function coarsenModel(model: Model, { onWarning, ...options }: CoarsenOpt
     postProcessingNodeSets: model.postProcessingNodeSets,
     postProcessingElementSets: model.postProcessingElementSets,
     rotationCenter: model.rotationCenter,
+    ...(model.largeDeformation && { largeDeformation: true }),
   };
 
   const given = Object.entries(settings).filter(([, value]) => value !== null);
   let log = `n88coarsen settings:\n${given.map(([name, value]) => `  ${name} = ${value}\n`).join("")}`;
   if (madeElastic.length > 0) {
     const names = madeElastic.slice(0, 5).join(", ") + (madeElastic.length > 5 ? " and others" : "");
-    const warning = `The coarse model is elastic: the plasticity of ${names} cannot be averaged with materials of another type.`;
+    const warning = `The coarse model is elastic: the plasticity of ${names} cannot be averaged with materials of another type, hardening or damage.`;
     log += `Warning: ${warning}\n`;
     onWarning?.(warning);
   }

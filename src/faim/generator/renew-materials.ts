@@ -17,6 +17,8 @@ const PROPERTIES = [
   ["E", "modulus", ["youngs_modulus", "material_table"]],
   ["nu", "Poisson's ratio", ["poissons_ratio"]],
   ["type", "type of material", ["plasticity"]],
+  ["hardening", "hardening", ["hardening", "plasticity"]],
+  ["damage", "damage", ["damage", "plasticity"]],
 ] as const;
 
 /** A property of an ID's material, to the digits that a file keeps. Undefined if the ID has no material. */

@@ -41,3 +41,6 @@ export function legalName(name: string): string {
   const plain = name.replace(/[^\w-]/gu, "_");
   return (/^(?!ABQ_)[a-z]/i.test(plain) ? plain : `N_${plain}`).slice(0, 56);
 }
+
+/** In uniaxial von Mises flow, the tensor norm of the plastic strain over its axial component. */
+export const KAPPA_PER_EQUIVALENT_STRAIN = Math.sqrt(1.5);

@@ -1,9 +1,9 @@
 import { checkMaterial, inverseOfNormalBlock } from "../../model/elasticity.js";
 import { TrabeculaError } from "../../model/errors.js";
-import { type Material, type OrthotropicMaterial, unpackMatrix } from "../../model/material.js";
+import { type Material, type OrthotropicMaterial, unpackMatrix, type VonMisesMaterial } from "../../model/material.js";
 import { quoted } from "../shared/damage.js";
 import { errorAt } from "../text/scanner.js";
-import { ANISOTROPIC_ORDER, DEGREE } from "./conventions.js";
+import { ANISOTROPIC_ORDER, DEGREE, KAPPA_PER_EQUIVALENT_STRAIN } from "./conventions.js";
 import { type Keyword, keyOf } from "./keyword.js";
 
 /** A keyword with the numbers of each data line. */
@@ -91,9 +91,19 @@ function constantStrength({ keyword, rows }: Card): number {
   keyword.allow("HARDENING=ISOTROPIC", "HARDENING=KINEMATIC", "DEPENDENCIES=0");
   if (!rows[0]?.length) throw keyword.error("has no values.");
   if (rows.some(([stress]) => stress !== rows[0][0])) {
-    throw keyword.error("has a strength that varies, but only perfect plasticity is supported. Keep one line.");
+    throw keyword.error("has a strength that varies, which only *PLASTIC may have. Keep one line.");
   }
   return rows[0][0];
+}
+
+/** Each line has a stress and an equivalent plastic strain. */
+function hardeningStrength(card: Card): Pick<VonMisesMaterial, "Y" | "hardening"> {
+  const { keyword, rows } = card;
+  if (rows.every(([stress]) => stress === rows[0][0])) return { Y: constantStrength(card) };
+  keyword.allow("HARDENING=ISOTROPIC", "DEPENDENCIES=0");
+  if (rows.some((row) => row.length > 3 || row[2] !== rows[0][2])) throw keyword.error("cannot vary with temperature.");
+  const Y = rows[0][0];
+  return { Y, hardening: rows.map(([stress, strain = 0]) => [KAPPA_PER_EQUIVALENT_STRAIN * strain, stress / Y]) };
 }
 
 function withPlasticity(elastic: Material, cards: MaterialCards["cards"]): Material {
@@ -102,7 +112,7 @@ function withPlasticity(elastic: Material, cards: MaterialCards["cards"]): Mater
   if (!keyword) return elastic;
   if (elastic.type !== "LinearIsotropic") throw keyword.error("is supported only with isotropic elasticity.");
   if (mises && keyword !== mises.keyword) throw keyword.error("cannot be combined with *PLASTIC. Keep one.");
-  if (mises) return { ...elastic, type: "VonMisesIsotropic", Y: constantStrength(mises) };
+  if (mises) return { ...elastic, type: "VonMisesIsotropic", ...hardeningStrength(mises) };
   if (!angles || !cohesion) throw keyword.error("is half of a pair: give *MOHR COULOMB and *MOHR COULOMB HARDENING.");
   keyword.allow("DEPENDENCIES=0");
   if (angles.rows.length !== 1) throw keyword.error("needs one line, with the friction and dilation angles.");

@@ -114,6 +114,8 @@ export async function readAbaqus(source: ByteSource, warn: Warn): Promise<Model>
     [...deck.materials.values()].map((cards, index) => [index + 1, materialOf(cards, context)]),
   );
   const { mesh, nodeOf } = meshOf(deck, nodes, elements, assignSections(deck, materials, elements, elementsIn));
+  const step = deck.singles.get("STEP");
+  const isLarge = !step?.has("PERTURBATION") && keyOf(step?.get("NLGEOM") ?? "NO") !== "NO";
   const model: Model = {
     mesh,
     materials,
@@ -124,6 +126,7 @@ export async function readAbaqus(source: ByteSource, warn: Warn): Promise<Model>
         .map((rank) => nodeOf[rank]),
     ),
     elementSets: keptSets(deck.elementSets, (set) => fromFileNumbers(mesh.stored?.elements, elementsIn(set))),
+    ...(isLarge && { largeDeformation: true }),
     ...(log ? { log } : {}),
   };
 

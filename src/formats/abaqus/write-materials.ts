@@ -3,8 +3,9 @@ import { checkMaterial, stiffnessOf } from "../../model/elasticity.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { isMaterialArray, itemFinder, type Material, materialItem, requireMaterials } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
+import { evolutionOf } from "../../model/yield-laws.js";
 import { formatReal, type Printer } from "../text/printer.js";
-import { ANISOTROPIC_ORDER, DEGREE, legalName, Names, ORTHOTROPIC_ORDER } from "./conventions.js";
+import { ANISOTROPIC_ORDER, DEGREE, KAPPA_PER_EQUIVALENT_STRAIN, legalName, Names, ORTHOTROPIC_ORDER } from "./conventions.js";
 import { Labels } from "./sets.js";
 
 /** The materials that elements use: each single definition once, then each item of an array. */
@@ -17,11 +18,19 @@ export interface Sections {
   elements(section: number): Uint32Array;
 }
 
+const EXPORTABLE = ["LinearIsotropic", "LinearOrthotropic", "LinearAnisotropic", "VonMisesIsotropic", "MohrCoulombIsotropic"];
+
 function requireExportable(material: Material): void {
   checkMaterial(material);
   if (material.type === "MaximumPrincipalStrainIsotropic") {
     throw new TrabeculaError(
       `Abaqus has no maximum principal strain criterion, which material "${material.name}" uses. Choose another material, or write an .n88model.`,
+    );
+  }
+  const lacking = EXPORTABLE.includes(material.type) ? evolutionOf(material).damage && "damage" : material.type;
+  if (lacking) {
+    throw new TrabeculaError(
+      `An Abaqus deck cannot hold ${lacking}, which material "${material.name}" has. Choose another material, or write an .n88model.`,
     );
   }
   if (material.type === "MohrCoulombIsotropic" && (material.phi < 0 || (material.psi ?? 0) < 0)) {
@@ -91,7 +100,12 @@ export function printMaterial(out: Printer, material: Material): void {
     const values = order.map((entry) => stiffness[entry]);
     card(`*ELASTIC, TYPE=${type}`, values);
   } else card("*ELASTIC, TYPE=ISOTROPIC", [material.E, material.nu]);
-  if (material.type === "VonMisesIsotropic") card("*PLASTIC", [material.Y, 0]);
+  if (material.type === "VonMisesIsotropic") {
+    out.line("*PLASTIC");
+    for (const [kappa, r] of material.hardening ?? [[0, 1]]) {
+      out.line(`${formatReal(r * material.Y)}, ${formatReal(kappa / KAPPA_PER_EQUIVALENT_STRAIN)}`);
+    }
+  }
   if (material.type === "MohrCoulombIsotropic") {
     card("*MOHR COULOMB", [material.phi / DEGREE, (material.psi ?? 0) / DEGREE]);
     card("*MOHR COULOMB HARDENING", [material.c, 0]);

@@ -1,5 +1,6 @@
 import { toFileNumbers } from "../../model/cells.js";
 import type { Warn } from "../../model/errors.js";
+import { canPeak } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import type { ByteSink } from "../../platform/output.js";
 import { distinctConstraints, warnOfLosses } from "../text/export.js";
@@ -56,11 +57,14 @@ async function printSections(out: Printer, sections: Sections, names: Names): Pr
 }
 
 async function printStep(out: Printer, model: Model, sections: Sections | undefined, warn: Warn): Promise<void> {
+  const step = model.largeDeformation ? "*STEP, NLGEOM=YES, INC=10000" : "*STEP, NLGEOM=NO";
   if (sections?.types.has("MohrCoulombIsotropic")) {
     warn("Abaqus rounds the Mohr-Coulomb flow potential, so its results beyond first yield will differ.");
-    out.line("*STEP, NLGEOM=NO, UNSYMM=YES");
-  } else out.line(sections?.types.has("VonMisesIsotropic") ? "*STEP, NLGEOM=NO" : "*STEP");
+    out.line(`${step}, UNSYMM=YES`);
+  } else out.line(model.largeDeformation || sections?.types.has("VonMisesIsotropic") ? step : "*STEP");
   out.line("*STATIC");
+  // The first increment, the period, and the least and the largest increment.
+  if (canPeak(model)) out.line("0.05, 1, 1e-6, 0.05");
   for (const [name, { type, nodes, senses, values }] of distinctConstraints(model, warn)) {
     if (nodes.length === 0) continue;
     printComment(out, `Name: ${name.replace(/\s/g, "_").slice(0, 56)}`);

@@ -6,6 +6,7 @@ import {
   LARGEST_MATERIAL_ID,
   MATERIAL_PARAMETERS,
   type MaterialDefinition,
+  parameterDefault,
 } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { allFields, type Field } from "../../model/solution.js";
@@ -40,7 +41,7 @@ function checkDefinition(definition: MaterialDefinition): void {
   checkName("material", definition.name);
   for (const [parameter, width] of Object.entries(MATERIAL_PARAMETERS[definition.type])) {
     const value = (definition as unknown as Record<string, number | ArrayLike<number> | undefined>)[parameter];
-    if (value === undefined && parameter === "psi") continue;
+    if (value === undefined && parameterDefault(definition.type, parameter) !== undefined) continue;
     const needed = isMaterialArray(definition) ? width * definition.length : width === 21 ? 36 : width;
     checkLength(`${parameter} of material "${definition.name}"`, typeof value === "number" ? 1 : value?.length, needed);
   }

@@ -18,6 +18,7 @@ import {
   unusedName,
 } from "../netcdf/tree.js";
 import { ARRAYS, type VoxelType } from "../shared/samples.js";
+import { evolutionOf } from "../../model/yield-laws.js";
 import { CONSTRAINT_TYPES, CONVENTIONS, SOLVER_LIMITS } from "./items.js";
 import { solutionIdentity } from "./read-solution.js";
 
@@ -104,6 +105,9 @@ function putDefinition(root: OutputGroup, name: string, definition: MaterialDefi
       putVariable(group, parameter, realType(values), axes, { values });
     }
   }
+  const { hardening, damage } = evolutionOf(definition);
+  putNumbers(group, "Hardening", "float64", hardening?.flat());
+  putNumbers(group, "Damage", "float64", damage);
 }
 
 /** Returns each entry's name in the file. Different materials of one name get suffixes. */
@@ -207,6 +211,7 @@ function putProblem(root: OutputGroup, names: OutputNames, model: Model): void {
   putText(problem, "PostProcessingNodeSets", model.postProcessingNodeSets);
   putText(problem, "PostProcessingElementSets", model.postProcessingElementSets);
   putNumbers(problem, "RotationCenter", "float64", model.rotationCenter);
+  putNumbers(problem, "LargeDeformation", "int32", model.largeDeformation ? 1 : undefined);
 }
 
 function putSolution(root: OutputGroup, names: OutputNames, mesh: Mesh, solution: Solution): void {

@@ -5,6 +5,7 @@ import {
   type MaterialDefinition,
   type MaterialTable,
   type MaterialType,
+  parameterDefault,
 } from "../../model/material.js";
 import type { NetcdfGroup, NetcdfVariable } from "../../model/stored.js";
 import { type NetcdfReader, textsIn } from "../netcdf/read.js";
@@ -45,8 +46,12 @@ function readDefinition(file: NetcdfReader, name: string, group: NetcdfGroup): M
     if (numbers && length !== undefined) definition[parameter] = repeated(numbers, length);
     else if (numbers) definition[parameter] = width === 1 ? numbers[0] : numbers;
     else if (parameter === "epsilon_YC") definition.epsilon_YC = definition.epsilon_YT;
-    else if (parameter !== "psi") throw malformed(`${owner} has no ${parameter}`);
+    else if (parameterDefault(type as MaterialType, parameter) === undefined) throw malformed(`${owner} has no ${parameter}`);
   }
+  const pairs = Math.ceil((group.attributes.get("Hardening")?.value.length ?? 0) / 2);
+  const [points, damage] = [reader.numbers("Hardening", 2 * pairs), reader.numbers("Damage", 2)];
+  if (points) definition.hardening = Array.from({ length: pairs }, (_, at) => points.slice(2 * at, 2 * at + 2));
+  if (damage) definition.damage = damage;
   reader.claim(definition);
   return definition as unknown as MaterialDefinition;
 }

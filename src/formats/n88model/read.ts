@@ -146,6 +146,7 @@ function readSettings(root: GroupReader, problem: GroupReader): Partial<Model> {
     ...(nodeSets.length > 0 && { postProcessingNodeSets: nodeSets }),
     ...(elementSets.length > 0 && { postProcessingElementSets: elementSets }),
     ...(center && { rotationCenter: vec3((axis) => center[axis]) }),
+    ...(problem.numbers("LargeDeformation", 1)?.[0] && { largeDeformation: true }),
     ...(limits.length > 0 && { solverLimits: Object.fromEntries(limits) }),
     ...(history && { history }),
     ...(log && { log }),

@@ -1,4 +1,5 @@
 import type { Warn } from "../../model/errors.js";
+import { beyondFaim } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import type { EditedFile } from "../../platform/edit.js";
 import { namingFile } from "../files.js";
@@ -22,6 +23,7 @@ async function writeWith<T>(
   model: Model,
   { compress, onWarning }: N88ModelWriteOptions,
   save: (write: (file: Hdf5File) => void) => Promise<T>,
+  isUpdate = false,
 ): Promise<T> {
   await namingFile(name, async () => checkModel(model));
   const { stored } = model;
@@ -32,6 +34,11 @@ async function writeWith<T>(
   const saved = await save((file) => writeNetcdf(file, tree, compress));
   if (dropped.length > 0)
     onWarning(`${name}: left out what belonged to the model before it was changed: ${dropped.join(", ")}.`);
+  const extras = beyondFaim(model);
+  // A file that is only being updated has said so before.
+  if (extras.length > 0 && !isUpdate) {
+    onWarning(`${name}: Faim cannot solve this model, as it has no ${extras.join(", ")}. It would refuse it, or solve another.`);
+  }
   if (stored?.uncopyable.length) {
     onWarning(`${name}: left out links and values of types that cannot be copied: ${stored.uncopyable.join(", ")}.`);
   }
@@ -46,6 +53,7 @@ export function writeN88Model(
 ): Promise<void> {
   return writeWith(path, model, options, (write) =>
     saveByPath(path, (temporaryPath) => writeHdf5(temporaryPath, write), edited),
+    edited !== undefined && model.stored !== undefined,
   );
 }
 

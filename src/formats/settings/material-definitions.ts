@@ -7,7 +7,9 @@ import {
   type Material,
   type MaterialTable,
   type MaterialType,
+  parameterDefault,
 } from "../../model/material.js";
+import { yieldLawOf } from "../../model/yield-laws.js";
 import { parseNumber } from "../../options/table.js";
 import type { FileInput } from "../../platform/files.js";
 import { namingFile, readText } from "../files.js";
@@ -42,6 +44,16 @@ function toNumber(text: unknown): number {
   return typeof text === "string" ? parseNumber(text) : Number.NaN;
 }
 
+/** A YAML list, or a text as the options have it. */
+function listOf(value: unknown, separator: string): unknown[] {
+  if (typeof value === "string") return value.split(separator).map((part) => part.trim());
+  return Array.isArray(value) || value instanceof Map ? [...value] : [value];
+}
+
+function pointsOf(value: unknown): number[][] {
+  return listOf(value, ",").map((point) => listOf(point, ":").flat().map(toNumber));
+}
+
 /** `definition` is as `parseYaml` gives it. */
 export function toMaterial(name: string, definition: unknown): Material {
   const what = `material "${name}"`;
@@ -52,11 +64,12 @@ export function toMaterial(name: string, definition: unknown): Material {
     const fault = givenType === undefined ? "no Type" : `the unknown Type "${givenType}"`;
     throw new TrabeculaError(`${what} has ${fault}. Choose from ${TYPES.join(", ")}.`);
   }
-  const given = byName(entries, ["Type", ...Object.keys(MATERIAL_PARAMETERS[type])], what);
+  const evolving = yieldLawOf(type)?.evolves ? ["hardening", "damage"] : [];
+  const given = byName(entries, ["Type", ...Object.keys(MATERIAL_PARAMETERS[type]), ...evolving], what);
   const constants: Record<string, unknown> = { type, name };
   for (const [parameter, width] of Object.entries(MATERIAL_PARAMETERS[type])) {
     const value = given.get(parameter) ?? (parameter === "epsilon_YC" ? given.get("epsilon_YT") : undefined);
-    if (value === undefined && parameter === "psi") continue;
+    if (value === undefined && parameterDefault(type, parameter) !== undefined) continue;
     if (value === undefined) throw new TrabeculaError(`${what} lacks ${parameter}.`);
     const count = width === 21 ? 36 : width;
     const numbers = [value].flat(2).map(toNumber);
@@ -66,6 +79,8 @@ export function toMaterial(name: string, definition: unknown): Material {
     }
     constants[parameter] = count === 1 ? numbers[0] : numbers;
   }
+  if (given.has("hardening")) constants.hardening = pointsOf(given.get("hardening"));
+  if (given.has("damage")) constants.damage = listOf(given.get("damage"), ",").map(toNumber);
   const material = constants as unknown as Material;
   checkMaterial(material);
   return material;

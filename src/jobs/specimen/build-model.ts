@@ -5,7 +5,7 @@ import { materialsFor } from "../../build/materials/tables.js";
 import { TEST_OPTIONS } from "../../build/tests/options.js";
 import { standardTest } from "../../build/tests/standard-tests.js";
 import { type MeshedImage, meshImage } from "../../image/mesh.js";
-import type { Warn } from "../../model/errors.js";
+import { UsageError, type Warn } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
 import type { MaterialTable } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
@@ -27,5 +27,15 @@ export function materialsWith(mesh: Mesh, settings: ModelOptions): Promise<Mater
 }
 
 export function testWith(mesh: Mesh, materials: MaterialTable, settings: ModelOptions, onWarning: Warn): Model {
-  return standardTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, settings), onWarning });
+  const model = standardTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, settings), onWarning });
+  return withDeformation(model, settings);
+}
+
+/** The model with large deformation or without, if the settings say. */
+export function withDeformation(model: Model, settings: Pick<ModelOptions, "large_deformation" | "twist_angle">): Model {
+  const { large_deformation, twist_angle } = settings;
+  if (large_deformation === "on" && Math.abs(twist_angle ?? 0) >= 180) {
+    throw new UsageError("With large_deformation, twist_angle must be below 180 degrees: a model cannot count turns.");
+  }
+  return large_deformation ? { ...model, largeDeformation: large_deformation === "on" } : model;
 }

@@ -12,7 +12,6 @@ import { uncheckedTest } from "../../build/tests/standard-tests.js";
 import type { ImageSource } from "../../formats/input.js";
 import { croppedContours } from "../../image/bit-masks.js";
 import { densityConversion } from "../../image/density-laws.js";
-import { YIELDING_LAWS } from "../../image/density-options.js";
 import { boneOf } from "../../model/bone.js";
 import { raiseDoubts, WrongModelError } from "../../model/doubts.js";
 import { UsageError, type Warn } from "../../model/errors.js";
@@ -29,7 +28,7 @@ import { type PosedScan, segmentPosed } from "../pose/posed-scan.js";
 import { type Scanner, scannerOfSpacing } from "../protocol/scanners.js";
 import { placeBone } from "../whole-bones/place.js";
 import type { PlacedBone } from "../whole-bones/set-up.js";
-import { materialsWith, meshWith, withSpacing } from "./build-model.js";
+import { materialsWith, meshWith, withDeformation, withSpacing } from "./build-model.js";
 import {
   backgroundDoubts,
   hasDensityLaw,
@@ -59,7 +58,6 @@ interface Specimen extends Pick<PreparedModel, "labels"> {
 const CLASHING_WITH_LAWS = [
   "material_definitions",
   "orthotropic_parameters",
-  "plasticity",
   "homminga_maximum_material_id",
   "top_constraint_material_id",
   "bottom_constraint_material_id",
@@ -83,15 +81,13 @@ function besideImageSettings({ model: { relevant }, given, warn }: Job, image: A
   const clash = CLASHING_WITH_LAWS.find((name) => relevant[name] != null);
   if (clash) {
     const name = clash.startsWith("homminga") ? "material_table homminga" : clash;
-    const ofLaws = YIELDING_LAWS.includes(image.density_law ?? "")
-      ? ""
-      : `, with density_law ${YIELDING_LAWS.join(" or ")}`;
-    const advice = clash === "plasticity" ? `Use density_yield instead${ofLaws}.` : "Give only one.";
-    throw new UsageError(`A density law and ${name} cannot be combined. ${advice}`);
+    throw new UsageError(`A density law and ${name} cannot be combined. Give only one.`);
   }
-  if (given.youngs_modulus != null) warn("youngs_modulus has no effect with a density law, and is ignored.");
-  const { material_table: _table, youngs_modulus: _modulus, ...kept } = relevant;
-  return kept;
+  // It is then the modulus at which the strengths hold.
+  const isModulusUsed = given.youngs_modulus != null && relevant.plasticity != null && !image.density_yield;
+  if (given.youngs_modulus != null && !isModulusUsed) warn("youngs_modulus has no effect with a density law, and is ignored.");
+  const { material_table: _table, youngs_modulus, ...kept } = relevant;
+  return isModulusUsed ? { ...kept, youngs_modulus } : kept;
 }
 
 function gradedBone(mesh: Mesh, density: DensitySource, model: ModelOptions, image: ImageSettings): Specimen {
@@ -100,6 +96,10 @@ function gradedBone(mesh: Mesh, density: DensitySource, model: ModelOptions, ima
     ...options,
     poissonsRatio: model.poissons_ratio ?? undefined,
     plastic: image.density_yield,
+    plasticity: model.plasticity,
+    hardening: model.hardening,
+    damage: model.damage,
+    youngsModulus: model.youngs_modulus ?? undefined,
   });
   const found = { ...(image.density_law && { density_kind: options.kind }), minimum_modulus: law.floor ?? 0 };
   return { ...graded, labels: mesh.materialIds, found };
@@ -221,9 +221,10 @@ export async function prepareImage(input: ImageSource, job: Job): Promise<Prepar
     placed?.centralAxis && { central_axis: placed.centralAxis };
   const test = { ...job.model.test, ...depths, ...centre };
   const held = placed?.load?.(mesh, materials, test);
-  const model =
+  const tested =
     held?.model ??
     uncheckedTest(mesh, materials, { ...pickOptions(TEST_OPTIONS, relevant), ...depths, ...centre, onWarning: warn });
+  const model = withDeformation(tested, relevant);
   const bone = boneOf(model, { exclude: job.analysis.exclude, labels: ofElements });
   if (measured && density && bone.excluded.elements > 0 && !job.analysis.exclude) {
     throw new WrongModelError(

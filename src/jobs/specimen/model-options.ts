@@ -1,9 +1,9 @@
 import {
   MATERIAL_OPTIONS,
   parseOrthotropic,
-  parsePlasticity,
   resolveMaterialOptions,
 } from "../../build/materials/options.js";
+import { isBareQuadric, parseDamage, parseHardening, parsePlasticity } from "../../build/materials/yield-options.js";
 import {
   MESH_OPTIONS,
   relevantTestSettings,
@@ -12,6 +12,14 @@ import {
   type TestSettings,
 } from "../../build/tests/options.js";
 import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
+
+export const DEFORMATION_OPTIONS = {
+  large_deformation: {
+    type: "choice",
+    choices: ["on", "off"],
+    help: "Finite rotations and strains, so that struts can buckle (default: off, or as a stored model says)",
+  },
+} as const satisfies OptionTable;
 
 /** All that turns an image into a model. */
 export const MODEL_OPTIONS = {
@@ -23,7 +31,10 @@ export const MODEL_OPTIONS = {
     check: parseOrthotropic,
     overrides: ["youngs_modulus", "poissons_ratio"],
   },
-  plasticity: { ...MATERIAL_OPTIONS.plasticity, check: parsePlasticity },
+  plasticity: { ...MATERIAL_OPTIONS.plasticity, check: (text: string) => isBareQuadric(text) || parsePlasticity(text) },
+  hardening: { ...MATERIAL_OPTIONS.hardening, check: parseHardening },
+  damage: { ...MATERIAL_OPTIONS.damage, check: parseDamage },
+  ...DEFORMATION_OPTIONS,
 } as const satisfies OptionTable;
 
 export type ModelOptions = OptionValues<typeof MODEL_OPTIONS>;
@@ -67,6 +78,7 @@ export function resolveModelOptions(given: ModelOptions): ModelSettings {
     ...resolveOptions(MESH_OPTIONS, pickOptions(MESH_OPTIONS, given)),
     ...relevantTestSettings(test),
     ...resolveMaterialOptions(pickOptions(MATERIAL_OPTIONS, given)),
+    ...resolveOptions(DEFORMATION_OPTIONS, pickOptions(DEFORMATION_OPTIONS, given)),
   });
   const [values, defaults]: Record<string, unknown>[] = [pickOptions(MODEL_OPTIONS, given), {}].map((options) =>
     resolveOptions(MODEL_OPTIONS, options),

@@ -1,4 +1,4 @@
-use super::{FlowRule, Lame, SAFELY_INSIDE};
+use super::{Evolution, FlowRule, Lame, SAFELY_INSIDE};
 use crate::tensor::{Principal, mean_and_deviator, principal_bound, rough_extremes};
 use parallel::{Number, sqrt, unrolled};
 
@@ -20,7 +20,7 @@ impl FlowRule for MohrCoulomb {
     }
 
     #[inline(always)]
-    fn flow<N: Number>(&self, lame: Lame, trial: [N; 6]) -> Option<[N; 6]> {
+    fn flow<N: Number>(&self, lame: Lame, trial: [N; 6], _: &Evolution, _: N) -> Option<[N; 6]> {
         N::point_by_point(&trial, |trial| self.flow_at_point(lame, trial))
     }
 }

@@ -1,4 +1,4 @@
-use super::{FlowRule, Lame, SAFELY_INSIDE};
+use super::{Evolution, FlowRule, Lame, SAFELY_INSIDE};
 use crate::tensor::{Principal, mean_and_deviator, principal_bound, rough_extremes};
 use parallel::{Number, unrolled};
 
@@ -16,7 +16,7 @@ impl FlowRule for PrincipalStrain {
     }
 
     #[inline(always)]
-    fn flow<N: Number>(&self, _: Lame, trial: [N; 6]) -> Option<[N; 6]> {
+    fn flow<N: Number>(&self, _: Lame, trial: [N; 6], _: &Evolution, _: N) -> Option<[N; 6]> {
         N::point_by_point(&trial, |trial| {
             let (mean, deviator) = mean_and_deviator(trial);
             let (above, below) = (self.tension - mean, self.compression + mean);

@@ -48,7 +48,7 @@ impl<V: Lanes> Face<V> {
 
     /// Swaps between the order above and 1, y, z, yz for every component.
     #[inline(always)]
-    fn reordered(self) -> Self {
+    pub fn reordered(self) -> Self {
         let [x, y, z] = self.0;
         Self([x, y.swizzle::<1, 0, 3, 2>(), z.swizzle::<2, 3, 0, 1>()])
     }

@@ -1,28 +1,45 @@
 //! Limited-memory BFGS (Nocedal 1980), with a preconditioner as its first guess at the inverse tangent.
+//!
+//! The products among the pairs are kept, so that each of its two loops is two passes over memory.
 
 use super::Preconditioner;
 use crate::NodeVector;
-use crate::vector::{parallel_axpby, parallel_dot};
+use crate::vector::{axpby, dot, parallel_dot};
 use alloc::{collections::VecDeque, vec::Vec};
 use parallel::{GlobalSum, Team};
 
-/// Pairs remembered. Each takes 24 bytes a node, and more were not found to save iterations.
-const MEMORY: usize = 2;
+/// A pair takes 24 bytes a node. A large model gets the fewest, since for bone more save few iterations. Slender bodies
+/// that turn far need many, and are small.
+const FEWEST_PAIRS: usize = 3;
+const MOST_PAIRS: usize = 32;
+const NODES_IN_ALL_PAIRS: usize = 400_000;
+
+type PerPair = [f64; MOST_PAIRS];
+
+fn memory(nodes: usize) -> usize {
+    (NODES_IN_ALL_PAIRS / nodes.max(1)).clamp(FEWEST_PAIRS, MOST_PAIRS)
+}
+
 /// The most vectors that it allocates: those of the pairs, of one more pair in the making, and the residual.
-pub const VECTORS: usize = 2 * MEMORY + 3;
+pub fn vectors(nodes: usize) -> usize {
+    2 * memory(nodes) + 3
+}
 
 /// A step, and by how much the residual fell over it.
 struct Pair {
     step: NodeVector,
     change: NodeVector,
     curvature: f64,
+    /// The change's product with each older step, the oldest first.
+    couplings: VecDeque<f64>,
 }
 
 pub struct Bfgs<'a, M, S> {
     team: &'a Team,
     nodes: usize,
-    preconditioner: M,
+    pub preconditioner: M,
     sum: S,
+    /// The oldest first.
     pairs: VecDeque<Pair>,
     unused: Vec<NodeVector>,
 }
@@ -52,36 +69,68 @@ impl<'a, M: Preconditioner, S: GlobalSum> Bfgs<'a, M, S> {
         had_pairs
     }
 
-    /// `softening` is by how much the tangent is thought to be softer than the elastic stiffness.
-    pub fn direction(&mut self, residual: &[f32], softening: f64) -> NodeVector {
+    /// The products of `x` with one vector of each pair.
+    fn products(&self, part: fn(&Pair) -> &NodeVector, x: &[f32]) -> PerPair {
+        let pairs = &self.pairs;
+        self.sum.total(self.team.sum(x.len(), |at| {
+            core::array::from_fn(|i| pairs.get(i).map_or(0.0, |pair| dot(&part(pair)[at.clone()], &x[at.clone()])))
+        }))
+    }
+
+    /// A direction, and the residual's product with it. `softening` is by how much the tangent is thought to be softer
+    /// than the elastic stiffness.
+    pub fn direction(&mut self, residual: &[f32], softening: f64) -> (NodeVector, f64) {
         let (mut left, mut direction) = (self.take_vector(), self.take_vector());
-        self.team.update(&mut left, |range, left| left.copy_from_slice(&residual[range]));
-        let mut amounts = Vec::new();
-        for pair in self.pairs.iter().rev() {
-            let amount = self.dot(&pair.step, &left) / pair.curvature;
-            parallel_axpby(self.team, -amount, &pair.change, 1.0, &mut left);
-            amounts.push(amount);
+        let (mut amounts, pairs) = (self.products(|pair| &pair.step, residual), &self.pairs);
+        for (i, pair) in pairs.iter().enumerate().rev() {
+            amounts[i] /= pair.curvature;
+            pair.couplings.iter().enumerate().for_each(|(older, coupling)| amounts[older] -= amounts[i] * coupling);
         }
+        self.team.update(&mut left, |at, left| {
+            left.copy_from_slice(&residual[at.clone()]);
+            pairs
+                .iter()
+                .zip(amounts)
+                .for_each(|(pair, amount)| axpby(-amount as f32, &pair.change[at.clone()], 1.0, left));
+        });
         self.preconditioner.apply(&left, &mut direction);
-        let mut scale = softening;
-        for (pair, amount) in self.pairs.iter().zip(amounts.into_iter().rev()) {
-            let surplus = scale * self.dot(&pair.change, &direction) / pair.curvature;
-            parallel_axpby(self.team, amount - surplus, &pair.step, scale, &mut direction);
-            scale = 1.0;
+
+        let products = self.products(|pair| &pair.change, &direction);
+        for (i, pair) in pairs.iter().enumerate() {
+            let of_older: f64 = pair.couplings.iter().zip(amounts).map(|(coupling, amount)| coupling * amount).sum();
+            amounts[i] -= (softening * products[i] + of_older) / pair.curvature;
         }
+        let slope = self.team.update(&mut direction, |at, direction| {
+            let mut scale = softening as f32;
+            for (pair, amount) in pairs.iter().zip(amounts) {
+                axpby(amount as f32, &pair.step[at.clone()], core::mem::replace(&mut scale, 1.0), direction);
+            }
+            if scale != 1.0 {
+                direction.iter_mut().for_each(|value| *value *= scale);
+            }
+            dot(direction, &residual[at])
+        });
         self.give_back(left);
-        direction
+        (direction, self.sum.total([slope])[0])
     }
 
     /// A step of `length` along `direction` took the residual from `before` to `after`.
     pub fn remember(&mut self, direction: NodeVector, length: f64, mut before: NodeVector, after: &[f32]) {
-        parallel_axpby(self.team, -1.0 / length, after, 1.0 / length, &mut before);
-        let curvature = self.dot(&direction, &before);
+        let (pairs, per_length) = (&self.pairs, (1.0 / length) as f32);
+        let products: [f64; MOST_PAIRS + 1] = self.sum.total(self.team.update(&mut before, |at, change| {
+            axpby(-per_length, &after[at.clone()], per_length, change);
+            let step = |i: usize| pairs.get(i).map(|pair| &pair.step).or((i == pairs.len()).then_some(&direction));
+            core::array::from_fn(|i| step(i).map_or(0.0, |step| dot(&step[at.clone()], change)))
+        }));
+        let curvature = products[pairs.len()];
         if curvature <= 0.0 {
             return self.unused.extend([direction, before]);
         }
-        self.pairs.push_back(Pair { step: direction, change: before, curvature });
-        let surplus = self.pairs.len().saturating_sub(MEMORY);
-        self.unused.extend(self.pairs.drain(..surplus).flat_map(|pair| [pair.step, pair.change]));
+        let couplings = products[..pairs.len()].iter().copied().collect();
+        self.pairs.push_back(Pair { step: direction, change: before, curvature, couplings });
+        if self.pairs.len() > memory(self.nodes) {
+            self.unused.extend(self.pairs.pop_front().into_iter().flat_map(|pair| [pair.step, pair.change]));
+            self.pairs.iter_mut().for_each(|pair| _ = pair.couplings.pop_front());
+        }
     }
 }

@@ -1,125 +1,149 @@
-//! Nodal forces of elements with plastic strain: K u − ∫ Bᵀ C εᵖ dV.
+//! One brick with plastic strain or large deformation: its forces, its next state, and its mean fields.
 
-use super::state::{PlasticStrain, Sides, Yielded};
-use crate::element::kernel::{Kernel, hooke, with_kernel};
-use crate::element::modes::{Modes, TensorModes};
-use crate::mesh::Layers;
-use crate::sweep::{Finish, Window, sweep};
-use crate::{Body, Displacement};
-use alloc::vec::Vec;
-use material::{ConstitutiveLaw, State};
-use parallel::{F64x4, Lanes, Sum, unrolled};
+use super::points::{GradientOperator, Points};
+use super::state::{Sides, Yielded};
+use crate::Body;
+use crate::element::kernel::Kernel;
+use crate::element::modes::Modes;
+use crate::linear_algebra::inner;
+use material::{ConstitutiveLaw, Gradient, State, Stretch, small_strain, unpacked};
+use parallel::{F64x4, unrolled};
 
-/// 1 / √3, where the Gauss points lie.
-const G: f64 = 0.577_350_269_189_625_8;
-
-/// Whether the plastic strain may grow to keep the stress within the yield surface.
+/// How the material answers a displacement.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Response {
+    /// As `Elastic`, and with small strains whatever the body asks for.
+    Linear,
+    /// The state stays as it is.
     Elastic,
+    /// The plastic strain grows to keep the stress within the yield surface.
     Yielding,
 }
 
-#[inline(always)]
-fn at_points(modes: TensorModes<F64x4>) -> [[F64x4; 6]; 2] {
-    let across = |v: F64x4| {
-        let v = v.swizzle::<0, 0, 2, 2>() + v.swizzle::<1, 1, 3, 3>() * F64x4::new([-G, G, -G, G]);
-        v.swizzle::<0, 1, 0, 1>() + v.swizzle::<2, 3, 2, 3>() * F64x4::new([-G, -G, G, G])
-    };
-    let (even, odd) =
-        (unrolled!(6, |i| across(modes.even[i])), unrolled!(6, |i| across(modes.odd[i]) * F64x4::splat(G)));
-    [unrolled!(6, |i| even[i] - odd[i]), unrolled!(6, |i| even[i] + odd[i])]
+/// The means over an element's Gauss points. Under large deformation they are Green's strain and Cauchy's stress.
+pub struct Means {
+    pub strain: [f64; 6],
+    pub plastic_strain: [f64; 6],
+    pub stress: [f64; 6],
+    /// ½ σ·ε from the law's own mean stress and elastic strain.
+    pub energy_density: f64,
+    pub damage: f64,
 }
 
-/// The inverse of `at_points`, times a factor.
-#[inline(always)]
-fn as_modes([low, high]: [[F64x4; 6]; 2], factor: f64) -> TensorModes<F64x4> {
-    let across = |v: F64x4| {
-        let v = v + v.swizzle::<1, 0, 3, 2>() * F64x4::new([1.0, -1.0, 1.0, -1.0]);
-        v + v.swizzle::<2, 3, 0, 1>() * F64x4::new([1.0, 1.0, -1.0, -1.0])
-    };
-    let even = F64x4::new([0.125, 0.125 / G, 0.125 / G, 0.375]) * F64x4::splat(factor);
-    let odd = even * F64x4::splat(1.0 / G);
-    TensorModes {
-        even: unrolled!(6, |i| across(low[i] + high[i]) * even),
-        odd: unrolled!(6, |i| across(high[i] - low[i]) * odd),
+/// The bricks of a body, worked out in the precision of `V`.
+pub struct Bricks<'a, V> {
+    body: &'a Body,
+    operator: GradientOperator<V>,
+    yields: bool,
+    is_large: bool,
+}
+
+impl<'a, V: Points> Bricks<'a, V> {
+    pub fn new(body: &'a Body, response: Response) -> Self {
+        let (yields, is_large) =
+            (response == Response::Yielding, body.large_deformation && response != Response::Linear);
+        Self { body, operator: GradientOperator::new(body.spacing), yields, is_large }
     }
-}
 
-/// An element's state at this displacement, unless it has never yielded.
-#[inline(always)]
-fn next_state(body: &Body, law: ConstitutiveLaw, u: Modes<F64x4>, mut state: Option<Sides>) -> Option<Sides> {
-    if law.plasticity.is_some() {
-        for (side, strain) in at_points(body.strain_operator.strain(u)).into_iter().enumerate() {
-            if let Some(new) = law.next_state(strain, state.as_ref().map_or(State::virgin(), |state| state[side])) {
-                state.get_or_insert([State::virgin(); 2])[side] = new;
-            }
-        }
+    fn law_of(&self, element: usize) -> ConstitutiveLaw<'a> {
+        self.body.materials.law(self.body.materials.index_of(element))
     }
-    state
-}
 
-/// A body with a displacement, mm, and the plastic strain that goes with it.
-#[derive(Clone, Copy)]
-pub struct Deformation<'a> {
-    pub body: &'a Body,
-    pub u: &'a Displacement,
-    pub plastic: &'a PlasticStrain,
-}
-
-impl Deformation<'_> {
+    /// The state on one side, unless it has never yielded.
     #[inline(always)]
-    pub(crate) fn corner_forces(
-        self,
+    fn state(&self, law: ConstitutiveLaw, strain: [V; 6], old: Option<&Yielded>, side: usize) -> Option<State<V>> {
+        let old = old.map(|old| old.side(side));
+        if self.yields { law.next_state(strain, old.unwrap_or(State::virgin())).or(old) } else { old }
+    }
+
+    /// The modal forces that balance the stress. With small strains they are K u − ∫ Bᵀ (C ε − σ) dV, and K u is in
+    /// float64 for any `V`.
+    #[inline(always)]
+    pub fn forces(
+        &self,
         kernel: &impl Kernel<F64x4>,
         element: usize,
-        corners: [u32; 8],
+        u: Modes<F64x4>,
         old: Option<&Yielded>,
-        response: Response,
-    ) -> [F64x4; 8] {
-        let u = Modes::from_corners(unrolled!(8, |k| self.u.node(corners[k] as usize)));
-        let material = self.body.materials.index_of(element);
-        let (law, mut forces) = (self.body.materials.law(material), kernel.forces(material, u));
-        let old = old.map(Yielded::sides);
-        if let Some([low, high]) = if response == Response::Yielding { next_state(self.body, law, u, old) } else { old }
-        {
-            let plastic_strain = as_modes([low.plastic_strain, high.plastic_strain], law.factor);
-            let relief = self.body.strain_operator.forces(hooke(&law.elasticity.0, plastic_strain));
-            forces = Modes { even: forces.even - relief.even, odd: forces.odd - relief.odd };
+    ) -> Modes<F64x4> {
+        if self.is_large {
+            return self.large_forces(element, &u, old);
         }
-        forces.to_corners()
+        let material = self.body.materials.index_of(element);
+        let forces = kernel.forces(material, u);
+        let may_yield = self.yields && self.body.materials.law(material).plasticity.is_some();
+        match (may_yield || old.is_some()).then(|| self.relief(element, &u, old)).flatten() {
+            Some(relief) => Modes { even: forces.even - relief.even, odd: forces.odd - relief.odd },
+            None => forces,
+        }
     }
 
-    /// Hands the nodal forces that balance the stress to `finish`.
-    pub(crate) fn internal_forces<S: Sum>(self, response: Response, output: &mut [f32], finish: &Finish<f64, S>) -> S {
-        let Self { body, u, plastic } = self;
-        if response == Response::Elastic && plastic.yielded_elements() == 0 {
-            return body.multiply(&body.kernel, u, output, finish);
+    #[inline(never)]
+    fn relief(&self, element: usize, u: &Modes<F64x4>, old: Option<&Yielded>) -> Option<Modes<F64x4>> {
+        let (law, gradients) = (self.law_of(element), self.operator.gradient(*u));
+        let strains = unrolled!(2, |side| small_strain(&gradients[side]));
+        let states = unrolled!(2, |side| self.state(law, strains[side], old, side));
+        if states[0].is_none() && states[1].is_none() {
+            return None;
         }
-        let add_layer = |layer, mut window: Window<F64x4>| {
-            let mut old = plastic.cursor(layer);
-            with_kernel!(&body.kernel, |kernel| body.mesh.for_each_element(layer, |element, _, corners| {
-                let forces = self.corner_forces(kernel, element, corners, old(element), response);
-                unrolled!(8, |k| window.add(k >> 2, corners[k], forces[k]));
-            }))
-        };
-        sweep(body.team, &body.mesh, &add_layer, output, finish)
+        let relief = unrolled!(2, |side| law.relief(strains[side], states[side].unwrap_or(State::virgin())));
+        Some(self.operator.forces(unrolled!(2, |side| unpacked(relief[side]))))
+    }
+
+    #[inline(never)]
+    fn large_forces(&self, element: usize, u: &Modes<F64x4>, old: Option<&Yielded>) -> Modes<F64x4> {
+        let (law, mut at_points) = (self.law_of(element), self.operator.gradient(*u));
+        for (side, gradient) in at_points.iter_mut().enumerate() {
+            let stretch = Stretch::new(gradient, law.strain_measure());
+            let state = self.state(law, stretch.strain, old, side).unwrap_or(State::virgin());
+            *gradient = stretch.nominal_stress(law.stress(stretch.strain, state));
+        }
+        self.operator.forces(at_points)
     }
 }
 
-impl PlasticStrain {
-    /// Adds the flow that this displacement causes. Afterwards no Gauss point is outside its yield surface.
-    pub(crate) fn advance(&mut self, body: &Body, u: &Displacement) {
-        self.layers.resize_with(body.mesh.layer_count(), Vec::new);
-        body.team.split(&mut self.layers, &Vec::from_iter(0..=body.mesh.layer_count()), |layer, own| {
-            let (mut old, mut new) = (own[0].iter().peekable(), Vec::new());
-            body.mesh.for_each_element(layer, |element, _, corners| {
-                let u = Modes::from_corners(unrolled!(8, |k| u.node(corners[k] as usize)));
-                let old = old.next_if(|one| one.element as usize == element).map(Yielded::sides);
-                let state = next_state(body, body.materials.law(body.materials.index_of(element)), u, old);
-                new.extend(state.map(|state| Yielded::new(element, &state)));
-            });
-            own[0] = new.as_slice().into();
+impl Bricks<'_, F64x4> {
+    fn stretch(&self, law: ConstitutiveLaw, gradient: &Gradient<F64x4>) -> Option<Stretch<F64x4>> {
+        self.is_large.then(|| Stretch::new(gradient, law.strain_measure()))
+    }
+
+    /// The state at this displacement, unless the element has never yielded.
+    #[inline(never)]
+    pub fn next_state(&self, element: usize, u: &Modes<F64x4>, old: Option<&Yielded>) -> Option<Sides> {
+        let (law, gradients) = (self.law_of(element), self.operator.gradient(*u));
+        let states: [_; 2] = core::array::from_fn(|side| {
+            let strain =
+                self.stretch(law, &gradients[side]).map_or(small_strain(&gradients[side]), |large| large.strain);
+            self.state(law, strain, old, side)
         });
+        states.iter().any(Option::is_some).then(|| states.map(|state| state.unwrap_or(State::virgin())))
+    }
+
+    /// Whether the volume is not positive at some Gauss point.
+    #[inline(never)]
+    pub fn is_inside_out(&self, u: &Modes<F64x4>) -> bool {
+        use parallel::Lanes;
+        let volumes =
+            self.operator.gradient(*u).map(|h| Stretch::new(&h, material::StrainMeasure::Green).volume_ratio());
+        volumes.iter().any(|side| side.lanes().iter().any(|&volume| volume <= 0.0))
+    }
+
+    #[inline(never)]
+    pub fn means(&self, element: usize, u: &Modes<F64x4>, state: Option<&Yielded>) -> Means {
+        let (law, gradients) = (self.law_of(element), self.operator.gradient(*u));
+        let states = unrolled!(2, |side| state.map_or(State::virgin(), |state| state.side(side)));
+        let [low, high] = core::array::from_fn(|side| {
+            let (stretch, small) = (self.stretch(law, &gradients[side]), small_strain(&gradients[side]));
+            let own_strain = stretch.as_ref().map_or(small, |large| large.strain);
+            let own_stress = law.stress(own_strain, states[side]);
+            let [strain, stress] =
+                stretch.map_or([small, own_stress], |large| [large.green_strain, large.cauchy_stress(own_stress)]);
+            [strain, states[side].plastic_strain, stress, own_stress, states[side].elastic_strain(own_strain)]
+        });
+        let mean = |low: F64x4, high: F64x4| (low + high).total() / 8.0;
+        let [strain, plastic_strain, stress, own_stress, elastic_strain] =
+            core::array::from_fn(|tensor| unrolled!(6, |i| mean(low[tensor][i], high[tensor][i])));
+        let damage = mean(law.damage(states[0]), law.damage(states[1]));
+        Means { strain, plastic_strain, stress, energy_density: inner(&own_stress, &elastic_strain) / 2.0, damage }
     }
 }

@@ -1,5 +1,6 @@
 //! The plastic strain, kept only for the elements that have yielded.
 
+use super::points::Points;
 use crate::Body;
 use crate::mesh::Layers;
 use alloc::vec::Vec;
@@ -16,27 +17,30 @@ pub(super) type Sides = [State<F64x4>; 2];
 #[derive(Clone, Copy)]
 pub struct Yielded {
     pub element: u32,
-    strain: [[[f32; 4]; 6]; 2],
+    /// For each side, the six components and then κ.
+    values: [[[f32; 4]; 7]; 2],
 }
 
 impl Yielded {
     pub(super) fn new(element: usize, state: &Sides) -> Self {
-        let strain = state.map(|side| side.plastic_strain.map(|points| points.lanes().map(|value| value as f32)));
-        Self { element: element as u32, strain }
+        let value =
+            |side: &State<F64x4>, i: usize| side.plastic_strain.get(i).unwrap_or(&side.accumulated).narrow().lanes();
+        Self { element: element as u32, values: from_fn(|side| from_fn(|i| value(&state[side], i))) }
     }
 
     #[inline(always)]
-    pub(super) fn sides(&self) -> Sides {
-        unrolled!(2, |side| State { plastic_strain: unrolled!(6, |i| F32x4::read(&self.strain[side][i]).widen()) })
+    pub(super) fn side<V: Points>(&self, side: usize) -> State<V> {
+        let value = |i: usize| V::from_single(F32x4::read(&self.values[side][i]));
+        State { plastic_strain: unrolled!(6, |i| value(i)), accumulated: value(6) }
     }
 
-    fn points(&self) -> GaussPoints {
-        from_fn(|point| from_fn(|i| self.strain[point & 1][i][point >> 1]))
+    pub fn strains(&self) -> GaussPoints {
+        from_fn(|point| from_fn(|i| self.values[point & 1][i][point >> 1]))
     }
 
-    pub fn mean(&self) -> State<f64> {
-        let [low, high] = self.sides();
-        State { plastic_strain: unrolled!(6, |i| (low.plastic_strain[i] + high.plastic_strain[i]).total() / 8.0) }
+    /// κ at each Gauss point.
+    pub fn accumulated(&self) -> [f32; 8] {
+        from_fn(|point| self.values[point & 1][6][point >> 1])
     }
 }
 
@@ -49,12 +53,13 @@ pub struct PlasticStrain {
 
 impl PlasticStrain {
     /// Elements must be added in ascending order.
-    pub fn push(&mut self, body: &Body, element: usize, points: &GaussPoints) {
+    pub fn push(&mut self, body: &Body, element: usize, points: &GaussPoints, accumulated: &[f32; 8]) {
         let layer = body.mesh.elements.position(element)[2];
         self.layers.resize_with(body.mesh.layer_count(), Vec::new);
         assert!(self.layers[layer].last().is_none_or(|last| (last.element as usize) < element));
-        let strain = from_fn(|side| from_fn(|i| from_fn(|lane| points[2 * lane + side][i])));
-        self.layers[layer].push(Yielded { element: element as u32, strain });
+        let value = |point: usize, i: usize| *points[point].get(i).unwrap_or(&accumulated[point]);
+        let values = from_fn(|side| from_fn(|i| from_fn(|lane| value(2 * lane + side, i))));
+        self.layers[layer].push(Yielded { element: element as u32, values });
     }
 
     pub fn yielded_elements(&self) -> usize {
@@ -62,13 +67,13 @@ impl PlasticStrain {
     }
 
     /// The elements that have yielded, in ascending order.
-    pub fn iter(&self) -> impl Iterator<Item = (usize, GaussPoints)> {
-        self.layers.iter().flatten().map(|one| (one.element as usize, one.points()))
+    pub fn iter(&self) -> impl Iterator<Item = &Yielded> {
+        self.layers.iter().flatten()
     }
 
     /// Zeros for an element that has not yielded.
     pub fn of_element(&self, body: &Body, element: usize) -> GaussPoints {
-        self.find(body.mesh.elements.position(element)[2], element).map_or([[0.0; 6]; 8], Yielded::points)
+        self.find(body.mesh.elements.position(element)[2], element).map_or([[0.0; 6]; 8], Yielded::strains)
     }
 
     fn layer(&self, layer: usize) -> &[Yielded] {

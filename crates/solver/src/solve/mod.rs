@@ -9,7 +9,7 @@ mod stopping;
 mod supports;
 
 pub use linear::LINEAR_VECTORS;
-pub use nonlinear::{Steps, elastoplastic_vectors};
+pub use nonlinear::{CurvePoint, Steps, elastoplastic_vectors};
 pub use stopping::{ConvergenceMeasure, Progress, Quantity, ShareTerm, Shares, StoppingCriteria};
 pub use supports::Loads;
 

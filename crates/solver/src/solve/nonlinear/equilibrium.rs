@@ -1,62 +1,84 @@
-//! One elastoplastic load step: an initial-stiffness iteration, accelerated by BFGS with a line search.
+//! One load step: an initial-stiffness iteration, accelerated by BFGS with a line search.
 //!
-//! It needs no tangent, so it keeps nothing for the Gauss points and takes flow that is not associated.
+//! It needs no tangent, so it keeps nothing for the Gauss points and takes flow that is not associated. Every step goes
+//! down the slope of the energy, so it passes through a snap to the next stable state.
 
 use super::preconditioner::ElasticCycle;
 use crate::krylov::Bfgs;
 use crate::plastic::Response;
 use crate::solve::residual::subtract_from_loads;
 use crate::solve::stopping::{ConvergenceMonitor, ErrorEstimate, Progress, Quantity, STAGNATION_WINDOW, ratio};
-use crate::vector::{dot, dot_f64};
+use crate::vector::{dot, dot_f64, parallel_axpby};
 use crate::{Deformation, Displacement, Failure, Loads, NodeVector, PlasticStrain, Solver, StoppingCriteria};
-use parallel::{Largest, OneMemory, Sum, impl_sum, sqrt};
+use core::ops::Range;
+use parallel::{F32x4, F64x4, Largest, OneMemory, Sum, impl_sum, sqrt};
 
 /// A step is taken when the residual's component along it has fallen to this share.
 const SLOPE_LEFT: f64 = 0.5;
 const MOST_TRIALS: usize = 8;
 /// The elastic prediction ends when a step gains this share of the first one's gain.
 const PREDICTED: f64 = 1e-3;
+/// The Gauss points are worked out in float32 while the residual is this many times the error of that.
+const ABOVE_NOISE: f64 = 4.0;
+
+/// The vectors and the preconditioner, which all steps share.
+pub type Workspace<'a> = Bfgs<'a, ElasticCycle<'a>, OneMemory>;
 
 #[derive(Clone, Copy)]
-struct Forces {
+pub(super) struct Forces {
     /// u·(internal forces), N·mm.
-    work: f64,
+    pub work: f64,
+    /// The reactions times the prescribed displacements' rate, N·mm.
+    reaction_work: f64,
     /// In the residual's unit, as are the rest.
     squared_residual: f64,
     largest: Largest,
     /// The residual's component along the search direction.
-    slope: f64,
+    pub slope: f64,
 }
 
-impl_sum!(Forces: work, squared_residual, largest, slope);
+impl_sum!(Forces: work, reaction_work, squared_residual, largest, slope);
 
-pub struct Equilibrium<'a> {
-    solver: &'a Solver<'a>,
-    loads: &'a Loads,
-    plastic: &'a PlasticStrain,
-    u: &'a mut Displacement,
-    bfgs: Bfgs<'a, ElasticCycle<'a>, OneMemory>,
+/// What a step is to bring into balance.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub solver: &'a Solver<'a>,
+    pub loads: &'a Loads,
+    /// Their derivative by the load factor.
+    pub rate: &'a Loads,
+    pub plastic: &'a PlasticStrain,
+    /// N. A body that has only residual stress, or is only turned, has no nodal force of its own to measure errors by.
+    pub least_force: f64,
+}
+
+pub struct Equilibrium<'a, 'w> {
+    pub(super) task: Task<'a>,
+    pub(super) u: &'a mut Displacement,
+    pub(super) bfgs: &'a mut Workspace<'w>,
     /// N.
-    unit: f64,
-    /// The force that a strain of 1e-6 leaves at a node, N, if the body has plastic strain. An unloaded body with
-    /// residual stress has no nodal force or work of its own to measure errors against.
-    least_force: f64,
-    residual: NodeVector,
-    forces: Forces,
+    pub(super) unit: f64,
+    pub(super) residual: NodeVector,
+    pub(super) forces: Forces,
+    /// The squared error of a residual from float32 Gauss points, once it has been measured.
+    noise: Option<f64>,
+    in_single: bool,
     softening: f64,
     pub progress: Progress,
 }
 
-impl<'a> Equilibrium<'a> {
-    /// There must be some load or some plastic strain.
-    pub fn new(solver: &'a Solver, loads: &'a Loads, plastic: &'a PlasticStrain, u: &'a mut Displacement) -> Self {
-        let (body, stiffness) = (solver.body, solver.stiffness_unit());
-        let least_force = if plastic.yielded_elements() > 0 { 1e-6 * stiffness * body.spacing[0] } else { 0.0 };
-        let cycle = ElasticCycle { hierarchy: &solver.hierarchy, device: solver.device, on_cpu: None };
-        let mut bfgs = Bfgs::new(body.team, body.node_count(), cycle, OneMemory);
-        let (unit, residual) = (loads.size(stiffness).max(least_force), bfgs.take_vector());
+impl<'a, 'w> Equilibrium<'a, 'w> {
+    /// There must be some load or some least force.
+    pub fn new(task: Task<'a>, u: &'a mut Displacement, bfgs: &'a mut Workspace<'w>) -> Self {
+        bfgs.forget();
+        let (unit, residual) =
+            (task.loads.size(task.solver.stiffness_unit()).max(task.least_force), bfgs.take_vector());
         let (forces, progress) = (Forces::ZERO, Progress::START);
-        Self { solver, loads, plastic, u, bfgs, unit, least_force, residual, forces, softening: 1.0, progress }
+        Self { task, u, bfgs, unit, residual, forces, noise: None, in_single: false, softening: 1.0, progress }
+    }
+
+    /// Hands its vector back to the workspace.
+    pub fn end(self) {
+        self.bfgs.give_back(self.residual);
     }
 
     /// Whether the displacement is in balance as it stands, to within this share of the largest force.
@@ -66,17 +88,33 @@ impl<'a> Equilibrium<'a> {
     }
 
     fn relative_residual(&self) -> f64 {
-        let largest_force = self.forces.largest.0.max(self.least_force / self.unit);
+        let largest_force = self.forces.largest.0.max(self.task.least_force / self.unit);
         ratio(sqrt(self.forces.squared_residual / self.u.len() as f64), largest_force)
     }
 
-    /// Roughly solves the step as if nothing more yielded. Otherwise a new displacement of the supports would strain
-    /// only the elements beside them, whose forces saturate and say nothing of how far to move.
-    pub fn predict(&mut self) {
-        self.evaluate(Response::Elastic, None);
+    /// The work that errors in energy are measured by, N·mm.
+    pub(super) fn work(&self) -> f64 {
+        let least = self.task.least_force * self.task.least_force / self.task.solver.stiffness_unit();
+        self.forces.work.abs().max(least * self.u.len() as f64)
+    }
+
+    /// The load of a point of the curve, as of the last forces that were worked out.
+    pub fn curve_load(&self) -> f64 {
+        self.forces.reaction_work + self.task.rate.work(self.u)
+    }
+
+    /// In mm, for a direction that was found from the residual.
+    pub(super) fn length_unit(&self) -> f64 {
+        self.unit / self.task.solver.stiffness_unit()
+    }
+
+    /// Roughly solves the step as if nothing more yielded. Otherwise a new displacement of the supports would strain only the
+    /// elements beside them, whose forces saturate and say nothing of how far to move.
+    pub fn predict(&mut self, response: Response) {
+        self.evaluate(response, None);
         let mut first_gain = 0.0f64;
         for _ in 0..STAGNATION_WINDOW {
-            let Ok(gain) = self.step(Response::Elastic, None) else { break };
+            let Ok(gain) = self.step(response, None) else { break };
             first_gain = first_gain.max(gain);
             if gain < PREDICTED * first_gain {
                 break;
@@ -86,87 +124,131 @@ impl<'a> Equilibrium<'a> {
         self.softening = 1.0;
     }
 
-    /// In mm.
-    pub fn largest_displacement(&self) -> f64 {
-        Quantity::LargestDisplacement.of(self.solver.body, self.u)
+    /// After `predict`: the largest of 1, ½, ¼, ... and `least` by which the displacement can be scaled for the work of
+    /// its forces to stay within `departure` of the linear one. It is left scaled so.
+    pub fn shrink_to_linear(&mut self, departure: f64, least: f64) -> f64 {
+        let (linear, mut share) = (self.forces.work, 1.0);
+        loop {
+            self.evaluate(Response::Yielding, None);
+            if (self.forces.work / (share * share * linear) - 1.0).abs() <= departure || share <= least {
+                return share;
+            }
+            self.task.solver.body.team.update(self.u, |_, u| u.iter_mut().for_each(|u| *u /= 2.0));
+            share /= 2.0;
+        }
     }
 
-    /// A body that forces move further than `collapse_displacement` (mm) has collapsed.
+    /// In mm.
+    pub fn largest_displacement(&self) -> f64 {
+        Quantity::LargestDisplacement.of(self.task.solver.body, self.u)
+    }
+
+    /// A body that forces move further than `collapse_displacement` (mm) has collapsed. It may be called again, with
+    /// stricter criteria or after the displacement has changed.
     pub fn solve(
         &mut self,
         criteria: &StoppingCriteria,
         collapse_displacement: f64,
         observe: &mut dyn FnMut(Progress),
     ) -> Result<(), Failure> {
-        let (stiffness, freedoms) = (self.solver.stiffness_unit(), self.u.len() as f64);
-        let least_work = self.least_force * self.least_force / stiffness * freedoms;
-        let noise = 16.0 * f64::EPSILON * self.largest_displacement() * stiffness / self.unit;
-        let mut monitor = ConvergenceMonitor::new(criteria.measure.as_ref(), self.solver.body, self.u);
-        let (mut estimate, mut lowest) = (ErrorEstimate::default(), (f64::INFINITY, 0));
+        let round_off = 16.0 * f64::EPSILON * self.largest_displacement() / self.length_unit();
+        let round_off = (round_off * round_off * self.u.len() as f64).min(1e-16);
+        let mut monitor = ConvergenceMonitor::new(criteria.measure.as_ref(), self.task.solver.body, self.u);
+        let (mut estimate, mut lowest) = (ErrorEstimate::default(), (f64::INFINITY, self.progress.iterations));
+        let mut observed = self.progress.iterations;
         self.evaluate(Response::Yielding, None);
         loop {
             let (iterations, residual) = (self.progress.iterations, self.relative_residual());
-            let estimated_error = ratio(estimate.remaining(), self.forces.work.abs().max(least_work));
+            let estimated_error = ratio(estimate.remaining(), self.work());
             self.progress = Progress { estimated_error, residual, measure: monitor.value, ..self.progress };
-            if iterations > 0 {
+            if core::mem::replace(&mut observed, iterations) < iterations {
                 observe(self.progress);
             }
             if residual < lowest.0 {
                 lowest = (residual, iterations);
             }
-            if self.forces.squared_residual <= (noise * noise * freedoms).min(1e-16) {
-                // The residual is at round-off.
+            let is_met =
+                residual <= criteria.residual_tolerance && estimated_error <= criteria.tolerance && monitor.is_met();
+            if self.in_single && (is_met || !self.is_above_noise()) {
+                self.in_single = false;
+                self.evaluate(Response::Yielding, None);
+                continue;
+            } else if self.forces.squared_residual <= round_off {
                 self.progress.estimated_error = estimated_error.min(f64::EPSILON);
                 self.progress.residual = if residual.is_finite() { residual } else { 0.0 };
                 return Ok(());
-            } else if residual <= criteria.residual_tolerance
-                && estimated_error <= criteria.tolerance
-                && monitor.is_met()
-            {
+            } else if is_met {
                 return Ok(());
             } else if !self.forces.squared_residual.is_finite() {
                 return Err(Failure::NotANumber);
             } else if let Some(failure) = criteria.limit_reached(iterations, lowest.1) {
+                self.in_single = false;
                 return Err(failure);
             }
 
-            estimate.record(self.step(Response::Yielding, Some(&mut monitor))?);
+            self.choose_precision();
+            let gain = self.step(Response::Yielding, Some(&mut monitor))?;
+            estimate.record(gain);
             self.progress.iterations += 1;
-            if !self.loads.forces.is_empty() && self.largest_displacement() > collapse_displacement {
+            // In a snap the residual rises while the energy falls.
+            if gain > criteria.tolerance * self.work() && self.task.solver.body.can_peak() {
+                lowest = (f64::INFINITY, iterations);
+            }
+            if !self.task.loads.forces.is_empty() && self.largest_displacement() > collapse_displacement {
                 return Err(Failure::Collapse);
             }
         }
     }
 
-    fn evaluate(&mut self, response: Response, direction: Option<&[f32]>) {
-        let (u, weights) = (&*self.u, self.solver.hierarchy.weights());
-        let deformation = Deformation { body: self.solver.body, u, plastic: self.plastic };
-        self.forces = deformation.internal_forces(response, &mut self.residual, &|range, forces, r| Forces {
-            largest: Largest(subtract_from_loads(self.loads, weights, range.clone(), forces, self.unit, r)),
-            work: dot_f64(&u[range.clone()], forces),
-            squared_residual: dot(r, r),
-            slope: direction.map_or(0.0, |direction| dot(&direction[range], r)),
-        });
+    fn is_above_noise(&self) -> bool {
+        self.noise.is_some_and(|noise| self.forces.squared_residual > ABOVE_NOISE * ABOVE_NOISE * noise)
+    }
+
+    /// The first time, it measures the error of float32 against the residual, which must be of float64.
+    fn choose_precision(&mut self) {
+        if self.noise.is_none() {
+            let mut error = self.bfgs.take_vector();
+            forces_on(self.task, self.u, self.unit, (Response::Yielding, true), None, &mut error);
+            parallel_axpby(self.task.solver.body.team, -1.0, &self.residual, 1.0, &mut error);
+            self.noise = Some(self.bfgs.dot(&error, &error));
+            self.bfgs.give_back(error);
+        }
+        self.in_single = self.is_above_noise();
+    }
+
+    pub(super) fn evaluate(&mut self, response: Response, direction: Option<&[f32]>) {
+        self.forces =
+            forces_on(self.task, self.u, self.unit, (response, self.in_single), direction, &mut self.residual);
     }
 
     /// Returns twice the fall in energy, N·mm.
     fn step(&mut self, response: Response, monitor: Option<&mut ConvergenceMonitor>) -> Result<f64, Failure> {
-        let direction = self.bfgs.direction(&self.residual, self.softening);
-        let first_slope = self.bfgs.dot(&direction, &self.residual);
+        let (direction, first_slope) = self.bfgs.direction(&self.residual, self.softening);
         if first_slope <= 0.0 || first_slope.is_nan() {
             self.bfgs.give_back(direction);
             let can_restart = self.bfgs.forget();
             return if can_restart { self.step(response, monitor) } else { Err(Failure::IndefinitePreconditioner) };
         }
         let before = core::mem::replace(&mut self.residual, self.bfgs.take_vector());
-        let length_unit = self.unit / self.solver.stiffness_unit();
+        let length = self.search(response, &direction, first_slope);
+        let (slope, length_unit) = (self.forces.slope, self.length_unit());
+        monitor.into_iter().for_each(|monitor| monitor.record(self.u, length * length_unit, &direction));
+        // Aim the next direction so that its first trial is taken.
+        let best = if slope < first_slope { length * first_slope / (first_slope - slope) } else { length };
+        self.softening = (self.softening * sqrt(best)).clamp(1.0, 30.0);
+        self.bfgs.remember(direction, length, before, &self.residual);
+        Ok(length * (first_slope + slope).max(0.5 * first_slope) * length_unit * self.unit)
+    }
 
-        // The slope falls with the length. Bracket its zero, and close in by false position.
+    /// Moves along the direction to near the zero of the slope, by a bracket and false position. Returns the length.
+    fn search(&mut self, response: Response, direction: &[f32], first_slope: f64) -> f64 {
+        // Where the energy is not convex, a long leap could clear a ridge.
+        let growth = if self.task.solver.body.can_peak() { 4.0 } else { 10.0 };
         let (mut short, mut long) = ((0.0, first_slope), None);
         let (mut length, mut next) = (0.0, 1.0);
         for _ in 0..MOST_TRIALS {
-            self.u.add_scaled(self.solver.body.team, (next - length) * length_unit, &direction);
-            self.evaluate(response, Some(&direction));
+            self.u.add_scaled(self.task.solver.body.team, (next - length) * self.length_unit(), direction);
+            self.evaluate(response, Some(direction));
             let (slope, last) = (self.forces.slope, short);
             length = next;
             if slope.abs() <= SLOPE_LEFT * first_slope || slope.is_nan() {
@@ -182,17 +264,37 @@ impl<'a> Equilibrium<'a> {
                 Some(long) => {
                     zero_between(short, long).clamp(0.9 * short.0 + 0.1 * long.0, 0.1 * short.0 + 0.9 * long.0)
                 }
-                None if slope < last.1 => zero_between(last, short).min(10.0 * length),
-                None => 10.0 * length,
+                None if slope < last.1 => zero_between(last, short).min(growth * length),
+                None => growth * length,
             };
         }
-        monitor.into_iter().for_each(|monitor| monitor.record(self.u, length * length_unit, &direction));
-        let gain = length * (first_slope + self.forces.slope).max(0.5 * first_slope) * length_unit * self.unit;
-        // Aim the next direction so that its first trial is taken.
-        let slope = self.forces.slope;
-        let best = if slope < first_slope { length * first_slope / (first_slope - slope) } else { length };
-        self.softening = (self.softening * sqrt(best)).clamp(1.0, 30.0);
-        self.bfgs.remember(direction, length, before, &self.residual);
-        Ok(gain)
+        length
+    }
+}
+
+/// Leaves the residual over `unit` in `residual`.
+pub(super) fn forces_on(
+    Task { solver, loads, rate, plastic, .. }: Task,
+    u: &Displacement,
+    unit: f64,
+    (response, in_single): (Response, bool),
+    direction: Option<&[f32]>,
+    residual: &mut [f32],
+) -> Forces {
+    let finish = |range: Range<usize>, forces: &[f64], r: &mut [f32]| {
+        let moved = &rate.displacements[rate.displacements.partition_point(|entry| entry.0 < range.start)..];
+        let moved = moved.iter().take_while(|entry| entry.0 < range.end);
+        Forces {
+            largest: Largest(subtract_from_loads(loads, solver.hierarchy.weights(), range.clone(), forces, unit, r)),
+            work: dot_f64(&u[range.clone()], forces),
+            reaction_work: moved.map(|&(freedom, rate)| rate * forces[freedom - range.start]).sum(),
+            squared_residual: dot(r, r),
+            slope: direction.map_or(0.0, |direction| dot(&direction[range], r)),
+        }
+    };
+    let deformation = Deformation { body: solver.body, u, plastic };
+    match in_single {
+        true => deformation.internal_forces::<F32x4, _>(response, residual, &finish),
+        false => deformation.internal_forces::<F64x4, _>(response, residual, &finish),
     }
 }

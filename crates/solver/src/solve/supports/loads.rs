@@ -67,12 +67,6 @@ impl Loads {
         largest(&self.forces).max(stiffness * largest(&self.displacements))
     }
 
-    pub(crate) fn times(&self, factor: f64) -> Self {
-        let scaled =
-            |entries: &[(usize, f64)]| entries.iter().map(|&(freedom, value)| (freedom, factor * value)).collect();
-        Self { displacements: scaled(&self.displacements), forces: scaled(&self.forces), ..Self::default() }
-    }
-
     /// f·x.
     pub(crate) fn work<T: Copy + Into<f64>>(&self, x: &[T]) -> f64 {
         self.forces.iter().map(|&(freedom, force)| force * x[freedom].into()).sum()

@@ -1,0 +1,217 @@
+//! The sizes of the load steps. Where the curve can peak, they follow its curvature and close in on the first peak.
+
+use alloc::vec::Vec;
+use parallel::sqrt;
+
+/// A step that fails is halved, so many times in a row at most.
+const MOST_HALVINGS: u32 = 6;
+/// No adaptive step need be a smaller share of the whole load.
+const FINEST_SHARE: f64 = 1.0 / 8192.0;
+/// By how much a step's load may depart from the last step's chord, over the greatest load: the aim, the aim near a
+/// peak, and the most that is accepted.
+const DEPARTURE: f64 = 0.03;
+const DEPARTURE_AT_PEAK: f64 = 0.0035;
+const MOST_DEPARTURE: f64 = 0.1;
+/// The true peak is at most this share above the highest step.
+const PEAK_ERROR: f64 = 0.004;
+/// A maximum is a peak once the load has fallen by this share. `PEAK_DROP` of `src/analysis/response/peak.ts` is the same.
+const PEAK_DROP: f64 = 0.005;
+
+/// A point of the curve.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Point {
+    pub load_factor: f64,
+    /// The reactions times the prescribed displacements' rate, plus the forces' rate times their displacements, N·mm.
+    /// Where one surface is moved, that is its force times a constant.
+    pub load: f64,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Verdict {
+    Accept,
+    /// A shorter step is wanted.
+    Retry,
+    /// The last step that was accepted may hide the peak, and is taken back too.
+    GoBack {
+        step: f64,
+    },
+}
+
+pub struct Adaptivity {
+    /// Without it only the curvature counts. Under forces there is no peak to find.
+    pub seeks_peak: bool,
+    /// Smaller loads are noise, N·mm.
+    pub least_load: f64,
+    /// The curve ends when the load has fallen by this share.
+    pub final_drop: f64,
+}
+
+pub struct Stepping {
+    /// Every multiple of one over this is a step's end.
+    count: f64,
+    adaptivity: Option<Adaptivity>,
+    /// The start, and each step that was accepted.
+    points: Vec<Point>,
+    /// The curve's slope at the start, if it is known.
+    first_slope: Option<f64>,
+    /// The next step's largest size, as a share of the whole load.
+    stride: f64,
+    /// Up to this load factor, the stride may not grow.
+    careful_until: f64,
+    halvings: u32,
+}
+
+fn slope(from: Point, to: Point) -> f64 {
+    (to.load - from.load) / (to.load_factor - from.load_factor)
+}
+
+impl Stepping {
+    /// `points` has the start, and any steps that were taken before.
+    pub fn new(count: usize, adaptivity: Option<Adaptivity>, points: Vec<Point>) -> Self {
+        let stride = match points[..] {
+            [.., before, last] if adaptivity.is_some() => last.load_factor - before.load_factor,
+            _ => 1.0 / count as f64,
+        };
+        Self { count: count as f64, adaptivity, points, first_slope: None, stride, careful_until: 0.0, halvings: 0 }
+    }
+
+    /// The steps that were accepted.
+    pub fn taken(&self) -> usize {
+        self.points.len() - 1
+    }
+
+    pub fn last(&self) -> Point {
+        self.points[self.taken()]
+    }
+
+    fn finest(&self) -> f64 {
+        let halved = 1.0 / (self.count * f64::from(1 << MOST_HALVINGS));
+        if self.adaptivity.is_some() { halved.min(FINEST_SHARE) } else { halved }
+    }
+
+    /// Where the next step ends: it divides the way to the next multiple of 1 / `count` evenly.
+    pub fn next_factor(&self) -> f64 {
+        let done = self.last().load_factor;
+        let end = libm::floor(done * self.count + 1.0 + 1e-9) / self.count;
+        let parts = libm::ceil((end - done) / self.stride - 1e-9);
+        if parts > 1.0 { done + (end - done) / parts } else { end }
+    }
+
+    /// Sets the first step, and the slope that an elastic body would have.
+    pub fn start(&mut self, stride: f64, slope: f64) {
+        (self.stride, self.first_slope) = (stride.max(self.finest()), Some(slope));
+    }
+
+    /// After a step has failed. False if no smaller one is to be tried.
+    pub fn halve(&mut self) -> bool {
+        self.careful_until = self.next_factor();
+        self.stride = (self.careful_until - self.last().load_factor) / 2.0;
+        self.halvings += 1;
+        self.halvings <= MOST_HALVINGS && self.stride > 0.99 * self.finest()
+    }
+
+    fn highest(&self) -> f64 {
+        self.points.iter().map(|point| point.load.abs()).fold(0.0, f64::max)
+    }
+
+    /// Whether the steps so far have yet to show a peak that is sought.
+    pub fn seeks_peak(&self) -> bool {
+        self.adaptivity.as_ref().is_some_and(|adaptivity| adaptivity.seeks_peak) && !self.has_peaked()
+    }
+
+    fn has_peaked(&self) -> bool {
+        let Some(Adaptivity { seeks_peak: true, least_load, .. }) = self.adaptivity else { return false };
+        let mut highest = 0.0f64;
+        self.points.iter().any(|point| {
+            highest = highest.max(point.load);
+            highest > least_load && point.load <= (1.0 - PEAK_DROP) * highest
+        })
+    }
+
+    /// Whether the curve ends with this point.
+    pub fn is_last(&self, point: Point) -> bool {
+        let has_dropped = |adaptivity: &Adaptivity| {
+            let highest = self.highest();
+            adaptivity.seeks_peak
+                && highest > adaptivity.least_load
+                && point.load <= (1.0 - adaptivity.final_drop) * highest
+        };
+        point.load_factor == 1.0 || self.adaptivity.as_ref().is_some_and(has_dropped)
+    }
+
+    /// The slope of the step that ends at the point with this index.
+    fn slope_to(&self, index: usize) -> Option<f64> {
+        if index == 0 { self.first_slope } else { Some(slope(self.points[index - 1], self.points[index])) }
+    }
+
+    fn scale(&self, point: Point) -> f64 {
+        self.highest()
+            .max(point.load.abs())
+            .max(self.adaptivity.as_ref().map_or(0.0, |adaptivity| adaptivity.least_load))
+    }
+
+    /// By how much the point misses the last chord, over the greatest load.
+    fn departure(&self, point: Point) -> f64 {
+        let (last, step) = (self.last(), point.load_factor - self.last().load_factor);
+        self.slope_to(self.taken())
+            .map_or(0.0, |slope| (point.load - last.load - slope * step).abs() / self.scale(point))
+    }
+
+    /// Judges a step that has converged, and on any verdict but `Accept` prepares for the next try.
+    pub fn judge(&mut self, point: Point, can_go_back: bool) -> Verdict {
+        if self.adaptivity.is_none() || self.has_peaked() {
+            return Verdict::Accept;
+        }
+        let (n, last, allowed) = (self.taken(), self.last(), PEAK_ERROR * self.scale(point));
+        let (step, departure) = (point.load_factor - last.load_factor, self.departure(point));
+        let rising = self.slope_to(n).unwrap_or(0.0);
+        // Near a peak the curve is concave, so it lies below each neighbouring chord carried on.
+        let turns = self.seeks_peak() && rising > 0.0 && point.load < last.load;
+        let shrink = if turns && rising * step > allowed {
+            (0.9 * allowed / (rising * step)).clamp(0.25, 0.5)
+        } else if departure > MOST_DEPARTURE {
+            sqrt(DEPARTURE / departure).clamp(0.25, 0.5)
+        } else {
+            1.0
+        };
+        if shrink < 1.0 && step > 1.01 * self.finest() {
+            (self.stride, self.careful_until) = ((shrink * step).max(self.finest()), point.load_factor);
+            return Verdict::Retry;
+        }
+        let Some(earlier) = (turns && can_go_back && n > 0).then(|| self.slope_to(n - 1)).flatten() else {
+            return Verdict::Accept;
+        };
+        let (falling, length) = (slope(last, point), last.load_factor - self.points[n - 1].load_factor);
+        let hidden = -falling * length * (earlier - rising).max(0.0) / (earlier.max(rising) - falling);
+        if hidden <= allowed || length < 2.0 * self.finest() {
+            return Verdict::Accept;
+        }
+        (self.stride, self.careful_until) = (length / 2.0, last.load_factor);
+        self.points.pop();
+        Verdict::GoBack { step: length }
+    }
+
+    pub fn accept(&mut self, point: Point) {
+        let (n, last, had_peaked) = (self.taken(), self.last(), self.has_peaked());
+        let (step, departure) = (point.load_factor - last.load_factor, self.departure(point));
+        let rise = (point.load - last.load) / self.scale(point);
+        let step_before = if n > 0 { last.load_factor - self.points[n - 1].load_factor } else { 0.0 };
+        self.points.push(point);
+        self.halvings = 0;
+        if self.adaptivity.is_none() {
+            let position = point.load_factor * self.count;
+            self.stride = if (position - libm::round(position)).abs() < 1e-9 { 1.0 / self.count } else { step };
+            return;
+        }
+        // What a step of the same size would depart by, at the same curvature.
+        let expected = (2.0 * departure * step / (step + step_before)).max(1e-12);
+        let mut growth = sqrt(DEPARTURE / expected);
+        if self.seeks_peak() {
+            growth = growth.min((0.5 * rise / expected).max(sqrt(DEPARTURE_AT_PEAK / expected)));
+        }
+        // Beyond the peak, struts snap, and shorter steps make that no smoother.
+        let least = if had_peaked { 1.0 } else { 0.4 };
+        let most = if point.load_factor < self.careful_until - 1e-12 { 1.0 } else { 2.0 };
+        self.stride = (step * growth.max(least)).min(most * self.stride).clamp(self.finest(), 1.0 / self.count);
+    }
+}
