@@ -20,7 +20,7 @@ export async function calculixReaction(model, nodes, { increments = 1 } = {}) {
   const exported = { ...model, nodeSets: new Map([["WATCHED", nodes]]) };
   const blob = await (await library()).modelBlob(exported, { format: "abaqus", onWarning: () => {} });
   const deck = (await blob.text())
-    .replace(/^\*STATIC$/m, increments > 1 ? `*STATIC, DIRECT\n${1 / increments}, 1` : "*STATIC")
+    .replace(/^\*STATIC$(\n[\d.].*)?/m, increments > 1 ? `*STATIC, DIRECT\n${1 / increments}, 1` : "*STATIC")
     .replace(/^\*END STEP$/m, "*NODE PRINT, NSET=WATCHED, TOTALS=ONLY\nRF\n*END STEP");
   const folder = mkdtempSync(join(tmpdir(), "calculix-"));
   try {

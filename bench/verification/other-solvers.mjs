@@ -11,6 +11,8 @@ import { ANISOTROPIC, BONE, meshOf, ORTHOTROPIC, porous, solved, tableOf, UNEVEN
 import { VON_MISES } from "./limit-loads.mjs";
 import { ACCURACY, compared, comparedFields } from "./rows.mjs";
 
+const HARDENING = { ...VON_MISES, hardening: [[0, 1], [0.02, 1.3], [0.5, 2]] };
+
 async function calculixRow(name, model, { steps, bound = ACCURACY.reaction } = {}) {
   const theirs = await calculixReaction(model, model.nodeSets.get("face_z1"), { increments: steps });
   const ours = fe.totalForce(await solved(model, steps && { steps }), "face_z1");
@@ -23,6 +25,8 @@ export async function besideCalculix() {
   const mixed = await meshOf([7, 8, 9], UNEVEN, (i, j, k) => porous(i, j, k) * (1 + ((i + k) % 2)));
   const { mesh } = await fe.meshImage(await fe.sampleImage({ size: 32 }));
   const sample = fe.standardTest(mesh, fe.homogeneousMaterials(mesh));
+  const column = await meshOf([5, 5, 16], UNEVEN, porous);
+  const pressed = (material) => ({ ...fe.standardTest(column, tableOf(material), { strain: -0.03 }), largeDeformation: true });
   const plastic = { steps: 4, bound: 1e-3 };
   return [
     await calculixRow(`Sample of ${grouped(mesh.elements.count)} elements, axial`, sample),
@@ -33,6 +37,8 @@ export async function besideCalculix() {
       fe.standardTest(mixed, tableOf(BONE, { ...BONE, name: "soft", E: 68.29 })),
     ),
     await calculixRow("Porous, von Mises, axial to −2 % in 4 steps", test(VON_MISES, { strain: -0.02 }), plastic),
+    await calculixRow("Porous column, large deformation, axial to −3 %", pressed(BONE), { steps: 4, bound: 1e-3 }),
+    await calculixRow("The same with von Mises hardening, in 10 steps", pressed(HARDENING), { steps: 10, bound: 0.02 }),
   ];
 }
 

@@ -5,6 +5,8 @@ import { installParosol } from "../parosol.mjs";
 import { closedForms } from "./closed-forms.mjs";
 import { convergenceOrders } from "./convergence.mjs";
 import { manualCantilever, storedSolutions } from "./faim.mjs";
+import { largeDeformation } from "./large-deformation.mjs";
+import { quadricBlock } from "./quadric.mjs";
 import { limitLoads } from "./limit-loads.mjs";
 import { besideCalculix, besideParosol } from "./other-solvers.mjs";
 import { patchTests } from "./patch.mjs";
@@ -33,6 +35,8 @@ export const SECTIONS = [
   { name: "patch", title: "Patch tests", rows: patchTests },
   { name: "closed-forms", title: "Closed forms", rows: closedForms },
   { name: "limit-loads", title: "Plastic limit loads", rows: limitLoads },
+  { name: "quadric", title: "Hardening and damage", rows: quadricBlock },
+  { name: "large-deformation", title: "Large deformation", rows: largeDeformation },
   { name: "convergence", title: "Order of convergence", rows: convergenceOrders },
   { name: "staircase", title: "A staircase boundary", rows: staircase },
   { name: "stopping", title: "The stopping rule", rows: stoppingRule },

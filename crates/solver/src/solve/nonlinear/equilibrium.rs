@@ -20,6 +20,9 @@ const MOST_TRIALS: usize = 8;
 const PREDICTED: f64 = 1e-3;
 /// The Gauss points are worked out in float32 while the residual is this many times the error of that.
 const ABOVE_NOISE: f64 = 4.0;
+/// The error is measured only once, so a residual that stalls for some iterations within this many times it ends that too.
+const NEAR_NOISE: f64 = 300.0;
+const STALLED: usize = 4;
 
 /// The vectors and the preconditioner, which all steps share.
 pub type Workspace<'a> = Bfgs<'a, ElasticCycle<'a>, OneMemory>;
@@ -155,7 +158,7 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
         let round_off = (round_off * round_off * self.u.len() as f64).min(1e-16);
         let mut monitor = ConvergenceMonitor::new(criteria.measure.as_ref(), self.task.solver.body, self.u);
         let (mut estimate, mut lowest) = (ErrorEstimate::default(), (f64::INFINITY, self.progress.iterations));
-        let mut observed = self.progress.iterations;
+        let (mut observed, mut last_fall) = (self.progress.iterations, 0);
         self.evaluate(Response::Yielding, None);
         loop {
             let (iterations, residual) = (self.progress.iterations, self.relative_residual());
@@ -169,7 +172,10 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
             }
             let is_met =
                 residual <= criteria.residual_tolerance && estimated_error <= criteria.tolerance && monitor.is_met();
-            if self.in_single && (is_met || !self.is_above_noise()) {
+            if self.in_single && iterations >= lowest.1 + STALLED && !self.is_above_noise(NEAR_NOISE) {
+                self.noise = Some(f64::INFINITY);
+            }
+            if self.in_single && (is_met || !self.is_above_noise(ABOVE_NOISE)) {
                 self.in_single = false;
                 self.evaluate(Response::Yielding, None);
                 continue;
@@ -181,7 +187,7 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
                 return Ok(());
             } else if !self.forces.squared_residual.is_finite() {
                 return Err(Failure::NotANumber);
-            } else if let Some(failure) = criteria.limit_reached(iterations, lowest.1) {
+            } else if let Some(failure) = criteria.limit_reached(iterations, lowest.1.max(last_fall)) {
                 self.in_single = false;
                 return Err(failure);
             }
@@ -192,7 +198,7 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
             self.progress.iterations += 1;
             // In a snap the residual rises while the energy falls.
             if gain > criteria.tolerance * self.work() && self.task.solver.body.can_peak() {
-                lowest = (f64::INFINITY, iterations);
+                last_fall = iterations;
             }
             if !self.task.loads.forces.is_empty() && self.largest_displacement() > collapse_displacement {
                 return Err(Failure::Collapse);
@@ -200,8 +206,8 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
         }
     }
 
-    fn is_above_noise(&self) -> bool {
-        self.noise.is_some_and(|noise| self.forces.squared_residual > ABOVE_NOISE * ABOVE_NOISE * noise)
+    fn is_above_noise(&self, times: f64) -> bool {
+        self.noise.is_some_and(|noise| self.forces.squared_residual > times * times * noise)
     }
 
     /// The first time, it measures the error of float32 against the residual, which must be of float64.
@@ -213,7 +219,7 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
             self.noise = Some(self.bfgs.dot(&error, &error));
             self.bfgs.give_back(error);
         }
-        self.in_single = self.is_above_noise();
+        self.in_single = self.is_above_noise(ABOVE_NOISE);
     }
 
     pub(super) fn evaluate(&mut self, response: Response, direction: Option<&[f32]>) {

@@ -85,7 +85,7 @@ impl<'a> Path<'a> {
         let least_force = (1e-6 * stiffness * body.spacing[0]).min(1e-6 * load_size);
         let adaptivity = body.can_peak().then(|| Adaptivity {
             seeks_peak: !ramp.has_forces() && !goes_on,
-            least_load: 100.0 * least_force * least_force / stiffness * 3.0 * body.node_count() as f64,
+            least_load: 0.1 * least_force * whole.displacements.iter().map(|entry| entry.1.abs()).sum::<f64>(),
             final_drop: steps.final_drop,
         });
         let mut points = Vec::from_iter([Point { load_factor: 0.0, load: 0.0 }].iter().chain(earlier).copied());
