@@ -10,10 +10,12 @@ function aligned(values: readonly number[]): string[] {
   return values.map((value) => (decimals > 12 ? significant(value, 5) : value.toFixed(decimals)));
 }
 
-/** The lines of a short table. A long curve is thinned evenly, and keeps its last step. */
+/** The lines of a short table. A long curve is thinned evenly, and keeps its highest step and its last. */
 export function curveTable([, ...steps]: readonly CurvePoint[]): string[] {
   const stride = Math.ceil(steps.length / MOST_ROWS);
-  const shown = steps.filter((_, at) => (at + 1) % stride === 0 || at === steps.length - 1);
+  const loads = steps.map(({ force, moment }) => Math.abs(force ?? moment ?? 0));
+  const highest = loads.lastIndexOf(Math.max(...loads));
+  const shown = steps.filter((_, at) => (at + 1) % stride === 0 || at === steps.length - 1 || at === highest);
   const column = (title: string, key: keyof CurvePoint, convert = (value: number) => value): string[][] =>
     shown[0][key] === null ? [] : [[title, ...aligned(shown.map((point) => convert(point[key] as number)))]];
   const columns = [

@@ -35,8 +35,10 @@ export type AnalysisSettings = Partial<Omit<TestSettings, "test">> &
     readonly critical_volume?: number;
     readonly convergence_tolerance: number;
     readonly maximum_iterations: number;
-    /** These three are for elastoplastic materials. */
+    readonly large_deformation?: "on" | "off";
+    /** These four are for a nonlinear model. */
     readonly steps?: number;
+    readonly stop_after_peak?: number;
     readonly plastic_convergence_tolerance?: number;
     readonly maximum_plastic_iterations?: number;
   };
@@ -126,6 +128,8 @@ export interface AnalysisResult
   readonly fields: {
     readonly strainEnergyDensity: { readonly mean: number };
     readonly vonMisesStress: { readonly mean: number };
+    /** The share of the stiffness that is lost, from 0 to 1. Only where a material has damage. */
+    readonly damage?: { readonly mean: number; readonly max: number };
   };
   /** This, `morphometry` and `notMeasured` are there only with the option `morphometry`. */
   readonly compartments?: MechanicsByCompartment;

@@ -29,6 +29,27 @@ function loadShareRows({ loadShare }: AnalysisResult): Row[] {
   ]);
 }
 
+/** Only a nonlinear model that can yield has an offset line. */
+function isElastic({ offsetDisplacement, offsetAngle }: AnalysisResult): boolean {
+  return offsetDisplacement === null && offsetAngle === null;
+}
+
+/** A result from before there were peaks has none of these keys. */
+function ultimateRows(result: AnalysisResult, { quantity }: Notation): Row[] {
+  const { ultimateLoad, ultimateDisplacement, ultimateMoment, ultimateAngle, workToFailure, noPeakReason } = result;
+  const label = `Ultimate ${result.appliedAngle === null ? "load" : "moment"}`;
+  if (workToFailure == null) return noPeakReason ? [[label, `none. ${noPeakReason}`]] : [];
+  const peak =
+    ultimateAngle === null
+      ? `${quantity(ultimateLoad, "N", 4)} at ${quantity(ultimateDisplacement, "mm", 3)}`
+      : `${quantity(ultimateMoment, "N mm", 4)} at ${quantity(degrees(ultimateAngle), "degrees", 3)}`;
+  return [[label, peak], ["Work to failure", quantity(workToFailure, "N mm", 3)]];
+}
+
+function damageRows({ fields: { damage } }: AnalysisResult, { quantity }: Notation): Row[] {
+  return damage ? [["Damage", `${quantity(100 * damage.mean, "%", 3)} on average, ${quantity(100 * damage.max, "%", 3)} at most`]] : [];
+}
+
 /** Pistoia's estimate for linear materials, and the offset yield point for elastoplastic ones. */
 function strengthRow(result: AnalysisResult, { quantity }: Notation): Row {
   const { curve, yieldLoad, yieldDisplacement, yieldMoment, yieldAngle } = result;
@@ -42,14 +63,15 @@ function strengthRow(result: AnalysisResult, { quantity }: Notation): Row {
   if (yieldAngle !== null) {
     return [label, `${quantity(yieldMoment, "N mm", 4)} at ${quantity(degrees(yieldAngle), "degrees", 4)}`];
   }
-  if (yieldLoad === null) return [label, "not found: see the warning"];
+  if (yieldLoad === null) return [label, isElastic(result) ? "none: the materials are elastic" : "not found: see the warning"];
   return [label, `${quantity(yieldLoad, "N", 4)} at ${quantity(yieldDisplacement, "mm", 4)}`];
 }
 
 function yieldRows(result: AnalysisResult, { quantity }: Notation): Row[] {
   const { offsetDisplacement, offsetAngle, yieldedFraction } = result;
   if (yieldedFraction === null) return [];
-  const yielded: Row = ["Yielded elements", `${quantity(100 * yieldedFraction, "%", 4)} under the whole load`];
+  const when = result.curve?.at(-1)?.loadFactor === 1 ? "under the whole load" : "at the last step";
+  const yielded: Row = ["Yielded elements", `${quantity(100 * yieldedFraction, "%", 4)} ${when}`];
   const [offset, unit] = offsetAngle === null ? [offsetDisplacement, "mm"] : [degrees(offsetAngle), "degrees"];
   return offset === null ? [yielded] : [yielded, ["Offset of 0.2 %", quantity(offset, unit, 5)]];
 }
@@ -67,6 +89,7 @@ function loadRows(result: AnalysisResult, notation: Notation): Row[] {
       ...found,
       ["Rotational stiffness", quantity(result.rotationalStiffness, `N mm/rad${elastic}`)],
       strengthRow(result, notation),
+      ...ultimateRows(result, notation),
       ["Moment", `${quantity(result.moment, "N mm")} at ${turn}`],
     ];
   }
@@ -76,6 +99,7 @@ function loadRows(result: AnalysisResult, notation: Notation): Row[] {
     ...found,
     ["Stiffness", quantity(result.stiffness, `N/mm${elastic}`)],
     strengthRow(result, notation),
+    ...ultimateRows(result, notation),
     ["Reaction force", `${quantity(dot(reactionForce, load.direction), "N")} at ${movement}`],
     ...(apparentShearModulus === null ? [] : [modulus]),
   ];
@@ -140,6 +164,7 @@ export function resultRows(result: AnalysisResult, notation: Notation): Row[] {
       ? []
       : [["Strength (Crawford)", `${quantity(crawfordStrength, "N", 5)} in compression`] as const]),
     ...yieldRows(result, notation),
+    ...damageRows(result, notation),
     ...readingRows(result, notation),
     ...boneRows(result, notation),
     ...excludedRows(result),

@@ -1,7 +1,8 @@
+import { mohrCoulombConstants } from "../../src/model/yield-laws.js";
 import { describe, expect } from "vitest";
 import { createModel } from "../../src/build/edit-model.js";
 import { addDisplacement, addElementLoad } from "../../src/build/loads/loads.js";
-import { hommingaMaterials, homogeneousMaterials, mohrCoulombConstants } from "../../src/build/materials/tables.js";
+import { hommingaMaterials, homogeneousMaterials } from "../../src/build/materials/tables.js";
 import { standardTest } from "../../src/build/tests/standard-tests.js";
 import { faceSets } from "../../src/build/tests/surfaces.js";
 import { deriveFields } from "../../src/engine/solve.js";

@@ -1,10 +1,11 @@
+import { mohrCoulombConstants } from "../../src/model/yield-laws.js";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { evaluateSolution } from "../../src/analysis/checker/evaluate.js";
 import { createModel } from "../../src/build/edit-model.js";
 import { addDisplacement, addElementLoad } from "../../src/build/loads/loads.js";
-import { homogeneousMaterials, mohrCoulombConstants } from "../../src/build/materials/tables.js";
+import { homogeneousMaterials } from "../../src/build/materials/tables.js";
 import { standardTest } from "../../src/build/tests/standard-tests.js";
 import { faceSets } from "../../src/build/tests/surfaces.js";
 import { solveAndDerive } from "../../src/faim/solver/file.js";

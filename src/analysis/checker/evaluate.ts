@@ -1,7 +1,6 @@
 import { loadInputs } from "../../engine/job.js";
 import type { WarningOptions } from "../../model/errors.js";
 import type { Model } from "../../model/model.js";
-import { subtractPlasticLoad } from "./gauss-points.js";
 import { internalForces } from "./internal-forces.js";
 import { deformationOf } from "./plastic-state.js";
 import { evaluateYield, type YieldEvaluation } from "./yield-function.js";
@@ -48,14 +47,15 @@ function boundaryErrors(u: ArrayLike<number>, freedoms: Uint32Array, values: Flo
 
 /** Checks a model's displacement against its constraints and against equilibrium, in float64 and without the solver. */
 export function evaluateSolution(model: Model, { onWarning }: WarningOptions = {}): Evaluation {
-  const { displacement: u, plasticStrain } = deformationOf(model, onWarning);
+  const state = deformationOf(model, onWarning);
+  const { displacement: u, plasticStrain } = state;
   const { fixedFreedoms, fixedValues, loadedFreedoms, loadValues } = loadInputs(model) as {
     readonly [Name in "fixedFreedoms" | "loadedFreedoms"]: Uint32Array;
   } & { readonly [Name in "fixedValues" | "loadValues"]: Float64Array };
   const errors = boundaryErrors(u, fixedFreedoms, fixedValues);
 
-  const forces = internalForces(model, u);
-  if (plasticStrain) subtractPlasticLoad(model, plasticStrain, forces);
+  const nonlinear = plasticStrain || model.largeDeformation ? evaluateYield(model, state) : undefined;
+  const forces = nonlinear?.forces ?? internalForces(model, u);
   const maxForce = sizeOf(forces).maxError;
   for (let entry = 0; entry < loadValues.length; entry++) forces[loadedFreedoms[entry]] -= loadValues[entry];
   for (const freedom of fixedFreedoms) forces[freedom] = 0;
@@ -63,7 +63,7 @@ export function evaluateSolution(model: Model, { onWarning }: WarningOptions = {
   const relative = (error: number): number => (error === 0 ? 0 : error / maxForce);
   return {
     boundaryConditions: { freedoms: errors.length, ...sizeOf(errors) },
-    yieldFunction: plasticStrain ? evaluateYield(model, u, plasticStrain) : null,
+    yieldFunction: (plasticStrain && nonlinear?.yieldFunction) ?? null,
     residuals: {
       maxError,
       rmsError,

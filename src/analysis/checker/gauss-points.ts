@@ -1,11 +1,8 @@
 // The brick's 2 x 2 x 2 Gauss points, in plain float64. Corner k is high along x, y, z if bit 0, 1, 2 of k is set, and
 // point k is the one nearest it. Tensors run xx, yy, zz, yz, zx, xy, with engineering shear strains.
-import { forEachBrick } from "../../model/adjacency.js";
 import { packedIndex } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
-import type { Model } from "../../model/model.js";
 import { AXES, type Vec3 } from "../../model/vector.js";
-import { lawFinder } from "./internal-forces.js";
 
 export type Reals = Float32Array | Float64Array;
 
@@ -70,23 +67,4 @@ export function cornerForce(gradients: Float64Array, corner: number, i: number, 
   const k = (i + 2) % 3;
   const at = 3 * corner;
   return gradients[at + i] * stress[i] + gradients[at + j] * stress[3 + k] + gradients[at + k] * stress[3 + j];
-}
-
-/** Turns K u into the internal forces of a body with plastic strain, by taking away ∫ Bᵀ D εᵖ. */
-export function subtractPlasticLoad(model: Model, plasticStrain: Reals, forces: Float64Array): void {
-  const { mesh } = model;
-  const [lawOf, gradients, volume] = [lawFinder(model), shapeGradients(mesh.spacing), pointVolume(mesh)];
-  const stress = new Float64Array(6);
-  forEachBrick(mesh, (element, corners) => {
-    if (!hasYielded(plasticStrain, element)) return;
-    const law = lawOf(mesh.materialIds[element]);
-    for (let point = 0; point < 8; point++) {
-      stressOf(law, plasticStrain, VALUES_PER_ELEMENT * element + 6 * point, stress);
-      for (let corner = 0; corner < 8; corner++) {
-        for (let i = 0; i < 3; i++) {
-          forces[3 * corners[corner] + i] -= volume * cornerForce(gradients[point], corner, i, stress);
-        }
-      }
-    }
-  });
 }

@@ -4,7 +4,7 @@ import type { SolverState } from "../../engine/types.js";
 import { TrabeculaError, type Warn } from "../../model/errors.js";
 import { isElastoplastic } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
-import { allFields } from "../../model/solution.js";
+import { ACCUMULATED_STRAIN, allFields } from "../../model/solution.js";
 import { atGaussPoints } from "../../model/stored.js";
 import { meanOverPoints } from "../element-values.js";
 import { balancedOrder } from "./gauss-order.js";
@@ -61,7 +61,12 @@ export function plasticStrainOf(model: Model, warn?: Warn): Reals | undefined {
 export function deformationOf(model: Model, warn?: Warn): SolverState {
   const displacement = storedDisplacement(model);
   const plasticStrain = plasticStrainOf(model, warn);
-  return plasticStrain ? { displacement, plasticStrain } : { displacement: elasticDisplacement(model, warn) };
+  if (plasticStrain) return { displacement, plasticStrain, accumulatedStrain: accumulatedStrainOf(model) };
+  return { displacement: model.largeDeformation ? displacement : elasticDisplacement(model, warn) };
+}
+
+export function accumulatedStrainOf({ solution }: Model): Reals | undefined {
+  return solution?.gaussPointFields?.get(ACCUMULATED_STRAIN)?.values;
 }
 
 /** All the fields of a model's solution, with those that were left in its file. */
@@ -91,6 +96,9 @@ export function elasticDisplacement(model: Model, warn?: (message: string) => vo
     throw new TrabeculaError(
       "The solution has plastic strain, and this analysis is linear. Solve the model with n88solver_slt.",
     );
+  }
+  if (model.largeDeformation) {
+    throw new TrabeculaError("The model has large deformation, and this analysis is linear. Generate it without.");
   }
   const plastic = [...model.materials.values()].find(isElastoplastic);
   if (plastic) warn?.(`Material "${plastic.name}" is elastoplastic, but the solution is elastic.`);

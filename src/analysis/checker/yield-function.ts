@@ -1,10 +1,10 @@
 // The yield function F, in MPa, of a stored solution. It shares no code with the solver.
 
-import { forEachBrick } from "../../model/adjacency.js";
-import { itemFinder, type Material, materialItem } from "../../model/material.js";
+import type { SolverState } from "../../engine/types.js";
+import type { Material } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
-import { hasYielded, type Reals, shapeGradients, strainAt, stressOf, VALUES_PER_ELEMENT } from "./gauss-points.js";
-import { lawFinder } from "./internal-forces.js";
+import { hasYielded } from "./gauss-points.js";
+import { nonlinearForces } from "./nonlinear.js";
 
 /** F over some elements. The values are null if there are none. */
 export interface YieldGroup {
@@ -39,8 +39,14 @@ function principalExtremes(s: Float64Array): [number, number] {
   return [mean + radius * Math.cos(angle), mean + radius * Math.cos(angle + (2 * Math.PI) / 3)];
 }
 
-function yieldFunction(material: Material, stress: Float64Array): number {
-  if (material.type === "VonMisesIsotropic") return vonMises(stress) - material.Y;
+function yieldFunction(material: Material, stress: Float64Array, hardening: number): number {
+  if (material.type === "VonMisesIsotropic") return vonMises(stress) - hardening * material.Y;
+  if (material.type === "QuadricIsotropic") {
+    // The criterion over S, which is the von Mises one where the strengths are equal and ζ is 0.5.
+    const [{ YT, YC, zeta = 0.5 }, trace] = [material, stress[0] + stress[1] + stress[2]];
+    const size = Math.sqrt(((1 + zeta) * 2 * vonMises(stress) ** 2 + (1 - 2 * zeta) * trace ** 2) / 3);
+    return size + ((YC - YT) * trace - 2 * YT * YC * hardening) / (YT + YC);
+  }
   if (material.type === "MohrCoulombIsotropic") {
     const [high, low] = principalExtremes(stress);
     return (high - low + (high + low) * Math.sin(material.phi)) / 2 - material.c * Math.cos(material.phi);
@@ -69,25 +75,17 @@ function tally(): { add(F: number): void; result(): YieldGroup } {
   };
 }
 
-export function evaluateYield(model: Model, u: Reals, plasticStrain: Reals): YieldEvaluation {
-  const { mesh, materials } = model;
-  const [lawOf, itemOf, gradients] = [lawFinder(model), itemFinder(materials), shapeGradients(mesh.spacing)];
-  const [strain, stress] = [new Float64Array(6), new Float64Array(6)];
+/** Returns the nodal forces that balance the stress, too. */
+export function evaluateYield(model: Model, state: SolverState): { yieldFunction: YieldEvaluation; forces: Float64Array } {
   const [unyielded, yielded] = [tally(), tally()];
-  let maxStress = 0;
-  forEachBrick(mesh, (element, corners) => {
-    const id = mesh.materialIds[element];
-    const [law, material] = [lawOf(id), materialItem(...itemOf(id))];
-    let F = -Infinity;
-    for (let point = 0; point < 8; point++) {
-      strainAt(gradients[point], corners, u, strain);
-      for (let i = 0; i < 6; i++) strain[i] -= plasticStrain[VALUES_PER_ELEMENT * element + 6 * point + i];
-      stressOf(law, strain, 0, stress);
-      for (let i = 0; i < 6; i++) maxStress = Math.max(maxStress, Math.abs(stress[i]));
-      F = Math.max(F, yieldFunction(material, stress));
-    }
-    if (hasYielded(plasticStrain, element)) yielded.add(F);
+  let [maxStress, F, points] = [0, -Infinity, 0];
+  const forces = nonlinearForces(model, state, ({ element, material, stress, hardening }) => {
+    for (let i = 0; i < 6; i++) maxStress = Math.max(maxStress, Math.abs(stress[i]));
+    F = Math.max(F, yieldFunction(material, stress, hardening));
+    if (++points % 8 !== 0) return;
+    if (state.plasticStrain && hasYielded(state.plasticStrain, element)) yielded.add(F);
     else if (F > 0) unyielded.add(F);
+    F = -Infinity;
   });
-  return { unyielded: unyielded.result(), yielded: yielded.result(), maxStress };
+  return { yieldFunction: { unyielded: unyielded.result(), yielded: yielded.result(), maxStress }, forces };
 }

@@ -1,6 +1,7 @@
 /* The response to a load applied in steps, and what 0.2 % of strain means for each kind of load. */
 
 import { type Mesh, meshExtent, nodePosition } from "../../model/mesh.js";
+import type { Model } from "../../model/model.js";
 import { boxOf } from "../../model/number-lists.js";
 import { AXES, type Axis, dot, vec3 } from "../../model/vector.js";
 import type { Loading } from "./loading.js";
@@ -24,7 +25,7 @@ export interface CurvePoint {
   readonly yieldedFraction: number;
 }
 
-/** What an elastoplastic analysis adds. Values have the load's sign, and all are null in a linear analysis. */
+/** What a nonlinear analysis adds. Values have the load's sign, and all are null in a linear analysis. */
 export interface YieldResponse {
   /** Where the curve meets the 0.2 % offset line, N. Null if it does not, or if the steps are too coarse to tell. */
   readonly yieldLoad: number | null;
@@ -36,7 +37,18 @@ export interface YieldResponse {
   readonly yieldMoment: number | null;
   readonly yieldAngle: number | null;
   readonly offsetAngle: number | null;
-  /** Under the whole load. */
+  /** The curve's first peak, N. Null if it has none. */
+  readonly ultimateLoad: number | null;
+  /** At the peak, mm. */
+  readonly ultimateDisplacement: number | null;
+  /** The same two in bending and torsion, in N·mm and radians. */
+  readonly ultimateMoment: number | null;
+  readonly ultimateAngle: number | null;
+  /** The area under the curve up to the peak, N·mm. It is positive. */
+  readonly workToFailure: number | null;
+  /** A sentence on why the curve has no peak. */
+  readonly noPeakReason: string | null;
+  /** At the last step. */
   readonly yieldedFraction: number | null;
   /** The unloaded state, then every step taken. */
   readonly curve: readonly CurvePoint[] | null;
@@ -49,6 +61,12 @@ export const NO_YIELD: YieldResponse = {
   yieldMoment: null,
   yieldAngle: null,
   offsetAngle: null,
+  ultimateLoad: null,
+  ultimateDisplacement: null,
+  ultimateMoment: null,
+  ultimateAngle: null,
+  workToFailure: null,
+  noPeakReason: null,
   yieldedFraction: null,
   curve: null,
 };
@@ -66,19 +84,19 @@ export function scaledLoading(loading: Loading, factor: number): Loading {
   return { ...loading, displacement, ...("strain" in loading && { strain: factor * loading.strain }) };
 }
 
-export function loadCurve(mesh: Mesh, loading: Loading | undefined, steps: readonly CarriedStep[]): CurvePoint[] {
+export function loadCurve(model: Model, loading: Loading | undefined, steps: readonly CarriedStep[]): CurvePoint[] {
   const turns = loading !== undefined && "angle" in loading;
   const moves = loading !== undefined && !turns;
   const [along, about] = [moves ? 0 : null, turns ? 0 : null];
   const points = steps.map(({ loadFactor, yieldedElements, ends }): CurvePoint => {
-    const response = loading ? loadResponse(mesh, scaledLoading(loading, loadFactor), ends, null) : NO_RESPONSE;
+    const response = loading ? loadResponse(model, scaledLoading(loading, loadFactor), ends, null) : NO_RESPONSE;
     return {
       loadFactor,
       displacement: response.appliedDisplacement,
       force: moves && response.reactionForce ? dot(response.reactionForce, loading.direction) : null,
       angle: response.appliedAngle,
       moment: response.moment,
-      yieldedFraction: yieldedElements / mesh.elements.count,
+      yieldedFraction: yieldedElements / model.mesh.elements.count,
     };
   });
   return [
@@ -120,6 +138,14 @@ export function offsetMotion(mesh: Mesh, loading: Loading, surface: Uint32Array,
 }
 
 export type CurveValue = readonly [motion: number, load: number];
+
+/** The curve as motion and load, turned so that the motion is positive. `sign` turns them back. */
+export function unsigned(loading: Loading, curve: readonly CurvePoint[]): { turns: boolean; sign: number; points: CurveValue[] } {
+  const turns = "angle" in loading;
+  const signed = curve.map((at) => (turns ? [at.angle, at.moment] : [at.displacement, at.force]) as CurveValue);
+  const sign = Math.sign(signed[signed.length - 1][0]);
+  return { turns, sign, points: signed.map(([motion, load]) => [sign * motion, sign * load]) };
+}
 
 export interface OffsetYield {
   readonly motion: number;

@@ -14,8 +14,7 @@ import type { MaterialIdArray, Mesh } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import { union } from "../../model/number-lists.js";
 import { indicesOf, lastAtMost } from "../../model/occupancy.js";
-import { AXES, type Axis, dot, type Vec3, vec3 } from "../../model/vector.js";
-import { cornerForce, pointVolume, shapeGradients, stressOf, VALUES_PER_ELEMENT } from "../checker/gauss-points.js";
+import { type Axis, dot, type Vec3, vec3 } from "../../model/vector.js";
 import { brickForces, lawFinder } from "../checker/internal-forces.js";
 import { totalVector } from "./nodal.js";
 import type { LabelLoad, LoadedEnds, LoadedFace, LoadResponse } from "./response.js";
@@ -40,7 +39,7 @@ export interface LabelledModel {
 export interface LoadSharing {
   /** The nodes whose displacements are needed, ascending. */
   readonly probeNodes: Uint32Array;
-  /** The elements whose plastic strains are needed, if there are any, ascending. */
+  /** The elements whose forces a nonlinear solve must give, ascending. */
   readonly probeElements: Uint32Array;
   /** What the solver must watch for the shares to be accurate. */
   sumsAlong(direction: Vec3): ShareSums;
@@ -78,11 +77,12 @@ function capContacts(mesh: Mesh, capIds: readonly number[], loaded: EndNodes, ax
 function cornerForceFinder(
   model: Model,
   { probeNodes, probeElements }: Pick<LoadSharing, "probeNodes" | "probeElements">,
-  { displacements, plasticStrains }: Probes,
+  { displacements, elementForces }: Probes,
 ): (element: number, corner: number) => Vec3 {
+  // A solve in load steps gives them itself.
+  if (elementForces) return (element, corner) => vec3((i) => elementForces[24 * lastAtMost(probeElements, element) + 3 * corner + i]);
   const { mesh } = model;
-  const [lawOf, gradients, volume] = [lawFinder(model), shapeGradients(mesh.spacing), pointVolume(mesh)];
-  const [u, forces, relief] = [new Float64Array(24), new Float64Array(24), new Float64Array(6)];
+  const [lawOf, u, forces] = [lawFinder(model), new Float64Array(24), new Float64Array(24)];
   const gather = (_: number, corners: Uint32Array): void =>
     corners.forEach((node, corner) => {
       const at = 3 * lastAtMost(probeNodes, node);
@@ -90,16 +90,7 @@ function cornerForceFinder(
     });
   return (element, ownCorner) => {
     forEachBrick(mesh, gather, Uint32Array.of(element));
-    const law = lawOf(mesh.materialIds[element]);
-    brickForces(mesh.spacing, law, u, forces);
-    if (plasticStrains) {
-      // K u less ∫ Bᵀ D εᵖ.
-      const first = VALUES_PER_ELEMENT * lastAtMost(probeElements, element);
-      for (let point = 0; point < 8; point++) {
-        stressOf(law, plasticStrains, first + 6 * point, relief);
-        for (const i of AXES) forces[3 * ownCorner + i] -= volume * cornerForce(gradients[point], ownCorner, i, relief);
-      }
-    }
+    brickForces(mesh.spacing, lawOf(mesh.materialIds[element]), u, forces);
     return vec3((i) => forces[3 * ownCorner + i]);
   };
 }

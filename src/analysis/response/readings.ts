@@ -38,7 +38,10 @@ export interface ReadingPlan {
 }
 
 /** There are no `regions` under a standard test. */
-export function planReadings(regions?: readonly PlacedRegion[], gauges: readonly PlacedGauge[] = []): ReadingPlan {
+export function planReadings(regions?: readonly PlacedRegion[], gauges: readonly PlacedGauge[] = [], isLarge = false): ReadingPlan {
+  // `slope` is the displacement's derivative along the gauge. A large rotation gives it a part across, and no stretch.
+  const stretch = (slope: Vec3, along: Vec3): number =>
+    isLarge ? Math.hypot(...vec3((axis) => along[axis] + slope[axis])) - 1 : dot(slope, along);
   const probeNodes = union(...[...(regions ?? []), ...gauges].map(({ nodes }) => nodes));
   const sum = (vectors: Float64Array, nodes: Uint32Array, weights?: Float64Array): Vec3 => {
     const own = vectors.subarray(vectors.length - 3 * probeNodes.length);
@@ -64,7 +67,7 @@ export function planReadings(regions?: readonly PlacedRegion[], gauges: readonly
         name,
         nodes: nodes.length,
         direction,
-        strain: dot(sum(displacements, nodes, weights), direction),
+        strain: stretch(sum(displacements, nodes, weights), direction),
       })),
     }),
   };

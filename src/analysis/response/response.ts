@@ -1,4 +1,5 @@
 import { type Mesh, meshExtent, nodePosition } from "../../model/mesh.js";
+import type { Model } from "../../model/model.js";
 import { AXES, dot, type Vec3, vec3 } from "../../model/vector.js";
 import type { Loading } from "./loading.js";
 import { type NodeVectors, totalVector } from "./nodal.js";
@@ -61,11 +62,12 @@ export const NO_RESPONSE: LoadResponse = {
   loadShare: null,
 };
 
-/** The sum of (position − center) × force, N·mm. */
-export function totalMoment(mesh: Mesh, nodes: Uint32Array, forces: NodeVectors, center: Vec3): Vec3 {
+/** The sum of (position − center) × force, N·mm. With `displacements`, the positions are the deformed ones. */
+export function totalMoment(mesh: Mesh, nodes: Uint32Array, forces: NodeVectors, center: Vec3, displacements?: NodeVectors): Vec3 {
   const moment: [number, number, number] = [0, 0, 0];
   nodes.forEach((node, index) => {
-    const position = nodePosition(mesh, node);
+    const atRest = nodePosition(mesh, node);
+    const position = vec3((axis) => atRest[axis] + (displacements?.[3 * index + axis] ?? 0));
     for (const axis of AXES) {
       const [j, k] = [(axis + 1) % 3, (axis + 2) % 3];
       moment[axis] +=
@@ -77,7 +79,7 @@ export function totalMoment(mesh: Mesh, nodes: Uint32Array, forces: NodeVectors,
 
 /** `failureFactor` scales the applied load to the failure load, and is null if there is none. `loadShare` is left null. */
 export function loadResponse(
-  mesh: Mesh,
+  { mesh, largeDeformation }: Pick<Model, "mesh" | "largeDeformation">,
   loading: Loading,
   { top }: Pick<LoadedEnds, "top">,
   failureFactor: number | null,
@@ -92,7 +94,8 @@ export function loadResponse(
   const reactionForce = totalVector(top.forces);
 
   if ("angle" in loading) {
-    const moment = dot(totalMoment(mesh, top.nodes, top.forces, loading.center), direction);
+    const moved = largeDeformation ? top.displacements : undefined;
+    const moment = dot(totalMoment(mesh, top.nodes, top.forces, loading.center, moved), direction);
     const [appliedAngle, rotationalStiffness] = [loading.angle, moment / loading.angle];
     return {
       ...NO_RESPONSE,

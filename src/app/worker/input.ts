@@ -5,7 +5,7 @@ import { formatOf, openInput } from "../../formats/input.js";
 import { versionTag } from "../../jobs/file-names.js";
 import { withConvergenceMark } from "../../jobs/solved-model.js";
 import { collectWarnings, UsageError } from "../../model/errors.js";
-import { hasElastoplasticMaterial } from "../../model/material.js";
+import { isNonlinear } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { counted } from "../../model/numbers.js";
 import type { Subject } from "../form-options.js";
@@ -85,7 +85,7 @@ export async function openFiles(files: readonly File[]): Promise<ChosenFiles & {
     name: leader?.name ?? counted(files.length, "file"),
     stem: (leader?.name.replace(/(\.[a-z]\w*)?(\.gz)?(;\d+)?$/i, "") || "scan") + versionTag(leader?.name ?? ""),
     format: input.format,
-    subject: stored ? { kind: "model", isPlastic: hasElastoplasticMaterial(stored) } : { kind: "image" },
+    subject: stored ? { kind: "model", isPlastic: isNonlinear(stored) } : { kind: "image" },
     isSolved: stored?.solution !== undefined,
     commandNote: leader ? "" : "Run it in a folder that holds these slices and no others.",
     warnings,

@@ -14,6 +14,7 @@ import {
   type MaterialDefinition,
   type MaterialTable,
   type MaterialType,
+  parameterDefault,
   requireMaterials,
 } from "../../model/material.js";
 import type { MaterialIdArray } from "../../model/mesh.js";
@@ -71,7 +72,7 @@ function parameterReader(definition: MaterialDefinition, type: MaterialType): It
   const given = definition as unknown as Parameters;
   const sources = Object.entries(MATERIAL_PARAMETERS[type]).map(([name, width]) => ({
     width,
-    source: given[name] ?? 0,
+    source: given[name] ?? parameterDefault(type, name) ?? 0,
   }));
   return (item, values) => {
     let next = 0;

@@ -21,6 +21,7 @@ import type { Image } from "../../model/image.js";
 import type { MaterialTable } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
 import type { Model, SolverLimits } from "../../model/model.js";
+import { STATE_FIELDS } from "../../model/solution.js";
 import { AXES, type Vec3 } from "../../model/vector.js";
 import { type OptionValues, pickOptions, resolveOptions, type Settings } from "../../options/table.js";
 import { nameOf } from "../../platform/files.js";
@@ -107,7 +108,7 @@ async function startingPoint(
     const image = await opened.read({ spacing: job.settings.spacing, onWarning: job.warn });
     return { mesh: await meshOfImage(requireWholeSeries(image, opened.format), job) };
   }
-  const model = await opened.read({ fields: ["Displacement", "PlasticStrain"], onWarning: job.warn });
+  const model = await opened.read({ fields: STATE_FIELDS, onWarning: job.warn });
   return { mesh: model.mesh, kept: keptOfModel(model, job), own: model.materials };
 }
 

@@ -8,7 +8,8 @@ import { beside, withoutFolder } from "../../jobs/file-names.js";
 import { analysisFileOf, replaceModel, saveReport, setReportAside } from "../../jobs/report-files.js";
 import { UNCONVERGED_WARNING } from "../../jobs/solved-model.js";
 import { collectWarnings, TrabeculaError, warnOnConsole } from "../../model/errors.js";
-import { hasElastoplasticMaterial, isMaterialArray } from "../../model/material.js";
+import { isMaterialArray, isNonlinear } from "../../model/material.js";
+import { STATE_FIELDS } from "../../model/solution.js";
 import type { Model } from "../../model/model.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import type { EditedFile } from "../../platform/edit.js";
@@ -66,7 +67,7 @@ export function requireNothingLost(model: Model, program: SolverName, { restart 
 }
 
 export function readToSolve(file: EditedFile, { restart, onWarning }: SolveModelOptions): Promise<Model> {
-  return readToEdit(file, { prefer: "problem", fields: restart ? [] : ["Displacement", "PlasticStrain"], onWarning });
+  return readToEdit(file, { prefer: "problem", fields: restart ? [] : STATE_FIELDS, onWarning });
 }
 
 /** If the solve failed, stores its iterate and rejects. */
@@ -134,7 +135,7 @@ function chooseSolver(model: Model, { say }: Job): SolverName {
   const { mesh, materials, solution } = model;
   const definitions = [...materials.values()];
   say(`Model has ${mesh.elements.count} elements.`);
-  const isPlastic = hasElastoplasticMaterial(model);
+  const isPlastic = isNonlinear(model);
   say(`Model contains ${isPlastic ? "elastoplastic" : "only linear"} material definitions.`);
   const [first] = definitions;
   const isOneArray = definitions.length === 1 && isMaterialArray(first) && first.length === mesh.elements.count;

@@ -1,5 +1,6 @@
 import { type Evaluation, evaluateSolution } from "../../analysis/checker/evaluate.js";
 import type { YieldEvaluation, YieldGroup } from "../../analysis/checker/yield-function.js";
+import { STATE_FIELDS } from "../../model/solution.js";
 import { namingFile } from "../../formats/files.js";
 import { readIterate } from "../../jobs/solved-model.js";
 import { collectWarnings, type Warn } from "../../model/errors.js";
@@ -55,7 +56,7 @@ export async function evaluateFile(
   const { warnings, warn: onWarning } = collectWarnings(warn);
   const log = progressLog(onText);
   log.step(`Reading N88 Model file: ${path}`);
-  const model = await readIterate(path, { fields: ["Displacement", "PlasticStrain"], onWarning });
+  const model = await readIterate(path, { fields: STATE_FIELDS, onWarning });
   log.step("Calculating forces.");
   return { schema: 1, ...(await namingFile(path, async () => evaluateSolution(model, { onWarning }))), warnings };
 }

@@ -25,10 +25,10 @@ export type AnalyzeOptions = AnalyzeOptionValues &
 /** As `analyze`, but gives the model and its solution too, and writes no file. */
 export async function analyzeInDetail(
   input: ImageOrModel,
-  { fields, interrupt, ...options }: AnalyzeOptionValues & SolveControls = {},
+  { fields, stepFields, interrupt, ...options }: AnalyzeOptionValues & SolveControls = {},
 ): Promise<AnalysisDetail> {
   const prepared = await prepareAnalysis(input, options);
-  return namingFile(input, () => solvePrepared(prepared, { ...options, fields, interrupt }));
+  return namingFile(input, () => solvePrepared(prepared, { ...options, fields, stepFields, interrupt }));
 }
 
 /** What a job of several analyses adds to each. */
@@ -70,7 +70,7 @@ export async function analyzeWith<Result extends AnalysisResult>(
 /**
  * From an image to its stiffness and failure load, with no files in between. Unless the options segment it, every voxel
  * that is not 0 is bone. A model, or a file that holds one, is solved as it stands, and takes no model options.
- * With an elastoplastic material the load is applied in steps, and a curve and a yield load replace the failure load.
+ * A nonlinear model is loaded in steps, and a curve with its yield and ultimate loads replaces the failure load.
  * With `out`, that folder gets the result, a report and the field images, or a checkpoint if the solve is interrupted.
  * Rejects with a `TrabeculaError` on bad input, and when the solver does not converge.
  */

@@ -27,28 +27,33 @@ interface Notes {
   readonly steps: readonly Omit<LoadStep, "probes">[];
 }
 
+/** Of the arrays. A checkpoint with another is not taken up. */
+const LAYOUT = 2;
+const NONE = new Float32Array(0);
+
 /** Stands for all that the state depends on. Undefined if an input has no hash, as a model in memory has none. */
 export async function checkpointKey({ input, settings, model }: PreparedAnalysis): Promise<string | undefined> {
   const hashes = [input, ...Object.values(input.files)].map((file) => file.sha256);
   if (hashes.includes(null)) return undefined;
   const byName = Object.entries(settings).sort(([a], [b]) => (a < b ? -1 : 1));
-  return hashOfText(JSON.stringify([VERSION, hashes, byName, model.mesh.nodes.count]));
+  return hashOfText(JSON.stringify([VERSION, hashes, byName, model.mesh.nodes.count, LAYOUT]));
 }
 
 export function saveState(path: string, key: string, state: AnalysisState): Promise<void> {
-  const { displacement, plasticStrain = new Float32Array(0), elastic, path: steps = [] } = state;
+  const { displacement, plasticStrain = NONE, accumulatedStrain = NONE, elastic, path: steps = [] } = state;
   return writeCheckpoint<Notes>(path, {
     key,
-    notes: { elastic, steps: steps.map(({ probes: _, ...step }) => step) },
-    arrays: [displacement, plasticStrain, ...steps.flatMap(({ probes }) => [probes.displacements, probes.forces])],
+    notes: { elastic, steps: steps.map(({ probes: _probes, fields: _fields, ...step }) => step) },
+    arrays: [displacement, plasticStrain, accumulatedStrain, ...steps.flatMap(({ probes }) => [probes.displacements, probes.forces])],
   });
 }
 
 function stateOf({ notes, arrays }: Checkpoint<Notes>): AnalysisState {
-  const [displacement, plasticStrain, ...probed] = arrays as [Float64Array, Float32Array, ...Float64Array[]];
+  const [displacement, plasticStrain, accumulatedStrain, ...probed] = arrays as [Float64Array, Float32Array, Float32Array, ...Float64Array[]];
   return {
     displacement,
     plasticStrain: plasticStrain.length > 0 ? plasticStrain : undefined,
+    accumulatedStrain: accumulatedStrain.length > 0 ? accumulatedStrain : undefined,
     elastic: notes.elastic,
     path: notes.steps.map((step, at) => ({
       ...step,

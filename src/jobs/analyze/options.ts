@@ -1,13 +1,13 @@
 import { CRITERION_OPTIONS, PISTOIA_OPTIONS } from "../../analysis/failure/options.js";
 import { ENGINE_OPTIONS, MOST_STEPS } from "../../engine/options.js";
 import { UsageError, type Warn } from "../../model/errors.js";
-import { hasElastoplasticMaterial } from "../../model/material.js";
+import { canPeak, isNonlinear } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import type { AnalysisSettings } from "../../reports/result.js";
 import { FIELD_OPTIONS } from "../fields/options.js";
 import { IMAGE_OPTIONS } from "../specimen/image-options.js";
-import { MODEL_OPTIONS, type ModelSettings, PLASTIC_LIMIT_OPTIONS, withoutNulls } from "../specimen/model-options.js";
+import { DEFORMATION_OPTIONS, MODEL_OPTIONS, type ModelSettings, PLASTIC_LIMIT_OPTIONS, withoutNulls } from "../specimen/model-options.js";
 import { LOAD_OPTIONS, type LoadSettings, resolveLoading, WIDER_TEST_OPTIONS } from "./load-options.js";
 
 const SOLVER_OPTIONS = {
@@ -35,7 +35,14 @@ export const PLASTIC_OPTIONS = {
     type: "integer",
     from: 1,
     to: MOST_STEPS,
-    help: `Equal load steps, for elastoplastic materials only (default: ${DEFAULT_STEPS}, or 20 on rollers)`,
+    help: `Equal load steps of a nonlinear model, divided further where its curve can peak (default: ${DEFAULT_STEPS}, or 20 on rollers)`,
+  },
+  stop_after_peak: {
+    type: "number",
+    from: 1,
+    below: 100,
+    unit: "%",
+    help: "End the curve once the load has fallen so far below its highest (default: apply the whole load)",
   },
   plastic_convergence_tolerance: {
     ...PLASTIC_LIMIT_OPTIONS.plastic_convergence_tolerance,
@@ -48,9 +55,11 @@ export const PLASTIC_OPTIONS = {
   },
 } as const satisfies OptionTable;
 
+const { large_deformation: _alsoOfModels, ...MODELLING_OPTIONS } = MODEL_OPTIONS;
+
 /** A stored model takes none of these. */
 export const IMAGE_ONLY_OPTIONS = {
-  ...MODEL_OPTIONS,
+  ...MODELLING_OPTIONS,
   ...WIDER_TEST_OPTIONS,
   ...LOAD_OPTIONS,
   ...IMAGE_OPTIONS,
@@ -73,6 +82,7 @@ export const ANALYZE_OPTIONS = {
   },
   ...IMAGE_ONLY_OPTIONS,
   youngs_modulus: { ...MODULUS, help: `${MODULUS.help} (default: 8748 for voxels of 60.7 µm, and otherwise 6829)` },
+  ...DEFORMATION_OPTIONS,
   ...BONE_OPTIONS,
   ...PISTOIA_OPTIONS,
   ...SOLVER_OPTIONS,
@@ -86,7 +96,7 @@ export const OUTPUT_OPTIONS = {
 
 /** The options that bear on a stored model. */
 export function storedModelOptions(isPlastic: boolean): OptionTable {
-  return { ...BONE_OPTIONS, ...SOLVER_OPTIONS, ...(isPlastic ? PLASTIC_OPTIONS : PISTOIA_OPTIONS) };
+  return { ...BONE_OPTIONS, ...DEFORMATION_OPTIONS, ...SOLVER_OPTIONS, ...(isPlastic ? PLASTIC_OPTIONS : PISTOIA_OPTIONS) };
 }
 
 export type AnalyzeOptionValues = OptionValues<typeof ANALYZE_OPTIONS>;
@@ -127,26 +137,32 @@ export function resolveAnalyzeOptions(given: AnalyzeOptionValues, fileHasLoads?:
   return { model, loads, analysis, threads: all.threads ?? undefined };
 }
 
-/** The settings that bear on a model with these materials. They have `steps` if it is elastoplastic, and only then. */
+/** The settings that bear on a model with these materials. They have `steps` if it is nonlinear, and only then. */
 export function settingsFor(
-  { materials }: Model,
+  model: Model,
   settings: AnalysisSettings,
   given: AnalyzeOptionValues,
   warn: Warn,
 ): AnalysisSettings {
-  const isPlastic = hasElastoplasticMaterial({ materials });
+  const isPlastic = isNonlinear(model);
   if (!isPlastic && given.steps != null) {
     throw new UsageError(
-      "steps needs an elastoplastic material, but all are linear. Leave it out, or give the bone a yield strength " +
+      "steps needs large_deformation or an elastoplastic material, but all are linear. Leave it out, or give the bone a yield strength " +
         (settings.test_axis && !settings.material_definitions
           ? "with plasticity, such as vonmises,50."
           : "in its materials."),
     );
   }
+  const kind = model.largeDeformation ? "large deformation" : `${isPlastic ? "elastoplastic" : "linear"} materials`;
   for (const name of givenNames(isPlastic ? PISTOIA_OPTIONS : PLASTIC_OPTIONS, given)) {
-    warn(`${name} has no effect with ${isPlastic ? "elastoplastic" : "linear"} materials, and is ignored.`);
+    warn(`${name} has no effect with ${kind}, and is ignored.`);
   }
   if (!isPlastic) return settings;
   const { critical_strain: _strain, critical_volume: _volume, ...kept } = settings;
-  return { ...kept, steps: DEFAULT_STEPS, ...withoutNulls(pickOptions(PLASTIC_OPTIONS, given)) };
+  const { stop_after_peak, ...stepping } = withoutNulls(pickOptions(PLASTIC_OPTIONS, given));
+  const stops = stop_after_peak !== undefined && canPeak(model) && given.force == null;
+  if (stop_after_peak !== undefined && !stops) {
+    warn("stop_after_peak has no effect with a force, or with neither softening nor large_deformation, and is ignored.");
+  }
+  return { ...kept, steps: DEFAULT_STEPS, ...stepping, ...(stops && { stop_after_peak }) };
 }

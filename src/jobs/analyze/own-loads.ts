@@ -14,6 +14,7 @@ import type { LoadCase } from "../../model/load-case.js";
 import { meshExtent, nodePosition } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import { dot, type Vec3, vec3 } from "../../model/vector.js";
+import { withDeformation } from "../specimen/build-model.js";
 import { withoutNulls } from "../specimen/model-options.js";
 import type { Job, PreparedModel } from "./job.js";
 import { maskReader } from "./load-file.js";
@@ -133,5 +134,6 @@ export async function withOwnLoads(standard: PreparedModel, job: Job, mask?: Inp
   for (const gauge of loadFile?.gauges ?? []) gauges.push(await placeGauge(subject, gauge));
   const load_mask = mask && (typeof given.load_mask === "string" ? given.load_mask : "(in memory)");
   const added = withoutNulls({ load_case: loadFile?.text, load_mask, force: loads.force });
-  return { ...prepared, ...(loadFile && { gauges }), settings: { ...prepared.settings, ...added } };
+  const model = withDeformation(prepared.model, { large_deformation: given.large_deformation });
+  return { ...prepared, model, ...(loadFile && { gauges }), settings: { ...prepared.settings, ...added } };
 }

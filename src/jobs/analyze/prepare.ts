@@ -13,7 +13,7 @@ import { type ImageOrModel, type Input, openInput } from "../../formats/input.js
 import { boneOf, withBoneStored } from "../../model/bone.js";
 import { doubtText } from "../../model/doubts.js";
 import { collectWarnings, TrabeculaError, UsageError, type Warn, type WarningOptions } from "../../model/errors.js";
-import { hasElastoplasticMaterial } from "../../model/material.js";
+import { isNonlinear } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { areJoined } from "../../model/pieces.js";
 import { givenNames, pickOptions, resolveOptions } from "../../options/table.js";
@@ -24,6 +24,7 @@ import { addedBy, choicesOf, readProtocol } from "../protocol/protocols.js";
 import { borrowedPose, checkSpacing, identifyFiles, repeatWarnings } from "../protocol/provenance.js";
 import { SCANNERS, scannerOfSpacing } from "../protocol/scanners.js";
 import { warningsSince } from "../protocol/since-earlier.js";
+import { withDeformation } from "../specimen/build-model.js";
 import { prepareImage } from "../specimen/from-image.js";
 import { scannerDoubts } from "../specimen/image-doubts.js";
 import { withoutNulls } from "../specimen/model-options.js";
@@ -76,7 +77,8 @@ async function prepareStored(
   added: AnalyzeOptionValues,
   warn: Warn,
 ): Promise<PreparedModel> {
-  const { solution: _, ...model } = stored;
+  const { large_deformation } = { ...added, ...own };
+  const { solution: _, ...model } = withDeformation(stored, { large_deformation });
   const refused = givenNames(IMAGE_ONLY_OPTIONS, own);
   if (refused.length > 0) {
     throw new UsageError(
@@ -92,9 +94,10 @@ async function prepareStored(
       : "Add one with n88modelgenerator";
     throw new TrabeculaError(`The model has no load: no constraint moves or pushes it. ${remedy}.`);
   }
-  const usable = storedModelOptions(hasElastoplasticMaterial(model));
+  const usable = storedModelOptions(isNonlinear(model));
   const given = { ...pickOptions(usable, added as object), ...own } as AnalyzeOptionValues;
-  const settings = settingsFor(model, resolveAnalyzeOptions(given).analysis, given, warn);
+  const analysis = { ...resolveAnalyzeOptions(given).analysis, ...withoutNulls({ large_deformation }) };
+  const settings = settingsFor(model, analysis, given, warn);
   if (givenNames(IMAGE_ONLY_OPTIONS, added).length > 0) {
     warn("A model is solved as stored, so the protocol's materials and test are not used.");
   }

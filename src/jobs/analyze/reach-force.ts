@@ -5,7 +5,7 @@ import type { Loading } from "../../analysis/response/loading.js";
 import { NotConvergedError } from "../../engine/errors.js";
 import { totalCost } from "../../engine/solve.js";
 import type { SolverReport } from "../../engine/types.js";
-import { elasticMaterials } from "../../model/material.js";
+import { linearised } from "../../model/material.js";
 import { significant } from "../../model/numbers.js";
 import { dot } from "../../model/vector.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
@@ -70,8 +70,7 @@ export async function solveToForce(
     reports.push(detail.solution.solver);
     return detail;
   };
-  const linear = { ...model, materials: elasticMaterials(model.materials) };
-  const { result } = await attempt({ ...prepared, model: linear, settings: { ...settings, steps: undefined } });
+  const { result } = await attempt({ ...prepared, model: linearised(model), settings: { ...settings, steps: undefined } });
   const elasticFactor = (result.appliedDisplacement as number) / (loading as { displacement: number }).displacement;
 
   let [movement, earlier]: [number, CurveValue?] = [1];

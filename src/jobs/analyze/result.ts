@@ -51,6 +51,13 @@ function boneMeasures(prepared: PreparedAnalysis, totalVolume: TotalVolume, stif
   };
 }
 
+function damageOf(solution: SolveResult, tissue: LoadedBone): { mean: number; max: number } {
+  const values = valuesOfMarked(elementField(solution, "Damage").values, tissue.elements);
+  let max = 0;
+  for (const value of values) max = Math.max(max, value);
+  return { mean: fieldMean({ components: 1, values }), max };
+}
+
 export async function resultOf(
   prepared: PreparedAnalysis,
   solution: SolveResult,
@@ -79,7 +86,7 @@ export async function resultOf(
     ...response,
     ...boneMeasures(prepared, await prepared.totalVolume(), response.stiffness),
     excluded: { labels: bone.excluded.labels, elements: bone.excluded.elements, islandElements: tissue.islandElements },
-    fields: { strainEnergyDensity: mean("StrainEnergyDensity"), vonMisesStress: mean("VonMisesStress") },
+    fields: { strainEnergyDensity: mean("StrainEnergyDensity"), vonMisesStress: mean("VonMisesStress"), ...(solution.elementFields.has("Damage") && { damage: damageOf(solution, tissue) }) },
     ...(measured && { morphometry: measured.morphometry, notMeasured: measured.notMeasured, compartments }),
     solver: solution.solver,
     warnings,

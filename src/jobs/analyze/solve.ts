@@ -15,7 +15,7 @@ import { NotConvergedError } from "../../engine/errors.js";
 import { solve, totalCost } from "../../engine/solve.js";
 import type { SolveProgress, SolveResult, SolverReport } from "../../engine/types.js";
 import { collectWarnings } from "../../model/errors.js";
-import { elasticMaterials } from "../../model/material.js";
+import { hasDamage, hasElastoplasticMaterial, linearised } from "../../model/material.js";
 import type { FieldName, Solution } from "../../model/solution.js";
 import { dot, type Vec3 } from "../../model/vector.js";
 import { pickOptions, resolveOptions } from "../../options/table.js";
@@ -40,6 +40,8 @@ const PLASTIC_COST = 10;
 export interface SolveControls extends AnalyzeControls, Interruptible {
   /** What the solution must have besides StrainEnergyDensity and VonMisesStress. */
   readonly fields?: readonly FieldName[];
+  /** What each step of the solution's `path` must have, if there are steps. */
+  readonly stepFields?: readonly FieldName[];
 }
 
 /** A solver's error after the state of an interrupted one was kept. `elastic` is the response that is known by then. */
@@ -75,10 +77,10 @@ export function solvePrepared(
   return steps && force ? solveToForce(prepared, controls, solveOnce) : solveOnce(prepared, controls, resumption);
 }
 
-/** An elastoplastic model is first solved as elastic, for its stiffness, and then loaded in steps. */
+/** A nonlinear model is first solved as linear, for its stiffness, and then loaded in steps. */
 async function solveOnce(
   prepared: PreparedAnalysis,
-  { signal, interrupt, onProgress, onWarning, fields = [] }: SolveControls = {},
+  { signal, interrupt, onProgress, onWarning, fields = [], stepFields = [] }: SolveControls = {},
   resumption: Resumption = {},
 ): Promise<AnalysisDetail> {
   const { model, loading, settings, bone, measured, loadedNodes, threads, engineOptions } = prepared;
@@ -88,7 +90,7 @@ async function solveOnce(
   const axis = TEST_FRAMES[settings.test_axis ?? "z"].z;
   const compartments = measured && elementCompartments(measured, model.mesh, bone.elements);
   const sharing = isShared ? planLoadSharing({ ...prepared, compartments }, loadedNodes, axis) : undefined;
-  const readings = (prepared.own || prepared.gauges) && planReadings(prepared.own?.regions, prepared.gauges);
+  const readings = (prepared.own || prepared.gauges) && planReadings(prepared.own?.regions, prepared.gauges, model.largeDeformation);
   const ends = probedEnds(loadedNodes, sharing, readings?.probeNodes);
   const task: CurveTask = { model, loading, settings, ends, warn };
   const shares = loading && sharing?.sumsAlong(loading.direction);
@@ -101,8 +103,8 @@ async function solveOnce(
       fraction: SOLVE_STARTS + (SOLVE_ENDS - SOLVE_STARTS) * (first + share * progress.fraction),
     });
   };
-  const responseTo = ({ probes }: SolveResult, factor: number | null = null, to = loading): LoadResponse =>
-    to ? loadResponse(model.mesh, to, ends.read(probes), factor) : NO_RESPONSE;
+  const responseTo = ({ probes }: SolveResult, factor: number | null = null, to = loading, of = model): LoadResponse =>
+    to ? loadResponse(of, to, ends.read(probes), factor) : NO_RESPONSE;
   const requireFirm = (response: LoadResponse): LoadResponse => {
     if (loading && !carriesLoad(model, response)) throw noLoadPath(settings);
     return response;
@@ -114,7 +116,7 @@ async function solveOnce(
   const elasticShare = steps && loading ? 1 / (1 + PLASTIC_COST + steps) : 0;
   if (elasticShare > 0 && !elastic) {
     const linear = await solve(
-      { ...model, materials: elasticMaterials(model.materials) },
+      linearised(model),
       {
         ...common,
         ...STIFFNESS_GOAL,
@@ -128,16 +130,20 @@ async function solveOnce(
     if (engineOptions.engine !== "cpu" && linear.solver.engine === "cpu") {
       warn("The GPU could not finish the solve for the elastic stiffness, so the CPU did.");
     }
-    [elastic, start] = [requireFirm(responseTo(linear)), undefined];
+    [elastic, start] = [requireFirm(responseTo(linear, null, loading, linearised(model))), undefined];
     reports.push(linear.solver);
   }
 
+  const isPresent = (name: FieldName): boolean =>
+    name === "Damage" ? hasDamage(model) : name !== "PlasticStrain" || hasElastoplasticMaterial(model);
   const solved = await solve(model, {
     ...common,
     steps,
     tolerance: settings.plastic_convergence_tolerance ?? tolerance,
     maximumIterations: settings.maximum_plastic_iterations ?? maximumIterations,
-    fields: [...new Set([...MEAN_FIELDS, ...fields])].filter((name) => steps || name !== "PlasticStrain"),
+    fields: [...new Set([...MEAN_FIELDS, "Damage" as const, ...fields])].filter(isPresent),
+    stepFields: stepFields.filter(isPresent),
+    stopAfterPeak: settings.stop_after_peak && settings.stop_after_peak / 100,
     probeElements: ends.probeElements,
     start,
     onProgress({ loadFactor, ...progress }) {
@@ -156,6 +162,8 @@ async function solveOnce(
     scaleSolution(solved, factor);
     loaded = withLoadScaled(prepared, factor);
   }
+  const carried = solved.path.at(-1)?.loadFactor ?? 1;
+  if (carried < 1) loaded = withLoadScaled(prepared, carried);
   const { estimatedError, residual } = solved.solver;
   const solution = { ...solved, solver: { ...totalCost([...reports, solved.solver]), estimatedError, residual } };
 
@@ -164,7 +172,7 @@ async function solveOnce(
     : loadedBone(model, [elementField(solution, "StrainEnergyDensity")], bone.elements);
   const toFailure = loading && !steps ? failureFactor(task, solution, tissue) : null;
   const response = steps
-    ? yieldResponse(task, responseTo(solution), elastic, solution.path)
+    ? yieldResponse(task, responseTo(solution, null, loaded.loading), elastic, solution.path)
     : { ...requireFirm(responseTo(solution, toFailure, loaded.loading)), ...NO_YIELD };
   onProgress?.({ stage: "analysis", fraction: 1, iteration: solution.solver.iterations, error: estimatedError });
   const { probes } = solution;

@@ -6,6 +6,7 @@ import {
   NO_YIELD,
   offsetMotion,
   offsetYield,
+  unsigned,
   type YieldResponse,
 } from "../../analysis/response/load-curve.js";
 import type { Loading } from "../../analysis/response/loading.js";
@@ -16,9 +17,11 @@ import { NotConvergedError } from "../../engine/errors.js";
 import { MOST_STEPS } from "../../engine/options.js";
 import type { LoadStep } from "../../engine/types.js";
 import type { Warn } from "../../model/errors.js";
+import { canPeak, hasElastoplasticMaterial } from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { significant } from "../../model/numbers.js";
 import type { PreparedModel } from "./job.js";
+import { findUltimate } from "./ultimate.js";
 
 export interface CurveTask extends Pick<PreparedModel, "model" | "loading" | "settings"> {
   readonly ends: ProbedEnds;
@@ -45,7 +48,7 @@ export class LoadNotCarriedError extends NotConvergedError {
 
 function curveOf({ model, loading, ends }: CurveTask, path: readonly LoadStep[]): CurvePoint[] {
   const steps = path.map((step) => ({ ...step, ends: ends.read(step.probes) }));
-  return loadCurve(model.mesh, loading, steps);
+  return loadCurve(model, loading, steps);
 }
 
 /** The force constraint with the greatest resultant, N. */
@@ -69,13 +72,22 @@ function lastLoad(model: Model, { loadFactor, force, moment }: CurvePoint): stri
   return `The last load carried was ${newtons}${share}.`;
 }
 
+function lastOverHighest(points: readonly CurveValue[]): number {
+  return points[points.length - 1][1] / Math.max(...points.map(([, load]) => load));
+}
+
 export function notCarried(task: CurveTask, error: NotConvergedError): LoadNotCarriedError {
   const curve = curveOf(task, error.path);
   // With no path, the message is the cause and the advice alone.
   let cause = new NotConvergedError(error.reason, error.solver).message;
   if (task.settings.maximum_plastic_iterations) cause = cause.replace("maximum_", "maximum_plastic_");
   if (task.settings.plastic_convergence_tolerance) cause = cause.replace("convergence_", "plastic_convergence_");
-  return new LoadNotCarriedError(error, curve, `${cause} ${lastLoad(task.model, curve[curve.length - 1])}`);
+  const fall = task.loading ? 1 - lastOverHighest(unsigned(task.loading, curve).points) : 0;
+  const advice =
+    fall >= 0.01 && canPeak(task.model)
+      ? ` It had fallen by ${significant(100 * fall, 2)} % by then, so a stop_after_peak below that ends the curve in time.`
+      : "";
+  return new LoadNotCarriedError(error, curve, `${cause} ${lastLoad(task.model, curve[curve.length - 1])}${advice}`);
 }
 
 function findYield(
@@ -84,10 +96,7 @@ function findYield(
   elastic: LoadResponse,
   curve: readonly CurvePoint[],
 ): Partial<YieldResponse> {
-  const turns = "angle" in loading;
-  const signed = curve.map((at) => (turns ? [at.angle, at.moment] : [at.displacement, at.force]) as CurveValue);
-  const sign = Math.sign(signed[signed.length - 1][0]);
-  const points = signed.map(([motion, load]): CurveValue => [sign * motion, sign * load]);
+  const { turns, sign, points } = unsigned(loading, curve);
   const stiffness = (elastic.stiffness ?? elastic.rotationalStiffness) as number;
   const testAxis = settings.test_axis ? TEST_FRAMES[settings.test_axis].z : undefined;
   const offset = offsetMotion(model.mesh, loading, ends.topNodes, testAxis);
@@ -99,7 +108,7 @@ function findYield(
     const [motion, load] = points[points.length - 1];
     // The line is met soonest if the load rises no further.
     const least = Math.ceil((100 * (load / stiffness + offset)) / motion) / 100;
-    const advice =
+    const advice = settings.stop_after_peak && curve[curve.length - 1].loadFactor < 1 ? "Raise stop_after_peak." :
       loading.kind === "force" || settings.force
         ? "Raise the force, or prescribe a displacement instead."
         : `Raise the ${turns ? "angle" : "strain or displacement"} to more than ${least} times its size.`;
@@ -133,7 +142,9 @@ export function yieldResponse(
 ): LoadResponse & YieldResponse {
   const curve = curveOf(task, path);
   const { stiffness, rotationalStiffness, apparentShearModulus } = elastic ?? NO_RESPONSE;
-  const point = task.loading && elastic && findYield(task, task.loading, elastic, curve);
+  const { model, loading } = task;
+  // A column that buckles leaves the offset line too, but has not yielded.
+  const point = loading && elastic && hasElastoplasticMaterial(model) ? findYield(task, loading, elastic, curve) : {};
   const { yieldedFraction } = curve[curve.length - 1];
   return {
     ...whole,
@@ -142,6 +153,7 @@ export function yieldResponse(
     apparentShearModulus,
     ...NO_YIELD,
     ...point,
+    ...findUltimate(task, stiffness ?? rotationalStiffness ?? 0, curve),
     yieldedFraction,
     curve,
   };

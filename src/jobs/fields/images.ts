@@ -14,7 +14,7 @@ import { writeVti } from "../../formats/vtk/vti.js";
 import { backOnScan } from "../../image/pose/resample.js";
 import { TrabeculaError } from "../../model/errors.js";
 import type { Image } from "../../model/image.js";
-import { isElastoplastic } from "../../model/material.js";
+import { hasDamage, isElastoplastic } from "../../model/material.js";
 import type { MaterialIdArray } from "../../model/mesh.js";
 import { forEachPoint } from "../../model/occupancy.js";
 import { IDENTITY, type Matrix3 } from "../../model/rigid.js";
@@ -84,6 +84,7 @@ const VALUES: Readonly<Record<SolvedQuantity, (solved: PlacedSolution, part: num
   principal_strain: ({ solution }, part) => principalValues(elementField(solution, "Strain"), part, 1 / 2),
   principal_stress: ({ solution }, part) => principalValues(elementField(solution, "Stress"), part, 1),
   plastic_strain: (solved, part) => tensorValues(solved, "PlasticStrain", part),
+  damage: ({ solution }) => componentValues(elementField(solution, "Damage"), 0),
   displacement: displacementValues,
   modulus: ({ model }) => elementModuli(model),
   label: ({ model, labels }) => labels ?? model.mesh.materialIds,
@@ -95,6 +96,7 @@ function whyAbsent({ model, measured }: PlacedModel | PlacedMaps, { quantity, ma
   if (!model) return "it needs a solve";
   const materials = [...model.materials.values()];
   if (quantity === "plastic_strain" && !materials.some(isElastoplastic)) return "no material is elastoplastic";
+  if (quantity === "damage" && !hasDamage(model)) return "no material has damage";
   if (quantity === "effective_strain" && !pistoiaApplies(model)) {
     return "it is defined for linear isotropic and orthotropic materials only";
   }

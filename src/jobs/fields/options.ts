@@ -37,6 +37,7 @@ const QUANTITIES = {
   principal_strain: { source: "Strain", parts: PRINCIPAL, unit: "1" },
   principal_stress: { source: "Stress", parts: PRINCIPAL, unit: "MPa" },
   plastic_strain: { source: "PlasticStrain", parts: TENSOR, unit: "1" },
+  damage: { source: "Damage", unit: "1" },
   displacement: { source: "Displacement", parts: ["x", "y", "z"], unit: "mm" },
   modulus: { aliases: ["YoungsModulus"], unit: "MPa" },
   label: { aliases: ["MaterialID"], unit: "1" },

@@ -52,7 +52,7 @@ function loadOf(
   factor: number,
 ): Omit<EstimatedLoad, "loadInEqualTurns" | "energyShare" | "inhomogeneity"> {
   const top = { nodes: loadedNodes.top, ...probes };
-  const response = loadResponse(model.mesh, loading, { top }, null);
+  const response = loadResponse({ mesh: model.mesh }, loading, { top }, null);
   if (!carriesLoad(model, response)) throw noLoadPath(settings);
   const force = scaled(response.reactionForce as Vec3, Math.sqrt(factor));
   const moment = scaled(totalMoment(model.mesh, top.nodes, top.forces, center), Math.sqrt(factor));

@@ -38,7 +38,7 @@ const LABEL_TABLE = ["material_table", "homminga_maximum_material_id", "homminga
 /** Ways to give the material that exclude each other. Giving one sets aside the protocol's other. */
 const RIVALS: Readonly<Record<string, readonly string[]>> = {
   material_definitions: [...Object.keys(MATERIAL_OPTIONS), ...DENSITY_LAWS],
-  orthotropic_parameters: ["youngs_modulus", "poissons_ratio", "plasticity", ...DENSITY_LAWS],
+  orthotropic_parameters: ["youngs_modulus", "poissons_ratio", "plasticity", "hardening", "damage", ...DENSITY_LAWS],
   density_law: ["youngs_modulus", ...LABEL_TABLE],
   density_formula: ["youngs_modulus", ...LABEL_TABLE],
   density_yield: ["plasticity"],

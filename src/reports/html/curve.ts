@@ -26,17 +26,22 @@ function responseFigure(result: AnalysisResult, curve: readonly CurvePoint[]): M
   const yieldLoad = result.yieldMoment ?? result.yieldLoad;
   const yieldMotion = shown(result.yieldAngle ?? result.yieldDisplacement);
   const titles = turns ? ["Angle (degrees)", "Moment (N mm)"] : ["Displacement (mm)", "Force (N)"];
-  const hasLine = end > offset;
+  const hasLine = offset > 0 && end > offset;
+  const peak = result.ultimateMoment ?? result.ultimateLoad ?? null;
+  const peakMotion = shown(result.ultimateAngle ?? result.ultimateDisplacement);
+  const unit = turns ? "N mm" : "N";
   return figure(
     turns ? "Moment" : "Force",
     curvePlot(titles, points, ({ x, y }) => [
       hasLine && html`<path class="guide" d="M${x(offset)} ${y(0)}L${x(end)} ${y(slope * (end - offset))}"/>`,
       yieldLoad !== null && html`<circle class="marked" cx="${x(yieldMotion)}" cy="${y(Math.abs(yieldLoad))}" r="6"/>`,
+      peak !== null && html`<path class="marked" d="M${x(peakMotion)} ${y(Math.abs(peak))}l-6 -11h12z"/>`,
     ]),
     note([
       "Without signs.",
       hasLine && " The dashed line has the elastic slope and an offset of 0.2 %.",
-      yieldLoad !== null && ` It meets the curve at ${readable(yieldLoad, 4)} ${turns ? "N mm" : "N"} (orange).`,
+      yieldLoad !== null && ` It meets the curve at ${readable(yieldLoad, 4)} ${unit} (circle).`,
+      peak !== null && ` The first peak is at ${readable(peak, 4)} ${unit} (triangle).`,
     ]),
   );
 }

@@ -23,6 +23,8 @@ const ABOVE_NOISE: f64 = 4.0;
 /// The error is measured only once, so a residual that stalls for some iterations within this many times it ends that too.
 const NEAR_NOISE: f64 = 300.0;
 const STALLED: usize = 4;
+/// Iterations, after which the preconditioner turns with the body again.
+const FRAMES_KEPT: usize = 30;
 
 /// The vectors and the preconditioner, which all steps share.
 pub type Workspace<'a> = Bfgs<'a, ElasticCycle<'a>, OneMemory>;
@@ -148,24 +150,28 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
 
     /// A body that forces move further than `collapse_displacement` (mm) has collapsed. It may be called again, with
     /// stricter criteria or after the displacement has changed.
+    ///
+    /// `observe` hears of each iteration with the curve's load so far, and ends the solve by returning false.
     pub fn solve(
         &mut self,
         criteria: &StoppingCriteria,
         collapse_displacement: f64,
-        observe: &mut dyn FnMut(Progress),
+        observe: &mut dyn FnMut(Progress, f64) -> bool,
     ) -> Result<(), Failure> {
         let round_off = 16.0 * f64::EPSILON * self.largest_displacement() / self.length_unit();
         let round_off = (round_off * round_off * self.u.len() as f64).min(1e-16);
         let mut monitor = ConvergenceMonitor::new(criteria.measure.as_ref(), self.task.solver.body, self.u);
         let (mut estimate, mut lowest) = (ErrorEstimate::default(), (f64::INFINITY, self.progress.iterations));
-        let (mut observed, mut last_fall) = (self.progress.iterations, 0);
+        let first = self.progress.iterations;
+        let (mut observed, mut last_fall) = (first, 0);
         self.evaluate(Response::Yielding, None);
         loop {
             let (iterations, residual) = (self.progress.iterations, self.relative_residual());
             let estimated_error = ratio(estimate.remaining(), self.work());
             self.progress = Progress { estimated_error, residual, measure: monitor.value, ..self.progress };
-            if core::mem::replace(&mut observed, iterations) < iterations {
-                observe(self.progress);
+            if core::mem::replace(&mut observed, iterations) < iterations && !observe(self.progress, self.curve_load())
+            {
+                return Ok(());
             }
             if residual < lowest.0 {
                 lowest = (residual, iterations);
@@ -193,6 +199,9 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
             }
 
             self.choose_precision();
+            if (iterations - first).is_multiple_of(FRAMES_KEPT) {
+                self.bfgs.preconditioner.follow(self.task.solver.body, self.u);
+            }
             let gain = self.step(Response::Yielding, Some(&mut monitor))?;
             estimate.record(gain);
             self.progress.iterations += 1;

@@ -1,9 +1,11 @@
 //! A load applied in steps, to a body that yields or deforms much.
 
+mod adaptive_step;
 mod equilibrium;
 mod path;
 mod preconditioner;
 mod ramp;
+mod rotations;
 mod stability;
 mod stepping;
 

@@ -1,6 +1,7 @@
 //! The walk from one equilibrium to the next.
 
 use super::Steps;
+use super::adaptive_step::AdaptiveStep;
 use super::equilibrium::{Equilibrium, Task, Workspace};
 use super::preconditioner::ElasticCycle;
 use super::ramp::Ramp;
@@ -20,14 +21,6 @@ const RESUMABLE: f64 = 1e-4;
 const COLLAPSE_FACTOR: f64 = 20.0;
 /// The first adaptive step stays this near to linear.
 const FIRST_DEPARTURE: f64 = 0.02;
-/// An adaptive step before the last gives only a point of the curve, and may leave this many times the residual.
-const WAYPOINT_RESIDUAL: f64 = 100.0;
-/// A fall in energy of this share of the tolerance shows that an equilibrium was unstable.
-const UNSTABLE_FALL: f64 = 0.01;
-const MOST_PUSHES: usize = 12;
-/// The search for an instability takes as many iterations as visit this many nodes, within these bounds.
-const SEARCHED_NODES: usize = 4_000_000;
-const SEARCH_ITERATIONS: (usize, usize) = (4, 200);
 
 /// The last load that was carried.
 struct Carried {
@@ -94,7 +87,7 @@ impl<'a> Path<'a> {
             let of_reactions: f64 = rate.displacements.iter().map(|&(at, rate)| rate * f64::from(forces[at])).sum();
             points[0].load = of_reactions + rate.work(u);
         }
-        let cycle = ElasticCycle { hierarchy: &solver.hierarchy, device: solver.device, on_cpu: None };
+        let cycle = ElasticCycle::new(&solver.hierarchy, solver.device);
         let mut path = Self {
             solver,
             ramp,
@@ -260,47 +253,19 @@ impl<'a> Path<'a> {
                 .get_or_insert_with(|| COLLAPSE_FACTOR * equilibrium.largest_displacement() / per_load);
         let before = self.progress.iterations;
         let in_total = |own: Progress| Progress { iterations: before + own.iterations, load_factor, ..own };
-        let mut solve = |equilibrium: &mut Equilibrium, criteria: &StoppingCriteria| {
-            equilibrium.solve(criteria, collapse, &mut |progress| observe(in_total(progress)))
-        };
-        let point_of = |equilibrium: &Equilibrium| Point { load_factor, load: equilibrium.curve_load() };
-        let can_go_back = self.carried.as_ref().is_some_and(|carried| carried.before.is_some());
-
-        let mut settle = || {
-            if !body.can_peak() {
-                return solve(&mut equilibrium, criteria).map(|()| Verdict::Accept);
-            }
-            let rough = StoppingCriteria {
-                residual_tolerance: WAYPOINT_RESIDUAL * criteria.residual_tolerance,
-                ..criteria.clone()
+        let observe = &mut |progress| observe(in_total(progress));
+        let verdict = if body.can_peak() {
+            let can_go_back = self.carried.as_ref().is_some_and(|carried| carried.before.is_some());
+            let step = AdaptiveStep { stepping: &mut self.stepping, mode: self.mode.as_mut(), can_go_back };
+            step.settle(&mut equilibrium, criteria, collapse, observe)
+        } else {
+            let observe = &mut |progress, _| {
+                observe(progress);
+                true
             };
-            let search = (SEARCHED_NODES / body.node_count()).clamp(SEARCH_ITERATIONS.0, SEARCH_ITERATIONS.1);
-            let mut is_last = false;
-            let mut pushes = 0;
-            loop {
-                solve(&mut equilibrium, if is_last { criteria } else { &rough })?;
-                let point = point_of(&equilibrium);
-                match self.stepping.judge(point, can_go_back) {
-                    Verdict::Accept => {}
-                    verdict => return Ok(verdict),
-                }
-                if !is_last && self.stepping.is_last(point) {
-                    is_last = true;
-                    continue;
-                }
-                let Some(mode) = &mut self.mode else { return Ok(Verdict::Accept) };
-                if (Deformation { body, u: equilibrium.u, plastic: task.plastic }).has_inverted_element() {
-                    return Err(Failure::InvertedElement);
-                } else if !equilibrium.leave_saddle(mode, search, UNSTABLE_FALL * criteria.tolerance) {
-                    return Ok(Verdict::Accept);
-                } else if pushes == MOST_PUSHES {
-                    return Err(Failure::Unstable);
-                }
-                pushes += 1;
-            }
+            equilibrium.solve(criteria, collapse, observe).map(|()| Verdict::Accept)
         };
-        let verdict = settle();
-        let point = point_of(&equilibrium);
+        let point = Point { load_factor, load: equilibrium.curve_load() };
         self.progress = in_total(equilibrium.progress);
         equilibrium.end();
         if verdict.is_ok() && !body.large_deformation {

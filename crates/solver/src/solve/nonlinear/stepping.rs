@@ -11,7 +11,7 @@ const FINEST_SHARE: f64 = 1.0 / 8192.0;
 /// peak, and the most that is accepted.
 const DEPARTURE: f64 = 0.03;
 const DEPARTURE_AT_PEAK: f64 = 0.0035;
-const MOST_DEPARTURE: f64 = 0.1;
+const MOST_DEPARTURE: f64 = 0.08;
 /// The true peak is at most this share above the highest step.
 const PEAK_ERROR: f64 = 0.004;
 /// A maximum is a peak once the load has fallen by this share. `PEAK_DROP` of `src/analysis/response/peak.ts` is the same.
@@ -157,27 +157,38 @@ impl Stepping {
             .map_or(0.0, |slope| (point.load - last.load - slope * step).abs() / self.scale(point))
     }
 
+    fn turns_at(&self, point: Point) -> bool {
+        self.seeks_peak()
+            && self.slope_to(self.taken()).is_some_and(|slope| slope > 0.0)
+            && point.load < self.last().load
+    }
+
+    /// Whether a step that ends near this point is too long. If so, a shorter one comes next.
+    pub fn rejects(&mut self, point: Point) -> bool {
+        let (step, departure) = (point.load_factor - self.last().load_factor, self.departure(point));
+        if self.adaptivity.is_none() || self.has_peaked() || step <= 1.01 * self.finest() {
+            return false;
+        }
+        // Near a peak the curve is concave, so it lies below each neighbouring chord carried on.
+        let hidden = self.slope_to(self.taken()).unwrap_or(0.0) * step / (PEAK_ERROR * self.scale(point));
+        let shrink = if self.turns_at(point) && hidden > 1.0 {
+            0.9 / hidden
+        } else if departure > MOST_DEPARTURE {
+            sqrt(DEPARTURE / departure)
+        } else {
+            return false;
+        };
+        (self.stride, self.careful_until) = ((shrink.clamp(0.25, 0.5) * step).max(self.finest()), point.load_factor);
+        true
+    }
+
     /// Judges a step that has converged, and on any verdict but `Accept` prepares for the next try.
     pub fn judge(&mut self, point: Point, can_go_back: bool) -> Verdict {
-        if self.adaptivity.is_none() || self.has_peaked() {
-            return Verdict::Accept;
-        }
-        let (n, last, allowed) = (self.taken(), self.last(), PEAK_ERROR * self.scale(point));
-        let (step, departure) = (point.load_factor - last.load_factor, self.departure(point));
-        let rising = self.slope_to(n).unwrap_or(0.0);
-        // Near a peak the curve is concave, so it lies below each neighbouring chord carried on.
-        let turns = self.seeks_peak() && rising > 0.0 && point.load < last.load;
-        let shrink = if turns && rising * step > allowed {
-            (0.9 * allowed / (rising * step)).clamp(0.25, 0.5)
-        } else if departure > MOST_DEPARTURE {
-            sqrt(DEPARTURE / departure).clamp(0.25, 0.5)
-        } else {
-            1.0
-        };
-        if shrink < 1.0 && step > 1.01 * self.finest() {
-            (self.stride, self.careful_until) = ((shrink * step).max(self.finest()), point.load_factor);
+        if self.rejects(point) {
             return Verdict::Retry;
         }
+        let (n, last, allowed) = (self.taken(), self.last(), PEAK_ERROR * self.scale(point));
+        let (turns, rising) = (self.turns_at(point), self.slope_to(n).unwrap_or(0.0));
         let Some(earlier) = (turns && can_go_back && n > 0).then(|| self.slope_to(n - 1)).flatten() else {
             return Verdict::Accept;
         };

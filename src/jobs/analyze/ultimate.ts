@@ -1,0 +1,46 @@
+/* The ultimate load of a curve, or why it has none. */
+
+import { type CurvePoint, unsigned, type YieldResponse } from "../../analysis/response/load-curve.js";
+import { firstPeak, PEAK_DROP } from "../../analysis/response/peak.js";
+import { MOST_STEPS } from "../../engine/options.js";
+import type { Warn } from "../../model/errors.js";
+import { canPeak } from "../../model/material.js";
+import { significant } from "../../model/numbers.js";
+import type { PreparedModel } from "./job.js";
+
+/** Equal steps that leave the peak more open than this give none. Adaptive ones close in on it. */
+const MOST_UNCERTAINTY = 0.005;
+/** With fewer equal steps up to the peak, their own error can pass that. */
+const FEWEST_STEPS = 8;
+
+export function findUltimate(
+  { model, loading, settings, warn }: Pick<PreparedModel, "model" | "loading" | "settings"> & { readonly warn: Warn },
+  stiffness: number,
+  curve: readonly CurvePoint[],
+): Partial<YieldResponse> {
+  if (!loading) return { noPeakReason: "The loads are no one motion, so there is no one load to follow." };
+  if (loading.kind === "force") return { noPeakReason: "A prescribed force cannot fall. Prescribe a displacement." };
+  const { turns, sign, points } = unsigned(loading, curve);
+  const peak = firstPeak(points, stiffness);
+  if (!peak) {
+    const advice = canPeak(model)
+      ? `Raise the ${turns ? "angle" : "strain or displacement"}.`
+      : "A peak needs a hardening curve that falls, or large_deformation.";
+    return { noPeakReason: `The load has not fallen by ${100 * PEAK_DROP} % at the end of the curve. ${advice}` };
+  }
+  if (!canPeak(model) && (peak.uncertainty > MOST_UNCERTAINTY || peak.index < FEWEST_STEPS)) {
+    const { steps = 1 } = settings;
+    const enough = Math.min(Math.max(2 * steps, Math.ceil((1.5 * FEWEST_STEPS * steps) / peak.index)), MOST_STEPS);
+    return { noPeakReason: `The steps are too coarse to place the peak. Raise steps from ${steps} to ${enough}.` };
+  }
+  const [motion, load] = points[peak.index].map((value) => sign * value);
+  const highest = Math.max(...points.map(([, each]) => each));
+  if (highest > (1 + PEAK_DROP) * points[peak.index][1]) {
+    warn(
+      `The ultimate ${turns ? "moment" : "load"} is the curve's first peak. Later the curve rises higher, ` +
+        `to ${significant(sign * highest, 5)} ${turns ? "N mm" : "N"}.`,
+    );
+  }
+  const ultimate = turns ? { ultimateMoment: load, ultimateAngle: motion } : { ultimateLoad: load, ultimateDisplacement: motion };
+  return { ...ultimate, workToFailure: peak.work };
+}
