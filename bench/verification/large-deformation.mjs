@@ -23,7 +23,9 @@ async function clampedBeam(dims, spacing, idAt) {
 /** ∫ f(φ) dφ from `low` to π/2, by the midpoint rule. */
 function integral(low, f, parts = 2000) {
   const width = (Math.PI / 2 - low) / parts;
-  return Array.from({ length: parts }, (_, at) => f(low + (at + 0.5) * width) * width).reduce((sum, part) => sum + part);
+  return Array.from({ length: parts }, (_, at) => f(low + (at + 0.5) * width) * width).reduce(
+    (sum, part) => sum + part,
+  );
 }
 
 /** Bisshopp and Drucker's cantilever whose tip has turned by an angle: P L² / EI, and the tip's motion over L. */
@@ -55,17 +57,29 @@ async function columnRows() {
   const shortening = (2 * 16 * euler * length) / (BONE.E * 0.2 * 0.3);
   const pressed = fe.addDisplacement(model, "top", "face_z1", { x: 0, y: 0, z: -shortening });
   const middle = fe.nodesOnPlanes(model.mesh, { z: length / 2 });
-  const pushed = fe.addForce(pressed, "aside", middle, { x: (1e-4 * 16 * euler) / middle.length });
+  const pushed = fe.addNodalLoad(pressed, "aside", middle, { total: [1e-4 * 16 * euler, 0, 0] });
   const force = async (problem) => -fe.totalForce(await solved(large(problem)), "face_z1")[2];
   // The tip of the elastica under 1.02 times Euler's load, whose K(m) is √1.02 π / 2.
   let m = 0;
-  for (let step = 0; step < 50; step++) m += Math.sqrt(1.02) - integral(0, (phi) => (1 - m * Math.sin(phi) ** 2) ** -0.5) / (Math.PI / 2);
+  for (let step = 0; step < 50; step++)
+    m += Math.sqrt(1.02) - integral(0, (phi) => (1 - m * Math.sin(phi) ** 2) ** -0.5) / (Math.PI / 2);
   const aside = async (times) => Math.abs((await tipMotion(large(loaded([0, 0, -times * euler]))))[0]) / length;
   const [below, above] = [await aside(0.98), await aside(1.02)];
   return [
-    compared("Perfect column, clamped and pressed to twice its buckling strain: force, N", 16 * euler, await force(pressed), 0.02),
+    compared(
+      "Perfect column, clamped and pressed to twice its buckling strain: force, N",
+      16 * euler,
+      await force(pressed),
+      0.02,
+    ),
     compared("The same with a side load of 1e-4 of that: force, N", 16 * euler, await force(pushed), 0.02),
-    { name: "Perfect column with a free end, under 0.98 of Euler's load: sway / L", reference: 0, ours: below, error: below, bound: 1e-4 },
+    {
+      name: "Perfect column with a free end, under 0.98 of Euler's load: sway / L",
+      reference: 0,
+      ours: below,
+      error: below,
+      bound: 1e-4,
+    },
     compared("The same under 1.02 of it: sway / L", (4 * Math.sqrt(m)) / (Math.PI * Math.sqrt(1.02)), above, 0.25),
   ];
 }
@@ -76,7 +90,13 @@ async function turnRow(name, material) {
   const model = fe.addFaceSets(fe.createModel(mesh, tableOf(material)));
   const turned = fe.addDisplacement(model, "turn", "face_z0", (_x, y, z) => [0, -z - y, y - z]);
   const stress = largest(fieldOf(await solved(large(turned)), "Stress"));
-  return { name: `${name} block turned by 90°: stress / E`, reference: 0, ours: stress / BONE.E, error: stress / BONE.E, bound: 1e-8 };
+  return {
+    name: `${name} block turned by 90°: stress / E`,
+    reference: 0,
+    ours: stress / BONE.E,
+    error: stress / BONE.E,
+    bound: 1e-8,
+  };
 }
 
 export async function largeDeformation() {

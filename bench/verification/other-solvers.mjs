@@ -11,7 +11,14 @@ import { ANISOTROPIC, BONE, meshOf, ORTHOTROPIC, porous, solved, tableOf, UNEVEN
 import { VON_MISES } from "./limit-loads.mjs";
 import { ACCURACY, compared, comparedFields } from "./rows.mjs";
 
-const HARDENING = { ...VON_MISES, hardening: [[0, 1], [0.02, 1.3], [0.5, 2]] };
+const HARDENING = {
+  ...VON_MISES,
+  hardening: [
+    [0, 1],
+    [0.02, 1.3],
+    [0.5, 2],
+  ],
+};
 
 async function calculixRow(name, model, { steps, bound = ACCURACY.reaction } = {}) {
   const theirs = await calculixReaction(model, model.nodeSets.get("face_z1"), { increments: steps });
@@ -26,7 +33,10 @@ export async function besideCalculix() {
   const { mesh } = await fe.meshImage(await fe.sampleImage({ size: 32 }));
   const sample = fe.standardTest(mesh, fe.homogeneousMaterials(mesh));
   const column = await meshOf([5, 5, 16], UNEVEN, porous);
-  const pressed = (material) => ({ ...fe.standardTest(column, tableOf(material), { strain: -0.03 }), largeDeformation: true });
+  const pressed = (material) => ({
+    ...fe.standardTest(column, tableOf(material), { strain: -0.03 }),
+    largeDeformation: true,
+  });
   const plastic = { steps: 4, bound: 1e-3 };
   return [
     await calculixRow(`Sample of ${grouped(mesh.elements.count)} elements, axial`, sample),

@@ -29,7 +29,14 @@ export async function quadricBlock() {
     for (const kappa of [0.005, 0.01, 0.05]) {
       const { stress, strain } = uniaxial(kappa, sign);
       const force = await reactionOf(mesh, tableOf(COMPACT), { test: "uniaxial", strain }, { steps: 4 });
-      rows.push(compared(`Strain of ${strain.toFixed(7)}, where κ is ${kappa}: stress, MPa`, stress, force / (width * depth), 1e-5));
+      rows.push(
+        compared(
+          `Strain of ${strain.toFixed(7)}, where κ is ${kappa}: stress, MPa`,
+          stress,
+          force / (width * depth),
+          1e-5,
+        ),
+      );
     }
   }
   return rows;

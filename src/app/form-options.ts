@@ -64,7 +64,7 @@ const imageOptions = (pattern: RegExp): string[] => Object.keys(IMAGE_OPTIONS).f
 /** An option belongs to the first that lists it. */
 const FOLDED: Readonly<Record<string, readonly string[]>> = {
   "Load and surfaces": Object.keys({ ...TEST_OPTIONS, ...LOAD_OPTIONS }),
-  Material: [...Object.keys(MATERIAL_OPTIONS), ...imageOptions(/^density_|_modulus$/).filter((n) => !/^end/.test(n))],
+  Material: [...Object.keys(MATERIAL_OPTIONS), "large_deformation", ...imageOptions(/^density_|_modulus$/).filter((n) => !/^end/.test(n))],
   "Crop and pose": Object.keys({ ...POSE_OPTIONS, ...WHOLE_BONE_OPTIONS }),
   "End caps": imageOptions(/^end_cap/),
   "Segmentation and mesh": [...Object.keys(IMAGE_OPTIONS), ...Object.keys(MESH_OPTIONS)],
@@ -101,7 +101,7 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
     names.some((other) => other in typed && bearsOnImage(other, typed));
   const hasLaw = (): boolean => has("density_law", "density_formula");
   const isByLabel = (): boolean => !hasLaw() && !has("material_definitions");
-  const yields = (): boolean => has("plasticity", "density_yield");
+  const yields = (): boolean => has("plasticity", "density_yield") || typed.large_deformation === "on";
   if (name in TEST_OPTIONS || name in LOAD_OPTIONS) return bearsOnLoad(name, typed) ?? bearsOnTest(name, typed);
   if (name in PISTOIA_OPTIONS) return !yields();
   if (name in PLASTIC_OPTIONS) return yields() || has("material_definitions");
@@ -116,8 +116,12 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
     case "orthotropic_parameters":
       return isByLabel();
     case "youngs_modulus":
+      return hasLaw() ? has("plasticity") && !has("density_yield") : isByLabel() && !has("orthotropic_parameters");
     case "plasticity":
-      return isByLabel() && !has("orthotropic_parameters");
+      return hasLaw() || (isByLabel() && !has("orthotropic_parameters"));
+    case "hardening":
+    case "damage":
+      return has("plasticity", "density_yield");
     case "poissons_ratio":
       return !has("material_definitions", "orthotropic_parameters");
     case "homminga_maximum_material_id":

@@ -3,12 +3,12 @@
 import { checkNumber } from "../image/arguments.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
 import { type Material, type MaterialTable, requireMaterials } from "../model/material.js";
-import { STATE_FIELDS } from "../model/solution.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Constraint, Model } from "../model/model.js";
 import { checkName, itemNamed, sameValues, without } from "../model/named.js";
 import { checkedNumbers, isList } from "../model/number-lists.js";
 import { indicesOf } from "../model/occupancy.js";
+import { STATE_FIELDS } from "../model/solution.js";
 import { vec3 } from "../model/vector.js";
 import { convergenceSetOf, joinConstraints } from "./loads/constraints.js";
 import { materialArray } from "./materials/tables.js";

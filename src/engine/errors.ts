@@ -57,7 +57,9 @@ export class NotConvergedError extends TrabeculaError {
   /** Give it as `start` to go on. Absent if the fields that were asked for leave out a part of it. */
   get state(): SolverState | undefined {
     const { displacement, plasticStrain, accumulatedStrain, path } = this;
-    return displacement && (plasticStrain || path.length === 0) ? { displacement, path, plasticStrain, accumulatedStrain } : undefined;
+    return displacement && (plasticStrain || path.length === 0)
+      ? { displacement, path, plasticStrain, accumulatedStrain }
+      : undefined;
   }
 
   constructor(

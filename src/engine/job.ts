@@ -2,9 +2,9 @@
 
 import { utf8 } from "../formats/shared/bytes.js";
 import { TrabeculaError, UsageError } from "../model/errors.js";
+import { canPeak, hasDamage, itemFinder } from "../model/material.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Constraint, Model } from "../model/model.js";
-import { canPeak, hasDamage, itemFinder } from "../model/material.js";
 import { ACCUMULATED_STRAIN, type Field, type FieldName, type Solution } from "../model/solution.js";
 import { evolves } from "../model/yield-laws.js";
 import type { Inputs, Outputs } from "./instance.js";
@@ -97,7 +97,8 @@ export function checkFieldNames(fields: readonly FieldName[]): void {
 
 /** `isPlastic` adds PlasticStrain to the default fields, and with it the values at the Gauss points. */
 export function requestInputs(model: Model, options: DeriveOptions, isPlastic: boolean): Inputs {
-  const isUsual = (name: FieldName): boolean => (name === "Damage" ? hasDamage(model) : isPlastic || name !== "PlasticStrain");
+  const isUsual = (name: FieldName): boolean =>
+    name === "Damage" ? hasDamage(model) : isPlastic || name !== "PlasticStrain";
   const { fields = FIELD_NAMES.filter(isUsual), probeNodes } = options;
   checkFieldNames(fields);
   const outside = probeNodes?.find((node) => node >= model.mesh.nodes.count);
@@ -138,16 +139,21 @@ export function readMaterialState({ gaussPoints, accumulatedStrain }: Outputs): 
 }
 
 /** The state as a solution holds it. */
-export function gaussPointFieldsOf({ plasticStrain, accumulatedStrain }: MaterialState): Pick<Solution, "gaussPointFields"> {
+export function gaussPointFieldsOf({
+  plasticStrain,
+  accumulatedStrain,
+}: MaterialState): Pick<Solution, "gaussPointFields"> {
   if (!plasticStrain) return {};
   const gaussPointFields = new Map([["PlasticStrain", { points: 8, components: 6, values: plasticStrain }]]);
-  if (accumulatedStrain) gaussPointFields.set(ACCUMULATED_STRAIN, { points: 8, components: 1, values: accumulatedStrain });
+  if (accumulatedStrain)
+    gaussPointFields.set(ACCUMULATED_STRAIN, { points: 8, components: 1, values: accumulatedStrain });
   return { gaussPointFields };
 }
 
 export function readFields(outputs: Outputs): Solution & { probes: Probes } {
   const { probePlasticStrains: strains, probeElementForces: forces } = outputs;
-  const ofElements = strains?.byteLength && forces && { plasticStrains: new Float32Array(strains), elementForces: new Float64Array(forces) };
+  const ofElements = strains?.byteLength &&
+    forces && { plasticStrains: new Float32Array(strains), elementForces: new Float64Array(forces) };
   const probes = { ...readProbes(outputs), ...ofElements };
   return { ...readSolution(outputs), ...gaussPointFieldsOf(readMaterialState(outputs)), probes };
 }
@@ -161,11 +167,19 @@ export function readProbes(outputs: Outputs, step: number | "" = ""): Probes {
 }
 
 /** Only the elements that have yielded cross over. */
-export function plasticStrainInputs(model: Model, { plasticStrain: atPoints, accumulatedStrain }: MaterialState): Inputs {
+export function plasticStrainInputs(
+  model: Model,
+  { plasticStrain: atPoints, accumulatedStrain }: MaterialState,
+): Inputs {
   const { mesh } = model;
   if (!atPoints) return {};
-  if (accumulatedStrain && (accumulatedStrain.length !== 8 * mesh.elements.count || !accumulatedStrain.every((kappa) => kappa >= 0))) {
-    throw new TrabeculaError(`The accumulated plastic strain must have 8 values from 0 up for each of ${mesh.elements.count} elements.`);
+  if (
+    accumulatedStrain &&
+    (accumulatedStrain.length !== 8 * mesh.elements.count || !accumulatedStrain.every((kappa) => kappa >= 0))
+  ) {
+    throw new TrabeculaError(
+      `The accumulated plastic strain must have 8 values from 0 up for each of ${mesh.elements.count} elements.`,
+    );
   }
   if (atPoints.length !== 48 * mesh.elements.count) {
     throw new TrabeculaError(
@@ -193,8 +207,14 @@ export function plasticStrainInputs(model: Model, { plasticStrain: atPoints, acc
   }
   const rowsOf = (values: Float32Array | Float64Array, width: number): Float32Array => {
     const rows = new Float32Array(width * count);
-    yieldedElements.forEach((element, row) => void rows.set(values.subarray(width * element, width * (element + 1)), width * row));
+    yieldedElements.forEach(
+      (element, row) => void rows.set(values.subarray(width * element, width * (element + 1)), width * row),
+    );
     return rows;
   };
-  return { yieldedElements, plasticStrains: rowsOf(atPoints, 48), accumulatedStrains: accumulatedStrain && rowsOf(accumulatedStrain, 8) };
+  return {
+    yieldedElements,
+    plasticStrains: rowsOf(atPoints, 48),
+    accumulatedStrains: accumulatedStrain && rowsOf(accumulatedStrain, 8),
+  };
 }

@@ -123,7 +123,10 @@ export function packMaterials({ mesh, materials }: Model, yields: boolean): Inpu
   const indices = ids.map((id) => {
     const [definition, item] = itemOf(id);
     const [law, factor] = lawAndFactor(laws, definition, item, id);
-    const row = yields && isElastoplastic(definition) ? plasticityRow(materialItem(definition, item), evolutions.indexOf(definition)) : [];
+    const row =
+      yields && isElastoplastic(definition)
+        ? plasticityRow(materialItem(definition, item), evolutions.indexOf(definition))
+        : [];
     const index = merged.of(() => `${law} ${factor} ${row}`);
     if (yields) plasticity.set(row, ROW_LENGTH * index);
     materialLaws[index] = law;

@@ -30,15 +30,27 @@ function failure({ mesh }: Model, outputs: Outputs, solver: SolverReport, from: 
   const reason = new TextDecoder().decode(outputs.failure) as FailureReason;
   const displacement = outputs.Displacement && new Float64Array(outputs.Displacement);
   const { plasticStrain, accumulatedStrain } = carried.length === 0 ? from : job.readMaterialState(outputs);
-  return unsupportedLoad(mesh, reason, outputs) ?? new NotConvergedError(reason, solver, displacement, path, plasticStrain, accumulatedStrain);
+  return (
+    unsupportedLoad(mesh, reason, outputs) ??
+    new NotConvergedError(reason, solver, displacement, path, plasticStrain, accumulatedStrain)
+  );
 }
 
 function readPath(outputs: Outputs): LoadStep[] {
   const rows = job.float64(outputs, "path");
   return Array.from({ length: rows.length / 3 }, (_, step) => {
-    const [[loadFactor, workRate, yieldedElements], fields] = [rows.subarray(3 * step), job.readSolution(outputs, step)];
+    const [[loadFactor, workRate, yieldedElements], fields] = [
+      rows.subarray(3 * step),
+      job.readSolution(outputs, step),
+    ];
     const hasFields = fields.nodeFields.size + fields.elementFields.size > 0;
-    return { loadFactor, workRate, yieldedElements, probes: job.readProbes(outputs, step), ...(hasFields && { fields }) };
+    return {
+      loadFactor,
+      workRate,
+      yieldedElements,
+      probes: job.readProbes(outputs, step),
+      ...(hasFields && { fields }),
+    };
   });
 }
 

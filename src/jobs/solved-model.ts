@@ -1,5 +1,5 @@
 import { evaluateSolution } from "../analysis/checker/evaluate.js";
-import { elasticDisplacement, solutionFieldNames } from "../analysis/checker/plastic-state.js";
+import { deformationOf, solutionFieldNames } from "../analysis/checker/plastic-state.js";
 import type { DeriveOptions } from "../engine/types.js";
 import { namingFile } from "../formats/files.js";
 import { type ReadModelOptions, readModel } from "../formats/model.js";
@@ -91,7 +91,7 @@ export function readSolvedModel(input: FileInput, options: ReadModelOptions = {}
   });
 }
 
-/** A linear model's solution with these fields. Any that it lacks are derived from its Displacement. */
+/** A model's solution with these fields. Any that it lacks are derived from its Displacement and plastic strain. */
 export async function withDerivedFields(
   model: SolvedModel,
   names: readonly FieldName[],
@@ -101,8 +101,9 @@ export async function withDerivedFields(
   const fields = names.filter((name) => !(nodeFields.has(name) || elementFields.has(name)));
   if (fields.length === 0) return model.solution;
   const { deriveFields } = await import("../engine/solve.js");
-  const elastic = { ...model, materials: elasticMaterials(model.materials) };
-  const derived = await deriveFields(elastic, elasticDisplacement(model), { fields, threads, signal });
+  const { displacement, ...state } = deformationOf(model);
+  const asSolved = state.plasticStrain ? model : { ...model, materials: elasticMaterials(model.materials) };
+  const derived = await deriveFields(asSolved, displacement, { ...state, fields, threads, signal });
   return {
     ...model.solution,
     nodeFields: new Map([...nodeFields, ...derived.nodeFields]),

@@ -1,5 +1,11 @@
 import { TrabeculaError } from "./errors.js";
-import { MATERIAL_PARAMETERS, type Material, type OrthotropicMaterial, packedIndex, parameterDefault } from "./material.js";
+import {
+  MATERIAL_PARAMETERS,
+  type Material,
+  type OrthotropicMaterial,
+  packedIndex,
+  parameterDefault,
+} from "./material.js";
 import { constantFault, EVOLUTION_FAULTS, type Evolution, evolutionOf, yieldLawOf } from "./yield-laws.js";
 
 /** The names of the constants that must be positive, wherever a material has them. */

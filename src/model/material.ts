@@ -3,7 +3,15 @@
 import { TrabeculaError } from "./errors.js";
 import { lastAtMost } from "./occupancy.js";
 import type { Vec3 } from "./vector.js";
-import { type Evolution, evolutionOf, softens, YIELD_LAWS, type Yielding, type YieldingType, yieldLawOf } from "./yield-laws.js";
+import {
+  type Evolution,
+  evolutionOf,
+  softens,
+  YIELD_LAWS,
+  type Yielding,
+  type YieldingType,
+  yieldLawOf,
+} from "./yield-laws.js";
 
 interface IsotropicElasticity {
   readonly name: string;
@@ -48,7 +56,9 @@ export const LARGEST_MATERIAL_ID = 2 ** 31 - 1;
 export type MaterialType = Material["type"];
 
 type ArrayOf<M> = M extends Material
-  ? { readonly [Key in keyof M]: Key extends "type" | "name" | keyof Evolution ? M[Key] : Float32Array | Float64Array } & {
+  ? {
+      readonly [Key in keyof M]: Key extends "type" | "name" | keyof Evolution ? M[Key] : Float32Array | Float64Array;
+    } & {
       readonly length: number;
     }
   : never;
@@ -152,7 +162,11 @@ export function unpackMatrix(packed: ArrayLike<number>): number[] {
 /** One item of an array as a material of its own. A single material is its own only item. */
 export function materialItem(definition: MaterialDefinition, item: number): Material {
   if (!isMaterialArray(definition)) return definition;
-  const material: Record<string, unknown> = { type: definition.type, name: definition.name, ...evolutionOf(definition) };
+  const material: Record<string, unknown> = {
+    type: definition.type,
+    name: definition.name,
+    ...evolutionOf(definition),
+  };
   for (const [parameter, width] of Object.entries(MATERIAL_PARAMETERS[definition.type])) {
     const values = (definition as unknown as Record<string, Float32Array | Float64Array | undefined>)[parameter];
     if (values === undefined) continue;

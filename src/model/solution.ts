@@ -14,7 +14,8 @@ export type NodeFieldName = "Displacement" | "ReactionForce";
  * energy density are in MPa. Under large deformation the stress is Cauchy's, and the strain Green's.
  * Tensors run xx, yy, zz, yz, zx, xy, and shear strains are engineering strains.
  */
-export type ElementFieldName = "Strain" | "PlasticStrain" | "Stress" | "StrainEnergyDensity" | "VonMisesStress" | "Damage";
+export type ElementFieldName =
+  "Strain" | "PlasticStrain" | "Stress" | "StrainEnergyDensity" | "VonMisesStress" | "Damage";
 
 export type FieldName = NodeFieldName | ElementFieldName;
 

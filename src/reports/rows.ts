@@ -43,11 +43,16 @@ function ultimateRows(result: AnalysisResult, { quantity }: Notation): Row[] {
     ultimateAngle === null
       ? `${quantity(ultimateLoad, "N", 4)} at ${quantity(ultimateDisplacement, "mm", 3)}`
       : `${quantity(ultimateMoment, "N mm", 4)} at ${quantity(degrees(ultimateAngle), "degrees", 3)}`;
-  return [[label, peak], ["Work to failure", quantity(workToFailure, "N mm", 3)]];
+  return [
+    [label, peak],
+    ["Work to failure", quantity(workToFailure, "N mm", 3)],
+  ];
 }
 
 function damageRows({ fields: { damage } }: AnalysisResult, { quantity }: Notation): Row[] {
-  return damage ? [["Damage", `${quantity(100 * damage.mean, "%", 3)} on average, ${quantity(100 * damage.max, "%", 3)} at most`]] : [];
+  return damage
+    ? [["Damage", `${quantity(100 * damage.mean, "%", 3)} on average, ${quantity(100 * damage.max, "%", 3)} at most`]]
+    : [];
 }
 
 /** Pistoia's estimate for linear materials, and the offset yield point for elastoplastic ones. */
@@ -63,7 +68,8 @@ function strengthRow(result: AnalysisResult, { quantity }: Notation): Row {
   if (yieldAngle !== null) {
     return [label, `${quantity(yieldMoment, "N mm", 4)} at ${quantity(degrees(yieldAngle), "degrees", 4)}`];
   }
-  if (yieldLoad === null) return [label, isElastic(result) ? "none: the materials are elastic" : "not found: see the warning"];
+  if (yieldLoad === null)
+    return [label, isElastic(result) ? "none: the materials are elastic" : "not found: see the warning"];
   return [label, `${quantity(yieldLoad, "N", 4)} at ${quantity(yieldDisplacement, "mm", 4)}`];
 }
 

@@ -1,4 +1,3 @@
-import { mohrCoulombConstants } from "../../src/model/yield-laws.js";
 import { describe, expect } from "vitest";
 import { createModel } from "../../src/build/edit-model.js";
 import { addDisplacement, addElementLoad } from "../../src/build/loads/loads.js";
@@ -10,6 +9,7 @@ import { meshImage } from "../../src/image/mesh.js";
 import { sampleImage } from "../../src/image/sample.js";
 import { elasticMaterials } from "../../src/model/material.js";
 import { forEachPoint } from "../../src/model/occupancy.js";
+import { mohrCoulombConstants } from "../../src/model/yield-laws.js";
 import { isOnGpu, solve, test } from "../support/engine.js";
 import { largestDifference } from "../support/plain-solver.js";
 import { imageOf, relativeError } from "../support/shapes.js";

@@ -1,4 +1,3 @@
-import { mohrCoulombConstants } from "../../src/model/yield-laws.js";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
@@ -13,6 +12,7 @@ import { deriveModel, solveModel } from "../../src/faim/solver/solve.js";
 import { readModel } from "../../src/formats/model.js";
 import { writeModel } from "../../src/formats/model-output.js";
 import { meshImage } from "../../src/image/mesh.js";
+import { mohrCoulombConstants } from "../../src/model/yield-laws.js";
 import { calculixReaction, calculixTest } from "../support/calculix.js";
 import { scratchFolder, trabecula } from "../support/command.js";
 import { largestDifference } from "../support/plain-solver.js";

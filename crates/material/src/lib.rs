@@ -96,10 +96,11 @@ impl ConstitutiveLaw<'_> {
         Some(State { plastic_strain, accumulated: old.accumulated + gained })
     }
 
-    /// The strain that the law is given under large deformation.
+    /// The strain that the law is given under large deformation. A limit on the stress that goes with Green's strain
+    /// would make the force fall as a bar is pressed, though its section grows.
     #[inline(always)]
     pub fn strain_measure(&self) -> StrainMeasure {
-        self.plasticity.map_or(StrainMeasure::Green, Plasticity::strain_measure)
+        if self.plasticity.is_some() { StrainMeasure::Logarithmic } else { StrainMeasure::Green }
     }
 
     #[inline(always)]

@@ -29,7 +29,11 @@ pub fn estimate_memory() {
 
     let job = match &input::<u8>("entry")[..] {
         b"solve" => Job::Linear,
-        b"solve_plastic" => Job::Elastoplastic { steps: steps as usize, can_peak: numbers("canPeak") > 0.0 },
+        b"solve_plastic" => Job::Elastoplastic {
+            steps: steps as usize,
+            can_peak: numbers("canPeak") > 0.0,
+            is_large: input_length::<u8>("largeDeformation") > 0,
+        },
         _ => Job::Fields { largest_bytes: made.fold(0.0, f64::max), has_forces: is_wanted("ReactionForce") },
     };
     let yielded = words("yieldedElements").max(yielded_share * elements);

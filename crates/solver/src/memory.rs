@@ -53,7 +53,7 @@ pub struct Counts {
 /// The fields of a given displacement are made one at a time, so only the largest counts.
 pub enum Job {
     Linear,
-    Elastoplastic { steps: usize, can_peak: bool },
+    Elastoplastic { steps: usize, can_peak: bool, is_large: bool },
     Fields { largest_bytes: f64, has_forces: bool },
 }
 
@@ -94,10 +94,10 @@ impl Counts {
         let (sweep, mut plastic) = (sweep_bytes(self, threads), bytes::<Yielded>(yielded));
         let vectors = match job {
             Job::Linear => solve::LINEAR_VECTORS,
-            Job::Elastoplastic { steps, can_peak } => {
+            Job::Elastoplastic { steps, can_peak, is_large } => {
                 // The search for a peak keeps the state of the step before.
                 plastic *= if can_peak { 2.0 } else { 1.0 };
-                solve::elastoplastic_vectors(self.nodes as usize, steps, can_peak)
+                solve::elastoplastic_vectors(self.nodes as usize, steps, can_peak, is_large)
             }
             // The plastic strain is read from a copy, into lists that grow.
             Job::Fields { largest_bytes, has_forces } => {

@@ -31,7 +31,10 @@ function inverse(matrix: Matrix3): Matrix3 {
 
 function deformationGradient(gradients: Float64Array, corners: Uint32Array, u: Reals): Matrix3 {
   return I.map((unit, at) =>
-    corners.reduce((sum, node, corner) => sum + u[3 * node + Math.floor(at / 3)] * gradients[3 * corner + (at % 3)], unit),
+    corners.reduce(
+      (sum, node, corner) => sum + u[3 * node + Math.floor(at / 3)] * gradients[3 * corner + (at % 3)],
+      unit,
+    ),
   );
 }
 
@@ -62,7 +65,8 @@ export function nonlinearForces(model: Model, state: SolverState, visit?: (point
         visit?.({ element, material, stress, hardening: hardeningAt(evolution, kappa) });
       };
       const add = (force: (corner: number, axis: 0 | 1 | 2) => number): void => {
-        for (let corner = 0; corner < 8; corner++) for (const i of AXES) forces[3 * corners[corner] + i] += volume * force(corner, i);
+        for (let corner = 0; corner < 8; corner++)
+          for (const i of AXES) forces[3 * corners[corner] + i] += volume * force(corner, i);
       };
       if (!model.largeDeformation) {
         strainAt(own, corners, u, strain);

@@ -76,7 +76,10 @@ function tally(): { add(F: number): void; result(): YieldGroup } {
 }
 
 /** Returns the nodal forces that balance the stress, too. */
-export function evaluateYield(model: Model, state: SolverState): { yieldFunction: YieldEvaluation; forces: Float64Array } {
+export function evaluateYield(
+  model: Model,
+  state: SolverState,
+): { yieldFunction: YieldEvaluation; forces: Float64Array } {
   const [unyielded, yielded] = [tally(), tally()];
   let [maxStress, F, points] = [0, -Infinity, 0];
   const forces = nonlinearForces(model, state, ({ element, material, stress, hardening }) => {

@@ -22,12 +22,19 @@ function suitsCriterion({ type }: MaterialDefinition): boolean {
 }
 
 /** Pistoia's criterion needs a modulus and a linear response: no material may be anisotropic or elastoplastic. */
-export function pistoiaApplies({ materials, largeDeformation }: Pick<Model, "materials" | "largeDeformation">): boolean {
+export function pistoiaApplies({
+  materials,
+  largeDeformation,
+}: Pick<Model, "materials" | "largeDeformation">): boolean {
   return !largeDeformation && [...materials.values()].every(suitsCriterion);
 }
 
-export function requireCriterionApplies({ materials, largeDeformation }: Pick<Model, "materials" | "largeDeformation">): void {
-  if (largeDeformation) throw new TrabeculaError("Pistoia's criterion needs a linear model, but this has large deformation.");
+export function requireCriterionApplies({
+  materials,
+  largeDeformation,
+}: Pick<Model, "materials" | "largeDeformation">): void {
+  if (largeDeformation)
+    throw new TrabeculaError("Pistoia's criterion needs a linear model, but this has large deformation.");
   const unsuited = [...materials.values()].find((definition) => !suitsCriterion(definition));
   if (unsuited) {
     throw new TrabeculaError(

@@ -140,7 +140,10 @@ export function offsetMotion(mesh: Mesh, loading: Loading, surface: Uint32Array,
 export type CurveValue = readonly [motion: number, load: number];
 
 /** The curve as motion and load, turned so that the motion is positive. `sign` turns them back. */
-export function unsigned(loading: Loading, curve: readonly CurvePoint[]): { turns: boolean; sign: number; points: CurveValue[] } {
+export function unsigned(
+  loading: Loading,
+  curve: readonly CurvePoint[],
+): { turns: boolean; sign: number; points: CurveValue[] } {
   const turns = "angle" in loading;
   const signed = curve.map((at) => (turns ? [at.angle, at.moment] : [at.displacement, at.force]) as CurveValue);
   const sign = Math.sign(signed[signed.length - 1][0]);

@@ -80,7 +80,8 @@ function cornerForceFinder(
   { displacements, elementForces }: Probes,
 ): (element: number, corner: number) => Vec3 {
   // A solve in load steps gives them itself.
-  if (elementForces) return (element, corner) => vec3((i) => elementForces[24 * lastAtMost(probeElements, element) + 3 * corner + i]);
+  if (elementForces)
+    return (element, corner) => vec3((i) => elementForces[24 * lastAtMost(probeElements, element) + 3 * corner + i]);
   const { mesh } = model;
   const [lawOf, u, forces] = [lawFinder(model), new Float64Array(24), new Float64Array(24)];
   const gather = (_: number, corners: Uint32Array): void =>

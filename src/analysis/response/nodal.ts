@@ -63,10 +63,10 @@ export function forceByMaterial(
   return new Map([...totals].sort(([a], [b]) => a - b));
 }
 
-/** (position − center) × force at each node of a set, N·mm. */
-export function nodeTorques(mesh: Mesh, nodes: Uint32Array, forces: NodeVectors, center: Vec3): Float64Array {
+/** (position − center) × force at each node of a set, N·mm. With `displacements`, the positions are the deformed ones. */
+export function nodeTorques(mesh: Mesh, nodes: Uint32Array, forces: NodeVectors, center: Vec3, displacements?: NodeVectors): Float64Array {
   requireVectorEach(nodes, forces, "force");
-  const arms = positionsOf(mesh, nodes, center);
+  const arms = positionsOf(mesh, nodes, center).map((arm, at) => arm + (displacements?.[at] ?? 0));
   return arms.map((_, at) => {
     const first = at - (at % 3);
     const [j, k] = [first + ((at + 1) % 3), first + ((at + 2) % 3)];

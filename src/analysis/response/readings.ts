@@ -38,7 +38,11 @@ export interface ReadingPlan {
 }
 
 /** There are no `regions` under a standard test. */
-export function planReadings(regions?: readonly PlacedRegion[], gauges: readonly PlacedGauge[] = [], isLarge = false): ReadingPlan {
+export function planReadings(
+  regions?: readonly PlacedRegion[],
+  gauges: readonly PlacedGauge[] = [],
+  isLarge = false,
+): ReadingPlan {
   // `slope` is the displacement's derivative along the gauge. A large rotation gives it a part across, and no stretch.
   const stretch = (slope: Vec3, along: Vec3): number =>
     isLarge ? Math.hypot(...vec3((axis) => along[axis] + slope[axis])) - 1 : dot(slope, along);

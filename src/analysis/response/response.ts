@@ -63,7 +63,13 @@ export const NO_RESPONSE: LoadResponse = {
 };
 
 /** The sum of (position − center) × force, N·mm. With `displacements`, the positions are the deformed ones. */
-export function totalMoment(mesh: Mesh, nodes: Uint32Array, forces: NodeVectors, center: Vec3, displacements?: NodeVectors): Vec3 {
+export function totalMoment(
+  mesh: Mesh,
+  nodes: Uint32Array,
+  forces: NodeVectors,
+  center: Vec3,
+  displacements?: NodeVectors,
+): Vec3 {
   const moment: [number, number, number] = [0, 0, 0];
   nodes.forEach((node, index) => {
     const atRest = nodePosition(mesh, node);

@@ -191,7 +191,13 @@ function scaledTissue({ name, length, E }: ElasticLevels, options: DensityMateri
         "at which they hold, or take the law's own strengths with density_yield.",
     );
   }
-  const material = tissue({ plasticity, hardening, damage, youngs_modulus: youngsModulus, poissons_ratio: poissonsRatio });
+  const material = tissue({
+    plasticity,
+    hardening,
+    damage,
+    youngs_modulus: youngsModulus,
+    poissons_ratio: poissonsRatio,
+  });
   return materialArray(name, length, (item) => scaleMaterial(material, E[item] / youngsModulus));
 }
 

@@ -20,7 +20,10 @@ export const MATERIAL_OPTIONS = {
     type: "text",
     help: "Points KAPPA:R of the factor on the strengths against the accumulated plastic strain, such as 0:1,0.01:1.1,0.1:0.3",
   },
-  damage: { type: "text", help: "DMAX,K: plastic strain takes the share DMAX (1 - exp(-K KAPPA)) of the stiffness away" },
+  damage: {
+    type: "text",
+    help: "DMAX,K: plastic strain takes the share DMAX (1 - exp(-K KAPPA)) of the stiffness away",
+  },
   homminga_maximum_material_id: {
     type: "integer",
     from: 1,

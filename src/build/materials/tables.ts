@@ -8,19 +8,23 @@ import {
   type Material,
   type MaterialArray,
   type MaterialTable,
-  parameterDefault,
   packedIndex,
+  parameterDefault,
   requireMaterials,
 } from "../../model/material.js";
 import type { Mesh } from "../../model/mesh.js";
+import { evolutionOf, YIELD_LAWS } from "../../model/yield-laws.js";
 import { type MaterialOptions, parseOrthotropic, resolveMaterialOptions } from "./options.js";
 import { evolutionFor, parsePlasticity } from "./yield-options.js";
-import { evolutionOf, YIELD_LAWS } from "../../model/yield-laws.js";
 
 /** The parameters in MPa. The others are ratios, angles and strains, which empty space does not dilute. */
 export const STRESS_PARAMETERS: ReadonlySet<string> = new Set([
-  "E", "G", "StressStrainMatrix",
-  ...Object.values(YIELD_LAWS).flatMap(({ constants }) => Object.keys(constants).filter((name) => constants[name].kind === "stress")),
+  "E",
+  "G",
+  "StressStrainMatrix",
+  ...Object.values(YIELD_LAWS).flatMap(({ constants }) =>
+    Object.keys(constants).filter((name) => constants[name].kind === "stress"),
+  ),
 ]);
 
 type Constants = Record<string, number | readonly number[] | undefined>;
@@ -63,7 +67,9 @@ export function materialArray(name: string, length: number, itemAt: (item: numbe
       else for (let at = 0; at < 36; at++) values[21 * item + packedIndex(Math.floor(at / 6), at % 6)] = value[at];
     }
   }
-  const used = parameters.filter(({ parameter, values }) => values.some((value) => value !== parameterDefault(first.type, parameter)));
+  const used = parameters.filter(({ parameter, values }) =>
+    values.some((value) => value !== parameterDefault(first.type, parameter)),
+  );
   const arrays = Object.fromEntries(used.map(({ parameter, values }) => [parameter, values]));
   return { type: first.type, name, length, ...arrays, ...evolutionOf(first) } as MaterialArray;
 }

@@ -25,7 +25,9 @@ export const PLASTICITY_FORMS = NAMED_LAWS.map(({ name, numbers }) => {
 export function parsePlasticity(text: string): Yielding<YieldingType> {
   const [name, ...parts] = text.split(",").map((part) => part.trim());
   const law = NAMED_LAWS.find((known) => known.name.toLowerCase() === name.toLowerCase());
-  const values = law?.numbers.map(([, constant], at) => (at < parts.length ? parseNumber(parts[at]) : constant.default));
+  const values = law?.numbers.map(([, constant], at) =>
+    at < parts.length ? parseNumber(parts[at]) : constant.default,
+  );
   const isWrong = (value: number | undefined, at: number): boolean =>
     !Number.isFinite(value) || (law?.numbers[at][1].kind === "stress" && (value as number) <= 0);
   if (!law || !values || parts.length > values.length || values.some(isWrong)) {
@@ -44,7 +46,12 @@ export function isBareQuadric(text: string | null | undefined): boolean {
   return text?.trim().toLowerCase() === "quadric";
 }
 
-function checked<Name extends keyof Evolution>(name: Name, text: string, value: unknown, example: string): Evolution[Name] {
+function checked<Name extends keyof Evolution>(
+  name: Name,
+  text: string,
+  value: unknown,
+  example: string,
+): Evolution[Name] {
   const fault = EVOLUTION_FAULTS[name](value);
   if (fault) throw new UsageError(`${name} must ${fault}, as in ${example}, not "${text}".`);
   return value as Evolution[Name];

@@ -136,7 +136,8 @@ async function readCases(
       if (hasElastoplasticMaterial({ materials })) {
         throw new TrabeculaError(`it has an elastoplastic material, and direct mechanics is linear. ${REMEDY}`);
       }
-      if (model.largeDeformation) throw new TrabeculaError(`it has large deformation, and direct mechanics is linear. ${REMEDY}`);
+      if (model.largeDeformation)
+        throw new TrabeculaError(`it has large deformation, and direct mechanics is linear. ${REMEDY}`);
       await use?.(model, path);
     });
   }

@@ -123,6 +123,9 @@ export function postProcess(model: Model, options: PostProcessingOptions = {}): 
   const overSets = <T>(field: Field | null, measure: (vectors: Float64Array, nodes: Uint32Array) => T): T[] | null =>
     field && sets.map((nodes) => measure(vectorsAt(field, nodes), nodes));
   const byAxis = (values: Float64Array): Statistics[] => fieldStatistics({ components: 3, values });
+  const moved = model.largeDeformation && displacement;
+  const torques = (forces: Float64Array, nodes: Uint32Array, about: Vec3): Float64Array =>
+    nodeTorques(mesh, nodes, forces, about, moved ? vectorsAt(moved, nodes) : undefined);
   const rowOf = rowFinder(model);
   const byRow = (vectors: Float64Array, nodes: Uint32Array): Vec3[] => {
     const shares = forceByMaterial(mesh, nodes, vectors, rowOf);
@@ -151,10 +154,10 @@ export function postProcess(model: Model, options: PostProcessingOptions = {}): 
     displacement: overSets(displacement, byAxis),
     force: overSets(force, byAxis),
     twist: center && overSets(displacement, (moves, nodes) => twistStatistics(mesh, nodes, moves, center)),
-    torque: center && overSets(force, (forces, nodes) => byAxis(nodeTorques(mesh, nodes, forces, center))),
+    torque: center && overSets(force, (forces, nodes) => byAxis(torques(forces, nodes, center))),
     loadSharing: overSets(force, (forces, nodes) => ({
       force: byRow(forces, nodes),
-      torque: center && byRow(nodeTorques(mesh, nodes, forces, center), nodes),
+      torque: center && byRow(torques(forces, nodes, center), nodes),
     })),
   };
 }

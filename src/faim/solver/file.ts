@@ -9,8 +9,8 @@ import { analysisFileOf, replaceModel, saveReport, setReportAside } from "../../
 import { UNCONVERGED_WARNING } from "../../jobs/solved-model.js";
 import { collectWarnings, TrabeculaError, warnOnConsole } from "../../model/errors.js";
 import { isMaterialArray, isNonlinear } from "../../model/material.js";
-import { STATE_FIELDS } from "../../model/solution.js";
 import type { Model } from "../../model/model.js";
+import { STATE_FIELDS } from "../../model/solution.js";
 import { type OptionValues, pickOptions, resolveOptions } from "../../options/table.js";
 import type { EditedFile } from "../../platform/edit.js";
 import { SavedAsideError } from "../../platform/rename.js";

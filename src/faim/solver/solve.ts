@@ -1,7 +1,12 @@
 // The solver and the field calculator as Faim has them: from a model to the same model with more in it.
 
 import { evaluateSolution } from "../../analysis/checker/evaluate.js";
-import { accumulatedStrainOf, deformationOf, plasticStrainOf, solutionFieldNames } from "../../analysis/checker/plastic-state.js";
+import {
+  accumulatedStrainOf,
+  deformationOf,
+  plasticStrainOf,
+  solutionFieldNames,
+} from "../../analysis/checker/plastic-state.js";
 import { meanOverPoints } from "../../analysis/element-values.js";
 import { type FailureReason, NotConvergedError } from "../../engine/errors.js";
 import { gaussPointFieldsOf } from "../../engine/job.js";
@@ -11,7 +16,14 @@ import type { SolveProgress, SolverReport, SolverState } from "../../engine/type
 import type { Interruptible } from "../../jobs/interruption.js";
 import { TrabeculaError, type Warn, type WarningOptions, warnOnConsole } from "../../model/errors.js";
 import { recordRun } from "../../model/history.js";
-import { canPeak, elasticMaterials, hasDamage, hasElastoplasticMaterial, isElastoplastic, isNonlinear } from "../../model/material.js";
+import {
+  canPeak,
+  elasticMaterials,
+  hasDamage,
+  hasElastoplasticMaterial,
+  isElastoplastic,
+  isNonlinear,
+} from "../../model/material.js";
 import type { Model } from "../../model/model.js";
 import { ACCUMULATED_STRAIN, type FieldName, type Solution } from "../../model/solution.js";
 import { atGaussPoints } from "../../model/stored.js";
@@ -90,7 +102,8 @@ export function fittingSolver(model: Model): SolverName {
 /** The fields of the old solution that neither the solver nor the field calculator makes again. */
 export function lostFields(model: Model, program: SolverName): string[] {
   const remade = ["Displacement", ...DERIVED_FIELDS, atGaussPoints("PlasticStrain")];
-  if (program === "n88solver_spt") remade.push("PlasticStrain", "Damage", ACCUMULATED_STRAIN, atGaussPoints(ACCUMULATED_STRAIN));
+  if (program === "n88solver_spt")
+    remade.push("PlasticStrain", "Damage", ACCUMULATED_STRAIN, atGaussPoints(ACCUMULATED_STRAIN));
   return solutionFieldNames(model).filter((name) => !remade.includes(name));
 }
 
@@ -122,7 +135,9 @@ export async function attemptSolve(model: Model, options: SolveModelOptions = {}
   const hasPlasticStrain = !given.restart && solutionFieldNames(model).includes("PlasticStrain");
   const isPlastic = program === "n88solver_spt" && (fitting === program || hasPlasticStrain);
   if (model.largeDeformation && !isPlastic) {
-    throw new TrabeculaError(`The model has large deformation, which ${program} cannot solve. Use faim or n88solver_spt.`);
+    throw new TrabeculaError(
+      `The model has large deformation, which ${program} cannot solve. Use faim or n88solver_spt.`,
+    );
   }
   const settings = await solverSettings(model, given, warn, isPlastic);
   if (model.constraints.size === 0) {
@@ -162,12 +177,18 @@ export async function attemptSolve(model: Model, options: SolveModelOptions = {}
     // With the plastic strain from before it, the next run goes on with the same step.
     const state = outcome.path.length > 0 ? outcome : { plasticStrain, accumulatedStrain };
     const displacement = outcome.displacement as Float64Array;
-    solution = { ...solutionOf({ displacement, plasticStrain: state.plasticStrain, accumulatedStrain: state.accumulatedStrain }), unconverged: true };
+    solution = {
+      ...solutionOf({ displacement, plasticStrain: state.plasticStrain, accumulatedStrain: state.accumulatedStrain }),
+      unconverged: true,
+    };
   } else {
     if (asElastic) warn(`Material "${asElastic.name}" is elastoplastic, but this linear solve treats it as elastic.`);
     for (const warning of outcome.warnings) warn(warning);
     const displacement = outcome.nodeFields.get("Displacement")?.values as Float64Array;
-    solution = { ...solutionOf({ displacement }), ...(outcome.gaussPointFields && { gaussPointFields: outcome.gaussPointFields }) };
+    solution = {
+      ...solutionOf({ displacement }),
+      ...(outcome.gaussPointFields && { gaussPointFields: outcome.gaussPointFields }),
+    };
     if (settings.precision === "single") solution = inSinglePrecision(model, solution, tolerance, warn);
   }
   const summary = solverSummary(outcome, settings, failure?.reason);
@@ -201,7 +222,13 @@ export async function deriveModel(model: Model, options: DeriveModelOptions = {}
   onText?.(heading);
   const fields = [...DERIVED_FIELDS, ...(plasticStrain && hasDamage(model) ? ["Damage"] : [])] as FieldName[];
   const asSolved = plasticStrain ? model : { ...model, materials: elasticMaterials(model.materials) };
-  const derived = await deriveFields(asSolved, displacement, { fields, plasticStrain, accumulatedStrain, signal, threads });
+  const derived = await deriveFields(asSolved, displacement, {
+    fields,
+    plasticStrain,
+    accumulatedStrain,
+    signal,
+    threads,
+  });
   const before = model.solution as Solution;
   const elementFields = new Map([...before.elementFields, ...derived.elementFields]);
   // The engine would send back a copy of the Gauss points along with their means.

@@ -1,9 +1,9 @@
 import { type Evaluation, evaluateSolution } from "../../analysis/checker/evaluate.js";
 import type { YieldEvaluation, YieldGroup } from "../../analysis/checker/yield-function.js";
-import { STATE_FIELDS } from "../../model/solution.js";
 import { namingFile } from "../../formats/files.js";
 import { readIterate } from "../../jobs/solved-model.js";
 import { collectWarnings, type Warn } from "../../model/errors.js";
+import { STATE_FIELDS } from "../../model/solution.js";
 import { scientific } from "../text/printf.js";
 import { progressLog } from "../text/progress-log.js";
 

@@ -96,7 +96,18 @@ function parseKeyword(deck: Deck, keyword: Keyword): DataReader {
       begin(deck, keyword);
       return collect(deck.placement);
     case "STEP":
-      keyword.allow("NAME", "INC", "NLGEOM=NO", "NLGEOM=YES", "NLGEOM=", "UNSYMM", "AMPLITUDE", "PERTURBATION", "EXTRAPOLATION", "SOLVER");
+      keyword.allow(
+        "NAME",
+        "INC",
+        "NLGEOM=NO",
+        "NLGEOM=YES",
+        "NLGEOM=",
+        "UNSYMM",
+        "AMPLITUDE",
+        "PERTURBATION",
+        "EXTRAPOLATION",
+        "SOLVER",
+      );
       begin(deck, keyword);
       return skip;
     case "STATIC":

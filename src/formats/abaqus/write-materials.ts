@@ -5,7 +5,14 @@ import { isMaterialArray, itemFinder, type Material, materialItem, requireMateri
 import type { Model } from "../../model/model.js";
 import { evolutionOf } from "../../model/yield-laws.js";
 import { formatReal, type Printer } from "../text/printer.js";
-import { ANISOTROPIC_ORDER, DEGREE, KAPPA_PER_EQUIVALENT_STRAIN, legalName, Names, ORTHOTROPIC_ORDER } from "./conventions.js";
+import {
+  ANISOTROPIC_ORDER,
+  DEGREE,
+  KAPPA_PER_EQUIVALENT_STRAIN,
+  legalName,
+  Names,
+  ORTHOTROPIC_ORDER,
+} from "./conventions.js";
 import { Labels } from "./sets.js";
 
 /** The materials that elements use: each single definition once, then each item of an array. */
@@ -18,7 +25,13 @@ export interface Sections {
   elements(section: number): Uint32Array;
 }
 
-const EXPORTABLE = ["LinearIsotropic", "LinearOrthotropic", "LinearAnisotropic", "VonMisesIsotropic", "MohrCoulombIsotropic"];
+const EXPORTABLE = [
+  "LinearIsotropic",
+  "LinearOrthotropic",
+  "LinearAnisotropic",
+  "VonMisesIsotropic",
+  "MohrCoulombIsotropic",
+];
 
 function requireExportable(material: Material): void {
   checkMaterial(material);

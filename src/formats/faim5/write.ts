@@ -96,7 +96,8 @@ async function printEntries(
 /** The format's sets are the post-processing node sets, each with the elements that touch it. */
 export async function writeFaim5Input(sink: ByteSink, model: Model, warn: Warn): Promise<void> {
   const { mesh, solverLimits: limits = {} } = model;
-  if (model.largeDeformation) throw new TrabeculaError("Faim 5 input cannot hold large deformation. Write an .n88model or Abaqus input.");
+  if (model.largeDeformation)
+    throw new TrabeculaError("Faim 5 input cannot hold large deformation. Write an .n88model or Abaqus input.");
   const nodeSets = (model.postProcessingNodeSets ?? []).map((name) => {
     const set = model.nodeSets.get(name);
     if (!set) throw new TrabeculaError(`the post-processing node set "${name}" is not in the model. Add it.`);

@@ -8,6 +8,7 @@ import { numbersFrom } from "../../model/occupancy.js";
 import type { Field, Solution } from "../../model/solution.js";
 import type { NetcdfNumberType, NetcdfType } from "../../model/stored.js";
 import { AXES } from "../../model/vector.js";
+import { evolutionOf } from "../../model/yield-laws.js";
 import {
   emptyGroup,
   groupAt,
@@ -18,7 +19,6 @@ import {
   unusedName,
 } from "../netcdf/tree.js";
 import { ARRAYS, type VoxelType } from "../shared/samples.js";
-import { evolutionOf } from "../../model/yield-laws.js";
 import { CONSTRAINT_TYPES, CONVENTIONS, SOLVER_LIMITS } from "./items.js";
 import { solutionIdentity } from "./read-solution.js";
 

@@ -46,7 +46,8 @@ function readDefinition(file: NetcdfReader, name: string, group: NetcdfGroup): M
     if (numbers && length !== undefined) definition[parameter] = repeated(numbers, length);
     else if (numbers) definition[parameter] = width === 1 ? numbers[0] : numbers;
     else if (parameter === "epsilon_YC") definition.epsilon_YC = definition.epsilon_YT;
-    else if (parameterDefault(type as MaterialType, parameter) === undefined) throw malformed(`${owner} has no ${parameter}`);
+    else if (parameterDefault(type as MaterialType, parameter) === undefined)
+      throw malformed(`${owner} has no ${parameter}`);
   }
   const pairs = Math.ceil((group.attributes.get("Hardening")?.value.length ?? 0) / 2);
   const [points, damage] = [reader.numbers("Hardening", 2 * pairs), reader.numbers("Damage", 2)];

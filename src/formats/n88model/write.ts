@@ -37,7 +37,9 @@ async function writeWith<T>(
   const extras = beyondFaim(model);
   // A file that is only being updated has said so before.
   if (extras.length > 0 && !isUpdate) {
-    onWarning(`${name}: Faim cannot solve this model, as it has no ${extras.join(", ")}. It would refuse it, or solve another.`);
+    onWarning(
+      `${name}: Faim cannot solve this model, as it has no ${extras.join(", ")}. It would refuse it, or solve another.`,
+    );
   }
   if (stored?.uncopyable.length) {
     onWarning(`${name}: left out links and values of types that cannot be copied: ${stored.uncopyable.join(", ")}.`);
@@ -51,8 +53,11 @@ export function writeN88Model(
   options: N88ModelWriteOptions,
   edited?: EditedFile,
 ): Promise<void> {
-  return writeWith(path, model, options, (write) =>
-    saveByPath(path, (temporaryPath) => writeHdf5(temporaryPath, write), edited),
+  return writeWith(
+    path,
+    model,
+    options,
+    (write) => saveByPath(path, (temporaryPath) => writeHdf5(temporaryPath, write), edited),
     edited !== undefined && model.stored !== undefined,
   );
 }

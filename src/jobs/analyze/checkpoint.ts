@@ -44,12 +44,22 @@ export function saveState(path: string, key: string, state: AnalysisState): Prom
   return writeCheckpoint<Notes>(path, {
     key,
     notes: { elastic, steps: steps.map(({ probes: _probes, fields: _fields, ...step }) => step) },
-    arrays: [displacement, plasticStrain, accumulatedStrain, ...steps.flatMap(({ probes }) => [probes.displacements, probes.forces])],
+    arrays: [
+      displacement,
+      plasticStrain,
+      accumulatedStrain,
+      ...steps.flatMap(({ probes }) => [probes.displacements, probes.forces]),
+    ],
   });
 }
 
 function stateOf({ notes, arrays }: Checkpoint<Notes>): AnalysisState {
-  const [displacement, plasticStrain, accumulatedStrain, ...probed] = arrays as [Float64Array, Float32Array, Float32Array, ...Float64Array[]];
+  const [displacement, plasticStrain, accumulatedStrain, ...probed] = arrays as [
+    Float64Array,
+    Float32Array,
+    Float32Array,
+    ...Float64Array[],
+  ];
   return {
     displacement,
     plasticStrain: plasticStrain.length > 0 ? plasticStrain : undefined,

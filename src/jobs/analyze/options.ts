@@ -7,7 +7,13 @@ import { givenNames, type OptionTable, type OptionValues, pickOptions, resolveOp
 import type { AnalysisSettings } from "../../reports/result.js";
 import { FIELD_OPTIONS } from "../fields/options.js";
 import { IMAGE_OPTIONS } from "../specimen/image-options.js";
-import { DEFORMATION_OPTIONS, MODEL_OPTIONS, type ModelSettings, PLASTIC_LIMIT_OPTIONS, withoutNulls } from "../specimen/model-options.js";
+import {
+  DEFORMATION_OPTIONS,
+  MODEL_OPTIONS,
+  type ModelSettings,
+  PLASTIC_LIMIT_OPTIONS,
+  withoutNulls,
+} from "../specimen/model-options.js";
 import { LOAD_OPTIONS, type LoadSettings, resolveLoading, WIDER_TEST_OPTIONS } from "./load-options.js";
 
 const SOLVER_OPTIONS = {
@@ -96,7 +102,12 @@ export const OUTPUT_OPTIONS = {
 
 /** The options that bear on a stored model. */
 export function storedModelOptions(isPlastic: boolean): OptionTable {
-  return { ...BONE_OPTIONS, ...DEFORMATION_OPTIONS, ...SOLVER_OPTIONS, ...(isPlastic ? PLASTIC_OPTIONS : PISTOIA_OPTIONS) };
+  return {
+    ...BONE_OPTIONS,
+    ...DEFORMATION_OPTIONS,
+    ...SOLVER_OPTIONS,
+    ...(isPlastic ? PLASTIC_OPTIONS : PISTOIA_OPTIONS),
+  };
 }
 
 export type AnalyzeOptionValues = OptionValues<typeof ANALYZE_OPTIONS>;
@@ -162,7 +173,9 @@ export function settingsFor(
   const { stop_after_peak, ...stepping } = withoutNulls(pickOptions(PLASTIC_OPTIONS, given));
   const stops = stop_after_peak !== undefined && canPeak(model) && given.force == null;
   if (stop_after_peak !== undefined && !stops) {
-    warn("stop_after_peak has no effect with a force, or with neither softening nor large_deformation, and is ignored.");
+    warn(
+      "stop_after_peak has no effect with a force, or with neither softening nor large_deformation, and is ignored.",
+    );
   }
   return { ...kept, steps: DEFAULT_STEPS, ...stepping, ...(stops && { stop_after_peak }) };
 }

@@ -70,7 +70,11 @@ export async function solveToForce(
     reports.push(detail.solution.solver);
     return detail;
   };
-  const { result } = await attempt({ ...prepared, model: linearised(model), settings: { ...settings, steps: undefined } });
+  const { result } = await attempt({
+    ...prepared,
+    model: linearised(model),
+    settings: { ...settings, steps: undefined },
+  });
   const elasticFactor = (result.appliedDisplacement as number) / (loading as { displacement: number }).displacement;
 
   let [movement, earlier]: [number, CurveValue?] = [1];

@@ -86,7 +86,11 @@ export async function resultOf(
     ...response,
     ...boneMeasures(prepared, await prepared.totalVolume(), response.stiffness),
     excluded: { labels: bone.excluded.labels, elements: bone.excluded.elements, islandElements: tissue.islandElements },
-    fields: { strainEnergyDensity: mean("StrainEnergyDensity"), vonMisesStress: mean("VonMisesStress"), ...(solution.elementFields.has("Damage") && { damage: damageOf(solution, tissue) }) },
+    fields: {
+      strainEnergyDensity: mean("StrainEnergyDensity"),
+      vonMisesStress: mean("VonMisesStress"),
+      ...(solution.elementFields.has("Damage") && { damage: damageOf(solution, tissue) }),
+    },
     ...(measured && { morphometry: measured.morphometry, notMeasured: measured.notMeasured, compartments }),
     solver: solution.solver,
     warnings,

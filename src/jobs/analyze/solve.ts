@@ -90,7 +90,8 @@ async function solveOnce(
   const axis = TEST_FRAMES[settings.test_axis ?? "z"].z;
   const compartments = measured && elementCompartments(measured, model.mesh, bone.elements);
   const sharing = isShared ? planLoadSharing({ ...prepared, compartments }, loadedNodes, axis) : undefined;
-  const readings = (prepared.own || prepared.gauges) && planReadings(prepared.own?.regions, prepared.gauges, model.largeDeformation);
+  const readings =
+    (prepared.own || prepared.gauges) && planReadings(prepared.own?.regions, prepared.gauges, model.largeDeformation);
   const ends = probedEnds(loadedNodes, sharing, readings?.probeNodes);
   const task: CurveTask = { model, loading, settings, ends, warn };
   const shares = loading && sharing?.sumsAlong(loading.direction);
@@ -115,18 +116,15 @@ async function solveOnce(
   const reports: SolverReport[] = [];
   const elasticShare = steps && loading ? 1 / (1 + PLASTIC_COST + steps) : 0;
   if (elasticShare > 0 && !elastic) {
-    const linear = await solve(
-      linearised(model),
-      {
-        ...common,
-        ...STIFFNESS_GOAL,
-        tolerance: Math.min(tolerance, STIFFNESS_GOAL.tolerance),
-        maximumIterations,
-        fields: [],
-        start,
-        onProgress: (progress) => progress.stage === "fields" || report(progress, 0, elasticShare),
-      },
-    ).catch(async (error: unknown) => Promise.reject(await afterKeeping(error, resumption)));
+    const linear = await solve(linearised(model), {
+      ...common,
+      ...STIFFNESS_GOAL,
+      tolerance: Math.min(tolerance, STIFFNESS_GOAL.tolerance),
+      maximumIterations,
+      fields: [],
+      start,
+      onProgress: (progress) => progress.stage === "fields" || report(progress, 0, elasticShare),
+    }).catch(async (error: unknown) => Promise.reject(await afterKeeping(error, resumption)));
     if (engineOptions.engine !== "cpu" && linear.solver.engine === "cpu") {
       warn("The GPU could not finish the solve for the elastic stiffness, so the CPU did.");
     }

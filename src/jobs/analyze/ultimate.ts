@@ -41,6 +41,8 @@ export function findUltimate(
         `to ${significant(sign * highest, 5)} ${turns ? "N mm" : "N"}.`,
     );
   }
-  const ultimate = turns ? { ultimateMoment: load, ultimateAngle: motion } : { ultimateLoad: load, ultimateDisplacement: motion };
+  const ultimate = turns
+    ? { ultimateMoment: load, ultimateAngle: motion }
+    : { ultimateLoad: load, ultimateDisplacement: motion };
   return { ...ultimate, workToFailure: peak.work };
 }

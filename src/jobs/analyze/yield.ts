@@ -108,10 +108,12 @@ function findYield(
     const [motion, load] = points[points.length - 1];
     // The line is met soonest if the load rises no further.
     const least = Math.ceil((100 * (load / stiffness + offset)) / motion) / 100;
-    const advice = settings.stop_after_peak && curve[curve.length - 1].loadFactor < 1 ? "Raise stop_after_peak." :
-      loading.kind === "force" || settings.force
-        ? "Raise the force, or prescribe a displacement instead."
-        : `Raise the ${turns ? "angle" : "strain or displacement"} to more than ${least} times its size.`;
+    const advice =
+      settings.stop_after_peak && curve[curve.length - 1].loadFactor < 1
+        ? "Raise stop_after_peak."
+        : loading.kind === "force" || settings.force
+          ? "Raise the force, or prescribe a displacement instead."
+          : `Raise the ${turns ? "angle" : "strain or displacement"} to more than ${least} times its size.`;
     warn(`The curve ends before the 0.2 % offset line, ${noYield}. ${advice}`);
     return offsetOnly;
   }

@@ -32,7 +32,10 @@ export function testWith(mesh: Mesh, materials: MaterialTable, settings: ModelOp
 }
 
 /** The model with large deformation or without, if the settings say. */
-export function withDeformation(model: Model, settings: Pick<ModelOptions, "large_deformation" | "twist_angle">): Model {
+export function withDeformation(
+  model: Model,
+  settings: Pick<ModelOptions, "large_deformation" | "twist_angle">,
+): Model {
   const { large_deformation, twist_angle } = settings;
   if (large_deformation === "on" && Math.abs(twist_angle ?? 0) >= 180) {
     throw new UsageError("With large_deformation, twist_angle must be below 180 degrees: a model cannot count turns.");

@@ -85,7 +85,8 @@ function besideImageSettings({ model: { relevant }, given, warn }: Job, image: A
   }
   // It is then the modulus at which the strengths hold.
   const isModulusUsed = given.youngs_modulus != null && relevant.plasticity != null && !image.density_yield;
-  if (given.youngs_modulus != null && !isModulusUsed) warn("youngs_modulus has no effect with a density law, and is ignored.");
+  if (given.youngs_modulus != null && !isModulusUsed)
+    warn("youngs_modulus has no effect with a density law, and is ignored.");
   const { material_table: _table, youngs_modulus, ...kept } = relevant;
   return isModulusUsed ? { ...kept, youngs_modulus } : kept;
 }

@@ -1,8 +1,4 @@
-import {
-  MATERIAL_OPTIONS,
-  parseOrthotropic,
-  resolveMaterialOptions,
-} from "../../build/materials/options.js";
+import { MATERIAL_OPTIONS, parseOrthotropic, resolveMaterialOptions } from "../../build/materials/options.js";
 import { isBareQuadric, parseDamage, parseHardening, parsePlasticity } from "../../build/materials/yield-options.js";
 import {
   MESH_OPTIONS,

@@ -5,7 +5,7 @@ mod principal_strain;
 mod quadric;
 mod von_mises;
 
-use crate::{Evolution, StrainMeasure};
+use crate::Evolution;
 use alloc::sync::Arc;
 use parallel::Number;
 
@@ -22,7 +22,6 @@ pub struct Lame {
 trait FlowRule {
     /// Whether it takes hardening and damage. The others ignore the last two arguments of `flow`.
     const EVOLVES: bool = false;
-    const STRAIN_MEASURE: StrainMeasure = StrainMeasure::Logarithmic;
 
     /// Takes the constants in the order of `YIELD_LAWS` of `src/model/yield-laws.ts`.
     fn new(constants: &[f64]) -> Self;
@@ -74,13 +73,6 @@ macro_rules! criteria {
         }
 
         impl Plasticity {
-            #[inline(always)]
-            pub(crate) fn strain_measure(&self) -> StrainMeasure {
-                match self.criterion {
-                    $(Criterion::$law(_) => $file::$law::STRAIN_MEASURE,)*
-                }
-            }
-
             #[inline(always)]
             pub(crate) fn flow<N: Number>(&self, lame: Lame, trial: [N; 6], kappa: N) -> Option<[N; 6]> {
                 let evolution = self.evolution().unwrap_or(&crate::evolution::PERFECT);

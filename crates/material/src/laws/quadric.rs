@@ -1,5 +1,4 @@
 use super::{Evolution, FlowRule, Lame};
-use crate::StrainMeasure;
 use crate::root::falling_root;
 use parallel::{Number, sqrt, unrolled};
 
@@ -26,7 +25,6 @@ pub struct Quadric {
 
 impl FlowRule for Quadric {
     const EVOLVES: bool = true;
-    const STRAIN_MEASURE: StrainMeasure = StrainMeasure::Logarithmic;
 
     /// The constants are YT and YC in MPa, and ζ.
     fn new(constants: &[f64]) -> Self {

@@ -8,21 +8,15 @@ use crate::vector::{axpby, dot, parallel_dot};
 use alloc::{collections::VecDeque, vec::Vec};
 use parallel::{GlobalSum, Team};
 
-/// A pair takes 24 bytes a node. A large model gets the fewest, since for bone more save few iterations. Slender bodies
-/// that turn far need many, and are small.
-const FEWEST_PAIRS: usize = 3;
-const MOST_PAIRS: usize = 32;
-const NODES_IN_ALL_PAIRS: usize = 400_000;
+/// A pair takes 24 bytes a node. For bone, more than the fewest were not found to save iterations.
+pub const FEWEST_PAIRS: usize = 2;
+pub const MOST_PAIRS: usize = 32;
 
 type PerPair = [f64; MOST_PAIRS];
 
-fn memory(nodes: usize) -> usize {
-    (NODES_IN_ALL_PAIRS / nodes.max(1)).clamp(FEWEST_PAIRS, MOST_PAIRS)
-}
-
 /// The most vectors that it allocates: those of the pairs, of one more pair in the making, and the residual.
-pub fn vectors(nodes: usize) -> usize {
-    2 * memory(nodes) + 3
+pub fn vectors(pairs: usize) -> usize {
+    2 * pairs + 3
 }
 
 /// A step, and by how much the residual fell over it.
@@ -37,6 +31,8 @@ struct Pair {
 pub struct Bfgs<'a, M, S> {
     team: &'a Team,
     nodes: usize,
+    /// How many pairs are remembered.
+    memory: usize,
     pub preconditioner: M,
     sum: S,
     /// The oldest first.
@@ -45,8 +41,8 @@ pub struct Bfgs<'a, M, S> {
 }
 
 impl<'a, M: Preconditioner, S: GlobalSum> Bfgs<'a, M, S> {
-    pub fn new(team: &'a Team, nodes: usize, preconditioner: M, sum: S) -> Self {
-        Self { team, nodes, preconditioner, sum, pairs: VecDeque::new(), unused: Vec::new() }
+    pub fn new(team: &'a Team, nodes: usize, memory: usize, preconditioner: M, sum: S) -> Self {
+        Self { team, nodes, memory, preconditioner, sum, pairs: VecDeque::new(), unused: Vec::new() }
     }
 
     /// A vector with any content.
@@ -128,7 +124,7 @@ impl<'a, M: Preconditioner, S: GlobalSum> Bfgs<'a, M, S> {
         }
         let couplings = products[..pairs.len()].iter().copied().collect();
         self.pairs.push_back(Pair { step: direction, change: before, curvature, couplings });
-        if self.pairs.len() > memory(self.nodes) {
+        if self.pairs.len() > self.memory {
             self.unused.extend(self.pairs.pop_front().into_iter().flat_map(|pair| [pair.step, pair.change]));
             self.pairs.iter_mut().for_each(|pair| _ = pair.couplings.pop_front());
         }

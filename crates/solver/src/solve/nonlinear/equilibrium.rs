@@ -17,7 +17,7 @@ use parallel::{F32x4, F64x4, Largest, OneMemory, Sum, impl_sum, sqrt};
 const SLOPE_LEFT: f64 = 0.5;
 const MOST_TRIALS: usize = 8;
 /// The elastic prediction ends when a step gains this share of the first one's gain.
-const PREDICTED: f64 = 1e-3;
+const PREDICTED: f64 = 3e-3;
 /// The Gauss points are worked out in float32 while the residual is this many times the error of that.
 const ABOVE_NOISE: f64 = 4.0;
 /// The error is measured only once, so a residual that stalls for some iterations within this many times it ends that too.

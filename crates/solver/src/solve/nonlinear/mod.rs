@@ -27,10 +27,18 @@ pub struct Steps<'a> {
     pub on_carried: &'a mut dyn FnMut(usize, CurvePoint, Deformation),
 }
 
+/// Slender bodies that turn far need many pairs of BFGS, and are small. They get as many as hold this many nodes.
+const NODES_IN_ALL_PAIRS: usize = 400_000;
+
+fn bfgs_pairs(nodes: usize, is_large: bool) -> usize {
+    (if is_large { NODES_IN_ALL_PAIRS / nodes.max(1) } else { 0 }).clamp(bfgs::FEWEST_PAIRS, bfgs::MOST_PAIRS)
+}
+
 /// The displacement counts as two vectors, and the last load carried has three more. A curve that can peak also has the
-/// rate before that, and the softest mode.
-pub fn elastoplastic_vectors(nodes: usize, steps: usize, can_peak: bool) -> usize {
-    bfgs::vectors(nodes) + 2 + if can_peak { 5 } else { 3 * usize::from(steps > 1) }
+/// rate before that, and large deformation has the softest mode and one more for its search.
+pub fn elastoplastic_vectors(nodes: usize, steps: usize, can_peak: bool, is_large: bool) -> usize {
+    let of_steps = if can_peak { 4 } else { 3 * usize::from(steps > 1) };
+    bfgs::vectors(bfgs_pairs(nodes, is_large)) + 2 + of_steps + 2 * usize::from(is_large)
 }
 
 impl Solver<'_> {

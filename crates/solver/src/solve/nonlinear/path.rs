@@ -20,7 +20,7 @@ const RESUMABLE: f64 = 1e-4;
 /// lock under plastic flow, so a mesh can go on carrying a little more load at displacements that mean nothing.
 const COLLAPSE_FACTOR: f64 = 20.0;
 /// The first adaptive step stays this near to linear.
-const FIRST_DEPARTURE: f64 = 0.02;
+const FIRST_DEPARTURE: f64 = 0.01;
 
 /// The last load that was carried.
 struct Carried {
@@ -87,13 +87,14 @@ impl<'a> Path<'a> {
             let of_reactions: f64 = rate.displacements.iter().map(|&(at, rate)| rate * f64::from(forces[at])).sum();
             points[0].load = of_reactions + rate.work(u);
         }
+        let pairs = super::bfgs_pairs(body.node_count(), body.large_deformation);
         let cycle = ElasticCycle::new(&solver.hierarchy, solver.device);
         let mut path = Self {
             solver,
             ramp,
             stepping: Stepping::new(steps.count.unwrap_or(1), adaptivity, points),
             plastic,
-            workspace: Workspace::new(body.team, body.node_count(), cycle, OneMemory),
+            workspace: Workspace::new(body.team, body.node_count(), pairs, cycle, OneMemory),
             mode: body.large_deformation.then(|| Mode::new(body.zeros())),
             has_guess: guess.is_some(),
             guess,

@@ -9,11 +9,11 @@ const MOST_HALVINGS: u32 = 6;
 const FINEST_SHARE: f64 = 1.0 / 8192.0;
 /// By how much a step's load may depart from the last step's chord, over the greatest load: the aim, the aim near a
 /// peak, and the most that is accepted.
-const DEPARTURE: f64 = 0.03;
-const DEPARTURE_AT_PEAK: f64 = 0.0035;
-const MOST_DEPARTURE: f64 = 0.08;
+const DEPARTURE: f64 = 0.015;
+const DEPARTURE_AT_PEAK: f64 = 0.003;
+const MOST_DEPARTURE: f64 = 0.05;
 /// The true peak is at most this share above the highest step.
-const PEAK_ERROR: f64 = 0.004;
+const PEAK_ERROR: f64 = 0.003;
 /// A maximum is a peak once the load has fallen by this share. `PEAK_DROP` of `src/analysis/response/peak.ts` is the same.
 const PEAK_DROP: f64 = 0.005;
 
@@ -216,7 +216,7 @@ impl Stepping {
         }
         // What a step of the same size would depart by, at the same curvature.
         let expected = (2.0 * departure * step / (step + step_before)).max(1e-12);
-        let mut growth = sqrt(DEPARTURE / expected);
+        let mut growth = sqrt(if had_peaked { MOST_DEPARTURE } else { DEPARTURE } / expected);
         if self.seeks_peak() {
             growth = growth.min((0.5 * rise / expected).max(sqrt(DEPARTURE_AT_PEAK / expected)));
         }
