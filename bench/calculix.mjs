@@ -16,7 +16,7 @@ export const calculixVersion = () => spawnSync("ccx", ["-v"], { encoding: "utf8"
  * @param {import("../src/index.js").Model} model
  * @param {Uint32Array} nodes
  */
-export async function calculixReaction(model, nodes, { increments = 1 } = {}) {
+export async function calculixReaction(model, nodes, { increments = 1, longestMs = LONGEST_RUN_MS } = {}) {
   const exported = { ...model, nodeSets: new Map([["WATCHED", nodes]]) };
   const blob = await (await library()).modelBlob(exported, { format: "abaqus", onWarning: () => {} });
   const deck = (await blob.text())
@@ -26,7 +26,7 @@ export async function calculixReaction(model, nodes, { increments = 1 } = {}) {
   try {
     writeFileSync(join(folder, "model.inp"), deck);
     const env = { ...process.env, OMP_NUM_THREADS: "1" };
-    const settings = { cwd: folder, env, encoding: "utf8", timeout: LONGEST_RUN_MS };
+    const settings = { cwd: folder, env, encoding: "utf8", timeout: longestMs };
     const { status, error, stdout: log } = spawnSync("ccx", ["model"], settings);
     // It exits with 0 after some errors.
     if (status !== 0 || log.includes("*ERROR"))

@@ -18,6 +18,7 @@ import { morphometry } from "./suites/morphometry.mjs";
 import { operator } from "./suites/operator.mjs";
 import { faimCommands, smallScans, wholeProcess } from "./suites/overhead.mjs";
 import { plasticity } from "./suites/plasticity.mjs";
+import { strength } from "./suites/strength.mjs";
 import { python } from "./suites/python.mjs";
 import { registration } from "./suites/registration.mjs";
 import { scaling } from "./suites/scaling.mjs";
@@ -42,6 +43,7 @@ Every suite but --startup, --batch and --engine needs the radius in TRABECULA_RE
   --batch                 Processor time for each of 1,000 tiny scans
   --large                 The refined radius through analyze and Faim's commands; 64-bit against 32-bit memory
   --plasticity            Elastoplastic against linear solves
+  --strength              A curve to its peak against a linear solve, and large deformation against CalculiX
   --morphometry           Contours and morphometry against the solve, and ORMIR-XCT's thickness, which it installs
   --registration          Registration against the solve, and against SimpleITK's, which it installs
   --browser               The radius in Chromium beside Node. Alone, it also takes --image
@@ -78,6 +80,7 @@ const SUITES = [
   { name: "batch", title: "A batch of tiny scans", run: smallScans },
   { name: "large", title: "A large model", run: large },
   { name: "plasticity", title: "Plasticity", run: plasticity },
+  { name: "strength", title: "A curve to its peak", run: strength },
   { name: "morphometry", title: "Contours and morphometry", run: morphometry },
   { name: "registration", title: "Registration", run: registration },
   { name: "browser", title: "In a browser", run: browser },

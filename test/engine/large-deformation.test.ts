@@ -1,0 +1,83 @@
+import { describe, expect } from "vitest";
+import { evaluateSolution } from "../../src/analysis/checker/evaluate.js";
+import { homogeneousMaterials } from "../../src/build/materials/tables.js";
+import { standardTest } from "../../src/build/tests/standard-tests.js";
+import { deriveFields } from "../../src/engine/solve.js";
+import { meshImage } from "../../src/image/mesh.js";
+import { isOnGpu, solve, test } from "../support/engine.js";
+import { largestDifference } from "../support/plain-solver.js";
+import { porousImage } from "../support/porous.js";
+import { imageOf, relativeError } from "../support/shapes.js";
+
+const [E, nu] = [6829, 0.3];
+const ELASTIC = { type: "LinearIsotropic", name: "bone", E, nu };
+const SOFTENING = {
+  ...{ ...ELASTIC, type: "QuadricIsotropic", YT: 50, YC: 80, zeta: 0.49 },
+  hardening: [[0, 1], [0.01, 1.1], [0.1, 0.3]],
+  damage: [0.85, 8],
+};
+
+const large = (mesh, material, options) => ({
+  ...standardTest(mesh, homogeneousMaterials(mesh, material), options),
+  largeDeformation: true,
+});
+const element = (solution, name) => solution.elementFields.get(name).values;
+const node = (solution, name) => solution.nodeFields.get(name).values;
+const totalZ = ({ forces }) => forces.reduce((sum, force, index) => sum + (index % 3 === 2 ? force : 0), 0);
+const ofTop = (model) => ({ probeNodes: model.nodeSets.get("face_z1") });
+
+const { mesh: block } = await meshImage(imageOf([2, 3, 2], [0.1, 0.2, 0.3]));
+const AREA = 0.2 * 0.6;
+
+test("a stretched elastic block has Green's strain, Cauchy's stress and the force λ E A (λ² − 1) / 2", async () => {
+  const model = large(block, ELASTIC, { test: "uniaxial", strain: 0.1 });
+  const solution = await solve(model, ofTop(model));
+  const green = (1.1 ** 2 - 1) / 2;
+  expect(relativeError(totalZ(solution.probes), 1.1 * E * green * AREA)).toBeLessThan(1e-5);
+  expect(relativeError(element(solution, "Strain")[2], green)).toBeLessThan(1e-5);
+  expect(relativeError(element(solution, "Stress")[2], (1.1 * E * green) / (1 - 2 * nu * green))).toBeLessThan(1e-5);
+  expect(solution.gaussPointFields).toBeUndefined();
+});
+
+describe.skipIf(isOnGpu)("on the CPU", async () => {
+  test("a pressed block that yields keeps its true stress, so its force grows with its section", async () => {
+    const model = large(block, { ...ELASTIC, type: "VonMisesIsotropic", Y: 50 }, { test: "uniaxial", strain: -0.05 });
+    const solution = await solve(model, ofTop(model));
+    expect(relativeError(totalZ(solution.probes), (-50 * AREA) / 0.95)).toBeLessThan(0.005);
+    expect(relativeError(element(solution, "VonMisesStress")[0], 50)).toBeLessThan(0.005);
+  });
+
+  test("a twisted end goes along its arc, so every step is a twist of its own", async () => {
+    const { mesh } = await meshImage(imageOf([3, 3, 12], [0.1, 0.1, 0.1]));
+    const [whole, half] = [60, 30].map((twist_angle) => large(mesh, ELASTIC, { test: "torsion", twist_angle }));
+    const { path } = await solve(whole, { steps: 2, stepFields: ["Displacement"], fields: [] });
+    const { fields } = path.find(({ loadFactor }) => loadFactor === 0.5);
+    expect(largestDifference(node(fields, "Displacement"), node(await solve(half), "Displacement"))).toBeLessThan(1e-3);
+  });
+
+  test("an element that turns inside out is an error that keeps the steps before", async () => {
+    const { mesh } = await meshImage(imageOf([1, 1, 1]));
+    const error = await solve(large(mesh, ELASTIC, { test: "confined", strain: -1.25 }), { steps: 5 }).catch((e) => e);
+    expect(error.reason).toBe("invertedElement");
+    expect(error.path.at(-1).loadFactor).toBeLessThanOrEqual(0.8);
+    expect(error.path.at(-1).loadFactor).toBeGreaterThan(0.79);
+  });
+
+  const { mesh } = await meshImage(porousImage([14, 14, 14], [0.08, 0.08, 0.08], 50));
+  const pressed = large(mesh, SOFTENING, { test: "axial", strain: -0.04 });
+
+  test("softened bone passes the independent checker, with the same bits on any number of threads", async () => {
+    const [solution, other] = await Promise.all([1, 3].map((threads) => solve(pressed, { threads, stopAfterPeak: 0.02 })));
+    expect(largestDifference(node(other, "Displacement"), node(solution, "Displacement"))).toBe(0);
+    expect(solution.path.at(-1).loadFactor).toBeLessThan(1);
+    const { residuals, yieldFunction } = evaluateSolution({ ...pressed, solution });
+    expect(residuals.rmsErrorOverMaxForce).toBeLessThan(1.1e-6);
+    expect(yieldFunction.unyielded.count).toBe(0);
+    expect(Math.abs(yieldFunction.yielded.maximum)).toBeLessThan(1e-3);
+
+    const [plasticStrain, accumulatedStrain] = [...solution.gaussPointFields.values()].map(({ values }) => values);
+    const derived = await deriveFields(pressed, node(solution, "Displacement"), { plasticStrain, accumulatedStrain });
+    for (const name of ["Stress", "Damage"]) expect(element(derived, name)).toEqual(element(solution, name));
+    await expect(deriveFields(pressed, node(solution, "Displacement"), { plasticStrain })).rejects.toThrow(/Accumulated/);
+  });
+});

@@ -1,0 +1,199 @@
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { evaluateSolution } from "../../src/analysis/checker/evaluate.js";
+import { firstPeak } from "../../src/analysis/response/peak.js";
+import { coarsenModel } from "../../src/faim/coarsen/model.js";
+import { generateModel } from "../../src/faim/generator/generate.js";
+import { deriveFile, solveFile } from "../../src/faim/solver/file.js";
+import { solveModel } from "../../src/faim/solver/solve.js";
+import { writeImage } from "../../src/formats/image-output.js";
+import { readModel } from "../../src/formats/model.js";
+import { writeModel } from "../../src/formats/model-output.js";
+import { analyze, analyzeInDetail } from "../../src/jobs/analyze/analyze.js";
+import { ANALYZE_OPTIONS } from "../../src/jobs/analyze/options.js";
+import { formatSummary } from "../../src/reports/summary.js";
+import { scratchFolder } from "../support/command.js";
+import { porousImage } from "../support/porous.js";
+import { repeatable } from "../support/results.js";
+import { imageOf, relativeError } from "../support/shapes.js";
+
+const E = 6829;
+const TISSUE = { plasticity: "quadric,50,80", hardening: "0:1,0.01:1.1,0.1:0.3", damage: "0.85,8" };
+const LARGE = { ...TISSUE, large_deformation: "on" };
+const folder = scratchFolder();
+const at = (...names) => join(folder, ...names);
+const voxel = imageOf([1, 1, 1], [0.1, 0.2, 0.3]);
+const [AREA, HEIGHT] = [0.02, 0.3];
+const bone = porousImage([10, 10, 10], [0.082, 0.082, 0.082], 50);
+const silent = { onWarning() {} };
+
+const expectNear = (actual, expected, tolerance = 1e-5) => expect(relativeError(actual, expected)).toBeLessThan(tolerance);
+
+describe("the peak", () => {
+  test.each([1, 2, 7, 30])("of a sharp curve is found to half a percent from %i steps", async (steps) => {
+    const options = { test: "uniaxial", plasticity: "vonmises,50", hardening: "0:1,0.05:0.3", strain: -0.05, steps };
+    const result = await analyze(voxel, options);
+    expectNear(result.ultimateLoad, -50 * AREA, 0.005);
+    expectNear(result.ultimateDisplacement, (-50 / E) * HEIGHT, 0.04);
+    expectNear(result.workToFailure, ((50 * 50) / E / 2) * AREA * HEIGHT, 0.08);
+    expect(result).toMatchObject({ noPeakReason: null, ultimateMoment: null });
+    expect(result.curve.map(({ force }) => force)).toContain(result.ultimateLoad);
+    expectNear(result.reactionForce[2], -15 * AREA);
+  });
+
+  test("is the first one, and a dip of under 0.5 % is none", async () => {
+    const hardening = "0:1,0.01:1.1,0.02:1,0.05:2";
+    const result = await analyze(voxel, { test: "uniaxial", plasticity: "quadric,50,80", hardening, strain: 0.06 });
+    expectNear(result.ultimateLoad, 55 * AREA, 0.005);
+    expect(result.warnings).toContainEqual(expect.stringMatching(/first peak. Later the curve rises higher, to 1.9\d* N/));
+    const curveOf = (...loads) => loads.map((load, motion) => [motion, load]);
+    expect(firstPeak(curveOf(0, 1, 0.996, 2, 3), 1)).toBeUndefined();
+    expect(firstPeak(curveOf(0, 1, 0.996, 2, 1.9), 1).index).toBe(3);
+  });
+
+  test("is null, with the reason, for a curve that does not fall", async () => {
+    const hardened = await analyze(voxel, { test: "uniaxial", plasticity: "vonmises,50", hardening: "0:1,1:2", damage: "0.5,8" });
+    expect(hardened).toMatchObject({ ultimateLoad: null, workToFailure: null, noPeakReason: expect.stringMatching(/curve that falls/) });
+    const elastic = await analyze(voxel, { large_deformation: "on" });
+    expect(elastic).toMatchObject({ ultimateLoad: null, yieldLoad: null, failureLoad: null, warnings: [] });
+    expectNear(elastic.stiffness, (await analyze(voxel)).stiffness);
+    expect(formatSummary(elastic, ANALYZE_OPTIONS)).toMatch(/Ultimate load +none. The load has not fallen/);
+  });
+
+  test("in torsion is a moment, about the deformed positions", async () => {
+    const options = { ...LARGE, test: "torsion", twist_angle: 30, stop_after_peak: 2 };
+    const { result, solution } = await analyzeInDetail(imageOf([3, 3, 4], [0.1, 0.1, 0.1]), options);
+    expect(result.ultimateLoad).toBeNull();
+    expect(result.ultimateMoment).toBe(Math.max(...result.curve.map(({ moment }) => moment)));
+    expectNear(result.moment * (Math.PI / 6), solution.path.at(-1).workRate, 1e-4);
+  });
+});
+
+describe("porous bone", async () => {
+  const options = { ...LARGE, strain: -0.05, stop_after_peak: 3 };
+  const scan = at("bone.mha");
+  await writeImage(scan, bone);
+  const { result, solution } = await analyzeInDetail(scan, { ...options, stepFields: ["Displacement", "Damage"] });
+
+  test("has one peak at any number of steps, and its settings repeat it", async () => {
+    for (const steps of [1, 20, 150]) expectNear((await analyze(scan, { ...options, steps })).ultimateLoad, result.ultimateLoad, 0.005);
+    const { solver: _, ...plain } = result;
+    expect(await analyze(scan, result.settings)).toMatchObject(repeatable(plain));
+  });
+
+  test("ends where the load has fallen, and tells of that step", () => {
+    const last = result.curve.at(-1);
+    expect(last.force / result.ultimateLoad).toBeLessThan(0.9705);
+    expect(result.curve.at(-2).force / result.ultimateLoad).toBeGreaterThan(0.9695);
+    expectNear(result.appliedDisplacement, -0.05 * 0.82 * last.loadFactor);
+    expectNear(result.reactionForce[2], last.force);
+    const damages = solution.path.map(({ fields }) => Math.max(...fields.elementFields.get("Damage").values));
+    expect(damages).toEqual(damages.toSorted((a, b) => a - b));
+    expect(damages.at(-1)).toBe(result.fields.damage.max);
+    expect(formatSummary(result, ANALYZE_OPTIONS)).toMatch(/Ultimate load +-[\d.]+ N at .*Work to failure.*Damage +[\d.]+ %/s);
+  });
+
+  test("goes on from a checkpoint, to a report and a damage image", async () => {
+    const [stop, out] = [new AbortController(), at("resumed")];
+    const onProgress = ({ loadFactor }) => loadFactor > result.curve[4].loadFactor && stop.abort();
+    const written = { ...options, out, fields: ["damage"] };
+    await expect(analyze(scan, { ...written, interrupt: stop.signal, onProgress })).rejects.toThrow(/checkpoint is saved/);
+    const resumed = await analyze(scan, written);
+    expect(resumed.curve.slice(0, 5)).toEqual(result.curve.slice(0, 5));
+    expectNear(resumed.ultimateLoad, result.ultimateLoad, 0.005);
+    expect(readdirSync(out)).toContainEqual(expect.stringMatching(/^damage\./));
+    expect(readFileSync(join(out, "report.html"), "utf8")).toMatch(/The first peak is at/);
+  });
+
+  test("a step that does not converge is an error with the curve so far", async () => {
+    const error = await analyze(scan, { ...options, maximum_plastic_iterations: 5 }).catch((thrown) => thrown);
+    expect(error.reason).toBe("iterationLimit");
+    expect(error.curve.length).toBeGreaterThan(1);
+    expect(error.ultimateLoad).toBeUndefined();
+  });
+
+  test("labels share its load by their own stresses", async () => {
+    const labelled = { ...bone, data: bone.data.map((value, place) => value && 100 + (place % 10 > 4)) };
+    const { loadShare, reactionForce } = await analyze(labelled, { ...LARGE, strain: -0.015, steps: 1 });
+    expectNear(loadShare.top[0].force + loadShare.top[1].force, reactionForce[2]);
+  });
+});
+
+describe("a stored model", () => {
+  const generated = (strain) => generateModel(bone, { ...LARGE, test: "axial", strain });
+  const topForce = ({ solution, nodeSets }) =>
+    nodeSets.get("face_z1").reduce((sum, node) => sum + solution.nodeFields.get("ReactionForce").values[3 * node + 2], 0);
+
+  test("says that Faim cannot solve it, and faim goes on from its damage", async () => {
+    const [path, warnings] = [at("steps.n88model"), []];
+    await writeModel(path, await generated(-0.015), { onWarning: (warning) => warnings.push(warning) });
+    expect(warnings).toEqual([expect.stringMatching(/Faim cannot solve .*QuadricIsotropic materials, hardening, damage, large deformation/)]);
+    await solveFile(path, { onWarning: (warning) => warnings.push(warning) });
+    await writeModel(at("next.n88model"), await generateModel(path, { ...LARGE, test: "axial", strain: -0.025 }), silent);
+    await solveFile(at("next.n88model"), { onWarning: (warning) => warnings.push(warning) });
+    await deriveFile(at("next.n88model"));
+    expect(warnings).toHaveLength(1);
+    const solved = await readModel(at("next.n88model"));
+    expect(evaluateSolution(solved).residuals.rmsErrorOverMaxForce).toBeLessThan(1.1e-6);
+    const afresh = await analyze(at("next.n88model"));
+    expectNear(topForce(solved), afresh.reactionForce[2], 0.01);
+    expectNear(Math.max(...solved.solution.elementFields.get("Damage").values), afresh.fields.damage.max, 0.05);
+    await expect(solveModel(solved, { program: "n88solver_slt", restart: true })).rejects.toThrow(/large deformation/);
+  });
+
+  test("keeps its laws when it is coarsened", async () => {
+    const coarse = coarsenModel(await generateModel(bone, { ...LARGE, material_table: "homminga" }));
+    expect(coarse.largeDeformation).toBe(true);
+    expect(coarse.materials.get(1)).toMatchObject({ type: "QuadricIsotropic", damage: [0.85, 8] });
+    expect(new Set(coarse.materials.get(1).zeta)).toEqual(new Set([0.5]));
+  });
+
+  test("as an Abaqus deck has NLGEOM and its hardening curve, and refuses what Abaqus lacks", async () => {
+    const model = await generateModel(voxel, { plasticity: "vonmises,50", hardening: "0:1,0.03:1.2", large_deformation: "on" });
+    await writeModel(at("deck.inp"), model, silent);
+    expect(readFileSync(at("deck.inp"), "utf8")).toMatch(/\*PLASTIC\n50, 0\n60, 0.02449489.*NLGEOM=YES/s);
+    const read = await readModel(at("deck.inp"), silent);
+    expect(read.largeDeformation).toBe(true);
+    expect(read.materials.get(1).hardening.flat()).toEqual([0, 1, 0.03, 1.2].map((value) => expect.closeTo(value, 12)));
+    for (const [options, lack] of [[TISSUE, /QuadricIsotropic/], [{ plasticity: "vonmises,50", damage: "0.5,1" }, /damage/]]) {
+      await expect(writeModel(at("no.inp"), await generateModel(voxel, options), silent)).rejects.toThrow(lack);
+    }
+  });
+});
+
+describe("the constants", () => {
+  test.each(["[[0, 1], [0.01, 1.1]]", '"0:1, 0.01:1.1"', "{ 0: 1, 0.01: 1.1 }"])("come from a file, with hardening %s", async (hardening) => {
+    const material = `{ Type: QuadricIsotropic, E: ${E}, nu: 0.3, YT: 50, YC: 80, hardening: ${hardening}, damage: [0.85, 8] }`;
+    writeFileSync(at("materials.yaml"), `MaterialDefinitions:\n  Bone: ${material}\nMaterialTable:\n  ${voxel.data[0]}: Bone\n`);
+    const result = await analyze(voxel, { test: "uniaxial", strain: -0.05, material_definitions: at("materials.yaml") });
+    expectNear(result.reactionForce[2], -88 * AREA);
+    expect(result.fields.damage.max).toBeGreaterThan(0.1);
+  });
+
+  test("are scaled by a density law", async () => {
+    const scan = { ...voxel, data: Int16Array.of(500) };
+    const law = { calibration_slope: 1, calibration_intercept: 0, density_kind: "ash", density_law: "femur" };
+    const force = async (options) =>
+      (await analyze(scan, { ...law, test: "uniaxial", strain: -0.05, hardening: "0:1,0.01:1.1", ...options })).reactionForce[2];
+    const modulus = 10500 * 0.5 ** 2.29;
+    expectNear(await force({ plasticity: "quadric,50,80", youngs_modulus: 10000 }), (-88 * AREA * modulus) / 10000);
+    expectNear(await force({ plasticity: "quadric", density_yield: true }), -1.1 * 0.0085 * modulus * AREA);
+    await expect(force({ plasticity: "quadric,50,80" })).rejects.toThrow(/Give the youngs_modulus at which they hold/);
+    await expect(force({ density_yield: true })).rejects.toThrow(/Give plasticity quadric too/);
+  });
+
+  test.each([
+    [{ plasticity: "quadric,50" }, /Quadric,YT,YC\[,ZETA\]/],
+    [{ plasticity: "quadric" }, /Quadric,YT,YC/],
+    [{ plasticity: "quadric,50,-80" }, /positive strengths/],
+    [{ plasticity: "quadric,50,80,0.6" }, /zeta = 0.6, which must be above -1 and at most 0.5/],
+    [{ ...TISSUE, hardening: "0.01:1" }, /start at κ = 0/],
+    [{ ...TISSUE, hardening: "0:1,0:2" }, /each κ above the last/],
+    [{ ...TISSUE, hardening: "0:1,1:0" }, /every r above 0/],
+    [{ ...TISSUE, damage: "1,8" }, /Dmax from 0 to below 1/],
+    [{ hardening: "0:1" }, /hardening needs the von Mises or the quadric/],
+    [{ plasticity: "mohrcoulomb,50,80", damage: "0.5,8" }, /damage needs the von Mises or the quadric/],
+    [{ test: "torsion", twist_angle: 270, large_deformation: "on" }, /below 180 degrees/],
+  ])("%j are refused", (options, message) => expect(analyze(voxel, options)).rejects.toThrow(message));
+});
