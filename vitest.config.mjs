@@ -7,7 +7,9 @@ const shadersAsText = {
 };
 
 /** These take their solver from test/support/engine.ts, and run once on each engine. */
-const SOLVER_TESTS = ["solver", "accuracy", "materials", "plasticity", "large-deformation"].map((name) => `test/engine/${name}.test.ts`);
+const SOLVER_TESTS = ["solver", "accuracy", "materials", "plasticity", "large-deformation"].map(
+  (name) => `test/engine/${name}.test.ts`,
+);
 
 /** These solve large models, or start many processes or outside programs. The rest is `npm run test:quick`. */
 const SLOW_TESTS = [

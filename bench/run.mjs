@@ -18,12 +18,12 @@ import { morphometry } from "./suites/morphometry.mjs";
 import { operator } from "./suites/operator.mjs";
 import { faimCommands, smallScans, wholeProcess } from "./suites/overhead.mjs";
 import { plasticity } from "./suites/plasticity.mjs";
-import { strength } from "./suites/strength.mjs";
 import { python } from "./suites/python.mjs";
 import { registration } from "./suites/registration.mjs";
 import { scaling } from "./suites/scaling.mjs";
 import { besideParosol, threadsAndMemory } from "./suites/scan.mjs";
 import { startup } from "./suites/startup.mjs";
+import { strength } from "./suites/strength.mjs";
 import { webgpu } from "./suites/webgpu.mjs";
 import { build } from "./trabecula.mjs";
 

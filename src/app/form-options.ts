@@ -64,7 +64,11 @@ const imageOptions = (pattern: RegExp): string[] => Object.keys(IMAGE_OPTIONS).f
 /** An option belongs to the first that lists it. */
 const FOLDED: Readonly<Record<string, readonly string[]>> = {
   "Load and surfaces": Object.keys({ ...TEST_OPTIONS, ...LOAD_OPTIONS }),
-  Material: [...Object.keys(MATERIAL_OPTIONS), "large_deformation", ...imageOptions(/^density_|_modulus$/).filter((n) => !/^end/.test(n))],
+  Material: [
+    ...Object.keys(MATERIAL_OPTIONS),
+    "large_deformation",
+    ...imageOptions(/^density_|_modulus$/).filter((n) => !/^end/.test(n)),
+  ],
   "Crop and pose": Object.keys({ ...POSE_OPTIONS, ...WHOLE_BONE_OPTIONS }),
   "End caps": imageOptions(/^end_cap/),
   "Segmentation and mesh": [...Object.keys(IMAGE_OPTIONS), ...Object.keys(MESH_OPTIONS)],

@@ -21,7 +21,7 @@ import { capIdsOf, withBoneStored } from "../model/bone.js";
 import { elementCorners, nodeCoordinates } from "../model/cells.js";
 import { UsageError, type Warn } from "../model/errors.js";
 import { appendHistory } from "../model/history.js";
-import { isNonlinear, hasElastoplasticMaterial } from "../model/material.js";
+import { hasElastoplasticMaterial, isNonlinear } from "../model/material.js";
 import type { Mesh } from "../model/mesh.js";
 import type { Model } from "../model/model.js";
 import { forEachPoint } from "../model/occupancy.js";
@@ -132,7 +132,8 @@ const solveOwn: Call<{ model: Uint8Array; start?: Uint8Array }> = async (given, 
   const { solution: _, ...model } = held.model;
   const settings = resolveOptions(SOLVE_OPTIONS, options);
   const isPlastic = isNonlinear(model);
-  if (settings.steps && !isPlastic) throw new UsageError("steps needs an elastoplastic material or large deformation. Leave it out.");
+  if (settings.steps && !isPlastic)
+    throw new UsageError("steps needs an elastoplastic material or large deformation. Leave it out.");
   if (settings.steps && given.start) {
     throw new UsageError("steps apply the load from zero, so they cannot go on from start. Leave them out.");
   }

@@ -28,7 +28,8 @@ const [AREA, HEIGHT] = [0.02, 0.3];
 const bone = porousImage([10, 10, 10], [0.082, 0.082, 0.082], 50);
 const silent = { onWarning() {} };
 
-const expectNear = (actual, expected, tolerance = 1e-5) => expect(relativeError(actual, expected)).toBeLessThan(tolerance);
+const expectNear = (actual, expected, tolerance = 1e-5) =>
+  expect(relativeError(actual, expected)).toBeLessThan(tolerance);
 
 describe("the peak", () => {
   test.each([1, 2, 7, 30])("of a sharp curve is found to half a percent from %i steps", async (steps) => {
@@ -46,15 +47,26 @@ describe("the peak", () => {
     const hardening = "0:1,0.01:1.1,0.02:1,0.05:2";
     const result = await analyze(voxel, { test: "uniaxial", plasticity: "quadric,50,80", hardening, strain: 0.06 });
     expectNear(result.ultimateLoad, 55 * AREA, 0.005);
-    expect(result.warnings).toContainEqual(expect.stringMatching(/first peak. Later the curve rises higher, to 1.9\d* N/));
+    expect(result.warnings).toContainEqual(
+      expect.stringMatching(/first peak. Later the curve rises higher, to 1.9\d* N/),
+    );
     const curveOf = (...loads) => loads.map((load, motion) => [motion, load]);
     expect(firstPeak(curveOf(0, 1, 0.996, 2, 3), 1)).toBeUndefined();
     expect(firstPeak(curveOf(0, 1, 0.996, 2, 1.9), 1).index).toBe(3);
   });
 
   test("is null, with the reason, for a curve that does not fall", async () => {
-    const hardened = await analyze(voxel, { test: "uniaxial", plasticity: "vonmises,50", hardening: "0:1,1:2", damage: "0.5,8" });
-    expect(hardened).toMatchObject({ ultimateLoad: null, workToFailure: null, noPeakReason: expect.stringMatching(/curve that falls/) });
+    const hardened = await analyze(voxel, {
+      test: "uniaxial",
+      plasticity: "vonmises,50",
+      hardening: "0:1,1:2",
+      damage: "0.5,8",
+    });
+    expect(hardened).toMatchObject({
+      ultimateLoad: null,
+      workToFailure: null,
+      noPeakReason: expect.stringMatching(/curve that falls/),
+    });
     const elastic = await analyze(voxel, { large_deformation: "on" });
     expect(elastic).toMatchObject({ ultimateLoad: null, yieldLoad: null, failureLoad: null, warnings: [] });
     expectNear(elastic.stiffness, (await analyze(voxel)).stiffness);
@@ -77,7 +89,8 @@ describe("porous bone", async () => {
   const { result, solution } = await analyzeInDetail(scan, { ...options, stepFields: ["Displacement", "Damage"] });
 
   test("has one peak at any number of steps, and its settings repeat it", async () => {
-    for (const steps of [1, 20, 150]) expectNear((await analyze(scan, { ...options, steps })).ultimateLoad, result.ultimateLoad, 0.005);
+    for (const steps of [1, 20, 150])
+      expectNear((await analyze(scan, { ...options, steps })).ultimateLoad, result.ultimateLoad, 0.005);
     const { solver: _, ...plain } = result;
     expect(await analyze(scan, result.settings)).toMatchObject(repeatable(plain));
   });
@@ -91,14 +104,18 @@ describe("porous bone", async () => {
     const damages = solution.path.map(({ fields }) => Math.max(...fields.elementFields.get("Damage").values));
     expect(damages).toEqual(damages.toSorted((a, b) => a - b));
     expect(damages.at(-1)).toBe(result.fields.damage.max);
-    expect(formatSummary(result, ANALYZE_OPTIONS)).toMatch(/Ultimate load +-[\d.]+ N at .*Work to failure.*Damage +[\d.]+ %/s);
+    expect(formatSummary(result, ANALYZE_OPTIONS)).toMatch(
+      /Ultimate load +-[\d.]+ N at .*Work to failure.*Damage +[\d.]+ %/s,
+    );
   });
 
   test("goes on from a checkpoint, to a report and a damage image", async () => {
     const [stop, out] = [new AbortController(), at("resumed")];
     const onProgress = ({ loadFactor }) => loadFactor > result.curve[4].loadFactor && stop.abort();
     const written = { ...options, out, fields: ["damage"] };
-    await expect(analyze(scan, { ...written, interrupt: stop.signal, onProgress })).rejects.toThrow(/checkpoint is saved/);
+    await expect(analyze(scan, { ...written, interrupt: stop.signal, onProgress })).rejects.toThrow(
+      /checkpoint is saved/,
+    );
     const resumed = await analyze(scan, written);
     expect(resumed.curve.slice(0, 5)).toEqual(result.curve.slice(0, 5));
     expectNear(resumed.ultimateLoad, result.ultimateLoad, 0.005);
@@ -123,14 +140,22 @@ describe("porous bone", async () => {
 describe("a stored model", () => {
   const generated = (strain) => generateModel(bone, { ...LARGE, test: "axial", strain });
   const topForce = ({ solution, nodeSets }) =>
-    nodeSets.get("face_z1").reduce((sum, node) => sum + solution.nodeFields.get("ReactionForce").values[3 * node + 2], 0);
+    nodeSets
+      .get("face_z1")
+      .reduce((sum, node) => sum + solution.nodeFields.get("ReactionForce").values[3 * node + 2], 0);
 
   test("says that Faim cannot solve it, and faim goes on from its damage", async () => {
     const [path, warnings] = [at("steps.n88model"), []];
     await writeModel(path, await generated(-0.015), { onWarning: (warning) => warnings.push(warning) });
-    expect(warnings).toEqual([expect.stringMatching(/Faim cannot solve .*QuadricIsotropic materials, hardening, damage, large deformation/)]);
+    expect(warnings).toEqual([
+      expect.stringMatching(/Faim cannot solve .*QuadricIsotropic materials, hardening, damage, large deformation/),
+    ]);
     await solveFile(path, { onWarning: (warning) => warnings.push(warning) });
-    await writeModel(at("next.n88model"), await generateModel(path, { ...LARGE, test: "axial", strain: -0.025 }), silent);
+    await writeModel(
+      at("next.n88model"),
+      await generateModel(path, { ...LARGE, test: "axial", strain: -0.025 }),
+      silent,
+    );
     await solveFile(at("next.n88model"), { onWarning: (warning) => warnings.push(warning) });
     await deriveFile(at("next.n88model"));
     expect(warnings).toHaveLength(1);
@@ -150,32 +175,50 @@ describe("a stored model", () => {
   });
 
   test("as an Abaqus deck has NLGEOM and its hardening curve, and refuses what Abaqus lacks", async () => {
-    const model = await generateModel(voxel, { plasticity: "vonmises,50", hardening: "0:1,0.03:1.2", large_deformation: "on" });
+    const model = await generateModel(voxel, {
+      plasticity: "vonmises,50",
+      hardening: "0:1,0.03:1.2",
+      large_deformation: "on",
+    });
     await writeModel(at("deck.inp"), model, silent);
     expect(readFileSync(at("deck.inp"), "utf8")).toMatch(/\*PLASTIC\n50, 0\n60, 0.02449489.*NLGEOM=YES/s);
     const read = await readModel(at("deck.inp"), silent);
     expect(read.largeDeformation).toBe(true);
     expect(read.materials.get(1).hardening.flat()).toEqual([0, 1, 0.03, 1.2].map((value) => expect.closeTo(value, 12)));
-    for (const [options, lack] of [[TISSUE, /QuadricIsotropic/], [{ plasticity: "vonmises,50", damage: "0.5,1" }, /damage/]]) {
+    for (const [options, lack] of [
+      [TISSUE, /QuadricIsotropic/],
+      [{ plasticity: "vonmises,50", damage: "0.5,1" }, /damage/],
+    ]) {
       await expect(writeModel(at("no.inp"), await generateModel(voxel, options), silent)).rejects.toThrow(lack);
     }
   });
 });
 
 describe("the constants", () => {
-  test.each(["[[0, 1], [0.01, 1.1]]", '"0:1, 0.01:1.1"', "{ 0: 1, 0.01: 1.1 }"])("come from a file, with hardening %s", async (hardening) => {
-    const material = `{ Type: QuadricIsotropic, E: ${E}, nu: 0.3, YT: 50, YC: 80, hardening: ${hardening}, damage: [0.85, 8] }`;
-    writeFileSync(at("materials.yaml"), `MaterialDefinitions:\n  Bone: ${material}\nMaterialTable:\n  ${voxel.data[0]}: Bone\n`);
-    const result = await analyze(voxel, { test: "uniaxial", strain: -0.05, material_definitions: at("materials.yaml") });
-    expectNear(result.reactionForce[2], -88 * AREA);
-    expect(result.fields.damage.max).toBeGreaterThan(0.1);
-  });
+  test.each(["[[0, 1], [0.01, 1.1]]", '"0:1, 0.01:1.1"', "{ 0: 1, 0.01: 1.1 }"])(
+    "come from a file, with hardening %s",
+    async (hardening) => {
+      const material = `{ Type: QuadricIsotropic, E: ${E}, nu: 0.3, YT: 50, YC: 80, hardening: ${hardening}, damage: [0.85, 8] }`;
+      writeFileSync(
+        at("materials.yaml"),
+        `MaterialDefinitions:\n  Bone: ${material}\nMaterialTable:\n  ${voxel.data[0]}: Bone\n`,
+      );
+      const result = await analyze(voxel, {
+        test: "uniaxial",
+        strain: -0.05,
+        material_definitions: at("materials.yaml"),
+      });
+      expectNear(result.reactionForce[2], -88 * AREA);
+      expect(result.fields.damage.max).toBeGreaterThan(0.1);
+    },
+  );
 
   test("are scaled by a density law", async () => {
     const scan = { ...voxel, data: Int16Array.of(500) };
     const law = { calibration_slope: 1, calibration_intercept: 0, density_kind: "ash", density_law: "femur" };
     const force = async (options) =>
-      (await analyze(scan, { ...law, test: "uniaxial", strain: -0.05, hardening: "0:1,0.01:1.1", ...options })).reactionForce[2];
+      (await analyze(scan, { ...law, test: "uniaxial", strain: -0.05, hardening: "0:1,0.01:1.1", ...options }))
+        .reactionForce[2];
     const modulus = 10500 * 0.5 ** 2.29;
     expectNear(await force({ plasticity: "quadric,50,80", youngs_modulus: 10000 }), (-88 * AREA * modulus) / 10000);
     expectNear(await force({ plasticity: "quadric", density_yield: true }), -1.1 * 0.0085 * modulus * AREA);

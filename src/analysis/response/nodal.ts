@@ -64,7 +64,13 @@ export function forceByMaterial(
 }
 
 /** (position − center) × force at each node of a set, N·mm. With `displacements`, the positions are the deformed ones. */
-export function nodeTorques(mesh: Mesh, nodes: Uint32Array, forces: NodeVectors, center: Vec3, displacements?: NodeVectors): Float64Array {
+export function nodeTorques(
+  mesh: Mesh,
+  nodes: Uint32Array,
+  forces: NodeVectors,
+  center: Vec3,
+  displacements?: NodeVectors,
+): Float64Array {
   requireVectorEach(nodes, forces, "force");
   const arms = positionsOf(mesh, nodes, center).map((arm, at) => arm + (displacements?.[at] ?? 0));
   return arms.map((_, at) => {
