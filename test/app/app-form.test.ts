@@ -50,7 +50,7 @@ test.each([
   ],
   [
     { plasticity: "vonmises,50" },
-    ["steps", "plastic_convergence_tolerance", "maximum_plastic_iterations"],
+    ["hardening", "damage", "steps", "stop_after_peak", "plastic_convergence_tolerance", "maximum_plastic_iterations"],
     ["critical_strain", "critical_volume"],
   ],
   // What is typed into a hidden option brings no others in.
@@ -61,13 +61,14 @@ test.each([
 
 test("a density law hides the options that it replaces", () => {
   expect(removed({ density_law: "kopperdahl2002" })).toEqual(
-    expect.arrayContaining(["youngs_modulus", "material_table", "plasticity", "material_definitions"]),
+    expect.arrayContaining(["youngs_modulus", "material_table", "material_definitions"]),
   );
 });
 
 test("a stored model takes only the options of the solver and of its kind of failure", () => {
   const solver = ["convergence_tolerance", "maximum_iterations", "threads", "engine"];
   expect(shown({}, { kind: "model", isPlastic: false })).toEqual([
+    "large_deformation",
     "exclude",
     "critical_strain",
     "critical_volume",

@@ -94,8 +94,6 @@ describe("thresholds", () => {
     [{ ...AS_STORED, density_formula: [1, 0, 0] }, /a and b above 0/],
     [{ density_law: "femur", density_formula: [1, 1, 0] }, /cannot be combined/],
     [{ density_law: "crawford2003", density_yield: true }, /needs density_law kopperdahl2002 or femur/],
-    [{ density_law: "crawford2003", plasticity: "vonmises,50" }, /density_yield instead, with density_law kopp/],
-    [{ density_law: "femur", plasticity: "vonmises,50" }, /Use density_yield/],
     [{ density_law: "femur", material_table: "homminga" }, /homminga cannot be combined/],
     [{ density_law: "femur", top_constraint_material_id: 127 }, /cannot be combined/],
   ])("refuses case %#", async ([options, message]) => {

@@ -223,6 +223,7 @@ describe("the constants", () => {
     expectNear(await force({ plasticity: "quadric,50,80", youngs_modulus: 10000 }), (-88 * AREA * modulus) / 10000);
     expectNear(await force({ plasticity: "quadric", density_yield: true }), -1.1 * 0.0085 * modulus * AREA);
     await expect(force({ plasticity: "quadric,50,80" })).rejects.toThrow(/Give the youngs_modulus at which they hold/);
+    await expect(force({ plasticity: "vonmises,50", density_yield: true })).rejects.toThrow(/both give strengths/);
     await expect(force({ density_yield: true })).rejects.toThrow(/Give plasticity quadric too/);
   });
 
