@@ -9,6 +9,7 @@ import { cacheFolder, existing, radiusFile } from "./cases.mjs";
 import { scalingPlot } from "./plot.mjs";
 import { describeHardware } from "./process.mjs";
 import { hardwareText, Report, targetTable } from "./report.mjs";
+import { app } from "./suites/app.mjs";
 import { browser } from "./suites/browser.mjs";
 import { directMechanics } from "./suites/direct-mechanics.mjs";
 import { gpu } from "./suites/gpu.mjs";
@@ -48,6 +49,7 @@ Every suite but --startup, --batch and --engine needs the radius in TRABECULA_RE
   --registration          Registration against the solve, and against SimpleITK's, which it installs
   --browser               The radius in Chromium beside Node. Alone, it also takes --image
   --python                The Python package, whose wheel it builds, beside the command line and the library
+  --app                   The longest stall of the app's page on the radius. Alone, it also takes --image
   --startup               --help and --version beside a bare Node start-up
   --gpu                   On a real GPU: the engine's tests, then the radius and its refinement against all the cores
   --engine webgpu         Alone: the GPU's memory and work, and its answer beside the CPU's, on a generated sample
@@ -86,6 +88,7 @@ const SUITES = [
   { name: "browser", title: "In a browser", run: browser },
   { name: "gpu", title: "On a GPU", run: gpu },
   { name: "python", title: "From Python", run: python },
+  { name: "app", title: "The app", run: app },
   { name: "startup", title: "Start-up", run: startup },
 ];
 const PAROSOL = { name: "parosol", title: "Beside ParOSol", run: besideParosol };
@@ -132,7 +135,7 @@ function readOptions() {
     },
   });
   const named = SUITES.filter(({ name, isInAll }) => values[name] || (values.all && isInAll));
-  if (named.some(({ name }) => name !== "browser") && values.image !== undefined)
+  if (named.some(({ name }) => name !== "browser" && name !== "app") && values.image !== undefined)
     throw new UsageError("Give suites or --image, not both");
   if (values.node !== undefined && !values.large && !values.gpu)
     throw new UsageError("--node is for --large or --gpu: add one");

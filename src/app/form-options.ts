@@ -7,17 +7,24 @@ import { YIELDING_LAWS } from "../image/density-options.js";
 import { POSE_OPTIONS } from "../image/pose/options.js";
 import { bearsOnLoad, LOAD_OPTIONS } from "../jobs/analyze/load-options.js";
 import { ANALYZE_OPTIONS, PLASTIC_OPTIONS, storedModelOptions } from "../jobs/analyze/options.js";
+import { MATCH_OPTIONS } from "../jobs/compare/options.js";
 import { SCANNERS } from "../jobs/protocol/scanners.js";
-import { allowsStandard, IMAGE_OPTIONS, NEEDS } from "../jobs/specimen/image-options.js";
+import { allowsStandard, FILE_OPTIONS, IMAGE_OPTIONS, MASK_OPTIONS, NEEDS } from "../jobs/specimen/image-options.js";
 import { OPTIONS_OF_BONE, WHOLE_BONE_OPTIONS } from "../jobs/whole-bones/options.js";
 import { boneProtocolOf } from "../jobs/whole-bones/protocols.js";
 import type { OptionTable } from "../options/table.js";
+import { CRITERIA, PART_OPTIONS, partsOf } from "./composite-options.js";
 
 /** Options as they are typed, by name. Those that are not given are absent. */
 export type OptionTexts = Readonly<Record<string, string>>;
 
+export type ThresholdUnit = (typeof IMAGE_OPTIONS.threshold_unit.choices)[number];
+
 /** What the options are for. */
-export type Subject = { readonly kind: "image" } | { readonly kind: "model"; readonly isPlastic: boolean };
+export type Subject =
+  /** `greyUnit` is the unit that suits a grey scan's thresholds. */
+  | { readonly kind: "image"; readonly greyUnit?: ThresholdUnit }
+  | { readonly kind: "model"; readonly isPlastic: boolean };
 
 // `strain` and `load_case` stand for other options, a browser does not number its adapters as the command line does,
 // and the form comes only once a file has been read.
@@ -31,8 +38,30 @@ const {
   ...OFFERED
 } = ANALYZE_OPTIONS;
 
+/** With these, the command is `compare`. */
+export const VISIT_OPTIONS: OptionTable = {
+  followup: {
+    type: "text",
+    help: "A later scan of this bone, or all its slices. Both are solved over their common region",
+  },
+  ...Object.fromEntries(MASK_OPTIONS.map((name) => [`followup_${name}`, { type: "text", help: "That scan's own" }])),
+  ...MATCH_OPTIONS,
+};
+
+/** Those that take files. */
+export const FILE_FIELDS: readonly string[] = [
+  ...FILE_OPTIONS,
+  "protocol_file",
+  ...Object.keys(VISIT_OPTIONS).filter((name) => name.startsWith("followup")),
+];
+
 export const FORM_OPTIONS: OptionTable = {
   ...OFFERED,
+  ...PART_OPTIONS,
+  ...VISIT_OPTIONS,
+  plasticity: { type: "choice", choices: Object.keys(CRITERIA), help: "The criterion by which the tissue yields" },
+  threshold_unit: { ...OFFERED.threshold_unit, help: "Of all thresholds; density is mg/cm³" },
+  protocol_file: { type: "text", help: "A file of settings, or an earlier result.json; the form wins over it" },
   protocol: {
     type: "choice",
     choices: [...SCANNERS.map(({ protocol }) => protocol), ...Object.keys(OPTIONS_OF_BONE)],
@@ -59,20 +88,30 @@ const COMMON = [
   "morphometry",
 ];
 
+/** A grey scan's histogram needs these, so they are on show even where they bear on no result. */
+export const OF_HISTOGRAM = ["threshold_unit", "calibration_slope", "calibration_intercept"];
+
+/** A whole bone's protocol cannot do without these, so they then stand among the common ones. */
+export const OF_WHOLE_BONES = ["mask", "mask_labels", "calibration_slope", "calibration_intercept", "density_kind"];
+
 const imageOptions = (pattern: RegExp): string[] => Object.keys(IMAGE_OPTIONS).filter((name) => pattern.test(name));
 
 /** An option belongs to the first that lists it. */
 const FOLDED: Readonly<Record<string, readonly string[]>> = {
   "Load and surfaces": Object.keys({ ...TEST_OPTIONS, ...LOAD_OPTIONS }),
-  Material: [
-    ...Object.keys(MATERIAL_OPTIONS),
-    "large_deformation",
-    ...imageOptions(/^density_|_modulus$/).filter((n) => !/^end/.test(n)),
+  "Plasticity and steps": [
+    "plasticity",
+    ...Object.keys(PART_OPTIONS),
+    "density_yield",
+    ...Object.keys(PLASTIC_OPTIONS),
   ],
+  Material: [...Object.keys(MATERIAL_OPTIONS), ...imageOptions(/^density_|_modulus$/).filter((n) => !/^end/.test(n))],
   "Crop and pose": Object.keys({ ...POSE_OPTIONS, ...WHOLE_BONE_OPTIONS }),
   "End caps": imageOptions(/^end_cap/),
   "Segmentation and mesh": [...Object.keys(IMAGE_OPTIONS), ...Object.keys(MESH_OPTIONS)],
-  Failure: [...Object.keys(PISTOIA_OPTIONS), "exclude", ...Object.keys(PLASTIC_OPTIONS)],
+  Failure: [...Object.keys(PISTOIA_OPTIONS), "exclude"],
+  "Second visit": Object.keys(VISIT_OPTIONS),
+  "Settings from a file": ["protocol_file"],
   Solver: Object.keys(FORM_OPTIONS),
 };
 
@@ -105,27 +144,29 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
     names.some((other) => other in typed && bearsOnImage(other, typed));
   const hasLaw = (): boolean => has("density_law", "density_formula");
   const isByLabel = (): boolean => !hasLaw() && !has("material_definitions");
-  const yields = (): boolean => has("plasticity", "density_yield") || typed.large_deformation === "on";
+  const yields = (): boolean => has("plasticity", "density_yield");
   if (name in TEST_OPTIONS || name in LOAD_OPTIONS) return bearsOnLoad(name, typed) ?? bearsOnTest(name, typed);
   if (name in PISTOIA_OPTIONS) return !yields();
   if (name in PLASTIC_OPTIONS) return yields() || has("material_definitions");
+  if (name in PART_OPTIONS) return has("plasticity") && partsOf(typed).includes(name);
+  if (name in VISIT_OPTIONS) {
+    return name === "followup" || (has("followup") && (name in MATCH_OPTIONS || has(name.replace("followup_", ""))));
+  }
   const bone = Object.entries(OPTIONS_OF_BONE).find(([, table]) => name in table)?.[0];
   if (bone) return typed.whole_bone === bone;
   const isStandard = allowsStandard(typed);
   if (isStandard && STANDARD_TAKES.test(name)) return true;
   switch (name) {
+    case "protocol":
+      return !("protocol_file" in typed);
     case "material_definitions":
       return !hasLaw();
     case "material_table":
     case "orthotropic_parameters":
       return isByLabel();
     case "youngs_modulus":
-      return hasLaw() ? has("plasticity") && !has("density_yield") : isByLabel() && !has("orthotropic_parameters");
     case "plasticity":
-      return hasLaw() || (isByLabel() && !has("orthotropic_parameters"));
-    case "hardening":
-    case "damage":
-      return has("plasticity", "density_yield");
+      return isByLabel() && !has("orthotropic_parameters");
     case "poissons_ratio":
       return !has("material_definitions", "orthotropic_parameters");
     case "homminga_maximum_material_id":
@@ -158,6 +199,9 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
 export function bears(name: string, typed: OptionTexts, subject: Subject): boolean {
   if (subject.kind !== "image") return name in storedModelOptions(subject.isPlastic);
   // A whole bone's protocol brings a law and caps, which other options need.
-  const implied = Object.entries(boneProtocolOf(typed.protocol ?? "")?.options ?? {});
+  const implied = Object.entries(
+    ("protocol_file" in typed ? undefined : boneProtocolOf(typed.protocol ?? ""))?.options ?? {},
+  );
+  if (subject.greyUnit) implied.push(["threshold_unit", subject.greyUnit]);
   return bearsOnImage(name, { ...Object.fromEntries(implied.map(([key, value]) => [key, String(value)])), ...typed });
 }

@@ -65,8 +65,8 @@ function cutAboveMedium(histogram: Float64Array, cut: number): number | undefine
   return medium.size > bone.size && isClear ? next : undefined;
 }
 
-/** In stored values. It lies midway between the highest value of the lower class and the lowest of the upper. */
-export function otsuThreshold(image: Image, { inside, smoothing }: OtsuOptions = {}): number {
+/** In stored values: none if all voxels have one value, and a second if the first only parts a medium from air. */
+export function otsuCuts(image: Image, { inside, smoothing }: OtsuOptions = {}): number[] {
   const read = smoothing ? smoothedSlices(image, smoothing) : sliceReader(image);
   const [low, high] = finiteRange(image);
   const width = holdsIntegers(image.data) && !smoothing && high - low < BINS ? 1 : (high - low) / (BINS - 1);
@@ -78,12 +78,18 @@ export function otsuThreshold(image: Image, { inside, smoothing }: OtsuOptions =
   }
 
   const best = bestCut(histogram);
-  if (Number.isNaN(best)) {
+  if (Number.isNaN(best)) return [];
+  return [best, cutAboveMedium(histogram, best) ?? []].flat().map((bin) => low + bin * width);
+}
+
+/** In stored values. It lies midway between the highest value of the lower class and the lowest of the upper. */
+export function otsuThreshold(image: Image, options?: OtsuOptions): number {
+  const cuts = otsuCuts(image, options);
+  if (cuts.length === 0) {
     throw new TrabeculaError("threshold otsu: all the voxels have one value, so nothing parts them. Give a number.");
   }
-  const above = cutAboveMedium(histogram, best);
-  if (above === undefined) return low + best * width;
-  const [first, second] = [best, above].map((bin) => significant(low + bin * width, 4));
+  if (cuts.length === 1) return cuts[0];
+  const [first, second] = cuts.map((cut) => significant(cut, 4));
   throw new WrongModelError(
     `threshold otsu: the stored values form three classes, parted at ${first} and ${second}, as air, a medium and bone do. ` +
       "Give a mask or a crop that leaves out the air, or a number.",

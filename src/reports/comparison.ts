@@ -52,32 +52,39 @@ function changeText(change: number | null | undefined): string {
   return ` (${Number(text) === 0 ? "0.0" : change > 0 ? `+${text}` : text} %)`;
 }
 
-/** A row for each measure that some visit has. */
-function measureRows(visits: readonly VisitResult[]): string[][] {
-  const row = (label: string, unit: string, name: keyof Change, values: (number | null | undefined)[]): string[][] => {
-    if (values.every((value) => value == null)) return [];
-    const cells = values.map((value, at) =>
-      value == null ? "" : PLAIN.number(value, 5) + changeText(visits[at].change?.[name]),
-    );
-    return [[unit ? `${label}, ${unit.normalize("NFKD")}` : label, ...cells]];
-  };
-  const mechanics = FOLLOWED_NAMES.flatMap((name) => {
-    const values = visits.map((visit) => visit[name]);
-    return row(FOLLOWED[name][0], FOLLOWED[name][1], name, values);
-  });
-  const structure = MEASURE_NAMES.flatMap((name) => {
-    const values = visits.map(({ morphometry }) => morphometry?.[name]);
-    return row(STRUCTURE_MEASURES[name].symbol, STRUCTURE_MEASURES[name].unit, name, values);
-  });
-  const gauges = (visits[0].gauges ?? []).flatMap(({ name }, at) => {
-    const values = visits.map(({ gauges }) => gauges && 1e6 * gauges[at].strain);
-    return row(`Gauge ${name}`, "microstrain", `strain_${name}`, values);
-  });
-  return [...mechanics, ...gauges, ...structure];
+export interface FollowedMeasure {
+  readonly label: string;
+  readonly unit: string;
+  /** For each visit. */
+  readonly values: readonly (number | null | undefined)[];
+  readonly changes: readonly (number | null | undefined)[];
 }
 
-/** The lines of a table with a column for each visit. */
-export function comparisonLines({ visits }: Comparison): string[] {
+/** Those that some visit has, mechanics first. */
+export function followedMeasures({ visits }: Comparison): FollowedMeasure[] {
+  const changesOf = (name: keyof Change): FollowedMeasure["changes"] => visits.map(({ change }) => change?.[name]);
+  const mechanics = FOLLOWED_NAMES.map((name) => {
+    const [label, unit] = FOLLOWED[name];
+    return { label, unit, values: visits.map((visit) => visit[name]), changes: changesOf(name) };
+  });
+  const structure = MEASURE_NAMES.map((name) => {
+    const { symbol: label, unit } = STRUCTURE_MEASURES[name];
+    return { label, unit, values: visits.map(({ morphometry }) => morphometry?.[name]), changes: changesOf(name) };
+  });
+  const gauges = (visits[0].gauges ?? []).map(({ name }, at) => {
+    const values = visits.map(({ gauges }) => gauges && 1e6 * gauges[at].strain);
+    return { label: `Gauge ${name}`, unit: "microstrain", values, changes: changesOf(`strain_${name}`) };
+  });
+  return [...mechanics, ...gauges, ...structure].filter(({ values }) => values.some((value) => value != null));
+}
+
+function measureRow({ label, unit, values, changes }: FollowedMeasure): string[] {
+  const cells = values.map((value, at) => (value == null ? "" : PLAIN.number(value, 5) + changeText(changes[at])));
+  return [unit ? `${label}, ${unit.normalize("NFKD")}` : label, ...cells];
+}
+
+/** A label, and then a cell for each visit. */
+export function registrationRows({ visits }: Comparison): string[][] {
   const ofFollowups = (label: string, cell: (visit: VisitResult) => string): string[] => [
     label,
     "",
@@ -85,15 +92,22 @@ export function comparisonLines({ visits }: Comparison): string[] {
   ];
   const share = (fraction: number | null): string =>
     fraction === null ? "not defined" : `${(100 * fraction).toFixed(2)} %`;
-  const rows = [
-    ["", ...visits.map((_, visit) => visitTitle(visit))],
-    ...measureRows(visits),
+  return [
     ofFollowups("Bone formed", ({ formation }) => share(formation)),
     ofFollowups("Bone resorbed", ({ resorption }) => share(resorption)),
     ["In the common region", ...visits.map(({ commonFraction }) => percent(commonFraction))],
     ofFollowups("Turned, degrees", ({ transform }) => transform.angle.toFixed(2)),
     ofFollowups("Shifted, mm", ({ transform }) => transform.shift.toFixed(3)),
     ofFollowups("Correlation", ({ correlation }) => correlation?.toFixed(2) ?? ""),
+  ];
+}
+
+/** The lines of a table with a column for each visit. */
+export function comparisonLines(comparison: Comparison): string[] {
+  const rows = [
+    ["", ...comparison.visits.map((_, visit) => visitTitle(visit))],
+    ...followedMeasures(comparison).map(measureRow),
+    ...registrationRows(comparison),
   ];
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   return rows.map((row) =>

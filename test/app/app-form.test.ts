@@ -1,7 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { commandLine } from "../../src/app/command-line.js";
-import { bears, FORM_OPTIONS, optionGroups } from "../../src/app/form-options.js";
+import { PART_OPTIONS } from "../../src/app/composite-options.js";
+import { bears, FORM_OPTIONS, optionGroups, VISIT_OPTIONS } from "../../src/app/form-options.js";
+import { inFormWords, parseTyped } from "../../src/app/wording.js";
 import { parseArguments } from "../../src/cli/argv.js";
 import { ANALYZE_OPTIONS } from "../../src/jobs/analyze/options.js";
 
@@ -13,7 +15,7 @@ const removed = (typed) => added({}, typed);
 test("the form has every option of analyze once, but for two aliases, the adapter's number and a raw file's shape", () => {
   const names = optionGroups().flatMap((group) => group.names);
   expect([...names, "strain", "load_case", "device", "raw_dims", "raw_type", "raw_offset"].sort()).toEqual(
-    Object.keys(ANALYZE_OPTIONS).sort(),
+    [...Object.keys({ ...ANALYZE_OPTIONS, ...PART_OPTIONS, ...VISIT_OPTIONS }), "protocol_file"].sort(),
   );
 });
 
@@ -49,8 +51,8 @@ test.each([
     [],
   ],
   [
-    { plasticity: "vonmises,50" },
-    ["hardening", "damage", "steps", "stop_after_peak", "plastic_convergence_tolerance", "maximum_plastic_iterations"],
+    { plasticity: "VonMises" },
+    ["steps", "plastic_convergence_tolerance", "maximum_plastic_iterations", "yield_strength"],
     ["critical_strain", "critical_volume"],
   ],
   // What is typed into a hidden option brings no others in.
@@ -61,14 +63,13 @@ test.each([
 
 test("a density law hides the options that it replaces", () => {
   expect(removed({ density_law: "kopperdahl2002" })).toEqual(
-    expect.arrayContaining(["youngs_modulus", "material_table", "material_definitions"]),
+    expect.arrayContaining(["youngs_modulus", "material_table", "plasticity", "material_definitions"]),
   );
 });
 
 test("a stored model takes only the options of the solver and of its kind of failure", () => {
   const solver = ["convergence_tolerance", "maximum_iterations", "threads", "engine"];
   expect(shown({}, { kind: "model", isPlastic: false })).toEqual([
-    "large_deformation",
     "exclude",
     "critical_strain",
     "critical_volume",
@@ -91,3 +92,27 @@ test.skipIf(process.platform === "win32").each(["SCAN.AIM;1", "it's $(a) `b` *.a
     ]);
   },
 );
+
+test.each([
+  ["Set youngs_modulus to choose.", "Set Young’s modulus to choose."],
+  ["crop: the range is empty. Give a mask, or raise steps.", "Crop: the range is empty. Give a mask, or raise Steps."],
+  ["The labels of the test carry no force.", "The labels of the test carry no force."],
+  ['cortical_mask.nii: it has no segment "top_surface".', 'cortical_mask.nii: it has no segment "top_surface".'],
+  [
+    "three_point needs span. Check the labels with trabecula info.",
+    "three-point needs Span. Check the labels by clicking in the slices.",
+  ],
+  ["Give it in mm with the spacing option, as in --spacing 0.082,0.082,0.082.", "Set Spacing to it, in mm."],
+])("%j is told in the form's words", (message, told) => {
+  expect(inFormWords(message)).toBe(told);
+});
+
+test.each([
+  ["youngs_modulus", "10,000", "Write 10000, or 10.000 if the comma is a decimal point."],
+  ["maximum_iterations", "1,000,000", "Write 1000000."],
+  ["spacing", "0,082", "Write 0.082, with a point."],
+  ["normal_strain", "-0,010", "Write -0.010, with a point."],
+  ["normal_strain", "a,b", "must be a number"],
+])("%s of %s is explained, and never guessed", (name, text, advice) => {
+  expect(() => parseTyped(name, FORM_OPTIONS[name], text)).toThrow(advice);
+});

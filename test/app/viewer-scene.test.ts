@@ -131,8 +131,8 @@ describe("probes of an L with unequal spacings", async () => {
     scene.probe({ origin, direction, exaggeration, surface: { colouring: NUMBER, ...surface } });
 
   test("find the arms where they are, and nothing where a mirror image would be", () => {
-    expect(probe([17.5, 20.2, 99], DOWN)).toMatchObject({ position: [17.5, 20.25, 35], material: "2 (arm)" });
-    expect(probe([10.5, 23.7, 99], DOWN)).toMatchObject({ position: [10.5, 23.75, 35], material: "1 (stem)" });
+    expect(probe([17.5, 20.2, 99], DOWN)).toMatchObject({ position: [17.5, 20.25, 35], material: "arm (2)" });
+    expect(probe([10.5, 23.7, 99], DOWN)).toMatchObject({ position: [10.5, 23.75, 35], material: "stem (1)" });
     expect(probe([17.5, 23.7, 99], DOWN)).toBeNull();
     expect(probe([13.5, 99, 31], [0, -2, 0])).toMatchObject({ position: [13.5, 20.75, 31], element: 12, value: 11 });
   });
@@ -212,6 +212,9 @@ describe("thresholds", () => {
       const scene = new Scene(model, solution, { capIds, criticalVolume: 5 });
       const surface = scene.surface({ colouring: "effective strain", subset: "failed" });
       expect(surface.shownElements).toBe(failure.failedElements);
+      const clipped = scene.surface({ colouring: "effective strain", subset: "failed", clip: [[0, 4]] });
+      expect(clipped.shownElements).toBeLessThan(failure.failedElements);
+      expect(clipped.chosenElements).toBe(failure.failedElements);
       const faces = facesOf(surface.faces);
       expect(Math.min(...faces.map(({ values }) => values[0]))).toBe(failure.strainAtCriticalVolume);
       const ids = faces.map(({ cell }) => model.mesh.materialIds[numberAt(model.mesh.elements, ...cell)]);
@@ -263,6 +266,8 @@ test("before a solve, fixed, moved and force-loaded nodes are shown, and told ap
     "Fixed in x, y: grip",
     "Force in x: push",
   ]);
+  // The grip's nodes are all painted as moved.
+  expect(marks.map(({ mark }) => mark)).toEqual(["fixed", "moved", "moved", "force"]);
   expect(dots).toMatchObject([{ mark: "force", position: [4, 2, 2] }]);
   const { notes } = scene.probe({ surface: request, origin: [1.2, 1.2, 9], direction: DOWN, exaggeration: 0 });
   expect(notes).toEqual(["top: z −0.04 mm", "grip: x 0 mm, y 0 mm"]);

@@ -61,6 +61,7 @@ test("each visit has a row with its change, a subject fails alone, and a second 
   expect(rows[0]).toMatchObject({ Subject: "A", Visit: "1 year" });
   expect(rows[5].common_fraction).toBe("");
   expect(existsSync(at(`study/${rows[0].report.replace("report.html", "resorption.nii.gz")}`))).toBe(true);
+  expect(readFileSync(at(`study/${rows[0].report}`), "utf8")).toContain('href="./../../index.html"');
 
   await save("c0.aim", 2, 1);
   rmSync(at(`study/${rows[4].report}`));

@@ -75,6 +75,8 @@ test("three scans, one corrupt, give two results, a failure and exit code 1", as
     expect(text(cwd, "out", path)).not.toContain("Not To Be Shown");
   }
   expect(text(cwd, "out/index.html")).not.toContain("<b>$(x)");
+  const linkIn = (page, name) => join(page, "..", text(cwd, "out", page).match(`href="([^"]*${name})"`)[1]);
+  expect([linkIn("index.html", "csv"), linkIn(rows[0].report, "html")]).toEqual(["results.csv", "index.html"]);
 
   const [before, written] = [text(cwd, "out/results.csv"), statSync(join(cwd, "out", rows[1].report)).mtimeMs];
   const again = await trabecula(words, { cwd });

@@ -83,7 +83,24 @@ describe("a scan's page", () => {
 
   test("has columns for the load only where its labels have a share of it", async () => {
     expect(page).toContain('<th scope="col">Load share');
-    expect(await pageOf(bone, { end_cap_thickness: 0.2 })).not.toContain('<th scope="col">Load share');
+    expect(await pageOf(bone, { test: "torsion" })).not.toContain('<th scope="col">Load share');
+  });
+
+  test("gives an end cap the force that the bone under it carries", async () => {
+    const image = imageOf([4, 4, 4], [0.1, 0.1, 0.1], (x) => (x < 1 ? 100 : 127));
+    const detail = await analyzeInDetail(image, { end_cap_thickness: 0.2, threads: 1 });
+    const [top] = analysisPage(detail).match(/<th scope="col">Label.*?<\/table>/s);
+    const rows = Array.from(top.matchAll(/<tr><td>.*?<\/tr>/g), ([row]) => row.split(/<.*?>/).filter(Boolean));
+    const force = (cell) => Number(cell.replace("−", "-"));
+    expect(rows.map(([label]) => label.replace(/^\d+ /, ""))).toEqual([
+      "(end cap)",
+      "(under the cap)",
+      "(under the cap)",
+    ]);
+    expect([force(rows[0][2]) / detail.result.reactionForce[2], rows[0][3]]).toEqual([expect.closeTo(1, 3), "100.0 %"]);
+    expect(rows.slice(1).map((row) => row[2])).toEqual(
+      detail.result.loadShare.top.map((share) => readable(share.force)),
+    );
   });
 
   test("serves one element, and a stored model", async () => {

@@ -1,21 +1,19 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { afterAll, afterEach, expect } from "vitest";
+import { expect } from "vitest";
+import { inFormWords } from "../../src/app/wording.js";
 import { analyze, evaluateSolution, readImage, readModel, writeImage } from "../../src/index.js";
-import { launchChromium, serveFolder, testInBrowser } from "../support/browser.js";
+import { appIn, drop, enter, numbersOf, solve, status } from "../support/app-page.js";
+import { testInBrowser } from "../support/browser.js";
 import { scratchFolder, trabecula } from "../support/command.js";
 import { dicom } from "../support/image-encodings.js";
 import { bytesOf, dicomFile } from "../support/image-files.js";
 import { parosolDatasets, parosolFile, planeRows } from "../support/parosol-files.js";
 import { bmpFile, pngFile } from "../support/picture-files.js";
-import { runOutside } from "../support/programs.js";
 import { madeBone, rawScan } from "../support/raw-scans.js";
 import { imageOf } from "../support/shapes.js";
 import { nrrdFields, nrrdHeader } from "../support/volume-files.js";
 
-const DIST = fileURLToPath(new URL("../../dist", import.meta.url));
-const POLICY = () => /Content-Security-Policy: (.*)/.exec(readFileSync(join(DIST, "app/_headers"), "utf8"))[1];
 const SCAN = "it's <img src=x> $(a).aim";
 const folder = scratchFolder();
 const at = (...names) => join(folder, ...names);
@@ -52,82 +50,12 @@ function greySlice(z) {
   return dicomFile(Object.fromEntries(tags.map(([tag, ...element]) => [tag, element])));
 }
 
-const launched = [];
-const visits = [];
-afterAll(async () => launched[0]?.close());
-afterEach(async () => {
-  for (const { page, server, faults } of visits.splice(0)) {
-    await page.context().close();
-    await server.close();
-    expect(faults).toEqual([]);
-  }
-});
-
-/** Opens the app in a sub-folder. A request to another origin, a breach of the policy or an exception fails the test. */
-async function visit({ isolated = true, files } = {}) {
-  launched[0] ??= await launchChromium({ webgpu: true });
-  const headers = isolated ? { "Content-Security-Policy": POLICY() } : {};
-  const server = await serveFolder(DIST, { isolated, headers, files });
-  const page = await launched[0].newPage({ viewport: { width: 1200, height: 700 } });
-  const faults = [];
-  page.context().on("request", (request) => {
-    if (!request.url().replace("blob:", "").startsWith(`${server.url}`)) faults.push(request.url());
-  });
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("console", (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()));
-  visits.push({ page, server, faults });
-  await page.goto(`${server.url}app/`);
-  // Input that comes before the first frame is lost.
-  await page.getByRole("heading", { name: "Trabecula" }).hover();
-  return page;
-}
-
-/** As the system does it: the page gets the files on disk. */
-async function drop(page, ...files) {
-  const session = await page.context().newCDPSession(page);
-  for (const type of ["dragEnter", "dragOver", "drop"]) {
-    await session.send("Input.dispatchDragEvent", {
-      type,
-      x: 600,
-      y: 25,
-      data: { items: [], files, dragOperationsMask: 1 },
-    });
-  }
-}
-
-async function status(page, text) {
-  await page.locator("#status", { hasText: text }).or(page.locator("#error:not(:empty)")).waitFor();
-  expect(await page.textContent("#error")).toBe("");
-}
-
-async function solve(page) {
-  await page.getByRole("button", { name: "Solve" }).click();
-  await status(page, "Solved");
-}
-
-async function save(page, button) {
-  const arriving = page.waitForEvent("download");
-  await page.locator("#solved").getByRole("button", { name: button }).click();
-  const download = await arriving;
-  const path = at("downloads", download.suggestedFilename());
-  await download.saveAs(path);
-  return path;
-}
-
-const savedResult = async (page) => JSON.parse(readFileSync(await save(page, "result.json"), "utf8"));
-const numbersOf = ({ solver, ...rest }) => ({ ...rest, iterations: solver.iterations });
-
-/** What a shell prints for the page's command line. */
-async function commandResult(page, cwd = folder) {
-  const script = `trabecula() { "$NODE" "$CLI" "$@"; }\n${await page.textContent("#command")} --json`;
-  const env = { ...process.env, NODE: process.execPath, CLI: join(DIST, "node/trabecula.js") };
-  return JSON.parse(runOutside("sh", ["-c", script], { cwd, env }));
-}
+const { visit, save, savedResult, commandResult } = appIn(folder);
 
 /** The shares of the canvas, as it is on the screen, that differ from its corner and that are strongly coloured. */
 async function canvasShares(page) {
   await page.locator("#veil").waitFor({ state: "hidden" });
-  await page.locator(".viewer[aria-busy=false]").waitFor();
+  await page.locator("#viewer [aria-busy=false]").waitFor();
   const png = await page.locator("#viewer canvas").first().screenshot();
   return page.evaluate(
     async (bytes) => {
@@ -160,13 +88,14 @@ testInBrowser("a dropped scan is shown, solved to the command line's numbers, an
   expect(await page.textContent("#viewer")).toMatch(/fixed/i);
 
   const shownDefault = () => page.getByLabel("Young’s modulus").getAttribute("placeholder");
-  expect(await shownDefault()).toBe("automatic");
-  await page.getByLabel("Protocol").selectOption("XtremeCT II");
+  expect(await shownDefault()).toBe("6829");
+  await page.getByLabel("Protocol", { exact: true }).selectOption("XtremeCT II");
   expect(await shownDefault()).toBe("8748");
   await page.getByLabel("Normal strain").fill("-0.02");
   await page.locator("summary", { hasText: "Solver" }).first().click();
   await page.getByLabel("Threads").fill("2");
   expect(await page.getByLabel("Engine").locator("option").allTextContents()).toEqual([
+    "CPU",
     "CPU",
     expect.stringMatching(/^WebGPU: .*\(software\)$/),
   ]);
@@ -178,7 +107,7 @@ testInBrowser("a dropped scan is shown, solved to the command line's numbers, an
   const shown = (await page.locator("#headlines dd").allTextContents()).map((text) => text.replace(/,/g, ""));
   const rounded = (value) => String(Number(value.toPrecision(5))).replace("-", "−");
   expect(shown).toEqual([`${rounded(result.stiffness)} N/mm`, `${rounded(result.failureLoad)} N`]);
-  expect(await page.locator("#warnings li").allTextContents()).toEqual(result.warnings);
+  expect(await page.locator("#warnings li").allTextContents()).toEqual(result.warnings.map(inFormWords));
   expect(result.warnings).not.toEqual([]);
   expect(await page.getByRole("img", { name: /^Convergence/ }).count()).toBe(1);
   expect((await canvasShares(page)).coloured).toBeGreaterThan(Math.max(0.3, before.coloured));
@@ -225,7 +154,7 @@ testInBrowser("without isolation it says so and solves on one thread, and bad in
   await drop(page, at(SCAN));
   await page.locator("#status", { hasText: "Ready" }).waitFor();
   await page.getByLabel("Young’s modulus").fill("1,5");
-  await page.getByRole("alert").getByText("youngs_modulus must be a number above 0").waitFor();
+  await page.getByRole("alert").getByText("Young’s modulus takes no comma in a number. Write 1.5").waitFor();
   expect(await page.getByLabel("Young’s modulus").getAttribute("aria-invalid")).toBe("true");
   await page.getByLabel("Young’s modulus").fill("");
   await page.getByLabel("Normal strain").fill("-0.5");
@@ -351,7 +280,7 @@ testInBrowser("the keyboard reaches every control, cancels a solve and runs anot
   const { keyboard } = page;
   const tabTo = async (id) => {
     for (let presses = 0; (await page.evaluate(() => document.activeElement.id)) !== id; presses++) {
-      expect(presses).toBeLessThan(80);
+      expect(presses).toBeLessThan(120);
       await keyboard.press("Tab");
     }
   };
@@ -364,7 +293,9 @@ testInBrowser("the keyboard reaches every control, cancels a solve and runs anot
   // Ten thousand load steps do not end before they are cancelled.
   await page.locator("details").evaluateAll((all) => all.forEach((details) => void details.setAttribute("open", "")));
   await tabTo("option-plasticity");
-  await keyboard.type("vonmises,50");
+  await keyboard.type("v");
+  await tabTo("option-yield_strength");
+  await keyboard.type("50");
   await tabTo("option-steps");
   await keyboard.type("10000");
   await keyboard.press("Enter");
@@ -374,7 +305,7 @@ testInBrowser("the keyboard reaches every control, cancels a solve and runs anot
   await status(page, "Cancelled");
   expect(await page.textContent("#headlines")).toBe("");
 
-  await page.getByLabel("Steps").fill("2");
+  await page.getByLabel("Steps", { exact: true }).fill("2");
   await keyboard.press("Enter");
   await status(page, "Solved");
   await page.locator("#veil").waitFor({ state: "hidden" });
@@ -452,7 +383,7 @@ testInBrowser("a result outlasts wrong files and stray keys", async () => {
   expect([await modulus.inputValue(), await page.isVisible("#edited")]).toEqual(["", false]);
   expect((await canvasShares(page)).coloured).toBeGreaterThan(0.3);
   expect(await savedResult(page)).toEqual(result);
-  expect(await save(page, "Report")).toBe(at("downloads", "R_v2_report.html"));
+  expect(await save(page, "Report")).toBe(at("chromium-downloads", "R_v2_report.html"));
 
   await modulus.fill(String(2 * result.settings.youngs_modulus));
   await solve(page);
@@ -467,10 +398,8 @@ testInBrowser("a solve goes on through wrong files and stray keys", async () => 
   const page = await visit();
   await drop(page, at(SCAN));
   await status(page, "Ready");
-  await page.locator("details").evaluateAll((all) => all.forEach((details) => void details.setAttribute("open", "")));
-  await page.locator("#option-plasticity").fill("vonmises,50");
-  await page.getByLabel("Steps").fill("10000");
-  await page.getByRole("button", { name: "Solve" }).click();
+  await enter(page, { plasticity: "VonMises", yield_strength: "50", steps: "10000" });
+  await page.locator("#solve").click();
   const advances = async () => {
     const step = await page.locator("#step", { hasText: "of the load" }).textContent();
     await page.locator("#step", { hasText: "of the load", hasNotText: step }).waitFor();
@@ -479,7 +408,7 @@ testInBrowser("a solve goes on through wrong files and stray keys", async () => 
   await advances();
   expect(await dropWrongFiles(page)).toContain("discard the running solve");
   await advances();
-  await page.getByLabel("Steps").fill("2");
+  await page.getByLabel("Steps", { exact: true }).fill("2");
   await advances();
   // With the solve given up, nothing holds the change back.
   await page.getByRole("button", { name: "Cancel" }).click();

@@ -47,12 +47,13 @@ async function fromAbove() {
   const { page, context } = await started;
   await showScene(page, model, solution);
   await control(page, "Colour").selectOption("element:Number");
-  await control(page, "Clip z to").fill("3");
   await control(page, "Shade").uncheck();
   await press(page, "z");
   const box = await page.getByRole("application").boundingBox();
-  const perMm = Math.min(box.width / 8, (box.height - 70) / 4) / 1.08;
-  const at = (x, y) => [box.width / 2 + perMm * (x - 14), box.y + (box.height - 70) / 2 - perMm * (y - 22)];
+  // The model lies between a line of captions and the legend.
+  const [head, foot] = [23, 96];
+  const perMm = Math.min(box.width / 8, (box.height - head - foot) / 4) / 1.08;
+  const at = (x, y) => [box.width / 2 + perMm * (x - 14), box.y + (box.height + head - foot) / 2 - perMm * (y - 22)];
   return { page, context, box, at };
 }
 
@@ -97,14 +98,14 @@ testInBrowser("the L is not mirrored, and has exactly the legend's colours, also
 testInBrowser("the pointer, a finger and the keyboard read values, also from the deformed shape", async () => {
   const { page, at } = await fromAbove();
   await page.mouse.move(...at(17.5, 20.25));
-  await expectReadOut(page).toBe("Number: 63\nElement 64 at (17.5, 20.25, 35) mm\nMaterial 2 (arm)");
+  await expectReadOut(page).toBe("Number: 63\nElement 64 at (17.5, 20.25, 35) mm\narm (2)");
   await page.touchscreen.tap(...at(11.5, 21.25));
   await expectReadOut(page).toContain("Number: 73\n");
 
   await press(page, "Enter");
   await expectReadOut(page).toBe("No element here");
   await control(page, "Exaggeration").fill("60");
-  await press(page, "ArrowUp");
+  await press(page, "ArrowUp", "ArrowUp");
   await expectReadOut(page).toContain("Number: 74\n");
   expect(await coloursAt(page, at(14.1, 23.25), at(16, 22))).toEqual([viridis(80 / 83), WHITE]);
   expect(await legendOf(page)).toContain("Displacements × 60");
@@ -135,12 +136,38 @@ testInBrowser("before a solve, the moved top is in sight, and the fixed base in 
     ["top", displaceNodes(nodesOnPlanes(model.mesh, { z: 36 }), [2], -0.06)],
   ]);
   await showScene(page, { ...model, constraints });
-  const size = Math.round(0.24 * Math.sqrt(box.width * box.height));
-  const inInset = [box.width - 8 - size / 8, box.y + 8 + size / 2];
-  expect(await coloursAt(page, at(11, 22), inInset)).toEqual([MARK_COLOURS.moved, MARK_COLOURS.fixed].map(colourOf));
+  await control(page, "Shade").uncheck();
+  await press(page, "z");
+  const size = Math.round(0.22 * Math.sqrt(box.width * box.height));
+  const inInset = [box.width - 8 - size / 8, box.y + 23 + size / 2];
+  // The model makes room for the inset.
+  const [x, y] = at(11, 22);
+  expect(await coloursAt(page, [x - (size + 8) / 2, y], inInset)).toEqual(
+    [MARK_COLOURS.moved, MARK_COLOURS.fixed].map(colourOf),
+  );
   expect(await legendOf(page)).toContain("Fixed in x, y, z: base. Moved in z: top");
   await page.mouse.move(...inInset);
   await expectReadOut(page).toContain("base: x 0 mm, y 0 mm, z 0 mm");
+});
+
+testInBrowser("no legend or inset lies on the model, be the picture wide or narrow", async () => {
+  const { page } = await fromAbove();
+  const planes = [{ z: 30 }, { z: 36 }, { x: 10 }];
+  const constraints = new Map(planes.map((plane, at) => [`support_${at}`, fixNodes(nodesOnPlanes(model.mesh, plane))]));
+  for (const width of [340, 600]) {
+    await page.setViewportSize({ width, height: 460 });
+    await showScene(page, { ...model, constraints });
+    const pixels = await page.getByRole("img").evaluate((legend) => {
+      const boxes = Array.from(legend.querySelectorAll("text, rect"), (part) => part.getBoundingClientRect());
+      const { left, top, height } = legend.querySelector("[stroke='#c3cad4']").getBoundingClientRect();
+      const rim = Array.from({ length: 20 }, (_, at) => [left - 2, top + (at * height) / 20]);
+      legend.hidden = true;
+      return [...rim, ...boxes.flatMap((box) => [box.left, box.right - 1].map((x) => [x, box.top]))];
+    });
+    const colours = await coloursAt(page, ...pixels);
+    await page.evaluate(() => document.querySelector("[role=img]").removeAttribute("hidden"));
+    expect(pixels.filter((_, at) => String(colours[at]) !== String(WHITE))).toEqual([]);
+  }
 });
 
 testInBrowser("the exported PNG has the model and the legend, at twice the size", async () => {

@@ -1,9 +1,9 @@
 /* The one job that the page runs at a time, with its progress, its end and its failure. */
-import type { AnalyzeProgress } from "../../jobs/analyze/prepare.js";
-import type { Controls } from "../worker/workbench.js";
+import type { Controls, Progress } from "../worker/workbench.js";
 import { byId } from "./dom.js";
 
-function stepText({ stage, iteration, loadFactor }: AnalyzeProgress): string {
+function stepText({ stage, iteration, loadFactor }: Progress): string {
+  if (stage === "register" || stage === "remodelling") return "Registering the visits";
   if (stage === "fields" || stage === "analysis") return "Computing stresses";
   if (stage !== "iterate" || iteration === 0) return "";
   return `Iteration ${iteration}${loadFactor === undefined ? "" : `, at ${Math.round(100 * loadFactor)} % of the load`}`;
@@ -13,8 +13,8 @@ export class Activity {
   readonly #bar = byId<HTMLProgressElement>("progress");
   #running?: AbortController;
 
-  /** `onChange` hears when a job starts or ends. */
-  constructor(private readonly onChange: () => void) {}
+  /** `onChange` hears when a job starts or ends, and of its failure. */
+  constructor(private readonly onChange: (error: string) => void) {}
 
   cancel(): void {
     this.#end("Cancelled.");
@@ -30,7 +30,7 @@ export class Activity {
     const controller = new AbortController();
     this.#running = controller;
     this.#display(title);
-    const onProgress = (progress: AnalyzeProgress): void => {
+    const onProgress = (progress: Progress): void => {
       if (progress.stage !== "read" && progress.stage !== "mesh") this.#bar.value = progress.fraction;
       byId("step").textContent = stepText(progress);
     };
@@ -51,9 +51,8 @@ export class Activity {
   #display(status: string, error = ""): void {
     byId("status").textContent = status;
     byId("step").textContent = "";
-    byId("error").textContent = error;
     this.#bar.removeAttribute("value");
     this.#bar.hidden = !this.isRunning;
-    this.onChange();
+    this.onChange(error);
   }
 }

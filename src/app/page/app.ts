@@ -1,16 +1,22 @@
 /* What the page does: open, prepare, solve, download. */
 import { listAdapters } from "../../engine/webgpu/adapters.js";
 import { counted } from "../../model/numbers.js";
+import type { Vec3 } from "../../model/vector.js";
 import { adapterText } from "../../reports/adapter.js";
+import { inFormWords, labelOf } from "../wording.js";
 import type { DownloadRequest } from "../worker/downloads.js";
+import type { InputFacts } from "../worker/input.js";
 import type { Controls, Preview } from "../worker/workbench.js";
 import { Activity } from "./activity.js";
 import { ConvergencePlot } from "./convergence.js";
-import { byId, download, onPress, setAvailable } from "./dom.js";
+import { byId, download, element, onPress, setAvailable } from "./dom.js";
 import { type Entries, SettingsForm } from "./form.js";
-import { acceptDrops, fetchFiles, hostedFiles } from "./inputs.js";
+import { acceptDrops, chosenFiles, fetchFiles, hostedFiles } from "./inputs.js";
+import { fieldAtFault, linkedText } from "./messages.js";
+import { type LastScan, recall, remember } from "./remembered.js";
 import { type Findings, ResultPanel } from "./result-panel.js";
 import { Stage } from "./stage.js";
+import { Thresholds } from "./thresholds.js";
 import { WorkerLink } from "./worker-link.js";
 
 interface OpenInput extends Findings {
@@ -24,10 +30,24 @@ const SETTLING_MILLISECONDS = 400;
 
 export class App {
   readonly #form = new SettingsForm(byId("options"), () => this.#settingsChanged());
-  readonly #stage = new Stage();
+  readonly #thresholds = new Thresholds(this.#form);
+  readonly #stage = new Stage(this.#thresholds.root, (crop) => this.#form.set({ crop }));
   readonly #plot = new ConvergencePlot();
-  readonly #panel = new ResultPanel((request) => this.#download(request));
-  readonly #activity = new Activity(() => this.#showActivity());
+  readonly #panel = new ResultPanel(
+    (request) => this.#download(request),
+    (visit) => this.#stage.showInViewer(visit),
+    (message) => linkedText(message, this.#form),
+  );
+  readonly #activity = new Activity((error) => {
+    this.#showError(error);
+    this.#showActivity();
+  });
+  /** The scan that the settings are for. It outlasts a reload. */
+  #lastScan?: LastScan;
+  /** The fields that held files before a reload, with the files' names. */
+  #lostFiles: [string, string][] = [];
+  /** Whether the job follows an edit, whose field or slice must then stay in view. */
+  #isEditing = false;
   #input?: OpenInput;
   /** As much of the input as is on the page. */
   #shown?: OpenInput;
@@ -39,13 +59,16 @@ export class App {
   #opening?: WorkerLink;
 
   async start(): Promise<void> {
-    const chooser = byId<HTMLInputElement>("files");
-    onPress(byId("open"), () => chooser.click());
+    this.#recall();
+    for (const [button, id] of Object.entries({ open: "files", "open-folder": "folder" })) {
+      const chooser = byId<HTMLInputElement>(id);
+      onPress(byId(button), () => chooser.click());
+      chooser.addEventListener("change", () => {
+        if (chooser.files?.length) this.#open(chosenFiles([...chooser.files]));
+        chooser.value = "";
+      });
+    }
     onPress(byId("sample"), () => this.#open("sample"));
-    chooser.addEventListener("change", () => {
-      if (chooser.files?.length) this.#open([...chooser.files]);
-      chooser.value = "";
-    });
     acceptDrops((files) => this.#open(files));
     byId("settings").addEventListener("submit", (event) => {
       event.preventDefault();
@@ -55,13 +78,61 @@ export class App {
       this.#form.restore(this.#solvedWith as Entries);
       this.#settingsChanged();
     });
-    onPress(byId("apply"), () => this.#form.check() && this.#startAfresh(0));
+    onPress(byId("apply"), () => this.#check() && this.#startAfresh(0));
+    onPress(byId("reset"), () => {
+      this.#lostFiles = [];
+      this.#form.reset();
+    });
     onPress(byId("cancel"), () => (this.#opening ? this.#endOpening() : this.#activity.cancel()));
     addEventListener("beforeunload", (event) => this.#solvedWith && event.preventDefault());
     const hosted = await hostedFiles();
     if (hosted.length > 0) this.#open(fetchFiles(hosted));
     const [adapter] = await listAdapters().catch(() => []);
     if (adapter) this.#form.offerWebGpu(adapterText(adapter.name, adapter.isSoftware));
+  }
+
+  #recall(): void {
+    const { texts, files, scan } = recall();
+    this.#lastScan = scan;
+    this.#form.restore(new Map(Object.entries(texts)));
+    this.#lostFiles = Object.entries(files);
+    this.#showLost();
+  }
+
+  #showLost(): void {
+    const entries = this.#form.entries();
+    this.#lostFiles = this.#lostFiles.filter(([name]) => !entries.get(name));
+    const lost = this.#lostFiles.map(([name, file]) => `${labelOf(name)} (${file})`);
+    byId("lost").textContent = lost.length > 0 ? `A reload keeps no files. Choose again: ${lost.join(", ")}.` : "";
+  }
+
+  /** Shows what is wrong with the form, and tells whether it is in order. */
+  #check(isEditing = false): boolean {
+    this.#isEditing = isEditing;
+    try {
+      this.#form.read();
+      this.#showError("");
+      return true;
+    } catch (error) {
+      this.#showError((error as Error).message);
+      return false;
+    }
+  }
+
+  #showError(message: string): void {
+    const prefix = `${this.#input?.facts.name}: `;
+    const text = message.startsWith(prefix) && !this.#form.value("followup") ? message.slice(prefix.length) : message;
+    byId("error").replaceChildren(...(text ? linkedText(text, this.#form) : []));
+    const name = fieldAtFault(text, this.#form);
+    this.#form.blame(name);
+    const isBusy = this.#isEditing && document.activeElement?.matches("[type=text], #stage *");
+    if (name && !isBusy) this.#form.reveal(name);
+  }
+
+  /** The histogram and the slices follow the form at once, with no wait for a model. */
+  #followForm(): void {
+    this.#stage.slices.follow({ ...this.#thresholds.refresh(), crop: this.#form.value("crop") as string | undefined });
+    byId("solve").textContent = this.#form.value("followup") ? "Compare" : "Solve";
   }
 
   /** What has been edited since the solve began. While there is any, its result is kept but not shown. */
@@ -87,7 +158,12 @@ export class App {
     this.#panel.setBusy(isRunning);
     if (input?.facts.subject.kind === "image" && !input.preview && !isEdited) {
       this.#stage.cover(isRunning ? "Making the model…" : "There is no model for these settings yet.");
+      if (!isRunning) this.#showScan();
     }
+  }
+
+  #showScan(): void {
+    this.#stage.showScan(this.#form.value("spacing") as Vec3 | undefined);
   }
 
   #update(changes: Partial<OpenInput>): void {
@@ -96,23 +172,30 @@ export class App {
     const edits = this.#edits();
     const input = edits.length > 0 ? { ...this.#input, ...UNSOLVED } : this.#input;
     this.#shown = input;
-    this.#panel.show(input, before);
+    this.#panel.show(input);
     this.#panel.showEdits(edits, this.#input.outcome ? "result" : "solve");
     const { link, facts, preview, outcome } = input;
-    if (outcome || facts.subject.kind === "model") {
-      const isChanged = link !== before?.link || outcome !== before.outcome;
-      if (isChanged) this.#stage.show(link, outcome ? "solved" : "stored", facts.stem);
-    } else if (preview) this.#stage.show(link, "prepared", facts.stem);
+    const isNew = link !== before?.link || outcome !== before.outcome;
+    if (preview) this.#form.showFound({ ...preview.settings, ...this.#thresholds.adopt(preview.settings) });
+    this.#followForm();
+    if (outcome) {
+      if (isNew) this.#stage.show([...outcome.visits.keys()], this.#panel.visit);
+    } else if (facts.subject.kind === "model") {
+      if (isNew) this.#stage.show(["stored"]);
+    } else if (preview) this.#stage.show(["prepared"]);
     else if (edits.length > 0) this.#stage.cover("The settings have changed. Apply them, or undo the change.");
   }
 
   /** Whatever the old settings made is off the page before this returns. */
   #settingsChanged(): void {
+    remember(this.#form.entries(), this.#lastScan);
+    this.#showLost();
     if (this.#solvedWith) {
-      this.#form.check();
+      this.#check(true);
       this.#update({});
       this.#showActivity();
     } else if (this.#input) this.#startAfresh(SETTLING_MILLISECONDS);
+    else this.#check(true);
   }
 
   /** Gives up the solve and its result. */
@@ -141,19 +224,30 @@ export class App {
       const work = before?.outcome ? "result" : "running solve";
       if (this.#solvedWith && !confirm(`Open ${facts.name}, and discard the ${work} of ${before?.facts.name}?`)) return;
       this.#opening = undefined;
-      const cleared = before ? this.#form.forgetScan() : [];
-      byId("cleared").textContent =
-        cleared.length > 0 ? `Cleared, as they were for ${before?.facts.name}: ${cleared.join(", ")}.` : "";
-      this.#form.setSubject(facts.subject);
-      byId("input-name").textContent = `${facts.name} · ${facts.format}`;
-      byId("stored-note").hidden = facts.subject.kind === "image";
-      this.#startAfresh(0, { link, facts });
+      this.#adopt(link, facts);
       before?.link.end();
     } catch (error) {
-      if (this.#opening === link) byId("refused").textContent = (error as Error).message;
+      if (this.#opening === link) byId("refused").textContent = inFormWords((error as Error).message);
     } finally {
       if (!this.#opening || this.#opening === link) this.#endOpening();
     }
+  }
+
+  #adopt(link: WorkerLink, facts: InputFacts): void {
+    const last = this.#lastScan;
+    const isOther = last !== undefined && last.sha256 !== facts.sha256;
+    const cleared = isOther ? this.#form.forgetScan() : [];
+    byId("cleared").textContent =
+      cleared.length > 0 ? `Cleared, as they were for ${last?.name}: ${cleared.join(", ")}.` : "";
+    this.#lastScan = { name: facts.name, sha256: facts.sha256 };
+    remember(this.#form.entries(), this.#lastScan);
+    this.#form.setSubject(facts.subject);
+    this.#thresholds.setScan(facts.scan);
+    this.#stage.open(link, facts);
+    byId("input-name").replaceChildren(facts.name, element("small", {}, ` · ${facts.format}`));
+    byId("stored-note").hidden = facts.subject.kind === "image";
+    this.#startAfresh(0, { link, facts });
+    this.#showScan();
   }
 
   #endOpening(): void {
@@ -164,11 +258,11 @@ export class App {
   }
 
   async #preview(input: OpenInput, controls: Controls): Promise<Preview> {
-    const preview = await input.link.call("prepare", controls, this.#form.read()).catch((error: Error) => {
-      if (error.name === "MissingSpacingError") this.#form.reveal("spacing");
-      else if (error.message.includes("Set labels")) this.#form.reveal("labels");
-      throw error;
-    });
+    const given = this.#form.read();
+    const suggested = this.#thresholds.suggest(await input.link.call("suggest", controls, given));
+    this.#form.showFound(suggested);
+    this.#followForm();
+    const preview = await input.link.call("prepare", controls, { ...given, ...suggested });
     this.#update({ preview });
     return preview;
   }
@@ -176,29 +270,33 @@ export class App {
   #prepare(delay: number): void {
     const input = this.#input as OpenInput;
     this.#job = "prepare";
+    this.#isEditing = delay > 0;
     this.#activity.run("Making the model…", async (controls) => {
       await new Promise((resolve) => setTimeout(resolve, delay));
       controls.signal.throwIfAborted();
       await this.#preview(input, controls);
-      return input.facts.isSolved
-        ? "The viewer shows the fields stored in the file. Solve to find the stiffness and failure load."
-        : "Ready. Check the marked surfaces.";
+      if (input.facts.isSolved) {
+        return "The viewer shows the fields stored in the file. Solve to find the stiffness and failure load.";
+      }
+      return `Ready. Check ${input.facts.scan?.greyUnit ? "the segmentation in the slices, and in 3D " : ""}the marked surfaces.`;
     });
   }
 
   #solve(): void {
     if (this.#solvedWith) {
       // A mistyped value is no reason to give up the result.
-      if (!this.#form.check()) return;
+      if (!this.#check()) return;
       this.#discard();
     }
     const input = this.#input as OpenInput;
     this.#job = "solve";
+    this.#isEditing = false;
     this.#solvedWith = this.#form.entries();
     byId("refused").textContent = "";
     this.#plot.clear();
     this.#activity.run("Solving…", async ({ signal, onProgress }) => {
-      const { tolerance } = input.preview ?? (await this.#preview(input, { signal, onProgress }));
+      const { settings } = input.preview ?? (await this.#preview(input, { signal, onProgress }));
+      const tolerance = settings.plastic_convergence_tolerance ?? settings.convergence_tolerance;
       const outcome = await input.link.call("solve", {
         signal,
         onProgress: (progress) => {
@@ -207,7 +305,9 @@ export class App {
         },
       });
       this.#update({ outcome });
-      const { seconds, threads, device } = outcome.result.solver;
+      byId("summary").scrollIntoView({ block: "nearest" });
+      const { threads, device } = outcome.visits[0].result.solver;
+      const seconds = outcome.visits.reduce((sum, { result }) => sum + result.solver.seconds, 0);
       const engine = device ? adapterText(device.adapter, device.isSoftware) : counted(threads, "thread");
       return `Solved in ${seconds.toFixed(1)} s on ${engine}.`;
     });

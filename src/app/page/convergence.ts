@@ -1,6 +1,6 @@
-import type { AnalyzeProgress } from "../../jobs/analyze/prepare.js";
 import { html } from "../../reports/html/markup.js";
 import { chart, type Point, polyline, THIRD_WIDTH } from "../../reports/html/plot.js";
+import type { Progress } from "../worker/workbench.js";
 import { byId, setContent } from "./dom.js";
 
 const SIZE = [THIRD_WIDTH, 100] as const;
@@ -29,8 +29,10 @@ export class ConvergencePlot {
     this.#figure.replaceChildren();
   }
 
-  add({ stage, iteration, error, residual = 0 }: AnalyzeProgress, tolerance: number): void {
+  add({ stage, iteration, error, residual = 0 }: Progress, tolerance: number): void {
     if (stage !== "iterate" || iteration === 0) return;
+    // The next visit counts anew.
+    if (iteration < this.#iterations) this.clear();
     const record = (points: Point[], value: number): void => {
       if (value > 0 && Number.isFinite(value)) points.push([iteration, Math.log10(value)]);
     };

@@ -13,6 +13,25 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
+export function labelled(text: string, ...parts: HTMLElement[]): HTMLElement {
+  return element("label", {}, element("span", {}, text), ...parts);
+}
+
+/** Selects the first of the `wanted` that is among the choices, or else the first choice. */
+export function fillChoices(
+  select: HTMLSelectElement,
+  choices: readonly { readonly id: string; readonly title: string; readonly group?: string }[],
+  ...wanted: (string | undefined)[]
+): void {
+  const groups = new Map<string, HTMLElement>();
+  select.replaceChildren();
+  for (const { id, title, group } of choices) {
+    if (group && !groups.has(group)) groups.set(group, select.appendChild(element("optgroup", { label: group })));
+    (groups.get(group ?? "") ?? select).append(element("option", { value: id }, title));
+  }
+  select.value = wanted.find((value) => choices.some(({ id }) => id === value)) ?? choices[0]?.id ?? "";
+}
+
 export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
   return document.getElementById(id) as T;
 }

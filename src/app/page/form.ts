@@ -1,136 +1,110 @@
 /* The settings, as controls made from the option tables. */
 
+import { OF_THE_TEST } from "../../jobs/analyze/load-options.js";
 import { scannerOfProtocol } from "../../jobs/protocol/scanners.js";
-import { FILE_OPTIONS, IMAGE_OPTIONS } from "../../jobs/specimen/image-options.js";
-import { type Option, optionText, parseOption } from "../../options/table.js";
-import { bears, FORM_OPTIONS, type OptionTexts, optionGroups, type Subject } from "../form-options.js";
+import { IMAGE_OPTIONS } from "../../jobs/specimen/image-options.js";
+import { THRESHOLD_OPTIONS } from "../../jobs/specimen/standard/options.js";
+import { boneProtocolOf } from "../../jobs/whole-bones/protocols.js";
+import { partsOf, withCodes } from "../composite-options.js";
+import {
+  bears,
+  FORM_OPTIONS,
+  OF_HISTOGRAM,
+  OF_WHOLE_BONES,
+  type OptionTexts,
+  optionGroups,
+  type Subject,
+  type ThresholdUnit,
+} from "../form-options.js";
+import { UNIT_SYMBOLS } from "../grey-units.js";
+import { labelOf, parseTyped } from "../wording.js";
+import type { GivenOptions } from "../worker/job-files.js";
 import { element } from "./dom.js";
+import { type Entry, Field } from "./fields.js";
 
-/** Checked values, as `analyze` takes them. An option that names a file has the file. */
-export type GivenOptions = Readonly<Record<string, unknown>>;
-
-/** What the controls hold, checked or not. */
-export type Entries = ReadonlyMap<string, string | File>;
-
-interface Field {
-  readonly row: HTMLElement;
-  readonly control: HTMLInputElement | HTMLSelectElement;
-  readonly fault: HTMLElement;
-}
-
-/** Their help only repeats their label. */
-const SELF_EVIDENT = ["test", "youngs_modulus", "poissons_ratio", "end_cap_modulus", "end_cap_poissons_ratio"];
+export type Entries = ReadonlyMap<string, Entry>;
 
 /** Those that say what one scan's voxels mean or where its ends are. On another they would give a wrong model. */
 function isOfOneScan(name: string): boolean {
-  if (name in IMAGE_OPTIONS) return !name.startsWith("end_cap");
-  return /^(spacing|connectivity_filter|(top|bottom)_(surface|constraint).*|material_table|homminga_.*|exclude|central_axis|load_mask|span_center)$/.test(
+  if (name in IMAGE_OPTIONS) return !/^(end_cap|morphometry)/.test(name);
+  return /^(spacing|connectivity_filter|(top|bottom)_(surface|constraint).*|material_table|homminga_.*|exclude|central_axis|load_mask|span_center|followup.*)$/.test(
     name,
   );
 }
 
-/** Choosing their default is not the same as leaving them: it accepts a model that would be refused. */
-const CHECKED_UNLESS_SET = ["top_surface", "bottom_surface", "connectivity_filter"];
-
-function entryOf({ control }: Field): string | File {
-  return (control instanceof HTMLInputElement && control.files?.[0]) || control.value.trim();
-}
-
-function labelOf(name: string): string {
-  const words = name
-    .replaceAll("_", " ")
-    .replace(/(young|poisson)s/, (_, person: string) => `${person[0].toUpperCase()}${person.slice(1)}’s`)
-    .replace(/ id$/, " ID");
-  return words[0].toUpperCase() + words.slice(1);
-}
-
-/** The default has the empty value, so that it counts as not given. */
-function choiceControl(name: string, option: Option, choices: readonly string[]): HTMLSelectElement {
-  const usual =
-    option.default === undefined || CHECKED_UNLESS_SET.includes(name) ? undefined : optionText(option.default);
-  const textOf = (choice: string): string => (name === "protocol" && scannerOfProtocol(choice)?.name) || choice;
-  const entries = choices.map((choice) =>
-    element("option", { value: choice === usual ? "" : choice, defaultSelected: choice === usual }, textOf(choice)),
-  );
-  return element("select", {}, usual === undefined && element("option", { value: "" }, "not set"), ...entries);
-}
-
-function controlFor(name: string, option: Option): Field["control"] {
-  if (option.type === "choice") return choiceControl(name, option, option.choices);
-  if (option.type === "switch") return choiceControl(name, option, ["on", "off"]);
-  if (option.type === "flag") return choiceControl(name, option, ["off", "on"]);
-  if ((FILE_OPTIONS as readonly string[]).includes(name)) return element("input", { type: "file" });
-  // A number field would hide a mistyped value, by giving it as empty.
-  const placeholder = optionText(option.default ?? "");
-  return element("input", { type: "text", placeholder, autocomplete: "off", spellcheck: false });
-}
-
-function removeButton(control: Field["control"], label: string): HTMLElement {
-  const onclick = (): void => {
-    control.value = "";
-    control.dispatchEvent(new Event("input", { bubbles: true }));
-  };
-  return element("button", { type: "button", className: "link", onclick }, `Remove ${label.toLowerCase()}`);
-}
-
-function fieldFor(name: string): Field {
-  const option = FORM_OPTIONS[name];
-  const id = `option-${name}`;
-  const control = Object.assign(controlFor(name, option), { id, name });
-  control.setAttribute("aria-describedby", `${id}-fault ${id}-help`);
-  const fault = element("p", { id: `${id}-fault`, className: "fault" });
-  const row = element(
-    "div",
-    { className: "field" },
-    element("label", { htmlFor: id }, labelOf(name), option.unit && element("small", {}, ` (${option.unit})`)),
-    control,
-    control.type === "file" && removeButton(control, labelOf(name)),
-    element("p", { id: `${id}-help`, className: "help", hidden: SELF_EVIDENT.includes(name) }, option.help),
-    fault,
-  );
-  return { row, control, fault };
+interface Group {
+  readonly box: HTMLElement;
+  readonly count: HTMLElement;
+  readonly fields: readonly Field[];
 }
 
 export class SettingsForm {
-  readonly #fields = new Map(Object.keys(FORM_OPTIONS).map((name) => [name, fieldFor(name)]));
-  readonly #groups: { readonly box: HTMLElement; readonly count: HTMLElement; readonly fields: Field[] }[];
+  readonly #fields = new Map(Object.keys(FORM_OPTIONS).map((name) => [name, new Field(name)]));
+  readonly #groups: Group[];
   /** Options that this browser cannot act on. */
   readonly #withheld = new Set(["engine", ...(crossOriginIsolated ? [] : ["threads"])]);
   #subject: Subject = { kind: "image" };
+  /** What the last model was made with, for the fields that are empty. */
+  #found: GivenOptions = {};
+  #isWholeBone = false;
+  /** A load file that is known to take the place of the test. */
+  #fileWithLoads?: Entry;
 
-  constructor(container: HTMLElement, onChange: () => void) {
+  constructor(
+    container: HTMLElement,
+    private readonly onChange: () => void,
+  ) {
     this.#groups = optionGroups().map(({ title, names }) => {
-      const fields = names.map((name) => this.#field(name));
-      const rows = fields.map(({ row }) => row);
       const count = element("span", { className: "count" });
-      const box = title
-        ? element("details", {}, element("summary", {}, title, count), ...rows)
-        : element("div", {}, ...rows);
+      const box = title ? element("details", {}, element("summary", {}, title, count)) : element("div");
+      const fields = names.map((name) => this.#field(name));
+      box.append(...fields.map(({ row }) => row));
       return { box, count, fields };
     });
     container.append(...this.#groups.map(({ box }) => box));
-    container.addEventListener("input", () => {
-      this.#arrange();
-      onChange();
-    });
+    container.addEventListener("input", () => this.set({}));
     this.#arrange();
+  }
+
+  /** Of the thresholds: as chosen, or else as suits the scan. */
+  get unit(): ThresholdUnit {
+    return (this.value("threshold_unit") as ThresholdUnit | undefined) ?? this.#greyUnit ?? "native";
+  }
+
+  get #greyUnit(): ThresholdUnit | undefined {
+    return this.#subject.kind === "image" ? this.#subject.greyUnit : undefined;
   }
 
   setSubject(subject: Subject): void {
     this.#subject = subject;
+    this.showFound({});
+  }
+
+  showFound(settings: GivenOptions): void {
+    this.#found = settings;
+    if (settings.load_case && !settings.test) this.#fileWithLoads = this.#field("load_file").entry || undefined;
     this.#arrange();
+  }
+
+  /** As if they were typed. */
+  set(entries: Readonly<Record<string, Entry>>): void {
+    this.restore(new Map(Object.entries(entries)));
+    this.onChange();
+  }
+
+  reset(): void {
+    this.set(Object.fromEntries([...this.#fields.keys()].map((name) => [name, ""])));
   }
 
   /** Empties the settings that belong to one scan, and gives the labels of those that were set. */
   forgetScan(): string[] {
     const names = [...this.entries()].flatMap(([name, entry]) => (entry && isOfOneScan(name) ? name : []));
-    for (const name of names) this.#field(name).control.value = "";
-    this.#arrange();
+    this.restore(new Map(names.map((name) => [name, ""])));
     return names.map(labelOf);
   }
 
   entries(): Entries {
-    return new Map(Array.from(this.#fields, ([name, field]) => [name, entryOf(field)]));
+    return new Map(Array.from(this.#fields, ([name, { entry }]) => [name, entry]));
   }
 
   /** The labels of the settings that are no longer as they were. */
@@ -139,77 +113,117 @@ export class SettingsForm {
   }
 
   restore(entries: Entries): void {
-    for (const [name, entry] of entries) {
-      const { control } = this.#field(name);
-      if (entry instanceof File) {
-        const holder = new DataTransfer();
-        holder.items.add(entry);
-        (control as HTMLInputElement).files = holder.files;
-      } else control.value = entry;
-    }
-    this.#arrange();
+    for (const [name, entry] of entries) if (this.#fields.has(name)) this.#field(name).entry = entry;
+    this.showFound({});
   }
 
   offerWebGpu(adapter: string): void {
-    const [cpu, webgpu] = (this.#field("engine").control as HTMLSelectElement).options;
+    const [, cpu, webgpu] = (this.#field("engine").control as HTMLSelectElement).options;
     [cpu.text, webgpu.text] = ["CPU", `WebGPU: ${adapter}`];
     this.#withheld.delete("engine");
     this.#arrange();
   }
 
-  /** Unfolds the group of an option that must be set. */
-  reveal(name: string): void {
-    const { row } = this.#field(name);
+  shows(name: string): boolean {
+    return this.#fields.get(name)?.row.hidden === false;
+  }
+
+  /** Marks the field that a message is about, or none, and unfolds it. */
+  blame(name: string | undefined): void {
+    for (const field of this.#fields.values()) field.row.classList.toggle("blamed", field.name === name);
+    if (name) this.#field(name).row.closest("details")?.setAttribute("open", "");
+  }
+
+  /** Unfolds a field and brings it into view. */
+  reveal(name: string): HTMLElement {
+    const { row, control } = this.#field(name);
     row.closest("details")?.setAttribute("open", "");
     row.scrollIntoView({ block: "nearest" });
+    return control;
+  }
+
+  /** Undefined if it is not shown, not given, or mistyped. */
+  value(name: string): unknown {
+    try {
+      return this.#parsed(name);
+    } catch {
+      return undefined;
+    }
   }
 
   /** The options that are shown and given. Marks each bad value, and throws the error of the first. */
   read(): GivenOptions {
     const given: Record<string, unknown> = {};
     const faults: Error[] = [];
+    const parts = partsOf({ plasticity: this.value("plasticity") });
     for (const [name, field] of this.#fields) {
-      const { row, control, fault } = field;
-      const entry = row.hidden ? "" : entryOf(field);
-      fault.textContent = "";
+      field.fault = "";
       try {
-        if (entry) given[name] = entry instanceof File ? entry : parseOption(name, FORM_OPTIONS[name], entry);
+        const value = this.#parsed(name);
+        if (value !== undefined) given[name] = value;
+        else if (parts.includes(name) && FORM_OPTIONS[name].default === undefined) {
+          throw new Error(`${name} is needed for this plasticity. Give it in ${FORM_OPTIONS[name].unit}.`);
+        }
       } catch (error) {
-        fault.textContent = (error as Error).message;
+        field.fault = (error as Error).message;
         faults.push(error as Error);
       }
-      control.ariaInvalid = String(fault.textContent !== "");
     }
     if (faults.length > 0) throw faults[0];
-    return given;
+    if (this.#greyUnit) given.threshold_unit = this.unit;
+    for (const name of OF_HISTOGRAM) if (!bears(name, this.#typed(), this.#subject)) delete given[name];
+    return withCodes(given);
   }
 
-  /** Marks each bad value, and tells whether there is none. */
-  check(): boolean {
-    try {
-      return Boolean(this.read());
-    } catch {
-      return false;
-    }
+  #parsed(name: string): unknown {
+    const { row, entry } = this.#field(name);
+    if (row.hidden || !entry) return undefined;
+    return typeof entry === "string" ? parseTyped(name, FORM_OPTIONS[name], entry) : entry;
   }
 
   #field(name: string): Field {
     return this.#fields.get(name) as Field;
   }
 
+  /** Moves the fields that a whole bone needs to just below its protocol, or back to their groups. */
+  #promote(isWholeBone: boolean): void {
+    if (isWholeBone === this.#isWholeBone) return;
+    this.#isWholeBone = isWholeBone;
+    if (isWholeBone) this.#field("protocol").row.after(...OF_WHOLE_BONES.map((name) => this.#field(name).row));
+    else for (const { box, fields } of this.#groups.slice(1)) box.append(...fields.map(({ row }) => row));
+  }
+
+  #typed(): OptionTexts {
+    return Object.fromEntries([...this.entries()].flatMap(([name, entry]) => (entry ? [[name, String(entry)]] : [])));
+  }
+
   #arrange(): void {
-    const entries = [...this.#fields].map(([name, { control }]) => [name, control.value.trim()]);
-    const typed: OptionTexts = Object.fromEntries(entries.filter(([, text]) => text));
+    const typed = this.#typed();
+    const hasOwnLoads = this.#fileWithLoads === this.#field("load_file").entry;
     for (const [name, { row }] of this.#fields) {
-      row.hidden = this.#withheld.has(name) || !bears(name, typed, this.#subject);
+      const isShown = bears(name, typed, this.#subject) || (this.#greyUnit && OF_HISTOGRAM.includes(name));
+      const isReplaced = typed[name] === undefined && OF_THE_TEST.includes(name) && hasOwnLoads;
+      row.hidden = this.#withheld.has(name) || !isShown || isReplaced;
+      row.classList.toggle("filled", name in typed);
     }
+    const protocol = String(this.value("protocol"));
+    const bone = boneProtocolOf(protocol);
+    this.#promote(bone !== undefined);
     for (const { box, count, fields } of this.#groups) {
-      const shown = fields.filter(({ row }) => !row.hidden);
-      const changed = shown.filter(({ control }) => control.name in typed).length;
+      const shown = fields.filter(({ row }) => !row.hidden && box.contains(row));
+      const changed = shown.filter(({ name }) => name in typed).length;
       box.hidden = shown.length === 0;
       count.textContent = changed > 0 ? `${changed} set` : "";
     }
-    const modulus = scannerOfProtocol(typed.protocol ?? "")?.modulus ?? "automatic";
-    (this.#field("youngs_modulus").control as HTMLInputElement).placeholder = String(modulus);
+    const found: GivenOptions = {
+      youngs_modulus: scannerOfProtocol(protocol)?.modulus ?? "automatic",
+      ...bone?.options,
+      ...(typed.density_yield === "on" && bone?.plastic),
+      // A field's own value is not what it falls back on.
+      ...Object.fromEntries(Object.entries(this.#found).filter(([name]) => !(name in typed))),
+      threshold_unit: this.#greyUnit,
+    };
+    for (const [name, field] of this.#fields) field.showDefault(found[name]);
+    for (const name of THRESHOLD_OPTIONS) this.#field(name).unit = UNIT_SYMBOLS[this.unit];
   }
 }

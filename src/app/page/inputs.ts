@@ -12,12 +12,23 @@ async function filesIn(folder: FileSystemDirectoryEntry): Promise<File[]> {
   }
 }
 
+function notEmpty(folder: string, files: File[]): File[] {
+  if (files.length === 0) throw new Error(`${folder}: the folder has no files. Open the one with the slices.`);
+  return files;
+}
+
+/** Of a folder, only the files that lie directly in it count. */
+export async function chosenFiles(files: readonly File[]): Promise<File[]> {
+  const own = files.filter(
+    ({ name, webkitRelativePath: path }) => !path || (path.split("/").length === 2 && name[0] !== "."),
+  );
+  return notEmpty(files[0].webkitRelativePath.split("/")[0], own);
+}
+
 async function droppedFiles({ items, files }: DataTransfer): Promise<File[]> {
   const entry = items.length === 1 ? items[0].webkitGetAsEntry() : null;
   if (!entry?.isDirectory) return [...files];
-  const inside = await filesIn(entry as FileSystemDirectoryEntry);
-  if (inside.length === 0) throw new Error(`${entry.name}: the folder has no files. Drop the one with the slices.`);
-  return inside;
+  return notEmpty(entry.name, await filesIn(entry as FileSystemDirectoryEntry));
 }
 
 /** Takes files, or one folder of them, dropped anywhere but on a file field. */

@@ -3,6 +3,7 @@
 import { ANALYZE_OPTIONS } from "../../jobs/analyze/options.js";
 import { FIELD_OPTIONS, type FieldFormat } from "../../jobs/fields/options.js";
 import { counted, grouped, readable } from "../../model/numbers.js";
+import { visitTitle } from "../../reports/comparison.js";
 import { curveSection } from "../../reports/html/curve.js";
 import { type Content, html } from "../../reports/html/markup.js";
 import { MEASURES } from "../../reports/html/measures.js";
@@ -11,10 +12,12 @@ import { compartmentRows, morphometryRows } from "../../reports/morphometry.js";
 import { TYPESET } from "../../reports/notation.js";
 import type { AnalysisResult } from "../../reports/result.js";
 import { modelRows, type Row, resultRows, settingRows, sourceRows } from "../../reports/rows.js";
+import { inFormWords, labelOf } from "../wording.js";
 import type { DownloadRequest } from "../worker/downloads.js";
 import type { InputFacts } from "../worker/input.js";
 import type { Outcome, Preview } from "../worker/workbench.js";
-import { byId, onPress, setAvailable, setContent } from "./dom.js";
+import { byId, element, fillChoices, onPress, setAvailable, setContent } from "./dom.js";
+import { besideLast, visitTables } from "./side-by-side.js";
 
 /** The preview and the outcome are those of the settings on the page, or absent. */
 export interface Findings {
@@ -38,20 +41,27 @@ function previewRows({ mesh }: Preview): Row[] {
 
 /** The stiffness and the strength. */
 function headlines(result: AnalysisResult): Content {
-  const found = MEASURES.filter(({ role, of }) => role && of(result) !== null);
+  const found = MEASURES.filter(({ role, unit, of }) => (role || unit === "N") && of(result) !== null);
   return cards(found.map(({ label, unit, of }) => [label, readable(of(result) as number), unit]));
 }
 
+function panel(title: string, body: Content): Content {
+  return html`<details data-title="${title}"><summary>${title}</summary>${body}</details>`;
+}
+
+const folded = (title: string, rows: Row[]): Content => panel(title, factTable(rows));
+
+const advised = (rows: Row[]): Row[] => rows.map(([label, value]) => [label, inFormWords(value)]);
+
 function details(result: AnalysisResult): Content {
-  const folded = (title: string, rows: Row[]): Content =>
-    html`<details><summary>${title}</summary>${factTable(rows)}</details>`;
+  const settings = settingRows(result, ANALYZE_OPTIONS).map(([name, value]): Row => [labelOf(name), value]);
   return [
     curveSection(result),
     folded("All results", resultRows(result, TYPESET)),
     result.morphometry &&
-      folded("Morphometry", [...morphometryRows(result, TYPESET), ...compartmentRows(result, TYPESET)]),
+      folded("Morphometry", [...advised(morphometryRows(result, TYPESET)), ...compartmentRows(result, TYPESET)]),
     folded("Model and solver", modelRows(result, TYPESET)),
-    folded("Settings and source", [...settingRows(result, ANALYZE_OPTIONS), ...sourceRows(result)]),
+    folded("Settings and source", [...settings, ...sourceRows(result)]),
   ];
 }
 
@@ -60,13 +70,30 @@ const choices = (names: readonly string[]): HTMLElement[] => names.map((name) =>
 export class ResultPanel {
   readonly #buttons = [...document.querySelectorAll<HTMLElement>("[data-download]")];
   readonly #field = byId<HTMLSelectElement>("field");
+  readonly #visit = byId<HTMLSelectElement>("visit");
+  /** The titles of the panels that are unfolded, which they stay for the next result. */
+  readonly #open = new Set(["Morphometry"]);
+  #shown?: Findings;
+  /** The newest result of one scan, and the one before it. */
+  #history: Outcome[] = [];
 
-  constructor(onDownload: (request: DownloadRequest) => void) {
+  constructor(
+    onDownload: (request: DownloadRequest) => void,
+    onVisit: (visit: number) => void,
+    private readonly linked: (message: string) => (Node | string)[],
+  ) {
+    this.#visit.onchange = () => {
+      this.#showVisit();
+      onVisit(this.visit);
+    };
     const format = byId<HTMLSelectElement>("field-format");
     format.append(...choices(FIELD_OPTIONS.field_format.choices));
     for (const button of this.#buttons) {
       const kind = button.dataset.download as DownloadRequest["kind"];
-      onPress(button, () => onDownload({ kind, field: this.#field.value, format: format.value as FieldFormat }));
+      onPress(button, () => {
+        const visit = kind === "comparison" ? 0 : this.visit;
+        onDownload({ kind, visit, field: this.#field.value, format: format.value as FieldFormat });
+      });
     }
     const copy = byId("copy");
     copy.hidden = !navigator.clipboard;
@@ -78,6 +105,11 @@ export class ResultPanel {
       );
     });
     byId("one-thread").hidden = crossOriginIsolated;
+  }
+
+  /** The one that the details, the downloads and the 3D view are of. */
+  get visit(): number {
+    return Math.max(this.#visit.selectedIndex, 0);
   }
 
   setBusy(isBusy: boolean): void {
@@ -93,19 +125,58 @@ export class ResultPanel {
     byId("convergence").hidden = labels.length > 0;
   }
 
-  show({ facts, preview, outcome, fileWarnings = [] }: Findings, before?: Findings): void {
-    const ofModel = outcome?.result.warnings ?? preview?.warnings ?? [];
-    const warnings = new Set([...(outcome ? [] : facts.warnings), ...ofModel, ...fileWarnings]);
-    const items = Array.from(warnings, (warning) => html`<li class="notice warning">${warning}</li>`);
-    setContent(byId("warnings"), items);
-    setContent(byId("model-facts"), preview && !outcome && factTable(previewRows(preview)));
+  show(findings: Findings): void {
+    const { facts, preview, outcome, fileWarnings = [] } = findings;
+    const before = this.#shown;
+    this.#shown = findings;
+    const ofVisits = outcome?.visits.flatMap(({ result }, visit) =>
+      result.warnings.map((warning) => (outcome.comparison ? `${visitTitle(visit)}: ${warning}` : warning)),
+    );
+    const warnings = new Set([...(ofVisits ?? [...facts.warnings, ...(preview?.warnings ?? [])]), ...fileWarnings]);
+    const items = Array.from(warnings, (text) => element("li", { className: "notice warning" }, ...this.linked(text)));
+    byId("warnings").replaceChildren(...items);
+    const unsolved = preview &&
+      !outcome && [
+        factTable(previewRows(preview)),
+        preview.morphometry && folded("Morphometry", advised(morphometryRows(preview, TYPESET))),
+      ];
+    this.#fill(byId("model-facts"), unsolved);
     byId("equivalent").hidden = !preview;
-    byId("command").textContent = preview?.command ?? "";
-    byId("command-note").textContent = facts.commandNote;
+    // A line breaks between words, and not after an option's dashes.
+    const words = preview?.command.split(/(\s)/) ?? [];
+    byId("command").replaceChildren(...words.map((word) => (word.trim() ? element("span", {}, word) : word)));
+    byId("command-note").textContent = preview?.commandNote ?? "";
     if (outcome === before?.outcome) return;
+
+    const isSingle = outcome !== undefined && !outcome.comparison;
+    if (isSingle && outcome !== this.#history[0]) this.#history = [outcome, ...this.#history.slice(0, 1)];
+    const [now, last] = this.#history.map(({ visits }) => visits[0]);
+    const visits = outcome?.comparison && visitTables(outcome.comparison);
     byId("solved").hidden = !outcome;
-    setContent(byId("headlines"), outcome && headlines(outcome.result));
-    setContent(byId("details"), outcome && details(outcome.result));
-    this.#field.replaceChildren(...choices(outcome?.fields ?? []));
+    for (const id of ["visit", "save-comparison"]) byId(id).hidden = !outcome?.comparison;
+    setContent(byId("headlines"), isSingle ? headlines(now.result) : visits?.headlines);
+    this.#fill(byId("visits"), visits && panel("Both visits in full", visits.rest));
+    setContent(byId("last"), isSingle && last && besideLast(last, now));
+    this.#visit.replaceChildren(...choices(outcome?.visits.map((_, visit) => visitTitle(visit)) ?? []));
+    this.#showVisit();
+  }
+
+  #showVisit(): void {
+    const visit = this.#shown?.outcome?.visits[this.visit];
+    this.#fill(byId("details"), visit && details(visit.result));
+    if (visit)
+      fillChoices(
+        this.#field,
+        visit.fields.map((id) => ({ id, title: id })),
+        this.#field.value,
+      );
+  }
+
+  #fill(target: HTMLElement, content: Content): void {
+    for (const { dataset, open } of target.querySelectorAll("details")) {
+      this.#open[open ? "add" : "delete"](dataset.title as string);
+    }
+    setContent(target, content);
+    for (const made of target.querySelectorAll("details")) made.open = this.#open.has(made.dataset.title as string);
   }
 }

@@ -16,6 +16,7 @@ import type { FieldScale, Range } from "./types.js";
 const [INK, MUTED, DANGER] = ["#1c2430", "#556070", "#b3261e"];
 const AXIS_COLOURS = ["#c23b22", "#2a7d3a", "#1a5fa8"];
 const [LINE, EDGE, BAR_WIDTH, AXES_WIDTH] = [17, 12, 300, 92];
+const [AXES_HEIGHT, BAR_HEIGHT, KEY_GAP] = [96, 76, 30];
 const MOST_MARK_KEYS = 6;
 
 const titleOf = ({ title, unit }: FieldScale): string => (unit ? `${title} (${unit})` : title);
@@ -62,15 +63,55 @@ function backdrop([x, y]: Pixel, width: number, height: number): Markup {
   return html`<rect x="${x}" y="${y}" width="${width}" height="${height}" rx="6" fill="#ffffffe0"/>`;
 }
 
-/** The keys stand above the colour bar, in the bottom right corner. */
-function legend({ picture: { surface, range }, width, height }: Frame): Content {
-  const { scale, marks } = surface;
-  const barWidth = Math.round(Math.max(Math.min(BAR_WIDTH, width - AXES_WIDTH - 60), 80));
+interface Key {
+  readonly colour: string;
+  readonly text: string;
+}
+
+/** Lines of as many items as fit. */
+function flowed<Item>(items: readonly Item[], sizeOf: (item: Item) => number, room: number): Item[][] {
+  const rows: Item[][] = [];
+  let used = Infinity;
+  for (const item of items) {
+    if (used + sizeOf(item) > room) [used, rows[rows.length]] = [0, []];
+    rows[rows.length - 1].push(item);
+    used += sizeOf(item);
+  }
+  return rows;
+}
+
+const keyWidth = ({ text }: Key): number => widthOf(text) + KEY_GAP;
+const legendRoom = (width: number): number => width - AXES_WIDTH - EDGE;
+
+function keyRows({ surface: { scale, marks } }: Picture, width: number): Key[][] {
   const keys = marks.slice(0, MOST_MARK_KEYS).map(({ mark, text }) => ({ colour: MARK_COLOURS[mark], text }));
   // Each further constraint has one of the same colours.
   for (const mark of new Set(marks.slice(MOST_MARK_KEYS).map((key) => key.mark))) {
     keys.push({ colour: MARK_COLOURS[mark], text: `Other ${mark} constraints` });
   }
+  const tissues = scale.kind === "field" ? [] : scale.names.map((text, at) => ({ colour: CATEGORY_COLOURS[at], text }));
+  return [keys, tissues].flatMap((some) => flowed(some, keyWidth, legendRoom(width)));
+}
+
+function captionRows({ description: { warning }, captions }: Picture, width: number): string[] {
+  const rows = flowed(captions, (text) => widthOf(`${text} · `), width - 2 * EDGE);
+  return [...(warning ? [warning] : []), ...rows.map((row) => row.join(" · "))];
+}
+
+/** The heights of the bands that the captions and the legend take, which the model is kept out of. */
+export function bands(picture: Picture, width: number): { head: number; foot: number } {
+  const bar = picture.surface.scale.kind === "field" ? BAR_HEIGHT : 0;
+  return {
+    head: 6 + LINE * Math.max(captionRows(picture, width).length, 1),
+    foot: Math.max(EDGE + bar + LINE * keyRows(picture, width).length + 4, AXES_HEIGHT),
+  };
+}
+
+/** The keys stand above the colour bar, in the bottom right corner. */
+function legend({ picture, width, height }: Frame): Content {
+  const { surface, range } = picture;
+  const { scale } = surface;
+  const barWidth = Math.round(Math.max(Math.min(BAR_WIDTH, width - AXES_WIDTH - 60), 80));
   let bottom = height - EDGE;
   let bar: Content;
   if (scale.kind === "field") {
@@ -81,30 +122,34 @@ function legend({ picture: { surface, range }, width, height }: Frame): Content 
       ${label(titleOf(scale), [barWidth / 2, -12], { weight: 600, room: barWidth + 30 })}
       ${note && label(note, [barWidth / 2, 41], { colour: MUTED, room: barWidth + 36 })}</g>`;
     bottom -= depth + 30;
-  } else {
-    keys.push(...scale.names.map((name, at) => ({ colour: CATEGORY_COLOURS[at], text: `${scale.title} ${name}` })));
   }
-  const room = Math.min(Math.max(...keys.map(({ text }) => widthOf(text))), barWidth + 20);
-  const [left, top] = [width - EDGE - room - 22, bottom - LINE * keys.length];
-  const rows = keys.map(({ colour, text }, row) => [
-    html`<rect x="${left}" y="${top + LINE * row + 2}" width="12" height="12" fill="${colour}"/>`,
-    label(text, [left + 18, top + LINE * row + 8], { anchor: "start", room }),
-  ]);
-  return [bar, keys.length > 0 && backdrop([left - 8, top - 5], room + 34, bottom - top + 10), rows];
+  const room = legendRoom(width);
+  const rows = keyRows(picture, width).map((keys, row, { length }) => {
+    const top = bottom - LINE * (length - row);
+    const starts = keys.map((_, at) => keys.slice(at).reduce((sum, key) => sum + keyWidth(key), 0));
+    return keys.map(({ colour, text }, at) => {
+      const left = width - Math.min(starts[at], room);
+      return [
+        html`<rect x="${left}" y="${top + 2}" width="12" height="12" fill="${colour}"/>`,
+        label(text, [left + 17, top + 8], { anchor: "start", room: room - KEY_GAP }),
+      ];
+    });
+  });
+  return [bar, rows];
 }
 
 function axes({ camera, width, height }: Frame): Content {
-  const [x0, y0] = [AXES_WIDTH / 2, height - 76];
+  const [x0, y0] = [AXES_WIDTH / 2, height - 58];
   const arms = AXES.map((axis) => {
     const { x, y, z } = new Vector3().setComponent(axis, 1).transformDirection(camera.matrixWorldInverse);
     if (Math.abs(z) > 0.99) return null;
     const at = (reach: number): Pixel => [x0 + reach * x, y0 - reach * y];
     const colour = AXIS_COLOURS[axis];
-    return [line(at(0), at(27), colour, 2), label("xyz"[axis], at(27 + 9 / Math.hypot(x, y)), { colour, weight: 600 })];
+    return [line(at(0), at(22), colour, 2), label("xyz"[axis], at(22 + 9 / Math.hypot(x, y)), { colour, weight: 600 })];
   });
   const mmPerPixel = (camera.right - camera.left) / (camera.zoom * width);
   const mm = roundStep(28 * mmPerPixel);
-  const [half, y] = [mm / mmPerPixel / 2, height - EDGE - 2];
+  const [half, y] = [mm / mmPerPixel / 2, height - 8];
   return [arms, line([x0 - half, y], [x0 + half, y], INK, 3), label(`${readable(mm)} mm`, [x0, y - 12], {})];
 }
 
@@ -131,14 +176,17 @@ function dots(frame: Frame): Content {
 export function annotations(frame: Frame, scale = 1): Markup {
   const { picture, inset, width, height } = frame;
   const { warning } = picture.description;
-  const right = (inset?.left ?? width) - EDGE;
-  const captions = [...(warning ? [warning] : []), ...picture.captions].map((text, row) => {
+  const right = width - EDGE;
+  const captions = captionRows(picture, width).map((text, row) => {
     const look = text === warning ? { colour: DANGER, weight: 600 } : { colour: MUTED };
-    return label(text, [right, EDGE + 4 + LINE * row], { ...look, anchor: "end", room: right - EDGE });
+    return label(text, [right, EDGE + LINE * row], { ...look, anchor: "end", room: right - EDGE });
   });
   const border = inset && [
     html`<path d="M${inset.left} ${inset.top}h${inset.width}v${inset.height}H${inset.left}z" fill="none" stroke="#c3cad4"/>`,
-    label("Opposite side", [inset.left + inset.width / 2, inset.top + inset.height + 10], { colour: MUTED }),
+    label("Opposite side", [inset.left + inset.width / 2, inset.top + inset.height + 10], {
+      colour: MUTED,
+      room: inset.width + 8,
+    }),
   ];
   return html`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" aria-hidden="true"
     width="${scale * width}" height="${scale * height}" font-family="${FONT.source}" font-size="12" fill="${INK}">

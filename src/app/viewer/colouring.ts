@@ -51,7 +51,7 @@ export function fieldColouring(quantity: Quantity, rows: number, counts?: Elemen
 export function idColouring(title: string, ids: MaterialIdArray, nameOf: (id: number) => string): Colouring {
   const distinct = [...distinctIds(ids)];
   if (distinct.length <= CATEGORY_COLOURS.length) {
-    const scale = { kind: "categories", title, names: distinct.map(nameOf) } as const;
+    const scale = { kind: "categories", title, names: distinct.map((id) => nameOf(id)) } as const;
     return { place: "element", valueAt: (row) => distinct.indexOf(ids[row]), scale };
   }
   const extremes: Range = [distinct[0], distinct[distinct.length - 1]];

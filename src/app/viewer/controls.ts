@@ -4,36 +4,24 @@ import { readable } from "../../model/numbers.js";
 import { AXES, type Axis } from "../../model/vector.js";
 import { digitsFor } from "../../reports/html/colour-bar.js";
 import { roundStep } from "../../reports/html/plot.js";
-import { element } from "../page/dom.js";
+import { element, fillChoices as fill, labelled } from "../page/dom.js";
 import { VIEWS, type ViewName } from "./orbit.js";
-import type { Choice, FieldScale, Range, SceneDescription, Surface, SurfaceRequest } from "./types.js";
+import { StepPlayer } from "./step-player.js";
+import type { FieldScale, Range, SceneDescription, Surface, SurfaceRequest } from "./types.js";
 
 const IN_RANGE = "in range";
 /** The first exaggeration makes the largest displacement about this share of the model's size. */
 const VISIBLE_SHARE = 0.04;
 
 export interface ControlActions {
-  change(): void;
+  /** Resolves when the picture is up to date. */
+  change(): Promise<void>;
   look(view: ViewName): void;
   save(): void;
 }
 
-function labelled(text: string, ...parts: HTMLElement[]): HTMLElement {
-  return element("label", {}, element("span", {}, text), ...parts);
-}
-
 function button(text: string, title: string, onclick: () => void): HTMLButtonElement {
   return element("button", { type: "button", title, onclick }, text);
-}
-
-function fill(select: HTMLSelectElement, choices: readonly Choice[], value = ""): void {
-  const groups = new Map<string, HTMLElement>();
-  select.replaceChildren();
-  for (const { id, title, group } of choices) {
-    if (group && !groups.has(group)) groups.set(group, select.appendChild(element("optgroup", { label: group })));
-    (groups.get(group ?? "") ?? select).append(element("option", { value: id }, title));
-  }
-  select.value = value;
 }
 
 /** Two thumbs on one track: the grid planes between which elements are kept. */
@@ -71,10 +59,23 @@ class ClipSlider {
     return `${"xyz"[this.axis]} from ${this.position(low)} to ${this.position(high)} mm`;
   }
 
-  reset(description: SceneDescription): void {
+  /** Planes that were moved stay where they are in mm if `keeps` is set, as far as the new grid goes. */
+  reset(description: SceneDescription, keeps: boolean): void {
+    const { axis, description: before } = this;
+    const count = description.dims[axis];
+    const [low, high] = this.range.map((plane, end) => {
+      if (!(keeps && before) || plane === end * before.dims[axis]) return end * count;
+      const mm = before.origin[axis] + plane * before.spacing[axis];
+      return Math.min(Math.max(Math.round((mm - description.origin[axis]) / description.spacing[axis]), 0), count);
+    });
     this.description = description;
-    const max = String(description.dims[this.axis]);
-    for (const [end, thumb] of this.thumbs.entries()) Object.assign(thumb, { min: "0", max, value: end ? max : "0" });
+    for (const [end, thumb] of this.thumbs.entries()) {
+      Object.assign(thumb, {
+        min: "0",
+        max: String(count),
+        value: String(low < high ? [low, high][end] : end * count),
+      });
+    }
     this.refresh();
   }
 
@@ -94,6 +95,11 @@ class ClipSlider {
   }
 }
 
+/** What was on show. */
+interface Look extends Pick<SurfaceRequest, "colouring" | "overlay" | "subset" | "isDeformed"> {
+  readonly range?: Range;
+}
+
 export class Controls {
   readonly top: HTMLFieldSetElement;
   readonly bottom: HTMLFieldSetElement;
@@ -109,6 +115,13 @@ export class Controls {
   private readonly deformGroup = element("fieldset", {}, element("label", {}, this.deform, "Deform ×"), this.factor);
   private readonly shading = element("input", { type: "checkbox", checked: true });
   private readonly clips: readonly ClipSlider[];
+  private readonly player = new StepPlayer(() => {
+    this.limitToStep();
+    return this.actions.change();
+  });
+  private description: SceneDescription | undefined;
+  /** Of the last solved scene and of the last unsolved one, which comes between two solves and has no fields. */
+  private readonly looks = new Map<boolean, Look>();
   private scale: FieldScale | undefined;
   /** The range that the user chose for this colouring, if any. */
   private chosenRange: Range | undefined;
@@ -147,6 +160,7 @@ export class Controls {
       element("fieldset", { className: "viewer-bar", disabled: true }, ...parts);
     this.top = bar(labelled("Colour", this.colouring), labelled("Show", this.subset), labelled("Mark", this.overlay));
     this.bottom = bar(
+      this.player.root,
       element("div", { className: "viewer-row" }, ...this.clips.map(({ root }) => root)),
       this.rangeGroup,
       this.deformGroup,
@@ -157,6 +171,7 @@ export class Controls {
 
   set isEnabled(isEnabled: boolean) {
     for (const bar of [this.top, this.bottom]) bar.disabled = !isEnabled;
+    if (!isEnabled) this.player.stop();
   }
 
   get request(): SurfaceRequest {
@@ -168,6 +183,7 @@ export class Controls {
       between: isByRange && this.scale ? this.range : undefined,
       clip: this.clips.map(({ range }) => range),
       isDeformed: this.deform.checked,
+      step: this.player.step,
     };
   }
 
@@ -187,19 +203,42 @@ export class Controls {
     return this.clips.flatMap(({ caption }) => caption ?? []);
   }
 
-  reset(description: SceneDescription, keepsClip: boolean): void {
-    const { colourings, subsets, overlays, initial, dims, spacing, largestDisplacement } = description;
-    fill(this.colouring, colourings, initial.colouring);
-    fill(this.subset, [{ id: "", title: "All elements" }, { id: IN_RANGE, title: "Values in the range" }, ...subsets]);
-    fill(this.overlay, [{ id: "", title: "Nothing" }, ...overlays], initial.overlay);
-    if (!keepsClip) for (const clip of this.clips) clip.reset(description);
+  /** With `keeps`, what was chosen for the last scene stays, as far as this one has it. */
+  reset(description: SceneDescription, keeps: boolean): void {
+    const { colourings, subsets, overlays, initial, dims, spacing, largestDisplacement, isTrueScale } = description;
+    const [colouring, subset, overlay] = [this.colouring, this.subset, this.overlay].map(({ value }) => value);
+    const last = { colouring, subset, overlay, range: this.chosenRange, isDeformed: this.deform.checked };
+    if (this.description) this.looks.set(this.description.isSolved, last);
+    if (!keeps) this.looks.clear();
+    this.description = description;
+    const look = this.looks.get(description.isSolved);
+    const parts = [{ id: "", title: "All elements" }, { id: IN_RANGE, title: "Values in the range" }, ...subsets];
+    fill(this.colouring, colourings, look?.colouring, initial.colouring);
+    const isSameColouring = this.colouring.value === look?.colouring;
+    fill(this.subset, parts, isSameColouring ? look.subset : "");
+    fill(this.overlay, [{ id: "", title: "Nothing" }, ...overlays], look?.overlay, initial.overlay);
+    for (const clip of this.clips) clip.reset(description, keeps);
+    this.player.reset(description.curve?.steps);
     const size = Math.hypot(...AXES.map((axis) => dims[axis] * spacing[axis]));
-    this.deform.checked = false;
+    this.deform.checked = largestDisplacement > 0 && (look?.isDeformed ?? description.curve !== undefined);
     this.deformGroup.hidden = largestDisplacement === 0;
-    if (largestDisplacement > 0)
-      this.factor.value = String(Math.max(roundStep((VISIBLE_SHARE * size) / largestDisplacement), 1));
-    this.chosenRange = undefined;
+    const visible = Math.max(roundStep((VISIBLE_SHARE * size) / (largestDisplacement || size)), 1);
+    this.factor.value = String(isTrueScale ? 1 : visible);
+    this.chosenRange = isSameColouring ? look.range : undefined;
     this.adopt(undefined);
+  }
+
+  /** The earlier steps keep fewer fields than the last. */
+  private limitToStep(): void {
+    const kept = this.player.step === undefined ? undefined : this.description?.curve?.choices;
+    for (const select of [this.colouring, this.subset, this.overlay]) {
+      for (const option of select.options) {
+        if (option.value && option.value !== IN_RANGE) option.disabled = kept?.includes(option.value) === false;
+      }
+      if (!select.selectedOptions[0].disabled) continue;
+      select.value = select === this.colouring ? "element:VonMisesStress" : "";
+      select.dispatchEvent(new Event("change"));
+    }
   }
 
   /** Takes the scale of the colouring that is now chosen. */

@@ -18,3 +18,16 @@ export class NewestJob {
     this.running = undefined;
   }
 }
+
+/** Keeps the last result, since most requests differ from the one before in one respect. */
+export class Latest<Value> {
+  private kept: { readonly key: string; readonly value: Value } | undefined;
+
+  get(inputs: unknown, make: () => Value): Value {
+    const key = JSON.stringify(inputs);
+    if (this.kept?.key === key) return this.kept.value;
+    this.kept = undefined;
+    this.kept = { key, value: make() };
+    return this.kept.value;
+  }
+}

@@ -37,10 +37,9 @@ export const ARROWS: Readonly<Record<string, readonly [number, number]>> = {
 };
 
 const KEY_STEPS = { radians: Math.PI / 18, pixels: 30, zoom: 1.25 };
-/** CSS pixels kept free below the model, for the legend. */
-const FOOT = 70;
+const INSET = { share: 0.22, margin: 8, caption: 18 };
 
-const INSET = { share: 0.24, margin: 8 };
+type Box = Omit<Viewport, "camera">;
 
 /** Deep enough for a ball about the model's centre. */
 function setDepth(camera: OrthographicCamera, radius: number): void {
@@ -78,6 +77,11 @@ export class Orbit {
     this.onChange();
   }
 
+  /** Takes another box, and keeps the direction and the zoom. */
+  refit(extent: Vec3): void {
+    this.extent = extent;
+  }
+
   /** Whether the key is one of the camera's. */
   press({ key, shiftKey }: KeyboardEvent): boolean {
     const arrow = ARROWS[key];
@@ -93,33 +97,47 @@ export class Orbit {
     return true;
   }
 
-  /** For a picture of this size, whose points have moved by up to `margin` mm. */
-  viewport(width: number, height: number, margin: number): Viewport {
+  /**
+   * For a picture of this size, whose points have moved by up to `margin` mm. The model lies between the `head` and the
+   * `foot`, and beside or below the inset, whichever leaves it larger.
+   */
+  viewports(
+    { width, height, head, foot }: Record<"width" | "height" | "head" | "foot", number>,
+    margin: number,
+    hasInset: boolean,
+  ): Viewport & { inset?: Viewport } {
     const { camera } = this;
     const [across, upright] = this.spanFrom(new Vector3(...this.fitted).normalize());
-    const foot = Math.min(FOOT, height / 4);
-    const mmPerPixel = 1.08 * Math.max(across / width, upright / (height - foot));
+    const size = Math.round(INSET.share * Math.sqrt(width * height));
+    const corner = { left: width - size - INSET.margin, top: head, width: size, height: size };
+    const below = (top: number): Box => ({ left: 0, top, width, height: Math.max(height - foot - top, height / 8) });
+    const places = hasInset
+      ? [{ ...below(head), width: corner.left }, below(head + size + INSET.caption)]
+      : [below(head)];
+    const scaleIn = (box: Box): number => 1.08 * Math.max(across / box.width, upright / box.height);
+    const [free] = places.sort((a, b) => scaleIn(a) - scaleIn(b));
+    const [mmPerPixel, x, y] = [scaleIn(free), free.width / 2, free.top + free.height / 2];
     Object.assign(camera, {
-      left: (-mmPerPixel * width) / 2,
-      right: (mmPerPixel * width) / 2,
-      top: (mmPerPixel * (height - foot)) / 2,
-      bottom: (-mmPerPixel * (height + foot)) / 2,
+      left: -mmPerPixel * x,
+      right: mmPerPixel * (width - x),
+      top: mmPerPixel * y,
+      bottom: -mmPerPixel * (height - y),
     });
     setDepth(camera, 0.51 * Math.hypot(...this.extent) + margin);
-    return { camera: camera.clone(), left: 0, top: 0, width, height };
+    const inset = hasInset ? { ...corner, camera: this.opposite() } : undefined;
+    return { camera: camera.clone(), left: 0, top: 0, width, height, inset };
   }
 
-  /** The whole model from the other side, in the top right corner. */
-  opposite(main: Viewport): Viewport {
-    const back = main.camera.getWorldDirection(new Vector3());
+  /** Sees the whole model from the other side. */
+  private opposite(): OrthographicCamera {
+    const back = this.camera.getWorldDirection(new Vector3());
     const half = 0.5 * Math.max(...this.spanFrom(back));
     const camera = new OrthographicCamera(-half, half, half, -half);
     camera.up.copy(this.camera.up);
     camera.position.copy(back);
     camera.lookAt(0, 0, 0);
-    setDepth(camera, (main.camera.far - main.camera.near) / 2);
-    const size = Math.round(INSET.share * Math.sqrt(main.width * main.height));
-    return { camera, left: main.width - size - INSET.margin, top: INSET.margin, width: size, height: size };
+    setDepth(camera, (this.camera.far - this.camera.near) / 2);
+    return camera;
   }
 
   /** The width and height of the model's box, mm, seen from this direction. */

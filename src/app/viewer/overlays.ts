@@ -24,6 +24,10 @@ export interface Overlay extends Choice {
 
 type NamedConstraints = readonly (readonly [string, Constraint])[];
 
+export function markNamed(value: number): MarkKey["mark"] {
+  return (Object.keys(MARKS) as MarkKey["mark"][]).find((name) => MARKS[name] === value) ?? "set";
+}
+
 function kindOf({ type, values }: Constraint): MarkKey["mark"] {
   return type === "force" ? "force" : values.some((value) => value !== 0) ? "moved" : "fixed";
 }
@@ -43,7 +47,7 @@ function constraintMarking(nodeCount: number, constraints: NamedConstraints): Ma
   const marks = new Uint8Array(nodeCount);
   const movedAxes = new Uint8Array(nodeCount);
   const dottedNodes: number[] = [];
-  const keys = constraints.map(([name, constraint]): MarkKey => {
+  const texts = constraints.map(([name, constraint]): string => {
     const { nodes, senses } = constraint;
     const mark = kindOf(constraint);
     nodes.forEach((node, at) => {
@@ -56,7 +60,12 @@ function constraintMarking(nodeCount: number, constraints: NamedConstraints): Ma
     const distinct = nodes.length <= 3 * FEW_NODES ? new Set(nodes) : undefined;
     if (distinct && distinct.size <= FEW_NODES) dottedNodes.push(...distinct);
     const axes = [..."xyz"].filter((_, axis) => senses.includes(axis)).join(", ");
-    return { mark, text: `${{ fixed: "Fixed", moved: "Moved", force: "Force", set: "" }[mark]} in ${axes}: ${name}` };
+    return `${{ fixed: "Fixed", moved: "Moved", force: "Force", set: "" }[mark]} in ${axes}: ${name}`;
+  });
+  // A key has the colour that its nodes are drawn in, which is another's if that has painted over them all.
+  const keys = constraints.map(([, { nodes }], at): MarkKey => {
+    const weakest = nodes.reduce<number>((least, node) => Math.min(least, marks[node]), MARKS.force);
+    return { mark: markNamed(weakest), text: texts[at] };
   });
   return { place: "node", marks, keys, dottedNodes, notesOn: (node) => constraintNotes(constraints, node) };
 }

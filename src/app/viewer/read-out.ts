@@ -16,7 +16,7 @@ function linesOf(probe: Probe, scale: Surface["scale"]): HTMLElement[] {
   const where = `(${position.map((part) => readable(part)).join(", ")}) mm`;
   const lines = [
     place === "node" ? `Node ${ofNode} at ${where}` : `Element ${ofElement} at ${where}`,
-    place === "node" ? `Element ${ofElement}, material ${material}` : `Material ${material}`,
+    place === "node" ? `Element ${ofElement}, ${material}` : material,
     ...notes,
   ].map((text) => element("div", {}, text));
   if (scale.kind !== "field" || value === undefined) return lines;

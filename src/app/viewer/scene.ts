@@ -1,7 +1,6 @@
 /* The viewer's half in the worker: it holds the model, and gives surfaces to draw and values to read out. */
 import { centreValues } from "../../analysis/element-values.js";
 import { TrabeculaError } from "../../model/errors.js";
-import { entryFinder } from "../../model/material.js";
 import { nodePosition } from "../../model/mesh.js";
 import type { Model } from "../../model/model.js";
 import { indicesOf } from "../../model/occupancy.js";
@@ -11,39 +10,26 @@ import { type Colouring, fieldColouring, idColouring } from "./colouring.js";
 import { SIDES } from "./corners.js";
 import { type ElementFilter, exposedCells, shownCells } from "./exposure.js";
 import { draftFaces, type FaceData, packFaces } from "./faces.js";
-import { type Marking, type Overlay, overlaysOf } from "./overlays.js";
+import { tissueName } from "./names.js";
+import { Latest } from "./newest.js";
+import { type Marking, markNamed, type Overlay, overlaysOf } from "./overlays.js";
 import { type Quantity, quantitiesOf } from "./quantities.js";
 import { firstHit } from "./ray.js";
 import { type Subset, subsetsOf } from "./subsets.js";
-import {
-  type Choice,
-  MARKS,
-  type MarkKey,
-  type Probe,
-  type ProbeRequest,
-  type Range,
-  type SceneDescription,
-  type SceneExtras,
-  type Surface,
-  type SurfaceRequest,
+import type {
+  Choice,
+  Probe,
+  ProbeRequest,
+  Range,
+  SceneDescription,
+  SceneExtras,
+  Surface,
+  SurfaceRequest,
 } from "./types.js";
 
 /** Faces hold their grid indices in 16 bits. */
 const LONGEST_EDGE = 2 ** 16;
 const FIRST_COLOURINGS = ["element:StrainEnergyDensity", "element:VonMisesStress", "node:Displacement:magnitude"];
-
-/** Keeps the last result, since most requests differ from the one before in one respect. */
-class Latest<Value> {
-  private kept: { readonly key: string; readonly value: Value } | undefined;
-
-  get(inputs: unknown, make: () => Value): Value {
-    const key = JSON.stringify(inputs);
-    if (this.kept?.key === key) return this.kept.value;
-    this.kept = undefined;
-    this.kept = { key, value: make() };
-    return this.kept.value;
-  }
-}
 
 function chosen<Item extends Choice>(items: readonly Item[], id: string): Item {
   const item = items.find((candidate) => candidate.id === id);
@@ -54,15 +40,16 @@ function chosen<Item extends Choice>(items: readonly Item[], id: string): Item {
 const plainChoices = (items: readonly Choice[]): Choice[] =>
   items.map(({ id, title, group }) => ({ id, title, group }));
 
-function deformationOf(solution: Solution | undefined): FaceData["deformation"] {
+/** mm. It is 0 if there is none, or not all are numbers. */
+export function largestDisplacement(solution: Solution | undefined): number {
   const field = solution?.nodeFields.get("Displacement");
-  if (field?.components !== 3) return undefined;
+  if (field?.components !== 3) return 0;
   const { values } = field;
   let squared = 0;
   for (let at = 0; at < values.length; at += 3) {
     squared = Math.max(squared, values[at] ** 2 + values[at + 1] ** 2 + values[at + 2] ** 2);
   }
-  return squared > 0 && squared < Infinity ? { field, largest: Math.sqrt(squared) } : undefined;
+  return squared < Infinity ? Math.sqrt(squared) : 0;
 }
 
 export class Scene {
@@ -71,20 +58,23 @@ export class Scene {
   private readonly overlays: readonly Overlay[];
   private readonly deformation: FaceData["deformation"];
   private readonly colouring = new Latest<Colouring>();
+  private readonly count = new Latest<number>();
   private readonly members = new Latest<Uint8Array>();
   private readonly marking = new Latest<Marking>();
   private readonly cells = new Latest<Pick<FaceData, "shown" | "exposed">>();
 
   /** Without a `solution`, it shows the model's own, if there is one. */
   constructor(
-    private readonly model: Model,
+    readonly model: Model,
     private readonly solution: Solution | undefined = model.solution,
     private readonly extras: SceneExtras = {},
   ) {
     this.quantities = quantitiesOf(model, solution);
     this.subsets = subsetsOf(model, solution, extras);
     this.overlays = overlaysOf(model, this.subsets);
-    this.deformation = deformationOf(solution);
+    const field = solution?.nodeFields.get("Displacement");
+    const largest = extras.largestDisplacement ?? largestDisplacement(solution);
+    this.deformation = field && largest > 0 ? { field, largest } : undefined;
   }
 
   describe(): SceneDescription {
@@ -109,6 +99,7 @@ export class Scene {
         ? { colouring: field }
         : { colouring: byId[byId.length - 1].id, overlay: this.overlays.find(({ id }) => id === "constraints")?.id },
       largestDisplacement: this.deformation?.largest ?? 0,
+      isSolved: field !== undefined,
       warning: this.solution?.unconverged ? "Not converged: these values are not a result" : undefined,
     };
   }
@@ -116,17 +107,17 @@ export class Scene {
   surface(request: SurfaceRequest): Surface {
     const data = this.faceData(request);
     const { mesh, marking, clip } = data;
-    const markNames = Object.keys(MARKS) as MarkKey["mark"][];
     const isInClip = (node: number): boolean =>
       indicesOf(mesh.nodes, node).every((index, axis) => index >= clip[axis][0] && index <= clip[axis][1]);
     return {
       faces: packFaces(data),
       draft: draftFaces(data),
       shownElements: data.shown.count,
+      chosenElements: this.chosenCount(request, data.colouring),
       scale: data.colouring.scale,
       marks: marking?.keys ?? [],
       dots: (marking?.dottedNodes ?? []).filter(isInClip).map((node) => ({
-        mark: markNames.find((name) => MARKS[name] === marking?.marks[node]) ?? "set",
+        mark: markNamed(marking?.marks[node] ?? 0),
         position: nodePosition(mesh, node),
         displacement: vec3((axis) => data.deformation?.field.values[3 * node + axis] ?? 0),
       })),
@@ -141,25 +132,41 @@ export class Scene {
     const { place, scale } = colouring;
     const cell = indicesOf(mesh.elements, hit.element);
     const centre = vec3((axis) => mesh.origin[axis] + (cell[axis] + 0.5) * mesh.spacing[axis]);
-    const label = this.extras.labels?.[hit.element];
+    const id = mesh.materialIds[hit.element];
     return {
       element: 1 + (mesh.stored?.elements?.toFile[hit.element] ?? hit.element),
       node: 1 + (mesh.stored?.nodes?.toFile[hit.node] ?? hit.node),
       place,
       position: place === "node" ? nodePosition(mesh, hit.node) : centre,
-      material: this.materialName(mesh.materialIds[hit.element]) + (label === undefined ? "" : `, label ${label}`),
+      material: tissueName(this.model, this.extras, this.extras.labels?.[hit.element] ?? id, id),
       value: scale.kind === "field" ? colouring.valueAt(hit[place]) : undefined,
       notes: marking?.notesOn(hit[marking.place]) ?? [],
     };
   }
 
-  private materialName(id: number): string {
-    const { materials } = this.model;
-    const name = this.extras.capIds?.includes(id) ? "end cap" : materials.get(entryFinder(materials)(id))?.name;
-    return name ? `${id} (${name})` : String(id);
+  offers({ colouring, subset }: SurfaceRequest): boolean {
+    const has = (choices: readonly Choice[], id: string): boolean => choices.some((choice) => choice.id === id);
+    const { colourings, subsets } = this.describe();
+    return has(colourings, colouring) && (!subset || has(subsets, subset));
   }
 
-  private membersOf(subset: string | undefined): Uint8Array | undefined {
+  colouringOf(request: SurfaceRequest): Colouring {
+    return this.colouring.get([request.colouring, request.subset], () => this.colouringBy(request));
+  }
+
+  private chosenCount(request: SurfaceRequest, colouring: Colouring): number {
+    const { subset, between } = request;
+    return this.count.get([subset, between && [request.colouring, between.join()]], () => {
+      const keeps = this.filter(request, colouring);
+      const { count } = this.model.mesh.elements;
+      let kept = keeps ? 0 : count;
+      for (let element = 0; keeps && element < count; element++) if (keeps(element)) kept++;
+      return kept;
+    });
+  }
+
+  /** 1 for each element of the subset. */
+  membersOf(subset: string | undefined): Uint8Array | undefined {
     return subset ? this.members.get(subset, () => chosen(this.subsets, subset).members()) : undefined;
   }
 
@@ -167,8 +174,10 @@ export class Scene {
   private colouringBy({ colouring: id, subset }: SurfaceRequest): Colouring {
     const { nodes, elements, materialIds } = this.model.mesh;
     const { labels, capIds = [] } = this.extras;
-    if (id === "material") return idColouring("Material", materialIds, (material) => this.materialName(material));
-    if (id === "label" && labels) return idColouring("Label", labels, String);
+    const nameOf = (label: number, ofElements = materialIds): string =>
+      tissueName(this.model, this.extras, label, materialIds[ofElements.indexOf(label)]);
+    if (id === "material") return idColouring("Material", materialIds, nameOf);
+    if (id === "label" && labels) return idColouring("Label", labels, (label) => nameOf(label, labels));
     const quantity = chosen(this.quantities, id);
     if (quantity.place === "node") return fieldColouring(quantity, nodes.count);
     const members = this.membersOf(subset);
@@ -203,7 +212,7 @@ export class Scene {
       const [low, high] = request.clip?.[axis] ?? [0, Infinity];
       return [Math.max(Math.round(low), 0), Math.min(Math.round(high), mesh.elements.dims[axis])];
     });
-    const colouring = this.colouring.get([request.colouring, subset], () => this.colouringBy(request));
+    const colouring = this.colouringOf(request);
     const cells = this.cells.get([clip, subset, between && [request.colouring, between.join()]], () => {
       const shown = shownCells(mesh.elements, clip, this.filter(request, colouring));
       return { shown, exposed: SIDES.map((side) => exposedCells(shown, side)) };

@@ -15,8 +15,8 @@ export interface Subset extends Choice {
   members(): Uint8Array;
 }
 
-function failedElements(model: Model, solution: Solution, percent: number): Uint8Array {
-  const counting = loadedElements(model, solution, { include: null, exclude: null });
+function failedElements(model: Model, solution: Solution, percent: number, known?: Uint8Array): Uint8Array {
+  const counting = known ?? loadedElements(model, solution, { include: null, exclude: null });
   const tissue = tissueOf(model, solution, counting);
   const failed = failedMarks(tissue, mostStrained(tissue, percent));
   let row = 0;
@@ -34,9 +34,9 @@ export function subsetsOf(model: Model, solution: Solution | undefined, extras: 
   const { mesh } = model;
   const { count } = mesh.elements;
   const subsets: Subset[] = [];
-  if (hasEffectiveStrain(model, solution)) {
+  if (extras.criticalVolume !== null && hasEffectiveStrain(model, solution)) {
     const percent = extras.criticalVolume ?? PISTOIA_OPTIONS.critical_volume.default;
-    const members = (): Uint8Array => failedElements(model, solution, percent);
+    const members = (): Uint8Array => failedElements(model, solution, percent, extras.tissue);
     subsets.push({ id: "failed", title: `Failed (Pistoia, ${readable(percent)} %)`, members });
   }
   const plastic = solution?.gaussPointFields?.get("PlasticStrain") ?? solution?.elementFields.get("PlasticStrain");

@@ -11,8 +11,16 @@ export interface SceneExtras {
   readonly capIds?: readonly number[];
   /** Each element's label, where the material IDs are levels of modulus. */
   readonly labels?: MaterialIdArray;
-  /** Pistoia's, in percent. By default that of the analysis. */
+  /** Pistoia's, in percent, or null where that criterion does not apply. By default the usual one. */
   readonly criticalVolume?: number | null;
+  /** 1 for each element that the analysis counted in that criterion. By default it is found from the model. */
+  readonly tissue?: Uint8Array;
+  /** What some labels stand for, where that is more than bone. */
+  readonly labelNames?: Readonly<Record<number, string>>;
+  /** The labels of implants. */
+  readonly notBone?: readonly number[];
+  /** mm. In place of the solution's own, so that several steps have one scale. */
+  readonly largestDisplacement?: number;
 }
 
 /** An entry of a list to choose from. */
@@ -20,6 +28,13 @@ export interface Choice {
   readonly id: string;
   readonly title: string;
   readonly group?: string;
+}
+
+export interface CurveStep {
+  /** The motion and the load, without signs. */
+  readonly point: readonly [number, number];
+  readonly text: string;
+  readonly isPeak?: boolean;
 }
 
 export interface SceneDescription {
@@ -38,6 +53,12 @@ export interface SceneDescription {
   /** mm. It is 0 where there is no displacement to show. */
   readonly largestDisplacement: number;
   readonly warning?: string;
+  /** Whether it has fields. */
+  readonly isSolved: boolean;
+  /** Whether the displacements are large enough to be shown as they are. */
+  readonly isTrueScale?: boolean;
+  /** The load steps, and the IDs of those colourings, subsets and overlays that every step has. */
+  readonly curve?: { readonly steps: readonly CurveStep[]; readonly choices: readonly string[] };
 }
 
 export interface SurfaceRequest {
@@ -49,6 +70,8 @@ export interface SurfaceRequest {
   /** Along each axis, keeps the elements between these two grid planes. */
   readonly clip?: readonly Range[];
   readonly isDeformed?: boolean;
+  /** From 0. Default: the last. */
+  readonly step?: number;
 }
 
 export interface FieldScale {
@@ -108,6 +131,8 @@ export interface Surface {
   /** A coarser likeness of a large surface, to draw while it turns. */
   readonly draft?: FaceSet;
   readonly shownElements: number;
+  /** Those of the subset or of the range of values, with what the clipping planes cut off. */
+  readonly chosenElements: number;
   readonly scale: FieldScale | CategoryScale;
   readonly marks: readonly MarkKey[];
   /** The nodes of constraints and sets that are too small to see as paint. All in mm. */

@@ -3,14 +3,14 @@ import { TrabeculaError } from "../../model/errors.js";
 import { counted, grouped, readable } from "../../model/numbers.js";
 import { vec3 } from "../../model/vector.js";
 import { download, element, setContent } from "../page/dom.js";
-import { annotations, legendText } from "./annotations.js";
+import { annotations, bands, legendText } from "./annotations.js";
 import { Controls } from "./controls.js";
 import { type Frame, lineOfSight, type Picture, type Pixel } from "./frame.js";
 import { NewestJob } from "./newest.js";
 import { Orbit } from "./orbit.js";
 import { type Prober, ReadOut } from "./read-out.js";
 import { FINE_SCALE, Renderer } from "./renderer.js";
-import type { Range, SceneDescription, SceneSource, Surface, SurfaceRequest } from "./types.js";
+import type { CurveStep, Range, SceneDescription, SceneSource, Surface, SurfaceRequest } from "./types.js";
 
 const KEYS =
   "Arrows turn, with Shift they pan. + and − zoom. X, Y, Z and Home set the view. " +
@@ -37,7 +37,7 @@ export class Viewer {
   private readonly legend = element("div", { role: "img", ariaLabel: "Legend" });
   private readonly message = element("p", { className: "cover viewer-message", role: "alert" });
   private readonly controls = new Controls({
-    change: () => this.update(),
+    change: () => this.update().then(() => this.settled()),
     look: (view) => this.orbit.look(view),
     save: () => this.save().catch((error) => this.message.textContent || this.fail(error)),
   });
@@ -49,8 +49,8 @@ export class Viewer {
   private readonly pending = new Set<Promise<unknown>>();
   private source: SceneSource | undefined;
   private showing: Showing | undefined;
-  /** The grid that the camera and the clipping planes were set for. */
-  private grid: unknown;
+  /** Whether the camera and the clipping planes were set for a model of this specimen. */
+  private hasView = false;
   private onScreen: Frame | undefined;
 
   /** Fills the container, which must have a height. The page must include viewer.css. */
@@ -83,24 +83,26 @@ export class Viewer {
   }
 
   /**
-   * Resolves once the surface has arrived, and says any failure in the viewer itself. A model on the same grid as the
-   * last keeps the view and the clipping planes. `name` is that of an exported picture, less its extension.
+   * Resolves once the surface has arrived, and says any failure in the viewer itself. With `keeps`, the view, the
+   * colours and the clipping planes stay as they were. `name` is that of an exported picture, less its extension.
    */
-  async show(source: SceneSource, name = "model"): Promise<void> {
+  async show(source: SceneSource, name = "model", keeps = false): Promise<void> {
     this.clear();
+    this.hasView &&= keeps;
     if (!this.renderer) return;
     this.source = source;
     const open = async (): Promise<void> => {
       const description = await source.describe();
       if (source !== this.source) return;
-      const { dims, spacing, origin } = description;
-      const isSameGrid = isSame(this.grid, [dims, spacing, origin]);
-      this.grid = [dims, spacing, origin];
+      const { dims, spacing } = description;
+      const isKept = this.hasView;
+      this.hasView = true;
       this.showing = { source, description, name };
-      this.controls.reset(description, isSameGrid);
+      this.controls.reset(description, isKept);
       this.controls.isEnabled = true;
       const extent = vec3((axis) => dims[axis] * spacing[axis]);
-      if (!isSameGrid) this.orbit.look("Oblique", extent);
+      if (isKept) this.orbit.refit(extent);
+      else this.orbit.look("Oblique", extent);
       await this.update();
     };
     await this.track(open().catch((error) => source === this.source && this.fail(error)));
@@ -176,9 +178,12 @@ export class Viewer {
     const exaggeration = request.isDeformed ? this.controls.exaggeration : 0;
     const subset = description.subsets.find(({ id }) => id === request.subset);
     const part = request.between ? "Values in the range" : subset?.title;
-    const count = `${grouped(surface.shownElements)} of ${counted(description.elements, "element")}`;
+    const { shownElements, chosenElements } = surface;
+    const ofAll = (count: number): string => `${grouped(count)} of ${counted(description.elements, "element")}`;
     const captions = [
-      ...(part ? [`${part}: ${count}`] : clips.length > 0 ? [count] : []),
+      ...(description.curve ? [(description.curve.steps.at(request.step ?? -1) as CurveStep).text] : []),
+      ...(part ? [`${part}: ${ofAll(chosenElements)}`] : []),
+      ...(clips.length > 0 ? [`${part ? grouped(shownElements) : ofAll(shownElements)} within the clip`] : []),
       ...clips,
       ...(exaggeration ? [`Displacements × ${readable(exaggeration)}`] : []),
     ];
@@ -190,9 +195,10 @@ export class Viewer {
     const picture = this.picture();
     const { clientWidth: width, clientHeight: height } = this.canvas;
     if (!(picture && this.renderer && width > 0 && height > 0)) return;
-    const main = this.orbit.viewport(width, height, picture.exaggeration * picture.description.largestDisplacement);
-    const inset = picture.surface.marks.length > 0 ? this.orbit.opposite(main) : undefined;
-    this.track(this.renderer.show({ ...main, picture, inset }).catch((error) => this.fail(error)));
+    const margin = picture.exaggeration * picture.description.largestDisplacement;
+    const hasInset = picture.surface.marks.length > 0;
+    const viewports = this.orbit.viewports({ width, height, ...bands(picture, width) }, margin, hasInset);
+    this.track(this.renderer.show({ ...viewports, picture }).catch((error) => this.fail(error)));
   }
 
   private annotate(frame: Frame): void {

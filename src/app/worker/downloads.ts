@@ -14,13 +14,15 @@ import { appendHistory, appendLog } from "../../model/history.js";
 import type { Model } from "../../model/model.js";
 import { VERSION } from "../../model/version.js";
 import { jsonText } from "../../options/command.js";
+import type { Comparison } from "../../reports/comparison.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import { analysisPage } from "../../reports/html/analysis.js";
 import { formatSummary } from "../../reports/summary.js";
 
-export type DownloadRequest =
-  | { readonly kind: "model" | "report" | "result" }
-  | { readonly kind: "field"; readonly field: string; readonly format: FieldFormat };
+export type DownloadRequest = { readonly visit: number } & (
+  | { readonly kind: "model" | "report" | "result" | "comparison" }
+  | { readonly kind: "field"; readonly field: string; readonly format: FieldFormat }
+);
 
 /** The images that this model has. */
 export function fieldNames(detail: AnalysisDetail): string[] {
@@ -33,9 +35,12 @@ export async function downloadOf(
   prepared: PreparedAnalysis,
   detail: AnalysisDetail,
   controls: AnalyzeControls,
+  comparison?: Comparison,
 ): Promise<File> {
   const { onWarning } = controls;
   switch (request.kind) {
+    case "comparison":
+      return new File([jsonText(comparison)], `${stem}_comparison.json`);
     case "result":
       return new File([jsonText(detail.result)], `${stem}_${RESULT_FILE}`);
     case "report":
@@ -45,7 +50,7 @@ export async function downloadOf(
       return new File([blob], `${stem.replace(/_solved$/, "")}_solved.n88model`);
     }
     case "field": {
-      const warnings = fieldWarnings(prepared, [request.field], request.format);
+      const warnings = fieldWarnings({ ...detail, settings: detail.result.settings }, [request.field], request.format);
       const [image] = fieldImages(detail, [request.field], request.format);
       if (!image) throw new TrabeculaError(warnings[0]);
       for (const warning of warnings) onWarning?.(warning);

@@ -6,14 +6,21 @@ import { nodeModule as absentModule } from "../../platform/browser/runtime.js";
 
 export * from "../../platform/browser/runtime.js";
 
-/** By name. */
+/** By path: a name, or a folder and a name. */
 export const FOLDER = new Map<string, File>();
+
+const basename = (path: string): string => path.slice(path.lastIndexOf("/") + 1);
+const dirname = (path: string): string => (path.includes("/") ? path.slice(0, path.lastIndexOf("/")) : ".");
+
+export const pathIn = (folder: string, name: string): string => `${folder}/${name}`.replace(/(?<=^|\/)\.\//g, "");
 
 function fileAt(path: string): File {
   const file = FOLDER.get(path);
   if (!file) throw Object.assign(new Error(`${path} was not given`), { code: "ENOENT" });
   return file;
 }
+
+const statusAt = (path: string) => ({ size: fileAt(path).size, isFile: () => true, isDirectory: () => false });
 
 function handleOf(file: File) {
   let next = 0;
@@ -32,17 +39,13 @@ function handleOf(file: File) {
 
 /** As much of Node's modules as reading takes. */
 const MODULES: Readonly<Record<string, object>> = {
+  fs: { statSync: statusAt },
   "fs/promises": {
-    stat: async (path: string) => ({ size: fileAt(path).size, isFile: () => true, isDirectory: () => false }),
+    stat: async (path: string) => statusAt(path),
     open: async (path: string) => handleOf(fileAt(path)),
-    readdir: async () => [...FOLDER.keys()],
+    readdir: async (folder: string) => [...FOLDER.keys()].filter((path) => dirname(path) === folder).map(basename),
   },
-  path: {
-    basename: (path: string) => path,
-    dirname: () => ".",
-    isAbsolute: () => false,
-    join: (_folder: string, name: string) => name.replace(/^\.\//, ""),
-  },
+  path: { basename, dirname, isAbsolute: () => false, join: pathIn },
 };
 
 export async function nodeModule(name: string): Promise<object> {

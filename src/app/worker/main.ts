@@ -1,13 +1,12 @@
 /* The page's worker: it answers calls to a Workbench. */
 
-import type { AnalyzeProgress } from "../../jobs/analyze/prepare.js";
 import { TrabeculaError } from "../../model/errors.js";
 import { transferablesOf } from "../viewer/types.js";
-import { type Controls, Workbench } from "./workbench.js";
+import { type Controls, type Progress, Workbench } from "./workbench.js";
 
 /** Each comes with a port of its own, which takes its replies. A message on that port aborts it. */
 export type Call = { readonly method: string; readonly args: readonly unknown[] };
-export type Reply = { progress: AnalyzeProgress } | { value: unknown } | { error: string; name: string };
+export type Reply = { progress: Progress } | { value: unknown } | { error: string; name: string };
 
 const workbench = new Workbench() as unknown as Record<string, (controls: Controls, ...args: unknown[]) => never>;
 let lastJob: Promise<void> = Promise.resolve();
@@ -16,7 +15,7 @@ function explain(error: unknown): string {
   if (error instanceof TrabeculaError) return error.message;
   const cause = error instanceof Error ? error.message : String(error);
   return /allocat|out of memory/i.test(cause)
-    ? "The browser ran out of memory. Close other tabs, crop the scan, or use the command line."
+    ? "The browser ran out of memory. Close other tabs, set crop, or use the command line."
     : `That did not work (${cause}). Open the file again.`;
 }
 
@@ -34,7 +33,7 @@ addEventListener("message", ({ data: { method, args }, ports: [port] }: MessageE
       reply({ error: explain(error), name: (error as Error).name });
     }
   };
-  // Jobs run in turn, so that one that was given up cannot overwrite a later one's model. The viewer need not wait.
-  if (method === "scene") answer();
+  // Jobs run in turn, so that one that was given up cannot overwrite a later one's model. Pictures need not wait.
+  if (["scene", "slice", "slices"].includes(method)) answer();
   else lastJob = lastJob.then(answer);
 });

@@ -1,39 +1,60 @@
-/* One input, and all that is made of it. It lives in a worker: the page gets only numbers, faces and files. */
+/* One input, and all that is made of it. It lives in a worker: the page gets only numbers, faces, slices and files. */
+import type { MorphometryResult } from "../../analysis/morphometry/measures.js";
 import { encodeAim } from "../../formats/aim/write.js";
 import { sampleImage } from "../../image/sample.js";
-import { type AnalyzeControls, type PreparedAnalysis, prepareAnalysis } from "../../jobs/analyze/prepare.js";
+import { type PreparedAnalysis, prepareAnalysis } from "../../jobs/analyze/prepare.js";
+import { describeMesh } from "../../jobs/analyze/result.js";
 import { solvePrepared } from "../../jobs/analyze/solve.js";
+import { type CompareProgress, compareVisits } from "../../jobs/compare/visits.js";
+import { type AddedImage, solverFieldsFor } from "../../jobs/fields/options.js";
+import { withSpacing } from "../../jobs/specimen/build-model.js";
+import type { ImageSettings } from "../../jobs/specimen/image-options.js";
 import { collectWarnings, TrabeculaError } from "../../model/errors.js";
-import { meshExtent } from "../../model/mesh.js";
-import type { FieldName } from "../../model/solution.js";
+import type { Vec3 } from "../../model/vector.js";
+import { VERSION } from "../../model/version.js";
+import type { Comparison } from "../../reports/comparison.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
-import type { AnalysisResult } from "../../reports/result.js";
-import { commandLine, SAMPLE_NAME } from "../command-line.js";
-import { Scene } from "../viewer/scene.js";
+import type { AnalysisResult, AnalysisSettings } from "../../reports/result.js";
+import { SAMPLE_NAME } from "../command-line.js";
+import { greySlice } from "../slices/cut.js";
+import { framesOf } from "../slices/frames.js";
+import type { Slice, SliceRequest, SlicesDescription } from "../slices/types.js";
 import type { SceneSource } from "../viewer/types.js";
 import { type DownloadRequest, downloadOf, fieldNames } from "./downloads.js";
-import { type ChosenFiles, type InputFacts, openFiles, withFileNames } from "./input.js";
+import { type ChosenFiles, type InputFacts, openFiles } from "./input.js";
+import { type GivenOptions, optionsOf, type Plan, planOf } from "./job-files.js";
+import { lacksThreshold, suggestedThreshold } from "./scan-facts.js";
+import { preparedViews, solvedViews, storedViews, type Views } from "./views.js";
 
-export type Controls = Pick<AnalyzeControls, "signal" | "onProgress">;
+export type Progress = Omit<CompareProgress, "visit">;
 
-/** A model file as it is stored, an image's model before the solve, or either after it. */
-export type SceneName = "stored" | "prepared" | "solved";
+export interface Controls {
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+}
 
-export interface Preview {
+/** A model file as it is stored, an image's model before the solve, or a visit's after it, with 0 for the baseline. */
+export type ViewName = "stored" | "prepared" | number;
+
+export interface Preview extends Pick<Plan, "command" | "commandNote">, Partial<MorphometryResult> {
   readonly mesh: AnalysisResult["mesh"];
-  readonly tolerance: number;
-  readonly command: string;
+  readonly settings: AnalysisSettings & ImageSettings;
+  readonly isComparison: boolean;
   readonly warnings: readonly string[];
 }
 
 export interface Outcome {
-  readonly result: AnalysisResult;
-  /** Those that can be saved as images. */
-  readonly fields: readonly string[];
+  /** One, or those of a comparison. `fields` can be saved as images. */
+  readonly visits: readonly {
+    readonly name: string;
+    readonly result: AnalysisResult;
+    readonly fields: readonly string[];
+  }[];
+  readonly comparison?: Comparison;
 }
 
 /** For the viewer and the field images. */
-const FIELDS: readonly FieldName[] = ["Displacement", "Strain", "Stress", "PlasticStrain"];
+const FIELDS = ["displacement", "strain", "stress", "plastic_strain"];
 
 function required<T>(value: T | undefined): T {
   if (value === undefined) throw new TrabeculaError("The settings have changed. Solve again.");
@@ -43,56 +64,118 @@ function required<T>(value: T | undefined): T {
 export class Workbench {
   #input?: ChosenFiles;
   #isSample = false;
+  #suggestion?: number;
+  #plan?: Plan;
   #prepared?: PreparedAnalysis;
-  #detail?: AnalysisDetail;
-  readonly #scenes = new Map<SceneName, Scene>();
+  #details: AnalysisDetail[] = [];
+  #comparison?: Comparison;
+  readonly #views = new Map<ViewName, Views>();
 
   async open(_: Controls, files: readonly File[] | "sample"): Promise<InputFacts> {
     this.#isSample = files === "sample";
-    const { stored, ...input } = await openFiles(
+    this.#input = await openFiles(
       files === "sample" ? [new File([encodeAim(sampleImage()) as Uint8Array<ArrayBuffer>], SAMPLE_NAME)] : files,
     );
-    this.#input = input;
-    if (stored) this.#scenes.set("stored", new Scene(stored, stored.solution));
-    return input.facts;
+    if (this.#input.stored) this.#views.set("stored", storedViews(this.#input.stored));
+    return this.#input.facts;
   }
 
-  async prepare(controls: Controls, given: Readonly<Record<string, unknown>>): Promise<Preview> {
+  /** A threshold as a stored value, if the scan is grey and these options do not segment it. */
+  async suggest(_: Controls, given: GivenOptions): Promise<number | undefined> {
     const input = required(this.#input);
-    const { source, path, facts } = input;
-    this.#prepared = this.#detail = undefined;
-    this.#scenes.delete("prepared");
-    this.#scenes.delete("solved");
-    const options = withFileNames(input, given);
-    const prepared = await prepareAnalysis(source, { ...options, ...controls });
-    const { model, droppedVoxels, settings, warnings, capIds, labels } = prepared;
-    const { elements, nodes, spacing } = model.mesh;
-    this.#prepared = prepared;
-    if (facts.subject.kind === "image") this.#scenes.set("prepared", new Scene(model, undefined, { capIds, labels }));
+    if (!(input.image && input.facts.scan?.greyUnit)) return undefined;
+    if (!(await lacksThreshold(input.image, optionsOf(input, given)))) return undefined;
+    this.#suggestion ??= suggestedThreshold(input.image);
+    return this.#suggestion;
+  }
+
+  async prepare(controls: Controls, given: GivenOptions): Promise<Preview> {
+    const input = required(this.#input);
+    this.#plan = this.#prepared = this.#comparison = undefined;
+    this.#details = [];
+    for (const name of this.#views.keys()) if (name !== "stored") this.#views.delete(name);
+    const plan = await planOf(input, given, this.#isSample);
+    const prepared = await prepareAnalysis(input.source, { ...plan.visits[0].options, ...controls });
+    const { settings, warnings, measured } = prepared;
+    [this.#plan, this.#prepared] = [plan, prepared];
+    if (input.image) this.#views.set("prepared", preparedViews(prepared));
     return {
-      mesh: { elements: elements.count, nodes: nodes.count, droppedVoxels, spacing, extent: meshExtent(model.mesh) },
-      tolerance: settings.plastic_convergence_tolerance ?? settings.convergence_tolerance,
-      command: commandLine(path, options, this.#isSample),
+      mesh: describeMesh(prepared),
+      settings,
+      morphometry: measured?.morphometry,
+      notMeasured: measured?.notMeasured,
+      isComparison: plan.visits.length > 1,
+      command: plan.command,
+      commandNote: plan.commandNote,
       warnings,
     };
   }
 
   async solve(controls: Controls): Promise<Outcome> {
-    const detail = await solvePrepared(required(this.#prepared), { ...controls, fields: FIELDS });
-    const { model, solution, capIds, labels, result } = detail;
-    const criticalVolume = result.settings.critical_volume;
-    this.#detail = detail;
-    this.#scenes.set("solved", new Scene(model, solution, { capIds, labels, criticalVolume }));
-    return { result, fields: fieldNames(detail) };
+    const { visits } = required(this.#plan);
+    if (visits.length > 1) await this.#compare(controls);
+    else {
+      const detail = await solvePrepared(required(this.#prepared), { ...controls, fields: solverFieldsFor(FIELDS) });
+      this.#details = [detail];
+      this.#views.set(0, solvedViews(detail));
+    }
+    return {
+      visits: this.#details.map((detail, at) => ({
+        name: visits[at].input.facts.name,
+        result: detail.result,
+        fields: fieldNames(detail),
+      })),
+      comparison: this.#comparison,
+    };
+  }
+
+  async #compare(controls: Controls): Promise<void> {
+    const { visits, leastCorrelation } = required(this.#plan);
+    const tasks = visits.map(({ input: { source, facts }, options }) => {
+      return { input: source, name: facts.name, options, leastCorrelation, output: { fields: FIELDS } };
+    });
+    const solved: { detail: AnalysisDetail; added?: readonly AddedImage[] }[] = [];
+    const results = await compareVisits(tasks, {
+      ...controls,
+      onDetail: (detail, added) => solved.push({ detail, added }),
+    });
+    this.#details = solved.map(({ detail }, at) => ({ ...detail, result: results[at] }));
+    this.#comparison = { schema: 1, version: VERSION, visits: results };
+    const [baseline, later] = solved;
+    const visit = {
+      maps: later.added?.map(({ draw }) => draw()) ?? [],
+      toBaseline: required(baseline.detail.pose).toScan,
+    };
+    for (const [at, detail] of this.#details.entries()) this.#views.set(at, solvedViews(detail, visit));
   }
 
   async download(controls: Controls, request: DownloadRequest): Promise<{ file: File; warnings: string[] }> {
     const { warnings, warn: onWarning } = collectWarnings();
-    const [{ facts }, prepared, detail] = [required(this.#input), required(this.#prepared), required(this.#detail)];
-    return { file: await downloadOf(request, facts.stem, prepared, detail, { ...controls, onWarning }), warnings };
+    const { visits } = required(this.#plan);
+    const stems = visits.map(({ input }) => input.facts.stem);
+    const stem = stems[request.visit] + (request.visit > 0 && stems[0] === stems[1] ? "_followup" : "");
+    const [prepared, detail] = [required(this.#prepared), required(this.#details[request.visit])];
+    const file = await downloadOf(request, stem, prepared, detail, { ...controls, onWarning }, this.#comparison);
+    return { file, warnings };
   }
 
-  scene(_: Controls, name: SceneName, method: keyof SceneSource, request?: unknown): unknown {
-    return required(this.#scenes.get(name))[method](request as never);
+  scene(_: Controls, name: ViewName, method: keyof SceneSource, request?: unknown): unknown {
+    return required(this.#views.get(name)).scene[method](request as never);
+  }
+
+  /** With no name, of the scan alone, whose voxel size `spacing` may replace. */
+  slices(_: Controls, name?: ViewName, spacing?: Vec3): SlicesDescription {
+    if (name !== undefined) return required(this.#views.get(name)).slicer.describe();
+    const frames = framesOf(withSpacing(required(this.#input?.image), { spacing }));
+    return { frames, overlays: [], initial: "", isSolved: false, hasContours: false };
+  }
+
+  slice(_: Controls, name: ViewName | undefined, request: SliceRequest): Slice {
+    const { image } = required(typeof name === "number" && name > 0 ? this.#plan?.visits[name].input : this.#input);
+    const hasModel = name !== undefined && (request.overlay || request.hasContours);
+    return {
+      grey: image && greySlice(image, request),
+      ...(hasModel && required(this.#views.get(name)).slicer.slice(request)),
+    };
   }
 }

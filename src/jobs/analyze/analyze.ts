@@ -34,6 +34,8 @@ export async function analyzeInDetail(
 /** What a job of several analyses adds to each. */
 interface Supplement<Result> {
   readonly images?: readonly AddedImage[];
+  /** The path from the report to the page of its cohort. */
+  readonly cohortPage?: string;
   complete(result: AnalysisResult): Result;
 }
 
@@ -41,10 +43,10 @@ interface Supplement<Result> {
 export async function analyzeWith<Result extends AnalysisResult>(
   input: ImageOrModel,
   options: AnalyzeOptions,
-  { images, complete }: Supplement<Result>,
+  { images, cohortPage, complete }: Supplement<Result>,
 ): Promise<Result> {
   const { out, fields, field_format, interrupt, onResume, onDetail, ...rest } = options;
-  const output = await planOutput({ out, fields: onDetail && !out ? null : fields, field_format }, images);
+  const output = await planOutput({ out, fields: onDetail && !out ? null : fields, field_format }, images, cohortPage);
   const needsMaps = scalarFields(fields ?? []).some(({ map }) => map);
   const given = needsMaps ? { ...rest, morphometry: rest.morphometry ?? true } : rest;
   if (!output) {

@@ -93,7 +93,11 @@ export async function withPathsFrom<Result extends { readonly settings: object }
 }
 
 /** Checks the options. Undefined if there is nothing to write. */
-export async function planOutput(options: OutputOptions, added?: readonly AddedImage[]): Promise<Output | undefined> {
+export async function planOutput(
+  options: OutputOptions,
+  added?: readonly AddedImage[],
+  cohortPage?: string,
+): Promise<Output | undefined> {
   const { out, fields, field_format } = resolveOptions(OUTPUT_OPTIONS, options);
   if (out === null) {
     const [stray] = givenNames(FIELD_OPTIONS, options);
@@ -137,7 +141,7 @@ export async function planOutput(options: OutputOptions, added?: readonly AddedI
     },
     async write(detail, signal) {
       const saveRest = async (save: Save): Promise<void> => {
-        await saveText(join(out, REPORT_FILE), analysisPage(detail, ANALYZE_OPTIONS), save);
+        await saveText(join(out, REPORT_FILE), analysisPage(detail, ANALYZE_OPTIONS, cohortPage), save);
         // Last, so that a new result.json means that the rest is there too.
         await saveText(result, jsonText(await withPathsFrom(out, detail.result)), save);
       };

@@ -4,9 +4,10 @@ import { TrabeculaError } from "../../model/errors.js";
 import { onTermination, serveTasks } from "../../platform/processes.js";
 import type { VisitResult } from "../../reports/comparison.js";
 import type { AnalysisResult } from "../../reports/result.js";
-import { analyze } from "../analyze/analyze.js";
+import { analyzeWith } from "../analyze/analyze.js";
 import { type CompareControls, type CompareProgress, compareVisits, type VisitTask } from "../compare/visits.js";
 import { isInterruptedSolve } from "../interruption.js";
+import { INDEX } from "./layout.js";
 import { measureScan } from "./measure.js";
 import type { Outcome } from "./records.js";
 import type { PlannedScan } from "./types.js";
@@ -42,6 +43,7 @@ function visitTask({ scan, out, done }: ScanWork, threads: number | undefined): 
     options: { ...options, threads },
     leastCorrelation: minimum_correlation,
     output: { out, fields, field_format },
+    cohortPage: `../../${INDEX}`,
     done: done && "result" in done ? (done.result as VisitResult) : undefined,
   };
 }
@@ -66,9 +68,10 @@ serveTasks<ScanTask>(async (task, tell: (note: ScanNote) => void) => {
   const onVisit = (result: AnalysisResult, visit: number): void => tell({ visit, result });
   try {
     const visits = work.map((each) => visitTask(each, threads));
-    const [{ input, options, output }] = visits;
+    const [{ input, options, output, cohortPage }] = visits;
+    const supplement = { cohortPage, complete: (result: AnalysisResult) => result };
     if (visits.length > 1) await compareVisits(visits, { ...controls, onVisit });
-    else onVisit(await analyze(input, { ...options, ...output, ...controls }), 0);
+    else onVisit(await analyzeWith(input, { ...options, ...output, ...controls }, supplement), 0);
     endSaving?.();
     return {} satisfies ScanAnswer;
   } catch (error) {

@@ -37,6 +37,8 @@ export interface CompareControls extends Interruptible {
 
 export interface VisitTask extends Visit {
   readonly output: OutputOptions;
+  /** The path from its report to the page of its cohort. */
+  readonly cohortPage?: string;
   /** Its result from an earlier run with these very visits. It is then registered, but not solved again. */
   readonly done?: VisitResult;
 }
@@ -129,6 +131,7 @@ export async function compareVisits(
       },
       {
         images: mapImages(maps, baseline, common.poses[0]),
+        cohortPage: tasks[at].cohortPage,
         complete: ({ warnings, ...own }): VisitResult => ({
           ...own,
           transform: transformOf(visit, baseline, common.poses[0]),

@@ -6,7 +6,7 @@ import { TYPESET } from "../notation.js";
 import type { AnalysisResult } from "../result.js";
 import { modelRows, resultRows, settingRows, sourceRows, TOTAL_VOLUMES } from "../rows.js";
 import { curveSection } from "./curve.js";
-import { html, type Markup } from "./markup.js";
+import { fileLink, html, type Markup } from "./markup.js";
 import { appliedLoadText, MEASURES } from "./measures.js";
 import { cards, facts, list, note, notice, page, section } from "./page.js";
 import { posedBoneSection } from "./posed-bone.js";
@@ -50,23 +50,31 @@ function morphometrySections(result: AnalysisResult): Markup | undefined {
     </div>`;
 }
 
-/** One analysis as a self-contained page. `options` is the table that gives the settings their units. */
-export function analysisPage(detail: AnalysisDetail, options: OptionTable = {}): string {
+/**
+ * One analysis as a self-contained page. `options` is the table that gives the settings their units, and `cohortPage`
+ * the path from this page to that of its cohort.
+ */
+export function analysisPage(detail: AnalysisDetail, options: OptionTable = {}, cohortPage?: string): string {
   const { result } = detail;
   const { warnings } = result;
-  return page(result.input.name ?? "Finite element analysis", subtitle(result), [
-    warnings.length > 0 &&
-      notice("warning", `${counted(warnings.length, "warning")}: check before using these numbers`, list(warnings)),
-    headline(result),
-    posedBoneSection(detail),
-    curveSection(result),
-    morphometrySections(result),
-    slicesSection(detail),
-    histogramSection(detail),
-    surfacesSection(detail),
-    html`<div class="columns">
+  const back = cohortPage && [fileLink(cohortPage, "← All scans"), " · "];
+  return page(
+    result.input.name ?? "Finite element analysis",
+    [back, subtitle(result)],
+    [
+      warnings.length > 0 &&
+        notice("warning", `${counted(warnings.length, "warning")}: check before using these numbers`, list(warnings)),
+      headline(result),
+      posedBoneSection(detail),
+      curveSection(result),
+      morphometrySections(result),
+      slicesSection(detail),
+      histogramSection(detail),
+      surfacesSection(detail),
+      html`<div class="columns">
       <div>${section("Results", facts(resultRows(result, TYPESET)))}${section("Model and solver", facts(modelRows(result, TYPESET)))}</div>
       <div>${section("Settings", facts(settingRows(result, options)))}${section("Source", facts(sourceRows(result)))}</div>
       </div>`,
-  ]);
+    ],
+  );
 }

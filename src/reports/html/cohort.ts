@@ -21,6 +21,8 @@ export interface CohortRow {
 
 type SolvedRow = CohortRow & { readonly result: AnalysisResult };
 
+/** It lies beside the page. */
+const TABLE_FILE = "results.csv";
 /** Longer lists start folded. */
 const MOST_UNFOLDED = 12;
 
@@ -110,7 +112,8 @@ export function cohortPage(rows: readonly CohortRow[], options: OptionTable = {}
   const differences = differing.map(([name, values]) => `${name}: ${valuesText(values)}`);
   const warnings = warned.map((row) => [named(row), ": ", row.result.warnings.join(" ")]);
   const wholes = new Set(solved.map(({ result }) => TOTAL_VOLUMES[result.totalVolumeOf]));
-  return page("Cohort results", `${counted(rows.length, "scan")} · The full table is results.csv`, [
+  const subtitle = [counted(rows.length, "scan"), " · The full table is ", fileLink(TABLE_FILE, TABLE_FILE)];
+  return page("Cohort results", subtitle, [
     cards(Object.entries(tallies).map(([label, { length }]) => [label, grouped(length)])),
     failed.length > 0 && notice("failure", `${counted(failed.length, "scan")} failed`, folded(failures)),
     differing.length > 0 && notice("warning", "The scans were not all analysed alike", list(differences)),

@@ -26,15 +26,24 @@ function labelTable(
   capIds: readonly number[],
   shares: readonly LabelLoad[] | undefined,
 ): Markup {
+  // Shares are those of the bone, and a cap passes on all that it carries. Beside loaded bone, its own is not known.
+  const isCapped = capIds.some((id) => ids.includes(id));
+  const beneath = (isCapped && shares?.filter(({ label }) => !ids.includes(label))) || [];
+  const sum = (key: "force" | "fraction"): number => beneath.reduce((total, share) => total + share[key], 0);
+  const ofCap = { force: sum("force"), fraction: sum("fraction") };
+  const loadCells = (share: Omit<LabelLoad, "label"> = { force: 0, fraction: 0 }): string[] =>
+    shares ? [readable(share.force), percent(share.fraction)] : [];
   const rows = labels.flatMap((label, at) => {
     const count = ids.reduce((found, id) => found + Number(id === label), 0);
     if (count === 0) return [];
     const swatch = html`<span class="swatch" style="background:${LABEL_COLOURS[at]}"></span>`;
-    const share = shares?.find((entry) => entry.label === label);
-    const load = share ? [readable(share.force), percent(share.fraction)] : [];
-    return [[[swatch, String(label), capIds.includes(label) && " (end cap)"], grouped(count), ...load]];
+    const isCap = capIds.includes(label);
+    const share = isCap ? ofCap : shares?.find((entry) => entry.label === label);
+    const cells = isCap && shares?.some((entry) => ids.includes(entry.label)) ? ["–", "–"] : loadCells(share);
+    return [[[swatch, String(label), isCap && " (end cap)"], grouped(count), ...cells]];
   });
-  return table(["Label", "Elements", ...(rows.some((row) => row.length > 2) ? ["Force (N)", "Load share"] : [])], rows);
+  const underCap = beneath.map((share) => [`${share.label} (under the cap)`, "–", ...loadCells(share)]);
+  return table(["Label", "Elements", ...(shares ? ["Force (N)", "Load share"] : [])], [...rows, ...underCap]);
 }
 
 /** The third support of a fall on the hip, seen from the knee. */
