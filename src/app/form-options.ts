@@ -26,11 +26,12 @@ export type Subject =
   | { readonly kind: "image"; readonly greyUnit?: ThresholdUnit }
   | { readonly kind: "model"; readonly isPlastic: boolean };
 
-// `strain` and `load_case` stand for other options, a browser does not number its adapters as the command line does,
+// `strain`, `load_case` and `damage` stand for other options, a browser does not number its adapters as the command line does,
 // and the form comes only once a file has been read.
 const {
   strain: _strain,
   load_case: _case,
+  damage: _damage,
   device: _device,
   raw_dims: _dims,
   raw_type: _type,
@@ -60,6 +61,10 @@ export const FORM_OPTIONS: OptionTable = {
   ...PART_OPTIONS,
   ...VISIT_OPTIONS,
   plasticity: { type: "choice", choices: Object.keys(CRITERIA), help: "The criterion by which the tissue yields" },
+  hardening: {
+    ...OFFERED.hardening,
+    help: "The strengths are multiplied by a factor that runs from 1 through these points",
+  },
   threshold_unit: { ...OFFERED.threshold_unit, help: "Of all thresholds; density is mg/cm³" },
   protocol_file: { type: "text", help: "A file of settings, or an earlier result.json; the form wins over it" },
   protocol: {
@@ -102,7 +107,9 @@ const FOLDED: Readonly<Record<string, readonly string[]>> = {
   "Plasticity and steps": [
     "plasticity",
     ...Object.keys(PART_OPTIONS),
+    "hardening",
     "density_yield",
+    "large_deformation",
     ...Object.keys(PLASTIC_OPTIONS),
   ],
   Material: [...Object.keys(MATERIAL_OPTIONS), ...imageOptions(/^density_|_modulus$/).filter((n) => !/^end/.test(n))],
@@ -144,11 +151,17 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
     names.some((other) => other in typed && bearsOnImage(other, typed));
   const hasLaw = (): boolean => has("density_law", "density_formula");
   const isByLabel = (): boolean => !hasLaw() && !has("material_definitions");
-  const yields = (): boolean => has("plasticity", "density_yield");
+  const yields = (): boolean => has("plasticity", "density_yield") || typed.large_deformation === "on";
   if (name in TEST_OPTIONS || name in LOAD_OPTIONS) return bearsOnLoad(name, typed) ?? bearsOnTest(name, typed);
   if (name in PISTOIA_OPTIONS) return !yields();
-  if (name in PLASTIC_OPTIONS) return yields() || has("material_definitions");
-  if (name in PART_OPTIONS) return has("plasticity") && partsOf(typed).includes(name);
+  if (name in PLASTIC_OPTIONS) return yields() || has("material_definitions", "load_file", "protocol_file");
+  if (name === "hardening" || name === "greatest_damage") {
+    return has("plasticity") ? typed.plasticity !== "MohrCoulomb" : has("density_yield");
+  }
+  if (name in PART_OPTIONS) {
+    const shown = ["plasticity", "density_yield", "greatest_damage"].filter((other) => has(other));
+    return partsOf(Object.fromEntries(shown.map((other) => [other, typed[other]]))).includes(name);
+  }
   if (name in VISIT_OPTIONS) {
     return name === "followup" || (has("followup") && (name in MATCH_OPTIONS || has(name.replace("followup_", ""))));
   }
@@ -165,8 +178,9 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
     case "orthotropic_parameters":
       return isByLabel();
     case "youngs_modulus":
+      return hasLaw() ? has("plasticity") && !has("density_yield") : isByLabel() && !has("orthotropic_parameters");
     case "plasticity":
-      return isByLabel() && !has("orthotropic_parameters");
+      return hasLaw() || (isByLabel() && !has("orthotropic_parameters"));
     case "poissons_ratio":
       return !has("material_definitions", "orthotropic_parameters");
     case "homminga_maximum_material_id":
@@ -197,7 +211,8 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
 
 /** Whether the option can change anything, given the others. One that cannot is neither shown nor passed on. */
 export function bears(name: string, typed: OptionTexts, subject: Subject): boolean {
-  if (subject.kind !== "image") return name in storedModelOptions(subject.isPlastic);
+  if (subject.kind !== "image")
+    return name in storedModelOptions(subject.isPlastic || typed.large_deformation === "on");
   // A whole bone's protocol brings a law and caps, which other options need.
   const implied = Object.entries(
     ("protocol_file" in typed ? undefined : boneProtocolOf(typed.protocol ?? ""))?.options ?? {},

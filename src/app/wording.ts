@@ -19,6 +19,7 @@ const CHOICES: Readonly<Record<string, string>> = {
   laplace_hamming: "Laplace–Hamming",
   VonMises: "von Mises",
   MohrCoulomb: "Mohr–Coulomb",
+  Quadric: "quadric",
 };
 
 /** Advice that takes the command line, and what serves in its place. */
@@ -35,6 +36,17 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
   [/ Analyse each alone; in a batch, set compare to off\./, " Remove followup, and analyse each alone."],
   [/: it has no (densitySlope|densityIntercept|muWater|muScaling)\./, "."],
   [/^(vertebra|femur_fall) (?=needs|loads|takes)/, "This protocol "],
+  [
+    /plasticity must be .* with positive strengths.*/,
+    "The strengths come from density_yield. Set plasticity to quadric, or leave it out.",
+  ],
+  [/Give plasticity vonmises,Y or quadric,YT,YC/, "Set plasticity to one of those"],
+  [/hardening must be pairs of κ and r.*/, "hardening needs two numbers in each row, with a decimal point."],
+  [
+    /hardening must have each κ above the last.*/,
+    "hardening needs a plastic strain in each row that is above 0, and above the last.",
+  ],
+  [/hardening must have every r above 0.*/, "hardening needs every factor above 0."],
   [/crop or coarsen the model/, "set crop, or a larger voxel_size"],
   [/\bthe (spacing) option\b/, "$1"],
 ];

@@ -1,11 +1,13 @@
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { commandLine } from "../../src/app/command-line.js";
-import { PART_OPTIONS } from "../../src/app/composite-options.js";
+import { CRITERIA, PART_OPTIONS, withCodes } from "../../src/app/composite-options.js";
 import { bears, FORM_OPTIONS, optionGroups, VISIT_OPTIONS } from "../../src/app/form-options.js";
 import { inFormWords, parseTyped } from "../../src/app/wording.js";
+import { parsePlasticity } from "../../src/build/materials/yield-options.js";
 import { parseArguments } from "../../src/cli/argv.js";
 import { ANALYZE_OPTIONS } from "../../src/jobs/analyze/options.js";
+import { YIELD_LAWS } from "../../src/model/yield-laws.js";
 
 const shown = (typed, subject = { kind: "image" }) =>
   Object.keys(FORM_OPTIONS).filter((name) => bears(name, typed, subject));
@@ -14,7 +16,7 @@ const removed = (typed) => added({}, typed);
 
 test("the form has every option of analyze once, but for two aliases, the adapter's number and a raw file's shape", () => {
   const names = optionGroups().flatMap((group) => group.names);
-  expect([...names, "strain", "load_case", "device", "raw_dims", "raw_type", "raw_offset"].sort()).toEqual(
+  expect([...names, "strain", "load_case", "damage", "device", "raw_dims", "raw_type", "raw_offset"].sort()).toEqual(
     [...Object.keys({ ...ANALYZE_OPTIONS, ...PART_OPTIONS, ...VISIT_OPTIONS }), "protocol_file"].sort(),
   );
 });
@@ -52,7 +54,15 @@ test.each([
   ],
   [
     { plasticity: "VonMises" },
-    ["steps", "plastic_convergence_tolerance", "maximum_plastic_iterations", "yield_strength"],
+    [
+      "hardening",
+      "steps",
+      "stop_after_peak",
+      "plastic_convergence_tolerance",
+      "maximum_plastic_iterations",
+      "yield_strength",
+      "greatest_damage",
+    ],
     ["critical_strain", "critical_volume"],
   ],
   // What is typed into a hidden option brings no others in.
@@ -63,13 +73,14 @@ test.each([
 
 test("a density law hides the options that it replaces", () => {
   expect(removed({ density_law: "kopperdahl2002" })).toEqual(
-    expect.arrayContaining(["youngs_modulus", "material_table", "plasticity", "material_definitions"]),
+    expect.arrayContaining(["youngs_modulus", "material_table", "material_definitions"]),
   );
 });
 
 test("a stored model takes only the options of the solver and of its kind of failure", () => {
   const solver = ["convergence_tolerance", "maximum_iterations", "threads", "engine"];
   expect(shown({}, { kind: "model", isPlastic: false })).toEqual([
+    "large_deformation",
     "exclude",
     "critical_strain",
     "critical_volume",
@@ -115,4 +126,21 @@ test.each([
   ["normal_strain", "a,b", "must be a number"],
 ])("%s of %s is explained, and never guessed", (name, text, advice) => {
   expect(() => parseTyped(name, FORM_OPTIONS[name], text)).toThrow(advice);
+});
+
+test("the list has every criterion, and its fields make the command line's code", () => {
+  expect(Object.keys(CRITERIA)).toEqual(Object.values(YIELD_LAWS).flatMap(({ option }) => option?.name ?? []));
+  const typed = {
+    plasticity: "Quadric",
+    tensile_strength: 40,
+    compressive_strength: 70,
+    greatest_damage: 0.8,
+    damage_rate: 9,
+  };
+  const { plasticity, ...rest } = withCodes(typed);
+  expect([parsePlasticity(plasticity), rest]).toEqual([
+    { type: "QuadricIsotropic", YT: 40, YC: 70, zeta: 0.5 },
+    { damage: "0.8,9" },
+  ]);
+  expect(withCodes({ plasticity: "Quadric", density_yield: true }).plasticity).toBe("Quadric");
 });

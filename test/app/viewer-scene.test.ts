@@ -4,6 +4,8 @@ import { FACE_CORNERS } from "../../src/app/viewer/corners.js";
 import { DRAFT_FACES } from "../../src/app/viewer/faces.js";
 import { Scene } from "../../src/app/viewer/scene.js";
 import { CUT_FLAG, FULL_DISPLACEMENT, MARKS, transferablesOf } from "../../src/app/viewer/types.js";
+import { stepFieldsFor } from "../../src/app/worker/steps.js";
+import { solvedViews } from "../../src/app/worker/views.js";
 import { displaceNodes, fixNodes } from "../../src/build/loads/constraints.js";
 import { nodesOnPlanes } from "../../src/build/sets/selection.js";
 import { failureAnalysis } from "../../src/faim/pistoia/failure.js";
@@ -227,6 +229,24 @@ describe("thresholds", () => {
     const solution = solutionOf({ StrainEnergyDensity: scalar(new Array(200).fill(1)) });
     expect(new Set(effectiveStrain(model, solution)).size).toBe(1);
     expect(new Scene(model, solution).surface({ colouring: "material", subset: "failed" }).shownElements).toBe(4);
+  });
+
+  test("each step of a curve shows its own yielded elements and stresses, on one scale", async () => {
+    const options = { plasticity: "vonmises,70", steps: 4, threads: 1, fields: ["Displacement", "PlasticStrain"] };
+    const { model } = await analyzeInDetail(image);
+    const stepFields = stepFieldsFor({ model, settings: options });
+    const detail = await analyzeInDetail(image, { ...options, stepFields });
+    const { scene } = solvedViews(detail);
+    const steps = [0, 1, 2, undefined];
+    const colouring = "element:VonMisesStress";
+    const yielded = steps.map((step) => scene.surface({ colouring, subset: "yielded", step }).shownElements);
+    const curve = detail.result.curve.slice(1);
+    expect(yielded.map((count) => count / model.mesh.elements.count)).toEqual(curve.map((at) => at.yieldedFraction));
+    expect(scene.describe().curve.steps.map(({ point }) => -point[1])).toEqual(curve.map(({ force }) => force));
+    const scales = steps.map((step) => scene.surface({ colouring, step }).scale);
+    expect(new Set(scales.map(({ usual }) => String(usual))).size).toBe(1);
+    expect(scales[0].extremes[1]).toBeLessThan(scales[3].extremes[1]);
+    expect(stepFieldsFor({ model, settings: { steps: 1e6 } })).toEqual([]);
   });
 
   test("the yielded elements are those that the solver counts", async () => {

@@ -3,6 +3,7 @@ import { type Option, optionText } from "../../options/table.js";
 import { FILE_FIELDS, FORM_OPTIONS } from "../form-options.js";
 import { choiceText, inFormWords, labelOf } from "../wording.js";
 import { element } from "./dom.js";
+import { HardeningTable } from "./hardening-table.js";
 
 /** What a control holds, checked or not. It is empty text if nothing is given. */
 export type Entry = string | readonly File[];
@@ -32,6 +33,7 @@ export class Field {
   readonly control: HTMLInputElement | HTMLSelectElement;
   readonly #fault: HTMLElement;
   readonly #unit = element("small");
+  readonly #table?: HardeningTable;
   #files: Entry = "";
 
   constructor(readonly name: string) {
@@ -47,12 +49,14 @@ export class Field {
       control.dispatchEvent(new Event("input", { bubbles: true }));
     };
     this.control = control;
+    if (name === "hardening") this.#table = new HardeningTable(control as HTMLInputElement);
     this.#fault = element("p", { id: `${id}-fault`, className: "fault" });
     this.row = element(
       "div",
       { className: "field" },
       element("label", { htmlFor: id }, label, this.#unit),
       control,
+      this.#table?.root,
       control.type === "file" &&
         element("button", { type: "button", className: "link", onclick }, `Remove ${label.toLowerCase()}`),
       element(
@@ -77,6 +81,7 @@ export class Field {
       (this.control as HTMLInputElement).files = holder.files;
     }
     this.#files = entry;
+    this.#table?.show();
     // No longer a choice, since it was stored by another version.
     if (this.control instanceof HTMLSelectElement && this.control.selectedIndex < 0) this.control.value = "";
   }

@@ -136,10 +136,10 @@ export class SettingsForm {
 
   /** Unfolds a field and brings it into view. */
   reveal(name: string): HTMLElement {
-    const { row, control } = this.#field(name);
+    const { row } = this.#field(name);
     row.closest("details")?.setAttribute("open", "");
     row.scrollIntoView({ block: "nearest" });
-    return control;
+    return row.querySelector("select, input:not([hidden])") as HTMLElement;
   }
 
   /** Undefined if it is not shown, not given, or mistyped. */
@@ -155,14 +155,14 @@ export class SettingsForm {
   read(): GivenOptions {
     const given: Record<string, unknown> = {};
     const faults: Error[] = [];
-    const parts = partsOf({ plasticity: this.value("plasticity") });
+    const parts = partsOf(Object.fromEntries([...this.#fields.keys()].map((name) => [name, this.value(name)])));
     for (const [name, field] of this.#fields) {
       field.fault = "";
       try {
         const value = this.#parsed(name);
         if (value !== undefined) given[name] = value;
         else if (parts.includes(name) && FORM_OPTIONS[name].default === undefined) {
-          throw new Error(`${name} is needed for this plasticity. Give it in ${FORM_OPTIONS[name].unit}.`);
+          throw new Error(`${name} is needed too. Give it.`);
         }
       } catch (error) {
         field.fault = (error as Error).message;

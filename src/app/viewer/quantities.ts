@@ -34,6 +34,7 @@ const KNOWN_FIELDS: ReadonlyMap<string, KnownField> = new Map([
   ["PlasticStrain", { title: "Plastic strain", unit: STRAIN_UNIT, shearScale: 1 / 2 }],
   ["Stress", { title: "Stress", unit: "MPa", shearScale: 1 }],
   ["StrainEnergyDensity", { title: "Strain energy density", unit: "MPa" }],
+  ["AccumulatedPlasticStrain", { title: "Accumulated plastic strain", unit: STRAIN_UNIT }],
   ["VonMisesStress", { title: "Von Mises stress", unit: "MPa" }],
 ]);
 

@@ -99,6 +99,7 @@ export class Scene {
         ? { colouring: field }
         : { colouring: byId[byId.length - 1].id, overlay: this.overlays.find(({ id }) => id === "constraints")?.id },
       largestDisplacement: this.deformation?.largest ?? 0,
+      isTrueScale: this.model.largeDeformation,
       isSolved: field !== undefined,
       warning: this.solution?.unconverged ? "Not converged: these values are not a result" : undefined,
     };

@@ -102,9 +102,7 @@ export async function openFiles(files: readonly File[], folder = "."): Promise<C
     format: input.format,
     sha256: await input.sha256(),
     scan,
-    subject: stored
-      ? { kind: "model", isPlastic: isNonlinear(stored) }
-      : { kind: "image", greyUnit: scan?.greyUnit },
+    subject: stored ? { kind: "model", isPlastic: isNonlinear(stored) } : { kind: "image", greyUnit: scan?.greyUnit },
     isSolved: stored?.solution !== undefined,
     commandNote: leader ? "" : "Run it in a folder that holds these slices and no others.",
     warnings,

@@ -6,9 +6,10 @@ import type { Model } from "../../model/model.js";
 import type { AnalysisDetail } from "../../reports/detail.js";
 import type { AnalysisSettings } from "../../reports/result.js";
 import { ModelSlicer, type SlicedVisit } from "../slices/cut.js";
-import type { Playback } from "../viewer/playback.js";
+import { Playback } from "../viewer/playback.js";
 import { Scene } from "../viewer/scene.js";
 import type { SceneExtras } from "../viewer/types.js";
+import { solvedSteps } from "./steps.js";
 
 export interface Views {
   readonly scene: Scene | Playback;
@@ -41,6 +42,8 @@ export function solvedViews(detail: AnalysisDetail, visit?: SlicedVisit): Views 
   const { settings, excluded } = result;
   const criticalVolume = settings.critical_volume ?? null;
   const extras = { capIds, labels, tissue, criticalVolume, labelNames: labelNames(settings), notBone: excluded.labels };
-  const scene = new Scene(model, solution, extras);
-  return { scene, slicer: new ModelSlicer({ ...detail, scene, visit }) };
+  const steps = solvedSteps(detail);
+  const playback = steps.length > 0 ? new Playback(model, solution, extras, steps) : undefined;
+  const scene = playback?.last ?? new Scene(model, solution, extras);
+  return { scene: playback ?? scene, slicer: new ModelSlicer({ ...detail, scene, visit }) };
 }

@@ -24,6 +24,7 @@ import { type DownloadRequest, downloadOf, fieldNames } from "./downloads.js";
 import { type ChosenFiles, type InputFacts, openFiles } from "./input.js";
 import { type GivenOptions, optionsOf, type Plan, planOf } from "./job-files.js";
 import { lacksThreshold, suggestedThreshold } from "./scan-facts.js";
+import { stepFieldsFor, TOO_LARGE_TO_PLAY } from "./steps.js";
 import { preparedViews, solvedViews, storedViews, type Views } from "./views.js";
 
 export type Progress = Omit<CompareProgress, "visit">;
@@ -107,7 +108,7 @@ export class Workbench {
       isComparison: plan.visits.length > 1,
       command: plan.command,
       commandNote: plan.commandNote,
-      warnings,
+      warnings: [...warnings, ...(stepFieldsFor(prepared).length > 0 ? [] : [TOO_LARGE_TO_PLAY])],
     };
   }
 
@@ -115,7 +116,9 @@ export class Workbench {
     const { visits } = required(this.#plan);
     if (visits.length > 1) await this.#compare(controls);
     else {
-      const detail = await solvePrepared(required(this.#prepared), { ...controls, fields: solverFieldsFor(FIELDS) });
+      const prepared = required(this.#prepared);
+      const [fields, stepFields] = [solverFieldsFor(FIELDS), stepFieldsFor(prepared)];
+      const detail = await solvePrepared(prepared, { ...controls, fields, stepFields });
       this.#details = [detail];
       this.#views.set(0, solvedViews(detail));
     }
