@@ -76,8 +76,6 @@ struct Sections {
     fitted: Closed,
     /// Voxels inside the convex hulls.
     hull: usize,
-    /// The same where a hull may not pass those of the bone just before and just after its slice.
-    tapered_hull: usize,
 }
 
 impl Sections {
@@ -108,14 +106,7 @@ impl Sections {
             fitted.add(cortex.filter(|small| encloses(small, 0.95, count(slice))).or_else(canal).unwrap_or(full));
         }
 
-        let [hull, tapered_hull] =
-            [false, true].map(|is_tapered| hulls(bone, [dx, dy, dz], is_tapered).map(|rows| area(&rows)).sum());
-        Self { closed, fitted, hull, tapered_hull }
-    }
-
-    /// A slab's hull is that of its widest slice, which is too large where the specimen tapers.
-    fn is_tapered(&self) -> bool {
-        (self.tapered_hull as f64) < 0.9 * self.hull as f64
+        Self { closed, fitted, hull: hull_volume(bone, [dx, dy, dz], false) }
     }
 
     /// The voxels inside the specimen's own surface, if it has one that fills this share of the hull.
@@ -131,7 +122,11 @@ fn radius_for(spacing: [f64; 3]) -> f64 {
     spacing.iter().fold(RADIUS, |radius, edge| radius.min(MOST_RADIUS_IN_VOXELS * edge))
 }
 
-/// For each slice, the convex hull of the bone near it.
+fn hull_volume(bone: &Occupancy, spacing: [f64; 3], is_tapered: bool) -> usize {
+    hulls(bone, spacing, is_tapered).map(|rows| area(&rows)).sum()
+}
+
+/// For each slice, the convex hull of the bone near it. A tapered one may not pass those just before and just after it.
 fn hulls(bone: &Occupancy, spacing: [f64; 3], is_tapered: bool) -> impl Iterator<Item = Vec<Span>> {
     let ([_, rows, slices], spans) = (bone.dims(), row_spans(bone));
     let reach = (radius_for(spacing) / spacing[2] + 1e-6) as usize;
@@ -209,7 +204,9 @@ impl Outline {
 
         let [dx, dy, dz] = spacing;
         let along_x = turned(bone);
-        let others = [Sections::new(&along_x, [dy, dz, dx]), Sections::new(&turned(&along_x), [dz, dx, dy])];
+        let along_y = turned(&along_x);
+        let views = [(bone, spacing), (&along_x, [dy, dz, dx]), (&along_y, [dz, dx, dy])];
+        let others = [1, 2].map(|turns| Sections::new(views[turns].0, views[turns].1));
         // Slices along a tube leave its canal open, so they enclose less than those across it.
         let enclosing = others.iter().filter_map(|other| other.shell(0.75)).max();
         let enclosing = enclosing.filter(|&volume| volume as f64 > 1.02 * across_z.fitted.inside as f64);
@@ -220,8 +217,10 @@ impl Outline {
         let least = usize::from(others[0].hull >= others[1].hull);
         let is_turned = (others[least].hull as f64) < 0.95 * across_z.hull as f64;
         let (turns, best) = if is_turned { (least + 1, &others[least]) } else { (0, &across_z) };
-        let is_tapered = best.is_tapered();
-        let hull = if is_tapered { best.tapered_hull } else { best.hull };
+        // A slab's hull is that of its widest slice, which is too large where the specimen tapers.
+        let tapered_hull = hull_volume(views[turns].0, views[turns].1, true);
+        let is_tapered = (tapered_hull as f64) < 0.9 * best.hull as f64;
+        let hull = if is_tapered { tapered_hull } else { best.hull };
         Self {
             turns,
             is_tapered,

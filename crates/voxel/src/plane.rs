@@ -22,32 +22,34 @@ impl Disc {
     }
 }
 
-/// Sets each bit's two neighbours in the row.
-#[inline]
-fn widen(row: &mut [u32]) {
-    let mut below = 0;
-    for word in 0..row.len() {
-        let (bits, above) = (row[word], row.get(word + 1).map_or(0, |next| next << 31));
-        row[word] = bits | bits << 1 | below | bits >> 1 | above;
-        below = bits >> 31;
+/// Sets each bit's two neighbours. The rows count as one long one, which lets the loop use whole SIMD registers.
+#[inline(never)]
+fn widen(plane: &[u32], wider: &mut [u32]) {
+    let spread = |below: u32, bits: u32, above: u32| bits | bits << 1 | below >> 31 | bits >> 1 | above << 31;
+    let last = plane.len() - 1;
+    (wider[0], wider[last]) = (spread(0, plane[0], plane[1]), spread(plane[last - 1], plane[last], 0));
+    for (word, ((&below, &bits), &above)) in wider[1..].iter_mut().zip(plane.iter().zip(&plane[1..]).zip(&plane[2..])) {
+        *word = spread(below, bits, above);
     }
 }
 
 #[inline(never)]
-fn dilate(plane: &[u32], words: usize, disc: &Disc) -> Vec<u32> {
-    let mut grown = vec![0; plane.len()];
-    let mut row = vec![0; words];
-    for (y, source) in plane.chunks_exact(words).enumerate().filter(|(_, row)| row.iter().any(|&word| word != 0)) {
-        row.copy_from_slice(source);
-        let mut reached = 0;
-        for (distance, &half_width) in disc.0.iter().enumerate().rev() {
-            (reached..half_width).for_each(|_| widen(&mut row));
-            reached = half_width;
-            for target in [y.checked_sub(distance), Some(y + distance)].into_iter().flatten() {
-                let Some(target) = grown.get_mut(target * words..(target + 1) * words) else { continue };
-                target.iter_mut().zip(&row).for_each(|(word, bits)| *word |= bits);
-            }
+fn add_bits(target: &mut [u32], source: &[u32]) {
+    target.iter_mut().zip(source).for_each(|(word, bits)| *word |= bits);
+}
+
+/// The plane has the disc's margin. What passes the end of a row lands in the margin of the next.
+fn dilate(mut plane: Vec<u32>, words: usize, disc: &Disc) -> Vec<u32> {
+    let (mut grown, mut wider) = (vec![0; plane.len()], vec![0; plane.len()]);
+    let mut reached = 0;
+    for (distance, &half_width) in disc.0.iter().enumerate().rev() {
+        for _ in reached..half_width {
+            widen(&plane, &mut wider);
+            core::mem::swap(&mut plane, &mut wider);
         }
+        reached = half_width;
+        add_bits(&mut grown[distance * words..], &plane);
+        add_bits(&mut grown, &plane[distance * words..]);
     }
     grown
 }
@@ -62,10 +64,10 @@ pub fn close_and_fill(plane: &[u32], words: usize, disc: &Disc) -> Vec<u32> {
     for (y, row) in plane.chunks_exact(words).enumerate() {
         padded[inner(y)].copy_from_slice(row);
     }
-    let air = dilate(&padded, padded_words, disc).into_iter().map(|word| !word).collect();
+    let air = dilate(padded, padded_words, disc).into_iter().map(|word| !word).collect();
     // The margin's first point is air, so the outside is the first region.
     let air = Regions::new(Occupancy::from_bits([32 * padded_words, rows + 2 * below, 1], air));
-    let outside = dilate(air.keep(|label| label == 1).bits(), padded_words, disc);
+    let outside = dilate(air.keep(|label| label == 1).into_bits(), padded_words, disc);
     (0..rows).flat_map(|y| outside[inner(y)].iter().map(|word| !word)).collect()
 }
 
