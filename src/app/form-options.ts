@@ -170,6 +170,10 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
   const isStandard = allowsStandard(typed);
   if (isStandard && STANDARD_TAKES.test(name)) return true;
   switch (name) {
+    case "crop":
+    case "align":
+    case "labels":
+      return !("whole_bone" in typed);
     case "protocol":
       return !("protocol_file" in typed);
     case "material_definitions":

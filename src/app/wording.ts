@@ -13,7 +13,7 @@ const LABELS: Readonly<Record<string, string>> = {
 const CHOICES: Readonly<Record<string, string>> = {
   xtremect1: "XtremeCT",
   xtremect2: "XtremeCT II",
-  femur_fall: "fall on the hip",
+  femur_fall: "hip fall",
   three_point: "three-point",
   four_point: "four-point",
   laplace_hamming: "Laplace–Hamming",
@@ -47,6 +47,7 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
     "hardening needs a plastic strain in each row that is above 0, and above the last.",
   ],
   [/hardening must have every r above 0.*/, "hardening needs every factor above 0."],
+  [/Crop the image to/, "Set crop to"],
   [/crop or coarsen the model/, "set crop, or a larger voxel_size"],
   [/\bthe (spacing) option\b/, "$1"],
 ];

@@ -6,7 +6,7 @@ import { greySlice } from "../../src/app/slices/cut.js";
 import { REGIONS } from "../../src/app/slices/types.js";
 import { lacksThreshold, scanFacts, suggestedThreshold } from "../../src/app/worker/scan-facts.js";
 import { preparedViews, solvedViews } from "../../src/app/worker/views.js";
-import { analyzeInDetail, fieldImage, thresholdImage } from "../../src/index.js";
+import { analyzeInDetail, compare, fieldImage, sampleImage, thresholdImage } from "../../src/index.js";
 import { prepareAnalysis } from "../../src/jobs/analyze/prepare.js";
 import { madeBone, rawScan } from "../support/raw-scans.js";
 import { imageOf } from "../support/shapes.js";
@@ -104,6 +104,22 @@ test("contours and maps of thickness lie on the compartments that were meshed", 
     ({ value }) => value > 0,
   );
   expect(regionsOf(thick)).toEqual([REGIONS.cortical]);
+});
+
+test("two visits share one frame, in which resorbed bone is the baseline's and no longer the follow-up's", async () => {
+  const solved = [];
+  const scans = ["baseline", "followup"].map((visit) => sampleImage({ size: 40, visit }));
+  await compare(scans, { threads: 1, onDetail: (detail, added) => solved.push({ detail, added }) });
+  const visit = { maps: solved[1].added.map(({ draw }) => draw()), toBaseline: solved[0].detail.pose.toScan };
+  const slicers = solved.map(({ detail }) => solvedViews(detail, visit).slicer);
+  const { grid } = slicers[0].describe().frames[0];
+  const [before, after] = slicers.map((slicer, at) =>
+    cellsOf(slicer, { ...slicer.describe().frames[0], grid }, 2, { overlay: "remodelling" }, scans[at]),
+  );
+  expect(after.map(({ name }) => name)).toEqual(before.map(({ name }) => name));
+  const lost = before.flatMap(({ name, stored }, at) => (name === "Resorbed" ? stored - after[at].stored : []));
+  expect(lost.length).toBeGreaterThan(10);
+  expect(share(lost, (fall) => fall > 0)).toBeGreaterThan(0.95);
 });
 
 test("the histogram counts every voxel, and the suggestion is the command line's otsu", async () => {

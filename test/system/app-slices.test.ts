@@ -226,7 +226,7 @@ describe.each(["chromium", "firefox-esr"])("in %s", (program) => {
       ["Calibration slope", { calibration_slope: "1", calibration_intercept: "0" }],
       ["Density kind", { density_kind: "k2hpo4" }],
     ]) {
-      await page.locator("#error").getByRole("button", { name: label, exact: true }).click();
+      await page.locator("#error").getByRole("link", { name: label, exact: true }).click();
       expect(await page.evaluate(() => document.activeElement.name)).toBe(Object.keys(values)[0]);
       await enter(page, values);
     }

@@ -3,7 +3,7 @@ import { listAdapters } from "../../engine/webgpu/adapters.js";
 import { counted } from "../../model/numbers.js";
 import type { Vec3 } from "../../model/vector.js";
 import { adapterText } from "../../reports/adapter.js";
-import { inFormWords, labelOf } from "../wording.js";
+import { inFormWords } from "../wording.js";
 import type { DownloadRequest } from "../worker/downloads.js";
 import type { InputFacts } from "../worker/input.js";
 import type { Controls, Preview } from "../worker/workbench.js";
@@ -13,7 +13,7 @@ import { byId, download, element, onPress, setAvailable } from "./dom.js";
 import { type Entries, SettingsForm } from "./form.js";
 import { acceptDrops, chosenFiles, fetchFiles, hostedFiles } from "./inputs.js";
 import { fieldAtFault, linkedText } from "./messages.js";
-import { type LastScan, recall, remember } from "./remembered.js";
+import { RememberedSettings } from "./remembered.js";
 import { type Findings, ResultPanel } from "./result-panel.js";
 import { Stage } from "./stage.js";
 import { Thresholds } from "./thresholds.js";
@@ -42,10 +42,7 @@ export class App {
     this.#showError(error);
     this.#showActivity();
   });
-  /** The scan that the settings are for. It outlasts a reload. */
-  #lastScan?: LastScan;
-  /** The fields that held files before a reload, with the files' names. */
-  #lostFiles: [string, string][] = [];
+  readonly #remembered = new RememberedSettings(this.#form);
   /** Whether the job follows an edit, whose field or slice must then stay in view. */
   #isEditing = false;
   #input?: OpenInput;
@@ -59,7 +56,7 @@ export class App {
   #opening?: WorkerLink;
 
   async start(): Promise<void> {
-    this.#recall();
+    this.#remembered.recall();
     for (const [button, id] of Object.entries({ open: "files", "open-folder": "folder" })) {
       const chooser = byId<HTMLInputElement>(id);
       onPress(byId(button), () => chooser.click());
@@ -79,31 +76,13 @@ export class App {
       this.#settingsChanged();
     });
     onPress(byId("apply"), () => this.#check() && this.#startAfresh(0));
-    onPress(byId("reset"), () => {
-      this.#lostFiles = [];
-      this.#form.reset();
-    });
+    onPress(byId("reset"), () => this.#remembered.reset());
     onPress(byId("cancel"), () => (this.#opening ? this.#endOpening() : this.#activity.cancel()));
     addEventListener("beforeunload", (event) => this.#solvedWith && event.preventDefault());
     const hosted = await hostedFiles();
     if (hosted.length > 0) this.#open(fetchFiles(hosted));
     const [adapter] = await listAdapters().catch(() => []);
     if (adapter) this.#form.offerWebGpu(adapterText(adapter.name, adapter.isSoftware));
-  }
-
-  #recall(): void {
-    const { texts, files, scan } = recall();
-    this.#lastScan = scan;
-    this.#form.restore(new Map(Object.entries(texts)));
-    this.#lostFiles = Object.entries(files);
-    this.#showLost();
-  }
-
-  #showLost(): void {
-    const entries = this.#form.entries();
-    this.#lostFiles = this.#lostFiles.filter(([name]) => !entries.get(name));
-    const lost = this.#lostFiles.map(([name, file]) => `${labelOf(name)} (${file})`);
-    byId("lost").textContent = lost.length > 0 ? `A reload keeps no files. Choose again: ${lost.join(", ")}.` : "";
   }
 
   /** Shows what is wrong with the form, and tells whether it is in order. */
@@ -119,9 +98,14 @@ export class App {
     }
   }
 
-  #showError(message: string): void {
+  /** Without the file's name, unless there are two scans that it could be about. */
+  #causeOf(message: string): string {
     const prefix = `${this.#input?.facts.name}: `;
-    const text = message.startsWith(prefix) && !this.#form.value("followup") ? message.slice(prefix.length) : message;
+    return message.startsWith(prefix) && !this.#form.value("followup") ? message.slice(prefix.length) : message;
+  }
+
+  #showError(message: string): void {
+    const text = this.#causeOf(message);
     byId("error").replaceChildren(...(text ? linkedText(text, this.#form) : []));
     const name = fieldAtFault(text, this.#form);
     this.#form.blame(name);
@@ -158,7 +142,10 @@ export class App {
     this.#panel.setBusy(isRunning);
     if (input?.facts.subject.kind === "image" && !input.preview && !isEdited) {
       this.#stage.cover(isRunning ? "Making the model…" : "There is no model for these settings yet.");
-      if (!isRunning) this.#showScan();
+      if (!isRunning) {
+        this.#showScan();
+        this.#stage.fallBackOnSlices();
+      }
     }
   }
 
@@ -188,8 +175,7 @@ export class App {
 
   /** Whatever the old settings made is off the page before this returns. */
   #settingsChanged(): void {
-    remember(this.#form.entries(), this.#lastScan);
-    this.#showLost();
+    this.#remembered.save();
     if (this.#solvedWith) {
       this.#check(true);
       this.#update({});
@@ -234,13 +220,7 @@ export class App {
   }
 
   #adopt(link: WorkerLink, facts: InputFacts): void {
-    const last = this.#lastScan;
-    const isOther = last !== undefined && last.sha256 !== facts.sha256;
-    const cleared = isOther ? this.#form.forgetScan() : [];
-    byId("cleared").textContent =
-      cleared.length > 0 ? `Cleared, as they were for ${last?.name}: ${cleared.join(", ")}.` : "";
-    this.#lastScan = { name: facts.name, sha256: facts.sha256 };
-    remember(this.#form.entries(), this.#lastScan);
+    this.#remembered.turnTo(facts);
     this.#form.setSubject(facts.subject);
     this.#thresholds.setScan(facts.scan);
     this.#stage.open(link, facts);
@@ -262,7 +242,12 @@ export class App {
     const suggested = this.#thresholds.suggest(await input.link.call("suggest", controls, given));
     this.#form.showFound(suggested);
     this.#followForm();
-    const preview = await input.link.call("prepare", controls, { ...given, ...suggested });
+    const preview = await input.link.call("prepare", controls, { ...given, ...suggested }).catch((error: Error) => {
+      if (error.name !== "WrongModelError" || !this.#thresholds.mayBeWholeBone) throw error;
+      throw new Error(
+        `For a vertebra or a femur, set protocol. With the suggested threshold: ${this.#causeOf(error.message)}`,
+      );
+    });
     this.#update({ preview });
     return preview;
   }

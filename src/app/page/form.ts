@@ -25,7 +25,7 @@ import { type Entry, Field } from "./fields.js";
 export type Entries = ReadonlyMap<string, Entry>;
 
 /** Those that say what one scan's voxels mean or where its ends are. On another they would give a wrong model. */
-function isOfOneScan(name: string): boolean {
+export function isOfOneScan(name: string): boolean {
   if (name in IMAGE_OPTIONS) return !/^(end_cap|morphometry)/.test(name);
   return /^(spacing|connectivity_filter|(top|bottom)_(surface|constraint).*|material_table|homminga_.*|exclude|central_axis|load_mask|span_center|followup.*)$/.test(
     name,
@@ -217,6 +217,7 @@ export class SettingsForm {
     }
     const found: GivenOptions = {
       youngs_modulus: scannerOfProtocol(protocol)?.modulus ?? "automatic",
+      large_deformation: this.#subject.kind === "image" ? "off" : undefined,
       ...bone?.options,
       ...(typed.density_yield === "on" && bone?.plastic),
       // A field's own value is not what it falls back on.

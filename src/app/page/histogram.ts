@@ -5,7 +5,7 @@ import { html } from "../../reports/html/markup.js";
 import { type Range, roundStep, spacedTicks, ticksBelow } from "../../reports/html/plot.js";
 import { element, setContent } from "./dom.js";
 
-const [RIM, BASE, HEIGHT, LABEL_WIDTH] = [8, 68, 88, 150];
+const [RIM, BASE, HEIGHT] = [8, 68, 88];
 /** Steps of a key, by their number across the range. A drag has the finest. */
 const STEPS = { fine: 1000, coarse: 50 };
 const KEY_STEPS: Readonly<Record<string, readonly [sign: number, size: keyof typeof STEPS]>> = {
@@ -121,10 +121,11 @@ export class Histogram {
       const [ariaValueMin, ariaValueMax, ariaValueNow] = [...range, value].map(String);
       Object.assign(slider, { ariaValueMin, ariaValueMax, ariaValueNow, ariaValueText: text });
       slider.style.left = `${x(value)}px`;
-      // Labels point away from each other, where they have the room.
-      const isLower = handles.some((other) => other.value > value);
-      slider.classList.toggle("flipped", x(value) > width - LABEL_WIDTH || (isLower && x(value) > LABEL_WIDTH));
       slider.children[0].textContent = handles.length > 1 ? `${label.split(" ")[0]} ${text}` : text;
+      // Labels point away from each other, where they have the room.
+      const room = slider.children[0].clientWidth + 4;
+      const isLower = handles.some((other) => other.value > value);
+      slider.classList.toggle("flipped", x(value) > width - room || (isLower && x(value) > room));
     }
   }
 }

@@ -6,9 +6,12 @@ import type { SettingsForm } from "./form.js";
 export function linkedText(message: string, form: SettingsForm): (Node | string)[] {
   return phrasesOf(message).map((phrase) => {
     if (typeof phrase === "string") return phrase;
-    const onclick = (): void => form.reveal(phrase.name).focus({ preventScroll: true });
+    const onclick = (event: Event): void => {
+      event.preventDefault();
+      form.reveal(phrase.name).focus({ preventScroll: true });
+    };
     return form.shows(phrase.name)
-      ? element("button", { type: "button", className: "link", onclick }, phrase.text)
+      ? element("a", { href: `#option-${phrase.name}`, onclick }, phrase.text)
       : phrase.text;
   });
 }

@@ -1,38 +1,71 @@
-/* The settings across a reload. They stay in this tab alone, and end with it. */
-import type { Entries } from "./form.js";
+/* Which settings outlast a reload, and which outlast a scan. They are stored in this tab alone, and end with it. */
+import { labelOf } from "../wording.js";
+import type { InputFacts } from "../worker/input.js";
+import { byId } from "./dom.js";
+import { isOfOneScan, type SettingsForm } from "./form.js";
 
 const KEY = "trabecula.settings";
 
-export interface LastScan {
-  readonly name: string;
-  readonly sha256: string | null;
-}
-
-interface Remembered {
-  readonly texts: Readonly<Record<string, string>>;
+interface Stored {
+  readonly texts?: Readonly<Record<string, string>>;
   /** The names of the files that fields held. A browser gives a page no file back. */
-  readonly files: Readonly<Record<string, string>>;
+  readonly files?: Readonly<Record<string, string>>;
   /** The scan that the settings were for. */
-  readonly scan?: LastScan;
+  readonly scan?: Pick<InputFacts, "name" | "sha256">;
 }
 
-export function remember(entries: Entries, scan: LastScan | undefined): void {
-  const [texts, files]: Record<string, string>[] = [{}, {}];
-  for (const [name, entry] of entries) {
-    if (typeof entry !== "string") files[name] = entry[0].name;
-    else if (entry) texts[name] = entry;
-  }
+/** The user may have forbidden this site to store anything. */
+function unlessForbidden<T>(use: () => T): T | undefined {
   try {
-    sessionStorage.setItem(KEY, JSON.stringify({ texts, files, scan } satisfies Remembered));
+    return use();
   } catch {
-    // The user has forbidden this site to store anything.
+    return undefined;
   }
 }
 
-export function recall(): Remembered {
-  try {
-    return { texts: {}, files: {}, ...JSON.parse(sessionStorage.getItem(KEY) ?? "{}") };
-  } catch {
-    return { texts: {}, files: {} };
+export class RememberedSettings {
+  #scan: Stored["scan"];
+  /** The fields that held files before a reload and are still empty, with the files' names. */
+  #lost: [string, string][] = [];
+
+  constructor(private readonly form: SettingsForm) {}
+
+  recall(): void {
+    const stored: Stored = unlessForbidden(() => JSON.parse(sessionStorage.getItem(KEY) as string)) ?? {};
+    [this.#scan, this.#lost] = [stored.scan, Object.entries(stored.files ?? {})];
+    this.form.restore(new Map(Object.entries(stored.texts ?? {})));
+    this.save();
+  }
+
+  save(): void {
+    const entries = this.form.entries();
+    this.#lost = this.#lost.filter(([name]) => !entries.get(name));
+    const lost = this.#lost.map(([name, file]) => `${labelOf(name)} (${file})`);
+    byId("lost").textContent = lost.length > 0 ? `A reload keeps no files. Choose again: ${lost.join(", ")}.` : "";
+    const [texts, files]: Record<string, string>[] = [{}, Object.fromEntries(this.#lost)];
+    for (const [name, entry] of entries) {
+      if (typeof entry !== "string") files[name] = entry[0].name;
+      else if (entry) texts[name] = entry;
+    }
+    const stored: Stored = { texts, files, scan: this.#scan };
+    unlessForbidden(() => sessionStorage.setItem(KEY, JSON.stringify(stored)));
+  }
+
+  reset(): void {
+    this.#lost = [];
+    byId("cleared").textContent = "";
+    this.form.reset();
+  }
+
+  /** Clears what describes the last scan, unless this is that scan again. */
+  turnTo({ name, sha256 }: InputFacts): void {
+    const last = this.#scan;
+    const isOther = last !== undefined && last.sha256 !== sha256;
+    const cleared = isOther ? this.form.forgetScan() : [];
+    byId("cleared").textContent =
+      cleared.length > 0 ? `Cleared, as they were for ${last?.name}: ${cleared.join(", ")}.` : "";
+    if (isOther) this.#lost = this.#lost.filter(([option]) => !isOfOneScan(option));
+    this.#scan = { name, sha256 };
+    this.save();
   }
 }

@@ -57,6 +57,11 @@ export class Stage {
     if (this.#input?.facts.scan) this.#slice([sliceSource(this.#input.link, undefined, spacing)]);
   }
 
+  /** A scan that gives no model as it is opened is better seen than a blank. */
+  fallBackOnSlices(): void {
+    if (!this.#input?.wasDrawn) this.#choose("slices");
+  }
+
   /** The slices show all of `names`, side by side. */
   show(names: readonly ViewName[], inViewer = names[0]): void {
     const link = this.#input?.link as WorkerLink;

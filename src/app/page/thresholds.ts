@@ -44,6 +44,11 @@ export class Thresholds {
     );
   }
 
+  /** Whether a threshold is only suggested, for a clinical scan that a protocol may suit better. */
+  get mayBeWholeBone(): boolean {
+    return this.#isSuggested && this.#scan?.isClinical === true && !this.form.value("spacing");
+  }
+
   setScan(scan: ScanFacts | undefined): void {
     this.#scan = scan;
     this.suggest(undefined);
@@ -95,7 +100,7 @@ export class Thresholds {
     const say = (lead: string, rest: string): (Node | string)[] => [element("b", {}, lead), ` ${rest}`];
     const { segmentation, density_law, density_formula } = this.#settings ?? {};
     if (this.#isSuggested && !isOwn) {
-      const rest = this.#scan?.isClinical
+      const rest = this.mayBeWholeBone
         ? "For a vertebra or a femur, choose its Protocol instead."
         : "Stiffness depends strongly on it: drag it, or type your study’s own.";
       return say("Otsu’s threshold is suggested.", rest);
