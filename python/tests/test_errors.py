@@ -1,6 +1,7 @@
 import inspect
 import json
 import pickle
+import pydoc
 import subprocess
 import typing
 import warnings
@@ -21,6 +22,9 @@ GREY = np.arange(20**3).reshape(20, 20, 20) % 999
     [
         (block(), {"spacing": None}, trabecula.MissingSpacingError, "spacing="),
         (block(), {"spacing": (0.1, 0.1)}, trabecula.UsageError, "spacing"),
+        (block(), {"spacing": set(SPACING)}, trabecula.UsageError, "no order"),
+        (block(), {"spacing": {"x": 1}}, trabecula.UsageError, "spacing takes no dict"),
+        (trabecula.Image(block(), 1, direction=np.tri(3)), {}, trabecula.TrabeculaError, "^The scan: its axes"),
         (block(), {"spacing": 0}, ValueError, "spacing"),
         (block(), {"youngs_modulus": np.nan}, trabecula.UsageError, "youngs_modulus"),
         (block(), {"youngs_modulus": True}, trabecula.UsageError, "youngs_modulus"),
@@ -39,6 +43,16 @@ GREY = np.arange(20**3).reshape(20, 20, 20) % 999
 def test_bad_input_names_its_cause(scan, options, kind, cause):
     with pytest.raises(kind, match=cause):
         trabecula.analyze(scan, **{"spacing": SPACING, **options})
+
+
+def test_an_image_names_a_bad_spacing():
+    with pytest.raises(trabecula.UsageError, match="spacing must be three numbers"):
+        trabecula.Image(block(), set(SPACING))
+
+
+@pytest.mark.parametrize("kind", [trabecula.Image, trabecula.Model])
+def test_help_does_not_spell_out_numpys_types(kind):
+    assert "numpy._typing" not in pydoc.render_doc(kind)
 
 
 def test_a_solvers_error_has_its_details_and_can_cross_processes():

@@ -172,10 +172,21 @@ def test_nibabels_other_formats_keep_their_geometry():
         assert_allclose(read.to_nibabel().affine, affine, atol=1e-6)
 
 
+def test_a_nibabel_image_with_a_fourth_axis_gets_fields_of_its_own_shape():
+    image = nibabel.Nifti1Image(bracket().T[..., None], np.diag([*SPACING, 1]))
+    mask = image.get_fdata() == 127
+    assert_array_equal(trabecula.analyze(image, mask=mask, fields="label").fields["label"], 127 * mask)
+
+
+def test_a_masked_array_inside_a_nibabel_image_is_refused():
+    with pytest.raises(trabecula.UsageError, match="masked"):
+        trabecula.read_image(nibabel.Nifti1Image(np.ma.masked_equal(bracket().T, 100), np.eye(4)))
+
+
 def test_a_nibabel_header_with_two_voxel_sizes_is_refused():
     image = nibabel.Nifti1Image(bracket().T, np.eye(4))
     image.header.set_zooms(SPACING)
-    with pytest.raises(trabecula.MissingSpacingError, match="pixdim"):
+    with pytest.raises(trabecula.MissingSpacingError, match=r"pixdim.* as spacing=\(x, y, z\)"):
         trabecula.analyze(image)
 
 
@@ -191,6 +202,7 @@ def test_written_images_lie_where_their_source_does(name, file):
 
 def test_an_aim_keeps_its_position_and_calibration():
     calibration = {"mu_scaling": 8192, "mu_water": 0.25, "density_slope": 1600, "density_intercept": -390}
+    calibration["mu_water"] = np.float32(0.25)
     trabecula.write_image("a.aim", trabecula.Image(bracket().astype("i2"), SPACING, (1, 2, 3), calibration=calibration))
     scan = trabecula.read_image("a.aim")
     assert (scan.spacing, scan.origin) == (SPACING, (1, 2, 3))

@@ -98,14 +98,58 @@ def test_a_batch_is_a_table_of_files_and_images_and_goes_on_without_pandas(monke
     assert [row["stiffness"] for row in rows] == [*table.stiffness, None]
 
 
-def test_a_batch_keeps_an_images_calibration_but_not_its_log():
+def test_a_batch_saves_the_calibration_and_site_but_no_name_and_replaces_no_input():
     scan = trabecula.sample_image(size=16, visit="baseline")
-    scan.log = "Patient Name  Doe"
+    scan.log = "Patient Name  Doe\nSite   38\n"
+    Path("inputs").mkdir()
+    trabecula.write_image("inputs/image.aim", scan)
+    original = Path("inputs/image.aim").read_bytes()
+    in_mu = scan.with_array(scan.array / scan.calibration["mu_scaling"])
+    in_mu.calibration = {key: value for key, value in scan.calibration.items() if key != "mu_scaling"}
+    scans = {"image": scan, "bytes": original, "mu": in_mu, "labels": scan.with_array(scan.array > 3000)}
     with pytest.raises(trabecula.UsageError, match="threshold_unit"):
-        trabecula.batch([scan], "cohort", threshold_unit="furlongs")
-    saved = trabecula.read_image("cohort/inputs/0.aim")
-    assert saved.calibration == pytest.approx(scan.calibration)
-    assert "Doe" not in saved.log
+        trabecula.batch(scans, ".", threshold_unit="furlongs")
+    for name, calibration in zip(scans, [scan.calibration, scan.calibration, in_mu.calibration, None], strict=True):
+        saved = trabecula.read_image(f"saved-from-python/{name}.aim")
+        assert saved.calibration == calibration
+        assert "Site   38" in saved.log
+        assert "Doe" not in saved.log
+    assert Path("inputs/image.aim").read_bytes() == original
+
+
+def test_a_batch_knows_a_small_tibia_by_its_log():
+    scan = trabecula.sample_image(size=64, visit="baseline")
+    scan.log = "Site   38\n"
+    trabecula.batch([scan], "cohort")
+    (result,) = Path("cohort").rglob("result.json")
+    assert json.loads(result.read_bytes())["settings"]["site"] == "tibia"
+
+
+@pytest.mark.parametrize(
+    ("scans", "cause"),
+    [
+        ([trabecula.Image(block(), 1, calibration={"is_hounsfield": True})], "its unit, HU"),
+        ([trabecula.Image(block(), 1, direction=-np.eye(3), calibration={"mu_scaling": 1})], "its direction"),
+        ([trabecula.Image(block(), 1, _header={"segments": [{"name": "Femur", "label": 1}]})], "its segments"),
+        ({"left": "a.aim", "right": "./a.aim"}, "one file"),
+        (block(), "several scans"),
+    ],
+)
+def test_a_batch_refuses_what_it_would_lose(scans, cause):
+    with pytest.raises(trabecula.UsageError, match=cause):
+        trabecula.batch(scans, "cohort", labels=1)
+
+
+def test_an_empty_list_asks_for_no_fields():
+    assert trabecula.analyze(block(), **UNIAXIAL, fields=[]).fields == {}
+
+
+def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    trabecula.write_image("~/a.nrrd", block(), spacing=SPACING)
+    trabecula.analyze("~/a.nrrd", mask=Path("~/a.nrrd"), out="~/out")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.nrrd", "out"]
 
 
 def test_progress_is_a_bar_only_on_request_or_on_a_terminal(capsys):

@@ -1,3 +1,4 @@
+import copy
 import pickle
 
 import numpy as np
@@ -102,7 +103,13 @@ def test_faims_own_solution_is_read(reference_data):
         ([-1], (0, 0, 1), "no node -1"),
         ([2**32], (0, 0, 1), "no node 4294967296"),
         ([0.5], (0, 0, 1), "whole numbers"),
-        ([1, 1], (0, 0, 1), "twice"),
+        ([1, 1], (0, 0, 1), "twice. Give each once, as np.unique"),
+        (np.array([[0, 1, 5]]), (0, 0, 1), "whole numbers"),
+        (np.where([[False, True]]), (0, 0, 1), "whole numbers"),
+        (np.ma.masked_equal([1, 2], 2), (0, 0, 1), "masked"),
+        ([1, 2], {"z": np.ma.masked_equal([1, 2], 2)}, "masked"),
+        ([1, 2], np.ma.masked_equal([0, 1, 2], 2), "masked"),
+        ([1, 2], {}, '{"z": -0.1}'),
         ([[1, 2], [3, 4]], (0, 0, 1), "whole numbers"),
         ([True, False], (0, 0, 1), "120 nodes"),
         ([], (0, 0, 1), "no nodes"),
@@ -119,6 +126,22 @@ def test_a_bad_selection_or_value_is_refused(nodes, values, cause):
     with pytest.raises(trabecula.TrabeculaError, match=cause):
         model.add_displacement("top", nodes, values)
     assert model.constraints == ()
+
+
+@pytest.mark.parametrize("find", [np.where, np.argwhere, np.flatnonzero, np.asarray])
+def test_nodes_may_come_from_any_of_numpys_searches(find):
+    model = held_block()
+    model.add_node_set("top", find(model.nodes[:, 2] > 2.9))
+    assert_array_equal(model.node_sets["top"], range(100, 120))
+
+
+def test_a_change_that_would_not_reach_the_model_is_refused():
+    model = held_block()
+    with pytest.raises(AttributeError, match="would not change the model"):
+        model.labels = 2 * model.labels
+    for each in (model, copy.deepcopy(model), pickle.loads(pickle.dumps(model))):
+        with pytest.raises(ValueError, match="read-only"):
+            each.labels[0] = 2
 
 
 def test_a_name_serves_once_and_a_model_needs_a_load():

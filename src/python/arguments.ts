@@ -21,10 +21,9 @@ type Table = Readonly<Record<string, PythonOption>>;
 
 /** What the command line would accept as text is accepted too, and one value stands for a list of it. */
 function coerced(name: string, option: PythonOption, value: unknown): unknown {
-  if (option.type === "text") {
-    const document = (value as { $document?: string }).$document;
-    return document && option.orBlob ? new Blob([document]) : (document ?? value);
-  }
+  const document = (value as { $document?: string } | null)?.$document;
+  if (option.type === "text") return document && option.orBlob ? new Blob([document]) : (document ?? value);
+  if (document) throw new UsageError(`${name} takes no dict. Give a value, or a tuple of them.`);
   if (option.forEachVisit) return value;
   if (typeof value === "string") return parseOption(name, option, value);
   if (option.type === "choice" && typeof value === "boolean" && option.choices.includes("on")) {

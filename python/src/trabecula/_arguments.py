@@ -13,11 +13,23 @@ from ._call import warn
 from ._errors import MissingSpacingError, UsageError
 from ._image import Image, as_voxels, in_voxel_type, is_fortran_order, sent_image, sent_voxels, warn_of_fortran_order
 from ._record import Record
-from ._types import Array, Options
+from ._types import Array, Options, Path
 
 
 def is_path(value: Any) -> bool:
     return isinstance(value, str | os.PathLike)
+
+
+def sent_path(path: Path) -> str:
+    """No shell has expanded ~, which would otherwise become a folder of that name."""
+    return os.path.expanduser(path)
+
+
+def unmasked(values: Any) -> Array:
+    """NumPy would drop a mask, and use what it hides."""
+    if np.ma.is_masked(values):
+        raise UsageError("A masked array has no values where it is masked. Give its filled() or compressed().")
+    return np.asarray(values)
 
 
 def _is_instance(value: Any, module: str, name: str) -> bool:
@@ -27,6 +39,11 @@ def _is_instance(value: Any, module: str, name: str) -> bool:
 
 def is_nibabel(scan: Any) -> bool:
     return _is_instance(scan, "nibabel.spatialimages", "SpatialImage")
+
+
+def nibabel_axes(scan: Any) -> int:
+    """How many axes a nibabel image's array has: x, y, z, and perhaps more of length 1. For other scans it is 0."""
+    return max(3, len(scan.shape)) if is_nibabel(scan) else 0
 
 
 def is_image(value: Any) -> bool:
@@ -47,8 +64,9 @@ def _nifti_bytes(image: Any) -> Array:
     import nibabel
 
     stored = image.dataobj
-    is_scaled = isinstance(stored, nibabel.arrayproxy.ArrayProxy) and np.ndim(stored.slope) == 0
-    values = np.asarray(stored.get_unscaled() if is_scaled else stored)
+    # A subclass may scale in its own way.
+    is_scaled = type(stored) is nibabel.arrayproxy.ArrayProxy and np.ndim(stored.slope) == 0
+    values = unmasked(stored.get_unscaled() if is_scaled else stored)
     if values.dtype.kind in "bf":
         values = in_voxel_type(values)
     kind = nibabel.Nifti2Image if isinstance(image.header, nibabel.Nifti2Header) else nibabel.Nifti1Image
@@ -63,11 +81,11 @@ def _nifti_bytes(image: Any) -> Array:
 def _sent_with_geometry(scan: Any) -> Any:
     """None for a bare array."""
     if is_path(scan):
-        return os.fspath(scan)
+        return sent_path(scan)
     if isinstance(scan, bytes):
         return np.frombuffer(scan, np.uint8)
     if isinstance(scan, list | tuple) and scan and all(map(is_path, scan)):
-        return [os.fspath(path) for path in scan]
+        return [sent_path(path) for path in scan]
     if isinstance(scan, Image):
         warn_of_fortran_order(as_voxels(scan.array))
         return sent_image(scan)
@@ -90,6 +108,8 @@ def _sent_mask(mask: Any, scan: Any) -> Any:
     """A bare array is indexed as its scan's own is."""
     if (sent := _sent_with_geometry(mask)) is not None:
         return sent
+    if isinstance(mask, np.ndarray) and mask.ndim == nibabel_axes(scan) and set(mask.shape[3:]) == {1}:
+        mask = mask.reshape(mask.shape[:3])
     array = as_voxels(mask)
     if not is_nibabel(scan):
         warn_of_fortran_order(array)
@@ -110,18 +130,24 @@ def plain(value: Any) -> Any:
         return value.to_dict()
     if isinstance(value, Mapping):
         return {plain(key): plain(item) for key, item in value.items()}
+    if isinstance(value, set | frozenset):
+        raise UsageError(f"A set such as {value} has no order. Give a tuple or a list.")
     if isinstance(value, Iterable):
         return [plain(item) for item in value]
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _sent_option(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {"$document": json.dumps(plain(value))}
+    return sent_path(value) if is_path(value) else plain(value)
+
+
 def sent_options(options: Options, masks: Options, scans: Sequence[Any]) -> Options:
     """Those that were given. Each of `masks` is one image, or for several scans may be a list with one for each."""
-    sent = {
-        name: {"$document": json.dumps(plain(value))} if isinstance(value, Mapping) else plain(value)
-        for name, value in options.items()
-        if value is not None and name != "progress"
-    }
+    sent = {name: _sent_option(value) for name, value in options.items() if value is not None and name != "progress"}
+    if sent.get("fields") == []:
+        del sent["fields"]
     for name, mask in masks.items():
         if mask is None:
             continue

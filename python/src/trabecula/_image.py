@@ -1,6 +1,9 @@
 """Voxels with their geometry."""
 
+from __future__ import annotations
+
 import dataclasses
+import re
 from typing import Any
 
 import numpy as np
@@ -58,7 +61,10 @@ def warn_of_fortran_order(array: Array) -> None:
 
 
 def _finite(name: str, values: ArrayLike, count: int, wanted: str) -> Floats:
-    numbers = np.array(values, dtype=np.float64).ravel()
+    try:
+        numbers = np.array(values, dtype=np.float64).ravel()
+    except (TypeError, ValueError):
+        numbers = np.empty(0)
     if numbers.size != count or not np.isfinite(numbers).all():
         raise UsageError(f"{name} must be {wanted}, not {values!r}.")
     return numbers
@@ -67,6 +73,12 @@ def _finite(name: str, values: ArrayLike, count: int, wanted: str) -> Floats:
 def _vector(name: str, values: ArrayLike) -> Vector:
     x, y, z = _finite(name, values, 3, "three numbers (x, y, z), in mm").tolist()
     return x, y, z
+
+
+def site_line(log: str | None) -> str | None:
+    """All of a scanner's log that bears on a result, beside the calibration: it tells a radius from a tibia."""
+    found = re.search(r"(?m)^Site +\d+\s*$", log or "")
+    return f"{found[0].rstrip()}\n" if found else None
 
 
 @dataclasses.dataclass(init=False, repr=False, eq=False)
@@ -120,13 +132,13 @@ class Image:
         self.direction = _finite("direction", matrix, 9, "a 3 x 3 matrix").reshape(3, 3)
         self.calibration, self.log, self._header = calibration, log, _header or {}
 
-    def with_array(self, array: ArrayLike, *, keep_calibration: bool = False) -> "Image":
+    def with_array(self, array: ArrayLike, *, keep_calibration: bool = False) -> Image:
         """Other values on the same voxels. Keep the calibration only if they are still in the scan's own unit."""
         values = as_voxels(array)
         if values.shape != self.array.shape:
             raise UsageError(f"The array has the shape {values.shape}, and the image {self.array.shape}.")
         header = {key: value for key, value in self._header.items() if key != "segments"}
-        calibration, log = (self.calibration, self.log) if keep_calibration else (None, None)
+        calibration, log = (self.calibration, self.log) if keep_calibration else (None, site_line(self.log))
         return Image(values, self.spacing, self.origin, self.direction, calibration, log, header)
 
     def to_simpleitk(self) -> Any:

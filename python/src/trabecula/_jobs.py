@@ -1,12 +1,11 @@
 """The jobs on scans. Their public forms, with every option spelt out, are generated into _api.py."""
 
-import os
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ._arguments import is_nibabel, sent_options, sent_scan
+from ._arguments import nibabel_axes, sent_options, sent_path, sent_scan
 from ._call import call, in_notebook
 from ._errors import TrabeculaError, UsageError
 from ._image import Image, received_image
@@ -35,7 +34,7 @@ def read_image(scan: Scan, options: Options, masks: Options) -> Image:
 
 
 def write_image(path: Path, scan: Scan, options: Options, masks: Options) -> None:
-    _run("write_image", scan, options, masks, path=os.fspath(path))
+    _run("write_image", scan, options, masks, path=sent_path(path))
 
 
 def sample_image(options: Options, masks: Options) -> Image:
@@ -51,13 +50,13 @@ def segment(scan: Scan, options: Options, masks: Options) -> Segmentation:
 def analyze(scan: Scan | Model, options: Options, masks: Options) -> Analysis:
     options = _with_report(options)
     if not isinstance(scan, Model):
-        return Analysis(_run("analyze", scan, options, masks), is_nibabel(scan))
+        return Analysis(_run("analyze", scan, options, masks), nibabel_axes(scan))
     sent = sent_options(options, masks, [scan])
-    return Analysis(call("analyze", options["progress"], model=scan._packed, options=sent), scan._is_xyz)
+    return Analysis(call("analyze", options["progress"], model=scan._packed, options=sent), scan._xyz_axes)
 
 
 def measure(scan: Scan, options: Options, masks: Options) -> Measurement:
-    return Measurement(_run("measure", scan, options, masks), is_nibabel(scan))
+    return Measurement(_run("measure", scan, options, masks), nibabel_axes(scan))
 
 
 def compare(scans: Sequence[Scan], options: Options, masks: Options) -> Comparison:
@@ -65,7 +64,7 @@ def compare(scans: Sequence[Scan], options: Options, masks: Options) -> Comparis
         raise UsageError("A comparison needs a list of the baseline and at least one follow-up, in that order.")
     sent = [sent_scan(scan, options) for scan in scans]
     answer = call("compare", options["progress"], scans=sent, options=sent_options(_with_report(options), masks, scans))
-    return Comparison(answer, [is_nibabel(scan) for scan in scans])
+    return Comparison(answer, [nibabel_axes(scan) for scan in scans])
 
 
 def direct_mechanics(scan: Scan, options: Options, masks: Options) -> DirectMechanics:
@@ -73,8 +72,8 @@ def direct_mechanics(scan: Scan, options: Options, masks: Options) -> DirectMech
 
 
 def create_model(scan: Scan, options: Options, masks: Options) -> Model:
-    return Model(_run("create_model", scan, options, masks), is_nibabel(scan))
+    return Model(_run("create_model", scan, options, masks), nibabel_axes(scan))
 
 
 def standard_model(scan: Scan, options: Options, masks: Options) -> Model:
-    return Model(_run("standard_model", scan, options, masks), is_nibabel(scan))
+    return Model(_run("standard_model", scan, options, masks), nibabel_axes(scan))

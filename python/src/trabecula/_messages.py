@@ -21,7 +21,9 @@ def _bytes_of(array: Array) -> memoryview:
 def encode(message: dict[str, Any]) -> list[memoryview]:
     arrays: list[memoryview] = []
 
-    def stand_in(value: Any) -> dict[str, Any]:
+    def stand_in(value: Any) -> Any:
+        if isinstance(value, np.integer | np.floating):
+            return float(value)
         if not isinstance(value, np.ndarray):
             raise TypeError(f"Trabecula cannot take a {type(value).__name__} here.")
         arrays.append(_bytes_of(np.ascontiguousarray(value, value.dtype.newbyteorder("<"))))

@@ -1,8 +1,9 @@
 """Models with loads of one's own."""
 
+from __future__ import annotations
+
 import copy
 import functools
-import os
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, Literal, TypeAlias
@@ -10,7 +11,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import plain, sent_options
+from ._arguments import plain, sent_options, sent_path, unmasked
 from ._call import call
 from ._errors import UsageError
 from ._image import Image
@@ -26,14 +27,21 @@ Vectors: TypeAlias = ArrayLike | Mapping[str, ArrayLike]
 
 def _sent_vectors(vectors: Vectors) -> Any:
     if isinstance(vectors, Mapping):
-        parts = {axis: np.asarray(values, np.float64) for axis, values in vectors.items()}
+        parts = {axis: unmasked(values).astype(np.float64) for axis, values in vectors.items()}
         if all(values.ndim <= 1 for values in parts.values()):
             return {axis: values if values.ndim else plain(values) for axis, values in parts.items()}
-    elif (array := np.asarray(vectors, np.float64)).shape == (3,):
+    elif (array := unmasked(vectors).astype(np.float64)).shape == (3,):
         return plain(array)
     elif array.ndim == 2 and array.shape[1] == 3:
         return dict(zip("xyz", array.T, strict=True))
     raise UsageError('Give a vector (x, y, z), an array with such a row for each, or some axes, as in {"z": -0.1}.')
+
+
+def _is_list(selection: Selection, array: Array) -> bool:
+    """np.where gives a list inside a tuple, and np.argwhere a column. Rows such as (x, y, z) are no list."""
+    if isinstance(selection, tuple) and array.ndim == 2:
+        return len(selection) == 1 and isinstance(selection[0], np.ndarray)
+    return array.shape[1:] in [(), (1,)]
 
 
 def _sent_load(total: Vectors | None, each: Vectors | None) -> dict[str, Any]:
@@ -54,10 +62,19 @@ class Model:
     Nodes and elements count from 0, with x fastest and z slowest. The methods change the model in place.
     """
 
-    def __init__(self, sent: dict[str, Any], is_xyz: bool = False) -> None:
+    def __init__(self, sent: dict[str, Any], xyz_axes: int = 0) -> None:
         if not isinstance(sent, dict):
             raise UsageError("Make a model with create_model, standard_model or read_model.")
-        self._sent, self._is_xyz = sent, is_xyz
+        self._sent, self._xyz_axes = sent, xyz_axes
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise AttributeError(f"Setting {name} would not change the model. Use its methods, or make another.")
+        super().__setattr__(name, value)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the arrays, which would come back writable."""
+        return {"_sent": self._sent, "_xyz_axes": self._xyz_axes}
 
     @property
     def _packed(self) -> Any:
@@ -124,14 +141,14 @@ class Model:
     def _selected(self, kind: str, selection: Selection) -> Any:
         if isinstance(selection, str):
             return selection
-        array = np.asarray(selection)
+        array = unmasked(selection)
         if array.dtype == bool:
             if array.shape != (self._sent[kind],):
                 raise UsageError(
                     f"The model has {self._sent[kind]} {kind}, and these booleans the shape {array.shape}."
                 )
             array = np.flatnonzero(array)
-        if array.size and (array.dtype.kind not in "iu" or array.squeeze().ndim > 1):
+        if array.size and (array.dtype.kind not in "iu" or not _is_list(selection, array)):
             raise UsageError(f"Give {kind} as a set's name, a list of whole numbers, or a boolean for each.")
         # The library checks their range, which a cast to its own type would wrap around.
         return array.ravel().astype(np.float64)
@@ -196,7 +213,7 @@ class Model:
         """Adds a line to the history that the model's file keeps."""
         self._edit("appendHistory", text)
 
-    def copy(self) -> "Model":
+    def copy(self) -> Model:
         """A model that can be changed apart from this one."""
         return copy.copy(self)
 
@@ -219,13 +236,13 @@ class Solution:
         How it was reached, or None if it comes from a file.
     """
 
-    def __init__(self, answer: dict[str, Any], is_xyz: bool) -> None:
+    def __init__(self, answer: dict[str, Any], xyz_axes: int) -> None:
         self.displacement: Floats = answer["displacement"].reshape(-1, 3).astype(np.float64, copy=False)
         self.reaction_force: Floats = answer["reactionForce"].reshape(-1, 3).astype(np.float64, copy=False)
         self.images: dict[str, Image]
         self.fields: dict[str, Array]
-        self.images, self.fields = received_fields(answer["images"], is_xyz)
-        self.model = Model(answer["model"], is_xyz)
+        self.images, self.fields = received_fields(answer["images"], xyz_axes)
+        self.model = Model(answer["model"], xyz_axes)
         self.solver = Record(answer["solver"]) if "solver" in answer else None
 
     def __repr__(self) -> str:
@@ -241,17 +258,19 @@ def _packed(model: Model) -> Any:
 def solve(model: Model, start: Solution | None, options: Options, masks: Options) -> Solution:
     given = {"model": _packed(model), "options": sent_options(options, masks, [])}
     if start is not None:
+        if not isinstance(start, Solution):
+            raise UsageError("start must be a Solution, from solve or read_solution.")
         given["start"] = start.model._packed
-    return Solution(call("solve", options["progress"], **given), model._is_xyz)
+    return Solution(call("solve", options["progress"], **given), model._xyz_axes)
 
 
 def read_model(path: Path, options: Options, masks: Options) -> Model:
-    return Model(call("read_model", path=os.fspath(path), options=sent_options(options, masks, [])))
+    return Model(call("read_model", path=sent_path(path), options=sent_options(options, masks, [])))
 
 
 def read_solution(path: Path, options: Options, masks: Options) -> Solution:
-    return Solution(call("read_solution", path=os.fspath(path), options=sent_options(options, masks, [])), False)
+    return Solution(call("read_solution", path=sent_path(path), options=sent_options(options, masks, [])), 0)
 
 
 def write_model(path: Path, model: Model, options: Options, masks: Options) -> None:
-    call("write_model", path=os.fspath(path), model=_packed(model), options=sent_options(options, masks, []))
+    call("write_model", path=sent_path(path), model=_packed(model), options=sent_options(options, masks, []))

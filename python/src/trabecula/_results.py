@@ -4,6 +4,8 @@ import dataclasses
 import html
 from typing import Any
 
+import numpy as np
+
 from ._image import Image, received_image
 from ._record import Record
 from ._types import Array, Floats
@@ -15,10 +17,13 @@ class Fields(dict[str, Any]):
         raise KeyError(f"There is no field {name}. {there}.")
 
 
-def received_fields(sent: dict[str, Any], is_xyz: bool) -> tuple[Fields, Fields]:
+def received_fields(sent: dict[str, Any], xyz_axes: int) -> tuple[Fields, Fields]:
     """As images, and as arrays that are indexed like the caller's own. The two share their memory."""
     images = Fields({name: received_image(image) for name, image in sent.items()})
-    return images, Fields({name: image.array.T if is_xyz else image.array for name, image in images.items()})
+    arrays = {name: image.array for name, image in images.items()}
+    if xyz_axes:
+        arrays = {name: np.expand_dims(array.T, tuple(range(3, xyz_axes))) for name, array in arrays.items()}
+    return images, Fields(arrays)
 
 
 class _Result(Record):
@@ -36,9 +41,9 @@ class _ResultWithFields(_Result):
     fields: dict[str, Array]
     images: dict[str, Image]
 
-    def __init__(self, answer: dict[str, Any], is_xyz: bool) -> None:
+    def __init__(self, answer: dict[str, Any], xyz_axes: int) -> None:
         super().__init__(answer)
-        self.images, self.fields = received_fields(answer["images"], is_xyz)
+        self.images, self.fields = received_fields(answer["images"], xyz_axes)
 
 
 class Analysis(_ResultWithFields):
@@ -68,8 +73,8 @@ class Analysis(_ResultWithFields):
     settings: Record
     solver: Record
 
-    def __init__(self, answer: dict[str, Any], is_xyz: bool) -> None:
-        super().__init__(answer, is_xyz)
+    def __init__(self, answer: dict[str, Any], xyz_axes: int) -> None:
+        super().__init__(answer, xyz_axes)
         self._keys["field_means"] = self._keys.pop("fields")
         self.html: str | None = answer.get("html")
 
@@ -93,12 +98,12 @@ class Comparison(_Result):
     A follow-up's fields include `formation` and `resorption`, which lie on the baseline's voxels.
     """
 
-    def __init__(self, answer: dict[str, Any], are_xyz: list[bool]) -> None:
+    def __init__(self, answer: dict[str, Any], each_xyz_axes: list[int]) -> None:
         super().__init__(answer)
         self.visits: list[Analysis] = []
-        for result, extras, is_xyz in zip(answer["result"]["visits"], answer["visits"], are_xyz, strict=True):
-            visit = Analysis({"result": result, **extras}, is_xyz)
-            images, fields = received_fields(extras["maps"], are_xyz[0])
+        for result, extras, xyz_axes in zip(answer["result"]["visits"], answer["visits"], each_xyz_axes, strict=True):
+            visit = Analysis({"result": result, **extras}, xyz_axes)
+            images, fields = received_fields(extras["maps"], each_xyz_axes[0])
             visit.images.update(images)
             visit.fields.update(fields)
             self.visits.append(visit)
