@@ -32,9 +32,10 @@ const fromCortex = (x, y, z) => [
 export const fullSizes = {
   /** What stands for the radius, if not all of it. */
   radius: null,
-  screw: {},
-  /** Mirrored copies bring each trabecular specimen to this many elements. */
-  leastCoreElements: 700_000,
+  hardBox: fromCortex(80, 80, 80),
+  screw: { centre: [40, 48], shank: 8 },
+  /** The edge of the cubes that a soft phase fills, in voxels. */
+  softCube: 64,
   tenth: fromCortex(240, 120, 123),
   plotted: [fromCortex(40, 48, 32), fromCortex(56, 48, 48), fromCortex(80, 64, 56)],
   directMechanics: fromCortex(100, 100, 100),
@@ -45,7 +46,8 @@ export const reducedSizes = {
   radius: fromCortex(48, 48, 32),
   screw: { centre: [24, 28], shank: 6 },
   coreDims: [56, 48, 32],
-  leastCoreElements: 15_000,
+  hardBox: fromCortex(48, 48, 32),
+  softCube: 32,
   tenth: fromCortex(40, 48, 32),
   plotted: [fromCortex(32, 32, 24)],
   directMechanics: fromCortex(40, 40, 40),

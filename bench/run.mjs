@@ -36,7 +36,7 @@ Every suite but --startup, --batch and --engine needs the radius in TRABECULA_RE
   --all                   The next five
   --radius                Threads, memory and serial share, and ParOSol, which takes many minutes
   --operator              The operator against the bound from arithmetic rate and memory bandwidth
-  --hard                  Sparse bone, bending, torsion, a screw, grey scale, long voxels, Poisson's ratio 0.45
+  --hard                  Sparse bone, grey scale, long and flat voxels, soft phases, Poisson's ratio 0.49 and more
   --directmechanics       Six cases together against six separate solves
   --scaling               Ten times the elements, and the plot of time against size
   --process               The serial share and peak memory of analyze on the radius
@@ -55,7 +55,7 @@ Every suite but --startup, --batch and --engine needs the radius in TRABECULA_RE
   --engine webgpu         Alone: the GPU's memory and work, and its answer beside the CPU's, on a generated sample
                           of over 200,000 elements, or with --radius on that
 
-  --baseline DIR          Another built checkout, which --process, --faim and --batch run in turn with this one
+  --baseline DIR          Another built checkout, which --hard, --process, --faim and --batch run in turn with this one
   --device N              The adapter for --gpu or --engine, by its number in trabecula info (default 0)
   --image FILE            Solve this segmented scan in place of the sample
   --node PATH             The Node for --large or --gpu, which need 64-bit WebAssembly memory

@@ -133,3 +133,80 @@ MaterialTable:
   100: Bone
   127: Bone
 `;
+
+/**
+ * The image's bone as label 1, and label 2 wherever `isSoft(x, y, z, isBone)` says.
+ * @param {Image} image
+ * @param {(x: number, y: number, z: number, isBone: boolean) => boolean} isSoft
+ * @returns {Image}
+ */
+function inTwoPhases(image, isSoft) {
+  const [nx, ny] = image.dims;
+  const data = Int8Array.from(image.data, (label, voxel) => {
+    const isBone = label > 0;
+    return isSoft(voxel % nx, Math.floor(voxel / nx) % ny, Math.floor(voxel / (nx * ny)), isBone) ? 2 : Number(isBone);
+  });
+  return { ...image, data };
+}
+
+/**
+ * With every pore filled. Loose specks of bone stay, and so do those that hang on an edge.
+ * @param {Image} image
+ */
+export const inMarrow = (image) => inTwoPhases(image, (_x, _y, _z, isBone) => !isBone);
+
+/**
+ * With three slices of the bone soft, just below the middle.
+ * @param {Image} image
+ */
+export function withSoftLayer(image) {
+  const top = image.dims[2] >> 1;
+  return inTwoPhases(image, (_x, _y, z, isBone) => isBone && z >= top - 3 && z < top);
+}
+
+/**
+ * A soft cube with stiff spheres of 2 to 6 voxels' radius, some of which touch each other or a face.
+ * @param {number} size In voxels.
+ */
+export function withInclusions(size) {
+  const spread = (index, step) => (0.5 + index * step) % 1;
+  const spheres = Array.from({ length: Math.round(size ** 3 / 4400) }, (_, index) => ({
+    centre: [Math.SQRT2, Math.PI, Math.E].map((step) => size * spread(index * index, step)),
+    radius: 2 + 4 * spread(index, Math.LN2),
+  }));
+  const cube = { dims: [size, size, size], spacing: [0.1, 0.1, 0.1], origin: [0, 0, 0] };
+  return inTwoPhases({ ...cube, data: new Int8Array(size ** 3).fill(1) }, (x, y, z) =>
+    spheres.every(({ centre, radius }) => Math.hypot(x - centre[0], y - centre[1], z - centre[2]) >= radius),
+  );
+}
+
+/**
+ * A definitions file for those three.
+ * @param {number} contrast The modulus of label 1 over that of label 2.
+ */
+export const twoPhaseMaterials = (contrast) => `MaterialDefinitions:
+  Stiff: { Type: LinearIsotropic, E: 6829, nu: 0.3 }
+  Soft: { Type: LinearIsotropic, E: ${6829 / contrast}, nu: 0.3 }
+MaterialTable:
+  1: Stiff
+  2: Soft
+`;
+
+/**
+ * A spring of wire one voxel thick, whose voxels are joined through their faces.
+ * @param {{ radius?: number, pitch?: number, height?: number }} sizes In voxels.
+ * @returns {Image}
+ */
+export function helix({ radius = 35, pitch = 10, height = 300 } = {}) {
+  const width = 2 * radius + 1;
+  const data = new Int8Array(width * width * height);
+  const at = [2 * radius, radius, 0];
+  for (let angle = 0; at[2] < height - 1; angle += 0.5 / radius) {
+    const next = [radius * (1 + Math.cos(angle)), radius * (1 + Math.sin(angle)), (pitch * angle) / (2 * Math.PI)];
+    for (const axis of [0, 1, 2]) {
+      at[axis] = Math.round(next[axis]);
+      data[at[0] + width * (at[1] + width * at[2])] = 1;
+    }
+  }
+  return { dims: [width, width, height], spacing: [0.1, 0.1, 0.1], origin: [0, 0, 0], data };
+}

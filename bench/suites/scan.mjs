@@ -74,7 +74,7 @@ export async function threadsAndMemory(bench, report) {
   if (!usesRadius) return;
 
   const bytes = usual.peakBytes && usual.peakBytes / (3 * usual.nodes);
-  report.target("Peak memory for each degree of freedom", bytes, { atMost: 64, unit: "bytes" });
+  report.target("Peak memory for each degree of freedom", bytes, { atMost: 52, unit: "bytes" });
   if (threads === 2) report.target("Speed of two threads against one", speed, { atLeast: 1.8 });
   const crowding = `Time of ${crowded.threads} threads against ${threads}, on the same cores`;
   report.target(crowding, crowded.seconds / usual.seconds, { atMost: 1.5 });
@@ -98,6 +98,6 @@ export async function besideParosol(bench, report) {
   const speed = parosol.seconds / trabecula.seconds;
   Object.assign(report.data, { trabecula, parosol, speed });
   report.note(`ParOSol is that of parosol-py ${parosol.version}, with a rank for each thread.`);
-  if (usesRadius) report.target("Speed against ParOSol", speed, { atLeast: 60 });
+  if (usesRadius) report.target("Speed against ParOSol", speed, { atLeast: 80 });
   else report.note(`Speed against ParOSol: ${speed.toFixed(1)} times.`);
 }

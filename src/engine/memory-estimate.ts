@@ -41,8 +41,10 @@ function inputBytes({ cases }: Workload): number {
 }
 
 /** Well over `addedBytes`, and found at once. A job for which there is this much room needs no closer look. */
-export function upperBoundBytes({ nodes }: Mesh, work: Workload): number {
-  const perNode = (work.entry === "solve" ? 400 : 1200) + 150 * work.cases.length;
+export function upperBoundBytes({ nodes, spacing }: Mesh, work: Workload): number {
+  // The first levels of long or flat voxels shrink along few axes.
+  const ofLevels = Math.max(...spacing) > 2 * Math.min(...spacing) ? 1200 : 100;
+  const perNode = ofLevels + (work.entry === "solve" ? 400 : 1200) + 150 * work.cases.length;
   return 80 * MIB + 2 * THREAD_BYTES * work.threads + 8 * inputBytes(work) + perNode * nodes.count;
 }
 
@@ -56,6 +58,7 @@ export async function estimateMemory(mesh: Mesh, work: Workload): Promise<Memory
   const { entry, threads, cases, yieldedShare = 0 } = work;
   const own: Inputs = {
     dims: Uint32Array.from(mesh.elements.dims),
+    spacing: Float64Array.from(mesh.spacing),
     elementBits: mesh.elements.bits,
     planeNodes: layerCounts(mesh.nodes),
     entry: utf8(entry),
@@ -161,7 +164,7 @@ export async function planMemory(mesh: Mesh, work: Workload): Promise<boolean> {
 }
 
 /** A linear solve of solid bone takes a little more than this for each element, and any other takes more still. */
-const LEAST_ELEMENT_BYTES = 100;
+const LEAST_ELEMENT_BYTES = 95;
 
 /** Refuses, before there is a mesh, so many elements that the solver could not address them on any machine. */
 export async function requireAddressable(elements: number): Promise<void> {

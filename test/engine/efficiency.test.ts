@@ -6,11 +6,16 @@ import { afterAll, expect, test } from "vitest";
 import {
   cropped,
   greyScale,
+  helix,
   hommingaSpan,
+  inMarrow,
   SCREW_MATERIALS,
   thinned,
   trabecularCore,
+  twoPhaseMaterials,
+  withInclusions,
   withScrew,
+  withSoftLayer,
 } from "../../bench/specimens.mjs";
 import { analyze, readImage, sampleImage } from "../../src/index.js";
 import { referencePath, referenceTest } from "../support/reference-data.js";
@@ -39,15 +44,33 @@ async function grey() {
 
 const screwed = () => withScrew(sample, { centre: [48, 40], shank: 8 });
 
+const small = sampleImage({ size: 64 });
+const withVoxels = (...edges) => [() => small, { spacing: edges.map((edge) => 0.082 * edge) }];
+const intersections = { top_surface: "intersection", bottom_surface: "intersection" };
+
+function atContrast(contrast) {
+  const file = join(scratch, `${contrast}.yaml`);
+  writeFileSync(file, twoPhaseMaterials(contrast));
+  return { material_definitions: file };
+}
+
 test.each([
-  ["the axial test", 9, 65, plain, {}],
-  ["sparse bone, uniaxial with no pin,", 22, 79, sparse, { test: "uniaxial" }],
-  ["bending", 12, 65, plain, { test: "bending" }],
-  ["torsion", 12, 65, plain, { test: "torsion" }],
-  ["a steel screw", 11, 66, screwed, { material_definitions }],
-  ["a grey scale over three decades", 15, 113, grey, { material_table: "homminga" }],
-  ["a voxel of 1:1:3", 18, 65, plain, { spacing: [0.082, 0.082, 0.246] }],
-  ["a Poisson's ratio of 0.45", 17, 65, plain, { poissons_ratio: 0.45 }],
+  ["the axial test", 9, 59, plain, {}],
+  ["sparse bone, uniaxial with no pin,", 22, 76, sparse, { test: "uniaxial" }],
+  ["sparse bone, uniaxial with a pin,", 22, 76, sparse, { test: "uniaxial", pin: "center" }],
+  ["bending", 9, 59, plain, { test: "bending" }],
+  ["torsion", 8, 59, plain, { test: "torsion" }],
+  ["a steel screw", 11, 59, screwed, { material_definitions }],
+  ["a grey scale over three decades", 15, 66, grey, { material_table: "homminga" }],
+  ["a voxel of 1:1:3", 8, 91, ...withVoxels(1, 1, 3)],
+  ["a voxel of 1:1:5", 8, 123, ...withVoxels(1, 1, 5)],
+  ["a voxel of 1:1:20", 12, 134, ...withVoxels(1, 1, 20)],
+  ["a voxel of 10:10:1", 9, 275, ...withVoxels(10, 10, 1)],
+  ["a Poisson's ratio of 0.49", 11, 76, () => small, { poissons_ratio: 0.49 }],
+  ["bone in marrow", 15, 82, () => inMarrow(cropped(sample, [24, 24, 0], [48, 48, 48])), atContrast(1e4)],
+  ["a soft layer", 15, 92, () => withSoftLayer(small), atContrast(1e3)],
+  ["a block with stiff inclusions", 21, 70, () => withInclusions(40), atContrast(1e6)],
+  ["a helix one voxel thick", 65, 194, helix, intersections],
 ])("%s takes at most %i iterations and %i bytes a freedom", async (_, iterations, bytes, image, options) => {
   // Each thread has a stack and sums of its own, so the bytes depend on their number.
   const result = await analyze(await image(), { ...options, threads: 1 });
@@ -63,7 +86,7 @@ referenceTest("a whole radius gives its exact values within its bounds", { timeo
   expect(relativeError(result.failureLoad, -3872.9)).toBeLessThan(5e-4);
   expect(relativeError(result.fields.strainEnergyDensity.mean, 0.2225763)).toBeLessThan(1e-4);
   expect(result.solver.iterations).toBeLessThanOrEqual(9);
-  expect(bytesPerFreedom(result)).toBeLessThanOrEqual(50);
+  expect(bytesPerFreedom(result)).toBeLessThanOrEqual(44);
   expect(result.warnings).toEqual([]);
 });
 
@@ -75,7 +98,7 @@ referenceTest(
     const core = trabecularCore(await readImage(referencePath("bone", "XT2_RADIUS_82_SEG.AIM")));
     const result = await analyze(await thinned(core, 0.125), { test: "uniaxial" });
     expect(result.mesh.elements).toBe(196_530);
-    expect(result.solver.iterations).toBeLessThanOrEqual(53);
+    expect(result.solver.iterations).toBeLessThanOrEqual(28);
     expect(relativeError(result.reactionForce[2], -133.366582)).toBeLessThan(1e-5);
   },
 );

@@ -55,9 +55,9 @@ testOnGpu(
     expect(device.submissionsPerIteration).toBeGreaterThanOrEqual(Math.max(2, fewest));
     expect(device.submissionsPerIteration).toBeLessThan(2 * fewest + 2);
     expect(seen.submissions).toBeGreaterThanOrEqual(iterations * device.submissionsPerIteration);
-    // The five steps that the stopping rule samples. The residual comes back twice, to be replaced.
+    // The five steps that the stopping rule samples, each with its residual. That also comes back twice to be replaced.
     expect(device.corrections).toBeLessThanOrEqual(5);
-    expect(device.downloadedBytes).toBe(16 * iterations + (device.corrections + 2) * 12 * mesh.nodes.count);
+    expect(device.downloadedBytes).toBe(16 * iterations + (2 * device.corrections + 2) * 12 * mesh.nodes.count);
     expect(seen.dispatches).toHaveLength(iterations * device.dispatchesPerIteration);
     expect(device.dispatchesPerIteration).toBeLessThan(400);
     expect(seen.buffers.reduce((sum, { size }) => sum + size, 0)).toBe(device.bytes);
@@ -102,6 +102,25 @@ describe("with limits that split every buffer", async () => {
     await expectSameSteps(compress(bar, hommingaMaterials(BONE), "uniaxial"));
   });
 
+  testOnGpu.each([
+    ["long", [1, 1, 5]],
+    ["flat", [5, 5, 1]],
+  ])("%s voxels take the CPU's steps", async (_, spacing) => {
+    useGpu({ limits: { maxStorageBufferBindingSize: 2 ** 18 } });
+    await expectSameSteps(compress({ ...bar, spacing }));
+  });
+
+  testOnGpu("bone in marrow, with parts that hang on an edge, takes the CPU's steps", async () => {
+    useGpu({ limits: { maxStorageBufferBindingSize: 2 ** 18 } });
+    const isBone = (x, y, z) => (x < 3 && y < 3) || (x >= 3 && y >= 3 && x < 6 && y < 6 && z % 9 < 4);
+    const mesh = await meshOf(imageOf([9, 9, 104], [1, 1, 1], (x, y, z) => (isBone(x, y, z) ? 1 : 2)));
+    const materials = new Map([
+      [1, BONE],
+      [2, { ...BONE, name: "marrow", E: 20 }],
+    ]);
+    await expectSameSteps(compress(mesh, materials));
+  });
+
   testOnGpu("a plane that fits no buffer is an error that says what to do", async () => {
     useGpu({ limits: { maxBufferSize: 2 ** 12 } });
     const refusal = /One plane of the model needs a buffer of .* allows 0.00391 MiB\. Use the engine cpu/;
@@ -133,7 +152,12 @@ describe("the device takes the CPU's steps", () => {
     await expectSameSteps(standardTest(mesh, homogeneousMaterials(mesh), { test: "axial", test_axis: "x" }));
   });
 
-  testOnGpu("with so many loose voxels that level 2 is kept in 16 bits and visited once", async () => {
+  testOnGpu("with so many flat voxels that level 2 is kept in 16 bits and visited once", async () => {
+    useGpu({ checksBounds: false });
+    await expectSameSteps(compress(await meshOf(imageOf([44, 44, 96], [5, 5, 1]))));
+  });
+
+  testOnGpu("with so many loose voxels that level 2 is solved directly", async () => {
     useGpu({ checksBounds: false });
     const isBone = (x, y, z) => (x < 5 ? y < 5 : x > 5 && (x | y | z) % 2 === 0);
     await expectSameSteps(compress(await meshOf(imageOf([31, 11, 180], [1, 1, 1], (...at) => Number(isBone(...at))))));

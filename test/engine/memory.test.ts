@@ -19,18 +19,28 @@ const SHAPES = {
   thin: [[200, 2, 200], () => true],
 };
 
-async function modelOf(shape, kinds) {
+async function modelOf(shape, kinds, { spacing = [1, 1, 1], hasMarrow = false } = {}) {
   const [dims, isBone] = SHAPES[shape];
   const label = (x, y, z) => 1 + (Math.floor(1e4 * (3 + wave(7 * x, 5 * y, 3 * z))) % kinds);
-  const { mesh } = await meshImage(imageOf(dims, [1, 1, 1], (x, y, z) => (isBone(x, y, z) ? label(x, y, z) : 0)));
-  const material = (id) => [id + 1, { type: "LinearIsotropic", name: `m${id}`, E: 1000 + id, nu: 0.3 }];
-  return standardTest(mesh, new Map(Array.from({ length: kinds }, (_, id) => material(id))), { test: "axial" });
+  const pore = hasMarrow ? kinds + 1 : 0;
+  const { mesh } = await meshImage(imageOf(dims, spacing, (x, y, z) => (isBone(x, y, z) ? label(x, y, z) : pore)));
+  const material = (id) => [
+    id + 1,
+    { type: "LinearIsotropic", name: `m${id}`, E: id < kinds ? 1000 + id : 1, nu: 0.3 },
+  ];
+  const materials = Array.from({ length: Math.max(kinds, pore) }, (_, id) => material(id));
+  return standardTest(mesh, new Map(materials), { test: "axial" });
 }
 
 describe("the estimate is within 15 % of the solver's memory", () => {
-  const cases = Object.keys(SHAPES).flatMap((shape) => [1, 100].map((kinds) => [shape, kinds, "solve"]));
-  test.each([...cases, ["sparse", 1, "solve_plastic"]])("%s, %i materials, %s", async (shape, kinds, entry) => {
-    const model = await modelOf(shape, kinds);
+  test.each([
+    ...Object.keys(SHAPES).flatMap((shape) => [1, 100].map((kinds) => [shape, kinds, "solve", {}])),
+    ["sparse", 1, "solve_plastic", {}],
+    ["sparse", 1, "solve", { spacing: [1, 1, 5] }],
+    ["sparse", 1, "solve", { spacing: [5, 5, 1] }],
+    ["sparse", 1, "solve", { hasMarrow: true }],
+  ])("%s, %i materials, %s %j", async (shape, kinds, entry, variant) => {
+    const model = await modelOf(shape, kinds, variant);
     const options = { threads: 2, maximumIterations: 1 };
     const { solver } = await solve(model, { ...options, ...(entry !== "solve" && { steps: 1 }) }).catch(
       (error) => error,

@@ -1,18 +1,17 @@
 //! The WebAssembly instructions of `registers` on plain arrays, so that native tests run the same code.
 
 use bytemuck::cast;
-use core::array::from_fn;
 
 #[expect(non_camel_case_types)]
 pub type v128 = [f32; 4];
 
 /// Each instruction has the type of its operands' lanes, and the formula for lane `i` of its result.
 macro_rules! instructions {
-    ($($name:ident($($operand:ident),*: $lanes:ty) = $count:literal x |$i:ident| $lane:expr;)*) => {$(
+    ($($name:ident($($operand:ident),*: $lanes:ty) = $count:tt x |$i:ident| $lane:expr;)*) => {$(
         #[inline(always)]
         pub fn $name($($operand: v128),*) -> v128 {
             $(let $operand: $lanes = cast($operand);)*
-            cast(from_fn::<_, $count, _>(|$i| $lane))
+            cast(crate::unrolled!($count, |$i| $lane))
         }
     )*};
 }

@@ -17,7 +17,12 @@ pub fn estimate_memory() {
     let plastic_entries = entries.min(numbers("plasticity"));
     let materials = MaterialCounts { laws: numbers("laws") / 21.0, entries, plastic_entries, indexed_elements };
     let material_of = |element| if indexed_elements > 0.0 { input_value("elementMaterials", element) } else { 0 };
-    let counts = Counts::new(&TEAM, &elements, &input("planeNodes"), materials, material_of, words("fixedFreedoms"));
+    let modulus_of = |material: u32| {
+        let law: u32 = input_value("materialLaws", material as usize);
+        input_value::<f64>("materialFactors", material as usize) * input_value::<f64>("laws", 21 * law as usize)
+    };
+    let (grid, planes) = ((&elements, input_array("spacing")), input("planeNodes"));
+    let counts = Counts::new(&TEAM, grid, &planes, materials, material_of, modulus_of, words("fixedFreedoms"));
 
     let (nodes, elements) = (counts.nodes, elements.count() as f64);
     let if_wanted = |name, bytes: f64| if is_wanted(name) { bytes } else { 0.0 };

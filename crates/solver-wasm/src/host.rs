@@ -67,8 +67,8 @@ pub fn input_array<T: Pod, const N: usize>(name: &str) -> [T; N] {
 }
 
 /// One value of an input that is too large to copy.
-pub fn input_value(name: &str, index: usize) -> u32 {
-    let mut value = [0];
+pub fn input_value<T: Pod>(name: &str, index: usize) -> T {
+    let mut value = [T::zeroed()];
     read(name, index, &mut value, true);
     value[0]
 }

@@ -5,9 +5,7 @@ use crate::host::{self, input_array, output};
 use crate::inputs::{read_body, read_criteria, read_displacement, read_loads, read_plastic_strain};
 use crate::outputs::{is_wanted, write_fields, write_gauss_points, write_outcome, write_step};
 use alloc::{string::ToString, vec::Vec};
-use solver::{
-    Body, CurvePoint, Deformation, Failure, GaussPoints, Loads, PlasticStrain, Progress, Solver, Steps, Yielded,
-};
+use solver::{CurvePoint, Deformation, Failure, GaussPoints, Loads, PlasticStrain, Progress, Solver, Steps, Yielded};
 
 /// Every load case in turn. One that fixes the same freedoms as the last reuses its set-up.
 pub fn solve() {
@@ -15,7 +13,7 @@ pub fn solve() {
     let mut kept: Option<Solver> = None;
     loop {
         let loads = read_loads();
-        let solver = set_up(&body, &loads, kept.take());
+        let solver = set_up(&loads, kept.take(), || Solver::linear(&body, &loads, device()));
         let outcome = solver.solve(loads, read_displacement(&body), &read_criteria(), &mut report);
         // Otherwise its memory goes to the fields.
         kept = (host::cases_left() > 0 && outcome.status.is_ok()).then_some(solver);
@@ -30,7 +28,7 @@ pub fn solve() {
 pub fn solve_plastic() {
     let (body, loads, criteria) = (read_body(), read_loads(), read_criteria());
     let mut plastic = read_plastic_strain(&body);
-    let solver = set_up(&body, &loads, None);
+    let solver = set_up(&loads, None, || Solver::new(&body, &loads, device()));
     let mut path: Vec<[f64; 3]> = Vec::new();
     let on_carried = &mut |step: usize, point: CurvePoint, deformation: Deformation| {
         write_step(deformation, &step.to_string());
@@ -73,10 +71,10 @@ pub fn time_operator() {
     output("runs", &[solver::repeat_product(&read_body(), times as usize, done) as u32]);
 }
 
-fn set_up<'a>(body: &'a Body, loads: &Loads, kept: Option<Solver<'a>>) -> Solver<'a> {
+fn set_up<'a>(loads: &Loads, kept: Option<Solver<'a>>, new: impl FnOnce() -> Solver<'a>) -> Solver<'a> {
     let solver = kept.filter(|solver| solver.suits(loads)).unwrap_or_else(|| {
         output("wasSetUp", &[1u8]);
-        Solver::new(body, loads, device())
+        new()
     });
     output("floatingNodes", &solver.floating_pieces().map(|node| node as u32).collect::<Vec<_>>());
     output("conflicts", &loads.conflicts.iter().map(|&freedom| freedom as u32).collect::<Vec<_>>());

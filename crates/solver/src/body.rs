@@ -116,7 +116,13 @@ impl Body {
     }
 
     #[inline(never)]
-    fn add_layer<V: Lanes>(&self, kernel: &impl Kernel<V>, z: usize, x: &NodeVector<V::Real>, mut window: Window<V>) {
+    pub(crate) fn add_layer<V: Lanes>(
+        &self,
+        kernel: &impl Kernel<V>,
+        z: usize,
+        x: &NodeVector<V::Real>,
+        mut window: Window<V>,
+    ) {
         assert_eq!(x.nodes(), self.node_count());
         let mut element = self.mesh.elements.plane_start(z);
         for run in &self.mesh.runs[z] {

@@ -11,7 +11,7 @@ pub enum Command {
     AddLevel,
     /// Adds some planes to the level last begun.
     AddSlab,
-    /// Adds some rows to one of the two factors of the coarsest level's inverse.
+    /// Adds some rows to one of the factors of the coarsest level's inverse.
     AddFactor,
     EndHierarchy,
     SetResidual,

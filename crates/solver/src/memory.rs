@@ -3,10 +3,13 @@
 //! This file counts what a mesh would give rise to. Each structure turns those counts into bytes beside its allocations.
 
 use crate::element::corner_of;
-use crate::multigrid::{Cycle, Hierarchy, MOST_DIRECT_NODES, Pattern, PatternCounts, count_pattern, halve};
+use crate::multigrid::{
+    Cost, Cycle, Hierarchy, Lattice, Pattern, PatternCounts, count_pattern, phase_boundary, sample,
+};
 use crate::plastic::Yielded;
 use crate::{Body, Loads, solve, sweep::sweep_bytes};
 use alloc::{collections::BTreeSet, vec::Vec};
+use core::array::from_fn;
 use parallel::Team;
 use voxel::Occupancy;
 
@@ -48,6 +51,13 @@ pub struct Counts {
     pub(crate) levels: Vec<LevelCounts>,
     /// The distinct patterns among the cells of level 1.
     pub(crate) patterns: f64,
+    /// Those of them that have a fixed freedom.
+    pub(crate) held_patterns: f64,
+    /// Between the phases on level 1.
+    pub(crate) ties: f64,
+    pub(crate) has_phases: bool,
+    /// In the coarsest level's Cholesky factor.
+    pub(crate) factor_blocks: f64,
 }
 
 /// The fields of a given displacement are made one at a time, so only the largest counts.
@@ -58,31 +68,47 @@ pub enum Job {
 }
 
 impl Counts {
-    /// `plane_nodes` counts the nodes of each plane, and `material_of` gives an element's index in the table.
+    /// `plane_nodes` counts the nodes of each plane, and `material_of` gives an element's index in the table, and
+    /// `modulus_of` an entry's modulus.
     pub fn new(
         team: &Team,
-        elements: &Occupancy,
+        (elements, spacing): (&Occupancy, [f64; 3]),
         plane_nodes: &[u32],
         materials: MaterialCounts,
         material_of: impl Fn(usize) -> u32,
+        modulus_of: impl Fn(u32) -> f64,
         fixed_freedoms: f64,
     ) -> Self {
-        let mut cells = halve(team, elements);
-        let mut levels = alloc::vec![LevelCounts::of_cells(&cells)];
-        while levels.len() == 1 || levels[levels.len() - 1].nodes > MOST_DIRECT_NODES as f64 {
-            cells = halve(team, &cells);
-            levels.push(LevelCounts::of_assembled(&cells));
+        let boundary =
+            (materials.entries > 1.0).then(|| phase_boundary(elements, |at| modulus_of(material_of(at)))).flatten();
+        let mixed_share = |lattice: &Lattice| {
+            boundary.map_or(0.0, |boundary| {
+                mixed_share(elements, lattice.voxels, |at| modulus_of(material_of(at)) < boundary)
+            })
+        };
+        let nodes = plane_nodes.iter().copied().map(f64::from).sum();
+        let mut lattice = Lattice::of_voxels(elements.dims(), spacing);
+        let mut cells = lattice.coarsen().apply(team, elements);
+        let mut levels = alloc::vec![LevelCounts::of_cells(&cells).parted(mixed_share(&lattice))];
+        let ties = levels[0].nodes - LevelCounts::of_cells(&cells).nodes;
+        while levels.len() == 1 || !levels[levels.len() - 1].is_direct(nodes) {
+            cells = lattice.coarsen().apply(team, &cells);
+            levels.push(LevelCounts::of_assembled(&cells).parted(mixed_share(&lattice)));
         }
-        let patterns_among = extrapolate_patterns(elements, material_of);
+        let patterns_among = extrapolate_patterns(elements, &material_of);
         // Supports are taken to be two faces. Their cells have patterns of their own, and 8 fixed freedoms each.
         let held_patterns = 2.0 * patterns_among(fixed_freedoms / 16.0);
         Self {
-            nodes: plane_nodes.iter().copied().map(f64::from).sum(),
+            nodes,
             planes: plane_nodes.len(),
             widest_plane: plane_nodes.iter().copied().map(f64::from).fold(0.0, f64::max),
             grid_words: 2.0 * elements.bits().len() as f64,
             runs: elements.runs_along(0) as f64,
             patterns: (patterns_among(levels[0].cells) + held_patterns).min(levels[0].cells),
+            held_patterns,
+            ties,
+            has_phases: boundary.is_some(),
+            factor_blocks: levels[levels.len() - 1].factor().blocks,
             materials,
             fixed_freedoms,
             levels,
@@ -116,6 +142,29 @@ impl LevelCounts {
         Self { cells: grid.count() as f64, nodes: grid.corners().count() as f64, blocks: 0.0 }
     }
 
+    /// As nested dissection would fill a solid. The fewer cells there are to a node, the thinner the body and the less its fill.
+    fn factor(&self) -> Cost {
+        let solidity = libm::pow((self.cells / self.nodes / 0.65).min(1.0), 3.0);
+        let height = 9.0 + 5.0 * libm::cbrt(self.nodes) * solidity;
+        Cost { blocks: height * self.nodes, products: height * height * self.nodes }
+    }
+
+    fn is_direct(&self, mesh_nodes: f64) -> bool {
+        let (factor, most) = (self.factor(), Cost::budget(self.blocks, mesh_nodes));
+        factor.blocks <= most.blocks && factor.products <= most.products
+    }
+
+    /// With two phases, in so large a share of the cells. About as many again touch a node that both phases have.
+    fn parted(self, mixed: f64) -> Self {
+        let doubled = 1.0 - libm::pow(1.0 - mixed, 2.0);
+        let Self { cells, nodes, blocks } = self;
+        Self {
+            cells: cells * (1.0 + mixed),
+            nodes: nodes * (1.0 + doubled),
+            blocks: blocks * (1.0 + mixed + 2.0 * doubled),
+        }
+    }
+
     fn of_assembled(grid: &Occupancy) -> Self {
         let Self { cells, nodes, .. } = Self::of_cells(grid);
         // An edge joins one pair of nodes, a face two more, and a cell four more. Euler's formula gives the edges, near enough.
@@ -125,13 +174,21 @@ impl LevelCounts {
     }
 }
 
+/// The share of the cells of so many voxels that hold both phases, from the corners of a sample.
+fn mixed_share(elements: &Occupancy, voxels: [usize; 3], is_soft: impl Fn(usize) -> bool) -> f64 {
+    let is_mixed = |&element: &usize| {
+        let position = elements.position(element);
+        let corner = |k: usize| from_fn(|a| position[a] / voxels[a] * voxels[a] + (k >> a & 1) * (voxels[a] - 1));
+        (0..8).filter_map(|k| elements.number(corner(k))).any(|other| is_soft(other) != is_soft(element))
+    };
+    sample(elements, SAMPLED_CELLS).filter(is_mixed).count() as f64 / SAMPLED_CELLS.min(elements.count()) as f64
+}
+
 /// The number of distinct patterns among so many cells, from a sample. The share of its patterns that were seen only
 /// once is the exponent by which their number grows: near 0 for one material, and 1 where every cell differs.
 fn extrapolate_patterns(elements: &Occupancy, material_of: impl Fn(usize) -> u32) -> impl Fn(f64) -> f64 {
-    // Steps of the golden ratio fall in with no period of the mesh.
-    let element = |draw: usize| (draw as f64 * 0.618_033_988_749_894_9 % 1.0 * elements.count() as f64) as usize;
-    let draws = 0..SAMPLED_CELLS.min(elements.count());
-    let cells: BTreeSet<_> = draws.map(|draw| elements.position(element(draw)).map(|index| index & !1)).collect();
+    let cells: BTreeSet<_> =
+        sample(elements, SAMPLED_CELLS).map(|at| elements.position(at).map(|index| index & !1)).collect();
     let mut counts = PatternCounts::default();
     for &first in &cells {
         let pattern = Pattern::free(|octant| elements.number(corner_of(first, octant)).map(&material_of));

@@ -34,7 +34,17 @@ impl<T: Pod + Send + Sync> NodeVector<T> {
     pub(crate) unsafe fn node_unchecked<V: Lanes<Real = T>>(&self, node: usize) -> V {
         debug_assert!(node < self.nodes());
         // SAFETY: a node's three values are followed by another's, or by the hidden one.
-        unsafe { V::read(self.0.get_unchecked(3 * node..3 * node + 4)) }
+        V::read(unsafe { core::slice::from_raw_parts(self.0.as_ptr().add(3 * node), 4) })
+    }
+
+    /// From a node on, with the hidden value.
+    pub(crate) fn padded_from(&self, node: usize) -> &[T] {
+        &self.0[3 * node..]
+    }
+
+    /// Reading a node borrows no other values, so the others may meanwhile be written through this.
+    pub(crate) fn as_raw(&mut self) -> *mut T {
+        self.0.as_mut_ptr()
     }
 }
 

@@ -28,8 +28,10 @@ export interface Slab extends Part {
 
 export interface Level {
   readonly planeStarts: Uint32Array;
-  /** The momentum and gain of each step of smoothing. The coarsest level has none. */
-  readonly smoothing: readonly (readonly [number, number])[];
+  /** The planes of the level above for each of these. */
+  readonly planeRatio: number;
+  /** Of each step of smoothing. The coarsest level has none. */
+  readonly gains: readonly number[];
   readonly visits: number;
   readonly slabs: Slab[];
 }
@@ -46,8 +48,8 @@ export function operatorOf({ slabs: [{ bytes }] }: Level): Operator {
 
 export class Hierarchy {
   readonly levels: Level[] = [];
-  /** The rows of W, and of its transpose. */
-  readonly factors: readonly [Part[], Part[]] = [[], []];
+  /** The rows of each factor of the coarsest level's inverse, less the identity, in the order in which they apply. */
+  readonly factors: Part[][] = [];
 
   /** No buffer should be larger than `bufferBytes`. */
   constructor(
@@ -55,10 +57,9 @@ export class Hierarchy {
     readonly bufferBytes: number,
   ) {}
 
-  addLevel({ planeStarts, smoothing, visits }: DeviceArrays): void {
-    const values = new Float32Array(smoothing?.buffer ?? []);
-    const steps = Array.from({ length: values.length / 2 }, (_, k) => [values[2 * k], values[2 * k + 1]] as const);
-    this.levels.push({ planeStarts, smoothing: steps, visits: visits?.[0] ?? 1, slabs: [] });
+  addLevel({ planeStarts, planeRatio, gains, visits }: DeviceArrays): void {
+    const level = { planeStarts, planeRatio: planeRatio?.[0] ?? 1, gains: [...new Float32Array(gains?.buffer ?? [])] };
+    this.levels.push({ ...level, visits: visits?.[0] ?? 1, slabs: [] });
   }
 
   addSlab(arrays: DeviceArrays): void {
@@ -68,7 +69,7 @@ export class Hierarchy {
     const [firstHeld, first, end, endHeld] = [firstPlane - 1, firstPlane, endPlane, endPlane + 1].map((plane) =>
       planeStart(level, plane),
     );
-    const count = VECTOR_COUNTS[depth === 0 ? "fine" : level.smoothing.length > 0 ? "other" : "coarsest"];
+    const count = VECTOR_COUNTS[depth === 0 ? "fine" : level.gains.length > 0 ? "other" : "coarsest"];
     const wordsFor = (nodes: number): number => padded(3 * nodes + 2 * MARGIN);
     const vectors = new Store();
     const origins = Array.from({ length: count }, (_, vector) => {
@@ -80,7 +81,8 @@ export class Hierarchy {
   }
 
   addFactor(arrays: DeviceArrays): void {
-    this.factors[arrays.isTransposed[0]].push(this.#place(arrays, arrays.firstOwned[0], arrays.endOwned[0]));
+    this.factors[arrays.stage[0]] ??= [];
+    this.factors[arrays.stage[0]].push(this.#place(arrays, arrays.firstOwned[0], arrays.endOwned[0]));
   }
 
   #place(arrays: DeviceArrays, first: number, end: number): Part {

@@ -61,7 +61,7 @@ export class DeviceIteration {
   }
 
   async #takeStep(restarts: boolean, answer: Uint8Array): Promise<void> {
-    this.#step ??= await this.#compile(stepPasses(this.hierarchy.levels));
+    this.#step ??= await this.#compile(stepPasses(this.hierarchy));
     if (restarts) this.#device.queue.writeBuffer(this.#scalars, STEP_SCALARS.at, Float32Array.of(0));
     const encoder = this.#start(this.#step);
     encoder.copyBufferToBuffer(this.#scalars, STEP_SCALARS.at, this.#readable, 0, STEP_SCALARS.bytes);
@@ -71,7 +71,7 @@ export class DeviceIteration {
   /** The cycle runs when the start of its result is asked for. */
   async #precondition(offset: number, answer: Uint8Array): Promise<void> {
     if (!this.#cycle) {
-      const { passes, result } = cyclePasses(this.hierarchy.levels);
+      const { passes, result } = cyclePasses(this.hierarchy);
       this.#cycle = { ...(await this.#compile(passes)), result };
     }
     await this.#read(this.#cycle.result, offset, answer, offset === 0 ? this.#start(this.#cycle) : undefined);

@@ -110,7 +110,7 @@ class Planner {
     };
     const groups = Math.ceil(count / CONSTANTS.GROUP);
     const arrayBytes = (ARRAYS_READ[pass.kernel] ?? []).reduce((sum, name) => sum + (part.bytes[name] ?? 0), 0);
-    const changes = pass.back || pass.kernel === "COMBINE" || pass.kernel === "INTERPOLATION";
+    const changes = pass.kernel === "COMBINE" || pass.kernel === "INTERPOLATION";
     const vectors = [other ? undefined : pass.x, pass.b, pass.out].filter((vector) => vector !== undefined).length;
     const bytes = count * (arrayBytes / (part.end - part.first) + 12 * (vectors + (changes ? 1 : 0)));
     this.#dispatch(pass, task, { groups, data: part.data, vectors: slab.vectors, other }, bytes);
@@ -122,7 +122,8 @@ class Planner {
     const otherDepth = pass.level + (restricts ? -1 : 1);
     const [level, otherLevel] = [this.hierarchy.levels[pass.level], this.hierarchy.levels[otherDepth]];
     this.#copyEdges(otherDepth, pass.x ?? 0);
-    const nodeAt = (otherPlane: number): number => planeStart(level, Math.ceil(otherPlane * (restricts ? 0.5 : 2)));
+    const ratio = restricts ? 1 / level.planeRatio : otherLevel.planeRatio;
+    const nodeAt = (otherPlane: number): number => planeStart(level, Math.ceil(otherPlane * ratio));
     for (const other of otherLevel.slabs) {
       const [from, to] = [other.firstPlane, other === otherLevel.slabs.at(-1) ? Infinity : other.endPlane].map(nodeAt);
       for (const slab of level.slabs) {
@@ -147,8 +148,8 @@ class Planner {
   }
 
   #dispatch(pass: Pass, own: Task, on: Omit<Dispatch, "kernel" | "task">, bytes: number): void {
-    const { kernel, level, mode, momentum, back, gain } = pass;
-    this.#queue({ kernel, task: { ...own, level, mode, momentum, back, gain }, ...on }, bytes);
+    const { kernel, level, mode, gain } = pass;
+    this.#queue({ kernel, task: { ...own, level, mode, gain }, ...on }, bytes);
   }
 
   /**

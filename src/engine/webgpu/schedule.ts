@@ -1,6 +1,6 @@
 // The iteration as a fixed list of passes over whole levels. It follows the CPU's K-cycle and conjugate gradients step
 // for step. The choices that those make by branching are coefficients here, which never leave the device.
-import { type Level, operatorOf } from "./hierarchy.js";
+import { type Hierarchy, type Level, operatorOf } from "./hierarchy.js";
 import { CONSTANTS, type Decision, type Kernel } from "./shaders.js";
 import { CORRECTION, DIRECTION, PRODUCT, RIGHT, SCRATCH } from "./vectors.js";
 
@@ -13,8 +13,6 @@ export interface Pass {
   readonly b?: number;
   readonly out?: number;
   readonly extra?: number;
-  readonly momentum?: number;
-  readonly back?: number;
   readonly gain?: number;
 }
 
@@ -24,10 +22,14 @@ type Pair = readonly [number, number];
 class Schedule {
   readonly passes: Pass[] = [];
 
-  constructor(private readonly levels: readonly Level[]) {}
+  readonly levels: readonly Level[];
+
+  constructor(private readonly hierarchy: Hierarchy) {
+    this.levels = hierarchy.levels;
+  }
 
   cycle(level: number, pair: Pair): Pair {
-    this.passes.push({ kernel: "START", level, b: RIGHT, out: pair[0], gain: this.levels[level].smoothing[0][1] });
+    this.passes.push({ kernel: "START", level, b: RIGHT, out: pair[0], gain: this.levels[level].gains[0] });
     const [x, spare] = this.#smooth(level, pair, 1);
     this.#apply(level, { mode: CONSTANTS.RESIDUAL, x, b: RIGHT, out: spare });
     this.passes.push({ kernel: "RESTRICTION", level: level + 1, x: spare, out: RIGHT });
@@ -50,9 +52,12 @@ class Schedule {
   /** Returns the vector that holds the solution. */
   #solve(level: number): number {
     if (level === this.levels.length - 1) {
-      this.passes.push({ kernel: "FACTOR", level, mode: 0, x: RIGHT, out: SCRATCH[0] });
-      this.passes.push({ kernel: "FACTOR", level, mode: 1, x: SCRATCH[0], out: SCRATCH[1] });
-      return SCRATCH[1];
+      let x = RIGHT;
+      for (const mode of this.hierarchy.factors.keys()) {
+        this.passes.push({ kernel: "FACTOR", level, mode, x, out: SCRATCH[mode % 2] });
+        x = SCRATCH[mode % 2];
+      }
+      return x;
     }
     const [first, free] = this.cycle(level, SCRATCH);
     this.#multiply(level, first, PRODUCT);
@@ -70,9 +75,8 @@ class Schedule {
   }
 
   #smooth(level: number, [x, previous]: Pair, firstStep: number): Pair {
-    for (const [step, [momentum, gain]] of this.levels[level].smoothing.slice(firstStep).entries()) {
-      const back = step > 0 ? momentum : 0;
-      this.#apply(level, { mode: CONSTANTS.SMOOTH, x, b: RIGHT, out: previous, momentum, back, gain });
+    for (const gain of this.levels[level].gains.slice(firstStep)) {
+      this.#apply(level, { mode: CONSTANTS.SMOOTH, x, b: RIGHT, out: previous, gain });
       [x, previous] = [previous, x];
     }
     return [x, previous];
@@ -98,15 +102,15 @@ class Schedule {
   }
 }
 
-export function stepPasses(levels: readonly Level[]): Pass[] {
-  const schedule = new Schedule(levels);
+export function stepPasses(hierarchy: Hierarchy): Pass[] {
+  const schedule = new Schedule(hierarchy);
   schedule.conjugateStep();
   return schedule.passes;
 }
 
 /** The preconditioner alone, and the vector that it leaves its result in. */
-export function cyclePasses(levels: readonly Level[]): { passes: Pass[]; result: number } {
-  const schedule = new Schedule(levels);
+export function cyclePasses(hierarchy: Hierarchy): { passes: Pass[]; result: number } {
+  const schedule = new Schedule(hierarchy);
   const [result] = schedule.cycle(0, SCRATCH);
   return { passes: schedule.passes, result };
 }

@@ -1,7 +1,7 @@
 //! The matrices of level 1's cells, during set-up.
 
-use super::fine::Fine;
 use super::pattern::{CellMatrix, Pattern};
+use super::{Fine, Halving};
 use alloc::{borrow::Cow, vec::Vec};
 use core::array::from_fn;
 
@@ -16,22 +16,23 @@ pub struct Cell {
 
 pub struct CellMatrices<'a> {
     fine: &'a Fine<'a>,
+    halving: Halving,
     /// For each law that is used: the largest factor it has, and the matrix of such a child in each octant.
     children: Vec<Option<(f64, [CellMatrix; 8])>>,
     pub tabled: Vec<Cell>,
 }
 
 impl<'a> CellMatrices<'a> {
-    pub fn new(fine: &'a Fine<'a>, tabled: &[Pattern]) -> Self {
+    pub fn new(fine: &'a Fine<'a>, halving: Halving, tabled: &[Pattern]) -> Self {
         let (team, materials) = (fine.body.team, &fine.body.materials);
         let laws = if materials.laws.len() <= MOST_SUMMED_LAWS { materials.laws.len() } else { 0 };
         let children = team.map(laws, |law| {
             let of_law = (0..).zip(&materials.table).filter(|(_, material)| material.law as usize == law);
             let (index, stiffest) = of_law.max_by(|a, b| a.1.factor.total_cmp(&b.1.factor))?;
             let single = |octant| Pattern::free(|child| (child == octant).then_some(index));
-            Some((stiffest.factor, from_fn(|octant| single(octant).matrix(&fine.kernel))))
+            Some((stiffest.factor, from_fn(|octant| single(octant & halving.axes()).matrix(&fine.kernel, halving))))
         });
-        let matrices = Self { fine, children, tabled: Vec::new() };
+        let matrices = Self { fine, halving, children, tabled: Vec::new() };
         Self { tabled: team.map(tabled.len(), |rank| matrices.compute(&tabled[rank])), ..matrices }
     }
 
@@ -56,7 +57,7 @@ impl<'a> CellMatrices<'a> {
 
     pub fn matrix(&self, pattern: &Pattern) -> CellMatrix {
         if !self.sums_children(pattern) {
-            return pattern.matrix(&self.fine.kernel);
+            return pattern.matrix(&self.fine.kernel, self.halving);
         }
         let mut sum = CellMatrix::zero();
         for (octant, material) in pattern.children() {

@@ -1,38 +1,18 @@
 //! Coarsening by connectivity, which never glues together struts that do not touch.
 //!
-//! A coarse element is a set of children of one 2 x 2 x 2 cell that are joined through shared nodes. Two coarse elements
-//! share a corner only if they share a fine node that takes a non-zero trilinear weight from it.
+//! A coarse element is a set of children of one cell that are joined through shared nodes. Two coarse elements share a
+//! corner only if they share a fine node that takes a non-zero trilinear weight from it. Parts share no nodes.
 
 use super::topology::{PlaneNodes, Topology, elements_around, starts_of};
-use super::transfer::{Grid, Parent, octant};
+use super::transfer::{Grid, Parent};
+use super::{Halving, Parts};
 use crate::element::{corner_of, element_at};
 use crate::mesh::{Layers, Mesh};
 use alloc::vec::Vec;
 use parallel::Team;
 use voxel::{Occupancy, UnionFind};
 
-/// The cells of twice the size that hold any element.
-pub fn halve(team: &Team, elements: &Occupancy) -> Occupancy {
-    let fine = elements.dims();
-    let dims = fine.map(|n| n.div_ceil(2));
-    let words = dims[0].div_ceil(32);
-    let bits = team.build(0u32, &Team::chunk_starts(words * dims[1] * dims[2], words * dims[1]), |layer, bits| {
-        for z in 2 * layer..fine[2].min(2 * layer + 2) {
-            for y in 0..fine[1] {
-                for (word, &row) in elements.row(y, z).iter().enumerate() {
-                    let mut pairs = (row | row >> 1) & 0x5555_5555;
-                    for (shift, keep) in [(1, 0x3333_3333), (2, 0x0f0f_0f0f), (4, 0x00ff_00ff), (8, 0xffff)] {
-                        pairs = (pairs | pairs >> shift) & keep;
-                    }
-                    bits[y / 2 * words + word / 2] |= pairs << (16 * (word % 2));
-                }
-            }
-        }
-    });
-    Occupancy::from_bits(dims, bits)
-}
-
-/// Level 1. All children of a cell meet at its centre, so each cell is one element, and bit masks decide the rest.
+/// Level 1 from near cubes of one phase. All children of a cell meet at its centre, so each cell is one element, and bit masks decide the rest.
 pub fn coarsen_mesh(team: &Team, mesh: &Mesh, cells: &Occupancy) -> Grid {
     let layer_starts = cells.plane_starts();
     let positions = team.build([0u32; 2], &layer_starts, |layer, positions| {
@@ -74,7 +54,7 @@ pub fn coarsen_mesh(team: &Team, mesh: &Mesh, cells: &Occupancy) -> Grid {
         });
         nodes
     });
-    Grid::new(team, mesh, topology, |_, [x, y, z]| cells.rank([x / 2, y / 2, z / 2]))
+    Grid::new(team, (mesh, &Parts::default()), Halving::ALL, topology, |_, [x, y, z]| cells.rank([x / 2, y / 2, z / 2]))
 }
 
 /// Which of the 3 x 3 x 3 fine nodes around a cell's corner belong to the cell's children, a bit each.
@@ -92,78 +72,96 @@ fn nodes_near(corner: usize, children: u8) -> u32 {
     near
 }
 
-/// Levels 2 and below. It also returns the coarse element that holds each fine one.
-pub fn coarsen(team: &Team, fine: &Topology) -> (Grid, Vec<u32>) {
-    let groups = team.map(fine.layer_count().div_ceil(2), |layer| group_children(fine, layer));
+/// Any level. It also returns the coarse element that holds each fine one.
+pub fn coarsen(team: &Team, fine: &impl Layers, parts: &Parts, halving: Halving) -> (Grid, Vec<u32>) {
+    let layers = fine.layer_count().div_ceil(halving.ratio(2));
+    let groups = team.map(layers, |layer| group_children(fine, parts, halving, layer));
     let layer_starts = starts_of(groups.iter().map(|(_, cells)| cells.len()));
-    let in_layers = groups.iter().zip(&layer_starts);
-    let parents: Vec<u32> =
-        in_layers.flat_map(|((local, _), &first)| local.iter().map(move |p| first as u32 + p)).collect();
-    let cells = groups.iter().flat_map(|(_, cells)| cells).copied().collect();
-    let topology = Topology::new(team, cells, layer_starts.clone(), |cells, plane| {
-        unite_corners(fine, &parents, cells, &layer_starts, plane)
+    let parents = team.build(0, &starts_of(groups.iter().map(|(local, _)| local.len())), |layer, parents| {
+        parents
+            .iter_mut()
+            .zip(&groups[layer].0)
+            .for_each(|(parent, local)| *parent = layer_starts[layer] as u32 + local);
     });
-    (Grid::new(team, fine, topology, |element, _| parents[element] as usize), parents)
+    let cells = groups.into_iter().flat_map(|(_, cells)| cells).collect();
+    let topology = Topology::new(team, cells, layer_starts.clone(), |cells, plane| {
+        let slots = unite_corners((fine, parts), halving, &parents, &layer_starts, plane);
+        number_in_raster_order(slots, &cells[elements_around(&layer_starts, plane).0])
+    });
+    (Grid::new(team, (fine, parts), halving, topology, |element, _| parents[element] as usize), parents)
 }
 
 /// For one coarse layer: the coarse element of each fine one, counted within the layer, and their cells.
-fn group_children(fine: &Topology, layer: usize) -> (Vec<u32>, Vec<[u32; 2]>) {
-    let last_layer = (2 * layer + 1).min(fine.layer_count() - 1);
-    let elements = fine.elements_of(2 * layer).start..fine.elements_of(last_layer).end;
-    let key = |element: usize| u64::from(fine.cells[element][1] / 2) << 32 | u64::from(fine.cells[element][0] / 2);
-    let mut order: Vec<(u64, usize)> = elements.clone().map(|element| (key(element), element)).collect();
-    order.sort();
+fn group_children(fine: &impl Layers, parts: &Parts, halving: Halving, layer: usize) -> (Vec<u32>, Vec<[u32; 2]>) {
+    let (layers, mut keys, mut corners) = (halving.fine_layers(layer, fine.layer_count()), Vec::new(), Vec::new());
+    for z in layers.clone() {
+        fine.for_each_element(z, |_, [x, y], nodes| {
+            let [x, y, _] = halving.cell_of([x, y, z]).map(|index| index as u32);
+            keys.push(([y, x], corners.len()));
+            corners.push(nodes);
+        });
+    }
+    keys.sort();
 
-    let nodes = fine.nodes_of(2 * layer..2 * layer + 3);
-    let mut last_user = alloc::vec![usize::MAX; nodes.len()];
-    let mut groups = UnionFind::new(order.len());
-    for (index, &(cell, element)) in order.iter().enumerate() {
-        for node in fine.corners()[element] {
-            let other = core::mem::replace(&mut last_user[node as usize - nodes.start], index);
-            if order.get(other).is_some_and(|&(other_cell, _)| other_cell == cell) {
+    let nodes = fine.nodes_of(layers.start..layers.end + 1);
+    let mut last_user = alloc::vec![u32::MAX; parts.most() * nodes.len()];
+    let mut groups = UnionFind::new(keys.len());
+    for (index, &(key, child)) in keys.iter().enumerate() {
+        for (k, node) in corners[child].into_iter().enumerate() {
+            let last = &mut last_user[parts.at(node, k) * nodes.len() + node as usize - nodes.start];
+            let other = core::mem::replace(last, index as u32) as usize;
+            if keys.get(other).is_some_and(|&(other_key, _)| other_key == key) {
                 groups.unite(index, other);
             }
         }
     }
     let (labels, count) = groups.into_labels();
-    let (mut parents, mut cells) = (alloc::vec![0; order.len()], alloc::vec![[0; 2]; count]);
-    for (&(_, element), label) in order.iter().zip(labels) {
-        parents[element - elements.start] = label;
-        cells[label as usize] = fine.cells[element].map(|index| index / 2);
+    let (mut parents, mut cells) = (alloc::vec![0; keys.len()], alloc::vec![[0; 2]; count]);
+    for (&([y, x], child), label) in keys.iter().zip(labels) {
+        (parents[child], cells[label as usize]) = (label, [x, y]);
     }
     (parents, cells)
 }
 
-fn unite_corners(fine: &Topology, parents: &[u32], cells: &[[u32; 2]], starts: &[usize], plane: usize) -> PlaneNodes {
-    let (around, first_above) = elements_around(starts, plane);
-    let fine_planes = (2 * plane).saturating_sub(1)..2 * plane + 2;
+/// A slot is one of the four corners that a coarse element has on this plane.
+fn unite_corners(
+    (fine, parts): (&impl Layers, &Parts),
+    halving: Halving,
+    parents: &[u32],
+    layer_starts: &[usize],
+    plane: usize,
+) -> UnionFind {
+    let (around, first_above) = elements_around(layer_starts, plane);
+    let fine_planes = halving.fine_planes(plane..plane + 1);
     let nodes = fine.nodes_of(fine_planes.clone());
-    // A slot is one of the four corners that a coarse element has on this plane.
     let mut slots = UnionFind::new(4 * around.len());
-    let mut first_slot = alloc::vec![usize::MAX; nodes.len()];
+    let mut first_slot = alloc::vec![u32::MAX; parts.most() * nodes.len()];
     for layer in fine.layers_touching(fine_planes) {
         fine.for_each_element(layer, |element, [x, y], corners| {
             let parent = parents[element] as usize;
-            debug_assert_eq!(parent >= first_above, layer >= 2 * plane);
+            debug_assert_eq!(parent >= first_above, layer >= halving.ratio(2) * plane);
             for (corner, &node) in corners.iter().enumerate().filter(|&(_, &node)| nodes.contains(&(node as usize))) {
-                let place = Parent::new(0, octant([x, y, layer]), corner);
+                let place = Parent::new(0, halving, halving.octant([x, y, layer]), corner);
                 let slot = 4 * (parent - around.start) + (place.slot() & 3);
-                let first = &mut first_slot[node as usize - nodes.start];
-                if *first == usize::MAX {
-                    *first = slot;
-                } else if *first != slot {
+                let first = &mut first_slot[parts.at(node, corner) * nodes.len() + node as usize - nodes.start];
+                if *first == u32::MAX {
+                    *first = slot as u32;
+                } else if *first as usize != slot {
                     let steps = (0..4).filter(|step| step & !place.between() == 0);
-                    steps.for_each(|step| slots.unite(slot + step, *first + step));
+                    steps.for_each(|step| slots.unite(slot + step, *first as usize + step));
                 }
             }
         });
     }
+    slots
+}
 
-    // Number the nodes in raster order, which keeps neighbours near in memory.
+/// Raster order keeps neighbours near in memory. `cells` are those of the elements that the slots belong to.
+fn number_in_raster_order(slots: UnionFind, cells: &[[u32; 2]]) -> PlaneNodes {
     let (labels, count) = slots.into_labels();
     let mut order = alloc::vec![(0, 0, 0); count];
     for (slot, &label) in labels.iter().enumerate() {
-        let [x, y] = cells[around.start + slot / 4];
+        let [x, y] = cells[slot / 4];
         order[label as usize] = (y + (slot as u32 >> 1 & 1), x + (slot as u32 & 1), label);
     }
     order.sort();

@@ -1,7 +1,7 @@
 //! The K-cycle (Notay and Vassilevski 2008): each coarse problem gets two steps of flexible conjugate gradients,
 //! preconditioned by that level's own cycle.
 
-use super::Hierarchy;
+use super::{Hierarchy, Matrix};
 use crate::NodeVector;
 use crate::krylov::{Operator, Preconditioner};
 use crate::memory::{Counts, NODE_VECTOR};
@@ -11,12 +11,12 @@ use alloc::vec::Vec;
 /// Of the direct solve. Undamped, it magnifies rounding errors along a hinge's free motion, which can swamp a direction.
 const DAMPINGS: [f64; 4] = [0.0, 1e-2, 1.0, 1e2];
 
-/// The work vectors of one coarse level, of which the first two are its right-hand side and its solution.
+/// The work vectors of one coarse level, of which the first two are its right-hand side and its solution. The last
+/// is empty where the level is swept.
 type Workspace = [NodeVector; 5];
 
 pub struct Cycle<'a> {
     hierarchy: &'a Hierarchy<'a>,
-    spare: NodeVector,
     below: Vec<Workspace>,
     /// An index into `DAMPINGS`.
     damping_level: usize,
@@ -24,13 +24,16 @@ pub struct Cycle<'a> {
 
 impl<'a> Cycle<'a> {
     pub fn new(hierarchy: &'a Hierarchy) -> Self {
-        let zeros = |depth| NodeVector::zeros(hierarchy.team, hierarchy.node_count(depth));
-        let below = (1..=hierarchy.grids.len()).map(|depth| core::array::from_fn(|_| zeros(depth)));
-        Self { hierarchy, spare: zeros(0), below: below.collect(), damping_level: 0 }
+        let workspace = |depth: usize| {
+            let has_spare = depth < hierarchy.grids.len() && matches!(hierarchy.level(depth).matrix, Matrix::Rows(_));
+            let nodes = |vector: usize| if vector < 4 || has_spare { hierarchy.node_count(depth) } else { 0 };
+            core::array::from_fn(|vector| NodeVector::zeros(hierarchy.team, nodes(vector)))
+        };
+        Self { hierarchy, below: (1..=hierarchy.grids.len()).map(workspace).collect(), damping_level: 0 }
     }
 
     pub fn bytes(counts: &Counts) -> f64 {
-        NODE_VECTOR * (counts.nodes + 5.0 * counts.levels.iter().map(|level| level.nodes).sum::<f64>())
+        4.0 * NODE_VECTOR * counts.levels.iter().map(|level| level.nodes).sum::<f64>()
     }
 
     /// Raises the damping of the coarsest solve. False if it is at its largest.
@@ -44,7 +47,7 @@ impl<'a> Cycle<'a> {
 impl Preconditioner for Cycle<'_> {
     fn apply(&mut self, r: &[f32], z: &mut NodeVector) {
         let visit = Visit { hierarchy: self.hierarchy, depth: 0, damping: DAMPINGS[self.damping_level] };
-        visit.cycle(r, z, &mut self.spare, &mut self.below);
+        visit.cycle(r, z, &mut NodeVector::zeros(self.hierarchy.team, 0), &mut self.below);
     }
 }
 
@@ -60,8 +63,7 @@ impl Visit<'_> {
         let (level, grid) = (self.hierarchy.level(self.depth), &self.hierarchy.grids[self.depth]);
         let (coarse, below) = below.split_first_mut().expect("a smoothed level has a coarser one");
         level.presmooth(b, x, spare);
-        level.residual(b, x, spare);
-        grid.restrict(level.team, spare, &mut coarse[0]);
+        level.restrict_residual(b, x, spare, grid, &mut coarse[0]);
         Visit { depth: self.depth + 1, ..*self }.solve(coarse, below);
         grid.add_interpolated(level.team, &coarse[1], &level.smoother.weights, x);
         level.postsmooth(b, x, spare);
@@ -82,15 +84,15 @@ impl Visit<'_> {
             return;
         }
         let step = first_work / first_energy;
-        if self.hierarchy.is_visited_once(self.depth) {
+        if self.hierarchy.visits[self.depth] == 1 {
             return team.update(first, |_, first| first.iter_mut().for_each(|x| *x *= step as f32));
         }
 
         parallel_axpby(team, -step, product, 1.0, right);
         self.cycle(right, second, spare, below);
-        let [energy, coupling, work] = level.matrix.multiply(team, second, spare, &|range, values, _| {
+        let [energy, coupling, work] = level.matrix.multiply(team, second, product, &|range, values, product| {
             let second = &second[range.clone()];
-            [dot(second, values), dot(second, &product[range.clone()]), dot(second, &right[range])]
+            [dot(second, values), dot(second, product), dot(second, &right[range])]
         });
         let new_energy = energy - coupling * coupling / first_energy;
         let second_step = if new_energy > 1e-4 * energy.abs() { work / new_energy } else { 0.0 };

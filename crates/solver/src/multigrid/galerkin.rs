@@ -2,7 +2,7 @@
 
 use super::pattern::CellMatrix;
 use super::rows::{Block, Rows};
-use super::transfer::octant;
+use super::ties::Tie;
 use super::{CellMatrices, Cells, Grid, Topology, Weight};
 use crate::mesh::Layers;
 use alloc::vec::Vec;
@@ -13,18 +13,23 @@ pub fn from_cells(
     team: &Team,
     (cells, matrices): (&Cells, &CellMatrices),
     fine: &Topology,
-    coarse: &Topology,
+    grid: &Grid,
     parents: &[u32],
 ) -> (Rows, Vec<Weight>) {
-    let mut rows = Rows::zeros(team, coarse);
+    let (coarse, halving) = (grid.topology(), grid.halving);
+    let mut rows = Rows::zeros(team, coarse, &|plane, link| {
+        for &Tie { nodes: [a, b], .. } in cells.ties.touching(halving.fine_planes(plane..plane + 1)) {
+            [[a, b], [b, a]].into_iter().for_each(|[from, to]| for_each_pair(grid, from, to, |i, j, _| link(i, j)));
+        }
+    });
     let weights = rows.fill(team, coarse, |planes, mut rows| {
-        let fine_nodes = fine.nodes_of(2 * planes.start..2 * planes.end);
+        let fine_nodes = fine.nodes_of(halving.ratio(2) * planes.start..halving.ratio(2) * planes.end);
         let mut diagonal = alloc::vec![[0.0f32; 3]; fine_nodes.len()];
-        for layer in coarse.layers_touching(planes) {
+        for layer in coarse.layers_touching(planes.clone()) {
             let mut children = Vec::new();
-            for z in 2 * layer..fine.layer_count().min(2 * layer + 2) {
+            for z in halving.fine_layers(layer, fine.layer_count()) {
                 fine.for_each_element(z, |cell, [x, y], _| {
-                    children.push((parents[cell], cell as u32, octant([x, y, z]) as u8));
+                    children.push((parents[cell], cell as u32, halving.octant([x, y, z]) as u8));
                 });
             }
             children.sort_by_key(|&(parent, ..)| parent);
@@ -33,7 +38,7 @@ pub fn from_cells(
                 for &(_, cell, octant) in family {
                     let (pattern, rank) = cells.pattern(cell as usize);
                     let child = matrices.of(pattern, rank);
-                    sum.add_child(&child.matrix, octant as usize);
+                    sum.add_child(&child.matrix, halving, octant as usize);
                     for (corner, &node) in fine.corners()[cell as usize].iter().enumerate() {
                         if let Some(total) = diagonal.get_mut((node as usize).wrapping_sub(fine_nodes.start)) {
                             let own = child.diagonal[corner];
@@ -51,6 +56,20 @@ pub fn from_cells(
             };
             children.chunk_by(|a, b| a.0 == b.0).for_each(|family| outlined(|| add_family(family)));
         }
+        let mut add_tie = |&Tie { nodes: [a, b], stiffness }: &Tie| {
+            let block: Block = unrolled!(3, |i| F32x4::new(unrolled!(4, |j| if i == j { stiffness[i] } else { 0.0 })));
+            for (from, to, sign) in [(a, a, 1.0), (a, b, -1.0), (b, a, -1.0), (b, b, 1.0)] {
+                for_each_pair(grid, from, to, |row, column, weight| {
+                    if rows.nodes.contains(&(row as usize)) {
+                        rows.add(row as usize, column, scaled(block, sign * weight));
+                    }
+                });
+                if let Some(total) = diagonal.get_mut((from as usize).wrapping_sub(fine_nodes.start)) {
+                    *total = unrolled!(3, |axis| total[axis] + stiffness[axis].abs());
+                }
+            }
+        };
+        cells.ties.touching(halving.fine_planes(planes)).for_each(|tie| outlined(|| add_tie(tie)));
         diagonal.as_flattened().iter().map(|&entry| Weight::of_diagonal(entry)).collect::<Vec<_>>()
     });
     (rows, weights.concat())
@@ -61,9 +80,24 @@ fn scaled(block: Block, factor: f32) -> Block {
     unrolled!(3, |row| block[row] * F32x4::splat(factor))
 }
 
+/// Calls `visit(row, column, weight)` for each coarse entry that a fine one adds to.
+#[inline(always)]
+fn for_each_pair(grid: &Grid, row: u32, column: u32, mut visit: impl FnMut(u32, u32, f32)) {
+    let slots = grid.topology().corners().as_flattened();
+    let (from, to) = (grid.parent(row as usize), grid.parent(column as usize));
+    from.for_each_slot(|i| to.for_each_slot(|j| visit(slots[i], slots[j], from.weight() * to.weight())));
+}
+
 pub fn from_rows(team: &Team, fine: &Rows, fine_topology: &Topology, coarse: &Grid) -> Rows {
     let slots = coarse.topology().corners().as_flattened();
-    let mut rows = Rows::zeros(team, coarse.topology());
+    let mut rows = Rows::zeros(team, coarse.topology(), &|plane, link| {
+        for row in
+            fine_topology.nodes_of(coarse.halving.fine_planes(plane..plane + 1)).filter(|&row| fine.is_linked[row])
+        {
+            let mut link_row = |&column: &u32| for_each_pair(coarse, row as u32, column, |i, j, _| link(i, j));
+            outlined(|| fine.neighbours(row).iter().for_each(&mut link_row));
+        }
+    });
     rows.fill(team, coarse.topology(), |planes, mut rows| {
         // One row of A P, and where in it each coarse node stands.
         let mut product: Vec<(u32, Block)> = Vec::new();
@@ -93,7 +127,7 @@ pub fn from_rows(team: &Team, fine: &Rows, fine_topology: &Topology, coarse: &Gr
                 }
             });
         };
-        let nodes = fine_topology.nodes_of((2 * planes.start).saturating_sub(1)..2 * planes.end);
+        let nodes = fine_topology.nodes_of(coarse.halving.fine_planes(planes));
         nodes.for_each(|node| outlined(|| add_row(node)));
     });
     rows

@@ -1,35 +1,74 @@
 //! One level of the hierarchy: its matrix, and the smoother that goes with it.
 
-use super::{BlockRows, Cells, Fine, Smoother, Topology};
+use super::{Cells, CompactRows, Fine, Rows, Smoother, Topology};
 use crate::NodeVector;
 use crate::element::kernel::with_kernel;
 use crate::krylov::Operator;
-use crate::sweep::{Finish, Window, sweep};
+use crate::mesh::Layers;
+use crate::sweep::{Finish, Window, sweep_planes};
 use core::ops::Range;
 use parallel::{F32x4, Sum, Team};
 
 const ROWS_PER_TASK: usize = 256;
 
+/// The matrix of a level from 2 on.
+pub enum Assembled {
+    Full(Rows),
+    Compact(CompactRows),
+}
+
+impl Assembled {
+    pub fn matrix(&self) -> Matrix<'_> {
+        match self {
+            Self::Full(rows) => Matrix::Rows(rows),
+            Self::Compact(rows) => Matrix::Layered(Layered::Compact(rows)),
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Matrix<'a> {
+    Layered(Layered<'a>),
+    /// A level with too few planes to share among threads.
+    Rows(&'a Rows),
+}
+
+/// A matrix that is applied by a sweep.
+#[derive(Clone, Copy)]
+pub enum Layered<'a> {
     /// Level 0.
     Elements(&'a Fine<'a>),
     /// Level 1.
     Cells(&'a Fine<'a>, &'a Cells, &'a Topology),
-    /// Levels 2 and below.
-    Rows(&'a dyn BlockRows),
+    Compact(&'a CompactRows),
+}
+
+impl<'a> Layered<'a> {
+    pub fn plane_starts(self) -> &'a [usize] {
+        match self {
+            Self::Elements(fine) => fine.body.mesh.plane_starts(),
+            Self::Cells(.., topology) => topology.plane_starts(),
+            Self::Compact(rows) => rows.plane_starts(),
+        }
+    }
+
+    pub fn add_layer(self, z: usize, x: &NodeVector, window: Window<F32x4>) {
+        match self {
+            Self::Elements(fine) => with_kernel!(&fine.kernel, |k| fine.body.add_layer(k, z, x, window)),
+            Self::Cells(fine, cells, topology) => {
+                with_kernel!(&fine.kernel, |k| cells.add_layer(topology, k, z, x, window))
+            }
+            Self::Compact(rows) => rows.add_layer(z, x, window),
+        }
+    }
 }
 
 impl Matrix<'_> {
     /// Hands A x to `finish`. `x` must be zero at fixed freedoms, and the product there is arbitrary.
     pub fn multiply<S: Sum>(self, team: &Team, x: &NodeVector, output: &mut [f32], finish: &Finish<f32, S>) -> S {
         match self {
-            Self::Elements(fine) => fine.body.multiply(&fine.kernel, x, output, finish),
-            Self::Cells(fine, cells, topology) => {
-                let add_layer = |z, window: Window<F32x4>| {
-                    with_kernel!(&fine.kernel, |k| cells.add_layer(topology, k, z, x, window))
-                };
-                sweep(team, topology, &add_layer, output, finish)
+            Self::Layered(matrix) => {
+                sweep_planes(team, matrix.plane_starts(), &|z, window| matrix.add_layer(z, x, window), output, finish)
             }
             Self::Rows(rows) => {
                 let starts = Team::chunk_starts(x.len(), 3 * ROWS_PER_TASK);

@@ -1,5 +1,6 @@
 //! What a cell of level 1 is made of, and the Galerkin stiffness that follows.
 
+use super::Halving;
 use super::transfer::{to_child, to_parent};
 use crate::element::kernel::{AnyKernel, Kernel, with_kernel};
 use core::array::from_fn;
@@ -35,11 +36,11 @@ impl Pattern {
 
     /// Pᵀ K P x, child by child.
     #[inline(never)]
-    pub fn forces(&self, kernel: &impl Kernel<F32x4>, corners: &[F32x4; 8]) -> [F32x4; 8] {
+    pub fn forces(&self, kernel: &impl Kernel<F32x4>, halving: Halving, corners: &[F32x4; 8]) -> [F32x4; 8] {
         let mut sum = [F32x4::zero(); 8];
         for octant in (0..8).filter(|&octant| self.materials[octant] != ABSENT) {
             let fixed = self.fixed[octant];
-            let mut x = to_child(*corners, octant);
+            let mut x = to_child(*corners, halving, octant);
             if fixed != 0 {
                 x = without_fixed(x, fixed);
             }
@@ -47,17 +48,17 @@ impl Pattern {
             if fixed != 0 {
                 forces = without_fixed(forces, fixed);
             }
-            let forces = to_parent(forces, octant);
+            let forces = to_parent(forces, halving, octant);
             sum = unrolled!(8, |k| sum[k] + forces[k]);
         }
         sum
     }
 
-    pub fn matrix(&self, kernel: &AnyKernel<F32x4>) -> CellMatrix {
+    pub fn matrix(&self, kernel: &AnyKernel<F32x4>, halving: Halving) -> CellMatrix {
         let respond = |moved: &dyn Fn(usize) -> bool, axis: usize| {
             let unit = F32x4::new(from_fn(|lane| f32::from(lane == axis)));
             let x = from_fn(|corner| if moved(corner) { unit } else { F32x4::zero() });
-            with_kernel!(kernel, |kernel| self.forces(kernel, &x))
+            with_kernel!(kernel, |kernel| self.forces(kernel, halving, &x))
         };
         // By symmetry the response to one freedom is also that freedom's row.
         let rows = from_fn(|corner| from_fn(|axis| respond(&|moved| moved == corner, axis)));
@@ -99,15 +100,15 @@ impl CellMatrix {
 
     /// self += Pᵀ child P.
     #[inline(never)]
-    pub fn add_child(&mut self, child: &Self, octant: usize) {
+    pub fn add_child(&mut self, child: &Self, halving: Halving, octant: usize) {
         for axis in 0..3 {
             let mut right = [[F32x4::zero(); 8]; 8];
-            right.iter_mut().zip(&child.rows).for_each(|(right, rows)| *right = to_parent(rows[axis], octant));
+            right.iter_mut().zip(&child.rows).for_each(|(right, rows)| *right = to_parent(rows[axis], halving, octant));
             (0..8).for_each(|j| {
-                let column = to_parent(unrolled!(8, |i| right[i][j]), octant);
+                let column = to_parent(unrolled!(8, |i| right[i][j]), halving, octant);
                 unrolled!(8, |i| self.rows[i][axis][j] += column[i]);
             });
-            let grounding = to_parent(child.grounding[axis], octant);
+            let grounding = to_parent(child.grounding[axis], halving, octant);
             unrolled!(8, |i| self.grounding[axis][i] += grounding[i]);
         }
     }

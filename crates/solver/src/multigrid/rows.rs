@@ -10,12 +10,17 @@ use crate::mesh::Layers;
 use alloc::vec::Vec;
 use core::ops::Range;
 use parallel::{F32x4, Lanes, Team, unrolled};
+use voxel::UnionFind;
 
 /// What rounding may have taken from a diagonal entry, as a share of its row's absolute sum.
-const ROUNDING: f32 = 3e-7;
+pub const ROUNDING: f32 = 3e-7;
 
 /// The three rows of a block.
 pub type Block = [F32x4; 3];
+
+/// Calls `link(row, column)` for the couplings of a plane's rows that no element accounts for, in any order and as often
+/// as it likes. Rows of other planes are ignored.
+pub type Links<'a> = dyn Fn(usize, &mut dyn FnMut(u32, u32)) + Sync + 'a;
 
 pub struct Rows {
     starts: Vec<usize>,
@@ -23,6 +28,8 @@ pub struct Rows {
     columns: Vec<u32>,
     /// Three "nodes" an entry, which are the block's rows. A row's first entry is its grounding.
     blocks: NodeVector,
+    /// For each row, whether it has a link.
+    pub is_linked: Vec<bool>,
 }
 
 /// Write access to the rows of some consecutive nodes.
@@ -40,7 +47,7 @@ impl RowsPart<'_> {
         if column as usize != row {
             let first = self.starts[row] + 1;
             let place = self.columns[first..self.starts[row + 1]].binary_search(&column);
-            self.add_at(first + place.expect("coupled nodes share an element"), block);
+            self.add_at(first + place.expect("coupled nodes share an element or a link"), block);
         }
     }
 
@@ -62,14 +69,15 @@ impl RowsPart<'_> {
 impl Rows {
     pub const ENTRY_BYTES: f64 = size_of::<(u32, [f32; 9])>() as f64;
 
-    /// Zeros, with an entry for every two nodes that share an element.
-    pub fn zeros(team: &Team, topology: &Topology) -> Self {
-        let planes = team.map(topology.layer_count() + 1, |plane| neighbours_in_plane(topology, plane));
-        let starts = starts_of(planes.iter().flat_map(|(lengths, _)| lengths).copied());
+    /// Zeros, with an entry for every two nodes that share an element or a link.
+    pub fn zeros(team: &Team, topology: &Topology, links: &Links) -> Self {
+        let planes = team.map(topology.layer_count() + 1, |plane| neighbours_in_plane(topology, links, plane));
+        let starts = starts_of(planes.iter().flat_map(|(rows, _)| rows).map(|row| row.0));
+        let is_linked = planes.iter().flat_map(|(rows, _)| rows).map(|row| row.1).collect();
         let plane_entries: Vec<usize> = topology.plane_starts().iter().map(|&node| starts[node]).collect();
         let columns = team.build(0, &plane_entries, |plane, columns| columns.copy_from_slice(&planes[plane].1));
         drop(planes);
-        Self { blocks: NodeVector::zeros(team, 3 * columns.len()), starts, columns }
+        Self { blocks: NodeVector::zeros(team, 3 * columns.len()), starts, columns, is_linked }
     }
 
     /// Calls `fill(planes, their rows)` on a slab for each thread.
@@ -111,6 +119,20 @@ impl Rows {
         (self.starts[row] + 1..).zip(self.neighbours(row)).map(|(entry, &column)| (column as usize, self.block(entry)))
     }
 
+    /// Those beyond the diagonal.
+    #[inline(always)]
+    pub fn later(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, Block)> {
+        let first = self.starts[row] + 1 + self.neighbours(row).partition_point(|&column| (column as usize) < row);
+        (first..self.starts[row + 1]).map(|entry| (self.columns[entry] as usize, self.block(entry)))
+    }
+
+    /// The connected piece of each node, and the number of pieces.
+    pub fn pieces(&self) -> (Vec<u32>, usize) {
+        let mut pieces = UnionFind::new(self.node_count());
+        (0..self.node_count()).for_each(|row| self.later(row).for_each(|(column, _)| pieces.unite(row, column)));
+        pieces.into_labels()
+    }
+
     /// Calls `visit(column, block)` for each entry of a row, the diagonal last.
     #[inline(always)]
     pub fn for_each_entry(&self, row: usize, mut visit: impl FnMut(usize, Block)) {
@@ -123,7 +145,7 @@ impl Rows {
     }
 
     /// A row's diagonal entries, raised just enough that rounding cannot have left the matrix indefinite.
-    pub fn safe_diagonal(&self, row: usize) -> [f32; 3] {
+    fn safe_diagonal(&self, row: usize) -> [f32; 3] {
         let (mut sizes, mut last) = ([0.0f32; 3], [F32x4::zero(); 3]);
         self.for_each_entry(row, |_, block| {
             unrolled!(3, |axis| sizes[axis] += block[axis].xyz().map(f32::abs).iter().sum::<f32>());
@@ -161,46 +183,10 @@ impl Rows {
     pub fn entry_count(&self) -> usize {
         self.columns.len()
     }
-}
 
-/// Rows of blocks in any precision, which can be applied here or listed for a GPU.
-pub trait BlockRows: Send + Sync {
     /// `product` has room for one value more than the rows give.
-    fn multiply(&self, rows: Range<usize>, x: &NodeVector, product: &mut [f32]);
-    /// 10 for a column and nine float32 values, or 5 for nine 16-bit values and a 16-bit offset to the column.
-    fn entry_words(&self) -> usize;
-    /// The grounding's three rows, then the factor on the entries.
-    fn header(&self, row: usize) -> [f32; 10];
-    fn push_entries(&self, row: usize, words: &mut Vec<u32>);
-}
-
-/// The sums of the first three lanes of each.
-#[inline(always)]
-pub fn lane_sums([a, b, c]: Block) -> F32x4 {
-    let (low, high) = (a.shuffle::<0, 4, 1, 5>(b), a.shuffle::<2, 6, 3, 7>(b));
-    low.shuffle::<0, 1, 4, 4>(c) + low.shuffle::<2, 3, 5, 5>(c) + high.shuffle::<0, 1, 6, 6>(c)
-}
-
-impl BlockRows for Rows {
-    fn entry_words(&self) -> usize {
-        10
-    }
-
-    fn header(&self, row: usize) -> [f32; 10] {
-        let mut header = [1.0; 10];
-        header[..9].copy_from_slice(self.grounding(row).map(F32x4::xyz).as_flattened());
-        header
-    }
-
-    fn push_entries(&self, row: usize, words: &mut Vec<u32>) {
-        for (column, block) in self.off_diagonal(row) {
-            words.push(column as u32);
-            words.extend(block.map(F32x4::xyz).as_flattened().iter().map(|entry| entry.to_bits()));
-        }
-    }
-
     #[inline(never)]
-    fn multiply(&self, rows: Range<usize>, x: &NodeVector, product: &mut [f32]) {
+    pub fn multiply(&self, rows: Range<usize>, x: &NodeVector, product: &mut [f32]) {
         assert_eq!(x.nodes(), self.node_count());
         for (index, row) in rows.enumerate() {
             let entries = self.starts[row]..self.starts[row + 1];
@@ -219,8 +205,15 @@ impl BlockRows for Rows {
     }
 }
 
-/// The length of each row of a plane, and all their columns.
-fn neighbours_in_plane(topology: &Topology, plane: usize) -> (Vec<usize>, Vec<u32>) {
+/// The sums of the first three lanes of each.
+#[inline(always)]
+pub fn lane_sums([a, b, c]: Block) -> F32x4 {
+    let (low, high) = (a.shuffle::<0, 4, 1, 5>(b), a.shuffle::<2, 6, 3, 7>(b));
+    low.shuffle::<0, 1, 4, 4>(c) + low.shuffle::<2, 3, 5, 5>(c) + high.shuffle::<0, 1, 6, 6>(c)
+}
+
+/// The length of each row of a plane and whether it has a link, and all their columns.
+fn neighbours_in_plane(topology: &Topology, links: &Links, plane: usize) -> (Vec<(usize, bool)>, Vec<u32>) {
     let nodes = topology.nodes_of(plane..plane + 1);
     let mut uses = Vec::new();
     for layer in topology.layers_touching(plane..plane + 1) {
@@ -229,19 +222,23 @@ fn neighbours_in_plane(topology: &Topology, plane: usize) -> (Vec<usize>, Vec<u3
         });
     }
     uses.sort_unstable();
+    let mut linked = alloc::vec![Vec::new(); nodes.len()];
+    links(plane, &mut |row, column| {
+        let columns = linked.get_mut((row as usize).wrapping_sub(nodes.start));
+        columns.filter(|columns| !columns.contains(&column)).into_iter().for_each(|columns| columns.push(column));
+    });
     let near = topology.nodes_of(plane.saturating_sub(1)..plane + 2);
     let mut last_row = alloc::vec![u32::MAX; near.len()];
     let (mut lengths, mut columns) = (Vec::with_capacity(nodes.len()), Vec::with_capacity(27 * nodes.len()));
     for uses in uses.chunk_by(|a, b| a >> 32 == b >> 32) {
         let (row, first) = ((uses[0] >> 32) as u32, columns.len());
         let neighbours = uses.iter().flat_map(|&used| topology.corners()[used as u32 as usize]);
-        for node in [row].into_iter().chain(neighbours) {
-            if core::mem::replace(&mut last_row[node as usize - near.start], row) != row {
-                columns.push(node);
-            }
-        }
+        let mut is_new = |node: &u32| core::mem::replace(&mut last_row[*node as usize - near.start], row) != row;
+        columns.extend([row].into_iter().chain(neighbours).filter(&mut is_new));
+        let unlinked = columns.len();
+        columns.extend(linked[row as usize - nodes.start].drain(..).filter(&mut is_new));
         columns[first + 1..].sort_unstable();
-        lengths.push(columns.len() - first);
+        lengths.push((columns.len() - first, columns.len() > unlinked));
     }
     assert_eq!(lengths.len(), nodes.len(), "every node belongs to an element");
     (lengths, columns)

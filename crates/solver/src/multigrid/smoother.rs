@@ -1,11 +1,15 @@
-//! Chebyshev polynomials of the fourth kind on point Jacobi (Lottes 2023), with each update inside the operator's pass.
+//! Chebyshev polynomials on point Jacobi, root by root, with each update inside the operator's pass.
 //!
 //! On coarse levels the diagonal is Σⱼ Aᵢⱼ² / Aⱼⱼ in place of Aᵢᵢ. That damps the nodes at the edge of sparse cells, which
 //! are tied so closely to their neighbours that they would set the bound for all.
 
-use super::level::Level;
-use crate::NodeVector;
+use super::level::{Level, Matrix};
+use super::{Grid, Halving, sample};
+use crate::sweep::{in_batches, sweep_in_place, sweep_slab};
+use crate::{Body, NodeVector};
 use alloc::vec::Vec;
+use core::{f64::consts::PI, ops::Range};
+use parallel::sqrt;
 
 /// The inverse of a diagonal entry, as the upper half of a float32: a smoother needs no more. Zero marks a fixed freedom.
 #[derive(Clone, Copy)]
@@ -42,60 +46,100 @@ pub struct Smoother {
     pub weights: Vec<Weight>,
     /// An upper bound on the eigenvalues of D⁻¹A. With too low a bound the cycle turns indefinite.
     pub bound: f64,
-    pub degree: usize,
+    /// Step k is x' = x + gains[k] D⁻¹ (b − A x).
+    pub gains: Vec<f32>,
+}
+
+/// The degree on levels 0, 1, 2 and the rest, for near cubes with a Poisson's ratio up to about 0.4.
+const DEGREES: [f64; 4] = [2.0, 2.0, 3.0, 4.0];
+const HIGHEST_DEGREE: f64 = 12.0;
+/// Normal stiffness over shear stiffness, at a Poisson's ratio of 0.3.
+const USUAL_STIFFNESS_RATIO: f64 = 3.5;
+
+/// The degree on each level. Rough motions that keep the volume are soft in a nearly incompressible body, and it takes a
+/// degree that grows like the root of that ratio to reach them. `halving` is that of the mesh.
+pub fn degrees(Body { mesh, materials, .. }: &Body, halving: Halving) -> impl Fn(usize) -> usize + use<> {
+    let ratio = |element: usize| {
+        let law = materials.law(materials.index_of(element)).elasticity;
+        (0..3).map(|i| law.entry(i, i)).sum::<f64>() / (3..6).map(|i| law.entry(i, i)).sum::<f64>()
+    };
+    let mut ratios: Vec<f64> = sample(&mesh.elements, 64).map(ratio).collect();
+    ratios.sort_by(f64::total_cmp);
+    let locking = sqrt(ratios[ratios.len() * 7 / 8] / USUAL_STIFFNESS_RATIO);
+    let factor = (if locking < 1.35 { 1.0f64 } else { locking }).max(if halving == Halving::ALL { 1.0 } else { 2.0 });
+    move |depth| libm::round(factor * DEGREES[depth.min(3)]).min(HIGHEST_DEGREE) as usize
 }
 
 impl Smoother {
-    /// Step k is x' = x + momentum (x − previous x) + gain D⁻¹ (b − A x).
-    pub fn coefficients(&self, step: usize) -> (f32, f32) {
-        let k = step as f64;
-        let momentum = if step == 0 { 0.0 } else { (2.0 * k - 1.0) / (2.0 * k + 3.0) };
-        // The polynomial stays below 1 some way past its interval: to 1.25 times the end at degree 2, 1.11 at degree 4.
-        // Few eigenvalues lie near the bound, so a shorter interval serves the rest better and still lets none grow.
-        let end = self.bound / if self.degree == 2 { 1.2 } else { 1.06 };
-        (momentum as f32, ((8.0 * k + 4.0) / (2.0 * k + 3.0) / end) as f32)
+    pub fn new(weights: Vec<Weight>, bound: f64, degree: usize) -> Self {
+        // The polynomial is least on an interval, and stays below 1 up to the sum of that interval's ends.
+        let low = 0.22 / libm::pow(degree as f64, 1.6);
+        let root = |k: usize| 0.51 + (0.51 - low) * libm::cos(PI * (k as f64 + 0.5) / degree as f64);
+        // Large and small roots take turns, so that no error grows far on the way.
+        let roots = (0..degree).map(|step| root(if step % 2 == 0 { step / 2 } else { degree - 1 - step / 2 }));
+        Self { gains: roots.map(|root| (1.0 / (root * bound)) as f32).collect(), weights, bound }
     }
 }
 
+/// Only a level of plain rows needs `spare`, a vector of its size.
 impl Level<'_> {
     /// Smooths A x = b from zero.
     pub(super) fn presmooth(&self, b: &[f32], x: &mut NodeVector, spare: &mut NodeVector) {
-        let (_, gain) = self.smoother.coefficients(0);
+        let (&gain, others) = self.smoother.gains.split_first().expect("a smoother has a step");
         self.team.update(x, |range, x| {
             let inputs = b[range.clone()].iter().zip(&self.smoother.weights[range]);
             x.iter_mut().zip(inputs).for_each(|(x, (b, weight))| *x = gain * weight.get() * b);
         });
-        self.smooth(1, b, x, spare);
+        others.iter().for_each(|&gain| self.relax(gain, b, x, spare));
     }
 
     /// Smooths A x = b from the given x.
     pub(super) fn postsmooth(&self, b: &[f32], x: &mut NodeVector, spare: &mut NodeVector) {
-        self.smooth(0, b, x, spare);
+        self.smoother.gains.iter().for_each(|&gain| self.relax(gain, b, x, spare));
     }
 
-    /// In each step the new x overwrites the previous one, and the two vectors change places.
-    fn smooth(&self, first_step: usize, b: &[f32], x: &mut NodeVector, previous: &mut NodeVector) {
-        for step in first_step..self.smoother.degree {
-            let (momentum, gain) = self.smoother.coefficients(step);
-            self.matrix.multiply(self.team, x, previous, &|range, product, next| {
-                let (x, b, weights) = (&x[range.clone()], &b[range.clone()], &self.smoother.weights[range]);
-                let inputs = x.iter().zip(b).zip(product).zip(weights);
-                let plain = inputs.map(|(((x, b), ax), weight)| (1.0 + momentum) * x + gain * weight.get() * (b - ax));
-                if step > first_step {
-                    next.iter_mut().zip(plain).for_each(|(next, plain)| *next = plain - momentum * *next);
-                } else {
-                    next.iter_mut().zip(plain).for_each(|(next, plain)| *next = plain);
-                }
-            });
-            core::mem::swap(x, previous);
+    fn relax(&self, gain: f32, b: &[f32], x: &mut NodeVector, spare: &mut NodeVector) {
+        let step = |range: Range<usize>, product: &[f32], x: &mut [f32]| {
+            let inputs = b[range.clone()].iter().zip(product).zip(&self.smoother.weights[range]);
+            x.iter_mut().zip(inputs).for_each(|(x, ((b, ax), weight))| *x += gain * weight.get() * (b - ax));
+        };
+        if let Matrix::Layered(matrix) = self.matrix {
+            return sweep_in_place(self.team, matrix.plane_starts(), x, &|z, x, to| matrix.add_layer(z, x, to), &step);
         }
+        self.matrix.multiply(self.team, x, spare, &|range, product, next| {
+            next.copy_from_slice(&x[range.clone()]);
+            step(range, product, next);
+        });
+        core::mem::swap(x, spare);
     }
 
-    /// residual ← b − A x at the free freedoms.
-    pub(super) fn residual(&self, b: &[f32], x: &NodeVector, residual: &mut [f32]) {
-        self.matrix.multiply(self.team, x, residual, &|range, product, residual| {
+    /// coarse ← Pᵀ (b − A x), of the free freedoms.
+    pub(super) fn restrict_residual(
+        &self,
+        b: &[f32],
+        x: &NodeVector,
+        spare: &mut NodeVector,
+        grid: &Grid,
+        coarse: &mut [f32],
+    ) {
+        let subtract = |range: Range<usize>, product: &[f32], residual: &mut [f32]| {
             let inputs = b[range.clone()].iter().zip(product).zip(&self.smoother.weights[range]);
             residual.iter_mut().zip(inputs).for_each(|(residual, ((b, ax), weight))| *residual = weight.mask(b - ax));
+        };
+        let Matrix::Layered(matrix) = self.matrix else {
+            self.matrix.multiply(self.team, x, spare, &subtract);
+            return grid.restrict(self.team, spare, coarse);
+        };
+        let starts = matrix.plane_starts();
+        grid.restrict_planes(self.team, coarse, &|planes, take| {
+            let mut residual = Vec::new();
+            sweep_slab(starts, planes, &|z, window| matrix.add_layer(z, x, window), &mut |plane, sums| {
+                residual.resize(3 * sums.len() + 1, 0.0);
+                in_batches(starts[plane], sums, |range, product| {
+                    subtract(range.clone(), product, &mut residual[range.start - 3 * starts[plane]..]);
+                });
+                take(plane, &residual);
+            });
         });
     }
 }

@@ -4,7 +4,6 @@ use crate::mesh::Layers;
 use alloc::vec::Vec;
 use core::ops::Range;
 use parallel::Team;
-use voxel::UnionFind;
 
 /// Bricks on a grid, in raster order. Where parts of the body come close without touching, several bricks
 /// may share a cell, and several nodes a position.
@@ -61,21 +60,16 @@ impl Topology {
         &self.corners
     }
 
+    pub fn layer_starts(&self) -> &[usize] {
+        &self.layer_starts
+    }
+
     pub fn elements_of(&self, layer: usize) -> Range<usize> {
         self.layer_starts[layer]..self.layer_starts[layer + 1]
     }
 
     pub fn elements_in(&self, layers: Range<usize>) -> Range<usize> {
         self.layer_starts[layers.start]..self.layer_starts[layers.end]
-    }
-
-    /// The connected piece of each node, and the number of pieces.
-    pub fn pieces(&self) -> (Vec<u32>, usize) {
-        let mut pieces = UnionFind::new(self.node_count());
-        for corners in &self.corners {
-            corners[1..].iter().for_each(|&corner| pieces.unite(corners[0] as usize, corner as usize));
-        }
-        pieces.into_labels()
     }
 }
 

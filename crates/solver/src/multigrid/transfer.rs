@@ -1,17 +1,12 @@
 //! Trilinear interpolation from a coarse level, and its transpose.
 
-use super::{Topology, Weight};
+use super::{Halving, Parts, Topology, Weight};
 use crate::NodeVector;
 use crate::mesh::Layers;
-use crate::sweep::{BATCH, drain_packed};
+use crate::sweep::{BATCH, in_batches};
 use alloc::vec::Vec;
+use core::ops::Range;
 use parallel::{F32x4, Lanes, Team, unrolled};
-
-/// Which child of its cell the element at these grid indices is, numbered as corners are.
-#[inline(always)]
-pub fn octant([x, y, z]: [usize; 3]) -> usize {
-    (x & 1) | (y & 1) << 1 | (z & 1) << 2
-}
 
 /// Where a fine node lies in a coarse element.
 #[derive(Clone, Copy)]
@@ -22,7 +17,9 @@ impl Parent {
 
     /// For a corner of one of the element's children.
     #[inline(always)]
-    pub fn new(element: usize, octant: usize, corner: usize) -> Self {
+    pub fn new(element: usize, halving: Halving, octant: usize, corner: usize) -> Self {
+        // Along an axis that is not halved, a child has its parent's corners.
+        let octant = octant | corner & !halving.axes();
         Self(((8 * element + (octant & corner)) << 3 | (octant ^ corner)) as u32)
     }
 
@@ -75,16 +72,19 @@ fn for_each_on_face(slot: usize, between: usize, visit: &mut impl FnMut(usize)) 
 
 /// A coarse level's elements and nodes, and the transfers between them and the level above.
 pub struct Grid {
+    pub halving: Halving,
     topology: Topology,
     parents: Vec<Parent>,
     fine_plane_starts: Vec<usize>,
 }
 
 impl Grid {
-    /// `parent_of(element, grid indices)` names the coarse element that holds a fine one.
+    /// `parent_of(element, grid indices)` names the coarse element that holds a fine one. A node that several parts
+    /// touch follows the first.
     pub fn new(
         team: &Team,
-        fine: &impl Layers,
+        (fine, parts): (&impl Layers, &Parts),
+        halving: Halving,
         topology: Topology,
         parent_of: impl Fn(usize, [usize; 3]) -> usize + Sync,
     ) -> Self {
@@ -95,16 +95,18 @@ impl Grid {
             for layer in fine.layers_touching(plane..plane + 1) {
                 let side = plane - layer;
                 fine.for_each_element(layer, |element, [x, y], corners| {
-                    let (parent, octant) = (parent_of(element, [x, y, layer]), octant([x, y, layer]));
+                    let (parent, octant) = (parent_of(element, [x, y, layer]), halving.octant([x, y, layer]));
                     assert!(parent < coarse_elements);
                     unrolled!(4, |k| {
                         let node = if side == 0 { corners[k] } else { corners[k + 4] };
-                        parents[node as usize - starts[plane]] = Parent::new(parent, octant, 4 * side + k);
+                        if parts.at(node, 4 * side + k) == 0 {
+                            parents[node as usize - starts[plane]] = Parent::new(parent, halving, octant, 4 * side + k);
+                        }
                     });
                 });
             }
         });
-        Self { topology, parents, fine_plane_starts: starts.to_vec() }
+        Self { halving, topology, parents, fine_plane_starts: starts.to_vec() }
     }
 
     pub fn topology(&self) -> &Topology {
@@ -139,30 +141,52 @@ impl Grid {
 
     /// coarse ← Pᵀ fine.
     pub fn restrict(&self, team: &Team, fine: &NodeVector, coarse: &mut [f32]) {
-        let (slots, starts) = (self.topology.corners().as_flattened(), self.topology.plane_starts());
-        assert_eq!(fine.nodes(), self.parents.len());
-        team.split(coarse.as_chunks_mut::<3>().0, starts, |plane, coarse| {
-            let (first, mut sums) = (starts[plane], alloc::vec![F32x4::zero(); coarse.len()]);
-            for fine_plane in (2 * plane).saturating_sub(1)..(2 * plane + 2).min(self.fine_plane_starts.len() - 1) {
-                let face = if fine_plane < 2 * plane { 4 } else { 0 };
-                let nodes = self.fine_plane_starts[fine_plane]..self.fine_plane_starts[fine_plane + 1];
-                for (node, parent) in nodes.clone().zip(&self.parents[nodes]) {
-                    // SAFETY: `fine` has a node for every parent.
-                    let share = unsafe { fine.node_unchecked::<F32x4>(node) } * F32x4::splat(parent.weight());
-                    for_each_on_face(parent.slot() + face, parent.between(), &mut |slot| {
-                        // SAFETY: a node of an odd plane lies halfway up its coarse element, so both faces are slots of it.
-                        sums[unsafe { *slots.get_unchecked(slot) } as usize - first] += share;
-                    });
-                }
-            }
-            let mut packed = [0.0; 3 * BATCH + 1];
-            for (sums, coarse) in sums.chunks_mut(BATCH).zip(coarse.as_flattened_mut().chunks_mut(3 * BATCH)) {
-                drain_packed(sums, &mut packed);
-                coarse.copy_from_slice(&packed[..coarse.len()]);
-            }
+        self.restrict_planes(team, coarse, &|planes, take| {
+            planes.for_each(|plane| take(plane, fine.padded_from(self.fine_plane_starts[plane])));
         });
     }
+
+    /// The same for a vector that is never stored whole.
+    pub fn restrict_planes(&self, team: &Team, coarse: &mut [f32], fine: &PlaneSource) {
+        let (starts, ratio) = (self.topology.plane_starts(), self.halving.ratio(2));
+        let slabs = team.slabs(starts);
+        let first_freedoms: Vec<usize> = slabs.iter().map(|&plane| 3 * starts[plane]).collect();
+        team.split(coarse, &first_freedoms, |slab, coarse| {
+            let (owned, mut sums) = (slabs[slab]..slabs[slab + 1], Vec::new());
+            let planes = self.halving.fine_planes(owned.clone());
+            let planes = planes.start..planes.end.min(self.fine_plane_starts.len() - 1);
+            fine(planes.clone(), &mut |fine_plane, values| {
+                for plane in (fine_plane / ratio..=fine_plane.div_ceil(ratio)).filter(|plane| owned.contains(plane)) {
+                    sums.resize(starts[plane + 1] - starts[plane], F32x4::zero());
+                    self.add_shares(fine_plane, values, plane, &mut sums);
+                    if fine_plane + 1 == planes.end.min(ratio * (plane + 1)) {
+                        in_batches(starts[plane], &mut sums, |range, sums| {
+                            coarse[range.start - first_freedoms[slab]..][..sums.len()].copy_from_slice(sums);
+                        });
+                    }
+                }
+            });
+        });
+    }
+
+    /// Adds to the sums of a coarse plane what it takes from a fine one.
+    #[inline(never)]
+    fn add_shares(&self, fine_plane: usize, values: &[f32], plane: usize, sums: &mut [F32x4]) {
+        let (slots, first) = (self.topology.corners().as_flattened(), self.topology.plane_starts()[plane]);
+        let face = if fine_plane < self.halving.ratio(2) * plane { 4 } else { 0 };
+        let parents = &self.parents[self.fine_plane_starts[fine_plane]..self.fine_plane_starts[fine_plane + 1]];
+        for (node, parent) in parents.iter().enumerate() {
+            let share = F32x4::read(&values[3 * node..]) * F32x4::splat(parent.weight());
+            for_each_on_face(parent.slot() + face, parent.between(), &mut |slot| {
+                // SAFETY: a node below the coarse plane lies halfway up its coarse element, so both faces are slots of it.
+                sums[unsafe { *slots.get_unchecked(slot) } as usize - first] += share;
+            });
+        }
+    }
 }
+
+/// Calls `take(plane, its values and one more)` for each of some planes in turn.
+pub type PlaneSource<'a> = dyn Fn(Range<usize>, &mut dyn FnMut(usize, &[f32])) + Sync + 'a;
 
 /// The pairs of corners along each axis.
 const EDGES: [[(usize, usize); 4]; 3] =
@@ -170,17 +194,17 @@ const EDGES: [[(usize, usize); 4]; 3] =
 
 /// Calls `step(shared, middle)` on each edge of a child: the corner nearer its parent's corner, and the other.
 #[inline(always)]
-fn along_edges<T>(corners: &mut [T; 8], octant: usize, step: impl Fn(&mut T, &mut T)) {
+fn along_edges<T>(corners: &mut [T; 8], halving: Halving, octant: usize, step: impl Fn(&mut T, &mut T)) {
     unrolled!(3, |axis| {
-        if octant >> axis & 1 == 0 {
-            unrolled!(4, |edge| {
-                let (low, high) = corners.split_at_mut(EDGES[axis][edge].1);
-                step(&mut low[EDGES[axis][edge].0], &mut high[0]);
-            });
-        } else {
+        if octant >> axis & 1 == 1 {
             unrolled!(4, |edge| {
                 let (low, high) = corners.split_at_mut(EDGES[axis][edge].1);
                 step(&mut high[0], &mut low[EDGES[axis][edge].0]);
+            });
+        } else if halving.halves(axis) {
+            unrolled!(4, |edge| {
+                let (low, high) = corners.split_at_mut(EDGES[axis][edge].1);
+                step(&mut low[EDGES[axis][edge].0], &mut high[0]);
             });
         }
     });
@@ -188,15 +212,15 @@ fn along_edges<T>(corners: &mut [T; 8], octant: usize, step: impl Fn(&mut T, &mu
 
 /// From values at a coarse element's corners to those at the corners of one child.
 #[inline(always)]
-pub fn to_child(mut corners: [F32x4; 8], octant: usize) -> [F32x4; 8] {
-    along_edges(&mut corners, octant, |shared, middle| *middle = (*shared + *middle) * F32x4::splat(0.5));
+pub fn to_child(mut corners: [F32x4; 8], halving: Halving, octant: usize) -> [F32x4; 8] {
+    along_edges(&mut corners, halving, octant, |shared, middle| *middle = (*shared + *middle) * F32x4::splat(0.5));
     corners
 }
 
 /// The transpose of `to_child`.
 #[inline(always)]
-pub fn to_parent(mut corners: [F32x4; 8], octant: usize) -> [F32x4; 8] {
-    along_edges(&mut corners, octant, |shared, middle| {
+pub fn to_parent(mut corners: [F32x4; 8], halving: Halving, octant: usize) -> [F32x4; 8] {
+    along_edges(&mut corners, halving, octant, |shared, middle| {
         *middle = *middle * F32x4::splat(0.5);
         *shared += *middle;
     });

@@ -6,6 +6,7 @@
 //! Each direction is a whole vector less its fixed part w, and K w involves only the elements that are held.
 
 use super::LoadCase;
+use super::coarse_step::Stepped;
 use super::supports::rigid::{Motion, displacement_in, moment_about_origin, participation};
 use crate::Displacement;
 use crate::element::kernel::Kernel;
@@ -79,13 +80,13 @@ impl<'a> GalerkinSpace<'a> {
             participation(body.arm(body.mesh.nodes.position(freedom / 3)), freedom % 3).map(|share| share * force)
         }));
         let mut space = Self { case, fixed_parts: Sum::ZERO, applied_work };
-        space.fixed_parts = space.sum_over_held(u, |corners| {
+        space.fixed_parts = space.sum_over_held(Stepped(u, None), |corners| {
             from_fn(|i| corners.work_of(body.kernel.corner_forces(corners.material, corners.fixed_part(i))))
         });
         space
     }
 
-    fn sum_over_held<S: Sum>(&self, u: &Displacement, term: impl Fn(&Corners) -> S + Sync) -> S {
+    fn sum_over_held<S: Sum>(&self, u: Stepped, term: impl Fn(&Corners) -> S + Sync) -> S {
         let (body, held) = (self.case.solver.body, &self.case.solver.hierarchy.fine.held);
         Sum::of(body.team.map(held.len(), |layer| {
             let strained = held[layer].iter().filter(|held| self.case.strains(held.corners[0] as usize));
@@ -102,14 +103,14 @@ impl<'a> GalerkinSpace<'a> {
     }
 
     /// The step that lowers the error most. `energy` is u·Ku.
-    pub fn correction(&self, u: &Displacement, energy: f64) -> Correction {
+    pub fn correction(&self, u: Stepped, energy: f64) -> Correction {
         let kernel = &self.case.solver.body.kernel;
         // wᵢ·K u.
         let reactions =
             self.sum_over_held(u, |corners| corners.work_of(kernel.corner_forces(corners.material, corners.u)));
 
         let right: Products = from_fn(|i| match i {
-            0 => self.case.loads.work(u) - energy + reactions[0],
+            0 => u.work(self.case.loads) - energy + reactions[0],
             _ => self.applied_work[i - 1] + reactions[i],
         });
         let mut matrix = self.fixed_parts;

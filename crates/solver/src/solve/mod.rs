@@ -1,5 +1,6 @@
 //! A body set up for solving, and the ways to solve it.
 
+mod coarse_step;
 mod correction;
 mod linear;
 mod load_case;
@@ -16,7 +17,7 @@ pub use supports::Loads;
 use crate::multigrid::Hierarchy;
 use crate::{Body, Device, Displacement, Failure};
 use load_case::LoadCase;
-use supports::{Hinges, hinges, rigid::RigidMotions};
+use supports::{Hinges, hinges, pins, pins::Pins, rigid::RigidMotions};
 
 #[must_use]
 pub struct Outcome {
@@ -32,6 +33,8 @@ pub struct Solver<'a> {
     hierarchy: Hierarchy<'a>,
     rigid: RigidMotions,
     fixed_count: usize,
+    /// The hierarchy, the motions and the count above leave these out.
+    pins: Option<Pins>,
     device: Option<&'a dyn Device>,
 }
 
@@ -40,22 +43,43 @@ impl<'a> Solver<'a> {
     ///
     /// A GPU is handed the hierarchy, and then takes the steps. If it is lost, the CPU goes on from the last correction.
     pub fn new(body: &'a Body, supports: &Loads, device: Option<&'a dyn Device>) -> Self {
-        let mut hierarchy = Hierarchy::new(body, supports.fixed_freedoms());
-        let rigid = RigidMotions::new(&hierarchy, supports);
-        hierarchy.deflate(|piece, position| rigid.displacements(piece, position));
-        let device = device.filter(|&device| hierarchy.export(device).is_ok());
-        Self { body, hierarchy, rigid, fixed_count: supports.displacements.len(), device }
+        Self::on_cpu(body, supports).handed_to(device)
+    }
+
+    /// The same for linear solves alone, which are faster without their pins.
+    pub fn linear(body: &'a Body, supports: &Loads, device: Option<&'a dyn Device>) -> Self {
+        let released = |freedoms: alloc::vec::Vec<usize>| {
+            let solver = Self::on_cpu(body, &supports.releasing(&freedoms));
+            let pins = Pins::new(&solver.hierarchy, supports, freedoms, &solver.rigid)?;
+            Some(Self { pins: Some(pins), ..solver })
+        };
+        let solver = Some(pins::candidates(supports)).filter(|freedoms| !freedoms.is_empty()).and_then(released);
+        solver.unwrap_or_else(|| Self::on_cpu(body, supports)).handed_to(device)
+    }
+
+    fn on_cpu(body: &'a Body, supports: &Loads) -> Self {
+        let (hierarchy, rigid) =
+            Hierarchy::new(body, supports.fixed_freedoms(), |levels| RigidMotions::new(levels, supports));
+        Self { body, hierarchy, rigid, fixed_count: supports.displacements.len(), pins: None, device: None }
+    }
+
+    fn handed_to(self, device: Option<&'a dyn Device>) -> Self {
+        Self { device: device.filter(|&device| self.hierarchy.export(device).is_ok()), ..self }
     }
 
     /// Whether these loads fix just the freedoms that the solver was set up with.
     pub fn suits(&self, loads: &Loads) -> bool {
-        loads.displacements.len() == self.fixed_count
-            && loads.fixed_freedoms().all(|freedom| self.hierarchy.weights()[freedom].is_fixed())
+        let pinned = self.pins.as_ref().map_or(&[][..], |pins| &pins.freedoms);
+        let is_fixed = |freedom: usize| self.hierarchy.weights()[freedom].is_fixed() || pinned.contains(&freedom);
+        loads.displacements.len() == self.fixed_count + pinned.len()
+            && loads.fixed_freedoms().all(is_fixed)
+            && (pinned.is_empty() || loads.forces.is_empty())
     }
 
     /// A node of each connected piece that no fixed freedom touches.
     pub fn floating_pieces(&self) -> impl Iterator<Item = usize> {
-        self.rigid.floating_pieces().map(|anchor| self.body.mesh.nodes.rank(anchor))
+        let motions = self.pins.as_ref().map_or(&self.rigid, |pins| &pins.motions);
+        motions.floating_pieces().map(|anchor| self.body.mesh.nodes.rank(anchor))
     }
 
     /// Fails if the forces have no equilibrium. Otherwise takes their rounding errors out.

@@ -28,7 +28,7 @@ fn start(node: u32) {
   save(node, task.gain * weights(node) * load(task.b, node));
 }
 
-// `own` is the node's x. In a step of smoothing, `out` holds the x before that.
+// `own` is the node's x.
 fn finishProduct(node: u32, own: vec3f, product: vec3f) {
   if task.mode == PRODUCT {
     save(node, masked(node, product));
@@ -39,11 +39,7 @@ fn finishProduct(node: u32, own: vec3f, product: vec3f) {
     save(node, masked(node, residual));
     return;
   }
-  var next = (1.0 + task.momentum) * own + task.gain * weights(node) * residual;
-  if task.back != 0.0 {
-    next -= task.back * load(task.out, node);
-  }
-  save(node, next);
+  save(node, own + task.gain * weights(node) * residual);
 }
 
 // A place in a node's list. The lists of 32 nodes are interleaved, as export/lists.rs describes.

@@ -37,5 +37,5 @@ fn factor(node: u32) {
   while advance(&entry, 10u) {
     sum += load(task.x, words[entry.at]) * block(entry.at + entry.stride, entry.stride);
   }
-  save(node, sum);
+  save(node, load(task.x, node) + sum);
 }

@@ -26,8 +26,6 @@ struct Task {
   b: u32,
   out: u32,
   extra: u32,
-  momentum: f32,
-  back: f32,
   gain: f32,
   // In `scalars`.
   partialSums: u32,

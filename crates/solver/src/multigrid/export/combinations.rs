@@ -2,6 +2,7 @@
 
 use super::{Arrays, Exporter};
 use crate::multigrid::pattern::CellMatrix;
+use crate::multigrid::ties::Tie;
 use crate::stiffness_matrix;
 use alloc::vec::Vec;
 use core::{array::from_fn, ops::Range};
@@ -25,6 +26,8 @@ enum Source {
     },
     /// Any one cell of the pattern.
     Cell(usize),
+    /// A unit spring along this axis between corners 0 and 1.
+    Tie(usize),
 }
 
 #[derive(Default)]
@@ -38,14 +41,20 @@ struct Table {
 impl Table {
     #[inline(never)]
     fn combination(&mut self, key: usize, terms: impl FnOnce() -> Vec<(Source, f64)>) -> u32 {
-        *self.combinations.entry(key).or_insert_with(|| {
-            let first = self.terms.len();
-            assert!(first < 1 << (32 - COUNT_BITS), "a plane has too many materials for a GPU");
-            for (source, factor) in terms() {
-                self.terms.push([self.sources.insert_full(source).0 as u32, (factor as f32).to_bits()]);
-            }
-            (first << COUNT_BITS | (self.terms.len() - first)) as u32
+        self.combinations.get(&key).copied().unwrap_or_else(|| {
+            let combination = self.add(terms());
+            self.combinations.insert(key, combination);
+            combination
         })
+    }
+
+    fn add(&mut self, terms: impl IntoIterator<Item = (Source, f64)>) -> u32 {
+        let first = self.terms.len();
+        assert!(first < 1 << (32 - COUNT_BITS), "a plane has too many materials for a GPU");
+        for (source, factor) in terms {
+            self.terms.push([self.sources.insert_full(source).0 as u32, (factor as f32).to_bits()]);
+        }
+        (first << COUNT_BITS | (self.terms.len() - first)) as u32
     }
 }
 
@@ -69,11 +78,11 @@ impl Exporter<'_> {
         self.push_table(table, arrays);
     }
 
-    pub(super) fn push_cell_combinations(&self, range: Range<usize>, arrays: &mut Arrays) {
+    pub(super) fn push_cell_combinations(&self, range: Range<usize>, ties: &[&Tie], arrays: &mut Arrays) {
         let (cells, materials) = (&self.hierarchy.cells, &self.hierarchy.fine.body.materials);
         let terms = |cell: usize| {
             let (pattern, rank) = cells.pattern(cell);
-            if cells.is_tabled(rank) || !self.cell_matrices.sums_children(pattern) {
+            if cells.is_shared(rank) || !self.cell_matrices.sums_children(pattern) {
                 return alloc::vec![(Source::Cell(cell), 1.0)];
             }
             let child = |(octant, index): (usize, u32)| {
@@ -84,10 +93,11 @@ impl Exporter<'_> {
             pattern.children().map(child).collect()
         };
         let mut table = Table::default();
-        arrays.push((
-            "combinations",
-            range.map(|cell| table.combination(cells.pattern(cell).1, || terms(cell))).collect(),
-        ));
+        let mut all: Vec<u32> = range.map(|cell| table.combination(cells.pattern(cell).1, || terms(cell))).collect();
+        all.extend(
+            ties.iter().map(|tie| table.add((0..3).map(|axis| (Source::Tie(axis), tie.stiffness[axis].into())))),
+        );
+        arrays.push(("combinations", all));
         self.push_table(table, arrays);
     }
 
@@ -107,6 +117,9 @@ impl Exporter<'_> {
             Source::LawEntry(entry) => of_law(Elasticity(from_fn(|index| f64::from(index == entry)))),
             Source::Child { law, octant } => of_cell(&cell_matrices.children_of(law).1[octant]),
             Source::Cell(cell) => of_cell(&cell_matrices.matrix(hierarchy.cells.pattern(cell).0)),
+            Source::Tie(along) => {
+                packed(|[own, force], [other, axis]| -f32::from(own + other == 1 && force == along && axis == along))
+            }
         });
         arrays.extend([("terms", terms.into_flattened()), ("matrices", matrices.into_flattened())]);
     }

@@ -6,6 +6,7 @@ mod coarsest;
 mod combinations;
 mod lists;
 mod mesh;
+mod rows;
 mod transfers;
 
 use super::{CellMatrices, Hierarchy, Topology};
@@ -35,7 +36,7 @@ struct Exporter<'a> {
 
 impl Hierarchy<'_> {
     pub fn export(&self, device: &dyn Device) -> Result<(), Lost> {
-        let cell_matrices = CellMatrices::new(&self.fine, &[]);
+        let cell_matrices = CellMatrices::new(&self.fine, self.grids[0].halving, &[]);
         let exporter = Exporter { team: self.team, hierarchy: self, device, cell_matrices };
         (0..=self.grids.len()).try_for_each(|level| exporter.add_level(level))?;
         exporter.add_factors()?;
@@ -64,20 +65,22 @@ impl Exporter<'_> {
     fn add_level(&self, level: usize) -> Result<(), Lost> {
         let starts = self.plane_starts(level);
         let mut arrays = vec![("level", number(level)), ("planeStarts", starts.iter().map(|&n| n as u32).collect())];
+        if level > 0 {
+            arrays.push(("planeRatio", number(self.hierarchy.grids[level - 1].halving.ratio(2))));
+        }
         let Some(smoother) = self.hierarchy.smoothers.get(level) else {
             // Its pieces span planes, so the coarsest level stays whole.
             self.add(Command::AddLevel, &arrays)?;
             return self.add(Command::AddSlab, &self.slab(level, 0..starts.len() - 1));
         };
-        let coefficients = (0..smoother.degree).flat_map(|step| <[f32; 2]>::from(smoother.coefficients(step)));
-        arrays.push(("smoothing", coefficients.map(f32::to_bits).collect()));
-        arrays.push(("visits", number(if self.hierarchy.is_visited_once(level) { 1 } else { 2 })));
+        arrays.push(("gains", smoother.gains.iter().map(|gain| gain.to_bits()).collect()));
+        arrays.push(("visits", number(self.hierarchy.visits[level])));
         self.add(Command::AddLevel, &arrays)?;
 
         let node_bytes = match level {
             0 => VECTOR_BYTES,
             1 => CELL_BYTES,
-            _ => ROW_BYTES * self.hierarchy.rows[level - 2].entry_words(),
+            _ => ROW_BYTES * self.entry_words(level),
         };
         let most_nodes = (self.device.buffer_bytes() / node_bytes).saturating_sub(PADDING_NODES);
         divide(starts, most_nodes)
@@ -116,7 +119,7 @@ impl Exporter<'_> {
         match level {
             0 => kinds = self.push_mesh(planes, &mut arrays),
             1 => self.push_cells(planes, &mut arrays),
-            _ => self.push_rows(level, nodes.clone(), &mut arrays),
+            _ => self.push_rows(level, planes, &mut arrays),
         }
         let weights = smoother.weights[3 * nodes.start..3 * nodes.end].as_chunks::<3>().0.iter().enumerate();
         let pairs = weights.flat_map(|(index, weights)| {
@@ -128,11 +131,20 @@ impl Exporter<'_> {
         arrays
     }
 
-    /// For each node of level 1, `8 * cell + corner` of the cells around it, counted from the slab's first.
+    /// For each node of level 1, `8 * cell + corner` of the cells around it, counted from the slab's first. Ties follow
+    /// the cells, each as a cell with only two corners.
     fn push_cells(&self, planes: Range<usize>, arrays: &mut Arrays) {
         let topology = self.topology(1);
         let cells = topology.elements_in(topology.layers_touching(planes.clone()));
+        let ties: Vec<_> = self.hierarchy.cells.ties.touching(planes.clone()).collect();
         let lists = PlaneLists::new(self.team, topology, planes, |plane, add| {
+            let (own, below) = (topology.nodes_of(plane..plane + 1), topology.nodes_of(plane.saturating_sub(1)..plane));
+            let first_from = |node: usize| ties.partition_point(|tie| (tie.nodes[0] as usize) < node);
+            for (tie, corner) in (first_from(below.start)..first_from(own.end)).flat_map(|tie| [(tie, 0), (tie, 1)]) {
+                if own.contains(&(ties[tie].nodes[corner] as usize)) {
+                    add(ties[tie].nodes[corner] as usize, (8 * (cells.len() + tie) + corner) as u32);
+                }
+            }
             for layer in topology.layers_touching(plane..plane + 1) {
                 for cell in topology.elements_of(layer) {
                     for corner in (0..4).map(|k| 4 * (plane - layer) + k) {
@@ -142,15 +154,9 @@ impl Exporter<'_> {
             }
         });
         arrays.push(("uses", interleave(self.team, lists.nodes(), 1, |node, words| words.extend(lists.of(node)))));
-        self.push_cell_combinations(cells, arrays);
-    }
-
-    fn push_rows(&self, level: usize, nodes: Range<usize>, arrays: &mut Arrays) {
-        let rows = &self.hierarchy.rows[level - 2];
-        let width = rows.entry_words();
-        arrays.push(("entryWords", number(width)));
-        arrays.push(("headers", nodes.clone().flat_map(|row| rows.header(row).map(f32::to_bits)).collect()));
-        arrays.push(("entries", interleave(self.team, nodes, width, |row, words| rows.push_entries(row, words))));
+        let (_, corners) = arrays.iter_mut().find(|(name, _)| *name == "corners").expect("the transfers come first");
+        corners.extend(ties.iter().flat_map(|tie| (0..8).map(|corner| tie.nodes[corner.min(1)])));
+        self.push_cell_combinations(cells, &ties, arrays);
     }
 }
 

@@ -20,8 +20,10 @@ impl Exporter<'_> {
 
         let fine_starts = self.plane_starts(level - 1);
         let fine_start = |plane: usize| fine_starts[plane.min(fine_starts.len() - 1)];
-        let fine_nodes =
-            |planes: &Range<usize>| fine_start((2 * planes.start).saturating_sub(1))..fine_start(2 * planes.end);
+        let fine_nodes = |planes: &Range<usize>| {
+            let planes = grid.halving.fine_planes(planes.clone());
+            fine_start(planes.start)..fine_start(planes.end)
+        };
         let first = fine_nodes(&planes).start;
         assert!(fine_nodes(&planes).len() < 1 << (32 - FLAG_BITS), "a plane has too many nodes for a GPU");
         let slots = topology.corners().as_flattened();

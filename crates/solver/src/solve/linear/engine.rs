@@ -78,6 +78,12 @@ impl<'a> Engine<'a> {
         }
     }
 
+    /// Brings the residual up to date after a step.
+    pub fn read_residual(&self, residual: &mut Residual) -> Result<(), Lost> {
+        let Self::Gpu(gpu) = self else { return Ok(()) };
+        gpu.device.run(Command::ReadResidual, &mut residual.values)
+    }
+
     /// Brings `u` and the residual up to date, so that the residual can be checked and replaced.
     pub fn synchronize(&mut self, u: &mut Displacement, residual: &mut Residual) -> Result<(), Lost> {
         let Self::Gpu(gpu) = self else { return Ok(()) };
@@ -85,7 +91,7 @@ impl<'a> Engine<'a> {
         if gpu.is_ahead {
             gpu.add_correction(u, residual)?;
         }
-        gpu.device.run(Command::ReadResidual, &mut residual.values)
+        self.read_residual(residual)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod engine;
 
+use super::coarse_step::{CoarseStep, Stepped};
 use super::correction::GalerkinSpace;
 use super::residual::Residual;
 use super::stopping::{FieldChange, REPLACEMENT_INTERVAL, Resultants, StoppingRule, Verdict};
@@ -20,12 +21,25 @@ impl Solver<'_> {
     /// `loads` must fix the freedoms that the solver was set up with. Free rigid motions are removed from the result.
     pub fn solve(
         &self,
-        mut loads: Loads,
+        loads: Loads,
         guess: Option<Displacement>,
         criteria: &StoppingCriteria,
         observe: &mut dyn FnMut(Progress),
     ) -> Outcome {
         assert!(self.suits(&loads));
+        let Some(pins) = &self.pins else { return self.iterate(loads, guess, criteria, observe) };
+        let mut outcome = self.iterate(loads.releasing(&pins.freedoms), guess, criteria, observe);
+        pins.meet(&self.hierarchy, &loads, &self.rigid, &mut outcome.displacement);
+        outcome
+    }
+
+    fn iterate(
+        &self,
+        mut loads: Loads,
+        guess: Option<Displacement>,
+        criteria: &StoppingCriteria,
+        observe: &mut dyn FnMut(Progress),
+    ) -> Outcome {
         let load_size = loads.size(self.stiffness_unit());
         let guess = guess.filter(|guess| load_size > 0.0 && guess.iter().all(|value| value.is_finite()));
         let mut u = guess.unwrap_or_else(|| first_guess(self.body, &loads));
@@ -56,6 +70,15 @@ impl Solver<'_> {
     }
 }
 
+/// The step leaves a rougher residual, so a solve that must reach a given one goes without.
+fn takes_coarse_step(criteria: &StoppingCriteria) -> bool {
+    criteria.residual_tolerance.is_infinite()
+}
+
+fn coarse_step<'a>(case: &LoadCase<'a>, criteria: &StoppingCriteria, residual: &Residual) -> Option<CoarseStep<'a>> {
+    takes_coarse_step(criteria).then(|| CoarseStep::new(case, residual))
+}
+
 struct Iteration<'a> {
     case: &'a LoadCase<'a>,
     galerkin: GalerkinSpace<'a>,
@@ -70,7 +93,9 @@ struct Iteration<'a> {
 impl Iteration<'_> {
     fn run(&mut self, observe: &mut dyn FnMut(Progress)) -> Result<(), Failure> {
         if self.rule.may_start_solved() {
-            let resultants = Resultants::new(&self.galerkin, &self.u, self.potential, &self.rule.criteria.shares);
+            let step = coarse_step(self.case, self.rule.criteria, &self.residual);
+            let u = Stepped(&self.u, step.as_ref());
+            let resultants = Resultants::new(&self.galerkin, u, self.potential, &self.rule.criteria.shares);
             self.rule.accuracy.start_from(resultants);
         }
         let mut breakdown = None;
@@ -127,12 +152,18 @@ impl Iteration<'_> {
         };
         *potential -= gain / 2.0;
         let sampled_gain = rule.record_step(gain, work, step.r_r * residual.unit * residual.unit);
+        if sampled_gain.is_some() && takes_coarse_step(rule.criteria) {
+            engine.read_residual(residual)?;
+        }
         if sampled_gain.is_some() || rule.monitor.is_active() {
             let (length, direction) = engine.last_change(step.alpha, u, residual)?;
             rule.monitor.record(u, length, direction);
             if let Some(gain) = sampled_gain {
                 let fields = || FieldChange::new(case, u, length, direction, rule.norms.energy);
-                rule.accuracy.record(gain, Resultants::new(galerkin, u, *potential, &rule.criteria.shares), fields);
+                let step = coarse_step(case, rule.criteria, residual);
+                let resultants =
+                    Resultants::new(galerkin, Stepped(u, step.as_ref()), *potential, &rule.criteria.shares);
+                rule.accuracy.record(gain, resultants, fields);
             }
         }
         Ok(gain)
@@ -141,13 +172,16 @@ impl Iteration<'_> {
     /// Corrects the reactions, and checks the result once more against its own float64 residual.
     fn finish(&mut self) -> bool {
         let allowed = self.rule.accuracy.tolerance() * self.rule.norms.energy;
-        let correction = self.galerkin.correction(&self.u, self.rule.norms.energy);
+        let step = coarse_step(self.case, self.rule.criteria, &self.residual);
+        let u = Stepped(&self.u, step.as_ref());
+        let correction = self.galerkin.correction(u, u.energy(self.case.loads, self.potential));
+        let gain = correction.gain + step.inspect(|step| step.apply(&mut self.u)).map_or(0.0, |step| step.gain);
         self.galerkin.apply(&correction, &mut self.u);
         self.case.solver.remove_rigid_motions(self.case.loads, &mut self.u);
         self.replace_residual();
         // The gain and r·D⁻¹r / λmax are true lower bounds on the error, so either can expose a wrong estimate.
         let from_residual = self.rule.norms.residual_energy / self.case.solver.hierarchy.eigenvalue_bound();
-        correction.gain.max(from_residual) <= allowed && self.rule.meets_criteria()
+        gain.max(from_residual) <= allowed && self.rule.meets_criteria()
     }
 
     fn replace_residual(&mut self) {

@@ -1,12 +1,11 @@
-//! The force and moment on each surface that is held or loaded, and the load's shares, as they will be after the last Galerkin step.
+//! The force and moment on each surface that is held or loaded, and the load's shares, as they will be after the last Galerkin steps.
 
 use super::field_change::relative;
-use crate::Displacement;
 use crate::element::{corner_of, kernel::Kernel};
 use crate::linear_algebra::{inner, length};
 use crate::mesh::Layers;
 use crate::solve::supports::{MOST_SURFACES, rigid::moment_about_origin};
-use crate::solve::{LoadCase, correction::GalerkinSpace};
+use crate::solve::{LoadCase, coarse_step::Stepped, correction::GalerkinSpace};
 use alloc::vec::Vec;
 use core::array::from_fn;
 use parallel::{F64x4, Lanes, Sum, impl_sum, unrolled};
@@ -53,13 +52,13 @@ pub struct Resultants {
 
 impl Resultants {
     /// `potential` is ½ u·Ku − f·u. A GPU's steps tell the work of the forces only roughly, but the potential exactly.
-    pub fn new(galerkin: &GalerkinSpace, u: &Displacement, potential: f64, shares: &Shares) -> Self {
+    pub fn new(galerkin: &GalerkinSpace, u: Stepped, potential: f64, shares: &Shares) -> Self {
         let case @ LoadCase { solver, loads, .. } = galerkin.case;
         let Shares { terms, direction } = shares;
         let (body, weights) = (solver.body, solver.hierarchy.weights());
-        let step = galerkin.correction(u, 2.0 * (potential + loads.work(u)));
+        let step = galerkin.correction(u, u.energy(loads, potential));
         let corrected = |node: usize, arm: [f64; 3]| {
-            let before = u.node::<F64x4>(node).xyz();
+            let before = u.node(node).xyz();
             let after = step.applied(before, arm);
             unrolled!(3, |axis| if weights[3 * node + axis].is_fixed() { before[axis] } else { after[axis] })
         };

@@ -48,6 +48,13 @@ impl Loads {
         *self = Self { conflicts, surfaces, ..Self::new(displacements, forces) };
     }
 
+    /// With these fixed freedoms set free.
+    pub(crate) fn releasing(&self, freedoms: &[usize]) -> Self {
+        let mut loads = self.clone();
+        loads.displacements.retain(|(freedom, _)| !freedoms.contains(freedom));
+        loads
+    }
+
     pub(crate) fn fixed_freedoms(&self) -> impl Iterator<Item = usize> {
         self.displacements.iter().map(|&(freedom, _)| freedom)
     }

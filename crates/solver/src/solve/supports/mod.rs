@@ -4,6 +4,7 @@ mod elimination;
 mod first_guess;
 pub mod hinges;
 mod loads;
+pub mod pins;
 pub mod rigid;
 mod surfaces;
 

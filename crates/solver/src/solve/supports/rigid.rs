@@ -4,7 +4,7 @@ use super::loads::Loads;
 use crate::Body;
 use crate::linear_algebra::{LeastSquares, inner, solve_semidefinite};
 use crate::mesh::Layers;
-use crate::multigrid::Hierarchy;
+use crate::multigrid::{FreeMotions, Hierarchy};
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::array::from_fn;
 use parallel::{Sum, unrolled};
@@ -79,12 +79,6 @@ impl RigidMotions {
         unrolled!(3, |axis| (position[axis] as f64 - self.pieces[piece].anchor[axis] as f64) * self.shape[axis])
     }
 
-    /// The displacement at these grid indices in each free motion of a piece, padded with zeros.
-    pub fn displacements(&self, piece: usize, position: [usize; 3]) -> [[f64; 3]; 6] {
-        let arm = self.arm(piece, position);
-        self.pieces[piece].free.map(|motion| from_fn(|axis| inner(&motion, &participation(arm, axis))))
-    }
-
     /// Takes rounding errors out of forces that should balance on a free piece.
     /// Fails, with a loaded node, if they would set the piece moving.
     pub fn balance(&self, hierarchy: &Hierarchy, loads: &mut Loads) -> Result<(), usize> {
@@ -144,11 +138,25 @@ impl RigidMotions {
         by_plane.into_iter().flatten().for_each(|(piece, part)| moments[piece] = moments[piece].plus(part));
         let motions: Vec<Motion> = self.pieces.iter().zip(moments).map(|(piece, sums)| piece.best_fit(sums)).collect();
 
-        body.update_nodes(displacement, |node, position, u| {
+        self.add(hierarchy, displacement, |piece| motions[piece].map(|amount| -amount));
+    }
+
+    pub fn add(&self, hierarchy: &Hierarchy, displacement: &mut [f64], motion_of: impl Fn(usize) -> Motion + Sync) {
+        hierarchy.fine.body.update_nodes(displacement, |node, position, u| {
             let piece = hierarchy.piece_of(node);
-            let rigid = displacement_in(motions[piece], self.arm(piece, position));
-            *u = unrolled!(3, |axis| u[axis] - rigid[axis]);
+            let rigid = displacement_in(motion_of(piece), self.arm(piece, position));
+            *u = unrolled!(3, |axis| u[axis] + rigid[axis]);
         });
+    }
+
+    /// So much of each of a piece's free motions.
+    pub fn combined(&self, piece: usize, amounts: [f64; 6]) -> Motion {
+        self.pieces[piece].combined(amounts)
+    }
+
+    /// Over all pieces.
+    pub fn free_count(&self) -> usize {
+        self.pieces.iter().map(|piece| piece.free_count).sum()
     }
 
     /// Finds the pieces that bear no force and whose prescribed displacements are a rigid motion, and gives them that
@@ -188,6 +196,13 @@ impl RigidMotions {
     }
 }
 
+impl FreeMotions for RigidMotions {
+    fn displacements(&self, piece: usize, position: [usize; 3]) -> [[f64; 3]; 6] {
+        let arm = self.arm(piece, position);
+        self.pieces[piece].free.map(|motion| from_fn(|axis| inner(&motion, &participation(arm, axis))))
+    }
+}
+
 /// Sums over a piece's nodes of 1, the lever arm r, its products, the displacement u, and r × u.
 type Moments = [[f64; 4]; 4];
 
@@ -220,6 +235,10 @@ impl Piece {
             self.free.map(|motion| momenta.map(|momentum| inner(&motion, &momentum))),
             self.free.map(|motion| inner(&motion, &[u, v, w, about_x, about_y, about_z])),
         );
+        self.combined(amounts)
+    }
+
+    fn combined(&self, amounts: [f64; 6]) -> Motion {
         from_fn(|i| inner(&amounts, &self.free.map(|motion| motion[i])))
     }
 }
