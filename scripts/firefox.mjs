@@ -13,7 +13,9 @@ const OFFLINE = {
   "app.update.enabled": false,
 };
 
-const SOFTWARE_WEBGL = { "webgl.force-enabled": true, "gfx.blocklist.all": -1 };
+const SOFTWARE_WEBGL = { "webgl.force-enabled": true, "gfx.blocklist.all": -1, "gfx.x11-egl.force-enabled": true };
+/** With no display, only Mesa's surfaceless EGL gives Firefox WebGL. */
+const MESA = { MOZ_WEBGL_FORCE_EGL: "1", EGL_PLATFORM: "surfaceless", LIBGL_ALWAYS_SOFTWARE: "1" };
 
 /** The `firefox-esr` on the PATH, headless. It tells of no download, but saves each in this folder. */
 export function launchFirefox(downloadsPath) {
@@ -24,6 +26,7 @@ export function launchFirefox(downloadsPath) {
     channel: "moz-firefox",
     executablePath,
     downloadsPath,
+    env: { ...process.env, ...MESA },
     firefoxUserPrefs: { ...OFFLINE, ...SOFTWARE_WEBGL },
   });
 }

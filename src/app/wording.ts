@@ -47,7 +47,12 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
     "hardening needs a plastic strain in each row that is above 0, and above the last.",
   ],
   [/hardening must have every r above 0.*/, "hardening needs every factor above 0."],
-  [/Crop the image to/, "Set crop to"],
+  [
+    /Crop the image to a flat end, [^.]* top_surface:[^.]*\. (The bottom .*)Crop the image to a flat end, [^.]*\./,
+    "$1Set crop to flat ends, set end_cap_thickness, or set top_surface and bottom_surface: " +
+      "to visible to load the whole ends, or to intersection to load those faces alone.",
+  ],
+  [/Crop the image to/g, "Set crop to"],
   [/crop or coarsen the model/, "set crop, or a larger voxel_size"],
   [/\bthe (spacing) option\b/, "$1"],
 ];

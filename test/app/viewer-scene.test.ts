@@ -216,7 +216,8 @@ describe("thresholds", () => {
       expect(surface.shownElements).toBe(failure.failedElements);
       const clipped = scene.surface({ colouring: "effective strain", subset: "failed", clip: [[0, 4]] });
       expect(clipped.shownElements).toBeLessThan(failure.failedElements);
-      expect(clipped.chosenElements).toBe(failure.failedElements);
+      const bone = model.mesh.materialIds.filter((id) => !capIds.includes(id)).length;
+      expect([clipped.chosenElements, clipped.boneElements]).toEqual([failure.failedElements, bone]);
       const faces = facesOf(surface.faces);
       expect(Math.min(...faces.map(({ values }) => values[0]))).toBe(failure.strainAtCriticalVolume);
       const ids = faces.map(({ cell }) => model.mesh.materialIds[numberAt(model.mesh.elements, ...cell)]);

@@ -1,13 +1,13 @@
-// The app as the place where a scan is checked and set up, in both browsers. Most of it needs no WebGL.
+// The app as the place where a scan is checked and set up, in both browsers.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect } from "vitest";
 import { OVERLAY_COLOURS, PREVIEW_COLOUR } from "../../src/app/slices/paint.js";
-import { writeImage } from "../../src/index.js";
+import { sampleImage, writeImage } from "../../src/index.js";
 import { readable } from "../../src/model/numbers.js";
 import { colourOf } from "../../src/reports/colour-map.js";
 import { appIn, enter, numbersOf, solve, status } from "../support/app-page.js";
-import { scratchFolder, trabecula } from "../support/command.js";
+import { scratchFolder } from "../support/command.js";
 import { scanned, vertebraAt } from "../support/made-vertebra.js";
 import { pngFile } from "../support/picture-files.js";
 import { testWith } from "../support/programs.js";
@@ -43,9 +43,16 @@ loads: { head: { region: { plane: { z: max }, box: { x: [min, 25%] } }, force: {
 const vertebra = scanned(vertebraAt, { size: [54, 102, 51] });
 await writeImage(at("spine.nii"), vertebra.scan);
 await writeImage(at("spine_mask.nii"), vertebra.mask);
-for (const visit of ["baseline", "followup"]) {
+await writeImage(at("block.aim"), imageOf([4, 4, 6], [0.082, 0.082, 0.082]));
+// The follow-up stores each density as twice the baseline's number.
+for (const [visit, gain] of Object.entries({ baseline: 1, followup: 2 })) {
+  const { log: _, data, calibration, ...grid } = sampleImage({ visit, size: 32 });
   mkdirSync(at(visit));
-  await trabecula(["sample", at(visit, "scan.aim"), "--visit", visit, "--size", "32"]);
+  await writeImage(at(visit, "scan.aim"), {
+    ...grid,
+    data: data.map((stored) => gain * stored),
+    calibration: { ...calibration, muScaling: gain * calibration.muScaling },
+  });
 }
 
 async function open(page, ...files) {
@@ -90,8 +97,6 @@ const isInView = (locator) =>
 
 describe.each(["chromium", "firefox-esr"])("in %s", (program) => {
   const test = testWith(program);
-  /** What this tests is the same in any browser, and Firefox takes longer. */
-  const inChromium = program === "chromium" ? test : () => {};
   const { visit, savedResult, commandResult } = appIn(folder, program);
 
   test("a grey scan opens on its histogram, and the voxels that are tinted are those that are solved", async () => {
@@ -172,8 +177,17 @@ describe.each(["chromium", "firefox-esr"])("in %s", (program) => {
     expect(await page.inputValue("#option-crop")).toBe("x=1:12,y=1:15");
     await page.locator("#model-facts", { hasText: "720" }).waitFor({ state: "attached" });
 
+    // A bone that stands on an edge is refused, and yet drawn as it stands.
+    await enter(page, { rotate: "20,20,0" });
+    await page.getByRole("alert").getByText("Set Crop to flat ends").waitFor();
+    await page.locator(".keys", { hasText: "Bone (127)" }).waitFor();
+    expect(await control(page, "Axes").inputValue()).toBe("model");
+    await page.locator("#solve").click();
+    await page.getByRole("alert").getByText("Set Crop to flat ends").waitFor();
+    expect([await page.textContent("#headlines"), await page.isVisible("#command")]).toEqual(["", false]);
+
     await enter(page, { rotate: "0,0,90", load_file: at("press.yaml") });
-    await control(page, "Axes").selectOption("Model’s");
+    await ready(page);
     await solve(page);
     const result = await savedResult(page);
     expect([result.mesh.extent.map((mm) => Math.round(mm / 0.02)), result.regions.length]).toEqual([[12, 10, 10], 2]);
@@ -215,7 +229,7 @@ describe.each(["chromium", "firefox-esr"])("in %s", (program) => {
     expect(await page.textContent("#input-name")).toContain("6 files");
   });
 
-  inChromium("messages lead through the protocol of a vertebra", async () => {
+  test("messages lead through the protocol of a vertebra", async () => {
     const page = await visit();
     await open(page, at("spine.nii"));
     await page.getByRole("button", { name: "Slices" }).click();
@@ -236,7 +250,7 @@ describe.each(["chromium", "firefox-esr"])("in %s", (program) => {
     expect(await page.textContent("#headlines")).toContain(readable(result.crawfordStrength));
   });
 
-  inChromium("two visits of one name stand side by side, with morphometry and the command line's numbers", async () => {
+  test("two visits of one name stand side by side, with morphometry and the command line's numbers", async () => {
     const page = await visit();
     await open(page, at("baseline", "scan.aim"));
     await ready(page);
@@ -251,15 +265,51 @@ describe.each(["chromium", "firefox-esr"])("in %s", (program) => {
     await solve(page);
     await page.locator(".keys", { hasText: "Resorbed" }).waitFor();
     expect(await page.locator(".pane").count()).toBe(6);
+    const reading = await page.getByLabel("At the cross").filter({ hasText: "|" }).textContent();
+    const [before, after] = reading.match(/−?[\d.,]+(?= mg)/g).map((text) => Number(text.replace("−", "-")));
+    // Noise parts them by less. By the baseline's calibration, the follow-up would be 390 mg/cm³ or more too dense.
+    expect(Math.abs(after - before), reading).toBeLessThan(200);
     const { visits } = await savedResult(page, "comparison.json");
     writeFileSync(at("scan.aim"), readFileSync(at("baseline", "scan.aim")));
-    // Each JavaScript engine rounds an arc cosine in its own way.
-    const rounded = (own) =>
-      numbersOf({ ...own, transform: { ...own.transform, angle: own.transform.angle.toFixed(10) } });
+    // Each JavaScript engine rounds an arc cosine and a hypotenuse in its own way.
+    const rounded = ({ transform: { angle, shift, ...transform }, ...own }) =>
+      numbersOf({ ...own, transform, angle: angle.toFixed(10), shift: shift.toFixed(14) });
     expect(visits.map(rounded)).toEqual((await commandResult(page)).visits.map(rounded));
     expect(await page.textContent("#headlines")).toContain(
       visits.map(({ stiffness }) => readable(stiffness, 4)).join(""),
     );
+  });
+
+  test("a softening curve is set up from fields and played, and the next solve keeps the view", async () => {
+    const page = await visit({ viewport: { width: 760, height: 490 } });
+    await page.locator("#files").setInputFiles(at("block.aim"));
+    await page.getByRole("button", { name: "Slices" }).click();
+    await enter(page, { normal_strain: "-0.03", plasticity: "Quadric", tensile_strength: "40" });
+    await page.getByRole("alert").getByText("Compressive strength is needed").waitFor();
+    await enter(page, { compressive_strength: "60", greatest_damage: "0.5", damage_rate: "10" });
+    await page.getByLabel("Plastic strain 1").fill("0.1");
+    await page.getByLabel("Strength factor 1").fill("0.6");
+    await solve(page);
+    const result = await savedResult(page);
+    expect(await page.textContent("#command")).toMatch(/=Quadric,40,60 .*=0:1,0\.1:0\.6 .*--damage=0\.5,10/);
+    expect(numbersOf(result)).toEqual(numbersOf(await commandResult(page)));
+
+    await page.getByRole("button", { name: "3D" }).click();
+    const inViewer = (name) => page.locator("#viewer").getByLabel(name, { exact: true });
+    const legend = (text) => page.getByRole("img", { name: text }).waitFor();
+    const last = result.curve.length - 1;
+    await inViewer("Colour").selectOption("Damage");
+    await inViewer("Clip x to").fill("2");
+    await inViewer("Load step").fill(String(result.curve.findIndex(({ force }) => force === result.ultimateLoad) - 1));
+    await legend(`the peak: ${readable(result.ultimateLoad, 4)} N`);
+    await inViewer("Load step").fill(String(last - 3));
+    await page.getByRole("button", { name: "Play" }).click();
+    await legend(`Step ${last} of ${last}`);
+
+    await enter(page, { steps: "2", normal_strain: "-0.02" });
+    await page.locator("#solve").click();
+    await page.locator("#last table").waitFor();
+    await legend(/^Legend\. Damage.*48 of 96 elements within the clip/);
   });
 
   (process.env.TRABECULA_REFERENCE_DATA ? test : test.skip)(

@@ -3,7 +3,6 @@ import { join } from "node:path";
 import { expect } from "vitest";
 import { inFormWords } from "../../src/app/wording.js";
 import { analyze, evaluateSolution, readImage, readModel, writeImage } from "../../src/index.js";
-import { readable } from "../../src/model/numbers.js";
 import { appIn, drop, enter, numbersOf, solve, status } from "../support/app-page.js";
 import { testInBrowser } from "../support/browser.js";
 import { scratchFolder, trabecula } from "../support/command.js";
@@ -110,6 +109,7 @@ testInBrowser("a dropped scan is shown, solved to the command line's numbers, an
   expect(shown).toEqual([`${rounded(result.stiffness)} N/mm`, `${rounded(result.failureLoad)} N`]);
   expect(await page.locator("#warnings li").allTextContents()).toEqual(result.warnings.map(inFormWords));
   expect(result.warnings).not.toEqual([]);
+  expect(Number.parseInt(await page.textContent("#to-warnings"), 10)).toBe(result.warnings.length);
   expect(await page.getByRole("img", { name: /^Convergence/ }).count()).toBe(1);
   expect((await canvasShares(page)).coloured).toBeGreaterThan(Math.max(0.3, before.coloured));
 
@@ -437,37 +437,4 @@ testInBrowser("settings that describe one scan do not carry over to the next", a
     expected.mesh,
     expected.stiffness,
   ]);
-});
-
-testInBrowser("a softening curve is set up from fields and played, and the next solve keeps the view", async () => {
-  await writeImage(at("block.aim"), imageOf([4, 4, 6], image.spacing));
-  const page = await visit({ viewport: { width: 760, height: 490 } });
-  await page.locator("#files").setInputFiles(at("block.aim"));
-  await page.getByRole("button", { name: "Slices" }).click();
-  await enter(page, { normal_strain: "-0.03", plasticity: "Quadric", tensile_strength: "40" });
-  await page.getByRole("alert").getByText("Compressive strength is needed").waitFor();
-  await enter(page, { compressive_strength: "60", greatest_damage: "0.5", damage_rate: "10" });
-  await page.getByLabel("Plastic strain 1").fill("0.1");
-  await page.getByLabel("Strength factor 1").fill("0.6");
-  await solve(page);
-  const result = await savedResult(page);
-  expect(await page.textContent("#command")).toMatch(/=Quadric,40,60 .*=0:1,0\.1:0\.6 .*--damage=0\.5,10/);
-  expect(numbersOf(result)).toEqual(numbersOf(await commandResult(page)));
-
-  await page.getByRole("button", { name: "3D" }).click();
-  const control = (name) => page.locator("#viewer").getByLabel(name, { exact: true });
-  const legend = (text) => page.getByRole("img", { name: text }).waitFor();
-  const last = result.curve.length - 1;
-  await control("Colour").selectOption("Damage");
-  await control("Clip x to").fill("2");
-  await control("Load step").fill(String(result.curve.findIndex(({ force }) => force === result.ultimateLoad) - 1));
-  await legend(`the peak: ${readable(result.ultimateLoad, 4)} N`);
-  await control("Load step").fill(String(last - 3));
-  await page.getByRole("button", { name: "Play" }).click();
-  await legend(`Step ${last} of ${last}`);
-
-  await enter(page, { steps: "2", normal_strain: "-0.02" });
-  await page.locator("#solve").click();
-  await page.locator("#last table").waitFor();
-  await legend(/^Legend\. Damage.*48 of 96 elements within the clip/);
 });

@@ -21,9 +21,11 @@ import { WorkerLink } from "./worker-link.js";
 
 interface OpenInput extends Findings {
   readonly link: WorkerLink;
+  /** Whether there is a model to look at, though it was refused. */
+  readonly isSketched?: boolean;
 }
 
-const UNSOLVED = { preview: undefined, outcome: undefined, fileWarnings: [] };
+const UNSOLVED = { preview: undefined, outcome: undefined, isSketched: false, fileWarnings: [] };
 
 /** A pause in typing, after which the model is made anew. */
 const SETTLING_MILLISECONDS = 400;
@@ -115,7 +117,9 @@ export class App {
 
   /** The histogram and the slices follow the form at once, with no wait for a model. */
   #followForm(): void {
-    this.#stage.slices.follow({ ...this.#thresholds.refresh(), crop: this.#form.value("crop") as string | undefined });
+    const crop = this.#form.value("crop") as string | undefined;
+    const pose = JSON.stringify(["align", "rotate"].map((name) => this.#form.value(name)));
+    this.#stage.slices.follow({ ...this.#thresholds.refresh(), crop, pose });
     byId("solve").textContent = this.#form.value("followup") ? "Compare" : "Solve";
   }
 
@@ -140,7 +144,7 @@ export class App {
     setAvailable(byId("solve"), isNeeded && (!isRunning || this.#job === "prepare"));
     setAvailable(byId("cancel"), isRunning || this.#opening !== undefined);
     this.#panel.setBusy(isRunning);
-    if (input?.facts.subject.kind === "image" && !input.preview && !isEdited) {
+    if (input?.facts.subject.kind === "image" && !input.preview && !input.isSketched && !isEdited) {
       this.#stage.cover(isRunning ? "Making the model…" : "There is no model for these settings yet.");
       if (!isRunning) {
         this.#showScan();
@@ -169,7 +173,7 @@ export class App {
       if (isNew) this.#stage.show([...outcome.visits.keys()], this.#panel.visit);
     } else if (facts.subject.kind === "model") {
       if (isNew) this.#stage.show(["stored"]);
-    } else if (preview) this.#stage.show(["prepared"]);
+    } else if (preview || input.isSketched) this.#stage.show(["prepared"]);
     else if (edits.length > 0) this.#stage.cover("The settings have changed. Apply them, or undo the change.");
   }
 
@@ -242,8 +246,17 @@ export class App {
     const suggested = this.#thresholds.suggest(await input.link.call("suggest", controls, given));
     this.#form.showFound(suggested);
     this.#followForm();
-    const preview = await input.link.call("prepare", controls, { ...given, ...suggested }).catch((error: Error) => {
-      if (error.name !== "WrongModelError" || !this.#thresholds.mayBeWholeBone) throw error;
+    const options = { ...given, ...suggested };
+    const preview = await input.link.call("prepare", controls, options).catch(async (error: Error) => {
+      if (error.name !== "WrongModelError") throw error;
+      // A bone that is being turned or cropped seldom has flat ends yet, and must be seen to get them.
+      if (/\b(top|bottom)_surface\b/.test(error.message)) {
+        await input.link.call("sketch", controls, options).then(
+          () => this.#update({ isSketched: true }),
+          () => {},
+        );
+      }
+      if (!this.#thresholds.mayBeWholeBone) throw error;
       throw new Error(
         `For a vertebra or a femur, set protocol. With the suggested threshold: ${this.#causeOf(error.message)}`,
       );
@@ -272,7 +285,7 @@ export class App {
       // A mistyped value is no reason to give up the result.
       if (!this.#check()) return;
       this.#discard();
-    }
+    } else if (this.#input?.isSketched) this.#discard();
     const input = this.#input as OpenInput;
     this.#job = "solve";
     this.#isEditing = false;

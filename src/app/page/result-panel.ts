@@ -35,7 +35,7 @@ function previewRows({ mesh }: Preview): Row[] {
     ["Nodes", grouped(mesh.nodes)],
     ["Dropped", counted(mesh.droppedVoxels, "unconnected voxel")],
     ["Size", lengths(mesh.extent)],
-    ["Voxel", lengths(mesh.spacing)],
+    ["Voxel", lengths(new Set(mesh.spacing).size === 1 ? [mesh.spacing[0]] : mesh.spacing)],
   ];
 }
 
@@ -104,6 +104,7 @@ export class ResultPanel {
         () => "The browser would not copy it. Select the command instead.",
       );
     });
+    onPress(byId("to-warnings"), () => byId("warnings").scrollIntoView({ block: "center" }));
     byId("one-thread").hidden = crossOriginIsolated;
   }
 
@@ -135,6 +136,7 @@ export class ResultPanel {
     const warnings = new Set([...(ofVisits ?? [...facts.warnings, ...(preview?.warnings ?? [])]), ...fileWarnings]);
     const items = Array.from(warnings, (text) => element("li", { className: "notice warning" }, ...this.linked(text)));
     byId("warnings").replaceChildren(...items);
+    byId("to-warnings").textContent = items.length > 0 ? counted(items.length, "warning") : "";
     const unsolved = preview &&
       !outcome && [
         factTable(previewRows(preview)),
@@ -163,7 +165,8 @@ export class ResultPanel {
 
   #showVisit(): void {
     const visit = this.#shown?.outcome?.visits[this.visit];
-    this.#fill(byId("details"), visit && details(visit.result));
+    const heading = this.#shown?.outcome?.comparison && html`<h3>${visitTitle(this.visit)} alone</h3>`;
+    this.#fill(byId("details"), visit && [heading, details(visit.result)]);
     if (visit)
       fillChoices(
         this.#field,

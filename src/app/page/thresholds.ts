@@ -2,7 +2,7 @@
 import type { ImageSettings } from "../../jobs/specimen/image-options.js";
 import { THRESHOLD_OPTIONS } from "../../jobs/specimen/standard/options.js";
 import type { ThresholdUnit } from "../form-options.js";
-import { shownValue, storedValue, UNIT_SYMBOLS, unitOf } from "../grey-units.js";
+import { type GreyHeader, shownValue, storedValue, UNIT_SYMBOLS, unitOf } from "../grey-units.js";
 import type { ShownUnit } from "../slices/legend.js";
 import type { LiveSettings } from "../slices/slices.js";
 import { choiceText, labelOf } from "../wording.js";
@@ -93,7 +93,11 @@ export class Thresholds {
     for (const option of this.#units.options) option.disabled = !this.#unit(option.value as ThresholdUnit);
     this.#units.value = known ? this.form.unit : "native";
     this.#note.replaceChildren(...this.#advice(isOwn, handles.length > 0));
-    return { unit, threshold: handles.length === 1 ? storedValue(unit, handles[0].value) : undefined };
+    return {
+      unit,
+      unitOf: (header) => (known && this.#unit(this.form.unit, undefined, header)) || NATIVE,
+      threshold: handles.length === 1 ? storedValue(unit, handles[0].value) : undefined,
+    };
   }
 
   #advice(isOwn: boolean, hasHandles: boolean): (Node | string)[] {
@@ -115,14 +119,18 @@ export class Thresholds {
       : say("The scan’s values,", "with counts on a log scale.");
   }
 
-  #unit(unit = this.form.unit, options?: ImageSettings): ShownUnit | undefined {
+  #unit(
+    unit = this.form.unit,
+    options?: ImageSettings,
+    scan: GreyHeader | undefined = this.#scan,
+  ): ShownUnit | undefined {
     const calibration = Object.fromEntries(
       (["calibration_slope", "calibration_intercept"] as const).map((name) => [
         name,
         this.form.value(name) ?? (options ?? this.#settings)?.[name],
       ]),
     );
-    return this.#scan && unitOf(this.#scan, unit, calibration);
+    return scan && unitOf(scan, unit, calibration);
   }
 
   /** The thresholds stay on the same voxels. */

@@ -38,17 +38,14 @@ export function legendOf(slices: readonly Slice[], range: Range | undefined, has
   ];
 }
 
-/** `cells` has a slice of the one cell at the cross, for each visit. */
-export function readingOf(
-  { frame, cursor }: Sight,
-  cells: readonly Slice[],
-  { slope, intercept, symbol }: ShownUnit,
-): string {
+/** `cells` has a slice of the one cell at the cross, for each visit, and `units` its unit. */
+export function readingOf({ frame, cursor }: Sight, cells: readonly Slice[], units: readonly ShownUnit[]): string {
   const scan = frame.id === "scan" ? frame.scan?.grid : undefined;
   const place = scan
     ? `Voxel (${vec3((axis) => Math.floor((cursor[axis] - scan.origin[axis]) / scan.spacing[axis])).join(", ")})`
     : `(${cursor.map((mm) => readable(mm, 4)).join(", ")}) mm`;
-  const texts = cells.map(({ grey: [stored] = [Number.NaN], values: [value] = [Number.NaN], scale }) => {
+  const texts = cells.map(({ grey: [stored] = [Number.NaN], values: [value] = [Number.NaN], scale }, visit) => {
+    const { slope, intercept, symbol } = units[visit];
     const parts = Number.isNaN(stored) ? [] : [`${readable(slope * stored + intercept)} ${symbol}`.trim()];
     if (scale && !Number.isNaN(value)) {
       parts.push(scale.kind === "field" ? `${readable(value)} ${scale.unit}`.trim() : scale.names[value]);

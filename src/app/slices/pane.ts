@@ -123,9 +123,12 @@ export class Pane {
     const gap = CROSS_GAP;
     pen.stroke(new Path2D(`M0 ${y}H${x - gap}M${x + gap} ${y}H${width}M${x} 0V${y - gap}M${x} ${y + gap}V${height}`));
     const mm = roundStep(30 / perMm);
-    Object.assign(pen, { fillStyle: "#fff", shadowColor: "#000", shadowBlur: 3, font: "11px sans-serif" });
-    pen.fillRect(8, height - 8, mm * perMm, 2);
-    pen.fillText(`${readable(mm)} mm`, 8, height - 12);
+    const text = `${readable(mm)} mm`;
+    Object.assign(pen, { fillStyle: `${BEYOND_COLOUR}c0`, font: "11px sans-serif" });
+    pen.fillRect(0, height - 23, Math.max(mm * perMm, pen.measureText(text).width) + 12, 23);
+    pen.fillStyle = "#fff";
+    pen.fillRect(6, height - 6, mm * perMm, 2);
+    pen.fillText(text, 6, height - 10);
   }
 
   private drawSlice(pen: CanvasRenderingContext2D, paint: Paint, pixelOf: (point: Vec3) => Pixel, perMm: number): void {

@@ -119,6 +119,12 @@ export class SliceControls {
     this.framesLabel.hidden = frames.length < 2;
   }
 
+  /** From the next model on. A crop cannot be drawn there. */
+  preferModelAxes(): void {
+    this.chosen.frame = undefined;
+    if (this.tool === "crop") this.tools.value = "cross";
+  }
+
   setUnit(unit: ShownUnit): void {
     if (JSON.stringify(unit) === JSON.stringify(this.unit)) return;
     this.unit = unit;

@@ -4,6 +4,7 @@
  */
 import { VIEW_AXES } from "../../analysis/views.js";
 import { AXES, type Axis, type Vec3, vec3 } from "../../model/vector.js";
+import { type GreyHeader, storedValue } from "../grey-units.js";
 import { element, setContent } from "../page/dom.js";
 import { NewestJob } from "../viewer/newest.js";
 import type { Range } from "../viewer/types.js";
@@ -18,15 +19,20 @@ import type { Slice, SliceFrame, SliceRequest, SliceSource } from "./types.js";
 /** The settings that are drawn as they are typed, before there is a model for them. */
 export interface LiveSettings {
   readonly unit: ShownUnit;
+  /** The same unit, by another scan's calibration. */
+  readonly unitOf?: (header: GreyHeader) => ShownUnit;
   /** A stored value. */
   readonly threshold?: number;
   readonly crop?: string;
+  /** Stands for the settings that turn the bone. */
+  readonly pose?: string;
 }
 
 /** One scan. Its frames have the same grids as those of the others. */
 interface Row {
   readonly source: SliceSource;
   readonly frames: readonly SliceFrame[];
+  readonly header?: GreyHeader;
 }
 
 const ORDER: readonly Axis[] = [2, 1, 0];
@@ -77,7 +83,7 @@ export class Slices {
     if (turn !== this.turn) return;
     const [first] = descriptions;
     const { frames } = first;
-    this.rows = sources.map((source, at) => ({ source, frames: descriptions[at].frames }));
+    this.rows = sources.map((source, at) => ({ source, ...descriptions[at] }));
     this.hasModel = first.overlays.length > 0;
     this.controls.offer(first, frames);
     for (const { id, bounds, grid } of frames) {
@@ -106,6 +112,7 @@ export class Slices {
   }
 
   follow(live: LiveSettings): void {
+    if (live.pose !== this.live.pose) this.controls.preferModelAxes();
     this.live = live;
     this.controls.setUnit(live.unit);
     this.update();
@@ -116,6 +123,20 @@ export class Slices {
     this.panes = sources.map(({ title }) => ORDER.map((along) => new Pane(along, sources.length > 1 ? title : "")));
     for (const pane of this.panes.flat()) listen(pane, this.gestures);
     this.board.replaceChildren(...this.panes.flat().map(({ root }) => root));
+  }
+
+  private unitOf(row: number): ShownUnit {
+    const { header } = this.rows[row];
+    return (row > 0 && header && this.live.unitOf?.(header)) || this.live.unit;
+  }
+
+  /** As that row's stored values. One density has one shade in all visits. */
+  private windowOf(row: number): Range {
+    const [{ slope, intercept, symbol }, own] = [this.live.unit, this.unitOf(row)];
+    const [low, high] = this.controls.window.map((stored) =>
+      row > 0 && own.symbol === symbol ? storedValue(own, slope * stored + intercept) : stored,
+    );
+    return [low, high];
   }
 
   private sight(row = 0): Sight | undefined {
@@ -206,7 +227,11 @@ export class Slices {
     });
     const cells = await Promise.all(loading);
     if (turn !== this.turn) return;
-    this.reading.textContent = readingOf(sights[0], cells, this.live.unit);
+    this.reading.textContent = readingOf(
+      sights[0],
+      cells,
+      cells.map((_, row) => this.unitOf(row)),
+    );
     this.draw();
   }
 
@@ -220,10 +245,10 @@ export class Slices {
     const scale = slices[0]?.scale;
     const range = scale?.kind === "field" ? scale.usual : undefined;
     const threshold = this.hasModel ? undefined : this.live.threshold;
-    const paint = { window: this.controls.window, opacity: this.controls.opacityFor(Boolean(range)), range, threshold };
+    const paint = { opacity: this.controls.opacityFor(Boolean(range)), range, threshold };
     for (const [row, panes] of this.panes.entries()) {
       const sight = this.sight(row);
-      if (sight) for (const pane of panes) pane.draw(sight, paint);
+      if (sight) for (const pane of panes) pane.draw(sight, { ...paint, window: this.windowOf(row) });
     }
     setContent(this.legend, legendOf(slices, range, threshold !== undefined));
   }

@@ -1,6 +1,7 @@
 /* What passes between the worker, which cuts slices, and the page, which paints them. All of it is plain data. */
 import type { Grid, Rigid } from "../../model/rigid.js";
 import type { Axis, Vec3 } from "../../model/vector.js";
+import type { GreyHeader } from "../grey-units.js";
 import type { CategoryScale, Choice, FieldScale } from "../viewer/types.js";
 
 /** A grid along whose axes slices are cut. */
@@ -23,6 +24,8 @@ export interface SlicesDescription {
   readonly initial: string;
   readonly isSolved: boolean;
   readonly hasContours: boolean;
+  /** Each visit has its own calibration. */
+  readonly header?: GreyHeader;
 }
 
 /** Every `stride`th cell of a part of one layer. Columns run right and rows up, as `VIEW_AXES` has them. */

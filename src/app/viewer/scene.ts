@@ -101,7 +101,7 @@ export class Scene {
       largestDisplacement: this.deformation?.largest ?? 0,
       isTrueScale: this.model.largeDeformation,
       isSolved: field !== undefined,
-      warning: this.solution?.unconverged ? "Not converged: these values are not a result" : undefined,
+      warning: this.solution?.unconverged ? "Not converged: these values are not a result" : this.extras.warning,
     };
   }
 
@@ -115,6 +115,7 @@ export class Scene {
       draft: draftFaces(data),
       shownElements: data.shown.count,
       chosenElements: this.chosenCount(request, data.colouring),
+      boneElements: request.subset && !request.between ? chosen(this.subsets, request.subset).boneCount?.() : undefined,
       scale: data.colouring.scale,
       marks: marking?.keys ?? [],
       dots: (marking?.dottedNodes ?? []).filter(isInClip).map((node) => ({

@@ -7,20 +7,28 @@ import type { Model } from "../../model/model.js";
 import { marksAt } from "../../model/number-lists.js";
 import { readable } from "../../model/numbers.js";
 import type { Field, Solution } from "../../model/solution.js";
+import { Latest } from "./newest.js";
 import { hasEffectiveStrain } from "./quantities.js";
 import type { Choice, SceneExtras } from "./types.js";
 
 export interface Subset extends Choice {
   /** 1 for each element in it. */
   members(): Uint8Array;
+  /** The elements of loaded bone, if it is a share of those. */
+  boneCount?(): number;
 }
 
-function failedElements(model: Model, solution: Solution, percent: number, known?: Uint8Array): Uint8Array {
+interface Failure {
+  readonly members: Uint8Array;
+  readonly boneCount: number;
+}
+
+function failureOf(model: Model, solution: Solution, percent: number, known?: Uint8Array): Failure {
   const counting = known ?? loadedElements(model, solution, { include: null, exclude: null });
   const tissue = tissueOf(model, solution, counting);
   const failed = failedMarks(tissue, mostStrained(tissue, percent));
   let row = 0;
-  return counting?.map((counts) => counts && failed[row++]) ?? failed;
+  return { members: counting?.map((counts) => counts && failed[row++]) ?? failed, boneCount: failed.length };
 }
 
 function yieldedElements(count: number, { values }: Field): Uint8Array {
@@ -36,8 +44,14 @@ export function subsetsOf(model: Model, solution: Solution | undefined, extras: 
   const subsets: Subset[] = [];
   if (extras.criticalVolume !== null && hasEffectiveStrain(model, solution)) {
     const percent = extras.criticalVolume ?? PISTOIA_OPTIONS.critical_volume.default;
-    const members = (): Uint8Array => failedElements(model, solution, percent, extras.tissue);
-    subsets.push({ id: "failed", title: `Failed (Pistoia, ${readable(percent)} %)`, members });
+    const kept = new Latest<Failure>();
+    const failure = (): Failure => kept.get(percent, () => failureOf(model, solution, percent, extras.tissue));
+    subsets.push({
+      id: "failed",
+      title: `Failed (Pistoia, ${readable(percent)} %)`,
+      members: () => failure().members,
+      boneCount: () => failure().boneCount,
+    });
   }
   const plastic = solution?.gaussPointFields?.get("PlasticStrain") ?? solution?.elementFields.get("PlasticStrain");
   if (plastic) subsets.push({ id: "yielded", title: "Yielded", members: () => yieldedElements(count, plastic) });

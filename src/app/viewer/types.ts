@@ -21,6 +21,8 @@ export interface SceneExtras {
   readonly notBone?: readonly number[];
   /** mm. In place of the solution's own, so that several steps have one scale. */
   readonly largestDisplacement?: number;
+  /** It stands above the picture. */
+  readonly warning?: string;
 }
 
 /** An entry of a list to choose from. */
@@ -133,6 +135,8 @@ export interface Surface {
   readonly shownElements: number;
   /** Those of the subset or of the range of values, with what the clipping planes cut off. */
   readonly chosenElements: number;
+  /** The loaded bone, where the subset is a share of that and not of the whole model. */
+  readonly boneElements?: number;
   readonly scale: FieldScale | CategoryScale;
   readonly marks: readonly MarkKey[];
   /** The nodes of constraints and sets that are too small to see as paint. All in mm. */

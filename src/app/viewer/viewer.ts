@@ -178,8 +178,9 @@ export class Viewer {
     const exaggeration = request.isDeformed ? this.controls.exaggeration : 0;
     const subset = description.subsets.find(({ id }) => id === request.subset);
     const part = request.between ? "Values in the range" : subset?.title;
-    const { shownElements, chosenElements } = surface;
-    const ofAll = (count: number): string => `${grouped(count)} of ${counted(description.elements, "element")}`;
+    const { shownElements, chosenElements, boneElements = description.elements } = surface;
+    const all = counted(boneElements, boneElements < description.elements ? "bone element" : "element");
+    const ofAll = (count: number): string => `${grouped(count)} of ${all}`;
     const captions = [
       ...(description.curve ? [(description.curve.steps.at(request.step ?? -1) as CurveStep).text] : []),
       ...(part ? [`${part}: ${ofAll(chosenElements)}`] : []),

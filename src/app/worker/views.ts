@@ -30,9 +30,9 @@ export function storedViews(model: Model): Views {
   return { scene, slicer: new ModelSlicer({ scene }) };
 }
 
-export function preparedViews(prepared: PreparedAnalysis): Views {
+export function preparedViews(prepared: PreparedAnalysis, warning?: string): Views {
   const { model, capIds, labels, settings, bone } = prepared;
-  const extras = { capIds, labels, labelNames: labelNames(settings), notBone: bone.excluded.labels };
+  const extras = { capIds, labels, labelNames: labelNames(settings), notBone: bone.excluded.labels, warning };
   const scene = new Scene(model, undefined, extras);
   return { scene, slicer: new ModelSlicer({ ...prepared, scene }) };
 }

@@ -57,6 +57,9 @@ export interface Outcome {
 /** For the viewer and the field images. */
 const FIELDS = ["displacement", "strain", "stress", "plastic_strain"];
 
+/** To choose the default surfaces accepts them, however little bone they touch. */
+const ANY_ENDS = { top_surface: "intersection", bottom_surface: "intersection" } as const;
+
 function required<T>(value: T | undefined): T {
   if (value === undefined) throw new TrabeculaError("The settings have changed. Solve again.");
   return value;
@@ -110,6 +113,14 @@ export class Workbench {
       commandNote: plan.commandNote,
       warnings: [...warnings, ...(stepFieldsFor(prepared).length > 0 ? [] : [TOO_LARGE_TO_PLAY])],
     };
+  }
+
+  /** Makes the view of a model that was refused for its ends. It cannot be solved. */
+  async sketch(controls: Controls, given: GivenOptions): Promise<void> {
+    const input = required(this.#input);
+    const options = { ...ANY_ENDS, ...optionsOf(input, given), morphometry: false };
+    const prepared = await prepareAnalysis(input.source, { ...options, ...controls });
+    this.#views.set("prepared", preparedViews(prepared, "This model is refused: see the message"));
   }
 
   async solve(controls: Controls): Promise<Outcome> {
@@ -168,17 +179,23 @@ export class Workbench {
 
   /** With no name, of the scan alone, whose voxel size `spacing` may replace. */
   slices(_: Controls, name?: ViewName, spacing?: Vec3): SlicesDescription {
-    if (name !== undefined) return required(this.#views.get(name)).slicer.describe();
+    if (name !== undefined) {
+      return { ...required(this.#views.get(name)).slicer.describe(), header: this.#inputOf(name).facts.scan };
+    }
     const frames = framesOf(withSpacing(required(this.#input?.image), { spacing }));
     return { frames, overlays: [], initial: "", isSolved: false, hasContours: false };
   }
 
   slice(_: Controls, name: ViewName | undefined, request: SliceRequest): Slice {
-    const { image } = required(typeof name === "number" && name > 0 ? this.#plan?.visits[name].input : this.#input);
+    const { image } = this.#inputOf(name);
     const hasModel = name !== undefined && (request.overlay || request.hasContours);
     return {
       grey: image && greySlice(image, request),
       ...(hasModel && required(this.#views.get(name)).slicer.slice(request)),
     };
+  }
+
+  #inputOf(name: ViewName | undefined): ChosenFiles {
+    return required(typeof name === "number" && name > 0 ? this.#plan?.visits[name].input : this.#input);
   }
 }
