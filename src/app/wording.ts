@@ -55,6 +55,8 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
   [/Crop the image to/g, "Set crop to"],
   [/crop or coarsen the model/, "set crop, or a larger voxel_size"],
   [/\bthe (spacing) option\b/, "$1"],
+  [/\bthe option (?=morphometry|load_mask)/, ""],
+  [/Raise that option\./, "Raise it."],
 ];
 
 export function labelOf(name: string): string {

@@ -188,6 +188,9 @@ describe.each(["chromium", "firefox-esr"])("in %s", (program) => {
 
     await enter(page, { rotate: "0,0,90", load_file: at("press.yaml") });
     await ready(page);
+    // The file's loads replace the test, and can still be sized.
+    const isOffered = (name) => page.isVisible(`#option-${name}`);
+    expect(await Promise.all(["test", "force", "displacement"].map(isOffered))).toEqual([false, true, true]);
     await solve(page);
     const result = await savedResult(page);
     expect([result.mesh.extent.map((mm) => Math.round(mm / 0.02)), result.regions.length]).toEqual([[12, 10, 10], 2]);

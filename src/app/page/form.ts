@@ -1,6 +1,6 @@
 /* The settings, as controls made from the option tables. */
 
-import { OF_THE_TEST } from "../../jobs/analyze/load-options.js";
+import { bearsOnLoad, OF_THE_TEST } from "../../jobs/analyze/load-options.js";
 import { scannerOfProtocol } from "../../jobs/protocol/scanners.js";
 import { IMAGE_OPTIONS } from "../../jobs/specimen/image-options.js";
 import { THRESHOLD_OPTIONS } from "../../jobs/specimen/standard/options.js";
@@ -202,7 +202,8 @@ export class SettingsForm {
     const hasOwnLoads = this.#fileWithLoads === this.#field("load_file").entry;
     for (const [name, { row }] of this.#fields) {
       const isShown = bears(name, typed, this.#subject) || (this.#greyUnit && OF_HISTOGRAM.includes(name));
-      const isReplaced = typed[name] === undefined && OF_THE_TEST.includes(name) && hasOwnLoads;
+      const isReplaced =
+        typed[name] === undefined && hasOwnLoads && OF_THE_TEST.includes(name) && !bearsOnLoad(name, typed, true);
       row.hidden = this.#withheld.has(name) || !isShown || isReplaced;
       row.classList.toggle("filled", name in typed);
     }

@@ -35,7 +35,10 @@ function previewRows({ mesh }: Preview): Row[] {
     ["Nodes", grouped(mesh.nodes)],
     ["Dropped", counted(mesh.droppedVoxels, "unconnected voxel")],
     ["Size", lengths(mesh.extent)],
-    ["Voxel", lengths(new Set(mesh.spacing).size === 1 ? [mesh.spacing[0]] : mesh.spacing)],
+    [
+      "Voxel",
+      lengths(new Set(mesh.spacing.map((mm) => readable(mm, 4))).size === 1 ? [mesh.spacing[0]] : mesh.spacing),
+    ],
   ];
 }
 

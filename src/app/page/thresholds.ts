@@ -83,7 +83,7 @@ export class Thresholds {
     const isOwn = typeof this.form.value("threshold") === "number";
     const handles = (known ? THRESHOLD_OPTIONS : []).flatMap((name) => {
       const [typed, found] = [this.form.value(name), isOwn ? undefined : this.#found.get(name)];
-      const value = typeof typed === "number" ? typed : found === undefined ? undefined : shownValue(unit, found, 7);
+      const value = typeof typed === "number" ? typed : found === undefined ? undefined : shownValue(unit, found, 6);
       return value === undefined ? [] : { name, label: labelOf(name), value };
     });
     this.root.hidden = !(scan && (scan.greyUnit || handles.length > 0));

@@ -58,6 +58,8 @@ export const STYLE = html`<style>${PARTS_STYLE}
   .wide { overflow-x: auto }
   @media screen and (max-width: 660px) {
     body { padding: 20px 14px }
+    .columns .data td:first-child { min-width: 5em }
+    .columns .data td + td { white-space: nowrap }
     .columns, .columns.three { grid-template-columns: minmax(0, 1fr) }
   }
   @page { margin: 14mm }
