@@ -61,5 +61,5 @@ export async function app(bench, report) {
   const row = report.table(["Stage", "Longest stall, ms"]);
   for (const [stage, gap] of Object.entries(gaps)) row(stage, gap.toFixed(0));
   report.note("The longest gap between the ticks of a 10 ms timer in the page, with software graphics.");
-  report.target("Longest stall, ms", Math.max(...Object.values(gaps)), { atMost: 200 });
+  report.target("Longest stall", Math.max(...Object.values(gaps)), { atMost: 200, unit: "ms" });
 }
