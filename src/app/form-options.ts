@@ -194,6 +194,8 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
       return has("threshold", "cortical_threshold", "trabecular_threshold");
     case "calibration_slope":
     case "calibration_intercept":
+      // A protocol file may hold a law.
+      if (has("protocol_file")) return true;
       return hasLaw() || (has("threshold_unit") && (typed.threshold_unit === "density" || has("morphometry")));
     case "cortical_label":
     case "trabecular_label":
@@ -201,7 +203,7 @@ function bearsOnImage(name: string, typed: OptionTexts): boolean {
     case "density_formula":
       return !has("density_law");
     case "density_kind":
-      return has("density_law");
+      return has("density_law", "protocol_file");
     case "minimum_modulus":
       return hasLaw();
     case "density_yield":

@@ -77,6 +77,12 @@ test("a density law hides the options that it replaces", () => {
   );
 });
 
+test("a scan's own calibration counts beside a protocol file, whose law the form cannot see", () => {
+  expect(shown({ protocol_file: "law.yaml", threshold: "500", threshold_unit: "native" })).toEqual(
+    expect.arrayContaining(["calibration_slope", "calibration_intercept", "density_kind"]),
+  );
+});
+
 test("a stored model takes only the options of the solver and of its kind of failure", () => {
   const solver = ["convergence_tolerance", "maximum_iterations", "threads", "engine"];
   expect(shown({}, { kind: "model", isPlastic: false })).toEqual([
