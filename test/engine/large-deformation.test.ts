@@ -1,7 +1,10 @@
 import { describe, expect } from "vitest";
 import { evaluateSolution } from "../../src/analysis/checker/evaluate.js";
+import { createModel } from "../../src/build/edit-model.js";
+import { addElementLoad, addFixedNodes, addNodalLoad } from "../../src/build/loads/loads.js";
 import { homogeneousMaterials } from "../../src/build/materials/tables.js";
 import { standardTest } from "../../src/build/tests/standard-tests.js";
+import { faceSets } from "../../src/build/tests/surfaces.js";
 import { deriveFields } from "../../src/engine/solve.js";
 import { meshImage } from "../../src/image/mesh.js";
 import { isOnGpu, solve, test } from "../support/engine.js";
@@ -13,11 +16,7 @@ const [E, nu] = [6829, 0.3];
 const ELASTIC = { type: "LinearIsotropic", name: "bone", E, nu };
 const SOFTENING = {
   ...{ ...ELASTIC, type: "QuadricIsotropic", YT: 50, YC: 80, zeta: 0.49 },
-  hardening: [
-    [0, 1],
-    [0.01, 1.1],
-    [0.1, 0.3],
-  ],
+  hardening: [[0, 1], [0.01, 1.1], [0.1, 0.3]],
   damage: [0.85, 8],
 };
 
@@ -67,13 +66,33 @@ describe.skipIf(isOnGpu)("on the CPU", async () => {
     expect(error.path.at(-1).loadFactor).toBeGreaterThan(0.79);
   });
 
+  test("a perfect column that yields buckles as an imperfect one does", async () => {
+    const { mesh } = await meshImage(imageOf([2, 3, 40], [0.1, 0.1, 0.1]));
+    const material = { ...ELASTIC, type: "VonMisesIsotropic", Y: 10, hardening: [[0, 1], [1, 10]] };
+    const model = large(mesh, material, { test: "axial", strain: -0.01 });
+    const forcesOn = async (problem) =>
+      (await solve(problem, { ...ofTop(model), steps: 4, fields: [] })).path.map(({ probes }) => -totalZ(probes));
+    const middle = Uint32Array.of(12 * 20);
+    const [perfect, pushed] = [await forcesOn(model), await forcesOn(addNodalLoad(model, "aside", middle, { total: [1e-5, 0, 0] }))];
+    expect(relativeError(Math.max(...perfect), Math.max(...pushed))).toBeLessThan(0.02);
+    expect(perfect.at(-1)).toBeLessThan(0.9 * Math.max(...perfect));
+
+    const materials = homogeneousMaterials(mesh, material);
+    const held = addFixedNodes({ ...createModel(mesh, materials), ...faceSets(mesh, "z") }, "base", "face_z0");
+    const loaded = addElementLoad(held, "load", "face_z1", { on: "z1", total: [0, 0, -0.5] });
+    const error = await solve({ ...loaded, largeDeformation: true }).catch((thrown) => thrown);
+    expect(error.reason).toBe("collapse");
+    // Euler's load for a free end, which the mesh raises a little.
+    const euler = (Math.PI ** 2 * E * 0.3 * 0.2 ** 3) / 12 / 8 ** 2;
+    expect((0.5 * error.path.at(-1).loadFactor) / euler).toBeGreaterThan(1);
+    expect((0.5 * error.path.at(-1).loadFactor) / euler).toBeLessThan(1.2);
+  });
+
   const { mesh } = await meshImage(porousImage([14, 14, 14], [0.08, 0.08, 0.08], 50));
   const pressed = large(mesh, SOFTENING, { test: "axial", strain: -0.04 });
 
   test("softened bone passes the independent checker, with the same bits on any number of threads", async () => {
-    const [solution, other] = await Promise.all(
-      [1, 3].map((threads) => solve(pressed, { threads, stopAfterPeak: 0.02 })),
-    );
+    const [solution, other] = await Promise.all([1, 3].map((threads) => solve(pressed, { threads, stopAfterPeak: 0.02 })));
     expect(largestDifference(node(other, "Displacement"), node(solution, "Displacement"))).toBe(0);
     expect(solution.path.at(-1).loadFactor).toBeLessThan(1);
     const { residuals, yieldFunction } = evaluateSolution({ ...pressed, solution });
@@ -84,8 +103,6 @@ describe.skipIf(isOnGpu)("on the CPU", async () => {
     const [plasticStrain, accumulatedStrain] = [...solution.gaussPointFields.values()].map(({ values }) => values);
     const derived = await deriveFields(pressed, node(solution, "Displacement"), { plasticStrain, accumulatedStrain });
     for (const name of ["Stress", "Damage"]) expect(element(derived, name)).toEqual(element(solution, name));
-    await expect(deriveFields(pressed, node(solution, "Displacement"), { plasticStrain })).rejects.toThrow(
-      /Accumulated/,
-    );
+    await expect(deriveFields(pressed, node(solution, "Displacement"), { plasticStrain })).rejects.toThrow(/Accumulated/);
   });
 });

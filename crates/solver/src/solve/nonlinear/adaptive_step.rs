@@ -1,13 +1,19 @@
 //! One step of a curve that can peak: it must converge, suit the curve, and end in a stable state.
 
-use super::equilibrium::Equilibrium;
+use super::equilibrium::{Equilibrium, Wish};
 use super::stability::Mode;
 use super::stepping::{Point, Stepping, Verdict};
 use crate::{Deformation, Failure, Progress, StoppingCriteria};
 
-/// An adaptive step before the last gives only a point of the curve, and may leave this many times the tolerances on
-/// energy and on the residual.
-const WAYPOINT_SLACK: (f64, f64) = (10.0, 1000.0);
+/// A step short of the whole load gives a point of the curve, and may leave some times the tolerance on energy: once for
+/// so many nodes, within these bounds. In a large bone some strut is always about to snap, and matters little.
+const NODES_PER_SLACK: f64 = 3000.0;
+const SLACK: (f64, f64) = (1.0, 100.0);
+/// The residual may be this many times larger again.
+const RESIDUAL_SLACK: f64 = 100.0;
+/// Its load must also have stayed within this many times that tolerance, as a share of itself, over the last few iterations.
+const LOAD_SPREAD: f64 = 20.0;
+const STEADY_ITERATIONS: usize = 4;
 /// From this iteration on, and below this error in energy, the load is known well enough to give up a step as too long.
 const PREVIEW: usize = 5;
 const PREVIEW_ERROR: f64 = 3e-3;
@@ -34,43 +40,48 @@ impl AdaptiveStep<'_> {
         observe: &mut dyn FnMut(Progress),
     ) -> Result<Verdict, Failure> {
         let (body, load_factor) = (equilibrium.task.solver.body, self.stepping.next_factor());
+        let slack = (body.node_count() as f64 / NODES_PER_SLACK).clamp(SLACK.0, SLACK.1);
         let rough = StoppingCriteria {
-            tolerance: WAYPOINT_SLACK.0 * criteria.tolerance,
-            residual_tolerance: WAYPOINT_SLACK.1 * criteria.residual_tolerance,
+            tolerance: slack * criteria.tolerance,
+            residual_tolerance: RESIDUAL_SLACK * slack * criteria.residual_tolerance,
             ..criteria.clone()
         };
+        // A residual that meets the full criteria needs no steady load besides.
+        let exact = criteria.residual_tolerance;
+        let criteria = if load_factor < 1.0 { &rough } else { criteria };
         let search = (SEARCHED_NODES / body.node_count()).clamp(SEARCH_ITERATIONS.0, SEARCH_ITERATIONS.1);
-        let (mut is_last, mut pushes) = (load_factor == 1.0, 0);
-        loop {
-            let mut is_too_long = false;
-            equilibrium.solve(
-                if is_last { criteria } else { &rough },
-                collapse_displacement,
-                &mut |progress, load| {
-                    observe(progress);
-                    let is_known = progress.iterations >= PREVIEW && progress.estimated_error < PREVIEW_ERROR;
-                    is_too_long = is_known && self.stepping.rejects(Point { load_factor, load });
-                    !is_too_long
-                },
-            )?;
+        for _ in 0..MOST_PUSHES {
+            let (mut wish, mut loads) = (Wish::None, [f64::INFINITY; STEADY_ITERATIONS]);
+            equilibrium.solve(criteria, collapse_displacement, &mut |progress, load| {
+                observe(progress);
+                let point = Point { load_factor, load };
+                loads[progress.iterations % STEADY_ITERATIONS] = load;
+                let spread = LOAD_SPREAD * criteria.tolerance * self.stepping.scale(point);
+                let is_known = progress.iterations >= PREVIEW && progress.estimated_error < PREVIEW_ERROR;
+                wish = if is_known && self.stepping.rejects(point) {
+                    Wish::GiveUp
+                } else if load_factor < 1.0
+                    && progress.residual > exact
+                    && loads.iter().any(|other| (other - load).abs() > spread)
+                {
+                    Wish::GoOn
+                } else {
+                    Wish::None
+                };
+                wish
+            })?;
             let point = Point { load_factor, load: equilibrium.curve_load() };
-            match if is_too_long { Verdict::Retry } else { self.stepping.judge(point, self.can_go_back) } {
+            match if wish == Wish::GiveUp { Verdict::Retry } else { self.stepping.judge(point, self.can_go_back) } {
                 Verdict::Accept => {}
                 verdict => return Ok(verdict),
-            }
-            if !is_last && self.stepping.is_last(point) {
-                is_last = true;
-                continue;
             }
             let Some(mode) = &mut self.mode else { return Ok(Verdict::Accept) };
             if (Deformation { body, u: equilibrium.u, plastic: equilibrium.task.plastic }).has_inverted_element() {
                 return Err(Failure::InvertedElement);
             } else if !equilibrium.leave_saddle(mode, search, UNSTABLE_FALL * criteria.tolerance) {
                 return Ok(Verdict::Accept);
-            } else if pushes == MOST_PUSHES {
-                return Err(Failure::Unstable);
             }
-            pushes += 1;
         }
+        Err(Failure::Unstable)
     }
 }

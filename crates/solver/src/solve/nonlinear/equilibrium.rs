@@ -29,6 +29,15 @@ const FRAMES_KEPT: usize = 30;
 /// The vectors and the preconditioner, which all steps share.
 pub type Workspace<'a> = Bfgs<'a, ElasticCycle<'a>, OneMemory>;
 
+/// What an observer wants of a solve.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wish {
+    /// The criteria decide.
+    None,
+    GoOn,
+    GiveUp,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Forces {
     /// u·(internal forces), N·mm.
@@ -151,33 +160,37 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
     /// A body that forces move further than `collapse_displacement` (mm) has collapsed. It may be called again, with
     /// stricter criteria or after the displacement has changed.
     ///
-    /// `observe` hears of each iteration with the curve's load so far, and ends the solve by returning false.
+    /// `observe` hears of each iteration, with the curve's load so far.
     pub fn solve(
         &mut self,
         criteria: &StoppingCriteria,
         collapse_displacement: f64,
-        observe: &mut dyn FnMut(Progress, f64) -> bool,
+        observe: &mut dyn FnMut(Progress, f64) -> Wish,
     ) -> Result<(), Failure> {
         let round_off = 16.0 * f64::EPSILON * self.largest_displacement() / self.length_unit();
         let round_off = (round_off * round_off * self.u.len() as f64).min(1e-16);
         let mut monitor = ConvergenceMonitor::new(criteria.measure.as_ref(), self.task.solver.body, self.u);
         let (mut estimate, mut lowest) = (ErrorEstimate::default(), (f64::INFINITY, self.progress.iterations));
         let first = self.progress.iterations;
-        let (mut observed, mut last_fall) = (first, 0);
+        let (mut observed, mut last_fall, mut wish) = (first, 0, Wish::None);
         self.evaluate(Response::Yielding, None);
         loop {
             let (iterations, residual) = (self.progress.iterations, self.relative_residual());
             let estimated_error = ratio(estimate.remaining(), self.work());
             self.progress = Progress { estimated_error, residual, measure: monitor.value, ..self.progress };
-            if core::mem::replace(&mut observed, iterations) < iterations && !observe(self.progress, self.curve_load())
-            {
+            if core::mem::replace(&mut observed, iterations) < iterations {
+                wish = observe(self.progress, self.curve_load());
+            }
+            if wish == Wish::GiveUp {
                 return Ok(());
             }
             if residual < lowest.0 {
                 lowest = (residual, iterations);
             }
-            let is_met =
-                residual <= criteria.residual_tolerance && estimated_error <= criteria.tolerance && monitor.is_met();
+            let is_met = residual <= criteria.residual_tolerance
+                && estimated_error <= criteria.tolerance
+                && monitor.is_met()
+                && wish == Wish::None;
             if self.in_single && iterations >= lowest.1 + STALLED && !self.is_above_noise(NEAR_NOISE) {
                 self.noise = Some(f64::INFINITY);
             }

@@ -2,7 +2,7 @@
 
 use super::Steps;
 use super::adaptive_step::AdaptiveStep;
-use super::equilibrium::{Equilibrium, Task, Workspace};
+use super::equilibrium::{Equilibrium, Task, Wish, Workspace};
 use super::preconditioner::ElasticCycle;
 use super::ramp::Ramp;
 use super::stability::Mode;
@@ -79,6 +79,7 @@ impl<'a> Path<'a> {
         let adaptivity = body.can_peak().then(|| Adaptivity {
             seeks_peak: !ramp.has_forces() && !goes_on,
             least_load: 0.1 * least_force * whole.displacements.iter().map(|entry| entry.1.abs()).sum::<f64>(),
+            yields: body.yields(),
             final_drop: steps.final_drop,
         });
         let mut points = Vec::from_iter([Point { load_factor: 0.0, load: 0.0 }].iter().chain(earlier).copied());
@@ -262,7 +263,7 @@ impl<'a> Path<'a> {
         } else {
             let observe = &mut |progress, _| {
                 observe(progress);
-                true
+                Wish::None
             };
             equilibrium.solve(criteria, collapse, observe).map(|()| Verdict::Accept)
         };

@@ -12,6 +12,9 @@ const FINEST_SHARE: f64 = 1.0 / 8192.0;
 const DEPARTURE: f64 = 0.015;
 const DEPARTURE_AT_PEAK: f64 = 0.003;
 const MOST_DEPARTURE: f64 = 0.05;
+/// Up to the peak, a step of a body that yields is at most this share of the motion that would give its load elastically.
+/// A longer one smooths over turns of the stress, and lets a column that flows buckle too soon.
+const LONGEST_FLOW: f64 = 0.25;
 /// The true peak is at most this share above the highest step.
 const PEAK_ERROR: f64 = 0.003;
 /// A maximum is a peak once the load has fallen by this share. `PEAK_DROP` of `src/analysis/response/peak.ts` is the same.
@@ -42,6 +45,8 @@ pub struct Adaptivity {
     pub seeks_peak: bool,
     /// Smaller loads are noise, N·mm.
     pub least_load: f64,
+    /// Whether the path matters.
+    pub yields: bool,
     /// The curve ends when the load has fallen by this share.
     pub final_drop: f64,
 }
@@ -72,7 +77,8 @@ impl Stepping {
             [.., before, last] if adaptivity.is_some() => last.load_factor - before.load_factor,
             _ => 1.0 / count as f64,
         };
-        Self { count: count as f64, adaptivity, points, first_slope: None, stride, careful_until: 0.0, halvings: 0 }
+        let first_slope = points.get(1).map(|&first| slope(points[0], first));
+        Self { count: count as f64, adaptivity, points, first_slope, stride, careful_until: 0.0, halvings: 0 }
     }
 
     /// The steps that were accepted.
@@ -119,6 +125,10 @@ impl Stepping {
         self.adaptivity.as_ref().is_some_and(|adaptivity| adaptivity.seeks_peak) && !self.has_peaked()
     }
 
+    fn flows(&self) -> bool {
+        self.seeks_peak() && self.adaptivity.as_ref().is_some_and(|adaptivity| adaptivity.yields)
+    }
+
     fn has_peaked(&self) -> bool {
         let Some(Adaptivity { seeks_peak: true, least_load, .. }) = self.adaptivity else { return false };
         let mut highest = 0.0f64;
@@ -144,7 +154,8 @@ impl Stepping {
         if index == 0 { self.first_slope } else { Some(slope(self.points[index - 1], self.points[index])) }
     }
 
-    fn scale(&self, point: Point) -> f64 {
+    /// What errors in the load are measured by.
+    pub fn scale(&self, point: Point) -> f64 {
         self.highest()
             .max(point.load.abs())
             .max(self.adaptivity.as_ref().map_or(0.0, |adaptivity| adaptivity.least_load))
@@ -219,6 +230,11 @@ impl Stepping {
         let mut growth = sqrt(if had_peaked { MOST_DEPARTURE } else { DEPARTURE } / expected);
         if self.seeks_peak() {
             growth = growth.min((0.5 * rise / expected).max(sqrt(DEPARTURE_AT_PEAK / expected)));
+        }
+        if let Some(elastic) =
+            self.first_slope.filter(|&elastic| self.flows() && elastic > 0.0 && slope(last, point) < 0.5 * elastic)
+        {
+            growth = growth.min(LONGEST_FLOW * self.scale(point) / (elastic * step));
         }
         // Beyond the peak, struts snap, and shorter steps make that no smoother.
         let least = if had_peaked { 1.0 } else { 0.4 };
