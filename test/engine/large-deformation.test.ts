@@ -1,7 +1,7 @@
 import { describe, expect } from "vitest";
 import { evaluateSolution } from "../../src/analysis/checker/evaluate.js";
 import { createModel } from "../../src/build/edit-model.js";
-import { addElementLoad, addFixedNodes, addNodalLoad } from "../../src/build/loads/loads.js";
+import { addElementLoad, addFixedNodes } from "../../src/build/loads/loads.js";
 import { homogeneousMaterials } from "../../src/build/materials/tables.js";
 import { standardTest } from "../../src/build/tests/standard-tests.js";
 import { faceSets } from "../../src/build/tests/surfaces.js";
@@ -66,16 +66,15 @@ describe.skipIf(isOnGpu)("on the CPU", async () => {
     expect(error.path.at(-1).loadFactor).toBeGreaterThan(0.79);
   });
 
-  test("a perfect column that yields buckles as an imperfect one does", async () => {
+  test("a perfect column that yields buckles, at one load whatever the steps", async () => {
     const { mesh } = await meshImage(imageOf([2, 3, 40], [0.1, 0.1, 0.1]));
     const material = { ...ELASTIC, type: "VonMisesIsotropic", Y: 10, hardening: [[0, 1], [1, 10]] };
-    const model = large(mesh, material, { test: "axial", strain: -0.01 });
-    const forcesOn = async (problem) =>
-      (await solve(problem, { ...ofTop(model), steps: 4, fields: [] })).path.map(({ probes }) => -totalZ(probes));
-    const middle = Uint32Array.of(12 * 20);
-    const [perfect, pushed] = [await forcesOn(model), await forcesOn(addNodalLoad(model, "aside", middle, { total: [1e-5, 0, 0] }))];
-    expect(relativeError(Math.max(...perfect), Math.max(...pushed))).toBeLessThan(0.02);
-    expect(perfect.at(-1)).toBeLessThan(0.9 * Math.max(...perfect));
+    const model = large(mesh, material, { test: "axial", strain: -0.02 });
+    const forcesIn = async (steps) =>
+      (await solve(model, { ...ofTop(model), steps, fields: [] })).path.map(({ probes }) => -totalZ(probes));
+    const [coarse, fine] = [await forcesIn(2), await forcesIn(100)];
+    expect(relativeError(Math.max(...coarse), Math.max(...fine))).toBeLessThan(0.01);
+    expect(coarse.at(-1)).toBeLessThan(0.95 * Math.max(...coarse));
 
     const materials = homogeneousMaterials(mesh, material);
     const held = addFixedNodes({ ...createModel(mesh, materials), ...faceSets(mesh, "z") }, "base", "face_z0");

@@ -120,7 +120,7 @@ describe("porous bone", async () => {
     expect(resumed.curve.slice(0, 5)).toEqual(result.curve.slice(0, 5));
     expectNear(resumed.ultimateLoad, result.ultimateLoad, 0.005);
     expect(readdirSync(out)).toContainEqual(expect.stringMatching(/^damage\./));
-    expect(readFileSync(join(out, "report.html"), "utf8")).toMatch(/The first peak is at/);
+    expect(readFileSync(join(out, "report.html"), "utf8")).toMatch(/The first peak is at.*most damaged element/s);
   });
 
   test("a step that does not converge is an error with the curve so far", async () => {

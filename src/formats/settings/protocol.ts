@@ -16,6 +16,7 @@ export const EARLIER_NUMBERS = [
   "rotationalStiffness",
   "failureMoment",
   "yieldLoad",
+  "ultimateLoad",
   "boneVolume",
   "boneVolumeFraction",
   "apparentModulus",

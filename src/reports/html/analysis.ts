@@ -10,7 +10,7 @@ import { fileLink, html, type Markup } from "./markup.js";
 import { appliedLoadText, MEASURES } from "./measures.js";
 import { cards, facts, list, note, notice, page, section } from "./page.js";
 import { posedBoneSection } from "./posed-bone.js";
-import { slicesSection } from "./slices.js";
+import { damageSection, slicesSection } from "./slices.js";
 import { histogramSection } from "./strain-histogram.js";
 import { surfacesSection } from "./surfaces.js";
 
@@ -67,6 +67,7 @@ export function analysisPage(detail: AnalysisDetail, options: OptionTable = {}, 
       headline(result),
       posedBoneSection(detail),
       curveSection(result),
+      damageSection(detail),
       morphometrySections(result),
       slicesSection(detail),
       histogramSection(detail),

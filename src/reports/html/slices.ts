@@ -4,12 +4,12 @@ import { medianLayers, NO_ELEMENT, sliceView, VIEW_AXES, type View } from "../..
 import type { Contours } from "../../model/contours.js";
 import { type Mesh, meshExtent } from "../../model/mesh.js";
 import { readable } from "../../model/numbers.js";
-import { wordsPerRow } from "../../model/occupancy.js";
+import { indicesOf, wordsPerRow } from "../../model/occupancy.js";
 import { AXES } from "../../model/vector.js";
 import { viridisShades } from "../colour-map.js";
 import type { AnalysisDetail } from "../detail.js";
 import { colourBar } from "./colour-bar.js";
-import { html, type Markup } from "./markup.js";
+import { type Content, html, type Markup } from "./markup.js";
 import { appliedLoadText } from "./measures.js";
 import { note, section } from "./page.js";
 import { EMPTY_COLOUR, picture, sizeToFit } from "./picture.js";
@@ -51,10 +51,10 @@ function contourLines(mesh: Mesh, contours: Contours, view: View, layer: number)
   };
 }
 
-function legend(highest: number): Markup {
+function legend(highest: number, label: string): Markup {
   const width = innerWidth(HALF_WIDTH);
   return html`<svg viewBox="${-MARGIN.left} -6 ${HALF_WIDTH} 66" role="img" aria-label="Colour scale">
-    ${colourBar([0, highest], width)}<text x="${width / 2}" y="52" text-anchor="middle">Strain energy density (MPa)</text></svg>`;
+    ${colourBar([0, highest], width)}<text x="${width / 2}" y="52" text-anchor="middle">${label}</text></svg>`;
 }
 
 /** Whether the scan's header maps its grid into the scanner's frame by a reflection. */
@@ -64,21 +64,51 @@ function isReflected({ grid }: AnalysisDetail): boolean {
   return a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g) < 0;
 }
 
+/** A field of the elements, and how to show it. */
+interface SlicedField {
+  readonly title: string;
+  readonly label: string;
+  readonly values: ArrayLike<number>;
+  /** Where the colours end. */
+  readonly highest: number;
+  /** The slices' indices along x, y and z. */
+  readonly layers: readonly number[];
+  readonly remark: string;
+}
+
 export function slicesSection(detail: AnalysisDetail): Markup {
+  const { values } = elementField(detail.solution, "StrainEnergyDensity");
+  const highest = upperValue(tissueValues(values, detail.tissue), COLOURED_SHARE) || 1;
+  const remark =
+    `The colours end at ${readable(highest, 3)} MPa; the most strained ${readable(100 - 100 * COLOURED_SHARE)} % ` +
+    "of the bone may lie above that, and is yellow too.";
+  const [title, layers] = ["Strain energy density", medianLayers(detail.model.mesh)];
+  return fieldSection(detail, { title, label: `${title} (MPa)`, values, highest, layers, remark });
+}
+
+/** Damage gathers in a few places, which a slice through the middle could miss. */
+export function damageSection(detail: AnalysisDetail): Content {
+  const values = detail.solution.elementFields.get("Damage")?.values;
+  if (!values) return null;
+  let worst = 0;
+  for (let element = 1; element < values.length; element++) if (values[element] > values[worst]) worst = element;
+  const [layers, remark] = [indicesOf(detail.model.mesh.elements, worst), "They meet in the most damaged element."];
+  const label = "Damage: the share of the stiffness that is lost";
+  return fieldSection(detail, { title: "Damage", label, values, highest: values[worst] || 1, layers, remark });
+}
+
+function fieldSection(detail: AnalysisDetail, { title, label, values, highest, layers, remark }: SlicedField): Markup {
   const { model, capIds, contours } = detail;
   const { mesh } = model;
-  const energy = elementField(detail.solution, "StrainEnergyDensity").values;
-  const highest = upperValue(tissueValues(energy, detail.tissue), COLOURED_SHARE) || 1;
   const entryOf = (element: number): number => {
     if (element === NO_ELEMENT) return EMPTY;
     if (capIds.includes(mesh.materialIds[element])) return CAP;
-    return Math.round((SHADES - 1) * Math.min(Math.max(energy[element] / highest, 0), 1));
+    return Math.round((SHADES - 1) * Math.min(Math.max(values[element] / highest, 0), 1));
   };
 
   const [width, depth, height] = meshExtent(mesh);
   const isTall = height > 0.5 * Math.max(width, depth);
   const size = sizeToFit(mesh, AXES, isTall ? THIRD_WIDTH : HALF_WIDTH);
-  const layers = medianLayers(mesh);
   const [alongX, alongY, alongZ] = AXES.map((along) => {
     const view = sliceView(mesh, along, layers[along]);
     const position = mesh.origin[along] + (layers[along] + 0.5) * mesh.spacing[along];
@@ -92,18 +122,17 @@ export function slicesSection(detail: AnalysisDetail): Markup {
   });
   const caption = note([
     `Under ${appliedLoadText(detail.result)}. The slices have one scale, and the axes are those of the voxel grid. `,
-    `The colours end at ${readable(highest, 3)} MPa; the most strained ${readable(100 - 100 * COLOURED_SHARE)} % `,
-    "of the bone may lie above that, and is yellow too.",
+    remark,
     contours &&
       ` The outer contour is pink${contours.hasCortex ? ", and that of the trabecular compartment orange" : ""}.`,
     capIds.length > 0 && " End caps are grey.",
     isReflected(detail) && " The scan's header reflects the grid, so a viewer that applies it shows the mirror image.",
   ]);
   return section(
-    "Strain energy density",
+    title,
     isTall
       ? html`<div class="columns three">${alongZ}${alongY}${alongX}</div>`
       : html`<div class="columns">${alongZ}<div>${alongY}${alongX}</div></div>`,
-    html`<div class="columns">${legend(highest)}${caption}</div>`,
+    html`<div class="columns">${legend(highest, label)}${caption}</div>`,
   );
 }

@@ -44,7 +44,7 @@ function plainPlot(detail: AnalysisDetail, title: string, values: Float32Array, 
 function energySection(detail: AnalysisDetail): Markup {
   const energy = tissueValues(elementField(detail.solution, "StrainEnergyDensity").values, detail.tissue);
   const why =
-    "Effective strain and Pistoia's threshold are defined only for linear isotropic and orthotropic materials.";
+    "Effective strain and Pistoia's threshold are defined only for linear isotropic and orthotropic materials, with small strains.";
   const title = "Strain energy density under the applied load (MPa)";
   return section("Distribution of strain energy density", plainPlot(detail, title, energy, 1, why));
 }

@@ -126,7 +126,7 @@ impl Stepping {
     }
 
     fn flows(&self) -> bool {
-        self.seeks_peak() && self.adaptivity.as_ref().is_some_and(|adaptivity| adaptivity.yields)
+        self.adaptivity.as_ref().is_some_and(|adaptivity| adaptivity.yields) && !self.has_peaked()
     }
 
     fn has_peaked(&self) -> bool {
