@@ -121,8 +121,8 @@ impl Counts {
         let vectors = match job {
             Job::Linear => solve::LINEAR_VECTORS,
             Job::Elastoplastic { steps, can_peak, is_large } => {
-                // The search for a peak keeps the state of the step before.
-                plastic *= if can_peak { 2.0 } else { 1.0 };
+                // Where the curve still bends, fewer elements have yielded, and their state of the step before is kept too.
+                plastic *= if can_peak { 1.5 } else { 1.0 };
                 solve::elastoplastic_vectors(self.nodes as usize, steps, can_peak, is_large)
             }
             // The plastic strain is read from a copy, into lists that grow.

@@ -27,7 +27,7 @@ struct Carried {
     u: Displacement,
     /// The displacement per unit of the load factor, over the last step.
     rate: NodeVector,
-    /// The rate and the plastic strain of the step before, while a peak is sought.
+    /// The rate and the plastic strain of the step before, while the last step may be taken back.
     before: Option<(NodeVector, PlasticStrain)>,
 }
 
@@ -141,7 +141,7 @@ impl<'a> Path<'a> {
             let is_first = self.carried.is_none();
             self.stepping.accept(point);
             self.carried.iter_mut().for_each(|carried| carried.before = None);
-            let plastic_before = self.plastic.advance(body, &u, self.stepping.seeks_peak() && !is_last && !is_first);
+            let plastic_before = self.plastic.advance(body, &u, self.stepping.may_go_back() && !is_last && !is_first);
             on_carried(self.stepping.taken() - earlier - 1, point, Deformation { body, u: &u, plastic: self.plastic });
             if is_last {
                 break (u, Ok(()));

@@ -121,8 +121,15 @@ impl Stepping {
     }
 
     /// Whether the steps so far have yet to show a peak that is sought.
-    pub fn seeks_peak(&self) -> bool {
+    fn seeks_peak(&self) -> bool {
         self.adaptivity.as_ref().is_some_and(|adaptivity| adaptivity.seeks_peak) && !self.has_peaked()
+    }
+
+    /// Whether the last step bent enough that it could hide a peak, and may yet be taken back.
+    pub fn may_go_back(&self) -> bool {
+        let [.., before, last] = self.points[..] else { return false };
+        let bend = self.slope_to(self.taken() - 1).map_or(0.0, |earlier| earlier - slope(before, last));
+        self.seeks_peak() && bend * (last.load_factor - before.load_factor) > PEAK_ERROR * self.scale(last)
     }
 
     fn flows(&self) -> bool {
@@ -184,7 +191,8 @@ impl Stepping {
         let hidden = self.slope_to(self.taken()).unwrap_or(0.0) * step / (PEAK_ERROR * self.scale(point));
         let shrink = if self.turns_at(point) && hidden > 1.0 {
             0.9 / hidden
-        } else if departure > MOST_DEPARTURE {
+        } else if departure > MOST_DEPARTURE && !(self.seeks_peak() && point.load < self.last().load) {
+            // A fall is left out, since it may be a snap, which a shorter step only repeats.
             sqrt(DEPARTURE / departure)
         } else {
             return false;
