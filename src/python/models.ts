@@ -56,7 +56,7 @@ const createOwn: Call<{ scan: SentScan }> = async ({ scan }, options, { onWarnin
       loads: { replacesTest: true },
     });
     unitWarnings(settings).forEach(onWarning);
-    const bare = addFaceSets(createModel(model.mesh, model.materials));
+    const bare = { ...addFaceSets(createModel(model.mesh, model.materials)), largeDeformation: model.largeDeformation };
     return described({
       model: settings.exclude ? withBoneStored(bare, bone) : bare,
       grid,

@@ -11,6 +11,7 @@ import { MAP_NAMES, QUANTITY_NAMES } from "../jobs/fields/options.js";
 import { MEASURE_OPTIONS } from "../jobs/measure/options.js";
 import { SEGMENT_OPTIONS } from "../jobs/segment/options.js";
 import { IMAGE_OPTIONS, MASK_OPTIONS } from "../jobs/specimen/image-options.js";
+import { DEFORMATION_OPTIONS } from "../jobs/specimen/model-options.js";
 import { WHOLE_BONE_OPTIONS } from "../jobs/whole-bones/options.js";
 import { INP_FORMAT } from "../options/command.js";
 import type { Option, OptionTable } from "../options/table.js";
@@ -41,12 +42,12 @@ const ANALYSING = {
 
 /** The set-up of a whole bone loads it, and morphometry is no part of a model. */
 const SPECIMEN_OPTIONS = Object.fromEntries(
-  Object.keys({ ...MESH_OPTIONS, ...MATERIAL_OPTIONS, ...IMAGE_OPTIONS, ...BONE_OPTIONS })
+  Object.keys({ ...MESH_OPTIONS, ...MATERIAL_OPTIONS, ...DEFORMATION_OPTIONS, ...IMAGE_OPTIONS, ...BONE_OPTIONS })
     .filter((name) => !(name in WHOLE_BONE_OPTIONS || name === "morphometry"))
     .map((name) => [name, (ANALYZE_OPTIONS as OptionTable)[name]]),
 );
 
-const { morphometry: _, ...TESTED_OPTIONS } = IMAGE_ONLY_OPTIONS;
+const { morphometry: _, ...TESTED_OPTIONS } = { ...IMAGE_ONLY_OPTIONS, ...DEFORMATION_OPTIONS };
 const { out: _out, ...BATCH_KEYWORDS } = BATCH_OPTIONS;
 const { protocol, test_axis, convergence_tolerance, maximum_iterations, steps, threads, engine, device } =
   ANALYZE_OPTIONS;

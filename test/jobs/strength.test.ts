@@ -124,10 +124,11 @@ describe("porous bone", async () => {
   });
 
   test("a step that does not converge is an error with the curve so far", async () => {
-    const error = await analyze(scan, { ...options, maximum_plastic_iterations: 5 }).catch((thrown) => thrown);
+    const error = await analyze(scan, { ...options, maximum_plastic_iterations: 5, out: at("failed") }).catch((thrown) => thrown);
     expect(error.reason).toBe("iterationLimit");
     expect(error.curve.length).toBeGreaterThan(1);
-    expect(error.ultimateLoad).toBeUndefined();
+    expect(readdirSync(at("failed"))).toEqual(["curve.unfinished.json"]);
+    expect(JSON.parse(readFileSync(at("failed", "curve.unfinished.json"), "utf8")).curve).toEqual(error.curve);
   });
 
   test("labels share its load by their own stresses", async () => {

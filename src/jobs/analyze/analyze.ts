@@ -9,6 +9,7 @@ import type { AnalyzeOptionValues, OutputOptions } from "./options.js";
 import { planOutput } from "./output.js";
 import { type AnalyzeControls, prepareAnalysis } from "./prepare.js";
 import { type SolveControls, solvePrepared } from "./solve.js";
+import { LoadNotCarriedError } from "./yield.js";
 
 export type { AnalyzeProgress } from "./prepare.js";
 
@@ -62,7 +63,10 @@ export async function analyzeWith<Result extends AnalysisResult>(
   for (const note of notes) rest.onWarning?.(note);
   const noted = { ...prepared, warnings: [...prepared.warnings, ...notes] };
   const controls = { ...rest, interrupt, fields: output.solverFields };
-  const detail = await namingFile(input, () => solvePrepared(noted, controls, resumption));
+  const detail = await namingFile(input, () => solvePrepared(noted, controls, resumption)).catch(async (error: unknown) => {
+    if (error instanceof LoadNotCarriedError && error.curve.length > 1) error.message += ` ${await output.keepCurve(error.curve)}`;
+    throw error;
+  });
   const result = complete(detail.result);
   await output.write({ ...detail, result }, rest.signal);
   onDetail?.(detail, images);

@@ -1,5 +1,6 @@
 /* The folder that `out` names. */
 
+import type { CurvePoint } from "../../analysis/response/load-curve.js";
 import { imageFormatFor } from "../../formats/image-output.js";
 import { KINDS } from "../../formats/kinds.js";
 import { requireWritable, type Save, saveText } from "../../formats/save.js";
@@ -29,6 +30,9 @@ export const [RESULT_FILE, REPORT_FILE] = ["result.json", "report.html"];
 /** Only an interrupted analysis leaves these. */
 export const [CHECKPOINT_FILE, PREVIOUS_RESULT_FILE] = ["analyze.checkpoint", "result.previous.json"];
 
+/** Only an analysis whose load was not carried leaves this. */
+const UNFINISHED_CURVE_FILE = "curve.unfinished.json";
+
 export function isFieldImageName(name: string): boolean {
   const [stem, ...extension] = name.split(".");
   const isImage = (FIELD_OPTIONS.field_format.choices as readonly string[]).includes(extension.join("."));
@@ -55,6 +59,8 @@ export interface Output {
   check(prepared: PreparedAnalysis): Promise<string[]>;
   /** `protocol` is the option as given. */
   resumption(prepared: PreparedAnalysis, protocol: unknown, warn: Warn): Promise<Resumption>;
+  /** Saves the steps that were carried before a failure, and says so in a sentence. */
+  keepCurve(curve: readonly CurvePoint[]): Promise<string>;
   write(detail: AnalysisDetail, signal?: AbortSignal): Promise<void>;
 }
 
@@ -114,6 +120,7 @@ export async function planOutput(
   const [checkpoint, result, previous] = [CHECKPOINT_FILE, RESULT_FILE, PREVIOUS_RESULT_FILE].map((name) =>
     join(out, name),
   );
+  const unfinished = join(out, UNFINISHED_CURVE_FILE);
   return {
     solverFields: [...REPORT_FIELDS, ...solverFieldsFor(names)],
     async check(prepared) {
@@ -139,6 +146,10 @@ export async function planOutput(
         },
       };
     },
+    async keepCurve(curve) {
+      await saveText(unfinished, jsonText({ schema: 1, curve }));
+      return `The curve so far is saved as ${unfinished}.`;
+    },
     async write(detail, signal) {
       const saveRest = async (save: Save): Promise<void> => {
         await saveText(join(out, REPORT_FILE), analysisPage(detail, ANALYZE_OPTIONS, cohortPage), save);
@@ -147,6 +158,7 @@ export async function planOutput(
       };
       const images = [...fieldImages(detail, names, field_format), ...addedImages(added ?? [], field_format)];
       await saveWithImages(fieldImagesIn(out), images, saveRest, signal);
+      if (await isRegularFile(unfinished)) await removeFile(unfinished);
       if (await isRegularFile(checkpoint)) for (const path of [previous, checkpoint]) await removeFile(path);
     },
   };
