@@ -11,6 +11,8 @@ const NODES_PER_SLACK: f64 = 3000.0;
 const SLACK: (f64, f64) = (1.0, 100.0);
 /// The residual may be this many times larger again.
 const RESIDUAL_SLACK: f64 = 100.0;
+/// From this tolerance on energy, and that many times it on the residual, float32 will do at the Gauss points.
+const SINGLE_TOLERANCE: f64 = 1e-5;
 /// Its load must also have stayed within this many times that tolerance, as a share of itself, over the last few iterations.
 const LOAD_SPREAD: f64 = 20.0;
 const STEADY_ITERATIONS: usize = 4;
@@ -49,6 +51,9 @@ impl AdaptiveStep<'_> {
         // A residual that meets the full criteria needs no steady load besides.
         let exact = criteria.residual_tolerance;
         let criteria = if load_factor < 1.0 { &rough } else { criteria };
+        if load_factor < 1.0 && rough.tolerance.min(rough.residual_tolerance / RESIDUAL_SLACK) >= SINGLE_TOLERANCE {
+            equilibrium.trust_single();
+        }
         let search = (SEARCHED_NODES / body.node_count()).clamp(SEARCH_ITERATIONS.0, SEARCH_ITERATIONS.1);
         for _ in 0..MOST_PUSHES {
             let (mut wish, mut loads) = (Wish::None, [f64::INFINITY; STEADY_ITERATIONS]);

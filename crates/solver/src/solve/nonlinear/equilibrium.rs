@@ -23,6 +23,8 @@ const ABOVE_NOISE: f64 = 4.0;
 /// The error is measured only once, so a residual that stalls for some iterations within this many times it ends that too.
 const NEAR_NOISE: f64 = 300.0;
 const STALLED: usize = 4;
+/// A step that trusts float32 measures its error after all if it takes this many iterations.
+const TRUSTED_ITERATIONS: usize = 100;
 /// Iterations, after which the preconditioner turns with the body again.
 const FRAMES_KEPT: usize = 30;
 
@@ -75,7 +77,9 @@ pub struct Equilibrium<'a, 'w> {
     pub(super) forces: Forces,
     /// The squared error of a residual from float32 Gauss points, once it has been measured.
     noise: Option<f64>,
-    in_single: bool,
+    pub(super) in_single: bool,
+    /// Whether that error is taken to be nil, without being measured.
+    trusts_single: bool,
     softening: f64,
     pub progress: Progress,
 }
@@ -87,7 +91,16 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
         let (unit, residual) =
             (task.loads.size(task.solver.stiffness_unit()).max(task.least_force), bfgs.take_vector());
         let (forces, progress) = (Forces::ZERO, Progress::START);
-        Self { task, u, bfgs, unit, residual, forces, noise: None, in_single: false, softening: 1.0, progress }
+        let (noise, in_single, trusts_single) = (None, false, false);
+        Self { task, u, bfgs, unit, residual, forces, noise, in_single, trusts_single, softening: 1.0, progress }
+    }
+
+    /// For criteria far above the error of float32: the solve starts in that, and ends in it too unless it takes long.
+    /// A body that has turned far is left out, as the error grows with its rotations and not with its strains.
+    pub(super) fn trust_single(&mut self) {
+        if !self.bfgs.preconditioner.is_turned() {
+            (self.noise, self.in_single, self.trusts_single) = (Some(0.0), true, true);
+        }
     }
 
     /// Hands its vector back to the workspace.
@@ -194,7 +207,10 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
             if self.in_single && iterations >= lowest.1 + STALLED && !self.is_above_noise(NEAR_NOISE) {
                 self.noise = Some(f64::INFINITY);
             }
-            if self.in_single && (is_met || !self.is_above_noise(ABOVE_NOISE)) {
+            if self.trusts_single && (iterations >= TRUSTED_ITERATIONS || self.bfgs.preconditioner.is_turned()) {
+                (self.noise, self.trusts_single) = (None, false);
+            }
+            if self.in_single && ((is_met && !self.trusts_single) || !self.is_above_noise(ABOVE_NOISE)) {
                 self.in_single = false;
                 self.evaluate(Response::Yielding, None);
                 continue;

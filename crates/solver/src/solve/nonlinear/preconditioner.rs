@@ -27,6 +27,10 @@ impl<'a> ElasticCycle<'a> {
         }
     }
 
+    pub fn is_turned(&self) -> bool {
+        self.frames.is_some()
+    }
+
     fn undeformed(&mut self, r: &[f32], z: &mut NodeVector) {
         self.device =
             self.device.filter(|gpu| gpu.set_residual(r).and_then(|()| gpu.run(Command::Precondition, z)).is_ok());

@@ -11,8 +11,8 @@ use crate::plastic::Response;
 use crate::vector::parallel_axpby;
 use parallel::sqrt;
 
-/// The elastic energy of the small motion that gives Kₜ v, and of the first push, over the work done.
-const PROBING_ENERGY: f64 = 1e-10;
+/// The elastic energy of the small motion that gives Kₜ v, in float64 and float32, and of the first push, over the work done.
+const PROBING_ENERGY: [f64; 2] = [1e-10, 1e-8];
 const PUSHING_ENERGY: f64 = 1e-8;
 /// A λ above minus this is no instability.
 const NEUTRAL: f64 = 1e-5;
@@ -55,7 +55,8 @@ impl Equilibrium<'_, '_> {
 
     /// Scales v so that v·K v is 1, and gives K v and Kₜ v. False if v strains nothing.
     fn products(&mut self, v: &mut NodeVector, [elastic, tangent]: &mut [NodeVector; 2]) -> bool {
-        let (team, length) = (self.task.solver.body.team, self.length_with(PROBING_ENERGY));
+        let team = self.task.solver.body.team;
+        let length = self.length_with(PROBING_ENERGY[usize::from(self.in_single)]);
         self.task.solver.hierarchy.level(0).apply(v, elastic, |_, _| ());
         let scale = (1.0 / sqrt(self.bfgs.dot(v, elastic))) as f32;
         if !scale.is_normal() {
@@ -65,7 +66,7 @@ impl Equilibrium<'_, '_> {
             team.update(vector, |_, values| values.iter_mut().for_each(|value| *value *= scale));
         }
         self.u.add_scaled(team, length * self.length_unit(), v);
-        forces_on(self.task, self.u, self.unit, (Response::Yielding, false), None, tangent);
+        forces_on(self.task, self.u, self.unit, (Response::Yielding, self.in_single), None, tangent);
         self.u.add_scaled(team, -length * self.length_unit(), v);
         parallel_axpby(team, 1.0 / length, &self.residual, -1.0 / length, tangent);
         true
