@@ -63,10 +63,13 @@ export async function analyzeWith<Result extends AnalysisResult>(
   for (const note of notes) rest.onWarning?.(note);
   const noted = { ...prepared, warnings: [...prepared.warnings, ...notes] };
   const controls = { ...rest, interrupt, fields: output.solverFields };
-  const detail = await namingFile(input, () => solvePrepared(noted, controls, resumption)).catch(async (error: unknown) => {
-    if (error instanceof LoadNotCarriedError && error.curve.length > 1) error.message += ` ${await output.keepCurve(error.curve)}`;
-    throw error;
-  });
+  const detail = await namingFile(input, () => solvePrepared(noted, controls, resumption)).catch(
+    async (error: unknown) => {
+      if (error instanceof LoadNotCarriedError && error.curve.length > 1)
+        error.message += ` ${await output.keepCurve(error.curve)}`;
+      throw error;
+    },
+  );
   const result = complete(detail.result);
   await output.write({ ...detail, result }, rest.signal);
   onDetail?.(detail, images);

@@ -13,6 +13,7 @@ import { elementField } from "../../analysis/statistics.js";
 import { TEST_FRAMES } from "../../build/tests/frame.js";
 import { NotConvergedError } from "../../engine/errors.js";
 import { solve, totalCost } from "../../engine/solve.js";
+import { DEFAULT_TOLERANCE } from "../../engine/stopping.js";
 import type { SolveProgress, SolveResult, SolverReport } from "../../engine/types.js";
 import { collectWarnings } from "../../model/errors.js";
 import { hasDamage, hasElastoplasticMaterial, linearised } from "../../model/material.js";
@@ -32,8 +33,6 @@ import { type CurveTask, notCarried, yieldResponse } from "./yield.js";
 
 export const MEAN_FIELDS = ["StrainEnergyDensity", "VonMisesStress"] as const;
 
-/** The offset line rests on the stiffness, so that is solved well whatever the tolerance of the steps. */
-const STIFFNESS_GOAL = { tolerance: 1e-10, residualTolerance: 1e-6 };
 /** The load steps take about as long as this many linear solves, and one more each. */
 const PLASTIC_COST = 10;
 
@@ -118,8 +117,8 @@ async function solveOnce(
   if (elasticShare > 0 && !elastic) {
     const linear = await solve(linearised(model), {
       ...common,
-      ...STIFFNESS_GOAL,
-      tolerance: Math.min(tolerance, STIFFNESS_GOAL.tolerance),
+      // The offset line rests on the stiffness, so that keeps its bound whatever the tolerance of the steps.
+      tolerance: Math.min(tolerance, DEFAULT_TOLERANCE),
       maximumIterations,
       fields: [],
       start,
