@@ -11,6 +11,7 @@ import { library } from "../specimens.mjs";
  */
 export async function plasticity(bench, report) {
   const { generateModel, solve } = await library();
+  const { threads } = bench;
   // Strengths are in MPa. The radius comes last, since the peak memory is the process's so far.
   const cases = [
     { file: referenceScan("test25a.aim"), strength: 55, repeats: bench.options.reduced ? 1 : 5 },
@@ -23,8 +24,8 @@ export async function plasticity(bench, report) {
     const elastic = await generateModel(file, { test: "axial" });
     const runs = [];
     for (let run = 0; run < repeats; run++) {
-      const { solver: linear } = await solve(elastic, { residualTolerance: 1e-6, fields: ["Displacement"] });
-      const { solver, path } = await solve(model, { fields: ["Displacement", "PlasticStrain"] });
+      const { solver: linear } = await solve(elastic, { threads, residualTolerance: 1e-6, fields: ["Displacement"] });
+      const { solver, path } = await solve(model, { threads, fields: ["Displacement", "PlasticStrain"] });
       runs.push({ linear, plastic: solver, yielded: path[0].yieldedElements / model.mesh.elements.count });
     }
     const [linear, plastic] = ["linear", "plastic"].map((kind) => medianRun(runs.map((run) => run[kind])));
@@ -39,5 +40,10 @@ export async function plasticity(bench, report) {
       mebibytes(peakBytes),
     );
   }
+  const { seconds } = (await bench.scanRuns())[0];
+  const { plastic } = report.data[basename(cases[1].file)];
+  report.target(`The last solve against analyze, which takes ${seconds.toFixed(2)} s`, plastic.seconds / seconds, {
+    atMost: 3,
+  });
   report.note("The peak memory is the benchmark's own, so it is the solve's only when this suite runs alone.");
 }

@@ -1,6 +1,7 @@
 // The cost of a curve up to its peak: in linear solves of the same model, and beside CalculiX.
+import { medianRun } from "../bench.mjs";
 import { calculixReaction, calculixVersion } from "../calculix.mjs";
-import { mebibytes } from "../report.mjs";
+import { grouped, mebibytes } from "../report.mjs";
 import { library } from "../specimens.mjs";
 
 /** The constants are made up. */
@@ -21,20 +22,29 @@ function slabOf(image, voxels) {
 async function toPeak(bench, report) {
   const { generateModel, readImage, solve } = await library();
   const slab = slabOf(await readImage(await bench.scan()), bench.options.reduced ? 2e4 : 1e6);
-  const { solver: linear } = await solve(await generateModel(slab, { test: "axial" }), { fields: [] });
+  const [elastic, common, runs] = [
+    await generateModel(slab, { test: "axial" }),
+    { threads: bench.threads, fields: [] },
+    [],
+  ];
+  for (let run = 0; run < bench.options.repeats; run++) runs.push((await solve(elastic, common)).solver);
+  const linear = medianRun(runs);
   const model = await generateModel(slab, { ...LARGE, ...SOFTENING, strain: -0.05 });
   const probeNodes = model.nodeSets.get("face_z1");
-  const { solver, path } = await solve(model, { steps: 10, stopAfterPeak: 0.01, probeNodes, fields: [] });
+  const { solver, path } = await solve(model, { ...common, steps: 10, stopAfterPeak: 0.01, probeNodes });
   const peak = Math.min(...path.map(({ probes }) => totalZ(probes)));
   report.data.toPeak = { elements: model.mesh.elements.count, peak, steps: path.length, linear, solver };
+  const elements = grouped(model.mesh.elements.count);
   const row = report.table(["Solve", "Elements", "Steps", "Iterations", "Seconds", "Ratio", "Solver's MiB", "Ratio"]);
   for (const [name, steps, { iterations, seconds, peakBytes }] of [
     ["Linear", 1, linear],
     [`To 1 % past the peak of ${peak.toPrecision(4)} N`, path.length, solver],
   ]) {
     const [time, memory] = [seconds / linear.seconds, peakBytes / linear.peakBytes].map((ratio) => ratio.toFixed(1));
-    row(name, model.mesh.elements.count, steps, iterations, seconds.toPrecision(3), time, mebibytes(peakBytes), memory);
+    row(name, elements, steps, iterations, seconds.toPrecision(3), time, mebibytes(peakBytes), memory);
   }
+  report.target("A curve to its peak against a linear solve", solver.seconds / linear.seconds, { atMost: 40 });
+  report.target("Its memory against a linear solve's", solver.peakBytes / linear.peakBytes, { atMost: 3 });
 }
 
 async function besideCalculix(bench, report) {
@@ -52,7 +62,8 @@ async function besideCalculix(bench, report) {
     ["Trabecula", totalZ(probes), solver.seconds],
     [`CalculiX ${calculixVersion()}`, theirs, seconds],
   ]) {
-    row(name, model.mesh.elements.count, force.toPrecision(5), time.toPrecision(3), (time / solver.seconds).toFixed(1));
+    const ratio = (time / solver.seconds).toFixed(1);
+    row(name, grouped(model.mesh.elements.count), force.toPrecision(5), time.toPrecision(3), ratio);
   }
 }
 

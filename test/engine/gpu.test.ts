@@ -180,6 +180,7 @@ describe("on a small piece of bone", async () => {
     ["linear", 1, model, solve, 1e-9],
     ["linear", 6, model, solve, 1e-9],
     ["elastoplastic", 4, yielding, solve, 1e-3],
+    ["large-deformation", 4, { ...model, largeDeformation: true }, solve, 1e-3],
   ])("a %s job whose device is lost at submission %i ends on the CPU", async (_, lostAtSubmission, job, run, bound) => {
     useGpu({ lostAtSubmission });
     const [cpu, rescued] = await Promise.all([run(job), run(job, { engine: "webgpu" })]);

@@ -16,7 +16,11 @@ const [E, nu] = [6829, 0.3];
 const ELASTIC = { type: "LinearIsotropic", name: "bone", E, nu };
 const SOFTENING = {
   ...{ ...ELASTIC, type: "QuadricIsotropic", YT: 50, YC: 80, zeta: 0.49 },
-  hardening: [[0, 1], [0.01, 1.1], [0.1, 0.3]],
+  hardening: [
+    [0, 1],
+    [0.01, 1.1],
+    [0.1, 0.3],
+  ],
   damage: [0.85, 8],
 };
 
@@ -68,7 +72,15 @@ describe.skipIf(isOnGpu)("on the CPU", async () => {
 
   test("a perfect column that yields buckles, at one load whatever the steps", async () => {
     const { mesh } = await meshImage(imageOf([2, 3, 40], [0.1, 0.1, 0.1]));
-    const material = { ...ELASTIC, type: "VonMisesIsotropic", Y: 10, hardening: [[0, 1], [1, 10]] };
+    const material = {
+      ...ELASTIC,
+      type: "VonMisesIsotropic",
+      Y: 10,
+      hardening: [
+        [0, 1],
+        [1, 10],
+      ],
+    };
     const model = large(mesh, material, { test: "axial", strain: -0.02 });
     const forcesIn = async (steps) =>
       (await solve(model, { ...ofTop(model), steps, fields: [] })).path.map(({ probes }) => -totalZ(probes));
@@ -91,7 +103,9 @@ describe.skipIf(isOnGpu)("on the CPU", async () => {
   const pressed = large(mesh, SOFTENING, { test: "axial", strain: -0.04 });
 
   test("softened bone passes the independent checker, with the same bits on any number of threads", async () => {
-    const [solution, other] = await Promise.all([1, 3].map((threads) => solve(pressed, { threads, stopAfterPeak: 0.02 })));
+    const [solution, other] = await Promise.all(
+      [1, 3].map((threads) => solve(pressed, { threads, stopAfterPeak: 0.02 })),
+    );
     expect(largestDifference(node(other, "Displacement"), node(solution, "Displacement"))).toBe(0);
     expect(solution.path.at(-1).loadFactor).toBeLessThan(1);
     const { residuals, yieldFunction } = evaluateSolution({ ...pressed, solution });
@@ -102,6 +116,8 @@ describe.skipIf(isOnGpu)("on the CPU", async () => {
     const [plasticStrain, accumulatedStrain] = [...solution.gaussPointFields.values()].map(({ values }) => values);
     const derived = await deriveFields(pressed, node(solution, "Displacement"), { plasticStrain, accumulatedStrain });
     for (const name of ["Stress", "Damage"]) expect(element(derived, name)).toEqual(element(solution, name));
-    await expect(deriveFields(pressed, node(solution, "Displacement"), { plasticStrain })).rejects.toThrow(/Accumulated/);
+    await expect(deriveFields(pressed, node(solution, "Displacement"), { plasticStrain })).rejects.toThrow(
+      /Accumulated/,
+    );
   });
 });

@@ -12,9 +12,11 @@ import { readModel } from "../../src/formats/model.js";
 import { writeModel } from "../../src/formats/model-output.js";
 import { analyze, analyzeInDetail } from "../../src/jobs/analyze/analyze.js";
 import { ANALYZE_OPTIONS } from "../../src/jobs/analyze/options.js";
+import { resultsTable } from "../../src/reports/csv-results.js";
 import { formatSummary } from "../../src/reports/summary.js";
 import { scratchFolder } from "../support/command.js";
 import { porousImage } from "../support/porous.js";
+import { referencePath, referenceTest } from "../support/reference-data.js";
 import { repeatable } from "../support/results.js";
 import { imageOf, relativeError } from "../support/shapes.js";
 
@@ -109,6 +111,18 @@ describe("porous bone", async () => {
     );
   });
 
+  test("has its peak and its damage in a table of results", () => {
+    const [columns, cells] = resultsTable([
+      { file: "bone.mha", status: "ok", error: null, result, report: null, columns: {} },
+    ]);
+    expect(Object.fromEntries(columns.map((column, at) => [column, cells[at]]))).toMatchObject({
+      ultimate_load: result.ultimateLoad,
+      ultimate_displacement: result.ultimateDisplacement,
+      work_to_failure: result.workToFailure,
+      mean_damage: result.fields.damage.mean,
+    });
+  });
+
   test("goes on from a checkpoint, to a report and a damage image", async () => {
     const [stop, out] = [new AbortController(), at("resumed")];
     const onProgress = ({ loadFactor }) => loadFactor > result.curve[4].loadFactor && stop.abort();
@@ -124,7 +138,9 @@ describe("porous bone", async () => {
   });
 
   test("a step that does not converge is an error with the curve so far", async () => {
-    const error = await analyze(scan, { ...options, maximum_plastic_iterations: 5, out: at("failed") }).catch((thrown) => thrown);
+    const error = await analyze(scan, { ...options, maximum_plastic_iterations: 5, out: at("failed") }).catch(
+      (thrown) => thrown,
+    );
     expect(error.reason).toBe("iterationLimit");
     expect(error.curve.length).toBeGreaterThan(1);
     expect(readdirSync(at("failed"))).toEqual(["curve.unfinished.json"]);
@@ -136,6 +152,16 @@ describe("porous bone", async () => {
     const { loadShare, reactionForce } = await analyze(labelled, { ...LARGE, strain: -0.015, steps: 1 });
     expectNear(loadShare.top[0].force + loadShare.top[1].force, reactionForce[2]);
   });
+});
+
+referenceTest("a real cube pressed by 5 % has one peak in 10 and in 20 steps", { timeout: 300_000 }, async () => {
+  const [coarse, fine] = await Promise.all(
+    [10, 20].map((steps) => analyze(referencePath("bone", "test25a.aim"), { ...LARGE, strain: -0.05, steps })),
+  );
+  expectNear(coarse.ultimateLoad, fine.ultimateLoad, 0.005);
+  expectNear(fine.ultimateLoad, -12.85, 0.005);
+  expect(coarse.curve.at(-1).loadFactor).toBe(1);
+  expect(coarse.reactionForce[2] / coarse.ultimateLoad).toBeLessThan(0.7);
 });
 
 describe("a stored model", () => {
@@ -213,6 +239,25 @@ describe("the constants", () => {
       expect(result.fields.damage.max).toBeGreaterThan(0.1);
     },
   );
+
+  test("are each label's own, with its own hardening and damage", async () => {
+    const elastic = `E: ${E}, nu: 0.3`;
+    writeFileSync(
+      at("labels.yaml"),
+      `MaterialDefinitions:
+  Hard: { Type: QuadricIsotropic, ${elastic}, YT: 50, YC: 80, hardening: "0:1,0.01:1.1", damage: [0.85, 8] }
+  Soft: { Type: QuadricIsotropic, ${elastic}, YT: 50, YC: 80, hardening: "0:1,0.01:0.7" }
+  Plain: { Type: VonMisesIsotropic, ${elastic}, Y: 40 }
+MaterialTable: { 1: Hard, 2: Soft, 3: Plain }
+`,
+    );
+    // Three struts that stand apart.
+    const struts = { ...imageOf([5, 1, 1], [0.1, 0.2, 0.3]), data: Uint8Array.of(1, 0, 2, 0, 3) };
+    const options = { test: "uniaxial", strain: -0.05, connectivity_filter: "off" };
+    const { result, solution } = await analyzeInDetail(struts, { ...options, material_definitions: at("labels.yaml") });
+    for (const [label, stress] of [88, 56, 40].entries()) expectNear(result.loadShare.top[label].force, -stress * AREA);
+    expect(Array.from(solution.elementFields.get("Damage").values, Math.sign)).toEqual([1, 0, 0]);
+  });
 
   test("are scaled by a density law", async () => {
     const scan = { ...voxel, data: Int16Array.of(500) };
