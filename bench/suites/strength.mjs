@@ -22,28 +22,35 @@ function slabOf(image, voxels) {
 async function toPeak(bench, report) {
   const { generateModel, readImage, solve } = await library();
   const slab = slabOf(await readImage(await bench.scan()), bench.options.reduced ? 2e4 : 1e6);
-  const [elastic, common, runs] = [
-    await generateModel(slab, { test: "axial" }),
-    { threads: bench.threads, fields: [] },
-    [],
-  ];
+  const elastic = await generateModel(slab, { test: "axial" });
+  const [common, runs] = [{ threads: bench.threads, fields: [] }, []];
   for (let run = 0; run < bench.options.repeats; run++) runs.push((await solve(elastic, common)).solver);
   const linear = medianRun(runs);
   const model = await generateModel(slab, { ...LARGE, ...SOFTENING, strain: -0.05 });
   const probeNodes = model.nodeSets.get("face_z1");
-  const { solver, path } = await solve(model, { ...common, steps: 10, stopAfterPeak: 0.01, probeNodes });
-  const peak = Math.min(...path.map(({ probes }) => totalZ(probes)));
-  report.data.toPeak = { elements: model.mesh.elements.count, peak, steps: path.length, linear, solver };
+  const [started, ends] = [performance.now(), new Map()];
+  const onProgress = ({ loadFactor, iteration }) =>
+    ends.set(loadFactor, { iterations: iteration, seconds: (performance.now() - started) / 1000 });
+  const { solver, path } = await solve(model, { ...common, steps: 10, stopAfterPeak: 0.01, probeNodes, onProgress });
+  const forces = path.map(({ probes }) => totalZ(probes));
+  const peak = Math.min(...forces);
+  const rising = ends.get(path[forces.indexOf(peak)].loadFactor);
+  report.data.toPeak = { elements: model.mesh.elements.count, forces, linear, rising, solver };
   const elements = grouped(model.mesh.elements.count);
   const row = report.table(["Solve", "Elements", "Steps", "Iterations", "Seconds", "Ratio", "Solver's MiB", "Ratio"]);
   for (const [name, steps, { iterations, seconds, peakBytes }] of [
     ["Linear", 1, linear],
-    [`To 1 % past the peak of ${peak.toPrecision(4)} N`, path.length, solver],
+    [`Up to the peak of ${peak.toFixed(0)} N`, forces.indexOf(peak) + 1, { ...solver, ...rising }],
+    [
+      `On to a fall of ${(100 * (1 - forces.at(-1) / peak)).toFixed(1)} %, which shows it to be one`,
+      path.length,
+      solver,
+    ],
   ]) {
     const [time, memory] = [seconds / linear.seconds, peakBytes / linear.peakBytes].map((ratio) => ratio.toFixed(1));
     row(name, elements, steps, iterations, seconds.toPrecision(3), time, mebibytes(peakBytes), memory);
   }
-  report.target("A curve to its peak against a linear solve", solver.seconds / linear.seconds, { atMost: 40 });
+  report.target("A curve through its peak against a linear solve", solver.seconds / linear.seconds, { atMost: 40 });
   report.target("Its memory against a linear solve's", solver.peakBytes / linear.peakBytes, { atMost: 3 });
 }
 

@@ -15,8 +15,11 @@ const MOST_DEPARTURE: f64 = 0.05;
 /// Up to the peak, a step of a body that yields is at most this share of the motion that would give its load elastically.
 /// A longer one smooths over turns of the stress, and lets a column that flows buckle too soon.
 const LONGEST_FLOW: f64 = 0.25;
-/// The true peak is at most this share above the highest step.
+/// The step in which the load first falls starts at most this share below the true peak.
 const PEAK_ERROR: f64 = 0.003;
+/// A strut may snap within a step, so that the curve has risen along the last chord carried on, and then dropped.
+/// Near the peak, that chord may pass the step's ends by this share.
+const SNAP_ERROR: f64 = 0.004;
 /// A maximum is a peak once the load has fallen by this share. `PEAK_DROP` of `src/analysis/response/peak.ts` is the same.
 const PEAK_DROP: f64 = 0.005;
 
@@ -129,7 +132,7 @@ impl Stepping {
     pub fn may_go_back(&self) -> bool {
         let [.., before, last] = self.points[..] else { return false };
         let bend = self.slope_to(self.taken() - 1).map_or(0.0, |earlier| earlier - slope(before, last));
-        self.seeks_peak() && bend * (last.load_factor - before.load_factor) > PEAK_ERROR * self.scale(last)
+        self.seeks_peak() && bend * (last.load_factor - before.load_factor) > SNAP_ERROR * self.scale(last)
     }
 
     fn flows(&self) -> bool {
@@ -187,10 +190,13 @@ impl Stepping {
         if self.adaptivity.is_none() || self.has_peaked() || step <= 1.01 * self.finest() {
             return false;
         }
-        // Near a peak the curve is concave, so it lies below each neighbouring chord carried on.
-        let hidden = self.slope_to(self.taken()).unwrap_or(0.0) * step / (PEAK_ERROR * self.scale(point));
+        // The curve lies below the last chord carried on.
+        let (rising, rise) = (self.slope_to(self.taken()).unwrap_or(0.0), point.load - self.last().load);
+        let hidden = rising * step / (PEAK_ERROR * self.scale(point));
         let shrink = if self.turns_at(point) && hidden > 1.0 {
             0.9 / hidden
+        } else if self.seeks_peak() && (0.0..0.5 * rising * step).contains(&rise) && departure > SNAP_ERROR {
+            0.9 * sqrt(SNAP_ERROR / departure)
         } else if departure > MOST_DEPARTURE && !(self.seeks_peak() && point.load < self.last().load) {
             // A fall is left out, since it may be a snap, which a shorter step only repeats.
             sqrt(DEPARTURE / departure)
@@ -206,14 +212,12 @@ impl Stepping {
         if self.rejects(point) {
             return Verdict::Retry;
         }
-        let (n, last, allowed) = (self.taken(), self.last(), PEAK_ERROR * self.scale(point));
-        let (turns, rising) = (self.turns_at(point), self.slope_to(n).unwrap_or(0.0));
-        let Some(earlier) = (turns && can_go_back && n > 0).then(|| self.slope_to(n - 1)).flatten() else {
+        if !(can_go_back && self.turns_at(point) && self.may_go_back()) {
             return Verdict::Accept;
-        };
-        let (falling, length) = (slope(last, point), last.load_factor - self.points[n - 1].load_factor);
-        let hidden = -falling * length * (earlier - rising).max(0.0) / (earlier.max(rising) - falling);
-        if hidden <= allowed || length < 2.0 * self.finest() {
+        }
+        let last = self.last();
+        let length = last.load_factor - self.points[self.taken() - 1].load_factor;
+        if length < 2.0 * self.finest() {
             return Verdict::Accept;
         }
         (self.stride, self.careful_until) = (length / 2.0, last.load_factor);
@@ -248,5 +252,43 @@ impl Stepping {
         let least = if had_peaked { 1.0 } else { 0.4 };
         let most = if point.load_factor < self.careful_until - 1e-12 { 1.0 } else { 2.0 };
         self.stride = (step * growth.max(least)).min(most * self.stride).clamp(self.finest(), 1.0 / self.count);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Adaptivity, Point, Stepping, Verdict};
+
+    /// The highest load of the steps along a curve whose first slope is 1.
+    fn peak_found(count: usize, curve: impl Fn(f64) -> f64) -> f64 {
+        let adaptivity = Adaptivity { seeks_peak: true, least_load: 1e-9, yields: true, final_drop: 0.01 };
+        let mut stepping = Stepping::new(count, Some(adaptivity), alloc::vec![Point { load_factor: 0.0, load: 0.0 }]);
+        stepping.start(0.1f64.min(1.0 / count as f64), 1.0);
+        let mut can_go_back = false;
+        loop {
+            let point = Point { load_factor: stepping.next_factor(), load: curve(stepping.next_factor()) };
+            match stepping.judge(point, can_go_back) {
+                Verdict::Accept if stepping.is_last(point) => return stepping.highest(),
+                Verdict::Accept => {
+                    stepping.accept(point);
+                    can_go_back = stepping.may_go_back();
+                }
+                Verdict::GoBack { .. } => can_go_back = false,
+                Verdict::Retry => {}
+            }
+        }
+    }
+
+    #[test]
+    fn a_snap_near_the_peak_does_not_hide_it() {
+        // It bends from 0.15 on, and is highest at 0.3.
+        let smooth = |at: f64| at - (at - 0.15).max(0.0) * (at - 0.15) / 0.3;
+        for (count, drop) in [1, 7, 10, 20, 50].into_iter().flat_map(|count| [(count, 0.015), (count, 0.04)]) {
+            for snap in (0..100).map(|at| 0.275 + 4e-4 * f64::from(at)) {
+                let found = peak_found(count, |at| smooth(at) * if at > snap { 1.0 - drop } else { 1.0 });
+                let error = 1.0 - found / smooth(snap.min(0.3));
+                assert!(error.abs() < 0.005, "{error} from {count} steps, with a drop of {drop} at {snap}");
+            }
+        }
     }
 }
