@@ -138,7 +138,7 @@ describe("porous bone", async () => {
   });
 
   test("a step that does not converge is an error with the curve so far", async () => {
-    const error = await analyze(scan, { ...options, maximum_plastic_iterations: 5, out: at("failed") }).catch(
+    const error = await analyze(scan, { ...options, maximum_plastic_iterations: 10, out: at("failed") }).catch(
       (thrown) => thrown,
     );
     expect(error.reason).toBe("iterationLimit");
@@ -188,7 +188,7 @@ describe("a stored model", () => {
     expect(warnings).toHaveLength(1);
     const solved = await readModel(at("next.n88model"));
     expect(evaluateSolution(solved).residuals.rmsErrorOverMaxForce).toBeLessThan(1.1e-6);
-    const afresh = await analyze(at("next.n88model"));
+    const afresh = await analyze(at("next.n88model"), { steps: 40 });
     expectNear(topForce(solved), afresh.reactionForce[2], 0.01);
     expectNear(Math.max(...solved.solution.elementFields.get("Damage").values), afresh.fields.damage.max, 0.05);
     await expect(solveModel(solved, { program: "n88solver_slt", restart: true })).rejects.toThrow(/large deformation/);

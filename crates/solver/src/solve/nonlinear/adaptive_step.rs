@@ -63,12 +63,12 @@ impl AdaptiveStep<'_> {
                 loads[progress.iterations % STEADY_ITERATIONS] = load;
                 let spread = LOAD_SPREAD * criteria.tolerance * self.stepping.scale(point);
                 let is_known = progress.iterations >= PREVIEW && progress.estimated_error < PREVIEW_ERROR;
+                let is_unsteady = progress.residual > exact && loads.iter().any(|other| (other - load).abs() > spread);
+                // The step that ends the curve gives the fields, and a small model's get the full bound on the residual.
+                let is_too_rough = self.stepping.is_last(point) && progress.residual > slack * slack * exact;
                 wish = if is_known && self.stepping.rejects(point) {
                     Wish::GiveUp
-                } else if load_factor < 1.0
-                    && progress.residual > exact
-                    && loads.iter().any(|other| (other - load).abs() > spread)
-                {
+                } else if load_factor < 1.0 && (is_unsteady || is_too_rough) {
                     Wish::GoOn
                 } else {
                     Wish::None

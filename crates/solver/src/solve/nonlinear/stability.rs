@@ -16,8 +16,9 @@ const PROBING_ENERGY: [f64; 2] = [1e-10, 1e-8];
 const PUSHING_ENERGY: f64 = 1e-8;
 /// A λ above minus this is no instability.
 const NEUTRAL: f64 = 1e-5;
-/// The search ends when this many more falls like the last two would still leave λ positive.
-const FALLS_AHEAD: f64 = 10.0;
+/// The search ends when this many more falls like the last two would still leave λ positive, or half its most iterations
+/// if that is more. A body that flows has many soft modes, among which λ falls slowly.
+const FALLS_AHEAD: usize = 10;
 const FEWEST_ITERATIONS: usize = 3;
 const MOST_DOUBLINGS: usize = 16;
 
@@ -91,12 +92,11 @@ impl Equilibrium<'_, '_> {
         parallel_axpby(team, 1.0 / sqrt(self.bfgs.dot(&z, &gradient).abs().max(1e-30)), &z, kept, x);
 
         let mut lambda = if self.products(x, &mut of_x) { self.bfgs.dot(x, &of_x[1]) } else { f64::INFINITY };
-        let mut history = [f64::INFINITY; 2];
+        let (mut history, ahead) = ([f64::INFINITY; 2], FALLS_AHEAD.max(most_iterations / 2) as f64);
         for iteration in 0..most_iterations {
             // Once λ is negative, the search goes on only while the mode still improves much.
             let fall = history[0] - lambda;
-            let is_settled =
-                if lambda < -NEUTRAL { fall < -0.3 * lambda } else { FALLS_AHEAD * fall < lambda + NEUTRAL };
+            let is_settled = if lambda < -NEUTRAL { fall < -0.3 * lambda } else { ahead * fall < lambda + NEUTRAL };
             if !lambda.is_finite() || (iteration >= FEWEST_ITERATIONS && is_settled) {
                 break;
             }

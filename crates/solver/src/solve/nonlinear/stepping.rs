@@ -14,7 +14,7 @@ const DEPARTURE_AT_PEAK: f64 = 0.003;
 const MOST_DEPARTURE: f64 = 0.05;
 /// Up to the peak, a step of a body that yields is at most this share of the motion that would give its load elastically.
 /// A longer one smooths over turns of the stress, and lets a column that flows buckle too soon.
-const LONGEST_FLOW: f64 = 0.25;
+const LONGEST_FLOW: f64 = 0.125;
 /// The step in which the load first falls starts at most this share below the true peak.
 const PEAK_ERROR: f64 = 0.003;
 /// A strut may snap within a step, so that the curve has risen along the last chord carried on, and then dropped.
