@@ -7,6 +7,9 @@ import { underWay } from "../platform/under-way.js";
 import { describeError } from "./errors.js";
 import { die, type Request, takeStdout } from "./messages.js";
 
+/** As often as tqdm draws. Each message wakes Python, which takes a core from the solver. */
+const PROGRESS_MILLISECONDS = 100;
+
 function serve(): void {
   const send = takeStdout();
   const home = process.cwd();
@@ -23,8 +26,12 @@ function serve(): void {
       if (!warnings.has(warning)) send({ warning });
       warnings.add(warning);
     };
-    const onProgress = ({ fraction, stage }: { fraction: number; stage?: string }): void =>
+    let told: { stage?: string; time: number } = { time: Number.NEGATIVE_INFINITY };
+    const onProgress = ({ fraction, stage }: { fraction: number; stage?: string }): void => {
+      if (stage === told.stage && performance.now() - told.time < PROGRESS_MILLISECONDS) return;
+      told = { stage, time: performance.now() };
       send({ progress: { fraction, stage } });
+    };
     let last: object;
     try {
       process.chdir(folder);
