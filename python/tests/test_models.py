@@ -65,6 +65,25 @@ def test_unloading_leaves_the_plastic_strain():
     assert_allclose(unloaded.displacement[top, 2], (0.02 - 5 / 1000) * HEIGHT, rtol=1e-3)
 
 
+def test_a_start_must_be_of_the_same_mesh_and_fit_its_materials():
+    def pulled(array, **options):
+        options = {"spacing": SPACING, "plasticity": "vonmises,5", "test": "uniaxial", "strain": 0.01, **options}
+        return trabecula.standard_model(array, **options)
+
+    hollow = np.ones((5, 3, 4), bool)
+    hollow[2, 1, 1] = False
+    loaded = trabecula.solve(pulled(hollow), steps=1)
+    # All have as many nodes and elements.
+    for other in (pulled(np.roll(hollow, 1, 2)), pulled(hollow.swapaxes(1, 2)), pulled(hollow, spacing=0.5)):
+        with pytest.raises(trabecula.UsageError, match="another mesh"):
+            trabecula.solve(other, start=loaded)
+    with pytest.raises(trabecula.UsageError, match="the model is elastic"):
+        trabecula.solve(pulled(hollow, plasticity=None), start=loaded)
+    trabecula.write_model("a.n88model", loaded.model)
+    again = trabecula.solve(pulled(hollow), start=trabecula.read_solution("a.n88model"))
+    assert_allclose(again.reaction_force, loaded.reaction_force, atol=1e-3)
+
+
 def test_a_posed_model_with_caps_gives_its_fields_on_the_scan():
     options = {"spacing": SPACING, "rotate": (90, 0, 0), "crop": "y=2:7", "end_cap_thickness": 0.5}
     direct = trabecula.analyze(bracket(), fields=["sed"], **options)

@@ -1,5 +1,4 @@
 /* Python's calls on models with loads of one's own. */
-import { deformationOf } from "../analysis/checker/plastic-state.js";
 import { loadedConstraints } from "../analysis/response/find-loading.js";
 import { createModel, removeConstraint, setConvergenceSet } from "../build/edit-model.js";
 import { addDisplacement, addElementLoad, addFixedNodes, addNodalLoad } from "../build/loads/loads.js";
@@ -32,6 +31,7 @@ import { type SentScan, scanOf, type Values } from "./arguments.js";
 import { type Call, fieldsOf } from "./jobs.js";
 import { SOLVE_OPTIONS, WRITE_MODEL_OPTIONS } from "./options.js";
 import { type HeldModel, pack, unpack } from "./packed.js";
+import { startFor } from "./start.js";
 
 const NODE_FIELDS = ["Displacement", "ReactionForce"] as const;
 
@@ -146,7 +146,7 @@ const solveOwn: Call<{ model: Uint8Array; start?: Uint8Array }> = async (given, 
     tolerance: settings.convergence_tolerance,
     maximumIterations: settings.maximum_iterations,
     steps: isPlastic && !given.start ? (settings.steps ?? DEFAULT_STEPS) : undefined,
-    start: given.start && deformationOf(unpack(given.start).model, onWarning),
+    start: given.start && startFor(model, unpack(given.start).model, onWarning),
     // Those of a linear solution follow from its displacement.
     fields: isPlastic ? undefined : [...new Set(wantedFields(options))].filter((name) => name !== "PlasticStrain"),
     onProgress,
