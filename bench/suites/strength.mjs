@@ -56,7 +56,7 @@ async function toPeak(bench, report) {
 
 async function besideCalculix(bench, report) {
   const { generateModel, sampleImage, solve } = await library();
-  const image = await sampleImage({ size: bench.options.reduced ? 12 : 28 });
+  const image = await sampleImage({ size: bench.options.reduced ? 16 : 28 });
   const model = await generateModel(image, { ...LARGE, ...HARDENING, strain: -0.03 });
   const probeNodes = model.nodeSets.get("face_z1");
   const started = performance.now();

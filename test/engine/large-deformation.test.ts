@@ -70,6 +70,30 @@ describe.skipIf(isOnGpu)("on the CPU", async () => {
     expect(error.path.at(-1).loadFactor).toBeGreaterThan(0.79);
   });
 
+  test("a perfect column that is free to slide and spin sways at once, and its force never falls", async () => {
+    const { mesh } = await meshImage(imageOf([2, 2, 60], [0.1, 0.1, 0.1]));
+    const forcesAt = async (strain) => {
+      const model = large(mesh, ELASTIC, { test: "uniaxial", strain });
+      return (await solve(model, { ...ofTop(model), steps: 10, fields: [] })).path.map(({ probes }) => -totalZ(probes));
+    };
+    const forces = await forcesAt(-0.02);
+    for (const [step, force] of forces.slice(1).entries()) expect(force / forces[step]).toBeGreaterThan(0.9995);
+    // Euler's load, with the 13.5 % by which two bricks are too stiff in bending.
+    const euler = (1.135 * Math.PI ** 2 * E * 0.2 ** 4) / 12 / 6 ** 2;
+    const justBeyond = (await forcesAt((-1.008 * euler) / (E * 0.2 ** 2))).at(-1);
+    expect(relativeError(justBeyond, euler)).toBeLessThan(0.004);
+  });
+
+  test("a square column that may bow to any side keeps its force", async () => {
+    const { mesh } = await meshImage(imageOf([3, 3, 50], [0.1, 0.1, 0.1]));
+    const model = large(mesh, ELASTIC, { test: "axial", strain: -0.02 });
+    const { probes } = await solve(model, { ...ofTop(model), steps: 3, fields: [] });
+    // Euler's load for clamped ends. Three bricks are 6 % too stiff in bending, and shear takes back some 4 %.
+    const euler = (4 * Math.PI ** 2 * E * 0.3 ** 4) / 12 / 5 ** 2;
+    expect(-totalZ(probes) / euler).toBeGreaterThan(1);
+    expect(-totalZ(probes) / euler).toBeLessThan(1.06);
+  });
+
   test("a perfect column that yields buckles, at one load whatever the steps", async () => {
     const { mesh } = await meshImage(imageOf([2, 3, 40], [0.1, 0.1, 0.1]));
     const material = {

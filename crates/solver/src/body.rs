@@ -61,7 +61,7 @@ impl Body {
     }
 
     /// Calls `update(node, grid indices, its x, y and z)` for every node of a vector.
-    pub(crate) fn update_nodes(&self, u: &mut [f64], update: impl Fn(usize, [usize; 3], &mut [f64; 3]) + Sync) {
+    pub(crate) fn update_nodes<T: Send>(&self, u: &mut [T], update: impl Fn(usize, [usize; 3], &mut [T; 3]) + Sync) {
         let starts = self.mesh.plane_starts();
         self.team.split(u.as_chunks_mut().0, starts, |z, u| {
             self.mesh.nodes.for_each_in_plane(z, |node, x, y| update(node, [x, y, z], &mut u[node - starts[z]]));

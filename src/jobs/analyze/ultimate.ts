@@ -19,7 +19,9 @@ export function findUltimate(
   curve: readonly CurvePoint[],
 ): Partial<YieldResponse> {
   if (!loading) return { noPeakReason: "The loads are no one motion, so there is no one load to follow." };
-  if (loading.kind === "force") return { noPeakReason: "A prescribed force cannot fall. Prescribe a displacement." };
+  if (loading.kind === "force" || settings.force) {
+    return { noPeakReason: "A prescribed force cannot fall. Prescribe a displacement." };
+  }
   const { turns, sign, points } = unsigned(loading, curve);
   const peak = firstPeak(points, stiffness);
   if (!peak) {

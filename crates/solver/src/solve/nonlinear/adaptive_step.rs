@@ -22,6 +22,9 @@ const PREVIEW_ERROR: f64 = 3e-3;
 /// A fall in energy of this share of the tolerance shows that an equilibrium was unstable.
 const UNSTABLE_FALL: f64 = 0.01;
 const MOST_PUSHES: usize = 12;
+/// If the later half of those move the load by less than this share, the body only drifts among equal states, as a
+/// square column does that may bow to any side.
+const NEUTRAL_DRIFT: f64 = 1e-4;
 /// The search for an instability takes as many iterations as visit this many nodes, within these bounds.
 const SEARCHED_NODES: usize = 4_000_000;
 const SEARCH_ITERATIONS: (usize, usize) = (4, 200);
@@ -55,7 +58,8 @@ impl AdaptiveStep<'_> {
             equilibrium.trust_single();
         }
         let search = (SEARCHED_NODES / body.node_count()).clamp(SEARCH_ITERATIONS.0, SEARCH_ITERATIONS.1);
-        for _ in 0..MOST_PUSHES {
+        let mut midway = f64::INFINITY;
+        for pushes in 0..=MOST_PUSHES {
             let (mut wish, mut loads) = (Wish::None, [f64::INFINITY; STEADY_ITERATIONS]);
             equilibrium.solve(criteria, collapse_displacement, &mut |progress, load| {
                 observe(progress);
@@ -83,7 +87,13 @@ impl AdaptiveStep<'_> {
             let Some(mode) = &mut self.mode else { return Ok(Verdict::Accept) };
             if (Deformation { body, u: equilibrium.u, plastic: equilibrium.task.plastic }).has_inverted_element() {
                 return Err(Failure::InvertedElement);
-            } else if !equilibrium.leave_saddle(mode, search, UNSTABLE_FALL * criteria.tolerance) {
+            }
+            if pushes == MOST_PUSHES / 2 {
+                midway = point.load;
+            }
+            let is_neutral =
+                pushes == MOST_PUSHES && (point.load - midway).abs() <= NEUTRAL_DRIFT * self.stepping.scale(point);
+            if is_neutral || !equilibrium.leave_saddle(mode, search, UNSTABLE_FALL * criteria.tolerance) {
                 return Ok(Verdict::Accept);
             }
         }

@@ -185,7 +185,7 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
         let mut monitor = ConvergenceMonitor::new(criteria.measure.as_ref(), self.task.solver.body, self.u);
         let (mut estimate, mut lowest) = (ErrorEstimate::default(), (f64::INFINITY, self.progress.iterations));
         let first = self.progress.iterations;
-        let (mut observed, mut last_fall, mut wish) = (first, 0, Wish::None);
+        let (mut observed, mut last_fall, mut fallen, mut wish) = (first, 0, 0.0, Wish::None);
         self.evaluate(Response::Yielding, None);
         loop {
             let (iterations, residual) = (self.progress.iterations, self.relative_residual());
@@ -234,9 +234,10 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
             let gain = self.step(Response::Yielding, Some(&mut monitor))?;
             estimate.record(gain);
             self.progress.iterations += 1;
-            // In a snap the residual rises while the energy falls.
-            if gain > criteria.tolerance * self.work() && self.task.solver.body.can_peak() {
-                last_fall = iterations;
+            // The energy falls and the residual does not, in a snap or as a buckled column turns to its softest side.
+            fallen += gain;
+            if fallen > criteria.tolerance * self.work() && self.task.solver.body.can_peak() {
+                (last_fall, fallen) = (iterations, 0.0);
             }
             if !self.task.loads.forces.is_empty() && self.largest_displacement() > collapse_displacement {
                 return Err(Failure::Collapse);

@@ -57,6 +57,8 @@ impl Equilibrium<'_, '_> {
     /// Scales v so that v·K v is 1, and gives K v and Kₜ v. False if v strains nothing.
     fn products(&mut self, v: &mut NodeVector, [elastic, tangent]: &mut [NodeVector; 2]) -> bool {
         let team = self.task.solver.body.team;
+        // A free turn has no energy, so the scaling would let it grow until a step along it strains the body.
+        self.task.solver.rigid.remove(&self.task.solver.hierarchy, &mut v[..]);
         let length = self.length_with(PROBING_ENERGY[usize::from(self.in_single)]);
         self.task.solver.hierarchy.level(0).apply(v, elastic, |_, _| ());
         let scale = (1.0 / sqrt(self.bfgs.dot(v, elastic))) as f32;

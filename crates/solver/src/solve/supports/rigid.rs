@@ -15,6 +15,23 @@ pub type Motion = [f64; 6];
 /// Loads that balance to within this share of their size balance as well as a file of float32 values can say.
 pub const IMBALANCE: f64 = 1e-6;
 
+/// A displacement's component, in float32 or float64.
+pub trait Component: Copy + Into<f64> + Send + Sync {
+    fn nearest(value: f64) -> Self;
+}
+
+impl Component for f32 {
+    fn nearest(value: f64) -> Self {
+        value as f32
+    }
+}
+
+impl Component for f64 {
+    fn nearest(value: f64) -> Self {
+        value
+    }
+}
+
 struct Piece {
     /// Grid indices of a node of the piece, which keeps lever arms short.
     anchor: [usize; 3],
@@ -110,7 +127,7 @@ impl RigidMotions {
     }
 
     /// Subtracts from each piece the free motion that fits its displacement best.
-    pub fn remove(&self, hierarchy: &Hierarchy, displacement: &mut [f64]) {
+    pub fn remove<T: Component>(&self, hierarchy: &Hierarchy, displacement: &mut [T]) {
         if self.pieces.iter().all(|piece| piece.free_count == 0) {
             return;
         }
@@ -122,7 +139,8 @@ impl RigidMotions {
                 if stretches.last().is_none_or(|&(last, _)| last != piece) {
                     stretches.push((piece, Moments::ZERO));
                 }
-                let ([x, y, z], [u, v, w]) = (self.arm(piece, [x, y, z]), displacement.as_chunks::<3>().0[node]);
+                let [x, y, z] = self.arm(piece, [x, y, z]);
+                let [u, v, w]: [f64; 3] = displacement.as_chunks::<3>().0[node].map(T::into);
                 let terms = [
                     [1.0, x, y, z],
                     [x * x, y * y, z * z, y * z],
@@ -141,11 +159,16 @@ impl RigidMotions {
         self.add(hierarchy, displacement, |piece| motions[piece].map(|amount| -amount));
     }
 
-    pub fn add(&self, hierarchy: &Hierarchy, displacement: &mut [f64], motion_of: impl Fn(usize) -> Motion + Sync) {
+    pub fn add<T: Component>(
+        &self,
+        hierarchy: &Hierarchy,
+        displacement: &mut [T],
+        motion_of: impl Fn(usize) -> Motion + Sync,
+    ) {
         hierarchy.fine.body.update_nodes(displacement, |node, position, u| {
             let piece = hierarchy.piece_of(node);
             let rigid = displacement_in(motion_of(piece), self.arm(piece, position));
-            *u = unrolled!(3, |axis| u[axis] + rigid[axis]);
+            *u = unrolled!(3, |axis| T::nearest(u[axis].into() + rigid[axis]));
         });
     }
 
