@@ -4,7 +4,7 @@ import { fromRoot, replaceFile, runMain } from "./scripts/process.mjs";
 import { checkModules, MODULE_NAMES } from "./scripts/wasm-modules.mjs";
 import { checkRustNotices, updateRustNotices } from "./scripts/wasm-notices.mjs";
 
-const USAGE = "node build.mjs [js | wasm [voxel|solver|solver64] [--names] | python | docs | check | clean]";
+const USAGE = "node build.mjs [js | wasm [voxel|solver] [--names] | python | docs | check | clean]";
 
 await runMain(async () => {
   const [task = "package", ...rest] = process.argv.slice(2);

@@ -15,7 +15,7 @@ const SOLVER_TESTS = ["solver", "accuracy", "materials", "plasticity", "large-de
 const SLOW_TESTS = [
   "system/*",
   "cli/{command-errors,faults,outputs}",
-  "engine/{accuracy,accuracy-sweep,efficiency,gpu,gpu-options,ill-posed,materials,solver}",
+  "engine/{accuracy,accuracy-sweep,efficiency,gpu,gpu-options,ill-posed,materials,partitions,solver}",
   "faim/{direct-mechanics,in-place,pistoia,plastic-commands,postfaim,solving,stale-results,utilities*}",
   "formats/n88model*",
   "image/registration",

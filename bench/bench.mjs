@@ -61,7 +61,7 @@ export class Bench {
    * @param {string} label
    * @param {string} file
    * @param {Record<string, string | number>} settings
-   * @param {{ node?: string, checkout?: string, env?: object }} runtime
+   * @param {{ node?: string, checkout?: string, env?: object, launcher?: string[] }} runtime
    * @returns {ReturnType<typeof analyze>}
    */
   analyze(label, file, settings = {}, runtime = {}) {

@@ -1,9 +1,9 @@
 // Installs ParOSol and runs it. It is GPL, so it is only ever started as a separate program.
 
-import { spawnSync } from "node:child_process";
 import { copyFileSync, rmSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { networkIsolation } from "../scripts/mpi-launch.mjs";
 import { measure, runStep } from "./process.mjs";
 import { installPython } from "./python.mjs";
 
@@ -26,17 +26,6 @@ export function installParosol(cache) {
   const python = installPython(venv, [...requirements, "--no-deps", "--only-binary=:all:"], task);
   const packages = runStep("find ParOSol", [python, "-c", "import sysconfig; print(sysconfig.get_path('platlib'))"]);
   return { python, bin: join(packages.trim(), "parosol_py", "bin"), isolation: networkIsolation() };
-}
-
-/**
- * mpirun listens on every interface, whatever it is told to use. Where Linux allows, this prefix to a command gives
- * it a network of its own, with loopback alone.
- */
-function networkIsolation() {
-  const args = ["--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"];
-  if (spawnSync("unshare", [...args, "true"]).status === 0) return ["unshare", ...args];
-  console.error("Warning: no network namespace is available, so mpirun will listen on all interfaces while it runs.");
-  return [];
 }
 
 /**

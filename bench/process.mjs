@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { closeSync, existsSync, openSync, readFileSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, machine, totalmem, type } from "node:os";
 
-/** @typedef {{ seconds: number, processorSeconds: number | null, peakBytes: number | null, output: string }} Measurement */
+/** @typedef {{ seconds: number, processorSeconds: number | null, peakBytes: number | null, largestBytes?: number, output: string }} Measurement */
 
 const gnuTime = ["time", "gtime"].find((name) => spawnSync(name, ["-f", "%M", "true"]).status === 0);
 
@@ -90,5 +90,6 @@ function sumUsage(file) {
   if (!existsSync(file)) return { peakBytes: null, processorSeconds: null };
   const lines = readFileSync(file, "utf8").trim().split("\n");
   const sum = (column) => lines.reduce((total, line) => total + Number(line.split(" ")[column]), 0);
-  return { peakBytes: 1024 * sum(0), processorSeconds: sum(1) + sum(2) };
+  const largestBytes = 1024 * Math.max(...lines.map(Number.parseFloat));
+  return { peakBytes: 1024 * sum(0), largestBytes, processorSeconds: sum(1) + sum(2) };
 }

@@ -20,6 +20,7 @@ import { operator } from "./suites/operator.mjs";
 import { faimCommands, smallScans, wholeProcess } from "./suites/overhead.mjs";
 import { plasticity } from "./suites/plasticity.mjs";
 import { python } from "./suites/python.mjs";
+import { ranks } from "./suites/ranks.mjs";
 import { registration } from "./suites/registration.mjs";
 import { scaling } from "./suites/scaling.mjs";
 import { besideParosol, threadsAndMemory } from "./suites/scan.mjs";
@@ -42,7 +43,8 @@ Every suite but --startup, --batch and --engine needs the radius in TRABECULA_RE
   --process               The serial share and peak memory of analyze on the radius
   --faim                  n88modelgenerator, faim and n88pistoia on the radius, against analyze
   --batch                 Processor time for each of 1,000 tiny scans
-  --large                 The refined radius through analyze and Faim's commands; 64-bit against 32-bit memory
+  --large                 The radius refined three times, and twice, also through Faim's commands; it needs 14 GiB
+  --ranks                 The radius in partitions, as workers and under Open MPI and MPICH, and their messages
   --plasticity            Elastoplastic against linear solves
   --strength              A curve to its peak against a linear solve, and large deformation against CalculiX
   --morphometry           Contours and morphometry against the solve, and ORMIR-XCT's thickness, which it installs
@@ -58,7 +60,7 @@ Every suite but --startup, --batch and --engine needs the radius in TRABECULA_RE
   --baseline DIR          Another built checkout, which --hard, --process, --faim and --batch run in turn with this one
   --device N              The adapter for --gpu or --engine, by its number in trabecula info (default 0)
   --image FILE            Solve this segmented scan in place of the sample
-  --node PATH             The Node for --large or --gpu, which need 64-bit WebAssembly memory
+  --node PATH             The Node for --large
   --reduced               Use small specimens, to try the suites out; the verdicts then mean nothing
   --threads N             Our threads and ParOSol's ranks (default 2, and all the cores with --gpu)
   --repeats N             Runs of the main scan for each thread count, of which the median counts (default 3)
@@ -81,6 +83,7 @@ const SUITES = [
   { name: "faim", title: "Faim's commands", run: faimCommands },
   { name: "batch", title: "A batch of tiny scans", run: smallScans },
   { name: "large", title: "A large model", run: large },
+  { name: "ranks", title: "Partitions and ranks", run: ranks },
   { name: "plasticity", title: "Plasticity", run: plasticity },
   { name: "strength", title: "A curve to its peak", run: strength },
   { name: "morphometry", title: "Contours and morphometry", run: morphometry },
@@ -137,8 +140,7 @@ function readOptions() {
   const named = SUITES.filter(({ name, isInAll }) => values[name] || (values.all && isInAll));
   if (named.some(({ name }) => name !== "browser" && name !== "app") && values.image !== undefined)
     throw new UsageError("Give suites or --image, not both");
-  if (values.node !== undefined && !values.large && !values.gpu)
-    throw new UsageError("--node is for --large or --gpu: add one");
+  if (values.node !== undefined && !values.large) throw new UsageError("--node is for --large: add that");
   const { engine, device } = values;
   if (engine !== undefined && engine !== "webgpu") throw new UsageError(`--engine can only be webgpu, not "${engine}"`);
   if (engine && named.some(({ name }) => name !== "radius"))

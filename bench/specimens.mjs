@@ -52,9 +52,9 @@ export function mirrored(image, copies) {
  * @param {Image} image
  * @returns {Image}
  */
-export function refined(image) {
-  const dims = image.dims.map((length) => 2 * length);
-  return { ...resampled(image, dims, (index) => index >> 1), spacing: image.spacing.map((edge) => edge / 2) };
+export function refined(image, times = 2) {
+  const [dims, spacing] = [image.dims.map((length) => times * length), image.spacing.map((edge) => edge / times)];
+  return { ...resampled(image, dims, (index) => Math.floor(index / times)), spacing };
 }
 
 /**

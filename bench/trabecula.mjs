@@ -43,19 +43,20 @@ export async function meshOf(file) {
 /**
  * @param {string} image
  * @param {Record<string, string | number>} settings Options of `analyze`.
- * @param {{ cores: number[] | null, logStem: string, node?: string, checkout?: string, env?: object }} options
+ * @param {{ cores: number[] | null, logStem: string, node?: string, checkout?: string, env?: object, launcher?: string[] }} options
  * @returns {Run & { solver: import("../src/index.js").SolverReport, failureLoad: number | null, dims: number[] }}
  */
 export function analyze(image, settings, { node, checkout, ...options }) {
-  const flags = Object.entries(settings).map(([name, value]) => `--${name}=${value}`);
+  const flags = Object.entries(settings).map(([name, value]) => (value === true ? `--${name}` : `--${name}=${value}`));
   const words = [...command("trabecula", node, checkout), "analyze", image, "--json", "--quiet", ...flags];
-  const { seconds, processorSeconds, peakBytes, output } = measure(words, options);
+  const { seconds, processorSeconds, peakBytes, largestBytes, output } = measure(words, options);
   const { solver, mesh, reactionForce, failureLoad } = JSON.parse(output);
   return {
     threads: solver.threads,
     seconds,
     processorSeconds,
     peakBytes,
+    largestBytes,
     iterations: solver.iterations,
     reaction: reactionForce[2],
     failureLoad,

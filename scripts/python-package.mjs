@@ -6,7 +6,7 @@ import { fromRoot } from "./process.mjs";
 import { PYTHON_SOURCE, writePythonApi } from "./python-api.mjs";
 
 const OWN_FILES = ["package.json", "LICENSE", "dist/node", "dist/app", "dist/paraview", "dist/NOTICES.txt"];
-const MODULES = ["solver", "solver64", "voxel"].map((name) => `wasm/${name}.wasm`);
+const MODULES = ["solver", "voxel"].map((name) => `wasm/${name}.wasm`);
 
 /** What Node never loads: types, source maps, nested packages, which are listed themselves, and HDF5 for browsers. */
 const UNUSED = /\.(map|[cm]?ts)$|[\\/]node_modules$|h5wasm[\\/]dist[\\/](esm|iife)$/;

@@ -3,14 +3,7 @@ import { ensureDependencies } from "./dependencies.mjs";
 import { outputOf, packageCommand, run, runMain } from "./process.mjs";
 import { ensurePythonTools } from "./python-environment.mjs";
 import { runSteps } from "./steps.mjs";
-import {
-  ensureNode,
-  ensureRust,
-  ensureWasmOpt,
-  ensureWasmPack,
-  ensureWideNode,
-  NEWEST_NODE_VERSION,
-} from "./toolchain.mjs";
+import { ensureNode, ensureRust, ensureWasmOpt, ensureWasmPack, NEWEST_NODE_VERSION } from "./toolchain.mjs";
 
 /** Returns why the pinned Rust is not at hand, if it is not. */
 function installRust() {
@@ -45,11 +38,6 @@ await runMain(() => {
     steps["Rust tests"] = () => run(["cargo", "test", "--workspace", "--locked", "--no-fail-fast"]);
   }
 
-  try {
-    ensureWideNode();
-  } catch (error) {
-    notRun.push(`Tests of 64-bit memory: ${error.message}`);
-  }
   try {
     ensureNode(NEWEST_NODE_VERSION);
   } catch (error) {

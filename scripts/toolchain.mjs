@@ -10,8 +10,6 @@ const WASM_PACK_VERSION = "0.14.0";
 const BINARYEN_VERSION = 121;
 const RUFF_VERSION = "0.16.9";
 const UV_VERSION = "0.12.21";
-/** The first with 64-bit memory. */
-const WIDE_NODE_VERSION = 24;
 /** The newest that the installed package is tested on. */
 export const NEWEST_NODE_VERSION = 26;
 
@@ -126,10 +124,6 @@ export function ensureNode(version) {
   console.log(`Installing Node ${version} with micromamba`);
   micromamba("create", nodePrefix(version), [`nodejs=${version}`]);
 }
-
-export const wideNodePath = () => nodePath(WIDE_NODE_VERSION);
-
-export const ensureWideNode = () => ensureNode(WIDE_NODE_VERSION);
 
 /** Whether a ready-built program is on the PATH, or could be put there. Building wasm-pack takes minutes. */
 function adoptFromConda(name, version, works) {

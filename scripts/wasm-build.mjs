@@ -2,8 +2,8 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { fromRoot, outputOf, ROOT, replaceFile, run } from "./process.mjs";
-import { ensureRust, ensureRustSources, ensureWasmOpt, ensureWasmPack } from "./toolchain.mjs";
-import { MODULES, outputHash, recordPath, sourceHash, WASM_TARGET, WIDE_TARGET } from "./wasm-modules.mjs";
+import { ensureRust, ensureWasmOpt, ensureWasmPack } from "./toolchain.mjs";
+import { MODULES, outputHash, recordPath, sourceHash, WASM_TARGET } from "./wasm-modules.mjs";
 
 /** Where cargo unpacks crates. Each folder is named after the registry that they came from. */
 function downloadFolders() {
@@ -29,19 +29,17 @@ function cargoEnvironment(name) {
 
 /** The arguments and environment with which cargo builds or lints a module. */
 export function cargoSettings(name) {
-  const { crate, target = WASM_TARGET } = MODULES[name];
-  const [args, env] = [["--release", "--target", target, "--package", crate], cargoEnvironment(name)];
-  if (target !== WIDE_TARGET) return { args, env };
-  // Rust ships no library for this target. Building one is an unstable feature, which is safe with a pinned compiler.
-  ensureRustSources();
-  return { args: [...args, "-Zbuild-std=core,alloc"], env: { ...env, RUSTC_BOOTSTRAP: "1" } };
+  return {
+    args: ["--release", "--target", WASM_TARGET, "--package", MODULES[name].crate],
+    env: cargoEnvironment(name),
+  };
 }
 
 /** wasm-bindgen does not support shared memory on stable Rust, so the solver is built by cargo alone. */
 function compileSolver(name) {
   const { args, env } = cargoSettings(name);
   run(["cargo", "build", ...args], { env });
-  return join(env.CARGO_TARGET_DIR, MODULES[name].target, "release", "solver_wasm.wasm");
+  return join(env.CARGO_TARGET_DIR, WASM_TARGET, "release", "solver_wasm.wasm");
 }
 
 function compileVoxel() {

@@ -6,7 +6,6 @@ import { ROOT } from "./process.mjs";
 
 export const RUST_VERSION = "1.96.0";
 export const WASM_TARGET = "wasm32-unknown-unknown";
-export const WIDE_TARGET = "wasm64-unknown-unknown";
 
 const OPTIMISER_FLAGS = [
   "-O3",
@@ -20,25 +19,6 @@ const OPTIMISER_FLAGS = [
   "--strip-producers",
 ];
 
-function solverModule(file, target, mostGiB) {
-  return {
-    crate: "solver-wasm",
-    target,
-    files: [file],
-    rustFlags: [
-      "-Ctarget-feature=+atomics,+bulk-memory,+simd128",
-      // Strength reduction keeps constant offsets out of loads, and V8 then spends an instruction on each.
-      "-Cllvm-args=-disable-lsr",
-      "-Clink-arg=--shared-memory",
-      "-Clink-arg=--import-memory",
-      `-Clink-arg=--max-memory=${mostGiB * 2 ** 30}`,
-      "-Clink-arg=--export=__stack_pointer",
-      "-Clink-arg=--export=__heap_base",
-    ],
-    optimiserFlags: [...OPTIMISER_FLAGS, "--enable-threads", ...(target === WIDE_TARGET ? ["--enable-memory64"] : [])],
-  };
-}
-
 export const MODULES = {
   voxel: {
     crate: "voxel-wasm",
@@ -46,8 +26,21 @@ export const MODULES = {
     rustFlags: ["-Ctarget-feature=+simd128"],
     optimiserFlags: OPTIMISER_FLAGS,
   },
-  solver: solverModule("solver.wasm", WASM_TARGET, 4),
-  solver64: solverModule("solver64.wasm", WIDE_TARGET, 16),
+  solver: {
+    crate: "solver-wasm",
+    files: ["solver.wasm"],
+    rustFlags: [
+      "-Ctarget-feature=+atomics,+bulk-memory,+simd128",
+      // Strength reduction keeps constant offsets out of loads, and V8 then spends an instruction on each.
+      "-Cllvm-args=-disable-lsr",
+      "-Clink-arg=--shared-memory",
+      "-Clink-arg=--import-memory",
+      `-Clink-arg=--max-memory=${2 ** 32}`,
+      "-Clink-arg=--export=__stack_pointer",
+      "-Clink-arg=--export=__heap_base",
+    ],
+    optimiserFlags: [...OPTIMISER_FLAGS, "--enable-threads"],
+  },
 };
 
 export const MODULE_NAMES = Object.keys(MODULES);

@@ -1,6 +1,5 @@
 // All that a real GPU must show: the engine's tests, and its speed against every core.
 import { packageCommand, run } from "../../scripts/process.mjs";
-import { ensureWideNode, wideNodePath } from "../../scripts/toolchain.mjs";
 import { medianRun } from "../bench.mjs";
 import { checked } from "../compare.mjs";
 import { grouped, mebibytes } from "../report.mjs";
@@ -19,13 +18,6 @@ function runTests({ name }, isReduced) {
   const vitest = (...words) => run([...packageCommand("vitest"), "run", ...words], options);
   vitest("test/engine/gpu.test.ts", ...(isReduced ? ["-t", "small piece"] : []));
   if (!isReduced) vitest("--project", "webgpu");
-}
-
-/** @param {Bench} bench */
-function wideNode({ options: { node, reduced } }) {
-  if (node || reduced) return node;
-  ensureWideNode();
-  return wideNodePath();
 }
 
 /**
@@ -61,7 +53,6 @@ export async function gpu(bench, report) {
   };
   await report.attempt("Radius", async () => compare("Radius", await bench.scan(), {}));
   await report.attempt("Refined radius", async () => {
-    const node = wideNode(bench);
-    compare("Refined radius", await bench.saved("refined", refined(await bench.radius())), { node });
+    compare("Refined radius", await bench.saved("refined", refined(await bench.radius())));
   });
 }

@@ -203,7 +203,7 @@ export async function randomSpecimen(seed, index) {
   // Only with an image does `analyze` know caps from bone, but then it refuses to hold sides that are not flat.
   if (caps && loading.test && !["confined", "symshear"].includes(loading.test)) {
     const capped = { youngs_modulus: BONE.E, end_cap_thickness: caps.thickness, end_cap_modulus: caps.modulus };
-    return { name, image, input: image, options: { ...CUT_ENDS, ...capped, ...loading } };
+    return { name, image, input: image, options: { ...CUT_ENDS, labels: [1, 2], ...capped, ...loading } };
   }
   const body = caps ? await fe.addEndCaps(mesh, table, caps) : { mesh, materials: table };
   const input = loading.test

@@ -27,12 +27,13 @@ export type Subject =
   | { readonly kind: "model"; readonly isPlastic: boolean };
 
 // `strain`, `load_case` and `damage` stand for other options, a browser does not number its adapters as the command line does,
-// and the form comes only once a file has been read.
+// a model's size decides its partitions, and the form comes only once a file has been read.
 const {
   strain: _strain,
   load_case: _case,
   damage: _damage,
   device: _device,
+  partitions: _partitions,
   raw_dims: _dims,
   raw_type: _type,
   raw_offset: _offset,

@@ -4,7 +4,7 @@ import { ANALYZE_OPTIONS, OUTPUT_OPTIONS } from "../jobs/analyze/options.js";
 import { BATCH_OPTIONS } from "../jobs/batch/options.js";
 import { SLURM_OPTIONS } from "../jobs/batch/slurm/options.js";
 import { COMPARE_OPTIONS } from "../jobs/compare/options.js";
-import { CONFIG, JSON_FLAG, QUIET } from "../options/command.js";
+import { CONFIG, JSON_FLAG, MPI, QUIET } from "../options/command.js";
 import type { OptionTable } from "../options/table.js";
 
 export const ANALYZE_FLAGS = {
@@ -12,6 +12,7 @@ export const ANALYZE_FLAGS = {
   config: CONFIG,
   ...ANALYZE_OPTIONS,
   ...OUTPUT_OPTIONS,
+  mpi: MPI,
   json: JSON_FLAG,
   quiet: QUIET,
 } as const satisfies OptionTable;

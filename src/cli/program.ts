@@ -40,8 +40,17 @@ function declareOptions(target: { option(syntax: string, help: string): unknown 
   }
 }
 
+/** False in every process but rank 0, and only once its work is done. */
+async function leadsMpiJob(): Promise<boolean> {
+  if (await (await import("../platform/restart.js")).watchRankUnderSrun()) return false;
+  return (await import("../engine/partitions/mpi-job.js")).joinMpiJob();
+}
+
 /** Runs one command on the words after its name. `invokedAs` is how help and errors spell it. */
 export async function runCommand(command: Command, words: readonly string[], invokedAs: string): Promise<void> {
+  // First, so that only rank 0 prints help or a mistake.
+  const joinsAtOnce = "mpi" in command.options && words.includes("--mpi");
+  if (joinsAtOnce && !(await leadsMpiJob())) return;
   const table = withBuiltIns(command.options);
   const cli = cac(invokedAs);
   const declared = cli.command(command.positionals).usage(`${command.positionals} [options]`);
@@ -82,7 +91,9 @@ export async function runCommand(command: Command, words: readonly string[], inv
     const { withConfiguration } = await import("./configuration.js");
     given = await withConfiguration(config, given, command.options, command.ignoredSettings);
   }
-  await command.run(positionals, given as OptionValues<OptionTable>);
+  const { mpi, ...flags } = given;
+  if (mpi && !joinsAtOnce && !(await leadsMpiJob())) return;
+  await command.run(positionals, flags as OptionValues<OptionTable>);
 }
 
 /** Runs the one of `trabecula`'s commands that the first word names. */

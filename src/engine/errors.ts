@@ -1,4 +1,4 @@
-import { TrabeculaError } from "../model/errors.js";
+import { OutOfMemoryError, TrabeculaError } from "../model/errors.js";
 import type { Vec3 } from "../model/vector.js";
 import type { LoadStep, SolveResult, SolverReport, SolverState } from "./types.js";
 
@@ -21,6 +21,12 @@ export const ISOLATION_ADVICE =
 export class ThreadFailedError extends TrabeculaError {
   override name = "ThreadFailedError";
 }
+
+/** Marks an error's message as another rank's, also once it has crossed threads. */
+export const OTHER_RANK = "Another rank reports: ";
+
+/** A partition's memory is full, so more of them might do. */
+export class AddressSpaceError extends OutOfMemoryError {}
 
 /** Nothing firm joins the loaded surface to the supports, so the model has no stiffness to report. */
 export class NoLoadPathError extends TrabeculaError {

@@ -1,6 +1,9 @@
 import { suspending } from "../platform/suspend.js";
-import type { AddressSpace, Pointer } from "./address-space.js";
+import type { Transport } from "./partitions/transport.js";
 import type { DeviceLink } from "./webgpu/link.js";
+
+/** An address or a size in bytes. From 2 GiB on, the module passes it as a negative number. */
+export type Pointer = number;
 
 /** Named arrays that cross into the solver module. */
 export type Inputs = Readonly<Record<string, ArrayBufferView | undefined>>;
@@ -35,21 +38,22 @@ export interface Exchange {
   release?(name: string): void;
   outputs: Outputs;
   readonly device?: DeviceLink;
+  readonly transport?: Transport;
   /** The imports of crates/solver-wasm/src/host.rs that take no pointer. Without them those imports do nothing. */
   readonly calls?: Record<Call, (...numbers: number[]) => unknown>;
 }
 
 const decoder = new TextDecoder();
+const unsigned = (pointer: Pointer): number => pointer >>> 0;
 
 export async function instantiate(
   module: WebAssembly.Module,
-  { toNumber, toPointer }: AddressSpace,
   memory: WebAssembly.Memory,
   exchange: Exchange = { input: () => undefined, outputs: {} },
 ): Promise<SolverExports> {
-  const { device } = exchange;
-  const bytes = (at: Pointer, size: Pointer): Uint8Array => new Uint8Array(memory.buffer, toNumber(at), toNumber(size));
-  const word = (at: Pointer): Int32Array => new Int32Array(memory.buffer, toNumber(at), 1);
+  const { device, transport } = exchange;
+  const bytes = (at: Pointer, size: Pointer): Uint8Array => new Uint8Array(memory.buffer, unsigned(at), unsigned(size));
+  const word = (at: Pointer): Int32Array => new Int32Array(memory.buffer, unsigned(at), 1);
   // TextDecoder takes no shared memory.
   const text = (at: Pointer, size: Pointer): string => decoder.decode(bytes(at, size).slice());
   const askDevice = (command: Pointer, length: Pointer, answer: Pointer, size: Pointer): unknown =>
@@ -60,24 +64,29 @@ export async function instantiate(
     ...exchange.calls,
     input_size(name: Pointer, length: Pointer): Pointer {
       const size = exchange.input(text(name, length))?.byteLength ?? 0;
-      if (toNumber(toPointer(size)) !== size) throw new Error("capacity overflow");
-      return toPointer(size);
+      if (size >= 2 ** 32) throw new Error("capacity overflow");
+      return size;
     },
     read_input(name: Pointer, length: Pointer, offset: Pointer, to: Pointer, size: Pointer, keeps: number): void {
       const input = exchange.input(text(name, length));
       if (!input) return;
-      bytes(to, size).set(new Uint8Array(input.buffer, input.byteOffset + toNumber(offset), toNumber(size)));
+      bytes(to, size).set(new Uint8Array(input.buffer, input.byteOffset + unsigned(offset), unsigned(size)));
       if (!keeps) exchange.release?.(text(name, length));
     },
     write_output(name: Pointer, length: Pointer, whole: Pointer, offset: Pointer, from: Pointer, size: Pointer): void {
       const key = text(name, length);
-      exchange.outputs[key] ??= new ArrayBuffer(toNumber(whole));
-      new Uint8Array(exchange.outputs[key], toNumber(offset), toNumber(size)).set(bytes(from, size));
+      exchange.outputs[key] ??= new ArrayBuffer(unsigned(whole));
+      new Uint8Array(exchange.outputs[key], unsigned(offset), unsigned(size)).set(bytes(from, size));
     },
     device_buffer_bytes: (): number => device?.bufferBytes ?? 0,
     device_send: (name: Pointer, length: Pointer, from: Pointer, size: Pointer): void =>
       device?.send(text(name, length), bytes(from, size)),
     device_ask: device?.suspends ? suspending(askDevice) : askDevice,
+    send: (rank: number, from: Pointer, size: Pointer): void => transport?.send(rank, bytes(from, size)),
+    receive: (rank: number, to: Pointer, size: Pointer): void => transport?.receive(rank, bytes(to, size)),
+    finish_messages: (): void => transport?.finish(),
+    all_gather: (from: Pointer, size: Pointer, to: Pointer, whole: Pointer): void =>
+      transport?.allGather(bytes(from, size), bytes(to, whole)),
     wait: (address: Pointer, value: number): void => void Atomics.wait(word(address), 0, value),
     wake_all: (address: Pointer): void => void Atomics.notify(word(address), 0),
     abort(message: Pointer, length: Pointer): never {

@@ -11,7 +11,7 @@ import type { Inputs, Outputs } from "./instance.js";
 import { packMaterials } from "./materials.js";
 import type { DeriveOptions, Probes, SolverState } from "./types.js";
 
-const FIELDS: Readonly<Record<FieldName, { on: "nodeFields" | "elementFields"; components: number }>> = {
+export const FIELDS: Readonly<Record<FieldName, { on: "nodeFields" | "elementFields"; components: number }>> = {
   Displacement: { on: "nodeFields", components: 3 },
   ReactionForce: { on: "nodeFields", components: 3 },
   Strain: { on: "elementFields", components: 6 },

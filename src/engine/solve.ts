@@ -8,11 +8,13 @@ import { type FailureReason, ISOLATION_ADVICE, NotConvergedError } from "./error
 import { supportWarnings, unsupportedLoad } from "./ill-posed.js";
 import type { Inputs, Iteration, Outputs } from "./instance.js";
 import * as job from "./job.js";
-import { planMemory } from "./memory-estimate.js";
+import { planMemory } from "./memory-plan.js";
 import { ENGINE_OPTIONS, MOST_STEPS } from "./options.js";
+import { currentCluster } from "./partitions/cluster.js";
+import { runPartitioned } from "./partitions/run.js";
 import { trackProgress } from "./progress.js";
 import { checkCount, DEFAULT_TOLERANCE, stoppingInputs } from "./stopping.js";
-import { defaultThreads, runWidening } from "./team.js";
+import { defaultThreads } from "./team.js";
 import type { DeriveOptions, LoadStep, SolveOptions, SolveResult, SolverReport, SolverState } from "./types.js";
 import { chooseAdapter } from "./webgpu/adapters.js";
 
@@ -22,6 +24,24 @@ async function threadsFor({ mesh }: Model, { threads }: DeriveOptions, warn?: Wa
   if (threads === 1 || canShareMemory()) return threads;
   warn?.(`One thread is used, not ${threads}, as the page is not cross-origin isolated. ${ISOLATION_ADVICE}`);
   return 1;
+}
+
+/** Undefined if the model's size is to decide. */
+function partitionsAsked({ partitions }: DeriveOptions): number | undefined {
+  if (partitions == null) return undefined;
+  checkCount("partitions", partitions, ENGINE_OPTIONS.partitions.to);
+  if (partitions > 1 && !canShareMemory()) {
+    throw new UsageError(`partitions needs a page that is cross-origin isolated. ${ISOLATION_ADVICE}`);
+  }
+  if (currentCluster()) throw new UsageError("With --mpi each rank is one partition. Leave out partitions.");
+  return partitions;
+}
+
+/** A GPU takes only a whole model. */
+function handOverToCpu(partitions: number, { engine }: SolveOptions, warn: Warn): undefined {
+  const cause = `A GPU cannot solve a model in ${partitions} partitions`;
+  if (engine === "webgpu") throw new UsageError(`${cause}. Use the engine cpu.`);
+  warn(`${cause}, so the CPU is used.`);
 }
 
 function failure({ mesh }: Model, outputs: Outputs, solver: SolverReport, from: Partial<SolverState>): TrabeculaError {
@@ -103,18 +123,24 @@ async function run(models: readonly Model[], given: SolveOptions): Promise<Solve
     ...plastic,
   }));
   const entry = plastic ? "solve_plastic" : "solve";
-  const wide = await planMemory(models[0].mesh, { entry, threads, cases, hasDisplacement: !!from.displacement });
+  const [{ mesh }, asked, wanted] = [models[0], partitionsAsked(options), await chooseAdapter(options, warn)];
+  const partitions = await planMemory(
+    mesh,
+    { entry, threads, cases, hasDisplacement: !!from.displacement },
+    asked,
+    !!wanted,
+  );
+  const adapter = wanted && partitions > 1 ? handOverToCpu(partitions, options, warn) : wanted;
   const displacement = from.displacement && job.displacementInput(models[0], from.displacement);
 
   onProgress?.({ stage: "setup", iteration: 0, error: Number.POSITIVE_INFINITY, fraction: 0 });
   const track = trackProgress(options, models.length, yields);
   const onIteration = (iteration: Iteration): void => onProgress?.(track(iteration));
-  const adapter = await chooseAdapter(options, warn);
   const driver =
     adapter && (await (await import("./webgpu/driver.js")).openDriver(adapter, options.engine === "webgpu", warn));
   const whole = cases.map((inputs) => ({ ...inputs, displacement }));
-  const running = runWidening(entry, whole, { threads, wide, driver, signal, interrupt, onIteration });
-  const results = await running.finally(() => driver?.close());
+  const team = { threads, partitions, mayGrow: !asked && !driver, driver, signal, interrupt, onIteration };
+  const { results, ...used } = await runPartitioned(entry, mesh, whole, team).finally(() => driver?.close());
   // Starting and ending the threads counts with the first.
   const overhead = results.reduce((left, { seconds }) => left - seconds, (performance.now() - started) / 1000);
   const solved: SolveResult[] = [];
@@ -123,7 +149,8 @@ async function run(models: readonly Model[], given: SolveOptions): Promise<Solve
     const solver: SolverReport = {
       engine: driver && !driver.isLost ? "webgpu" : "cpu",
       ...(driver && { device: driver.report() }),
-      threads,
+      threads: used.threads,
+      ...(used.partitions > 1 && { partitions: used.partitions }),
       iterations,
       ...cost,
       seconds: cost.seconds + (index === 0 ? overhead : 0),
@@ -185,10 +212,15 @@ export async function deriveFields(
     ...job.requestInputs(model, options, options.plasticStrain !== undefined),
     ...job.plasticStrainInputs(model, options),
   };
-  const wide = await planMemory(model.mesh, { entry: "derive", threads, cases: [inputs], hasDisplacement: true });
+  const [{ mesh }, { signal }, asked] = [model, options, partitionsAsked(options)];
+  const partitions = await planMemory(
+    mesh,
+    { entry: "derive", threads, cases: [inputs], hasDisplacement: true },
+    asked,
+  );
   const whole = { ...inputs, displacement: job.displacementInput(model, displacement) };
-  const [{ outputs }] = await runWidening("derive", [whole], { threads, wide, signal: options.signal });
-  const derived = job.readFields(outputs);
+  const { results } = await runPartitioned("derive", mesh, [whole], { threads, partitions, mayGrow: !asked, signal });
+  const derived = job.readFields(results[0].outputs);
   if (options.fields?.includes("Displacement") === false) return derived;
   const given = ["Displacement", { components: 3, values: displacement }] as const;
   return { ...derived, nodeFields: new Map([given, ...derived.nodeFields]) };

@@ -20,6 +20,8 @@ export interface SolveProgress {
 export interface DeriveOptions {
   /** Default: one a core, fewer for a small model. The result does not depend on it. */
   readonly threads?: number | null;
+  /** The memories to work in, which share the threads. Default: as many as the model needs. */
+  readonly partitions?: number | null;
   /** The fields to return. Default: all. */
   readonly fields?: readonly FieldName[];
   /** Nodes whose displacement and reaction are wanted in float64, without the memory of whole fields. */
@@ -110,12 +112,15 @@ export interface SolverReport {
   /** The engine that ended the job. */
   readonly engine: "cpu" | "webgpu";
   readonly device?: DeviceReport;
+  /** In all partitions together. */
   readonly threads: number;
+  /** Absent if there was one. */
+  readonly partitions?: number;
   readonly iterations: number;
   readonly seconds: number;
   /** The part of `seconds` spent in passes that the threads share; 0 on one thread. */
   readonly parallelSeconds: number;
-  /** The size that the solver's WebAssembly memory reached. */
+  /** The size that the solver's WebAssembly memory reached, in all partitions together. */
   readonly peakBytes: number;
   /** The estimated squared energy norm of the error, over u·Ku. */
   readonly estimatedError: number;

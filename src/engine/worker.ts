@@ -1,8 +1,18 @@
 import { type KernelTask, serveKernels } from "../image/kernel-server.js";
 import { promising } from "../platform/suspend.js";
-import { createMemory, NARROW, type Pointer, WIDE } from "./address-space.js";
+import { createMemory } from "./address-space.js";
 import { HeldInputs } from "./held-inputs.js";
-import { type Entry, type Exchange, type Inputs, type Iteration, instantiate, type Outputs } from "./instance.js";
+import {
+  type Entry,
+  type Exchange,
+  type Inputs,
+  type Iteration,
+  instantiate,
+  type Outputs,
+  type Pointer,
+} from "./instance.js";
+import { Rings } from "./partitions/rings.js";
+import type { Link, Transport } from "./partitions/transport.js";
 import { type DeviceChannel, linkTo } from "./webgpu/link.js";
 
 /**
@@ -11,7 +21,6 @@ import { type DeviceChannel, linkTo } from "./webgpu/link.js";
  */
 export interface LeaderTask {
   readonly module: WebAssembly.Module;
-  readonly wide: boolean;
   readonly entry: Entry;
   /** The first has the body too. Only `solve` takes more than one. */
   readonly cases: readonly Inputs[];
@@ -19,13 +28,15 @@ export interface LeaderTask {
   /** Takes each `Iteration`, then an array with a `LeaderResult` for each case up to any that failed. */
   readonly caller: MessagePort;
   readonly device?: DeviceChannel;
+  /** To the other partitions, if there are any. */
+  readonly link?: Link;
   /** Not 0 once the job is no longer wanted. */
   readonly stopFlag?: Int32Array;
   /** Not 0 once the solver is to hand back what it has. */
   readonly interruptFlag?: Int32Array;
 }
 
-export type HelperTask = Pick<LeaderTask, "module" | "wide"> & { readonly leader: MessagePort };
+export type HelperTask = Pick<LeaderTask, "module"> & { readonly leader: MessagePort };
 
 export interface LeaderResult {
   readonly outputs: Outputs;
@@ -39,10 +50,18 @@ interface HelperStart {
   readonly stackTop: Pointer;
 }
 
+async function openTransport(link: Link, throwIfStopped: () => void): Promise<Transport> {
+  if ("rings" in link) return new Rings(link.rings, link.rank, link.ranks, throwIfStopped);
+  const [{ openMpi }, { MpiTransport, TAGS }] = await Promise.all([
+    import("../platform/mpi.js"),
+    import("./partitions/mpi-transport.js"),
+  ]);
+  return new MpiTransport(openMpi(link.mpiLibrary), TAGS.solver);
+}
+
 async function lead(task: LeaderTask): Promise<void> {
-  const { module, wide, entry, cases, helpers, caller, device, stopFlag, interruptFlag } = task;
-  const space = wide ? WIDE : NARROW;
-  const memory = createMemory(space);
+  const { module, entry, cases, helpers, caller, device, link, stopFlag, interruptFlag } = task;
+  const memory = createMemory();
   const inputs = new HeldInputs(cases);
   const results: LeaderResult[] = [];
   let [started, sharedMs] = [performance.now(), 0];
@@ -59,6 +78,7 @@ async function lead(task: LeaderTask): Promise<void> {
     release: (name) => inputs.release(results.length, name),
     outputs: {},
     device: device && linkTo(device),
+    transport: link && (await openTransport(link, throwIfStopped)),
     calls: {
       progress(iteration, error, residual, measure, loadFactor) {
         throwIfStopped();
@@ -73,7 +93,7 @@ async function lead(task: LeaderTask): Promise<void> {
       next_case: endCase,
     },
   };
-  const solver = await instantiate(module, space, memory, exchange);
+  const solver = await instantiate(module, memory, exchange);
   for (const helper of helpers) helper.postMessage({ memory, stackTop: solver.new_stack() } satisfies HelperStart);
   const run = exchange.device?.suspends ? promising(solver[entry]) : solver[entry];
   await run(helpers.length + 1);
@@ -82,11 +102,11 @@ async function lead(task: LeaderTask): Promise<void> {
   caller.postMessage(results, buffers);
 }
 
-async function help({ module, wide, leader }: HelperTask): Promise<void> {
+async function help({ module, leader }: HelperTask): Promise<void> {
   const { memory, stackTop } = await new Promise<HelperStart>((resolve) => {
     leader.onmessage = (event: MessageEvent<HelperStart>): void => resolve(event.data);
   });
-  const solver = await instantiate(module, wide ? WIDE : NARROW, memory);
+  const solver = await instantiate(module, memory);
   // Every instance starts on the leader's stack.
   solver.__stack_pointer.value = stackTop;
   solver.help();

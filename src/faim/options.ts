@@ -55,6 +55,7 @@ export const SOLVER_OPTIONS = {
   engine: { ...ENGINE_OPTIONS.engine, short: "g" },
   threads: { ...ENGINE_OPTIONS.threads, short: "t" },
   device: { ...ENGINE_OPTIONS.device, short: "d" },
+  partitions: ENGINE_OPTIONS.partitions,
   precision: {
     type: "choice",
     choices: PRECISIONS,

@@ -3,7 +3,7 @@ import { UsageError } from "../model/errors.js";
 import type { Option, OptionTable, OptionValues } from "./table.js";
 
 /** Checked values of only the options that were given, so that a default can be told from a choice. */
-export type Flags<T extends OptionTable> = OptionValues<Omit<T, "config" | "license_check">>;
+export type Flags<T extends OptionTable> = OptionValues<Omit<T, "config" | "license_check" | "mpi">>;
 
 export interface Command<T extends OptionTable = OptionTable> {
   readonly name: string;
@@ -30,6 +30,11 @@ export const LICENSE_CHECK = {
   type: "flag",
   short: "l",
   help: "Say that no licence is needed",
+} as const satisfies Option;
+/** A command that has this as `mpi` runs on rank 0 alone, and its solves span all ranks. */
+export const MPI = {
+  type: "flag",
+  help: "Under mpirun or srun: solve one model across all ranks, each with its own threads",
 } as const satisfies Option;
 export const JSON_FLAG = { type: "flag", help: "Print JSON, with numbers at full precision" } as const satisfies Option;
 export const QUIET = {

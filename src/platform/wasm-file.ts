@@ -1,6 +1,6 @@
 import { nodeModule } from "./runtime.js";
 
-export type ModuleName = "solver" | "solver64" | "voxel";
+export type ModuleName = "solver" | "voxel";
 
 export const LOADING_ADVICE: string = "Reinstall trabecula.";
 

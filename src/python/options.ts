@@ -49,7 +49,7 @@ const SPECIMEN_OPTIONS = Object.fromEntries(
 
 const { morphometry: _, ...TESTED_OPTIONS } = { ...IMAGE_ONLY_OPTIONS, ...DEFORMATION_OPTIONS };
 const { out: _out, ...BATCH_KEYWORDS } = BATCH_OPTIONS;
-const { protocol, test_axis, convergence_tolerance, maximum_iterations, steps, threads, engine, device } =
+const { protocol, test_axis, convergence_tolerance, maximum_iterations, steps, threads, partitions, engine, device } =
   ANALYZE_OPTIONS;
 
 export const SOLVE_OPTIONS = {
@@ -58,6 +58,7 @@ export const SOLVE_OPTIONS = {
   convergence_tolerance,
   maximum_iterations: { ...maximum_iterations, help: `${maximum_iterations.help}, in each load step` },
   threads,
+  partitions,
   engine,
   device,
   ...RUNNING,

@@ -13,6 +13,11 @@ export interface MeshInfo {
   readonly solverBytes: number;
   /** An estimate of the peak of a whole `analyze` process. */
   readonly processBytes: number;
+  /** The fewest partitions, or ranks under MPI. */
+  readonly ranks: number;
+  /** With so many ranks: estimates of the peak of rank 0, and of the largest other one, which is null if there is none. */
+  readonly firstRankBytes: number;
+  readonly otherRankBytes: number | null;
 }
 
 interface NamedCount {
@@ -132,12 +137,18 @@ function modelEntries({ materials, constraints, nodeSets, elementSets, fields }:
   ];
 }
 
+function ranksText({ ranks, firstRankBytes, otherRankBytes }: MeshInfo): string {
+  if (otherRankBytes === null) return "1 is enough";
+  return `at least ${ranks} with --mpi: about ${memoryText(firstRankBytes)} for the first, and ${memoryText(otherRankBytes)} for each other`;
+}
+
 function meshEntries({ mesh }: FileInfo): Entry[] {
   if (!mesh) return [];
   const dropped = "droppedVoxels" in mesh ? `, ${counted(mesh.droppedVoxels, "unconnected voxel")} dropped` : "";
   return [
     ["Mesh", `${counted(mesh.elements, "element")}, ${counted(mesh.nodes, "node")}${dropped}`],
     ["Solver memory", `about ${memoryText(mesh.solverBytes)}, and ${memoryText(mesh.processBytes)} for all of analyze`],
+    ["Ranks", ranksText(mesh)],
   ];
 }
 

@@ -206,7 +206,8 @@ export function modelRows({ mesh, solver, pose, densityConversion }: RunRecord, 
   const { number, times } = notation;
   const triple = (values: Vec3): string => values.map((value) => number(value, 5)).join(` ${times} `);
   const dropped = `${counted(mesh.droppedVoxels, "unconnected voxel")} dropped`;
-  const cost = `${solver.seconds.toFixed(1)} s on ${counted(solver.threads, "thread")}`;
+  const partitions = solver.partitions ? ` in ${solver.partitions} partitions` : "";
+  const cost = `${solver.seconds.toFixed(1)} s on ${counted(solver.threads, "thread")}${partitions}`;
   return [
     ["Mesh", `${counted(mesh.elements, "element")}, ${counted(mesh.nodes, "node")}, ${dropped}`],
     ["Size", `${triple(mesh.extent)} mm, in voxels of ${triple(mesh.spacing)} mm`],

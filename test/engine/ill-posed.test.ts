@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
-import { requireMemory } from "../../src/engine/memory-estimate.js";
+import { requireMemory } from "../../src/engine/memory-plan.js";
 import { runTeam } from "../../src/engine/team.js";
 import {
   analyze,
@@ -284,8 +284,7 @@ test.each([
 });
 
 test("a lack of memory and a failed thread have classes of their own", async () => {
-  const estimate = { solverBytes: 2 ** 40, addedBytes: 2 ** 40 };
-  expect(() => requireMemory(estimate, { hasWideMemory: true, residentBytes: 0 })).toThrow(OutOfMemoryError);
+  expect(() => requireMemory(2 ** 40, { of: "machine", bytes: 2 ** 30, takenBytes: 0 })).toThrow(OutOfMemoryError);
   expect(await failureOf(runTeam("solve", [{}], { threads: 1 }))).toBeInstanceOf(ThreadFailedError);
 });
 

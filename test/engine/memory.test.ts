@@ -4,7 +4,8 @@ import { dirname, join } from "node:path";
 import { afterEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { standardTest } from "../../src/build/tests/standard-tests.js";
 import { bodyInputs, loadInputs, requestInputs } from "../../src/engine/job.js";
-import { estimateMemory, requireMemory, wantsWideMemory } from "../../src/engine/memory-estimate.js";
+import { estimateMemory } from "../../src/engine/memory-estimate.js";
+import { fewestPartitions, requirePartitions } from "../../src/engine/memory-plan.js";
 import { deriveFields, solve } from "../../src/engine/solve.js";
 import { meshImage } from "../../src/image/mesh.js";
 import { coresOf, memoryLimitOf } from "../../src/platform/resources.js";
@@ -104,15 +105,15 @@ describe("limits", () => {
 
 describe("refusal", () => {
   afterEach(() => vi.unstubAllEnvs());
-  const need = (size) => ({ solverBytes: size * GIB, addedBytes: size * GIB });
 
-  test("by the runtime", () => {
-    const check = (size, hasWideMemory) => () => requireMemory(need(size), { hasWideMemory, residentBytes: 0 });
-    expect(check(4.2, false)).not.toThrow();
-    expect(check(6, false)).toThrow(/about 6\.0 GiB.*only 4 GiB.*Node 24/);
-    expect(check(6, true)).not.toThrow();
-    expect(check(30, true)).toThrow(/only 16 GiB.*must crop or coarsen/);
-    expect([3, 3.8].map((size) => wantsWideMemory(need(size)))).toEqual([false, true]);
+  test("by what a partition can address", async () => {
+    const { mesh } = await modelOf("thin", 1);
+    const check = (size, count) => () => requirePartitions(mesh, size * GIB, count);
+    expect([3, 3.8, 12].map((size) => fewestPartitions(mesh, size * GIB))).toEqual([1, 2, 4]);
+    expect(check(4.2, 1)).not.toThrow();
+    expect(check(6, 1)).toThrow(/about 6\.0 GiB.*only 4 GiB\. Set partitions to 2 or more/);
+    expect(check(6, 2)).not.toThrow();
+    expect(check(300, 128)).toThrow(/only 4 GiB.*too large to share out.*crop or coarsen/);
   });
 
   test("of every kind of job", async () => {

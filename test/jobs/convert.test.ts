@@ -185,7 +185,16 @@ describe("info", async () => {
     { label: 127, count: 6 },
   ];
   const solverBytes = await estimateSolverBytes(mesh);
-  const size = { elements: 18, nodes: 48, solverBytes, processBytes: analysisProcessBytes(18, solverBytes) };
+  const processBytes = analysisProcessBytes(18, solverBytes);
+  const size = {
+    elements: 18,
+    nodes: 48,
+    solverBytes,
+    processBytes,
+    ranks: 1,
+    firstRankBytes: processBytes,
+    otherRankBytes: null,
+  };
 
   test("of a segmented image", async () => {
     expect(await fileInfo(at("scan.aim"))).toEqual({

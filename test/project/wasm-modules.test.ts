@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterEach, beforeEach, describe, expect, test } from "vitest";
 import { fromRoot } from "../../scripts/process.mjs";
 import { MODULE_NAMES, staleReason } from "../../scripts/wasm-modules.mjs";
-import { compileModule, hasWideMemory } from "../../src/platform/wasm.js";
+import { compileModule } from "../../src/platform/wasm.js";
 
 describe.each(MODULE_NAMES)("the %s module", (name) => {
   test("is that of the crates (if not: node build.mjs wasm)", () => {
@@ -17,7 +17,7 @@ describe.each(MODULE_NAMES)("the %s module", (name) => {
     expect(text.includes(fromRoot("crates"))).toBe(false);
   });
 
-  test.skipIf(name === "solver64" && !hasWideMemory())("is compiled once", async () => {
+  test("is compiled once", async () => {
     expect(await compileModule(name)).toBeInstanceOf(WebAssembly.Module);
     expect(await compileModule(name)).toBe(await compileModule(name));
   });

@@ -5,7 +5,6 @@ const { Memory } = WebAssembly;
 WebAssembly.Memory = new Proxy(Memory, {
   construct(_, [settings]) {
     if (!settings.shared) return new Memory(settings);
-    const pages = Number(process.env.SKIPPED_BYTES) / 2 ** 16;
-    return new Memory({ ...settings, initial: settings.address === "i64" ? BigInt(pages) : pages });
+    return new Memory({ ...settings, initial: Number(process.env.SKIPPED_BYTES) / 2 ** 16 });
   },
 });

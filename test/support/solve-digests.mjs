@@ -1,4 +1,4 @@
-// Solves a porous sample on the built package with argv[2] threads, and prints a hash of each result's bits.
+// Solves a porous sample of size argv[3] on the built package with argv[2] threads, and prints a hash of each result's bits.
 import { createHash } from "node:crypto";
 import * as trabecula from "../../dist/node/index.js";
 
@@ -8,7 +8,7 @@ function digest({ nodeFields, elementFields, gaussPointFields = [] }) {
 }
 
 const options = { threads: Number(process.argv[2]) };
-const { mesh } = await trabecula.meshImage(trabecula.sampleImage({ size: 24 }));
+const { mesh } = await trabecula.meshImage(trabecula.sampleImage({ size: Number(process.argv[3]) }));
 const bone = { name: "bone", type: "VonMisesIsotropic", E: 6829, nu: 0.3, Y: 50 };
 const model = trabecula.standardTest(mesh, trabecula.homogeneousMaterials(mesh, bone), { test: "uniaxial" });
 
@@ -26,6 +26,8 @@ try {
     iterations: [linear, plastic].map(({ solver }) => solver.iterations),
     yielded: plastic.path.at(-1).yieldedElements,
     peakBytes: linear.solver.peakBytes,
+    plasticBytes: plastic.solver.peakBytes,
+    partitions: plastic.solver.partitions,
     residentBytes: 1024 * process.resourceUsage().maxRSS,
   };
   console.log(JSON.stringify(report));

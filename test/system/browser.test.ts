@@ -111,7 +111,7 @@ describe.each([
     expect(onPage.result.solver.threads).toBe(2);
     expect(onPage.result.warnings).toEqual(inNode.result.warnings);
     expect(heavy().join()).toMatch(/solver/);
-    expect(heavy().join()).not.toMatch(/hdf5|solver64/);
+    expect(heavy().join()).not.toMatch(/hdf5/);
     expectNodesNumbers(await solve("inWorker", { threads: 2, store: true }));
     expect(complaints).toEqual([]);
   });
@@ -235,15 +235,15 @@ testInBrowser("a worker that cannot start, dies or finds no memory is an error",
     "WebAssembly.Memory = new Proxy(WebAssembly.Memory, { construct: (Real, [limits]) => new Real({ ...limits, maximum: limits.initial }) });",
   );
   await expect(solve("inPage", { threads: 2 })).rejects.toThrow(
-    /ran out of memory \(it can address 16 GiB\).*close other tabs/,
+    /ran out of memory \(a partition can address 4 GiB\).*close other tabs/,
   );
 });
 
-testInBrowser("64-bit memory gives the same bits", async () => {
-  const prepare = () => Object.assign(window, { process: { env: { TRABECULA_WIDE_MEMORY: "1" } } });
-  const { solve, requested } = await openFolder(byEsbuild(), { prepare });
-  expectNodesNumbers(await solve("inPage", { threads: 2 }));
-  expect(requested.join()).toContain("solver64");
+testInBrowser("partitions give the same numbers", async () => {
+  const { solve } = await openFolder(byEsbuild());
+  const { result } = await solve("inPage", { partitions: 3 });
+  expect(result.solver.partitions).toBe(3);
+  expect(result.stiffness / inNode.result.stiffness).toBeCloseTo(1, 5);
 });
 
 for (const isolated of [true, false]) {

@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { fromRoot } from "../../scripts/process.mjs";
 import { sampleScan, scanMotion } from "../../src/image/sample-scan.js";
 import { batch, encodeAim, gatherBatch, pendingScans, planBatch, submitBatch, UsageError } from "../../src/index.js";
 import { saveSubmission } from "../../src/jobs/batch/slurm/jobs.js";
@@ -14,7 +15,7 @@ import { imageOf } from "../support/shapes.js";
 import { segmented } from "../support/visits.js";
 
 const CLUSTER = fileURLToPath(new URL("../../scripts/slurm-cluster.sh", import.meta.url));
-const PROGRAMS = ["/usr/sbin/munged", "/usr/sbin/slurmctld", "/usr/sbin/slurmd", "sbatch"];
+const PROGRAMS = ["/usr/sbin/munged", "/usr/sbin/slurmctld", "/usr/sbin/slurmd", "sbatch", "library:libmpich.so.12"];
 const ODD = '=1+1 "a",<b>$(x).aim';
 
 const root = scratchFolder();
@@ -186,6 +187,29 @@ describe("on a one-node SLURM, which only root can start", () => {
   afterAll(async () => {
     if (cluster?.exitCode === null) await Promise.all([once(cluster, "exit"), cluster.stdin.end()]);
     vi.unstubAllEnvs();
+  });
+
+  clusterTest("srun's ranks solve one model, and one that is killed ends the others", async () => {
+    await startCluster();
+    const command = [
+      process.execPath,
+      fromRoot("dist/node/trabecula.js"),
+      "analyze",
+      join(scans, "d.aim"),
+      "--json",
+      "--mpi",
+    ];
+    const srun = (...before) =>
+      spawnSync("srun", ["--ntasks=2", "--mpi=pmi2", ...before, ...command], { encoding: "utf8", timeout: 60_000 });
+    expect(JSON.parse(srun().stdout).solver.partitions).toBe(2);
+    const killed = srun(
+      "sh",
+      "-c",
+      '[ "$SLURM_PROCID" = 1 ] && export SIGNAL=SIGKILL NODE_OPTIONS="--require \\"$0\\""; exec "$@"',
+      fromRoot("test/support/signal-in-solve.cjs"),
+    );
+    expect([killed.error, killed.stdout]).toEqual([undefined, ""]);
+    expect(killed.stderr.match(/^Error: .*/gm)).toEqual([expect.stringMatching(/Rank 1 on \S+ was killed by SIGKILL/)]);
   });
 
   clusterTest("a batch with a cancelled and resubmitted scan gives the table of a local run", async () => {

@@ -1,11 +1,11 @@
-//! Threads, sums whose order does not depend on the number of threads, and SIMD lanes.
+//! Threads, messages between partitions, sums whose order does not depend on the number of threads, and SIMD lanes.
 #![no_std]
-#![cfg_attr(target_arch = "wasm64", feature(simd_wasm64))]
 
 extern crate alloc;
 
 mod lanes;
 mod number;
+mod peers;
 #[cfg(not(target_family = "wasm"))]
 mod portable;
 mod registers;
@@ -14,6 +14,7 @@ mod team;
 
 pub use lanes::Lanes;
 pub use number::Number;
+pub use peers::{Bytes, Peers, Transport};
 pub use registers::{F32x4, F64x4, sqrt};
-pub use sum::{GlobalSum, Largest, OneMemory, Sum};
+pub use sum::{Largest, Sum};
 pub use team::{Host, Team, outlined};

@@ -1,4 +1,4 @@
-//! Lanes in WebAssembly's 128-bit registers. The crate `wide` was tried, and does not compile for wasm64.
+//! Lanes in WebAssembly's 128-bit registers.
 
 #[cfg(not(target_family = "wasm"))]
 use crate::portable::*;
@@ -6,8 +6,6 @@ use crate::{Lanes, Number};
 use bytemuck::{Pod, Zeroable};
 #[cfg(target_arch = "wasm32")]
 use core::arch::wasm32::*;
-#[cfg(target_arch = "wasm64")]
-use core::arch::wasm64::*;
 use core::array::from_fn;
 use core::ops::{Add, AddAssign, Div, Mul, Sub};
 

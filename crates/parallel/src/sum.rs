@@ -1,4 +1,4 @@
-//! Reductions in a fixed order: over the blocks of one memory, and then over all memories.
+//! Reductions in a fixed order.
 
 /// What a pass gathers. Parts are combined in the order of their blocks.
 pub trait Sum: Copy + Send {
@@ -48,17 +48,10 @@ impl<T: Sum, const N: usize> Sum for [T; N] {
     }
 }
 
-/// Adds up numbers over all the memories that hold a part of the model, as MPI's all-reduce does.
-pub trait GlobalSum {
-    /// Every memory calls this with its own share, and gets the same totals.
-    fn total<const N: usize>(&self, own: [f64; N]) -> [f64; N];
-}
+impl<A: Sum, B: Sum> Sum for (A, B) {
+    const ZERO: Self = (A::ZERO, B::ZERO);
 
-/// The sum for a model that is not partitioned.
-pub struct OneMemory;
-
-impl GlobalSum for OneMemory {
-    fn total<const N: usize>(&self, own: [f64; N]) -> [f64; N] {
-        own
+    fn plus(self, other: Self) -> Self {
+        (self.0.plus(other.0), self.1.plus(other.1))
     }
 }

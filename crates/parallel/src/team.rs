@@ -1,6 +1,6 @@
 //! Fork and join over threads that share one memory.
 
-use crate::Sum;
+use crate::{Peers, Sum, Transport};
 use alloc::vec::Vec;
 use core::cell::UnsafeCell;
 use core::ops::Range;
@@ -22,6 +22,10 @@ pub trait Host: Sync {
     fn refresh_memory(&self) {}
     /// Called on the leader as it begins and ends a pass that the threads share.
     fn sharing(&self, _begins: bool) {}
+    /// None unless the team works on one of several partitions.
+    fn transport(&self) -> Option<&dyn Transport> {
+        None
+    }
 }
 
 /// A counter that threads can sleep on.
@@ -88,6 +92,10 @@ impl Team {
             started: Signal::new(),
             finished: Signal::new(),
         }
+    }
+
+    pub fn peers(&self) -> Peers {
+        Peers(self.host.transport())
     }
 
     /// Sets the number of threads, leader included, that work is divided for.
@@ -221,10 +229,10 @@ impl Team {
     /// Returns the first plane of each, then the number of planes.
     pub fn slabs(&self, plane_starts: &[usize]) -> Vec<usize> {
         let planes = plane_starts.len() - 1;
-        let nodes = plane_starts[planes];
+        let nodes = plane_starts[planes] - plane_starts[0];
         let count = Self::slab_count(self.size.load(SeqCst), nodes);
         let mut bounds: Vec<usize> = (0..count)
-            .map(|slab| (nodes as u64 * slab as u64 / count as u64) as usize)
+            .map(|slab| plane_starts[0] + (nodes as u64 * slab as u64 / count as u64) as usize)
             .map(|share| (0..planes).min_by_key(|&plane| plane_starts[plane].abs_diff(share)).unwrap_or(0))
             .collect();
         bounds.push(planes);

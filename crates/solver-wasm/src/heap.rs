@@ -1,10 +1,7 @@
 //! An allocator that every thread may use.
 
 use core::alloc::{GlobalAlloc, Layout};
-#[cfg(target_arch = "wasm32")]
 use core::arch::wasm32::{memory_grow, memory_size};
-#[cfg(target_arch = "wasm64")]
-use core::arch::wasm64::{memory_grow, memory_size};
 use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use dlmalloc::Dlmalloc;
 use spin::mutex::SpinMutex;

@@ -101,6 +101,10 @@ impl parallel::Host for JavaScript {
         sharing(begins);
     }
 
+    fn transport(&self) -> Option<&dyn parallel::Transport> {
+        crate::transport::transport()
+    }
+
     fn refresh_memory(&self) {
         crate::heap::refresh_size();
     }

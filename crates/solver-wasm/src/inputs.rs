@@ -4,7 +4,7 @@ use crate::TEAM;
 use crate::host::{input, input_array, input_into, input_length, is_interrupted};
 use alloc::{string::String, sync::Arc, vec::Vec};
 use material::{Elasticity, Evolution, Plasticity};
-use solver::{Body, ConvergenceMeasure, Displacement, Loads, Material, Materials, PlasticStrain, Quantity};
+use solver::{Body, ConvergenceMeasure, Cuts, Displacement, Loads, Material, Materials, PlasticStrain, Quantity};
 use solver::{ShareTerm, Shares, StoppingCriteria};
 use voxel::Occupancy;
 
@@ -19,7 +19,8 @@ pub fn read_body() -> Body {
     let table: Vec<_> = table.map(|(law, factor)| Material { law, factor }).collect();
     let materials =
         Materials { laws, plasticity: read_plasticity(table.len()), table, of_elements: input("elementMaterials") };
-    let mut body = Body::new(&TEAM, elements, input_array("spacing"), materials);
+    let cuts = Some(input("cuts")).filter(|cuts| !cuts.is_empty()).unwrap_or(alloc::vec![0, elements.dims()[2] + 1]);
+    let mut body = Body::partition(&TEAM, Cuts::new(cuts), elements, input_array("spacing"), materials);
     body.large_deformation = input_length::<u8>("largeDeformation") > 0;
     body
 }
@@ -72,7 +73,7 @@ pub fn read_criteria() -> StoppingCriteria {
         shares: Shares { terms, direction: input_array("shareDirection") },
         maximum_iterations: maximum_iterations as usize,
         measure: read_measure(),
-        is_interrupted: || is_interrupted() != 0,
+        is_interrupted: || TEAM.peers().any(is_interrupted() != 0),
     }
 }
 
@@ -90,7 +91,7 @@ fn read_measure() -> Option<ConvergenceMeasure> {
 }
 
 pub fn read_displacement(body: &Body) -> Option<Displacement> {
-    (input_length::<f64>("displacement") > 0).then(|| {
+    body.peers().any(input_length::<f64>("displacement") > 0).then(|| {
         let mut displacement = body.zeros();
         input_into("displacement", &mut displacement);
         displacement

@@ -33,7 +33,7 @@ pub fn solve_plastic() {
     let on_carried = &mut |step: usize, point: CurvePoint, deformation: Deformation| {
         write_step(deformation, &step.to_string());
         path.truncate(step);
-        path.push([point.load_factor, point.load, deformation.plastic.yielded_elements() as f64]);
+        path.push([point.load_factor, point.load, deformation.plastic.yielded_elements(deformation.body) as f64]);
     };
     let [count, final_drop] = input_array::<f64, 2>("steps");
     let point = |[load_factor, load]: [f64; 2]| CurvePoint { load_factor, load };

@@ -3,7 +3,6 @@
 //! Data crosses as named arrays, which the module asks for and hands back (see `host`).
 #![cfg(target_family = "wasm")]
 #![no_std]
-#![cfg_attr(target_arch = "wasm64", feature(simd_wasm64))]
 
 extern crate alloc;
 
@@ -14,6 +13,7 @@ mod host;
 mod inputs;
 mod job;
 mod outputs;
+mod transport;
 
 use parallel::Team;
 
@@ -40,6 +40,7 @@ macro_rules! export {
         #[unsafe(no_mangle)]
         pub extern "C" fn $job(threads: u32) {
             TEAM.resize(threads as usize);
+            transport::connect();
             $module::$job();
             TEAM.dismiss();
         }

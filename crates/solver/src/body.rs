@@ -5,10 +5,11 @@ use crate::element::kernel::{AnyKernel, Kernel, with_kernel};
 use crate::element::modes::{Face, Modes};
 use crate::memory::{Counts, bytes};
 use crate::mesh::{Layers, Mesh, Run};
+use crate::planes::{Cuts, Planes};
 use crate::sweep::{Finish, Window, sweep};
 use crate::{Material, Materials, NodeVector};
 use material::{Elasticity, Evolution, Plasticity};
-use parallel::{F64x4, Lanes, Sum, Team, unrolled};
+use parallel::{F64x4, Lanes, Peers, Sum, Team, unrolled};
 use voxel::Occupancy;
 
 pub struct Body {
@@ -28,12 +29,23 @@ pub struct Body {
 
 impl Body {
     pub fn new(team: &'static Team, elements: Occupancy, spacing: [f64; 3], materials: Materials) -> Self {
+        Self::partition(team, Cuts::new(alloc::vec![0, elements.dims()[2] + 1]), elements, spacing, materials)
+    }
+
+    /// `elements` are the layers between the planes that the team's rank holds.
+    pub fn partition(
+        team: &'static Team,
+        cuts: Cuts,
+        elements: Occupancy,
+        spacing: [f64; 3],
+        materials: Materials,
+    ) -> Self {
         let is_uniform = materials.table.len() == 1 && materials.of_elements.is_empty();
         assert!(is_uniform || materials.of_elements.len() == elements.count(), "every element needs a material");
         let kernel = AnyKernel::new(&materials, spacing, 1.0);
-        let longest = (0..3).map(|axis| elements.dims()[axis] as f64 * spacing[axis]).fold(0.0, f64::max);
+        let mesh = Mesh::new(team, cuts, elements);
+        let longest = (0..3).map(|axis| mesh.elements.dims()[axis] as f64 * spacing[axis]).fold(0.0, f64::max);
         let relative_spacing = spacing.map(|edge| edge / longest);
-        let mesh = Mesh::new(team, elements);
         let softens = materials.plasticity.iter().flatten().filter_map(Plasticity::evolution).any(Evolution::softens);
         Self { team, mesh, spacing, relative_spacing, materials, kernel, large_deformation: false, softens }
     }
@@ -61,11 +73,46 @@ impl Body {
     }
 
     /// Calls `update(node, grid indices, its x, y and z)` for every node of a vector.
-    pub(crate) fn update_nodes<T: Send>(&self, u: &mut [T], update: impl Fn(usize, [usize; 3], &mut [T; 3]) + Sync) {
-        let starts = self.mesh.plane_starts();
-        self.team.split(u.as_chunks_mut().0, starts, |z, u| {
+    pub(crate) fn update_nodes<T: Copy + Send>(
+        &self,
+        u: &mut [T],
+        update: impl Fn(usize, [usize; 3], &mut [T; 3]) + Sync,
+    ) {
+        let (starts, owned) = (self.mesh.plane_starts(), self.planes().owned());
+        self.team.split(u.as_chunks_mut().0, &starts[owned.start..=owned.end], |index, u| {
+            let z = owned.start + index;
             self.mesh.nodes.for_each_in_plane(z, |node, x, y| update(node, [x, y, z], &mut u[node - starts[z]]));
         });
+        self.planes().refresh(u);
+    }
+
+    pub(crate) fn planes(&self) -> &Planes {
+        self.mesh.planes()
+    }
+
+    pub fn peers(&self) -> Peers {
+        self.team.peers()
+    }
+
+    /// In all partitions together.
+    pub(crate) fn total_nodes(&self) -> usize {
+        self.planes().total_nodes
+    }
+
+    pub(crate) fn total_freedoms(&self) -> f64 {
+        3.0 * self.total_nodes() as f64
+    }
+
+    /// Whether this partition answers for the node.
+    pub(crate) fn owns(&self, node: usize) -> bool {
+        self.planes().owned_nodes().contains(&node)
+    }
+
+    /// The entries at the freedoms of those nodes, from an ascending list.
+    pub(crate) fn owned<'a>(&self, entries: &'a [(usize, f64)]) -> &'a [(usize, f64)] {
+        let (nodes, place) =
+            (self.planes().owned_nodes(), |node: usize| entries.partition_point(|entry| entry.0 / 3 < node));
+        &entries[place(nodes.start)..place(nodes.end)]
     }
 
     pub fn element_count(&self) -> usize {
@@ -112,7 +159,7 @@ impl Body {
         finish: &Finish<V::Real, S>,
     ) -> S {
         let add_layer = |layer, window: Window<V>| with_kernel!(kernel, |k| self.add_layer(k, layer, x, window));
-        sweep(self.team, &self.mesh, &add_layer, output, finish)
+        sweep(self.planes(), &add_layer, output, finish)
     }
 
     #[inline(never)]

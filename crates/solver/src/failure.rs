@@ -15,7 +15,7 @@ pub enum Failure {
     InvertedElement,
     /// Every equilibrium that was found is unstable.
     Unstable,
-    /// Forces would set a piece of the body moving. This is one of the loaded nodes.
+    /// Forces would set a piece of the body moving. This is one of the loaded nodes, numbered in the whole mesh.
     Unsupported {
         node: usize,
     },

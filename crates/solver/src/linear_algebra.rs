@@ -1,7 +1,7 @@
 //! Dense systems of a few unknowns.
 
 use alloc::vec::Vec;
-use parallel::sqrt;
+use parallel::{Sum, sqrt};
 
 /// Solves a symmetric positive semidefinite system. An unknown that depends on earlier ones is left at zero.
 pub fn solve_semidefinite<const N: usize>(mut matrix: [[f64; N]; N], mut right: [f64; N]) -> [f64; N] {
@@ -38,13 +38,24 @@ pub fn inverse_permutation(order: &[usize]) -> Vec<usize> {
 }
 
 /// The normal equations of a least-squares fit.
+#[derive(Clone, Copy)]
 pub struct LeastSquares<const N: usize> {
     matrix: [[f64; N]; N],
     right: [f64; N],
 }
 
+impl<const N: usize> Sum for LeastSquares<N> {
+    const ZERO: Self = Self { matrix: Sum::ZERO, right: Sum::ZERO };
+
+    fn plus(self, other: Self) -> Self {
+        Self { matrix: self.matrix.plus(other.matrix), right: self.right.plus(other.right) }
+    }
+}
+
 impl<const N: usize> LeastSquares<N> {
-    pub const EMPTY: Self = Self { matrix: [[0.0; N]; N], right: [0.0; N] };
+    pub fn of_equation(terms: [f64; N], value: f64) -> Self {
+        Self { matrix: terms.map(|term| terms.map(|other| term * other)), right: terms.map(|term| term * value) }
+    }
 
     pub fn add(&mut self, terms: [f64; N], value: f64) {
         for ((row, right), term) in self.matrix.iter_mut().zip(&mut self.right).zip(terms) {

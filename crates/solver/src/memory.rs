@@ -3,10 +3,11 @@
 //! This file counts what a mesh would give rise to. Each structure turns those counts into bytes beside its allocations.
 
 use crate::element::corner_of;
-use crate::multigrid::{
-    Cost, Cycle, Hierarchy, Lattice, Pattern, PatternCounts, count_pattern, phase_boundary, sample,
-};
+use crate::mesh::sample;
+use crate::multigrid::{Cost, Cycle, Hierarchy, Lattice, Pattern, PatternCounts, count_pattern};
+use crate::multigrid::{PHASE_SAMPLE, interfaces, phase_boundary};
 use crate::plastic::Yielded;
+use crate::slab::Slab;
 use crate::{Body, Loads, solve, sweep::sweep_bytes};
 use alloc::{collections::BTreeSet, vec::Vec};
 use core::array::from_fn;
@@ -79,8 +80,11 @@ impl Counts {
         modulus_of: impl Fn(u32) -> f64,
         fixed_freedoms: f64,
     ) -> Self {
-        let boundary =
-            (materials.entries > 1.0).then(|| phase_boundary(elements, |at| modulus_of(material_of(at)))).flatten();
+        let faces = || {
+            let sample = sample(elements.count(), PHASE_SAMPLE);
+            interfaces(&Slab::whole(elements.clone()), sample, |at| modulus_of(material_of(at)))
+        };
+        let boundary = (materials.entries > 1.0).then(|| phase_boundary(&faces())).flatten();
         let mixed_share = |lattice: &Lattice| {
             boundary.map_or(0.0, |boundary| {
                 mixed_share(elements, lattice.voxels, |at| modulus_of(material_of(at)) < boundary)
@@ -181,14 +185,14 @@ fn mixed_share(elements: &Occupancy, voxels: [usize; 3], is_soft: impl Fn(usize)
         let corner = |k: usize| from_fn(|a| position[a] / voxels[a] * voxels[a] + (k >> a & 1) * (voxels[a] - 1));
         (0..8).filter_map(|k| elements.number(corner(k))).any(|other| is_soft(other) != is_soft(element))
     };
-    sample(elements, SAMPLED_CELLS).filter(is_mixed).count() as f64 / SAMPLED_CELLS.min(elements.count()) as f64
+    sample(elements.count(), SAMPLED_CELLS).filter(is_mixed).count() as f64 / SAMPLED_CELLS.min(elements.count()) as f64
 }
 
 /// The number of distinct patterns among so many cells, from a sample. The share of its patterns that were seen only
 /// once is the exponent by which their number grows: near 0 for one material, and 1 where every cell differs.
 fn extrapolate_patterns(elements: &Occupancy, material_of: impl Fn(usize) -> u32) -> impl Fn(f64) -> f64 {
     let cells: BTreeSet<_> =
-        sample(elements, SAMPLED_CELLS).map(|at| elements.position(at).map(|index| index & !1)).collect();
+        sample(elements.count(), SAMPLED_CELLS).map(|at| elements.position(at).map(|index| index & !1)).collect();
     let mut counts = PatternCounts::default();
     for &first in &cells {
         let pattern = Pattern::free(|octant| elements.number(corner_of(first, octant)).map(&material_of));

@@ -5,7 +5,7 @@
 
 use crate::NodeVector;
 use crate::memory::Counts;
-use crate::mesh::Layers;
+use crate::planes::Planes;
 use alloc::vec::Vec;
 use core::ops::Range;
 use core::sync::atomic::{AtomicPtr, Ordering::SeqCst};
@@ -39,26 +39,14 @@ impl<V: Lanes> Window<'_, V> {
     }
 }
 
-/// Calls `add_layer` to add up each layer, and hands the sums to `finish`.
-pub fn sweep<V: Lanes, T: Send, S: Sum>(
-    team: &Team,
-    mesh: &impl Layers,
+/// Calls `add_layer` to add up each layer, and hands the sums at the owned planes to `finish`.
+pub fn sweep<V: Lanes, T: Copy + Send, S: Sum>(
+    planes: &Planes,
     add_layer: &(dyn Fn(usize, Window<V>) + Sync),
     output: &mut [T],
     finish: &Finish<V::Real, S, T>,
 ) -> S {
-    sweep_planes(team, mesh.plane_starts(), add_layer, output, finish)
-}
-
-/// The same from the first node of each plane, and then the number of nodes.
-pub fn sweep_planes<V: Lanes, T: Send, S: Sum>(
-    team: &Team,
-    starts: &[usize],
-    add_layer: &(dyn Fn(usize, Window<V>) + Sync),
-    output: &mut [T],
-    finish: &Finish<V::Real, S, T>,
-) -> S {
-    let slabs = team.slabs(starts);
+    let (team, starts, slabs) = (planes.team, planes.starts(), planes.slabs());
     let first_freedoms: Vec<usize> = slabs.iter().map(|&plane| 3 * starts[plane]).collect();
     let slab_sums = team.split(output, &first_freedoms, |slab, output| {
         let mut plane_sums = Vec::new();
@@ -70,20 +58,21 @@ pub fn sweep_planes<V: Lanes, T: Send, S: Sum>(
         });
         plane_sums
     });
-    S::of(slab_sums.into_iter().flatten())
+    planes.refresh(output);
+    planes.peers().total(S::of(slab_sums.into_iter().flatten()))
 }
 
 /// A sweep whose output is the vector that `add_layer` reads, and which needs no second one. `add_layer` may read `x` only
 /// node by node, and only in the two planes of its layer.
 pub fn sweep_in_place(
-    team: &Team,
-    starts: &[usize],
-    x: &mut NodeVector,
+    planes: &Planes,
+    vector: &mut NodeVector,
     add_layer: &(dyn Fn(usize, &NodeVector, Window<F32x4>) + Sync),
     finish: &Finish<f32, ()>,
 ) {
-    assert_eq!(x.nodes(), starts[starts.len() - 1]);
-    let (slabs, values, x) = (team.slabs(starts), AtomicPtr::new(x.as_raw()), &*x);
+    assert_eq!(vector.nodes(), planes.node_count());
+    let (team, starts, slabs) = (planes.team, planes.starts(), planes.slabs());
+    let (values, x) = (AtomicPtr::new(vector.as_raw()), &*vector);
     let at = |freedoms: &Range<usize>| {
         core::ptr::slice_from_raw_parts_mut(values.load(SeqCst).wrapping_add(freedoms.start), freedoms.len())
     };
@@ -111,6 +100,7 @@ pub fn sweep_in_place(
         // SAFETY: nothing reads `x` any more, and each batch lies in one slab alone.
         held_back[slab].iter().for_each(|(freedoms, copy)| unsafe { &mut *at(freedoms) }.copy_from_slice(copy));
     });
+    planes.refresh(vector);
 }
 
 /// On this thread, hands the sums of each of these planes in turn to `take`, which must leave zeros in their place.

@@ -17,6 +17,12 @@ impl<T: Pod + Send + Sync> NodeVector<T> {
         Self(team.filled(T::zeroed(), 3 * nodes + 1))
     }
 
+    /// It allocates nothing if there is room for one value more.
+    pub(crate) fn from_values(mut values: Vec<T>) -> Self {
+        values.push(T::zeroed());
+        Self(values)
+    }
+
     pub fn nodes(&self) -> usize {
         self.0.len() / 3
     }
@@ -97,8 +103,4 @@ pub(crate) fn axpby(a: f32, x: &[f32], b: f32, y: &mut [f32]) {
 
 pub(crate) fn parallel_axpby(team: &Team, a: f64, x: &[f32], b: f64, y: &mut [f32]) {
     team.update(y, |at, y| axpby(a as f32, &x[at], b as f32, y));
-}
-
-pub(crate) fn parallel_dot(team: &Team, a: &[f32], b: &[f32]) -> f64 {
-    team.sum(a.len(), |at| dot(&a[at.clone()], &b[at]))
 }

@@ -207,3 +207,77 @@ fn the_iteration_limit_is_a_failure() {
     let solved = case.solve_with(1, StoppingCriteria { maximum_iterations: 2, ..StoppingCriteria::DEFAULT });
     assert_eq!((solved.status, solved.iterations), (Err(Failure::IterationLimit), 2));
 }
+
+/// The first steps show the preconditioner, whose faults a converged solve would hide.
+fn check_cuts(case: &Case, cuts: &[usize], name: &str) {
+    let first_steps = StoppingCriteria { maximum_iterations: 2, ..StoppingCriteria::DEFAULT };
+    let [whole, cut] = [&[], cuts].map(|cuts| case.solve_cut(cuts, &first_steps));
+    assert_eq!(cut.status, whole.status, "{name}");
+    // In energy, since the free motions of the body and of its hinges are left to rounding.
+    let energy = |u: &[f64]| case.forces_of(u).iter().zip(u).map(|(force, u)| force * u).sum::<f64>();
+    let error = energy(&Vec::from_iter(cut.u.iter().zip(&whole.u).map(|(a, b)| a - b))) / energy(&whole.u);
+    assert!(error < 1e-7, "{name}: {error}");
+}
+
+#[test]
+fn partitions_take_the_steps_of_the_whole_wherever_they_are_cut() {
+    for seed in 0..48 {
+        let mut random = Random(seed);
+        let dims = [3.0, 3.0, 9.0].map(|least| (least + random.next() * 3.0 * least) as usize);
+        let spacing = [[1.0; 3], [1.0, 1.0, 4.0], [5.0, 5.0, 1.0], [1.0, 3.0, 1.2]][seed as usize % 4];
+        let bone = porous(dims, 0.15 + 0.3 * random.next(), &mut random);
+        let mut case = Case::new(if seed % 3 == 0 { block(dims) } else { bone.clone() }, spacing);
+        if seed % 3 == 0 {
+            case.table.push(Material { law: 0, factor: 20.0 });
+            let is_marrow = |element| !bone.contains(case.elements.position(element));
+            case.of_elements = (0..case.elements.count()).map(|element| is_marrow(element).into()).collect();
+        }
+        let mut case = case.compress(if seed % 5 == 0 { &[2] } else { &[0, 1, 2] });
+        if seed % 5 == 1 {
+            let freedoms = 0..3 * case.elements.corners().count();
+            case.forces = freedoms.step_by(17).map(|freedom| (freedom, random.next() - 0.3)).collect();
+        }
+        // Some ranks get the same cut, and so nothing.
+        let mut cuts = Vec::from_iter((0..1 + seed % 7).map(|_| 4 * (random.next() * dims[2] as f64 / 4.0) as usize));
+        cuts.extend((seed % 2 == 0).then_some(dims[2] + 1));
+        cuts.sort();
+        check_cuts(&case, &cuts, &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn partitions_take_the_steps_of_the_whole_on_deeper_levels() {
+    let wave = |index: usize, period: f64| (index as f64 / period).sin();
+    let foam = Occupancy::from_fn([40, 36, 61], |[x, y, z]| wave(x + y, 2.3) + wave(y, 1.9) + wave(z + x, 2.9) > 0.3);
+    for spacing in [[1.0; 3], [1.0, 1.0, 0.2], [0.2, 0.2, 1.0]] {
+        let case = Case::new(foam.clone(), spacing).compress(&[0, 1, 2]);
+        check_cuts(&case, &[4, 20, 28, 32, 60], &format!("{spacing:?}"));
+    }
+}
+
+#[test]
+fn pins_loose_pieces_and_hinges_are_known_across_cuts() {
+    // A column, an arm that hangs on one of its edges, and a loose bar.
+    let shape = |[x, y, z]: [usize; 3]| {
+        (x < 3 && y < 3) || ((x, y) == (3, 3) && (2..11).contains(&z)) || (x == 5 && (6..14).contains(&z))
+    };
+    let mut case = Case::new(Occupancy::from_fn([6, 4, 16], shape), [1.0; 3]).compress(&[2]);
+    let at = |position: [usize; 3], axis: usize| 3 * case.elements.corners().rank(position) + axis;
+    let (pins, on_arm) = ([at([0, 0, 8], 0), at([0, 0, 8], 1), at([1, 0, 8], 1)], at([4, 4, 9], 0));
+    let (along_arm, on_bar) = (at([4, 4, 9], 2), at([6, 0, 13], 0));
+    case.fixed.extend(pins.map(|freedom| (freedom, 0.01)));
+    for (forces, status) in [
+        (vec![], Ok(())),
+        (vec![(along_arm, 1.0)], Ok(())),
+        (vec![(on_arm, 1.0)], Err(Failure::DrivenHinge { node: on_arm / 3 })),
+        (vec![(on_bar, 1.0)], Err(Failure::Unsupported { node: on_bar / 3 })),
+    ] {
+        case.forces = forces;
+        let [whole, cut] = [&[][..], &[4, 8, 12]].map(|cuts| case.solve_cut(cuts, &StoppingCriteria::DEFAULT));
+        assert_eq!([whole.status, cut.status], [status; 2]);
+        if status.is_ok() {
+            assert!(difference(&case.forces_of(&cut.u), &case.forces_of(&whole.u)) < 1e-9);
+            assert!(pins.iter().all(|&freedom| cut.u[freedom] == 0.01));
+        }
+    }
+}

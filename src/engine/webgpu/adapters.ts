@@ -122,16 +122,21 @@ function nameOf({ vendor, architecture, device, description }: GPUAdapterInfo): 
 
 export interface EngineChoice {
   /** They lead to the same adapter, or to the CPU, and give no warning again. */
-  readonly options: { readonly engine: EngineName; readonly device: readonly number[] | undefined };
+  readonly options: {
+    readonly engine: EngineName;
+    readonly device: readonly number[] | undefined;
+    readonly partitions?: number;
+  };
   /** Undefined for the CPU. */
   readonly adapter?: { readonly name: string; readonly isSoftware: boolean };
 }
 
 /** Settles where a job's solves will run, so that a bad choice fails before the input is read. */
 export async function chooseEngine(given: OptionValues<typeof ENGINE_OPTIONS>, warn: Warn): Promise<EngineChoice> {
-  const { engine, device } = resolveOptions(ENGINE_OPTIONS, pickOptions(ENGINE_OPTIONS, given));
+  const { engine, device, partitions } = resolveOptions(ENGINE_OPTIONS, pickOptions(ENGINE_OPTIONS, given));
   const chosen = await chooseAdapter({ engine: engine ?? undefined, device: device ?? undefined }, warn);
-  if (!chosen) return { options: { engine: "cpu", device: undefined } };
+  const kept = partitions == null ? {} : { partitions };
+  if (!chosen) return { options: { engine: "cpu", device: undefined, ...kept } };
   const { name, isSoftware } = chosen;
-  return { options: { engine: engine ?? "nv", device: device?.slice(0, 1) }, adapter: { name, isSoftware } };
+  return { options: { engine: engine ?? "nv", device: device?.slice(0, 1), ...kept }, adapter: { name, isSoftware } };
 }

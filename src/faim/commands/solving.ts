@@ -9,6 +9,7 @@ import {
   JSON_FLAG,
   jsonText,
   LICENSE_CHECK,
+  MPI,
   QUIET,
   requireInput,
 } from "../../options/command.js";
@@ -44,6 +45,7 @@ const faim = defineCommand({
   summary: "Solve a model, derive its fields and write its analysis file",
   options: {
     ...PROCESS_OPTIONS,
+    mpi: MPI,
     iterations_file: ITERATIONS_FILE,
     quiet: QUIET,
     verbose: { type: "flag", short: "v", help: "No effect" },
@@ -59,6 +61,7 @@ const faim = defineCommand({
 const SOLVER_FLAGS = {
   ...SOLVER_OPTIONS,
   maximum_plastic_iterations: { ...SOLVER_OPTIONS.maximum_plastic_iterations, short: "N" },
+  mpi: MPI,
   iterations_file: { ...ITERATIONS_FILE, short: "i" },
   quiet: QUIET,
   license_check: { ...LICENSE_CHECK, dashed: true },

@@ -4,7 +4,7 @@ import { solutionFieldNames } from "../../analysis/checker/plastic-state.js";
 import { findLoading, loadedConstraints } from "../../analysis/response/find-loading.js";
 import { constrainedNodes } from "../../analysis/response/loading.js";
 import { storedDoubts } from "../../build/tests/doubts.js";
-import { requireAddressable } from "../../engine/memory-estimate.js";
+import { requireRoomFor } from "../../engine/memory-plan.js";
 import { ENGINE_OPTIONS } from "../../engine/options.js";
 import type { SolveProgress } from "../../engine/types.js";
 import { chooseEngine, type EngineOptions } from "../../engine/webgpu/adapters.js";
@@ -175,7 +175,7 @@ export async function prepareAnalysis(
 ): Promise<PreparedAnalysis> {
   const onPose: PoseControls["onPose"] = async (grid, bytes, boneVoxels) => {
     await options.onPose?.(grid, bytes, boneVoxels);
-    await requireAddressable(boneVoxels);
+    await requireRoomFor(boneVoxels);
   };
   const { input, job, protocol, own, added, engineOptions, warnings } = await openJob(source, { ...options, onPose });
   const { given, masks, signal, warn } = job;

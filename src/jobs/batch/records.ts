@@ -70,7 +70,7 @@ export async function fingerprintOf(plan: BatchPlan, scan: PlannedScan): Promise
   const parts: unknown[] = [plan.version];
   // The common region, and so each visit's result, depends on every visit.
   for (const { input, options } of visitsOf(plan, scan)) {
-    const { threads: _, ...settings } = options;
+    const { threads: _threads, partitions: _partitions, ...settings } = options;
     const hashes: string[] = [];
     for (const each of [input, ...(await filesOfOptions(options))]) hashes.push(await contentHash(each));
     parts.push(settings, hashes);

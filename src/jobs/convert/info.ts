@@ -1,4 +1,5 @@
 import { analysisProcessBytes, estimateSolverBytes } from "../../engine/memory-estimate.js";
+import { fewestPartitions, partitionBytes } from "../../engine/memory-plan.js";
 import { listAdapters, NO_ADAPTER } from "../../engine/webgpu/adapters.js";
 import { namingFile } from "../../formats/files.js";
 import type { ImageInput } from "../../formats/image.js";
@@ -36,7 +37,17 @@ function labelRange(labels: readonly LabelCount[], voxels: number): [number, num
 
 async function meshInfo(mesh: Mesh): Promise<MeshInfo> {
   const [elements, solverBytes] = [mesh.elements.count, await estimateSolverBytes(mesh)];
-  return { elements, nodes: mesh.nodes.count, solverBytes, processBytes: analysisProcessBytes(elements, solverBytes) };
+  const ranks = fewestPartitions(mesh, solverBytes);
+  const [first, ...others] = partitionBytes(mesh, solverBytes, ranks).map(Math.round);
+  return {
+    elements,
+    nodes: mesh.nodes.count,
+    solverBytes,
+    processBytes: analysisProcessBytes(elements, solverBytes),
+    ranks,
+    firstRankBytes: analysisProcessBytes(elements, first),
+    otherRankBytes: ranks > 1 ? analysisProcessBytes(Math.round(elements / ranks), Math.max(...others)) : null,
+  };
 }
 
 async function meshOfImage(image: Image, onWarning: Warn): Promise<ImageInfo["mesh"]> {

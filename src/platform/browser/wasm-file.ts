@@ -2,7 +2,6 @@ import type * as InNode from "../wasm-file.js";
 
 const MODULES = {
   solver: () => import("asset:solver.wasm"),
-  solver64: () => import("asset:solver64.wasm"),
   voxel: () => import("asset:voxel.wasm"),
 };
 

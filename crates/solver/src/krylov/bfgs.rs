@@ -4,9 +4,9 @@
 
 use super::Preconditioner;
 use crate::NodeVector;
-use crate::vector::{axpby, dot, parallel_dot};
+use crate::planes::Planes;
+use crate::vector::{axpby, dot};
 use alloc::{collections::VecDeque, vec::Vec};
-use parallel::{GlobalSum, Team};
 
 /// A pair takes 24 bytes a node. For bone, more than the fewest were not found to save iterations.
 pub const FEWEST_PAIRS: usize = 2;
@@ -28,26 +28,24 @@ struct Pair {
     couplings: VecDeque<f64>,
 }
 
-pub struct Bfgs<'a, M, S> {
-    team: &'a Team,
-    nodes: usize,
+pub struct Bfgs<'a, M> {
+    planes: &'a Planes,
     /// How many pairs are remembered.
     memory: usize,
     pub preconditioner: M,
-    sum: S,
     /// The oldest first.
     pairs: VecDeque<Pair>,
     unused: Vec<NodeVector>,
 }
 
-impl<'a, M: Preconditioner, S: GlobalSum> Bfgs<'a, M, S> {
-    pub fn new(team: &'a Team, nodes: usize, memory: usize, preconditioner: M, sum: S) -> Self {
-        Self { team, nodes, memory, preconditioner, sum, pairs: VecDeque::new(), unused: Vec::new() }
+impl<'a, M: Preconditioner> Bfgs<'a, M> {
+    pub fn new(planes: &'a Planes, memory: usize, preconditioner: M) -> Self {
+        Self { planes, memory, preconditioner, pairs: VecDeque::new(), unused: Vec::new() }
     }
 
     /// A vector with any content.
     pub fn take_vector(&mut self) -> NodeVector {
-        self.unused.pop().unwrap_or_else(|| NodeVector::zeros(self.team, self.nodes))
+        self.unused.pop().unwrap_or_else(|| NodeVector::zeros(self.planes.team, self.planes.node_count()))
     }
 
     pub fn give_back(&mut self, vector: NodeVector) {
@@ -55,7 +53,7 @@ impl<'a, M: Preconditioner, S: GlobalSum> Bfgs<'a, M, S> {
     }
 
     pub fn dot(&self, a: &[f32], b: &[f32]) -> f64 {
-        self.sum.total([parallel_dot(self.team, a, b)])[0]
+        self.planes.dot(a, b)
     }
 
     /// Returns whether there was anything to forget.
@@ -68,9 +66,9 @@ impl<'a, M: Preconditioner, S: GlobalSum> Bfgs<'a, M, S> {
     /// The products of `x` with one vector of each pair.
     fn products(&self, part: fn(&Pair) -> &NodeVector, x: &[f32]) -> PerPair {
         let pairs = &self.pairs;
-        self.sum.total(self.team.sum(x.len(), |at| {
+        self.planes.sum(x.len(), |at| {
             core::array::from_fn(|i| pairs.get(i).map_or(0.0, |pair| dot(&part(pair)[at.clone()], &x[at.clone()])))
-        }))
+        })
     }
 
     /// A direction, and the residual's product with it. `softening` is by how much the tangent is thought to be softer
@@ -82,7 +80,7 @@ impl<'a, M: Preconditioner, S: GlobalSum> Bfgs<'a, M, S> {
             amounts[i] /= pair.curvature;
             pair.couplings.iter().enumerate().for_each(|(older, coupling)| amounts[older] -= amounts[i] * coupling);
         }
-        self.team.update(&mut left, |at, left| {
+        self.planes.team.update(&mut left, |at, left| {
             left.copy_from_slice(&residual[at.clone()]);
             pairs
                 .iter()
@@ -96,7 +94,7 @@ impl<'a, M: Preconditioner, S: GlobalSum> Bfgs<'a, M, S> {
             let of_older: f64 = pair.couplings.iter().zip(amounts).map(|(coupling, amount)| coupling * amount).sum();
             amounts[i] -= (softening * products[i] + of_older) / pair.curvature;
         }
-        let slope = self.team.update(&mut direction, |at, direction| {
+        let slope = self.planes.update(&mut direction, |at, direction| {
             let mut scale = softening as f32;
             for (pair, amount) in pairs.iter().zip(amounts) {
                 axpby(amount as f32, &pair.step[at.clone()], core::mem::replace(&mut scale, 1.0), direction);
@@ -107,17 +105,17 @@ impl<'a, M: Preconditioner, S: GlobalSum> Bfgs<'a, M, S> {
             dot(direction, &residual[at])
         });
         self.give_back(left);
-        (direction, self.sum.total([slope])[0])
+        (direction, slope)
     }
 
     /// A step of `length` along `direction` took the residual from `before` to `after`.
     pub fn remember(&mut self, direction: NodeVector, length: f64, mut before: NodeVector, after: &[f32]) {
         let (pairs, per_length) = (&self.pairs, (1.0 / length) as f32);
-        let products: [f64; MOST_PAIRS + 1] = self.sum.total(self.team.update(&mut before, |at, change| {
+        let products: [f64; MOST_PAIRS + 1] = self.planes.update(&mut before, |at, change| {
             axpby(-per_length, &after[at.clone()], per_length, change);
             let step = |i: usize| pairs.get(i).map(|pair| &pair.step).or((i == pairs.len()).then_some(&direction));
             core::array::from_fn(|i| step(i).map_or(0.0, |step| dot(&step[at.clone()], change)))
-        }));
+        });
         let curvature = products[pairs.len()];
         if curvature <= 0.0 {
             return self.unused.extend([direction, before]);

@@ -1,15 +1,14 @@
 //! Flexible conjugate gradients (Notay 2000). Vectors are float32, and all sums are float64.
 
 use super::{Operator, Preconditioner};
-use crate::vector::{axpby, dot, parallel_axpby, parallel_dot};
+use crate::planes::Planes;
+use crate::vector::{axpby, dot, parallel_axpby};
 use crate::{Failure, NodeVector};
-use parallel::{GlobalSum, Team};
 
-pub struct ConjugateGradients<'a, A, M, S> {
-    pub team: &'a Team,
+pub struct ConjugateGradients<'a, A, M> {
+    pub planes: &'a Planes,
     a: A,
     pub preconditioner: M,
-    sum: S,
     z: NodeVector,
     /// The search direction of the last step.
     pub p: NodeVector,
@@ -44,10 +43,10 @@ impl Step {
 /// The number of vectors that the iteration allocates.
 pub const VECTORS: usize = 3;
 
-impl<'a, A: Operator, M: Preconditioner, S: GlobalSum> ConjugateGradients<'a, A, M, S> {
-    pub fn new(team: &'a Team, nodes: usize, a: A, preconditioner: M, sum: S) -> Self {
-        let [z, p, ap] = [(); VECTORS].map(|()| NodeVector::zeros(team, nodes));
-        Self { team, a, preconditioner, sum, z, p, ap, curvature: None }
+impl<'a, A: Operator, M: Preconditioner> ConjugateGradients<'a, A, M> {
+    pub fn new(planes: &'a Planes, a: A, preconditioner: M) -> Self {
+        let [z, p, ap] = [(); VECTORS].map(|()| NodeVector::zeros(planes.team, planes.node_count()));
+        Self { planes, a, preconditioner, z, p, ap, curvature: None }
     }
 
     pub fn restart(&mut self) {
@@ -56,29 +55,27 @@ impl<'a, A: Operator, M: Preconditioner, S: GlobalSum> ConjugateGradients<'a, A,
 
     /// Updates the residual, unless it fails. The caller keeps the solution, which needs more digits than float32 has.
     pub fn step(&mut self, r: &mut [f32]) -> Result<Step, Failure> {
-        let Self { team, a, preconditioner, sum, z, p, ap, curvature } = self;
+        let Self { planes, a, preconditioner, z, p, ap, curvature } = self;
 
         // z = M⁻¹ r, and p = z + β p.
         preconditioner.apply(r, z);
         if let Some(p_ap) = curvature.take() {
-            let [z_ap] = sum.total([parallel_dot(team, z, ap)]);
-            parallel_axpby(team, 1.0, z, -z_ap / p_ap, p);
+            parallel_axpby(planes.team, 1.0, z, -planes.dot(z, ap) / p_ap, p);
         } else {
             core::mem::swap(p, z);
         }
 
         // α = p·r / p·Ap. The residual is orthogonal to the last direction, so p·r is the textbook's r·z.
-        let products = a.apply(p, ap, |at, ap| [dot(&p[at.clone()], ap), dot(&p[at.clone()], &r[at])]);
-        let [p_ap, p_r] = sum.total(products);
+        let [p_ap, p_r] = a.apply(p, ap, |at, ap| [dot(&p[at.clone()], ap), dot(&p[at.clone()], &r[at])]);
         Step::check(p_ap, p_r)?;
         let alpha = (p_r / p_ap) as f32;
         *curvature = Some(p_ap);
 
         // r = r − α A p.
-        let [r_r] = sum.total([team.update(r, |at, r| {
+        let r_r = planes.update(r, |at, r| {
             axpby(-alpha, &ap[at], 1.0, r);
             dot(r, r)
-        })]);
+        });
         Ok(Step { alpha, p_r, r_r })
     }
 }

@@ -1,4 +1,4 @@
-//! Iterations that know the model only through an operator, a preconditioner and a [`parallel::GlobalSum`].
+//! Iterations that know the model only through an operator, a preconditioner and the planes that its sums run over.
 
 pub mod bfgs;
 pub mod conjugate_gradients;
@@ -14,7 +14,7 @@ use parallel::Sum;
 
 /// A symmetric positive semidefinite matrix.
 pub trait Operator {
-    /// y ← A x. Adds up `gather(freedoms, y there)` over this memory's freedoms, while each part of y is still in cache.
+    /// y ← A x. Adds up `gather(freedoms, y there)` over all freedoms, while each part of y is still in cache.
     fn apply<S: Sum>(&self, x: &NodeVector, y: &mut [f32], gather: impl Fn(Range<usize>, &[f32]) -> S + Sync) -> S;
 }
 

@@ -1,9 +1,11 @@
 use super::{ConjugateGradients, Operator, Preconditioner};
 use crate::NodeVector;
+use crate::planes::{Cuts, Planes};
+use alloc::vec;
 use core::ops::Range;
-use parallel::{GlobalSum, Host, Sum, Team};
+use parallel::{Host, Sum, Team};
 
-/// The matrix diag(1, 2, ..., 6), in each of two memories, with no preconditioning.
+/// The matrix diag(1, 2, ..., 6), with no preconditioning.
 struct Springs;
 
 impl Host for Springs {}
@@ -21,18 +23,13 @@ impl Preconditioner for Springs {
     }
 }
 
-impl GlobalSum for Springs {
-    fn total<const N: usize>(&self, own: [f64; N]) -> [f64; N] {
-        own.map(|own| 2.0 * own)
-    }
-}
-
 #[test]
-fn six_eigenvalues_take_six_steps_whose_gains_add_up_over_all_memories() {
-    let (team, mut r) = (Team::new(&Springs), [1.0; 6]);
-    let mut cg = ConjugateGradients::new(&team, 2, Springs, Springs, Springs);
+fn six_eigenvalues_take_six_steps_whose_gains_add_up() {
+    static TEAM: Team = Team::new(&Springs);
+    let (planes, mut r) = (Planes::new(&TEAM, Cuts::new(vec![0, 2]), vec![0, 1, 2]), [1.0; 6]);
+    let mut cg = ConjugateGradients::new(&planes, Springs, Springs);
     let steps = [(); 6].map(|()| cg.step(&mut r).unwrap());
     assert!(steps[4].r_r > 1e-5 && steps[5].r_r < 1e-11);
-    let energy = 2.0 * (1..=6).map(|stiffness| 1.0 / f64::from(stiffness)).sum::<f64>();
+    let energy = (1..=6).map(|stiffness| 1.0 / f64::from(stiffness)).sum::<f64>();
     assert!((steps.iter().map(|step| f64::from(step.alpha) * step.p_r).sum::<f64>() / energy - 1.0).abs() < 1e-6);
 }

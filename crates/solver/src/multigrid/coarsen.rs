@@ -8,13 +8,13 @@ use super::transfer::{Grid, Parent};
 use super::{Halving, Parts};
 use crate::element::{corner_of, element_at};
 use crate::mesh::{Layers, Mesh};
+use crate::slab::Slab;
 use alloc::vec::Vec;
-use parallel::Team;
-use voxel::{Occupancy, UnionFind};
+use voxel::UnionFind;
 
 /// Level 1 from near cubes of one phase. All children of a cell meet at its centre, so each cell is one element, and bit masks decide the rest.
-pub fn coarsen_mesh(team: &Team, mesh: &Mesh, cells: &Occupancy) -> Grid {
-    let layer_starts = cells.plane_starts();
+pub fn coarsen_mesh(mesh: &Mesh, cells: &Slab) -> Grid {
+    let (team, layer_starts) = (mesh.planes().team, cells.plane_starts());
     let positions = team.build([0u32; 2], &layer_starts, |layer, positions| {
         cells.for_each_in_plane(layer, |cell, x, y| positions[cell - layer_starts[layer]] = [x as u32, y as u32]);
     });
@@ -27,7 +27,7 @@ pub fn coarsen_mesh(team: &Team, mesh: &Mesh, cells: &Occupancy) -> Grid {
 
     let reach: Vec<[u32; 8]> = (0..=255).map(|filled| core::array::from_fn(|k| nodes_near(k, filled))).collect();
     let grid_points = cells.corners();
-    let topology = Topology::new(team, positions, layer_starts.clone(), |_, plane| {
+    let topology = Topology::new(team, mesh.planes().cuts.coarser(2), positions, layer_starts.clone(), |_, plane| {
         let (around, _) = elements_around(&layer_starts, plane);
         let mut nodes = PlaneNodes { count: 0, faces: alloc::vec![[0; 4]; around.len()] };
         grid_points.for_each_in_plane(plane, |_, x, y| {
@@ -54,7 +54,7 @@ pub fn coarsen_mesh(team: &Team, mesh: &Mesh, cells: &Occupancy) -> Grid {
         });
         nodes
     });
-    Grid::new(team, (mesh, &Parts::default()), Halving::ALL, topology, |_, [x, y, z]| cells.rank([x / 2, y / 2, z / 2]))
+    Grid::new((mesh, &Parts::default()), Halving::ALL, topology, |_, [x, y, z]| cells.rank([x / 2, y / 2, z / 2]))
 }
 
 /// Which of the 3 x 3 x 3 fine nodes around a cell's corner belong to the cell's children, a bit each.
@@ -73,7 +73,8 @@ fn nodes_near(corner: usize, children: u8) -> u32 {
 }
 
 /// Any level. It also returns the coarse element that holds each fine one.
-pub fn coarsen(team: &Team, fine: &impl Layers, parts: &Parts, halving: Halving) -> (Grid, Vec<u32>) {
+pub fn coarsen(fine: &impl Layers, parts: &Parts, halving: Halving) -> (Grid, Vec<u32>) {
+    let (team, cuts) = (fine.planes().team, fine.planes().cuts.coarser(halving.ratio(2)));
     let layers = fine.layer_count().div_ceil(halving.ratio(2));
     let groups = team.map(layers, |layer| group_children(fine, parts, halving, layer));
     let layer_starts = starts_of(groups.iter().map(|(_, cells)| cells.len()));
@@ -84,11 +85,11 @@ pub fn coarsen(team: &Team, fine: &impl Layers, parts: &Parts, halving: Halving)
             .for_each(|(parent, local)| *parent = layer_starts[layer] as u32 + local);
     });
     let cells = groups.into_iter().flat_map(|(_, cells)| cells).collect();
-    let topology = Topology::new(team, cells, layer_starts.clone(), |cells, plane| {
+    let topology = Topology::new(team, cuts, cells, layer_starts.clone(), |cells, plane| {
         let slots = unite_corners((fine, parts), halving, &parents, &layer_starts, plane);
         number_in_raster_order(slots, &cells[elements_around(&layer_starts, plane).0])
     });
-    (Grid::new(team, (fine, parts), halving, topology, |element, _| parents[element] as usize), parents)
+    (Grid::new((fine, parts), halving, topology, |element, _| parents[element] as usize), parents)
 }
 
 /// For one coarse layer: the coarse element of each fine one, counted within the layer, and their cells.

@@ -6,9 +6,10 @@ use super::rows::{Block, Rows, lane_sums};
 use super::topology::starts_of;
 use crate::NodeVector;
 use crate::memory::{LevelCounts, bytes};
+use crate::planes::Planes;
 use crate::sweep::Window;
 use alloc::vec::Vec;
-use parallel::{F32x4, Lanes, Team, unrolled};
+use parallel::{F32x4, Lanes, unrolled};
 
 pub const LARGEST_UNITS: f32 = i16::MAX as f32;
 
@@ -18,7 +19,7 @@ type Entry = [i16; 11];
 const MANTISSA: u32 = (1 << 23) - 1;
 
 pub struct CompactRows {
-    plane_starts: Vec<usize>,
+    pub planes: Planes,
     starts: Vec<usize>,
     /// Three "nodes" a row.
     groundings: NodeVector,
@@ -53,7 +54,8 @@ fn packed(offset: usize, block: Block) -> Entry {
 }
 
 impl CompactRows {
-    pub fn new(team: &Team, rows: &Rows, plane_starts: &[usize]) -> Self {
+    pub fn new(rows: &Rows) -> Self {
+        let (team, plane_starts) = (rows.planes.team, rows.planes.starts());
         let starts = starts_of((0..rows.node_count()).map(|row| rows.later(row).len()));
         let mut groundings = NodeVector::zeros(team, 3 * rows.node_count());
         team.update(groundings.as_chunks_mut::<9>().0, |range, all| {
@@ -70,15 +72,11 @@ impl CompactRows {
                 }
             }
         });
-        Self { plane_starts: plane_starts.to_vec(), starts, groundings, entries }
+        Self { planes: rows.planes.clone(), starts, groundings, entries }
     }
 
     pub fn bytes(level: &LevelCounts) -> f64 {
         bytes::<Entry>((level.blocks - level.nodes) / 2.0) + bytes::<(usize, [f32; 9])>(level.nodes)
-    }
-
-    pub fn plane_starts(&self) -> &[usize] {
-        &self.plane_starts
     }
 
     #[inline(always)]
@@ -96,7 +94,7 @@ impl CompactRows {
     #[inline(never)]
     pub fn add_layer(&self, layer: usize, x: &NodeVector, mut window: Window<F32x4>) {
         assert_eq!(x.nodes(), self.starts.len() - 1);
-        let (starts, is_last) = (&self.plane_starts[layer..], layer + 3 == self.plane_starts.len());
+        let (starts, is_last) = (&self.planes.starts()[layer..], layer + 3 == self.planes.starts().len());
         let (first, upper, end) = (starts[0], starts[1], starts[1 + usize::from(is_last)]);
         for row in first..end {
             let own: F32x4 = x.node(row);

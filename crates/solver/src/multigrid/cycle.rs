@@ -65,7 +65,7 @@ impl Visit<'_> {
         level.presmooth(b, x, spare);
         level.restrict_residual(b, x, spare, grid, &mut coarse[0]);
         Visit { depth: self.depth + 1, ..*self }.solve(coarse, below);
-        grid.add_interpolated(level.team, &coarse[1], &level.smoother.weights, x);
+        grid.add_interpolated(&coarse[1], &level.smoother.weights, x);
         level.postsmooth(b, x, spare);
     }
 
@@ -90,7 +90,7 @@ impl Visit<'_> {
 
         parallel_axpby(team, -step, product, 1.0, right);
         self.cycle(right, second, spare, below);
-        let [energy, coupling, work] = level.matrix.multiply(team, second, product, &|range, values, product| {
+        let [energy, coupling, work] = level.matrix.multiply(second, product, &|range, values, product| {
             let second = &second[range.clone()];
             [dot(second, values), dot(second, product), dot(second, &right[range])]
         });

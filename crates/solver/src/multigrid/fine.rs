@@ -94,7 +94,7 @@ fn inverse_diagonal(body: &Body, unit: f64) -> Vec<Weight> {
         });
     };
     let mut weights = body.team.filled(Weight::FIXED, 3 * body.node_count());
-    sweep(body.team, &body.mesh, &add_layer, &mut weights, &|_, diagonal, weights| {
+    sweep(body.planes(), &add_layer, &mut weights, &|_, diagonal, weights| {
         // However soft, a freedom of the mesh must not pass for a fixed one.
         let invert = |entry: f32| Weight::of_diagonal(if entry > 1e-30 { entry } else { 1e-30 });
         weights.iter_mut().zip(diagonal).for_each(|(weight, &entry)| *weight = invert(entry));

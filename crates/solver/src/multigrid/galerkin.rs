@@ -6,23 +6,22 @@ use super::ties::Tie;
 use super::{CellMatrices, Cells, Grid, Topology, Weight};
 use crate::mesh::Layers;
 use alloc::vec::Vec;
-use parallel::{F32x4, Lanes, Team, outlined, unrolled};
+use parallel::{F32x4, Lanes, outlined, unrolled};
 
 /// Level 2 from the cells of level 1, whose smoother's weights come out of the same pass.
 pub fn from_cells(
-    team: &Team,
     (cells, matrices): (&Cells, &CellMatrices),
     fine: &Topology,
     grid: &Grid,
     parents: &[u32],
 ) -> (Rows, Vec<Weight>) {
     let (coarse, halving) = (grid.topology(), grid.halving);
-    let mut rows = Rows::zeros(team, coarse, &|plane, link| {
+    let mut rows = Rows::zeros(coarse, &|plane, link| {
         for &Tie { nodes: [a, b], .. } in cells.ties.touching(halving.fine_planes(plane..plane + 1)) {
             [[a, b], [b, a]].into_iter().for_each(|[from, to]| for_each_pair(grid, from, to, |i, j, _| link(i, j)));
         }
     });
-    let weights = rows.fill(team, coarse, |planes, mut rows| {
+    let weights = rows.fill(|planes, mut rows| {
         let fine_nodes = fine.nodes_of(halving.ratio(2) * planes.start..halving.ratio(2) * planes.end);
         let mut diagonal = alloc::vec![[0.0f32; 3]; fine_nodes.len()];
         for layer in coarse.layers_touching(planes.clone()) {
@@ -72,7 +71,12 @@ pub fn from_cells(
         cells.ties.touching(halving.fine_planes(planes)).for_each(|tie| outlined(|| add_tie(tie)));
         diagonal.as_flattened().iter().map(|&entry| Weight::of_diagonal(entry)).collect::<Vec<_>>()
     });
-    (rows, weights.concat())
+    let mut all = alloc::vec![Weight::FIXED; 3 * fine.planes().owned_nodes().start];
+    all.reserve_exact(3 * fine.node_count() - all.len());
+    all.extend(weights.into_iter().flatten());
+    all.resize(3 * fine.node_count(), Weight::FIXED);
+    fine.planes().refresh(&mut all);
+    (rows, all)
 }
 
 #[inline(always)]
@@ -88,17 +92,16 @@ fn for_each_pair(grid: &Grid, row: u32, column: u32, mut visit: impl FnMut(u32, 
     from.for_each_slot(|i| to.for_each_slot(|j| visit(slots[i], slots[j], from.weight() * to.weight())));
 }
 
-pub fn from_rows(team: &Team, fine: &Rows, fine_topology: &Topology, coarse: &Grid) -> Rows {
+pub fn from_rows(fine: &Rows, coarse: &Grid) -> Rows {
     let slots = coarse.topology().corners().as_flattened();
-    let mut rows = Rows::zeros(team, coarse.topology(), &|plane, link| {
-        for row in
-            fine_topology.nodes_of(coarse.halving.fine_planes(plane..plane + 1)).filter(|&row| fine.is_linked[row])
+    let mut rows = Rows::zeros(coarse.topology(), &|plane, link| {
+        for row in fine.planes.nodes_of(coarse.halving.fine_planes(plane..plane + 1)).filter(|&row| fine.is_linked[row])
         {
             let mut link_row = |&column: &u32| for_each_pair(coarse, row as u32, column, |i, j, _| link(i, j));
             outlined(|| fine.neighbours(row).iter().for_each(&mut link_row));
         }
     });
-    rows.fill(team, coarse.topology(), |planes, mut rows| {
+    rows.fill(|planes, mut rows| {
         // One row of A P, and where in it each coarse node stands.
         let mut product: Vec<(u32, Block)> = Vec::new();
         let mut places = alloc::vec![0u32; coarse.topology().node_count()];
@@ -127,7 +130,7 @@ pub fn from_rows(team: &Team, fine: &Rows, fine_topology: &Topology, coarse: &Gr
                 }
             });
         };
-        let nodes = fine_topology.nodes_of(coarse.halving.fine_planes(planes));
+        let nodes = fine.planes.nodes_of(coarse.halving.fine_planes(planes));
         nodes.for_each(|node| outlined(|| add_row(node)));
     });
     rows

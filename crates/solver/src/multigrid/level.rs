@@ -5,7 +5,9 @@ use crate::NodeVector;
 use crate::element::kernel::with_kernel;
 use crate::krylov::Operator;
 use crate::mesh::Layers;
-use crate::sweep::{Finish, Window, sweep_planes};
+use crate::planes::Planes;
+use crate::sweep::{Finish, Window, sweep};
+use alloc::vec::Vec;
 use core::ops::Range;
 use parallel::{F32x4, Sum, Team};
 
@@ -44,11 +46,11 @@ pub enum Layered<'a> {
 }
 
 impl<'a> Layered<'a> {
-    pub fn plane_starts(self) -> &'a [usize] {
+    pub fn planes(self) -> &'a Planes {
         match self {
-            Self::Elements(fine) => fine.body.mesh.plane_starts(),
-            Self::Cells(.., topology) => topology.plane_starts(),
-            Self::Compact(rows) => rows.plane_starts(),
+            Self::Elements(fine) => fine.body.planes(),
+            Self::Cells(.., topology) => topology.planes(),
+            Self::Compact(rows) => &rows.planes,
         }
     }
 
@@ -63,22 +65,30 @@ impl<'a> Layered<'a> {
     }
 }
 
-impl Matrix<'_> {
-    /// Hands A x to `finish`. `x` must be zero at fixed freedoms, and the product there is arbitrary.
-    pub fn multiply<S: Sum>(self, team: &Team, x: &NodeVector, output: &mut [f32], finish: &Finish<f32, S>) -> S {
+impl<'a> Matrix<'a> {
+    pub fn planes(self) -> &'a Planes {
         match self {
-            Self::Layered(matrix) => {
-                sweep_planes(team, matrix.plane_starts(), &|z, window| matrix.add_layer(z, x, window), output, finish)
-            }
-            Self::Rows(rows) => {
-                let starts = Team::chunk_starts(x.len(), 3 * ROWS_PER_TASK);
-                S::of(team.split(output, &starts, |task, output| {
-                    let mut product = [0.0; 3 * ROWS_PER_TASK + 1];
-                    rows.multiply(starts[task] / 3..starts[task + 1] / 3, x, &mut product);
-                    finish(starts[task]..starts[task + 1], &product[..output.len()], output)
-                }))
-            }
+            Self::Layered(matrix) => matrix.planes(),
+            Self::Rows(rows) => &rows.planes,
         }
+    }
+
+    /// Hands A x to `finish`. `x` must be zero at fixed freedoms, and the product there is arbitrary.
+    pub fn multiply<S: Sum>(self, x: &NodeVector, output: &mut [f32], finish: &Finish<f32, S>) -> S {
+        let planes = self.planes();
+        let rows = match self {
+            Self::Layered(matrix) => return sweep(planes, &|z, window| matrix.add_layer(z, x, window), output, finish),
+            Self::Rows(rows) => rows,
+        };
+        let owned = planes.owned_nodes();
+        let starts = Vec::from_iter(owned.clone().step_by(ROWS_PER_TASK).chain([owned.end]).map(|row| 3 * row));
+        let sums = planes.team.split(output, &starts, |task, output| {
+            let mut product = [0.0; 3 * ROWS_PER_TASK + 1];
+            rows.multiply(starts[task] / 3..starts[task + 1] / 3, x, &mut product);
+            finish(starts[task]..starts[task + 1], &product[..output.len()], output)
+        });
+        planes.refresh(output);
+        planes.peers().total(S::of(sums))
     }
 }
 
@@ -91,7 +101,7 @@ pub struct Level<'a> {
 /// The matrix, with zeros in the rows of the fixed freedoms.
 impl Operator for Level<'_> {
     fn apply<S: Sum>(&self, x: &NodeVector, y: &mut [f32], gather: impl Fn(Range<usize>, &[f32]) -> S + Sync) -> S {
-        self.matrix.multiply(self.team, x, y, &|range, product, y| {
+        self.matrix.multiply(x, y, &|range, product, y| {
             let inputs = product.iter().zip(&self.smoother.weights[range.clone()]);
             y.iter_mut().zip(inputs).for_each(|(y, (&product, weight))| *y = weight.mask(product));
             gather(range, y)

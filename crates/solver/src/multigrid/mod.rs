@@ -31,15 +31,14 @@ pub use direct::Cost;
 pub use halving::{Halving, Lattice};
 pub use level::Level;
 pub use pattern::Pattern;
-pub use phases::{phase_boundary, sample};
+pub use phases::{PHASE_SAMPLE, interfaces, phase_boundary};
 pub use smoother::Weight;
 
 use self::level::{Assembled, Layered, Matrix};
 use self::{cell_matrices::CellMatrices, cells::Cells, compact::CompactRows, direct::Cholesky, fine::Fine, rows::Rows};
 use self::{parts::Parts, smoother::Smoother, ties::Ties, topology::Topology, transfer::Grid};
+use crate::NodeVector;
 use crate::memory::{Counts, LevelCounts, bytes};
-use crate::mesh::Layers;
-use crate::{NodeVector, vector::dot};
 use alloc::vec::Vec;
 use parallel::{F32x4, Lanes, Team, unrolled};
 
@@ -64,7 +63,7 @@ pub struct Hierarchy<'a> {
     smoothers: Vec<Smoother>,
     /// The steps of conjugate gradients that each level gets for one visit to the level above.
     visits: Vec<usize>,
-    /// The connected piece of each node of the coarsest level. Coarsening neither joins pieces nor cuts them.
+    /// The connected piece of each node of level 2, if there are several. Coarsening neither joins pieces nor cuts them.
     pieces: Vec<u32>,
     pub piece_count: usize,
 }
@@ -113,8 +112,7 @@ impl<'a> Hierarchy<'a> {
         if self.piece_count == 1 {
             return 0;
         }
-        let descend = |node, grid: &Grid| grid.topology().corners().as_flattened()[grid.parent(node).slot()] as usize;
-        self.pieces[self.grids.iter().fold(node, descend)] as usize
+        self.pieces[self.grids[1].node_below(self.grids[0].node_below(node))] as usize
     }
 
     /// The Galerkin solution on the coarsest level for this residual of the mesh: on level 1, and its work on the residual.
@@ -122,16 +120,16 @@ impl<'a> Hierarchy<'a> {
         let zeros = |level: usize| NodeVector::zeros(self.team, self.node_count(level));
         let restricted = |level: usize, fine: &NodeVector| {
             let mut coarse = zeros(level + 1);
-            self.grids[level].restrict(self.team, fine, &mut coarse);
+            self.grids[level].restrict(fine, &mut coarse);
             coarse
         };
         let right = (1..self.grids.len()).fold(restricted(0, residual), |fine, level| restricted(level, &fine));
         let mut solution = zeros(self.grids.len());
         self.direct.solve(&right, &mut solution, 0.0);
-        let work = dot(&solution, &right);
+        let work = self.grids[self.grids.len() - 1].planes().dot(&solution, &right);
         let interpolated = |coarse: NodeVector, level: usize| {
             let mut fine = zeros(level);
-            self.grids[level].add_interpolated(self.team, &coarse, &self.smoothers[level].weights, &mut fine);
+            self.grids[level].add_interpolated(&coarse, &self.smoothers[level].weights, &mut fine);
             fine
         };
         ((1..self.grids.len()).rev().fold(solution, interpolated), work)
@@ -148,6 +146,6 @@ impl<'a> Hierarchy<'a> {
     }
 
     fn node_count(&self, level: usize) -> usize {
-        level.checked_sub(1).map_or(self.fine.body.node_count(), |grid| self.grids[grid].topology().node_count())
+        level.checked_sub(1).map_or(self.fine.body.node_count(), |grid| self.grids[grid].planes().node_count())
     }
 }

@@ -41,7 +41,7 @@ impl Parts {
         let boundary = boundary.unwrap_or(0.0);
         let is_stiff: Vec<bool> =
             (0..materials.table.len() as u32).map(|at| materials.law(at).modulus() >= boundary).collect();
-        let stiff_around = team.build(0, mesh.plane_starts(), |plane, around| {
+        let mut stiff_around = team.build(0, mesh.plane_starts(), |plane, around| {
             for layer in mesh.layers_touching(plane..plane + 1) {
                 mesh.for_each_element(layer, |element, _, corners| {
                     let bit = u8::from(is_stiff[materials.index_of(element) as usize]);
@@ -51,6 +51,7 @@ impl Parts {
                 });
             }
         });
+        mesh.planes().refresh(&mut stiff_around);
         Self { stiff_around, table: (0..256).map(|stiff| parts_among(stiff, &joints)).collect() }
     }
 

@@ -1,29 +1,32 @@
 //! Whether a body has a stiff and a soft phase, such as bone and marrow.
 
 use crate::element::corner_of;
+use crate::slab::Slab;
 use alloc::vec::Vec;
-use voxel::Occupancy;
 
 /// Phases are parted where the moduli on the two sides of their interface differ by this factor on average.
 const LEAST_CONTRAST: f64 = 100.0;
-const SAMPLED_ELEMENTS: usize = 8192;
+pub const PHASE_SAMPLE: usize = 8192;
 /// An interface that fewer of the sampled faces lie in is too small to slow a solve much.
 const LEAST_FACES: usize = 4;
 
-/// The elements at even steps of the golden ratio, which fall in with no period of a mesh.
-pub fn sample(elements: &Occupancy, size: usize) -> impl Iterator<Item = usize> {
-    let count = elements.count();
-    (0..size.min(count)).map(move |draw| (draw as f64 * 0.618_033_988_749_894_9 % 1.0 * count as f64) as usize)
-}
-
-/// The modulus, MPa, below which elements are soft, if there is a sharp enough step at any.
-pub fn phase_boundary(elements: &Occupancy, modulus_of: impl Fn(usize) -> f64) -> Option<f64> {
-    let mut faces: Vec<[f64; 2]> = Vec::new();
-    for element in sample(elements, SAMPLED_ELEMENTS) {
+/// The two moduli, ascending, at each face above a sampled element that lies between different ones.
+pub fn interfaces(
+    elements: &Slab,
+    sample: impl Iterator<Item = usize>,
+    modulus_of: impl Fn(usize) -> f64,
+) -> Vec<[f64; 2]> {
+    let mut faces = Vec::new();
+    for element in sample {
         let (position, own) = (elements.position(element), modulus_of(element));
         let others = [1, 2, 4].into_iter().filter_map(|k| elements.number(corner_of(position, k))).map(&modulus_of);
         faces.extend(others.filter(|&other| other != own).map(|other| [own.min(other), own.max(other)]));
     }
+    faces
+}
+
+/// The modulus, MPa, below which elements are soft, if there is a sharp enough step at any.
+pub fn phase_boundary(faces: &[[f64; 2]]) -> Option<f64> {
     let contrast_at = |boundary: f64| {
         let crossing = faces.iter().filter(|&&[soft, stiff]| soft < boundary && boundary <= stiff);
         let (count, soft, stiff) = crossing.fold((0, 0.0, 0.0), |(n, a, b), face| (n + 1, a + face[0], b + face[1]));

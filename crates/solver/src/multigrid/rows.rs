@@ -7,9 +7,10 @@ use super::Weight;
 use super::topology::{Topology, starts_of};
 use crate::NodeVector;
 use crate::mesh::Layers;
+use crate::planes::Planes;
 use alloc::vec::Vec;
 use core::ops::Range;
-use parallel::{F32x4, Lanes, Team, unrolled};
+use parallel::{F32x4, Lanes, unrolled};
 use voxel::UnionFind;
 
 /// What rounding may have taken from a diagonal entry, as a share of its row's absolute sum.
@@ -23,6 +24,7 @@ pub type Block = [F32x4; 3];
 pub type Links<'a> = dyn Fn(usize, &mut dyn FnMut(u32, u32)) + Sync + 'a;
 
 pub struct Rows {
+    pub planes: Planes,
     starts: Vec<usize>,
     /// For each row: its own node, then its neighbours in ascending order.
     columns: Vec<u32>,
@@ -69,30 +71,70 @@ impl RowsPart<'_> {
 impl Rows {
     pub const ENTRY_BYTES: f64 = size_of::<(u32, [f32; 9])>() as f64;
 
-    /// Zeros, with an entry for every two nodes that share an element or a link.
-    pub fn zeros(team: &Team, topology: &Topology, links: &Links) -> Self {
-        let planes = team.map(topology.layer_count() + 1, |plane| neighbours_in_plane(topology, links, plane));
+    /// Zeros, with an entry for every two nodes that share an element or a link. Only owned nodes get rows.
+    pub fn zeros(topology: &Topology, links: &Links) -> Self {
+        let (team, owned) = (topology.planes().team, topology.planes().owned());
+        let planes = team.map(topology.layer_count() + 1, |plane| match owned.contains(&plane) {
+            true => neighbours_in_plane(topology, links, plane),
+            false => (alloc::vec![(0, false); topology.nodes_of(plane..plane + 1).len()], Vec::new()),
+        });
         let starts = starts_of(planes.iter().flat_map(|(rows, _)| rows).map(|row| row.0));
         let is_linked = planes.iter().flat_map(|(rows, _)| rows).map(|row| row.1).collect();
         let plane_entries: Vec<usize> = topology.plane_starts().iter().map(|&node| starts[node]).collect();
         let columns = team.build(0, &plane_entries, |plane, columns| columns.copy_from_slice(&planes[plane].1));
         drop(planes);
-        Self { blocks: NodeVector::zeros(team, 3 * columns.len()), starts, columns, is_linked }
+        let blocks = NodeVector::zeros(team, 3 * columns.len());
+        Self { planes: topology.planes().clone(), blocks, starts, columns, is_linked }
+    }
+
+    /// The same level on other planes, with a row for every node held. A row lacks its columns beyond those.
+    pub fn recut(&self, planes: &Planes) -> Self {
+        // Each row's length and whether it has a link, then each entry's column from the plane's first node, and its block.
+        let pack = |plane: usize| {
+            let (nodes, mut words) = (self.planes.nodes_of(plane..plane + 1), Vec::new());
+            for row in nodes.clone() {
+                words.extend([(self.starts[row + 1] - self.starts[row]) as u32, self.is_linked[row].into()]);
+                for entry in self.starts[row]..self.starts[row + 1] {
+                    words.push(self.columns[entry].wrapping_sub(nodes.start as u32));
+                    words.extend_from_slice(bytemuck::cast_slice(&self.blocks[9 * entry..][..9]));
+                }
+            }
+            words
+        };
+        let (fetched, kept) =
+            (self.planes.cuts.fetch(planes.peers(), &planes.cuts, pack), self.planes.nodes_of(planes.held()));
+        let room = fetched.iter().flatten().map(|words| words.len() / 10).sum::<usize>() + self.starts[kept.end]
+            - self.starts[kept.start];
+        let (mut columns, mut blocks) = (Vec::with_capacity(room), Vec::with_capacity(9 * room + 1));
+        let (mut starts, mut is_linked) = (alloc::vec![0], Vec::new());
+        for (plane, words) in fetched.into_iter().enumerate().filter(|(plane, _)| planes.held().contains(plane)) {
+            let words = words.unwrap_or_else(|| pack(plane));
+            let mut rest = &words[..];
+            while let [length, has_link, later @ ..] = rest {
+                let entries;
+                (entries, rest) = later.split_at(10 * *length as usize);
+                for [column, block @ ..] in entries.as_chunks::<10>().0 {
+                    let column = column.wrapping_add(planes.starts()[plane] as u32);
+                    if (column as usize) < planes.node_count() {
+                        columns.push(column);
+                        blocks.extend_from_slice(bytemuck::cast_slice(block));
+                    }
+                }
+                starts.push(columns.len());
+                is_linked.push(*has_link != 0);
+            }
+        }
+        Self { planes: planes.clone(), blocks: NodeVector::from_values(blocks), starts, columns, is_linked }
     }
 
     /// Calls `fill(planes, their rows)` on a slab for each thread.
-    pub fn fill<R: Send>(
-        &mut self,
-        team: &Team,
-        topology: &Topology,
-        fill: impl Fn(Range<usize>, RowsPart) -> R + Sync,
-    ) -> Vec<R> {
-        let (starts, columns) = (&self.starts, &self.columns);
-        let slabs = team.slabs(topology.plane_starts());
-        let slab_entries: Vec<usize> = slabs.iter().map(|&plane| starts[topology.plane_starts()[plane]]).collect();
-        team.split(self.blocks.as_chunks_mut().0, &slab_entries, |slab, blocks| {
-            let planes = slabs[slab]..slabs[slab + 1];
-            fill(planes.clone(), RowsPart { nodes: topology.nodes_of(planes), starts, columns, blocks })
+    pub fn fill<R: Send>(&mut self, fill: impl Fn(Range<usize>, RowsPart) -> R + Sync) -> Vec<R> {
+        let Self { planes, starts, columns, blocks, .. } = self;
+        let slabs = planes.slabs();
+        let slab_entries: Vec<usize> = slabs.iter().map(|&plane| starts[planes.starts()[plane]]).collect();
+        planes.team.split(blocks.as_chunks_mut().0, &slab_entries, |slab, blocks| {
+            let own = slabs[slab]..slabs[slab + 1];
+            fill(own.clone(), RowsPart { nodes: planes.nodes_of(own), starts, columns, blocks })
         })
     }
 
@@ -155,15 +197,16 @@ impl Rows {
     }
 
     /// The inverse of Σⱼ Aᵢⱼ² / Aⱼⱼ.
-    pub fn smoothing_weights(&self, team: &Team) -> Vec<Weight> {
+    pub fn smoothing_weights(&self) -> Vec<Weight> {
+        let team = self.planes.team;
         let mut inverses = NodeVector::<f32>::zeros(team, self.node_count());
-        team.update(&mut inverses, |range, inverses| {
+        self.planes.update_owned(&mut inverses, |range, inverses| {
             for (row, inverses) in (range.start / 3..).zip(inverses.as_chunks_mut().0) {
                 *inverses = self.safe_diagonal(row).map(|entry| Weight::of_diagonal(entry).get());
             }
         });
         let mut weights = team.filled(Weight::FIXED, inverses.len());
-        team.update(&mut weights, |range, weights| {
+        self.planes.update_owned(&mut weights, |range, weights| {
             for (row, weights) in (range.start / 3..).zip(weights.as_chunks_mut().0) {
                 let mut sums = [F32x4::zero(); 3];
                 for (column, block) in self.off_diagonal(row) {
@@ -180,8 +223,10 @@ impl Rows {
         weights
     }
 
-    pub fn entry_count(&self) -> usize {
-        self.columns.len()
+    /// In all partitions together.
+    pub fn total_entries(&self) -> usize {
+        let owned = self.planes.owned_nodes();
+        self.planes.peers().count(self.starts[owned.end] - self.starts[owned.start])
     }
 
     /// `product` has room for one value more than the rows give.

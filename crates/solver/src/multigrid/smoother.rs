@@ -4,7 +4,7 @@
 //! are tied so closely to their neighbours that they would set the bound for all.
 
 use super::level::{Level, Matrix};
-use super::{Grid, Halving, sample};
+use super::{Grid, Halving};
 use crate::sweep::{in_batches, sweep_in_place, sweep_slab};
 use crate::{Body, NodeVector};
 use alloc::vec::Vec;
@@ -58,12 +58,12 @@ const USUAL_STIFFNESS_RATIO: f64 = 3.5;
 
 /// The degree on each level. Rough motions that keep the volume are soft in a nearly incompressible body, and it takes a
 /// degree that grows like the root of that ratio to reach them. `halving` is that of the mesh.
-pub fn degrees(Body { mesh, materials, .. }: &Body, halving: Halving) -> impl Fn(usize) -> usize + use<> {
+pub fn degrees(Body { team, mesh, materials, .. }: &Body, halving: Halving) -> impl Fn(usize) -> usize + use<> {
     let ratio = |element: usize| {
         let law = materials.law(materials.index_of(element)).elasticity;
         (0..3).map(|i| law.entry(i, i)).sum::<f64>() / (3..6).map(|i| law.entry(i, i)).sum::<f64>()
     };
-    let mut ratios: Vec<f64> = sample(&mesh.elements, 64).map(ratio).collect();
+    let mut ratios = team.peers().joined(mesh.sample(64).map(ratio).collect());
     ratios.sort_by(f64::total_cmp);
     let locking = sqrt(ratios[ratios.len() * 7 / 8] / USUAL_STIFFNESS_RATIO);
     let factor = (if locking < 1.35 { 1.0f64 } else { locking }).max(if halving == Halving::ALL { 1.0 } else { 2.0 });
@@ -104,9 +104,9 @@ impl Level<'_> {
             x.iter_mut().zip(inputs).for_each(|(x, ((b, ax), weight))| *x += gain * weight.get() * (b - ax));
         };
         if let Matrix::Layered(matrix) = self.matrix {
-            return sweep_in_place(self.team, matrix.plane_starts(), x, &|z, x, to| matrix.add_layer(z, x, to), &step);
+            return sweep_in_place(matrix.planes(), x, &|z, x, to| matrix.add_layer(z, x, to), &step);
         }
-        self.matrix.multiply(self.team, x, spare, &|range, product, next| {
+        self.matrix.multiply(x, spare, &|range, product, next| {
             next.copy_from_slice(&x[range.clone()]);
             step(range, product, next);
         });
@@ -127,11 +127,11 @@ impl Level<'_> {
             residual.iter_mut().zip(inputs).for_each(|(residual, ((b, ax), weight))| *residual = weight.mask(b - ax));
         };
         let Matrix::Layered(matrix) = self.matrix else {
-            self.matrix.multiply(self.team, x, spare, &subtract);
-            return grid.restrict(self.team, spare, coarse);
+            self.matrix.multiply(x, spare, &subtract);
+            return grid.restrict(spare, coarse);
         };
-        let starts = matrix.plane_starts();
-        grid.restrict_planes(self.team, coarse, &|planes, take| {
+        let starts = matrix.planes().starts();
+        grid.restrict_planes(coarse, &|planes, take| {
             let mut residual = Vec::new();
             sweep_slab(starts, planes, &|z, window| matrix.add_layer(z, x, window), &mut |plane, sums| {
                 residual.resize(3 * sums.len() + 1, 0.0);

@@ -4,18 +4,19 @@ use super::{Matrix, Weight};
 use crate::NodeVector;
 use crate::linear_algebra::largest_eigenvalue;
 use crate::vector::{dot, parallel_axpby};
-use parallel::{Team, sqrt};
+use parallel::sqrt;
 
 const STEPS: usize = 10;
 /// Lanczos's method approaches the eigenvalue from below.
 const MARGIN: f64 = 1.1;
 
-pub fn estimate_bound(team: &Team, a: Matrix, weights: &[Weight]) -> f64 {
+pub fn estimate_bound(a: Matrix, weights: &[Weight]) -> f64 {
+    let (planes, team) = (a.planes(), a.planes().team);
     // Each Lanczos vector v is kept as D v, which is what the operator yields.
     let [mut v, mut current, mut previous] = [(); 3].map(|()| NodeVector::<f32>::zeros(team, weights.len() / 3));
     team.update(&mut current, |range, current| {
         for ((value, weight), freedom) in current.iter_mut().zip(&weights[range.clone()]).zip(range) {
-            *value = weight.mask(noise(freedom as u32) / sqrt(weight.get().into()) as f32);
+            *value = weight.mask(noise(planes.whole_freedom(freedom)) / sqrt(weight.get().into()) as f32);
         }
     });
     let mut matrix = [[0.0; STEPS]; STEPS];
@@ -24,7 +25,7 @@ pub fn estimate_bound(team: &Team, a: Matrix, weights: &[Weight]) -> f64 {
         if step > 0 {
             parallel_axpby(team, -diagonal / previous_norm, &previous, 1.0, &mut current);
         }
-        let norm = sqrt(team.update(&mut v, |range, v| {
+        let norm = sqrt(planes.update(&mut v, |range, v| {
             let current = &current[range.clone()];
             v.iter_mut().zip(current).zip(&weights[range]).for_each(|((v, dv), weight)| *v = weight.get() * dv);
             dot(v, current)
@@ -35,7 +36,7 @@ pub fn estimate_bound(team: &Team, a: Matrix, weights: &[Weight]) -> f64 {
         }
         let back = if step > 0 { (norm / previous_norm) as f32 } else { 0.0 };
         let forward = (1.0 / norm) as f32;
-        diagonal = a.multiply(team, &v, &mut previous, &|range, product, next| {
+        diagonal = a.multiply(&v, &mut previous, &|range, product, next| {
             for ((next, av), weight) in next.iter_mut().zip(product).zip(&weights[range.clone()]) {
                 *next = weight.mask(forward * av - back * *next);
             }

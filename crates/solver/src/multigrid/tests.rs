@@ -88,8 +88,8 @@ fn the_direct_solve_inverts_its_level() {
     let (grid, weights) = (&hierarchy.grids[1], &hierarchy.smoothers[1].weights);
     let times = |coarse: &NodeVector| {
         let (mut fine, mut result) = (NodeVector::zeros(&TEAM, hierarchy.node_count(1)), coarse.clone());
-        grid.add_interpolated(&TEAM, coarse, weights, &mut fine);
-        grid.restrict(&TEAM, &product(&hierarchy, 1, &fine), &mut result);
+        grid.add_interpolated(coarse, weights, &mut fine);
+        grid.restrict(&product(&hierarchy, 1, &fine), &mut result);
         result
     };
     let mut x = NodeVector::zeros(&TEAM, hierarchy.node_count(2));
@@ -109,9 +109,9 @@ fn check_galerkin(hierarchy: &Hierarchy, first_level: usize, tolerance: f64) {
             coarse[i] = weight.mask(wave(i * i % 1009, 1.0) as f32);
         }
         let mut fine = NodeVector::zeros(&TEAM, hierarchy.node_count(level));
-        grid.add_interpolated(&TEAM, &coarse, &hierarchy.smoothers[level].weights, &mut fine);
+        grid.add_interpolated(&coarse, &hierarchy.smoothers[level].weights, &mut fine);
         let mut error = coarse.clone();
-        grid.restrict(&TEAM, &product(hierarchy, level, &fine), &mut error);
+        grid.restrict(&product(hierarchy, level, &fine), &mut error);
         let direct = product(hierarchy, level + 1, &coarse);
         error.iter_mut().zip(direct.iter()).for_each(|(error, direct)| *error -= direct);
         assert!(dot(&error, &error) < tolerance * dot(&direct, &direct), "level {}", level + 1);

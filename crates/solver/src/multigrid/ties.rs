@@ -50,12 +50,14 @@ impl Ties {
             return Self::default();
         }
         let (body, topology, halving) = (fine.body, grid.topology(), grid.halving);
-        let slots = topology.corners().as_flattened();
+        // The nodes at the ends of a partition tie only coarse nodes that it does not own.
+        let (slots, inner) = (topology.corners().as_flattened(), body.planes().inner_nodes());
+        let is_tied = |&(k, node): &(usize, u32)| parts.at(node, k) > 0 && inner.contains(&(node as usize));
         let in_plane = |plane: usize| {
             let (in_plane, mut ties) = (topology.nodes_of(plane..plane + 1), Vec::new());
             let (mut known_law, mut diagonals) = (u32::MAX, [[0.0; 3]; 8]);
             let mut add_element = |element: usize, position: [usize; 3], corners: [u32; 8]| {
-                for (k, node) in corners.into_iter().enumerate().filter(|&(k, node)| parts.at(node, k) > 0) {
+                for (k, node) in corners.into_iter().enumerate().filter(is_tied) {
                     let own = Parent::new(parents[element] as usize, halving, halving.octant(position), k);
                     let (is_hinge, node) = (parts.is_stiff(node, k), node as usize);
                     let material = body.materials.table[body.materials.index_of(element) as usize];

@@ -1,6 +1,7 @@
 //! The elements and nodes of a coarse level.
 
 use crate::mesh::Layers;
+use crate::planes::{Cuts, Planes};
 use alloc::vec::Vec;
 use core::ops::Range;
 use parallel::Team;
@@ -13,10 +14,11 @@ pub struct Topology {
     /// Corners 0 to 3 lie in the plane below the element's layer, 4 to 7 in the one above.
     corners: Vec<[u32; 8]>,
     layer_starts: Vec<usize>,
-    plane_starts: Vec<usize>,
+    planes: Planes,
 }
 
 /// The nodes of one plane, numbered from 0.
+#[derive(Default)]
 pub struct PlaneNodes {
     pub count: usize,
     /// The upper corners of each element in the layer below, then the lower corners of each in the layer above.
@@ -37,13 +39,24 @@ pub fn elements_around(layer_starts: &[usize], plane: usize) -> (Range<usize>, u
 }
 
 impl Topology {
+    /// Each plane is numbered by its owner, who alone has all that meets there.
     pub fn new(
-        team: &Team,
+        team: &'static Team,
+        cuts: Cuts,
         cells: Vec<[u32; 2]>,
         layer_starts: Vec<usize>,
         number_plane: impl Fn(&[[u32; 2]], usize) -> PlaneNodes + Sync,
     ) -> Self {
-        let planes = team.map(layer_starts.len(), |plane| number_plane(&cells, plane));
+        let owned = cuts.owned(team.peers().rank());
+        let number =
+            |plane: usize| if owned.contains(&plane) { number_plane(&cells, plane) } else { PlaneNodes::default() };
+        let mut planes = team.map(layer_starts.len(), number);
+        let pack = |plane: usize| [&[planes[plane].count as u32], planes[plane].faces.as_flattened()].concat();
+        for (plane, words) in cuts.fetch(team.peers(), &cuts, pack).into_iter().enumerate() {
+            if let Some(words) = words {
+                planes[plane] = PlaneNodes { count: words[0] as usize, faces: words[1..].as_chunks().0.to_vec() };
+            }
+        }
         assert!(planes.iter().all(|plane| plane.faces.iter().flatten().all(|&node| (node as usize) < plane.count)));
         let plane_starts = starts_of(planes.iter().map(|plane| plane.count));
         let corners = team.build([0; 8], &layer_starts, |layer, corners| {
@@ -53,7 +66,42 @@ impl Topology {
                 *corners = core::array::from_fn(|k| plane_starts[layer + (k >> 2)] as u32 + faces[k >> 2][k & 3]);
             }
         });
-        Self { cells, corners, layer_starts, plane_starts }
+        Self { cells, corners, layer_starts, planes: Planes::new(team, cuts, plane_starts) }
+    }
+
+    /// The same level, cut otherwise.
+    pub fn recut(&self, cuts: Cuts) -> Self {
+        let (team, layers) = (self.planes.team, self.layer_count());
+        // A plane's count, then the layer above it: each element's cell, and its corners from the plane's first node.
+        let pack = |plane: usize| {
+            let nodes = self.nodes_of(plane..plane + 1);
+            let mut words = alloc::vec![nodes.len() as u32];
+            for element in self.elements_in(plane..layers.min(plane + 1)) {
+                words.extend(
+                    self.cells[element].into_iter().chain(self.corners[element].map(|node| node - nodes.start as u32)),
+                );
+            }
+            words
+        };
+        let (held, fetched) = (cuts.held(team.peers().rank()), self.planes.cuts.fetch(team.peers(), &cuts, pack));
+        let (mut cells, mut corners, mut layer_starts, mut starts) =
+            (Vec::new(), Vec::new(), Vec::new(), alloc::vec![0]);
+        for (plane, words) in fetched.into_iter().enumerate() {
+            let words = words.unwrap_or_else(|| if held.contains(&plane) { pack(plane) } else { alloc::vec![0] });
+            layer_starts.push(cells.len());
+            for [x, y, nodes @ ..] in words[1..].as_chunks::<10>().0.iter().filter(|_| plane + 1 < held.end) {
+                cells.push([*x, *y]);
+                corners.push(nodes.map(|node| starts[plane] as u32 + node));
+            }
+            starts.push(starts[plane] + words[0] as usize);
+        }
+        assert!(corners.iter().flatten().all(|&node| (node as usize) < starts[layers + 1]));
+        Self { cells, corners, layer_starts, planes: Planes::new(team, cuts, starts) }
+    }
+
+    /// In all partitions together.
+    pub fn total_cells(&self) -> usize {
+        self.planes.peers().count(self.elements_in(self.planes.owned_layers()).len())
     }
 
     pub fn corners(&self) -> &[[u32; 8]] {
@@ -74,8 +122,8 @@ impl Topology {
 }
 
 impl Layers for Topology {
-    fn plane_starts(&self) -> &[usize] {
-        &self.plane_starts
+    fn planes(&self) -> &Planes {
+        &self.planes
     }
 
     #[inline(always)]

@@ -3,10 +3,11 @@
 use super::{Halving, Parts, Topology, Weight};
 use crate::NodeVector;
 use crate::mesh::Layers;
+use crate::planes::Planes;
 use crate::sweep::{BATCH, in_batches};
 use alloc::vec::Vec;
 use core::ops::Range;
-use parallel::{F32x4, Lanes, Team, unrolled};
+use parallel::{F32x4, Lanes, unrolled};
 
 /// Where a fine node lies in a coarse element.
 #[derive(Clone, Copy)]
@@ -75,23 +76,24 @@ pub struct Grid {
     pub halving: Halving,
     topology: Topology,
     parents: Vec<Parent>,
-    fine_plane_starts: Vec<usize>,
+    fine: Planes,
+    /// Where partitions work on the level, if not where they built it.
+    pub recut: Option<Planes>,
 }
 
 impl Grid {
     /// `parent_of(element, grid indices)` names the coarse element that holds a fine one. A node that several parts
     /// touch follows the first.
     pub fn new(
-        team: &Team,
         (fine, parts): (&impl Layers, &Parts),
         halving: Halving,
         topology: Topology,
         parent_of: impl Fn(usize, [usize; 3]) -> usize + Sync,
     ) -> Self {
         let coarse_elements = topology.corners().len();
-        assert!((1..=Parent::MOST_ELEMENTS).contains(&coarse_elements), "the model has too many elements");
+        assert!(coarse_elements <= Parent::MOST_ELEMENTS, "the model has too many elements");
         let starts = fine.plane_starts();
-        let parents = team.build(Parent(0), starts, |plane, parents| {
+        let parents = fine.planes().team.build(Parent(0), starts, |plane, parents| {
             for layer in fine.layers_touching(plane..plane + 1) {
                 let side = plane - layer;
                 fine.for_each_element(layer, |element, [x, y], corners| {
@@ -106,7 +108,7 @@ impl Grid {
                 });
             }
         });
-        Self { halving, topology, parents, fine_plane_starts: starts.to_vec() }
+        Self { halving, topology, parents, fine: fine.planes().clone(), recut: None }
     }
 
     pub fn topology(&self) -> &Topology {
@@ -117,11 +119,45 @@ impl Grid {
         self.parents[node]
     }
 
+    /// Those of the level's vectors.
+    pub fn planes(&self) -> &Planes {
+        self.recut.as_ref().unwrap_or(self.topology.planes())
+    }
+
+    /// Labels of the level's nodes, as its topology numbers them.
+    pub fn as_built(&self, labels: Vec<u32>) -> Vec<u32> {
+        let Some(recut) = &self.recut else { return labels };
+        let mut built = alloc::vec![0; self.topology.node_count()];
+        self.topology.planes().fill_from(&mut built, recut, &labels);
+        built
+    }
+
+    /// One of the coarse nodes that a fine one takes weight from.
+    #[inline(always)]
+    pub fn node_below(&self, node: usize) -> usize {
+        self.topology.corners().as_flattened()[self.parents[node].slot()] as usize
+    }
+
+    /// Each fine node takes the label of that one.
+    pub fn inherited(&self, labels: Vec<u32>) -> Vec<u32> {
+        let (labels, mut fine) = (self.as_built(labels), alloc::vec![0; self.fine.node_count()]);
+        self.fine.update_owned(&mut fine, |nodes, fine| {
+            fine.iter_mut().zip(nodes).for_each(|(label, node)| *label = labels[self.node_below(node)]);
+        });
+        fine
+    }
+
     /// fine += P coarse, at the free freedoms.
-    pub fn add_interpolated(&self, team: &Team, coarse: &NodeVector, weights: &[Weight], fine: &mut [f32]) {
-        let slots = self.topology.corners().as_flattened();
+    pub fn add_interpolated(&self, coarse: &NodeVector, weights: &[Weight], fine: &mut [f32]) {
+        let (slots, built) = (self.topology.corners().as_flattened(), self.topology.planes());
+        let moved = self.recut.as_ref().map(|recut| {
+            let mut moved = NodeVector::zeros(built.team, built.node_count());
+            built.fill_from(&mut moved, recut, coarse);
+            moved
+        });
+        let coarse = moved.as_ref().unwrap_or(coarse);
         assert_eq!(coarse.nodes(), self.topology.node_count());
-        team.update(fine, |range, fine| {
+        self.fine.update_owned(fine, |range, fine| {
             let mut packed = [0.0; 3 * BATCH + 1];
             let parents = self.parents[range.start / 3..range.end / 3].chunks(BATCH);
             let batches = fine.chunks_mut(3 * BATCH).zip(weights[range].chunks(3 * BATCH));
@@ -129,7 +165,7 @@ impl Grid {
                 for (node, parent) in parents.iter().enumerate() {
                     let mut sum = F32x4::zero();
                     parent.for_each_slot(|slot| {
-                        // SAFETY: a parent's slots are corners of one of the coarse elements, which are nodes of `coarse`.
+                        // SAFETY: an owned node has a parent, whose slots are corners of a coarse element and so nodes of `coarse`.
                         sum += unsafe { coarse.node_unchecked(*slots.get_unchecked(slot) as usize) }
                     });
                     (sum * F32x4::splat(parent.weight())).write(&mut packed[3 * node..]);
@@ -140,21 +176,33 @@ impl Grid {
     }
 
     /// coarse ← Pᵀ fine.
-    pub fn restrict(&self, team: &Team, fine: &NodeVector, coarse: &mut [f32]) {
-        self.restrict_planes(team, coarse, &|planes, take| {
-            planes.for_each(|plane| take(plane, fine.padded_from(self.fine_plane_starts[plane])));
+    pub fn restrict(&self, fine: &NodeVector, coarse: &mut [f32]) {
+        self.restrict_planes(coarse, &|planes, take| {
+            planes.for_each(|plane| take(plane, fine.padded_from(self.fine.starts()[plane])));
         });
     }
 
     /// The same for a vector that is never stored whole.
-    pub fn restrict_planes(&self, team: &Team, coarse: &mut [f32], fine: &PlaneSource) {
-        let (starts, ratio) = (self.topology.plane_starts(), self.halving.ratio(2));
-        let slabs = team.slabs(starts);
+    pub fn restrict_planes(&self, coarse: &mut [f32], fine: &PlaneSource) {
+        let built = self.topology.planes();
+        if let Some(recut) = &self.recut {
+            let mut owned = alloc::vec![0.0; 3 * built.node_count()];
+            self.restrict_to_owned(&mut owned, fine);
+            recut.fill_from(coarse, built, &owned);
+        } else {
+            self.restrict_to_owned(coarse, fine);
+            built.refresh(coarse);
+        }
+    }
+
+    fn restrict_to_owned(&self, coarse: &mut [f32], fine: &PlaneSource) {
+        let (team, starts, ratio) = (self.fine.team, self.topology.plane_starts(), self.halving.ratio(2));
+        let slabs = self.topology.planes().slabs();
         let first_freedoms: Vec<usize> = slabs.iter().map(|&plane| 3 * starts[plane]).collect();
         team.split(coarse, &first_freedoms, |slab, coarse| {
             let (owned, mut sums) = (slabs[slab]..slabs[slab + 1], Vec::new());
             let planes = self.halving.fine_planes(owned.clone());
-            let planes = planes.start..planes.end.min(self.fine_plane_starts.len() - 1);
+            let planes = planes.start..planes.end.min(self.fine.starts().len() - 1);
             fine(planes.clone(), &mut |fine_plane, values| {
                 for plane in (fine_plane / ratio..=fine_plane.div_ceil(ratio)).filter(|plane| owned.contains(plane)) {
                     sums.resize(starts[plane + 1] - starts[plane], F32x4::zero());
@@ -174,7 +222,7 @@ impl Grid {
     fn add_shares(&self, fine_plane: usize, values: &[f32], plane: usize, sums: &mut [F32x4]) {
         let (slots, first) = (self.topology.corners().as_flattened(), self.topology.plane_starts()[plane]);
         let face = if fine_plane < self.halving.ratio(2) * plane { 4 } else { 0 };
-        let parents = &self.parents[self.fine_plane_starts[fine_plane]..self.fine_plane_starts[fine_plane + 1]];
+        let parents = &self.parents[self.fine.starts()[fine_plane]..self.fine.starts()[fine_plane + 1]];
         for (node, parent) in parents.iter().enumerate() {
             let share = F32x4::read(&values[3 * node..]) * F32x4::splat(parent.weight());
             for_each_on_face(parent.slot() + face, parent.between(), &mut |slot| {

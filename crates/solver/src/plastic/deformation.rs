@@ -34,13 +34,13 @@ impl Deformation<'_> {
     ) -> S {
         let Self { body, u, plastic } = self;
         let is_linear = response == Response::Linear || (response == Response::Elastic && !body.large_deformation);
-        if is_linear && plastic.yielded_elements() == 0 {
+        if is_linear && plastic.iter().next().is_none() {
             return body.multiply(&body.kernel, u, output, finish);
         }
         let bricks = Bricks::<V>::new(body, response);
         let add_layer =
             |z, window: Window<F64x4>| with_kernel!(&body.kernel, |k| self.add_layer(&bricks, k, z, window));
-        sweep(body.team, &body.mesh, &add_layer, output, finish)
+        sweep(body.planes(), &add_layer, output, finish)
     }
 
     #[inline(never)]
@@ -72,13 +72,13 @@ impl Deformation<'_> {
 
     /// Whether large deformation has turned an element inside out.
     pub(crate) fn has_inverted_element(self) -> bool {
-        let (Body { team, mesh, .. }, bricks) = (self.body, Bricks::new(self.body, Response::Elastic));
+        let (Body { mesh, .. }, bricks) = (self.body, Bricks::new(self.body, Response::Elastic));
         let in_layer = |layer| {
             let mut is_found = false;
             mesh.for_each_element(layer, |_, _, corners| is_found |= bricks.is_inside_out(&self.modes(corners)));
             is_found
         };
-        self.body.large_deformation && team.map(mesh.layer_count(), in_layer).contains(&true)
+        self.body.large_deformation && self.body.peers().any(mesh.planes().map_layers(in_layer).contains(&true))
     }
 }
 

@@ -62,8 +62,9 @@ impl PlasticStrain {
         self.layers[layer].push(Yielded { element: element as u32, values });
     }
 
-    pub fn yielded_elements(&self) -> usize {
-        self.layers.iter().map(Vec::len).sum()
+    /// In all partitions together.
+    pub fn yielded_elements(&self, body: &Body) -> usize {
+        body.peers().count(body.planes().owned_layers().map(|layer| self.layer(layer).len()).sum())
     }
 
     /// The elements that have yielded, in ascending order.

@@ -6,7 +6,7 @@
 use super::residual::Residual;
 use super::{LoadCase, Loads};
 use crate::multigrid::Hierarchy;
-use crate::{Displacement, NodeVector};
+use crate::{Body, Displacement, NodeVector};
 use parallel::{F64x4, Lanes, unrolled};
 
 pub struct CoarseStep<'a> {
@@ -31,7 +31,7 @@ impl<'a> CoarseStep<'a> {
     }
 
     pub fn apply(&self, u: &mut Displacement) {
-        self.hierarchy.fine.body.team.update(u.as_chunks_mut::<3>().0, |nodes, u| {
+        self.hierarchy.fine.body.planes().update_owned(u.as_chunks_mut::<3>().0, |nodes, u| {
             for (u, step) in u.iter_mut().zip(nodes.map(|node| self.at(node).xyz())) {
                 *u = unrolled!(3, |axis| u[axis] + step[axis]);
             }
@@ -49,12 +49,13 @@ impl Stepped<'_> {
     }
 
     /// f·u.
-    pub fn work(self, loads: &Loads) -> f64 {
-        loads.forces.iter().map(|&(freedom, force)| force * self.node(freedom / 3).lanes()[freedom % 3]).sum()
+    pub fn work(self, body: &Body, loads: &Loads) -> f64 {
+        let works = loads.forces.iter().map(|&(freedom, force)| force * self.node(freedom / 3).lanes()[freedom % 3]);
+        body.peers().total(works.sum())
     }
 
     /// u·Ku, from the potential ½ u·Ku − f·u before the step.
-    pub fn energy(self, loads: &Loads, potential: f64) -> f64 {
-        2.0 * (potential + self.work(loads)) - self.1.map_or(0.0, |step| step.gain)
+    pub fn energy(self, LoadCase { solver, loads, .. }: &LoadCase, potential: f64) -> f64 {
+        2.0 * (potential + self.work(solver.body, loads)) - self.1.map_or(0.0, |step| step.gain)
     }
 }

@@ -79,7 +79,7 @@ impl<'a> GalerkinSpace<'a> {
         let applied_work = Sum::of(case.loads.forces.iter().map(|&(freedom, force)| {
             participation(body.arm(body.mesh.nodes.position(freedom / 3)), freedom % 3).map(|share| share * force)
         }));
-        let mut space = Self { case, fixed_parts: Sum::ZERO, applied_work };
+        let mut space = Self { case, fixed_parts: Sum::ZERO, applied_work: body.peers().total(applied_work) };
         space.fixed_parts = space.sum_over_held(Stepped(u, None), |corners| {
             from_fn(|i| corners.work_of(body.kernel.corner_forces(corners.material, corners.fixed_part(i))))
         });
@@ -88,7 +88,7 @@ impl<'a> GalerkinSpace<'a> {
 
     fn sum_over_held<S: Sum>(&self, u: Stepped, term: impl Fn(&Corners) -> S + Sync) -> S {
         let (body, held) = (self.case.solver.body, &self.case.solver.hierarchy.fine.held);
-        Sum::of(body.team.map(held.len(), |layer| {
+        body.planes().sum_layers(|layer| {
             let strained = held[layer].iter().filter(|held| self.case.strains(held.corners[0] as usize));
             Sum::of(strained.map(|held| {
                 let is_fixed = |k: usize, axis: usize| held.fixed >> (3 * k + axis) & 1 == 1;
@@ -99,7 +99,7 @@ impl<'a> GalerkinSpace<'a> {
                     fixed: from_fn(|k| F64x4::from_xyz(unrolled!(3, |axis| f64::from(is_fixed(k, axis))))),
                 })
             }))
-        }))
+        })
     }
 
     /// The step that lowers the error most. `energy` is u·Ku.
@@ -110,7 +110,7 @@ impl<'a> GalerkinSpace<'a> {
             self.sum_over_held(u, |corners| corners.work_of(kernel.corner_forces(corners.material, corners.u)));
 
         let right: Products = from_fn(|i| match i {
-            0 => u.work(self.case.loads) - energy + reactions[0],
+            0 => u.work(self.case.solver.body, self.case.loads) - energy + reactions[0],
             _ => self.applied_work[i - 1] + reactions[i],
         });
         let mut matrix = self.fixed_parts;

@@ -53,7 +53,9 @@ impl<'a> Solver<'a> {
             let pins = Pins::new(&solver.hierarchy, supports, freedoms, &solver.rigid)?;
             Some(Self { pins: Some(pins), ..solver })
         };
-        let solver = Some(pins::candidates(supports)).filter(|freedoms| !freedoms.is_empty()).and_then(released);
+        let candidates =
+            Some(pins::candidates(body, supports)).filter(|freedoms| body.peers().any(!freedoms.is_empty()));
+        let solver = candidates.and_then(released);
         solver.unwrap_or_else(|| Self::on_cpu(body, supports)).handed_to(device)
     }
 
@@ -64,6 +66,7 @@ impl<'a> Solver<'a> {
     }
 
     fn handed_to(self, device: Option<&'a dyn Device>) -> Self {
+        assert!(device.is_none() || self.body.peers().is_alone(), "a GPU takes only a whole model");
         Self { device: device.filter(|&device| self.hierarchy.export(device).is_ok()), ..self }
     }
 
@@ -71,21 +74,27 @@ impl<'a> Solver<'a> {
     pub fn suits(&self, loads: &Loads) -> bool {
         let pinned = self.pins.as_ref().map_or(&[][..], |pins| &pins.freedoms);
         let is_fixed = |freedom: usize| self.hierarchy.weights()[freedom].is_fixed() || pinned.contains(&freedom);
-        loads.displacements.len() == self.fixed_count + pinned.len()
+        let suits_here = loads.displacements.len() == self.fixed_count + pinned.len()
             && loads.fixed_freedoms().all(is_fixed)
-            && (pinned.is_empty() || loads.forces.is_empty())
+            && (self.pins.is_none() || loads.forces.is_empty());
+        self.body.peers().all(suits_here)
     }
 
-    /// A node of each connected piece that no fixed freedom touches.
+    /// A node of each connected piece that no fixed freedom touches, numbered in the whole mesh.
     pub fn floating_pieces(&self) -> impl Iterator<Item = usize> {
-        let motions = self.pins.as_ref().map_or(&self.rigid, |pins| &pins.motions);
-        motions.floating_pieces().map(|anchor| self.body.mesh.nodes.rank(anchor))
+        self.pins.as_ref().map_or(&self.rigid, |pins| &pins.motions).floating_pieces()
     }
 
     /// Fails if the forces have no equilibrium. Otherwise takes their rounding errors out.
     fn balance(&self, loads: &mut Loads) -> Result<Hinges, Failure> {
+        loads.keep_owned_forces(self.body);
         self.rigid.balance(&self.hierarchy, loads).map_err(|node| Failure::Unsupported { node })?;
         hinges::balance(self.body, self.hierarchy.piece_count, loads).map_err(|node| Failure::DrivenHinge { node })
+    }
+
+    /// A guess is of no use unless all of it is numbers.
+    fn finite(&self, guess: Option<Displacement>) -> Option<Displacement> {
+        guess.filter(|guess| self.body.peers().all(guess.iter().all(|value| value.is_finite())))
     }
 
     fn remove_rigid_motions(&self, loads: &Loads, u: &mut [f64]) {

@@ -102,7 +102,7 @@ impl Residual {
         self.unit = unit;
         // Never below the noise in K u, which the next residual may hold however small this one is.
         let noise = f64::EPSILON * f64::EPSILON * norms.diagonal_energy * stiffness;
-        let size = sqrt(norms.squared_residual.max(noise) / u.len() as f64);
+        let size = sqrt(norms.squared_residual.max(noise) / body.total_freedoms());
         if size > 0.0 && size.is_finite() {
             self.next_unit = size;
         }

@@ -1,5 +1,7 @@
 //! Random porous models, native threads, and a direct solve from the plain element matrix.
 
+mod partitions;
+
 use material::Elasticity;
 use parallel::{Host, Team};
 use solver::{Body, Failure, Loads, Material, Materials, Solver, StoppingCriteria, stiffness_matrix};
@@ -92,11 +94,18 @@ impl Case {
         self
     }
 
+    fn materials(&self, of_elements: &[u32]) -> Materials {
+        Materials {
+            laws: self.laws.clone(),
+            table: self.table.clone(),
+            plasticity: vec![],
+            of_elements: of_elements.to_vec(),
+        }
+    }
+
     pub fn solve_with(&self, threads: usize, criteria: StoppingCriteria) -> Solved {
         with_team(threads, |team| {
-            let (laws, table, of_elements) = (self.laws.clone(), self.table.clone(), self.of_elements.clone());
-            let materials = Materials { laws, table, plasticity: vec![], of_elements };
-            let body = Body::new(team, self.elements.clone(), self.spacing, materials);
+            let body = Body::new(team, self.elements.clone(), self.spacing, self.materials(&self.of_elements));
             let loads = Loads::new(self.fixed.clone(), self.forces.clone());
             let outcome = Solver::new(&body, &loads, None).solve(loads, None, &criteria, &mut |_| {});
             Solved { u: outcome.displacement.to_vec(), iterations: outcome.progress.iterations, status: outcome.status }

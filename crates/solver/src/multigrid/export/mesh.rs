@@ -17,14 +17,14 @@ impl Exporter<'_> {
         let fine = &self.hierarchy.fine;
         let (mesh, materials) = (&fine.body.mesh, &fine.body.materials);
         let held = planes.start.saturating_sub(1)..(planes.end + 1).min(mesh.nodes.dims()[2]);
-        let row_bits = 32 * mesh.nodes.words_per_row();
+        let row_bits = 32 * mesh.nodes.points.words_per_row();
         let plane_bits = row_bits * mesh.nodes.dims()[1];
         assert!(u32::try_from(plane_bits as u64 * held.len() as u64).is_ok(), "a plane is too wide for a GPU");
         let by_plane = self.team.map(planes.len(), |index| {
             let (z, mut positions, mut around) = (planes.start + index, Vec::new(), Vec::new());
             mesh.nodes.for_each_in_plane(z, |_, x, y| {
                 positions.push(((z - held.start) * plane_bits + y * row_bits + x) as u32);
-                around.push(elements_around(&mesh.elements, [x, y, z]));
+                around.push(elements_around(&mesh.elements.points, [x, y, z]));
             });
             (positions, around)
         });
@@ -32,7 +32,7 @@ impl Exporter<'_> {
         let mut kinds = around.concat();
         arrays.extend([("rowBits", number(row_bits)), ("planeBits", number(plane_bits))]);
         arrays.push(("positions", positions.concat()));
-        arrays.push(("nodeGrid", ranked_words(&mesh.nodes, &mesh.nodes, held.clone(), 0)));
+        arrays.push(("nodeGrid", ranked_words(&mesh.nodes.points, &mesh.nodes.points, held.clone(), 0)));
 
         if let [only] = materials.table[..] {
             let matrix = stiffness_matrix(&materials.laws[only.law as usize], fine.body.spacing);
@@ -47,7 +47,8 @@ impl Exporter<'_> {
         } else {
             let layers = mesh.layers_touching(planes);
             let elements = mesh.elements.plane_start(layers.start)..mesh.elements.plane_start(layers.end);
-            arrays.push(("elementGrid", ranked_words(&mesh.elements, &mesh.nodes, layers, elements.start)));
+            arrays
+                .push(("elementGrid", ranked_words(&mesh.elements.points, &mesh.nodes.points, layers, elements.start)));
             self.push_element_combinations(elements, arrays);
         }
         kinds

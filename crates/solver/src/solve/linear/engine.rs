@@ -5,10 +5,10 @@ use crate::multigrid::{Cycle, Level};
 use crate::solve::residual::Residual;
 use crate::{Command, Device, Displacement, Failure, Lost, NodeVector, Solver};
 use core::ops::Range;
-use parallel::{OneMemory, Team};
+use parallel::Team;
 
 pub enum Engine<'a> {
-    Cpu(ConjugateGradients<'a, Level<'a>, Cycle<'a>, OneMemory>),
+    Cpu(ConjugateGradients<'a, Level<'a>, Cycle<'a>>),
     Gpu(Gpu<'a>),
 }
 
@@ -32,7 +32,7 @@ impl<'a> Engine<'a> {
 
     pub fn on_cpu(Solver { body, hierarchy, .. }: &'a Solver) -> Self {
         let (stiffness, cycle) = (hierarchy.level(0), Cycle::new(hierarchy));
-        Self::Cpu(ConjugateGradients::new(body.team, body.node_count(), stiffness, cycle, OneMemory))
+        Self::Cpu(ConjugateGradients::new(body.planes(), stiffness, cycle))
     }
 
     pub fn restart(&mut self) {
@@ -56,7 +56,7 @@ impl<'a> Engine<'a> {
         let gpu = match self {
             Self::Cpu(cg) => {
                 let step = cg.step(&mut residual.values);
-                return Ok(step.inspect(|step| u.add_scaled(cg.team, residual.length(step.alpha), &cg.p)));
+                return Ok(step.inspect(|step| u.add_scaled(cg.planes.team, residual.length(step.alpha), &cg.p)));
             }
             Self::Gpu(gpu) => gpu,
         };

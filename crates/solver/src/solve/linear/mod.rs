@@ -40,11 +40,11 @@ impl Solver<'_> {
         criteria: &StoppingCriteria,
         observe: &mut dyn FnMut(Progress),
     ) -> Outcome {
-        let load_size = loads.size(self.stiffness_unit());
-        let guess = guess.filter(|guess| load_size > 0.0 && guess.iter().all(|value| value.is_finite()));
+        let load_size = loads.size(self.body, self.stiffness_unit());
+        let guess = self.finite(guess.filter(|_| load_size > 0.0));
         let mut u = guess.unwrap_or_else(|| first_guess(self.body, &loads));
         loads.impose(&mut u);
-        loads.surfaces.divide_if_single(&self.body.mesh);
+        loads.surfaces.divide_if_single(self.body);
         let hinges = match self.balance(&mut loads) {
             Ok(hinges) if load_size != 0.0 => hinges,
             other => return Outcome { displacement: u, progress: Progress::START, status: other.map(drop) },
@@ -59,7 +59,7 @@ impl Solver<'_> {
             galerkin: GalerkinSpace::new(&case, &u),
             rule: StoppingRule::new(&case, criteria, &u, norms),
             engine: Engine::new(self),
-            potential: norms.energy / 2.0 - loads.work(&u),
+            potential: norms.energy / 2.0 - loads.work(self.body, &u),
             residual,
             u,
         };
@@ -145,7 +145,7 @@ impl Iteration<'_> {
         let Self { case, galerkin, rule, engine, u, residual, potential } = self;
         let gain = residual.length(step.alpha) * step.p_r * residual.unit;
         let work = match engine {
-            Engine::Cpu(cg) => residual.length(step.alpha) * case.loads.work(&cg.p),
+            Engine::Cpu(cg) => residual.length(step.alpha) * case.loads.work(case.solver.body, &cg.p),
             // These are exact for displacements alone, and for forces alone from rest. The next residual mends the rest.
             Engine::Gpu(_) if case.loads.forces.is_empty() => 0.0,
             Engine::Gpu(_) => gain,
@@ -174,7 +174,7 @@ impl Iteration<'_> {
         let allowed = self.rule.accuracy.tolerance() * self.rule.norms.energy;
         let step = coarse_step(self.case, self.rule.criteria, &self.residual);
         let u = Stepped(&self.u, step.as_ref());
-        let correction = self.galerkin.correction(u, u.energy(self.case.loads, self.potential));
+        let correction = self.galerkin.correction(u, u.energy(self.case, self.potential));
         let gain = correction.gain + step.inspect(|step| step.apply(&mut self.u)).map_or(0.0, |step| step.gain);
         self.galerkin.apply(&correction, &mut self.u);
         self.case.solver.remove_rigid_motions(self.case.loads, &mut self.u);
@@ -186,6 +186,6 @@ impl Iteration<'_> {
 
     fn replace_residual(&mut self) {
         self.rule.norms = self.residual.replace(self.case, &self.u);
-        self.potential = self.rule.norms.energy / 2.0 - self.case.loads.work(&self.u);
+        self.potential = self.rule.norms.energy / 2.0 - self.case.loads.work(self.case.solver.body, &self.u);
     }
 }

@@ -45,7 +45,7 @@ impl AdaptiveStep<'_> {
         observe: &mut dyn FnMut(Progress),
     ) -> Result<Verdict, Failure> {
         let (body, load_factor) = (equilibrium.task.solver.body, self.stepping.next_factor());
-        let slack = (body.node_count() as f64 / NODES_PER_SLACK).clamp(SLACK.0, SLACK.1);
+        let slack = (body.total_nodes() as f64 / NODES_PER_SLACK).clamp(SLACK.0, SLACK.1);
         let rough = StoppingCriteria {
             tolerance: slack * criteria.tolerance,
             residual_tolerance: RESIDUAL_SLACK * slack * criteria.residual_tolerance,
@@ -57,7 +57,7 @@ impl AdaptiveStep<'_> {
         if load_factor < 1.0 && rough.tolerance.min(rough.residual_tolerance / RESIDUAL_SLACK) >= SINGLE_TOLERANCE {
             equilibrium.trust_single();
         }
-        let search = (SEARCHED_NODES / body.node_count()).clamp(SEARCH_ITERATIONS.0, SEARCH_ITERATIONS.1);
+        let search = (SEARCHED_NODES / body.total_nodes()).clamp(SEARCH_ITERATIONS.0, SEARCH_ITERATIONS.1);
         let mut midway = f64::INFINITY;
         for pushes in 0..=MOST_PUSHES {
             let (mut wish, mut loads) = (Wish::None, [f64::INFINITY; STEADY_ITERATIONS]);

@@ -11,7 +11,7 @@ use crate::solve::stopping::{ConvergenceMonitor, ErrorEstimate, Progress, Quanti
 use crate::vector::{dot, dot_f64, parallel_axpby};
 use crate::{Deformation, Displacement, Failure, Loads, NodeVector, PlasticStrain, Solver, StoppingCriteria};
 use core::ops::Range;
-use parallel::{F32x4, F64x4, Largest, OneMemory, Sum, impl_sum, sqrt};
+use parallel::{F32x4, F64x4, Largest, Sum, impl_sum, sqrt};
 
 /// A step is taken when the residual's component along it has fallen to this share.
 const SLOPE_LEFT: f64 = 0.5;
@@ -29,7 +29,7 @@ const TRUSTED_ITERATIONS: usize = 100;
 const FRAMES_KEPT: usize = 30;
 
 /// The vectors and the preconditioner, which all steps share.
-pub type Workspace<'a> = Bfgs<'a, ElasticCycle<'a>, OneMemory>;
+pub type Workspace<'a> = Bfgs<'a, ElasticCycle<'a>>;
 
 /// What an observer wants of a solve.
 #[derive(Clone, Copy, PartialEq)]
@@ -89,7 +89,7 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
     pub fn new(task: Task<'a>, u: &'a mut Displacement, bfgs: &'a mut Workspace<'w>) -> Self {
         bfgs.forget();
         let (unit, residual) =
-            (task.loads.size(task.solver.stiffness_unit()).max(task.least_force), bfgs.take_vector());
+            (task.loads.size(task.solver.body, task.solver.stiffness_unit()).max(task.least_force), bfgs.take_vector());
         let (forces, progress) = (Forces::ZERO, Progress::START);
         let (noise, in_single, trusts_single) = (None, false, false);
         Self { task, u, bfgs, unit, residual, forces, noise, in_single, trusts_single, softening: 1.0, progress }
@@ -116,18 +116,18 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
 
     fn relative_residual(&self) -> f64 {
         let largest_force = self.forces.largest.0.max(self.task.least_force / self.unit);
-        ratio(sqrt(self.forces.squared_residual / self.u.len() as f64), largest_force)
+        ratio(sqrt(self.forces.squared_residual / self.task.solver.body.total_freedoms()), largest_force)
     }
 
     /// The work that errors in energy are measured by, N·mm.
     pub(super) fn work(&self) -> f64 {
         let least = self.task.least_force * self.task.least_force / self.task.solver.stiffness_unit();
-        self.forces.work.abs().max(least * self.u.len() as f64)
+        self.forces.work.abs().max(least * self.task.solver.body.total_freedoms())
     }
 
     /// The load of a point of the curve, as of the last forces that were worked out.
     pub fn curve_load(&self) -> f64 {
-        self.forces.reaction_work + self.task.rate.work(self.u)
+        self.forces.reaction_work + self.task.rate.work(self.task.solver.body, self.u)
     }
 
     /// In mm, for a direction that was found from the residual.
@@ -181,10 +181,10 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
         observe: &mut dyn FnMut(Progress, f64) -> Wish,
     ) -> Result<(), Failure> {
         let round_off = 16.0 * f64::EPSILON * self.largest_displacement() / self.length_unit();
-        let round_off = (round_off * round_off * self.u.len() as f64).min(1e-16);
+        let round_off = (round_off * round_off * self.task.solver.body.total_freedoms()).min(1e-16);
         let mut monitor = ConvergenceMonitor::new(criteria.measure.as_ref(), self.task.solver.body, self.u);
         let (mut estimate, mut lowest) = (ErrorEstimate::default(), (f64::INFINITY, self.progress.iterations));
-        let first = self.progress.iterations;
+        let (first, has_forces) = (self.progress.iterations, self.task.loads.has_forces(self.task.solver.body));
         let (mut observed, mut last_fall, mut fallen, mut wish) = (first, 0, 0.0, Wish::None);
         self.evaluate(Response::Yielding, None);
         loop {
@@ -239,7 +239,7 @@ impl<'a, 'w> Equilibrium<'a, 'w> {
             if fallen > criteria.tolerance * self.work() && self.task.solver.body.can_peak() {
                 (last_fall, fallen) = (iterations, 0.0);
             }
-            if !self.task.loads.forces.is_empty() && self.largest_displacement() > collapse_displacement {
+            if has_forces && self.largest_displacement() > collapse_displacement {
                 return Err(Failure::Collapse);
             }
         }

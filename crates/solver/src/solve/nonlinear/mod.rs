@@ -57,7 +57,7 @@ impl Solver<'_> {
     ) -> (Outcome, usize) {
         let body = self.body;
         let balanced = self.balance(&mut loads).map(|_| ());
-        if balanced.is_err() || (loads.size(1.0) == 0.0 && plastic.yielded_elements() == 0) {
+        if balanced.is_err() || (loads.size(body, 1.0) == 0.0 && plastic.yielded_elements(body) == 0) {
             let (displacement, end) = (body.zeros(), CurvePoint { load_factor: 1.0, load: 0.0 });
             balanced.iter().for_each(|()| (steps.on_carried)(0, end, Deformation { body, u: &displacement, plastic }));
             return (
@@ -65,7 +65,6 @@ impl Solver<'_> {
                 usize::from(balanced.is_ok()),
             );
         }
-        let guess = guess.filter(|guess| guess.iter().all(|value| value.is_finite()));
-        Path::new(self, loads, guess, plastic, &steps).follow(steps, criteria, observe)
+        Path::new(self, loads, self.finite(guess), plastic, &steps).follow(steps, criteria, observe)
     }
 }

@@ -12,7 +12,6 @@ use crate::solve::supports::first_guess;
 use crate::{Deformation, Displacement, Failure, Loads, NodeVector, Outcome, PlasticStrain, Progress};
 use crate::{Solver, StoppingCriteria};
 use alloc::vec::Vec;
-use parallel::OneMemory;
 
 /// The relative residual of a start that is evidently an iterate for the same forces.
 const RESUMABLE: f64 = 1e-4;
@@ -62,7 +61,7 @@ impl<'a> Path<'a> {
     ) -> Self {
         let body = solver.body;
         let earlier = if guess.is_some() { steps.earlier } else { &[] };
-        let starts_at_rest = plastic.yielded_elements() == 0 || !earlier.is_empty();
+        let starts_at_rest = plastic.yielded_elements(body) == 0 || !earlier.is_empty();
         // Adaptive steps from a yielded state must not unload it on their way.
         let start = guess.as_ref().filter(|_| body.can_peak() && !starts_at_rest && steps.count.is_none());
         let ramp = start.map_or_else(
@@ -74,28 +73,30 @@ impl<'a> Path<'a> {
             guess = None;
         }
 
-        let (stiffness, load_size) = (solver.stiffness_unit(), whole.size(solver.stiffness_unit()));
+        let (stiffness, load_size) = (solver.stiffness_unit(), whole.size(body, solver.stiffness_unit()));
         let least_force = (1e-6 * stiffness * body.spacing[0]).min(1e-6 * load_size);
         let adaptivity = body.can_peak().then(|| Adaptivity {
-            seeks_peak: !ramp.has_forces() && !goes_on,
-            least_load: 0.1 * least_force * whole.displacements.iter().map(|entry| entry.1.abs()).sum::<f64>(),
+            seeks_peak: !ramp.has_forces(body) && !goes_on,
+            least_load: 0.1
+                * least_force
+                * body.peers().total(body.owned(&whole.displacements).iter().map(|entry| entry.1.abs()).sum::<f64>()),
             yields: body.yields(),
             final_drop: steps.final_drop,
         });
         let mut points = Vec::from_iter([Point { load_factor: 0.0, load: 0.0 }].iter().chain(earlier).copied());
         if let Some(u) = guess.as_ref().filter(|_| goes_on) {
             let (rate, forces) = (ramp.rate_at(0.0), Deformation { body, u, plastic }.nodal_forces());
-            let of_reactions: f64 = rate.displacements.iter().map(|&(at, rate)| rate * f64::from(forces[at])).sum();
-            points[0].load = of_reactions + rate.work(u);
+            let of_reactions = body.owned(&rate.displacements).iter().map(|&(at, rate)| rate * f64::from(forces[at]));
+            points[0].load = body.peers().total(of_reactions.sum::<f64>()) + rate.work(body, u);
         }
-        let pairs = super::bfgs_pairs(body.node_count(), body.large_deformation);
+        let pairs = super::bfgs_pairs(body.total_nodes(), body.large_deformation);
         let cycle = ElasticCycle::new(&solver.hierarchy, solver.device);
         let mut path = Self {
             solver,
             ramp,
             stepping: Stepping::new(steps.count.unwrap_or(1), adaptivity, points),
             plastic,
-            workspace: Workspace::new(body.team, body.node_count(), pairs, cycle, OneMemory),
+            workspace: Workspace::new(body.planes(), pairs, cycle),
             mode: body.large_deformation.then(|| Mode::new(body.zeros())),
             has_guess: guess.is_some(),
             guess,
@@ -193,7 +194,7 @@ impl<'a> Path<'a> {
     /// The force that a strain of 1e-6 leaves at a node, where the body may have none of its own.
     fn least_force(&self) -> f64 {
         let of_strain = 1e-6 * self.solver.stiffness_unit() * self.solver.body.spacing[0];
-        match self.plastic.yielded_elements() {
+        match self.plastic.yielded_elements(self.solver.body) {
             0 if self.solver.body.large_deformation => of_strain.min(1e-6 * self.load_size),
             0 => 0.0,
             _ => of_strain,
@@ -204,12 +205,12 @@ impl<'a> Path<'a> {
     fn predict(&mut self, u: &mut Displacement, was_given: bool) {
         let (factor, least_force) = (self.stepping.next_factor(), self.least_force());
         let (loads, rate) = (&self.ramp.at(factor), &self.ramp.rate_at(factor));
-        let fits_supports = was_given && loads.are_met_by(u);
+        let fits_supports = was_given && loads.are_met_by(self.solver.body, u);
         loads.impose(u);
         let task = Task { solver: self.solver, loads, rate, plastic: self.plastic, least_force };
         let mut equilibrium = Equilibrium::new(task, u, &mut self.workspace);
         // A start that is for these very loads is carried on from. Under forces only its balance can tell.
-        if !(fits_supports && (loads.forces.is_empty() || equilibrium.is_nearly_balanced(RESUMABLE))) {
+        if !(fits_supports && (!loads.has_forces(self.solver.body) || equilibrium.is_nearly_balanced(RESUMABLE))) {
             // Only a body at rest is predicted with small strains: another may have turned far.
             equilibrium.predict(if was_given { Response::Elastic } else { Response::Linear });
         }

@@ -6,6 +6,7 @@ use crate::solve::supports::rigid::{moment_about_origin as cross, participation}
 use crate::{Body, Deformation, Loads};
 use alloc::vec::Vec;
 use core::array::from_fn;
+use parallel::{Largest, Sum};
 
 /// Displacements are a rigid motion if they miss one by less than this share of the largest. Files hold float32.
 const MISFIT: f64 = 1e-5;
@@ -43,18 +44,21 @@ impl Ramp {
     pub fn from_deformed(start: Deformation, whole: &Loads) -> Self {
         let displacements = whole.displacements.iter().map(|&(at, value)| (at, start.u[at], value - start.u[at]));
         let mut held = start.nodal_forces();
-        let least = NEGLIGIBLE_FORCE * f64::from(held.iter().fold(0.0f32, |most, force| most.max(force.abs())));
+        let largest = Largest::of(held.iter().map(|force| Largest(force.abs().into())));
+        let least = NEGLIGIBLE_FORCE * start.body.peers().total(largest).0;
         whole.fixed_freedoms().for_each(|freedom| held[freedom] = 0.0);
-        let mut given = whole.forces.iter().peekable();
-        let forces = held.iter().enumerate().filter_map(|(freedom, &force)| {
-            let (end, force) = (given.next_if(|entry| entry.0 == freedom).map(|entry| entry.1), f64::from(force));
-            (end.is_some() || force.abs() > least).then(|| (freedom, force, end.unwrap_or(0.0) - force))
-        });
+        let (mut given, owned) = (whole.forces.iter().peekable(), start.body.planes().owned_nodes());
+        let forces = held.iter().enumerate().filter(|&(freedom, _)| owned.contains(&(freedom / 3))).filter_map(
+            |(freedom, &force)| {
+                let (end, force) = (given.next_if(|entry| entry.0 == freedom).map(|entry| entry.1), f64::from(force));
+                (end.is_some() || force.abs() > least).then(|| (freedom, force, end.unwrap_or(0.0) - force))
+            },
+        );
         Self { entries: [displacements.collect(), forces.collect()], arcs: Vec::new() }
     }
 
-    pub fn has_forces(&self) -> bool {
-        !self.entries[1].is_empty()
+    pub fn has_forces(&self, body: &Body) -> bool {
+        body.peers().any(!self.entries[1].is_empty())
     }
 
     pub fn at(&self, factor: f64) -> Loads {
@@ -85,6 +89,7 @@ impl Ramp {
 /// t and g, which are fitted to each surface.
 fn arcs(body: &Body, loads: &Loads) -> Vec<Arc> {
     struct Node {
+        is_owned: bool,
         first_entry: usize,
         axes: Vec<usize>,
         moved: [f64; 3],
@@ -98,24 +103,31 @@ fn arcs(body: &Body, loads: &Loads) -> Vec<Arc> {
         let midway = from_fn(|axis| position[axis] as f64 * body.spacing[axis] + moved[axis] / 2.0);
         let surface = loads.surfaces.of(node..node + 1).and_then(|found| found[0]).unwrap_or(0);
         let axes = entries.iter().map(|entry| entry.0 % 3).collect();
-        surfaces[usize::from(surface)].push(Node { first_entry, axes, moved, midway });
+        surfaces[usize::from(surface)].push(Node { is_owned: body.owns(node), first_entry, axes, moved, midway });
         first_entry += entries.len();
     }
 
     let mut arcs = Vec::new();
-    for nodes in surfaces.iter().filter(|nodes| !nodes.is_empty()) {
-        let origin = nodes[0].midway;
+    for nodes in &surfaces {
+        let owned = || nodes.iter().filter(|node| node.is_owned);
+        let Some(origin) = body.peers().each(owned().next().map(|node| node.midway)).into_iter().flatten().next()
+        else {
+            continue;
+        };
         let equations = || {
             let of_node = move |node: &Node, axis| {
                 (participation(from_fn(|i| node.midway[i] - origin[i]), axis), node.moved[axis])
             };
-            nodes.iter().flat_map(move |node| (0..3).map(move |axis| of_node(node, axis)))
+            owned().flat_map(move |node| (0..3).map(move |axis| of_node(node, axis)))
         };
-        let mut fit = LeastSquares::EMPTY;
-        equations().for_each(|(terms, value)| fit.add(terms, value));
-        let (motion, largest) = (fit.solve(), equations().map(|(_, value)| value.abs()).fold(0.0, f64::max));
+        let largest_of =
+            |terms: &mut dyn Iterator<Item = f64>| body.peers().total(Largest::of(terms.map(f64::abs).map(Largest))).0;
+        let fit = Sum::of(equations().map(|(terms, value)| LeastSquares::of_equation(terms, value)));
+        let (motion, largest) =
+            (body.peers().total::<LeastSquares<6>>(fit).solve(), largest_of(&mut equations().map(|(_, value)| value)));
         let size = length(&[motion[3], motion[4], motion[5]]);
-        if size < MISFIT || equations().any(|(terms, value)| (inner(&terms, &motion) - value).abs() > MISFIT * largest)
+        if size < MISFIT
+            || largest_of(&mut equations().map(|(terms, value)| inner(&terms, &motion) - value)) > MISFIT * largest
         {
             continue;
         }

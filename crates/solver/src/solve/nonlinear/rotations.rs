@@ -35,8 +35,8 @@ fn half_tangents(h: &Gradient<f64>) -> [f64; 3] {
 impl Rotations {
     /// None if they would not help.
     pub fn of(body: &Body, u: &Displacement) -> Option<Self> {
-        let (team, mesh) = (body.team, &body.mesh);
-        let [angles, strains]: [f64; 2] = Sum::of(team.map(mesh.layer_count(), |layer| {
+        let mesh = &body.mesh;
+        let [angles, strains]: [f64; 2] = body.planes().sum_layers(|layer| {
             let (mut sums, squared) =
                 ([0.0; 2], |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>());
             mesh.for_each_element(layer, |_, _, corners| {
@@ -45,8 +45,8 @@ impl Rotations {
                 sums = sums.plus([4.0 * squared(&half_tangents(&h)), squared(&strain)]);
             });
             sums
-        }));
-        let least = LEAST_ANGLE * LEAST_ANGLE * body.element_count() as f64;
+        });
+        let least = LEAST_ANGLE * LEAST_ANGLE * mesh.total_elements as f64;
         if angles <= least.max(LEAST_ANGLE_OVER_STRAIN * LEAST_ANGLE_OVER_STRAIN * strains) {
             return None;
         }
@@ -61,7 +61,7 @@ impl Rotations {
                     unrolled!(8, |k| window.add(k >> 2, corners[k], F32x4::from_f64([x, y, z, 0.0])));
                 });
             };
-            sweep(team, mesh, &add_layer, &mut means, &|_, sums, means: &mut [f32]| {
+            sweep(body.planes(), &add_layer, &mut means, &|_, sums, means: &mut [f32]| {
                 means.iter_mut().zip(sums).for_each(|(mean, sum)| *mean = if is_counting { *sum } else { sum / *mean });
             });
         }

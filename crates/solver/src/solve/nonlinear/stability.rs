@@ -34,9 +34,9 @@ impl Mode {
     }
 }
 
-/// In [−1, 1), and the same on any number of threads.
-fn noise(freedom: usize, seed: u32) -> f32 {
-    let mixed = (freedom as u32 ^ seed.wrapping_mul(0x632b_e5ab)).wrapping_mul(0x9e37_79b1);
+/// In [−1, 1), and the same on any number of threads and partitions.
+fn noise(freedom: u32, seed: u32) -> f32 {
+    let mixed = (freedom ^ seed.wrapping_mul(0x632b_e5ab)).wrapping_mul(0x9e37_79b1);
     let mixed = (mixed ^ mixed >> 15).wrapping_mul(0x85eb_ca6b);
     (mixed ^ mixed >> 13).wrapping_mul(0xc2b2_ae35) as i32 as f32 / 2_147_483_648.0
 }
@@ -83,11 +83,11 @@ impl Equilibrium<'_, '_> {
 
         // The deflection under random forces is rich in soft motions, and has no symmetry.
         *searches += 1;
+        let planes = self.task.solver.body.planes();
         team.update(&mut gradient, |at, forces| {
-            forces
-                .iter_mut()
-                .zip(at)
-                .for_each(|(force, freedom)| *force = weights[freedom].mask(noise(freedom, *searches)));
+            forces.iter_mut().zip(at).for_each(|(force, freedom)| {
+                *force = weights[freedom].mask(noise(planes.whole_freedom(freedom), *searches))
+            });
         });
         self.bfgs.preconditioner.apply(&gradient, &mut z);
         let kept = if *searches > 1 { 3.0 } else { 0.0 };

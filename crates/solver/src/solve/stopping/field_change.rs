@@ -124,11 +124,11 @@ impl FieldChange {
         let (body, materials) = (case.solver.body, &case.solver.body.materials);
         let stiffest =
             (0..materials.table.len() as u32).map(|index| materials.law(index).modulus()).fold(0.0, f64::max);
-        let mean_energy = energy / (body.element_count() as f64 * body.spacing.iter().product::<f64>());
-        let share = (SAMPLE as f64 / body.element_count() as f64).max(1.0 / 16.0);
+        let mean_energy = energy / (body.mesh.total_elements as f64 * body.spacing.iter().product::<f64>());
+        let share = (SAMPLE as f64 / body.mesh.total_elements as f64).max(1.0 / 16.0);
         let by_edges = body.spacing.map(|edge| 0.25 / edge);
 
-        let layers = body.team.map(body.mesh.layer_count(), |layer| {
+        let layers = body.planes().map_layers(|layer| {
             let mut classes: Vec<Sums> = Vec::new();
             body.mesh.for_each_element(layer, |element, [_, y], corners| {
                 if !is_sampled(y, layer, share) || !case.strains(corners[0] as usize) {
@@ -148,8 +148,8 @@ impl FieldChange {
             });
             classes
         });
-        let classes: Vec<Sums> =
-            (0..CLASSES).map(|class| Sum::of(layers.iter().filter_map(|layer| layer.get(class).copied()))).collect();
+        let of_class = |class: usize| Sums::of(layers.iter().filter_map(|layer| layer.get(class).copied()));
+        let classes: [Sums; CLASSES] = body.peers().total(core::array::from_fn(of_class));
         Self::of_classes(&classes)
     }
 

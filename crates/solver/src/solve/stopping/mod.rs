@@ -31,7 +31,7 @@ pub struct StoppingCriteria {
     pub shares: Shares,
     pub maximum_iterations: usize,
     pub measure: Option<ConvergenceMeasure>,
-    /// This is asked after every iteration.
+    /// This is asked after every iteration, and must answer all partitions alike.
     pub is_interrupted: fn() -> bool,
 }
 

@@ -8,7 +8,7 @@ use parallel::{Largest, Sum, sqrt};
 pub enum Quantity {
     LargestDisplacement,
     RmsDisplacement,
-    /// The sum of K u over these freedoms, each with its weight.
+    /// The sum of K u over these freedoms, each with its weight. A partition has those that it owns.
     SetForce(Vec<(usize, f64)>),
     SetDisplacement(Vec<(usize, f64)>),
 }
@@ -69,20 +69,23 @@ impl Quantity {
         match self {
             Self::LargestDisplacement => maximum_norm(body, u),
             Self::RmsDisplacement => euclidean_norm(body, u),
-            Self::SetDisplacement(entries) => entries.iter().map(|&(freedom, weight)| weight * u[freedom]).sum(),
+            Self::SetDisplacement(entries) => {
+                body.peers().total(entries.iter().map(|&(freedom, weight)| weight * u[freedom]).sum())
+            }
             Self::SetForce(entries) => {
                 let nodes: Vec<u32> = entries.iter().map(|&(freedom, _)| (freedom / 3) as u32).collect();
                 let forces = Deformation { body, u, plastic: &PlasticStrain::default() }.nodal_forces_at(&nodes);
-                entries.iter().zip(forces).map(|(&(freedom, weight), force)| weight * force[freedom % 3]).sum()
+                let terms = entries.iter().zip(forces).map(|(&(freedom, weight), force)| weight * force[freedom % 3]);
+                body.peers().total(terms.sum())
             }
         }
     }
 }
 
 fn maximum_norm<T: Copy + Into<f64> + Sync>(body: &Body, x: &[T]) -> f64 {
-    body.team.sum(x.len(), |at| Largest::of(x[at].iter().map(|&x| Largest(x.into().abs())))).0
+    body.planes().sum(x.len(), |at| Largest::of(x[at].iter().map(|&x| Largest(x.into().abs())))).0
 }
 
 fn euclidean_norm<T: Copy + Into<f64> + Sync>(body: &Body, x: &[T]) -> f64 {
-    sqrt(body.team.sum(x.len(), |at| f64::of(x[at].iter().map(|&x| x.into() * x.into()))))
+    sqrt(body.planes().sum(x.len(), |at| f64::of(x[at].iter().map(|&x| x.into() * x.into()))))
 }

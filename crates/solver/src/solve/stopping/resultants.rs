@@ -25,6 +25,7 @@ pub struct ShareTerm {
 /// Parts of the load that must be accurate, each a force along one direction.
 #[derive(Clone, Debug)]
 pub struct Shares {
+    /// A partition has those of the layers that it owns.
     pub terms: Vec<ShareTerm>,
     pub direction: [f64; 3],
 }
@@ -56,7 +57,7 @@ impl Resultants {
         let case @ LoadCase { solver, loads, .. } = galerkin.case;
         let Shares { terms, direction } = shares;
         let (body, weights) = (solver.body, solver.hierarchy.weights());
-        let step = galerkin.correction(u, u.energy(loads, potential));
+        let step = galerkin.correction(u, u.energy(case, potential));
         let corrected = |node: usize, arm: [f64; 3]| {
             let before = u.node(node).xyz();
             let after = step.applied(before, arm);
@@ -67,7 +68,7 @@ impl Resultants {
             (u, body.kernel.corner_forces(body.materials.index_of(element), u))
         };
 
-        let surfaces = Sum::of(body.team.map(body.mesh.layer_count(), |layer| {
+        let surfaces = body.planes().sum_layers(|layer| {
             let (mut sums, nodes) = ([Surface::ZERO; MOST_SURFACES], body.mesh.nodes_of(layer..layer + 2));
             let Some(surfaces) = loads.surfaces.of(nodes.clone()) else { return sums };
             body.mesh.for_each_element(layer, |element, [x, y], corners| {
@@ -85,7 +86,7 @@ impl Resultants {
                 }
             });
             sums
-        }));
+        });
 
         let mut forces = alloc::vec![0.0; terms.len()];
         body.team.update(&mut forces, |range, forces| {
@@ -99,8 +100,8 @@ impl Resultants {
                 }
             }
         });
-        let mut shares = alloc::vec![0.0; terms.iter().map(|term| usize::from(term.share) + 1).max().unwrap_or(0)];
-        terms.iter().zip(forces).for_each(|(term, force)| shares[usize::from(term.share)] += force);
+        let shares =
+            body.peers().totals(terms.iter().map(|term| term.share.into()).zip(forces)).into_values().collect();
 
         let (mut applied, mut moved) = ([0.0; 3], [0.0; 3]);
         for &(freedom, force) in &loads.forces {
@@ -110,6 +111,7 @@ impl Resultants {
         }
         // Forces that balance have no direction.
         let gross: f64 = loads.forces.iter().map(|entry| entry.1.abs()).sum();
+        let ([applied, moved], gross) = body.peers().total(([applied, moved], gross));
         let travel = if length(&applied) > CANCELLED * gross { inner(&applied, &moved) } else { 0.0 };
         Self { surfaces, shares, travel }
     }

@@ -47,7 +47,7 @@ impl<'a> StoppingRule<'a> {
             norms,
             accuracy: AccuracyMonitor::new(criteria),
             monitor: ConvergenceMonitor::new(criteria.measure.as_ref(), case.solver.body, u),
-            aims_at_round_off: u.nodes() <= SMALL_MODEL,
+            aims_at_round_off: case.solver.body.total_nodes() <= SMALL_MODEL,
             estimate: ErrorEstimate::default(),
             iterations: 0,
             lowest: (f64::INFINITY, 0),
@@ -135,16 +135,17 @@ impl<'a> StoppingRule<'a> {
     /// A mechanism driven to a huge displacement is also at round-off, but it does not carry its load.
     fn is_exact(&self) -> bool {
         // Displacements that only turn hinges leave no energy to measure an error against.
-        let only_turns = self.has_broken_down && self.case.loads.forces.is_empty() && self.norms.are_strain_free();
+        let only_turns =
+            self.has_broken_down && self.norms.are_strain_free() && !self.case.loads.has_forces(self.case.solver.body);
         (only_turns || self.norms.are_at_round_off()) && sqrt(self.norms.squared_residual) <= 1e-4 * self.case.load_size
     }
 
     pub fn progress(&self) -> Progress {
-        let freedoms = 3 * self.case.solver.body.node_count();
+        let freedoms = self.case.solver.body.total_freedoms();
         Progress {
             iterations: self.iterations,
             estimated_error: ratio(self.estimate.remaining(), self.norms.energy),
-            residual: ratio(sqrt(self.norms.squared_residual / freedoms as f64), self.norms.largest_force.0),
+            residual: ratio(sqrt(self.norms.squared_residual / freedoms), self.norms.largest_force.0),
             measure: self.monitor.value,
             load_factor: 1.0,
         }

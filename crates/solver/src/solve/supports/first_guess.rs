@@ -4,7 +4,7 @@ use super::loads::Loads;
 use crate::linear_algebra::LeastSquares;
 use crate::mesh::Layers;
 use crate::{Body, Displacement};
-use parallel::unrolled;
+use parallel::{Largest, Sum, unrolled};
 
 /// Fits a trilinear polynomial to each component, and keeps it within the range of the prescribed values.
 pub fn first_guess(body: &Body, loads: &Loads) -> Displacement {
@@ -12,18 +12,17 @@ pub fn first_guess(body: &Body, loads: &Loads) -> Displacement {
     let scale = body.mesh.elements.dims().map(|n| 2.0 / n as f64);
     let centred = |index: usize, axis: usize| index as f64 * scale[axis] - 1.0;
 
-    let mut fits = [LeastSquares::<8>::EMPTY; 3];
-    let mut ranges = [(0.0f64, 0.0f64); 3];
-    for entries in loads.displacements.chunk_by(|a, b| a.0 / 3 == b.0 / 3) {
+    let (mut fits, mut ranges): ([LeastSquares<8>; 3], [[Largest; 2]; 3]) = Sum::ZERO;
+    for entries in body.owned(&loads.displacements).chunk_by(|a, b| a.0 / 3 == b.0 / 3) {
         let position = nodes.position(entries[0].0 / 3);
         let [x, y, z] = unrolled!(3, |axis| centred(position[axis], axis));
         for &(freedom, value) in entries {
             fits[freedom % 3].add([1.0, x, y, z, x * y, y * z, z * x, x * y * z], value);
-            let (low, high) = ranges[freedom % 3];
-            ranges[freedom % 3] = (low.min(value), high.max(value));
+            ranges[freedom % 3] = ranges[freedom % 3].plus([Largest(-value), Largest(value)]);
         }
     }
-    let fits = fits.map(|fit| fit.solve());
+    let (fits, ranges) = body.peers().total((fits, ranges));
+    let (fits, ranges) = (fits.map(|fit| fit.solve()), ranges.map(|[below, above]| (0.0 - below.0, above.0)));
 
     let (mut guess, starts) = (body.zeros(), body.mesh.plane_starts());
     body.team.split(guess.as_chunks_mut::<3>().0, starts, |plane, guess| {

@@ -5,12 +5,13 @@
 
 use super::elimination::{Elimination, Terms};
 use super::loads::Loads;
+use super::regions::JoinedRegions;
 use super::rigid::{IMBALANCE, Motion, participation};
 use crate::Body;
-use crate::mesh::{Layers, Mesh};
+use crate::mesh::Layers;
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::array::from_fn;
-use voxel::Regions;
+use parallel::Sum;
 
 /// Some seconds' worth. A tangle of parts that takes more is left to an iteration that aims for round-off.
 const MOST_OPERATIONS: usize = 50_000_000;
@@ -27,22 +28,31 @@ pub enum Hinges {
 ///
 /// Lever arms are counted in grid steps. That changes no mechanism, if each force is divided by the edge along it.
 struct Parts<'a> {
-    mesh: &'a Mesh,
+    body: &'a Body,
     /// One of the parts that each node belongs to.
     owners: Vec<u32>,
     /// Grid indices of an element of each part, from whose first corner the lever arms are taken.
     anchors: Vec<[usize; 3]>,
-    /// A node, and a part that has it besides its owner.
+    /// An owned node, and a part that has it besides its owner.
     joints: Vec<(u32, u32)>,
 }
 
 /// Of the forces on a part.
+#[derive(Clone, Copy)]
 struct Resultant {
+    /// Numbered in the whole mesh.
     node: usize,
     net: Motion,
     /// What `net` could be if nothing cancelled.
     gross: Motion,
 }
+
+// The last node in raster order that a part owns is seldom one of its joints.
+parallel::impl_sum!(Resultant, Self { node: 0, net: Sum::ZERO, gross: Sum::ZERO }, |a, b| Self {
+    node: b.node,
+    net: a.net.plus(b.net),
+    gross: a.gross.plus(b.gross)
+});
 
 /// Of the forces, in one free motion.
 #[derive(Default)]
@@ -56,17 +66,17 @@ struct Work {
 /// Takes rounding errors out of forces that should balance on a hinged part. Fails, with a loaded node, if they would
 /// turn it. `pieces` counts the connected pieces.
 pub fn balance(body: &Body, pieces: usize, loads: &mut Loads) -> Result<Hinges, usize> {
-    if loads.forces.is_empty() {
+    if !loads.has_forces(body) {
         return Ok(Hinges::Balanced);
     }
-    let regions = Regions::new(body.mesh.elements.clone());
-    if regions.sizes().len() == pieces {
+    let regions = JoinedRegions::new(&body.mesh);
+    if regions.count == pieces {
         return Ok(Hinges::Balanced);
     }
-    let parts = Parts::new(&body.mesh, &regions);
+    let parts = Parts::new(body, &regions);
     let Some(mut motions) = parts.free_motions(loads) else { return Ok(Hinges::Unchecked) };
     let mut works: BTreeMap<usize, Work> = BTreeMap::new();
-    for (part, Resultant { node, net, gross }) in parts.resultants(loads, body.spacing) {
+    for (part, Resultant { node, net, gross }) in parts.resultants(loads) {
         for k in 0..6 {
             for (motion, amount) in motions.resolve(&[(6 * part + k, 1.0)]) {
                 let (work, share) = (works.entry(motion).or_default(), net[k] * amount);
@@ -82,55 +92,57 @@ pub fn balance(body: &Body, pieces: usize, loads: &mut Loads) -> Result<Hinges, 
     if let Some(work) = works.values().rfind(|work| work.net.abs() > IMBALANCE * work.gross) {
         return Err(work.largest.1);
     }
-    loads.add_forces(works.into_iter().flat_map(|(motion, work)| parts.forces_along(motion, -work.net, body.spacing)));
+    loads.add_forces(works.into_iter().flat_map(|(motion, work)| parts.forces_along(motion, -work.net)));
     Ok(Hinges::Balanced)
 }
 
 impl<'a> Parts<'a> {
-    fn new(mesh: &'a Mesh, regions: &Regions) -> Self {
-        let sizes = regions.sizes();
-        let mut by_size: Vec<usize> = (0..sizes.len()).collect();
-        by_size.sort_by_key(|&region| core::cmp::Reverse(sizes[region]));
-        let mut numbers = alloc::vec![0; sizes.len()];
-        by_size.into_iter().zip(0..).for_each(|(region, part)| numbers[region] = part);
+    fn new(body @ Body { mesh, .. }: &'a Body, regions: &JoinedRegions) -> Self {
+        let sizes =
+            body.peers().totals(mesh.owned_runs().map(|(run, start)| (regions.of(start), f64::from(run.length))));
+        let mut by_size: Vec<usize> = (0..regions.count).collect();
+        by_size.sort_by(|a, b| sizes[b].total_cmp(&sizes[a]));
+        let numbers = crate::linear_algebra::inverse_permutation(&by_size);
 
         let (mut owners, mut joints) = (alloc::vec![NO_PART; mesh.node_count()], Vec::new());
-        let mut anchors = alloc::vec![[0; 3]; sizes.len()];
-        for z in 0..mesh.layer_count() {
-            for run in &mesh.runs[z] {
-                let start = [run.x as usize, run.y as usize, z];
-                let part: u32 = numbers[regions.label(start).expect("an element has a region") as usize - 1];
-                anchors[part as usize] = start;
-                for node in run.nodes.into_iter().flat_map(|first| first..=first + run.length) {
-                    match owners[node as usize] {
-                        NO_PART => owners[node as usize] = part,
-                        owner if owner != part => joints.push((node, part)),
-                        _ => {}
-                    }
+        for (z, run) in mesh.runs.iter().enumerate().flat_map(|(z, runs)| runs.iter().map(move |run| (z, run))) {
+            let part = numbers[regions.of([run.x as usize, run.y as usize, z])] as u32;
+            for node in run.nodes.into_iter().flat_map(|first| first..=first + run.length) {
+                match owners[node as usize] {
+                    NO_PART => owners[node as usize] = part,
+                    owner if owner != part && body.owns(node as usize) => joints.push((node, part)),
+                    _ => {}
                 }
             }
         }
-        Self { mesh, owners, anchors, joints }
+        let (mut own, mut anchors) = (BTreeMap::new(), alloc::vec![[0; 3]; regions.count]);
+        own.extend(mesh.owned_runs().map(|(_, start)| (numbers[regions.of(start)], start)));
+        body.peers().joined(own.into_iter().collect()).into_iter().for_each(|(part, start)| anchors[part] = start);
+        Self { body, owners, anchors, joints }
     }
 
-    fn arm(&self, part: usize, node: usize) -> [f64; 3] {
-        let position = self.mesh.nodes.position(node);
+    fn arm(&self, part: usize, position: [usize; 3]) -> [f64; 3] {
         from_fn(|axis| position[axis] as f64 - self.anchors[part][axis] as f64)
     }
 
-    /// The displacement of a freedom, in the six unknowns of a part.
-    fn displacement(&self, part: u32, freedom: usize) -> impl Iterator<Item = (usize, f64)> + use<> {
+    /// The displacement along an axis at these grid indices, in the six unknowns of a part.
+    fn displacement(&self, part: u32, position: [usize; 3], axis: usize) -> impl Iterator<Item = (usize, f64)> + use<> {
         let part = part as usize;
-        (6 * part..).zip(participation(self.arm(part, freedom / 3), freedom % 3)).filter(|term| term.1 != 0.0)
+        (6 * part..).zip(participation(self.arm(part, position), axis)).filter(|term| term.1 != 0.0)
     }
 
+    /// Every partition works them out, from the supports and joints of all.
     fn free_motions(&self, loads: &Loads) -> Option<Elimination> {
-        let owned = |freedom: usize| self.displacement(self.owners[freedom / 3], freedom);
-        let supports = loads.fixed_freedoms().map(|freedom| owned(freedom).collect::<Terms>());
-        let joints = self.joints.iter().flat_map(|&(node, part)| {
-            (3 * node as usize..3 * node as usize + 3).map(move |freedom| {
-                let other = self.displacement(part, freedom).map(|(unknown, share)| (unknown, -share));
-                owned(freedom).chain(other).collect()
+        let (body, at) = (self.body, |node: usize| (self.owners[node], self.body.mesh.nodes.position(node)));
+        let supports = body.owned(&loads.displacements).iter().map(|entry| (at(entry.0 / 3), entry.0 % 3));
+        let supports = body.peers().joined(supports.collect()).into_iter();
+        let supports =
+            supports.map(|((part, position), axis)| self.displacement(part, position, axis).collect::<Terms>());
+        let joints = body.peers().joined(self.joints.iter().map(|&(node, part)| (at(node as usize), part)).collect());
+        let joints = joints.into_iter().flat_map(|((owner, position), part)| {
+            (0..3).map(move |axis| {
+                let other = self.displacement(part, position, axis).map(|(unknown, share)| (unknown, -share));
+                self.displacement(owner, position, axis).chain(other).collect()
             })
         });
         let mut motions = Elimination::new(6 * self.anchors.len());
@@ -143,32 +155,30 @@ impl<'a> Parts<'a> {
         Some(motions)
     }
 
-    /// A force or a couple that does this work in one unknown, and none in any other.
-    fn forces_along(&self, unknown: usize, work: f64, spacing: [f64; 3]) -> Vec<(usize, f64)> {
-        let (anchor, k) = (self.anchors[unknown / 6], unknown % 6);
-        let force = |at, axis: usize, size: f64| (3 * self.mesh.nodes.rank(at) + axis, size * spacing[axis]);
+    /// This partition's share of a force or a couple that does this work in one unknown, and none in any other.
+    fn forces_along(&self, unknown: usize, work: f64) -> Vec<(usize, f64)> {
+        let (body, anchor, k) = (self.body, self.anchors[unknown / 6], unknown % 6);
+        let force = |at, axis: usize, size: f64| {
+            let node = body.mesh.nodes.number(at).filter(|&node| body.owns(node))?;
+            Some((3 * node + axis, size * body.spacing[axis]))
+        };
         if k < 3 {
-            return alloc::vec![force(anchor, k, work)];
+            return Vec::from_iter(force(anchor, k, work));
         }
         let (beside, axis) = (from_fn(|a| anchor[a] + usize::from(a == (k + 1) % 3)), (k + 2) % 3);
-        alloc::vec![force(beside, axis, work), force(anchor, axis, -work)]
+        force(beside, axis, work).into_iter().chain(force(anchor, axis, -work)).collect()
     }
 
-    fn resultants(&self, loads: &Loads, spacing: [f64; 3]) -> BTreeMap<usize, Resultant> {
-        let mut resultants = BTreeMap::new();
-        for &(freedom, force) in &loads.forces {
+    fn resultants(&self, loads: &Loads) -> BTreeMap<usize, Resultant> {
+        let body = self.body;
+        body.peers().totals(loads.forces.iter().map(|&(freedom, force)| {
             let (node, axis) = (freedom / 3, freedom % 3);
-            let (part, force) = (self.owners[node] as usize, force / spacing[axis]);
-            let sum = resultants.entry(part).or_insert(Resultant { node, net: [0.0; 6], gross: [0.0; 6] });
-            let arm = self.arm(part, node);
+            let (part, force) = (self.owners[node] as usize, force / body.spacing[axis]);
+            let arm = self.arm(part, body.mesh.nodes.position(node));
             let reach = arm.into_iter().map(f64::abs).fold(1.0, f64::max);
-            for (k, share) in participation(arm, axis).into_iter().enumerate() {
-                sum.net[k] += force * share;
-                sum.gross[k] += force.abs() * if k < 3 { 1.0 } else { reach };
-            }
-            // The last node in raster order that a part owns is seldom one of its joints.
-            sum.node = node;
-        }
-        resultants
+            let (net, gross) =
+                (participation(arm, axis).map(|share| force * share), [1.0, 1.0, 1.0, reach, reach, reach]);
+            (part, Resultant { node: body.planes().first_node + node, net, gross: gross.map(|arm| force.abs() * arm) })
+        }))
     }
 }

@@ -1,7 +1,11 @@
 use super::surfaces::Surfaces;
+use crate::Body;
 use alloc::vec::Vec;
+use parallel::{Largest, Sum};
 
 /// Prescribed displacements (mm) and nodal forces (N), each as (freedom, value) in ascending order of freedom.
+///
+/// A partition is given those at all the nodes that it holds.
 #[derive(Clone, Debug, Default)]
 pub struct Loads {
     pub(crate) displacements: Vec<(usize, f64)>,
@@ -63,19 +67,29 @@ impl Loads {
         self.displacements.iter().for_each(|&(freedom, value)| displacement[freedom] = value);
     }
 
-    pub(crate) fn are_met_by(&self, displacement: &[f64]) -> bool {
+    /// Drops the forces that another partition applies.
+    pub(crate) fn keep_owned_forces(&mut self, body: &Body) {
+        self.forces = body.owned(&self.forces).to_vec();
+    }
+
+    pub(crate) fn has_forces(&self, body: &Body) -> bool {
+        body.peers().any(!self.forces.is_empty())
+    }
+
+    pub(crate) fn are_met_by(&self, body: &Body, displacement: &[f64]) -> bool {
         // A stored displacement may have been rounded to float32.
-        self.displacements.iter().all(|&(freedom, value)| (displacement[freedom] - value).abs() <= 1e-6 * value.abs())
+        let is_met = |&(freedom, value): &(usize, f64)| (displacement[freedom] - value).abs() <= 1e-6 * value.abs();
+        body.peers().all(self.displacements.iter().all(is_met))
     }
 
     /// A force of the size of the loads, for a body whose elements have this stiffness (N/mm).
-    pub(crate) fn size(&self, stiffness: f64) -> f64 {
-        let largest = |entries: &[(usize, f64)]| entries.iter().map(|entry| entry.1.abs()).fold(0.0, f64::max);
-        largest(&self.forces).max(stiffness * largest(&self.displacements))
+    pub(crate) fn size(&self, body: &Body, stiffness: f64) -> f64 {
+        let largest = |entries: &[(usize, f64)]| Largest::of(entries.iter().map(|entry| Largest(entry.1.abs()))).0;
+        body.peers().total(Largest(largest(&self.forces).max(stiffness * largest(&self.displacements)))).0
     }
 
     /// f·x.
-    pub(crate) fn work<T: Copy + Into<f64>>(&self, x: &[T]) -> f64 {
-        self.forces.iter().map(|&(freedom, force)| force * x[freedom].into()).sum()
+    pub(crate) fn work<T: Copy + Into<f64>>(&self, body: &Body, x: &[T]) -> f64 {
+        body.peers().total(self.forces.iter().map(|&(freedom, force)| force * x[freedom].into()).sum())
     }
 }

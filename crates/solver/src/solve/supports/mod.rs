@@ -5,6 +5,7 @@ mod first_guess;
 pub mod hinges;
 mod loads;
 pub mod pins;
+mod regions;
 pub mod rigid;
 mod surfaces;
 

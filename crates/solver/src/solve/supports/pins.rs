@@ -5,6 +5,7 @@
 
 use super::Loads;
 use super::rigid::RigidMotions;
+use crate::Body;
 use crate::linear_algebra::inner;
 use crate::multigrid::{FreeMotions, Hierarchy};
 use alloc::{collections::BTreeMap, vec::Vec};
@@ -19,27 +20,33 @@ pub struct Pins {
 }
 
 /// The fixed freedoms that may be pins, ascending. Under forces a pin may carry load, so there are none.
-pub fn candidates(loads: &Loads) -> Vec<usize> {
-    let along = |axis: usize| loads.fixed_freedoms().filter(move |freedom| freedom % 3 == axis);
-    let is_few = [0, 1, 2].map(|axis| loads.forces.is_empty() && along(axis).nth(MOST_ALONG_AN_AXIS).is_none());
+pub fn candidates(body: &Body, loads: &Loads) -> Vec<usize> {
+    let along = |axis: usize| body.owned(&loads.displacements).iter().filter(|entry| entry.0 % 3 == axis).count();
+    let has_forces = loads.has_forces(body);
+    let is_few = [0, 1, 2].map(|axis| !has_forces && body.peers().count(along(axis)) <= MOST_ALONG_AN_AXIS);
     loads.fixed_freedoms().filter(|freedom| is_few[freedom % 3] && is_few != [true; 3]).collect()
 }
 
 impl Pins {
     /// None unless each freedom stops a motion that all the others leave free. `released` are the motions without them.
     pub fn new(hierarchy: &Hierarchy, loads: &Loads, freedoms: Vec<usize>, released: &RigidMotions) -> Option<Self> {
-        let motions = RigidMotions::new(hierarchy, loads);
-        (motions.free_count() + freedoms.len() == released.free_count()).then_some(Self { freedoms, motions })
+        let (body, motions) = (hierarchy.fine.body, RigidMotions::new(hierarchy, loads));
+        let count = body.peers().count(freedoms.iter().filter(|&freedom| body.owns(freedom / 3)).count());
+        (motions.free_count() + count == released.free_count()).then_some(Self { freedoms, motions })
     }
 
     /// Adds to each pinned piece the free motion that takes its pins to their places.
     pub fn meet(&self, hierarchy: &Hierarchy, loads: &Loads, released: &RigidMotions, u: &mut [f64]) {
         let body = hierarchy.fine.body;
-        let mut fits = BTreeMap::new();
-        for &(freedom, value) in loads.displacements.iter().filter(|entry| self.freedoms.contains(&entry.0)) {
+        let pins = body.owned(&loads.displacements).iter().filter(|entry| self.freedoms.contains(&entry.0));
+        let equations = pins.map(|&(freedom, value)| {
             let piece = hierarchy.piece_of(freedom / 3);
             let moved = released.displacements(piece, body.mesh.nodes.position(freedom / 3));
-            fits.entry(piece).or_insert_with(Vec::new).push((moved.map(|by| by[freedom % 3]), value - u[freedom]));
+            (piece, (moved.map(|by| by[freedom % 3]), value - u[freedom]))
+        });
+        let mut fits = BTreeMap::new();
+        for (piece, equation) in body.peers().joined(equations.collect()) {
+            fits.entry(piece).or_insert_with(Vec::new).push(equation);
         }
         let motions: BTreeMap<_, _> =
             fits.into_iter().map(|(piece, rows)| (piece, released.combined(piece, solve_exactly(rows)))).collect();

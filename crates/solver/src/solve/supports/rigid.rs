@@ -3,11 +3,10 @@
 use super::loads::Loads;
 use crate::Body;
 use crate::linear_algebra::{LeastSquares, inner, solve_semidefinite};
-use crate::mesh::Layers;
 use crate::multigrid::{FreeMotions, Hierarchy};
 use alloc::{collections::BTreeMap, vec::Vec};
 use core::array::from_fn;
-use parallel::{Sum, unrolled};
+use parallel::{Largest, Sum, unrolled};
 
 /// A translation, then a rotation about the piece's anchor.
 pub type Motion = [f64; 6];
@@ -32,14 +31,19 @@ impl Component for f64 {
     }
 }
 
+#[derive(Clone)]
 struct Piece {
     /// Grid indices of a node of the piece, which keeps lever arms short.
     anchor: [usize; 3],
+    /// That node's number in the whole mesh.
+    node: usize,
     /// A basis of the free motions, padded with zeros.
     free: [Motion; 6],
     free_count: usize,
 }
 
+/// Every partition has those of all pieces.
+#[derive(Clone)]
 pub struct RigidMotions {
     pieces: Vec<Piece>,
     /// Element edges over the longest.
@@ -66,29 +70,27 @@ pub fn moment_about_origin([x, y, z]: [f64; 3], [fx, fy, fz]: [f64; 3]) -> [f64;
 impl RigidMotions {
     pub fn new(hierarchy: &Hierarchy, loads: &Loads) -> Self {
         let body = hierarchy.fine.body;
-        let mut anchors = alloc::vec![0; hierarchy.piece_count];
-        if hierarchy.piece_count > 1 {
-            for run in body.mesh.runs.iter().flatten() {
-                anchors[hierarchy.piece_of(run.nodes[0] as usize)] = run.nodes[0] as usize;
-            }
-        }
         let free = from_fn(|i| from_fn(|j| f64::from(i == j)));
-        let pieces = anchors.iter().map(|&node| Piece { anchor: body.mesh.nodes.position(node), free, free_count: 6 });
+        let pieces = anchors(hierarchy).into_values().map(|(node, anchor)| Piece { anchor, node, free, free_count: 6 });
         let longest = body.spacing.into_iter().fold(0.0, f64::max);
         let mut motions = Self { pieces: pieces.collect(), shape: body.spacing.map(|edge| edge / longest) };
-        for freedom in loads.fixed_freedoms() {
+
+        // Each partition tells the others only of those fixed freedoms that stop a motion here.
+        let (mut own, mut holds) = (motions.clone(), Vec::new());
+        for &(freedom, _) in body.owned(&loads.displacements) {
             let piece = hierarchy.piece_of(freedom / 3);
-            if motions.pieces[piece].free_count > 0 {
-                let arm = motions.arm(piece, body.mesh.nodes.position(freedom / 3));
-                motions.pieces[piece].hold(&participation(arm, freedom % 3));
+            if own.pieces[piece].free_count > 0 {
+                let shares = participation(own.arm(piece, body.mesh.nodes.position(freedom / 3)), freedom % 3);
+                holds.extend(own.pieces[piece].hold(&shares).then_some((piece, shares)));
             }
         }
+        body.peers().joined(holds).into_iter().for_each(|(piece, shares)| _ = motions.pieces[piece].hold(&shares));
         motions
     }
 
-    /// Grid indices of a node of each piece that no fixed freedom touches.
-    pub fn floating_pieces(&self) -> impl Iterator<Item = [usize; 3]> {
-        self.pieces.iter().filter(|piece| piece.free_count == 6).map(|piece| piece.anchor)
+    /// A node of each piece that no fixed freedom touches, numbered in the whole mesh.
+    pub fn floating_pieces(&self) -> impl Iterator<Item = usize> {
+        self.pieces.iter().filter(|piece| piece.free_count == 6).map(|piece| piece.node)
     }
 
     #[inline(always)]
@@ -99,31 +101,26 @@ impl RigidMotions {
     /// Takes rounding errors out of forces that should balance on a free piece.
     /// Fails, with a loaded node, if they would set the piece moving.
     pub fn balance(&self, hierarchy: &Hierarchy, loads: &mut Loads) -> Result<(), usize> {
-        let nodes = &hierarchy.fine.body.mesh.nodes;
-        let shares =
-            |piece, freedom: usize| self.displacements(piece, nodes.position(freedom / 3)).map(|u| u[freedom % 3]);
-        let mut loaded: BTreeMap<usize, Vec<&mut (usize, f64)>> = BTreeMap::new();
-        for entry in &mut loads.forces {
-            let piece = hierarchy.piece_of(entry.0 / 3);
-            if self.pieces[piece].free_count > 0 {
-                loaded.entry(piece).or_default().push(entry);
-            }
-        }
-        for (piece, mut entries) in loaded {
-            let mut fit = LeastSquares::EMPTY;
-            entries.iter().for_each(|&&mut (freedom, force)| fit.add(shares(piece, freedom), force));
-            let excess = fit.solve();
-            let (mut removed, mut total) = (0.0, 0.0);
-            for (freedom, force) in entries.iter_mut().map(|entry| &mut **entry) {
-                let change = inner(&excess, &shares(piece, *freedom));
-                (removed, total) = (removed + change * change, total + *force * *force);
-                *force -= change;
-            }
-            if removed > IMBALANCE * IMBALANCE * total {
-                return Err(entries[0].0 / 3);
-            }
-        }
-        Ok(())
+        let body = hierarchy.fine.body;
+        let on_free_piece = |freedom: usize| {
+            let piece = Some(hierarchy.piece_of(freedom / 3)).filter(|&piece| self.pieces[piece].free_count > 0)?;
+            Some((piece, self.displacements(piece, body.mesh.nodes.position(freedom / 3)).map(|u| u[freedom % 3])))
+        };
+        let equations = loads.forces.iter().filter_map(|&(freedom, force)| {
+            on_free_piece(freedom).map(|(piece, shares)| (piece, LeastSquares::of_equation(shares, force)))
+        });
+        let excesses =
+            BTreeMap::from_iter(body.peers().totals(equations).into_iter().map(|(piece, fit)| (piece, fit.solve())));
+        let squares = body.peers().totals(loads.forces.iter_mut().filter_map(|(freedom, force)| {
+            let (piece, shares) = on_free_piece(*freedom)?;
+            let (change, given) = (inner(&excesses[&piece], &shares), *force);
+            *force -= change;
+            Some((piece, [change * change, given * given]))
+        }));
+        let moves = |(_, [removed, total]): &(usize, [f64; 2])| *removed > IMBALANCE * IMBALANCE * total;
+        let Some((piece, _)) = squares.into_iter().find(moves) else { return Ok(()) };
+        let loaded = loads.forces.iter().map(|entry| entry.0 / 3).find(|&node| hierarchy.piece_of(node) == piece);
+        Err(body.peers().joined(Vec::from_iter(loaded.map(|node| body.planes().first_node + node)))[0])
     }
 
     /// Subtracts from each piece the free motion that fits its displacement best.
@@ -132,8 +129,9 @@ impl RigidMotions {
             return;
         }
         let body @ Body { mesh, .. } = hierarchy.fine.body;
-        let by_plane = body.team.map(mesh.layer_count() + 1, |z| {
-            let mut stretches: Vec<(usize, Moments)> = Vec::new();
+        let owned = body.planes().owned();
+        let by_plane = body.team.map(owned.len(), |index| {
+            let (z, mut stretches) = (owned.start + index, Vec::<(usize, Moments)>::new());
             mesh.nodes.for_each_in_plane(z, |node, x, y| {
                 let piece = hierarchy.piece_of(node);
                 if stretches.last().is_none_or(|&(last, _)| last != piece) {
@@ -152,8 +150,7 @@ impl RigidMotions {
             });
             stretches
         });
-        let mut moments = alloc::vec![Moments::ZERO; self.pieces.len()];
-        by_plane.into_iter().flatten().for_each(|(piece, part)| moments[piece] = moments[piece].plus(part));
+        let moments = body.peers().totals(by_plane.into_iter().flatten()).into_values();
         let motions: Vec<Motion> = self.pieces.iter().zip(moments).map(|(piece, sums)| piece.best_fit(sums)).collect();
 
         self.add(hierarchy, displacement, |piece| motions[piece].map(|amount| -amount));
@@ -193,20 +190,20 @@ impl RigidMotions {
         let piece_of = |freedom: usize| hierarchy.piece_of(freedom / 3);
         let shares =
             |freedom: usize| participation(self.arm(piece_of(freedom), mesh.nodes.position(freedom / 3)), freedom % 3);
-        let mut prescribed: BTreeMap<usize, Vec<&(usize, f64)>> = BTreeMap::new();
-        loads.displacements.iter().for_each(|entry| prescribed.entry(piece_of(entry.0)).or_default().push(entry));
-
+        let prescribed = || body.owned(&loads.displacements).iter();
+        let equations = prescribed()
+            .map(|&(freedom, value)| (piece_of(freedom), LeastSquares::of_equation(shares(freedom), value)));
         let mut motions: Vec<Option<Motion>> = alloc::vec![Some([0.0; 6]); self.pieces.len()];
-        for (piece, entries) in prescribed {
-            let mut fit = LeastSquares::EMPTY;
-            entries.iter().for_each(|&&(freedom, value)| fit.add(shares(freedom), value));
-            let (motion, largest) = (fit.solve(), entries.iter().map(|entry| entry.1.abs()).fold(0.0, f64::max));
-            let fits = |&&(freedom, value): &&(usize, f64)| {
-                (inner(&motion, &shares(freedom)) - value).abs() <= IMBALANCE * largest
-            };
-            motions[piece] = entries.iter().all(fits).then_some(motion);
+        body.peers().totals(equations).into_iter().for_each(|(piece, fit)| motions[piece] = Some(fit.solve()));
+
+        let misfits = prescribed().map(|&(freedom, value)| {
+            let fitted = inner(&motions[piece_of(freedom)].unwrap_or_default(), &shares(freedom));
+            (piece_of(freedom), [Largest((fitted - value).abs()), Largest(value.abs())])
+        });
+        let forces = loads.forces.iter().map(|entry| (piece_of(entry.0), [Largest(f64::INFINITY), Largest(0.0)]));
+        for (piece, [misfit, largest]) in body.peers().totals(misfits.chain(forces)) {
+            motions[piece].take_if(|_| misfit.0 > IMBALANCE * largest.0);
         }
-        loads.forces.iter().for_each(|&(freedom, _)| motions[piece_of(freedom)] = None);
 
         body.update_nodes(u, |node, position, u| {
             let piece = hierarchy.piece_of(node);
@@ -217,6 +214,18 @@ impl RigidMotions {
         loads.impose(u);
         motions.iter().map(Option::is_some).collect()
     }
+}
+
+/// For each piece, one of its nodes: the number in the whole mesh, and the grid indices.
+fn anchors(hierarchy: &Hierarchy) -> BTreeMap<usize, (usize, [usize; 3])> {
+    let body = hierarchy.fine.body;
+    let runs = body.mesh.owned_runs().map(|(run, position)| (run.nodes[0] as usize, position));
+    let runs = runs.take(if hierarchy.piece_count == 1 { 1 } else { usize::MAX });
+    let mut own = BTreeMap::new();
+    own.extend(runs.map(|(node, position)| (hierarchy.piece_of(node), (body.planes().first_node + node, position))));
+    let mut all = body.peers().joined(own.into_iter().collect());
+    all.truncate(if hierarchy.piece_count == 1 { 1 } else { usize::MAX });
+    all.into_iter().collect()
 }
 
 impl FreeMotions for RigidMotions {
@@ -230,17 +239,19 @@ impl FreeMotions for RigidMotions {
 type Moments = [[f64; 4]; 4];
 
 impl Piece {
-    /// Keeps only the motions that leave a freedom at rest.
-    fn hold(&mut self, participation: &Motion) {
+    /// Keeps only the motions that leave a freedom at rest. Returns whether any is lost.
+    fn hold(&mut self, participation: &Motion) -> bool {
         let moved = self.free.map(|motion| inner(&motion, participation));
         let pivot = (0..6).max_by(|&a, &b| moved[a].abs().total_cmp(&moved[b].abs())).unwrap_or(0);
-        if moved[pivot].abs() > 1e-8 {
+        let is_lost = moved[pivot].abs() > 1e-8;
+        if is_lost {
             let lost = self.free[pivot];
             for (motion, moved_by) in self.free.iter_mut().zip(moved) {
                 *motion = from_fn(|i| motion[i] - moved_by / moved[pivot] * lost[i]);
             }
             self.free_count -= 1;
         }
+        is_lost
     }
 
     fn best_fit(&self, moments: Moments) -> Motion {

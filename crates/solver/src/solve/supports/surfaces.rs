@@ -1,6 +1,6 @@
 //! The sets of held or loaded nodes over which reactions are summed.
 
-use crate::mesh::Mesh;
+use crate::Body;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 use core::ops::Range;
@@ -26,8 +26,9 @@ impl Surfaces {
 
     /// The forces on a body's only surface balance, and their sum says nothing. So that surface is divided among the
     /// faces of the bounding box, and what lies on none. An edge goes to the face that has more nodes.
-    pub fn divide_if_single(&mut self, mesh: &Mesh) {
-        if self.0.iter().any(|entry| entry.1 != self.0[0].1) {
+    pub fn divide_if_single(&mut self, body @ Body { mesh, .. }: &Body) {
+        let present = body.peers().each(self.0.iter().fold(0u32, |bits, entry| bits | 1 << entry.1));
+        if present.into_iter().fold(0, |all, bits| all | bits).count_ones() > 1 {
             return;
         }
         let faces_at = |node: u32| {
@@ -37,7 +38,9 @@ impl Surfaces {
             })
         };
         let mut sizes = [0usize; FACES as usize];
-        self.0.iter().flat_map(|entry| faces_at(entry.0)).for_each(|face| sizes[usize::from(face)] += 1);
+        let owned = self.0.iter().filter(|entry| body.owns(entry.0 as usize));
+        owned.flat_map(|entry| faces_at(entry.0)).for_each(|face| sizes[usize::from(face)] += 1);
+        let sizes = sizes.map(|size| body.peers().count(size));
         for (node, surface) in &mut self.0 {
             *surface = faces_at(*node).min_by_key(|&face| Reverse(sizes[usize::from(face)])).unwrap_or(FACES);
         }
