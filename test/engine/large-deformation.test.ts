@@ -72,9 +72,10 @@ describe.skipIf(isOnGpu)("on the CPU", async () => {
 
   test("a perfect column that is free to slide and spin sways at once, and its force never falls", async () => {
     const { mesh } = await meshImage(imageOf([2, 2, 60], [0.1, 0.1, 0.1]));
-    const forcesAt = async (strain) => {
+    const forcesAt = async (strain, options) => {
       const model = large(mesh, ELASTIC, { test: "uniaxial", strain });
-      return (await solve(model, { ...ofTop(model), steps: 10, fields: [] })).path.map(({ probes }) => -totalZ(probes));
+      const { path } = await solve(model, { ...ofTop(model), steps: 10, fields: [], ...options });
+      return path.map(({ probes }) => -totalZ(probes));
     };
     const forces = await forcesAt(-0.02);
     for (const [step, force] of forces.slice(1).entries()) expect(force / forces[step]).toBeGreaterThan(0.9995);
@@ -82,6 +83,10 @@ describe.skipIf(isOnGpu)("on the CPU", async () => {
     const euler = (1.135 * Math.PI ** 2 * E * 0.2 ** 4) / 12 / 6 ** 2;
     const justBeyond = (await forcesAt((-1.008 * euler) / (E * 0.2 ** 2))).at(-1);
     expect(relativeError(justBeyond, euler)).toBeLessThan(0.004);
+    // With the tolerances of a large model, whose steps stay in float32.
+    const rough = await forcesAt(-0.003, { tolerance: 1e-5, residualTolerance: 1e-5 });
+    expect(relativeError(Math.max(...rough), euler)).toBeLessThan(0.004);
+    for (const [step, force] of rough.slice(1).entries()) expect(force / rough[step]).toBeGreaterThan(0.996);
   });
 
   test("a square column that may bow to any side keeps its force", async () => {
