@@ -83,7 +83,7 @@ describe.skipIf(isOnGpu)("on the CPU", async () => {
     const euler = (1.135 * Math.PI ** 2 * E * 0.2 ** 4) / 12 / 6 ** 2;
     const justBeyond = (await forcesAt((-1.008 * euler) / (E * 0.2 ** 2))).at(-1);
     expect(relativeError(justBeyond, euler)).toBeLessThan(0.004);
-    // With the tolerances of a large model, whose steps stay in float32.
+    // With the tolerances of a large bone, whose steps stay in float32.
     const rough = await forcesAt(-0.003, { tolerance: 1e-5, residualTolerance: 1e-5 });
     expect(relativeError(Math.max(...rough), euler)).toBeLessThan(0.004);
     for (const [step, force] of rough.slice(1).entries()) expect(force / rough[step]).toBeGreaterThan(0.996);

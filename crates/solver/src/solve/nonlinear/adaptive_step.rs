@@ -7,6 +7,7 @@ use crate::{Deformation, Failure, Progress, StoppingCriteria};
 
 /// A step short of the whole load gives a point of the curve, and may leave some times the tolerance on energy: once for
 /// so many nodes, within these bounds. In a large bone some strut is always about to snap, and matters little.
+/// An elastic body gets none: as it buckles, its load is off by the root of that error, which could pass for a peak.
 const NODES_PER_SLACK: f64 = 3000.0;
 const SLACK: (f64, f64) = (1.0, 100.0);
 /// The residual may be this many times larger again.
@@ -45,7 +46,8 @@ impl AdaptiveStep<'_> {
         observe: &mut dyn FnMut(Progress),
     ) -> Result<Verdict, Failure> {
         let (body, load_factor) = (equilibrium.task.solver.body, self.stepping.next_factor());
-        let slack = (body.total_nodes() as f64 / NODES_PER_SLACK).clamp(SLACK.0, SLACK.1);
+        let most = if body.yields() { SLACK.1 } else { SLACK.0 };
+        let slack = (body.total_nodes() as f64 / NODES_PER_SLACK).clamp(SLACK.0, most);
         let rough = StoppingCriteria {
             tolerance: slack * criteria.tolerance,
             residual_tolerance: RESIDUAL_SLACK * slack * criteria.residual_tolerance,
