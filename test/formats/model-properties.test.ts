@@ -14,7 +14,7 @@ import { loadsOf, mechanicsOf } from "../support/text-models.js";
 
 const TYPES = {
   n88model: ALL_TYPES,
-  abaqus: ALL_TYPES.filter((type) => type !== "MaximumPrincipalStrainIsotropic"),
+  abaqus: ALL_TYPES.filter((type) => type !== "MaximumPrincipalStrainIsotropic" && type !== "QuadricIsotropic"),
   faim5: ["LinearIsotropic", "LinearOrthotropic"],
 };
 

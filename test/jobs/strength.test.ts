@@ -10,6 +10,7 @@ import { solveModel } from "../../src/faim/solver/solve.js";
 import { writeImage } from "../../src/formats/image-output.js";
 import { readModel } from "../../src/formats/model.js";
 import { writeModel } from "../../src/formats/model-output.js";
+import { parseCell } from "../../src/formats/settings/manifest-cells.js";
 import { analyze, analyzeInDetail } from "../../src/jobs/analyze/analyze.js";
 import { ANALYZE_OPTIONS } from "../../src/jobs/analyze/options.js";
 import { resultsTable } from "../../src/reports/csv-results.js";
@@ -73,6 +74,12 @@ describe("the peak", () => {
     expect(elastic).toMatchObject({ ultimateLoad: null, yieldLoad: null, failureLoad: null, warnings: [] });
     expectNear(elastic.stiffness, (await analyze(voxel)).stiffness);
     expect(formatSummary(elastic, ANALYZE_OPTIONS)).toMatch(/Ultimate load +none. The load has not fallen/);
+  });
+
+  test("is not the fall that the laws themselves have at a strain near 40 %", async () => {
+    const crushed = await analyze(voxel, { test: "uniaxial", strain: -0.48, large_deformation: "on" });
+    expect(crushed).toMatchObject({ ultimateLoad: null, noPeakReason: expect.stringMatching(/laws do not hold/) });
+    expect(crushed.warnings).toContainEqual(expect.stringMatching(/length changes by over 20 %/));
   });
 
   test("in torsion is a moment, about the deformed positions", async () => {
@@ -194,6 +201,12 @@ describe("a stored model", () => {
     await expect(solveModel(solved, { program: "n88solver_slt", restart: true })).rejects.toThrow(/large deformation/);
   });
 
+  test("keeps large deformation for its next load, unless that is turned off", async () => {
+    const first = await generateModel(voxel, LARGE);
+    expect((await generateModel(first, TISSUE)).largeDeformation).toBe(true);
+    expect((await generateModel(first, { ...TISSUE, large_deformation: "off" })).largeDeformation).toBe(false);
+  });
+
   test("keeps its laws when it is coarsened", async () => {
     const coarse = coarsenModel(await generateModel(bone, { ...LARGE, material_table: "homminga" }));
     expect(coarse.largeDeformation).toBe(true);
@@ -271,6 +284,21 @@ MaterialTable: { 1: Hard, 2: Soft, 3: Plain }
     await expect(force({ plasticity: "quadric,50,80" })).rejects.toThrow(/Give the youngs_modulus at which they hold/);
     await expect(force({ plasticity: "vonmises,50", density_yield: true })).rejects.toThrow(/both give strengths/);
     await expect(force({ density_yield: true })).rejects.toThrow(/Give plasticity quadric too/);
+  });
+
+  test.each([
+    ["plasticity", "quadric 50,5 80", "quadric,50.5,80"],
+    ["plasticity", "vonmises, 50", "vonmises, 50"],
+    ["hardening", "0:1 0,01:1,1", "0:1,0.01:1.1"],
+    ["damage", "0,85; 8", "0.85,8"],
+    ["large_deformation", "TRUE", "on"],
+  ])("come from a spreadsheet's cell with %s as %s", (name, cell, value) =>
+    expect(parseCell(name, ANALYZE_OPTIONS[name], cell, "comma")).toBe(value),
+  );
+
+  test("that look like stresses, or like one number with a decimal comma, draw a warning", async () => {
+    const { warnings } = await analyze(voxel, { ...TISSUE, hardening: "0:50,0.01:55", damage: "0,8" });
+    expect(warnings.join()).toMatch(/50 times as high from the start.*DMAX of 0 and no effect/);
   });
 
   test.each([

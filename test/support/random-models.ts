@@ -65,6 +65,7 @@ const CONSTANTS = {
   VonMisesIsotropic: { E: modulus, nu: ratio, Y: between(1, 99) },
   MohrCoulombIsotropic: { E: modulus, nu: ratio, c: between(1, 99), phi: ratio, psi: ratio },
   MaximumPrincipalStrainIsotropic: { E: modulus, nu: ratio, epsilon_YT: ratio, epsilon_YC: ratio },
+  QuadricIsotropic: { E: modulus, nu: ratio, YT: between(1, 99), YC: between(1, 99), zeta: ratio },
 };
 
 export const materialsOf = (type) =>

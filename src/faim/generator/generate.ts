@@ -4,7 +4,7 @@ import { namingFile } from "../../formats/files.js";
 import { type ImageOrModel, openInput } from "../../formats/input.js";
 import { modelOutputFormatOf, writeModel } from "../../formats/model-output.js";
 import { analysisFileOf, setReportAside } from "../../jobs/report-files.js";
-import { materialsWith, meshWith, testWith, withSpacing } from "../../jobs/specimen/build-model.js";
+import { materialsWith, meshWith, testWith, withDeformation, withSpacing } from "../../jobs/specimen/build-model.js";
 import { faimWarnings, requireWholeSeries } from "../../jobs/specimen/image-doubts.js";
 import {
   GENERATOR_OPTIONS,
@@ -79,9 +79,9 @@ async function meshOfImage(image: Image, { given, settings, log, warn }: Job): P
   return meshed.mesh;
 }
 
-/** A model keeps its mesh, its records, and what a solve starts from. Its materials, constraints and sets are made anew. */
+/** A model keeps its mesh, its records, large deformation, and what a solve starts from. Its materials, constraints and sets are made anew. */
 function keptOfModel(
-  { mesh, solution, history, log: oldLog, elementSets }: Model,
+  { mesh, solution, history, log: oldLog, elementSets, largeDeformation }: Model,
   { settings, log }: Job,
 ): Partial<Model> {
   if (settings.spacing?.some((edge, axis) => Math.abs(edge / mesh.spacing[axis] - 1) > SAME_SPACING)) {
@@ -91,6 +91,7 @@ function keptOfModel(
   if (solution) log.step("Keeping the existing solution.");
   return withoutNulls({
     solution,
+    largeDeformation,
     history,
     log: oldLog,
     elementSets: new Map([...elementSets].filter(([name]) => name === NOT_BONE)),
@@ -150,7 +151,10 @@ export async function generateLogged(
       `The elements of the set ${NOT_BONE}, such as coarsened end caps, get the tissue's material too. Start from the finer model or the image.`,
     );
   }
-  const merged = { ...kept, ...tested, elementSets, solverLimits: solverLimitsOf(limits) };
+  const merged = withDeformation(
+    { ...kept, ...tested, elementSets, solverLimits: solverLimitsOf(limits) },
+    { ...settings, large_deformation: settings.large_deformation ?? (kept?.largeDeformation ? "on" : undefined) },
+  );
   // As after any edit, the solution is only a starting value.
   const model = merged.solution ? setMaterials(merged, materials) : merged;
   return recordRun(model, `Model ${kept ? "modified" : "created"} by ${COMMAND} version`, log.text());

@@ -7,7 +7,7 @@ import { type Option, type OptionTable, parseOption } from "../../options/table.
 export type DecimalMark = "point" | "comma" | "unknown";
 
 /** Excel translates these when it saves. */
-const TRUTH = { on: /^(wahr|vrai|verdadero|vero|waar)$/i, off: /^(falsch|faux|falso|onwaar)$/i };
+const TRUTH = { on: /^(true|wahr|vrai|verdadero|vero|waar)$/i, off: /^(false|falsch|faux|falso|onwaar)$/i };
 
 /** Between thousands, and never a decimal mark: 8 748 and 8'748. */
 const GROUPING = /(?<=\d)[\s'\u2019](?=\d{3}(\D|$))/g;
@@ -57,19 +57,24 @@ function withDecimalPoint(name: string, option: Option, text: string, mark: Deci
   return /^[^.,]*,[^.,]*$/.test(text) ? text.replace(",", ".") : text;
 }
 
+const LISTS_AS_TEXT = ["plasticity", "hardening", "damage"];
+
+const isOnOrOff = (option: Option): boolean =>
+  option.type === "choice" && option.choices.toSorted().join() === "off,on";
+
 /** An option's value from a cell that is not empty. Throws a `UsageError`. */
 export function parseCell(name: string, option: Option, text: string, mark: DecimalMark): unknown {
   const number = (part: string): string => withDecimalPoint(name, option, part, mark);
   let plain = text;
   if (option.type === "number" || option.type === "integer") plain = number(text.replace(GROUPING, ""));
-  else if (option.type === "flag" || option.type === "switch") {
+  else if (option.type === "flag" || option.type === "switch" || isOnOrOff(option)) {
     plain = text.replace(TRUTH.on, "on").replace(TRUTH.off, "off");
   } else if (option.type === "list" && (option.of === "text" || (option.orNames && /\p{L}/u.test(text))))
     plain = text.replaceAll(";", ",");
-  else if (option.type !== "text" && option.type !== "choice") {
+  else if (LISTS_AS_TEXT.includes(name) || (option.type !== "text" && option.type !== "choice")) {
     // Where semicolons or blanks alone part the numbers, a comma is a decimal mark.
     const parts = text.split(text.includes(";") ? ";" : /(?<![,\s([])\s+(?![,\s)\]])/).map((part) => part.trim());
-    if (parts.length > 1) plain = parts.map(number).join(",");
+    if (parts.length > 1) plain = parts.map((part) => part.split(":").map(number).join(":")).join(",");
   }
   try {
     return parseOption(name, option, plain);

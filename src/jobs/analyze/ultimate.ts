@@ -1,10 +1,12 @@
 /* The ultimate load of a curve, or why it has none. */
 
-import { type CurvePoint, unsigned, type YieldResponse } from "../../analysis/response/load-curve.js";
+import { axisAcross, type CurvePoint, unsigned, type YieldResponse } from "../../analysis/response/load-curve.js";
 import { firstPeak, PEAK_DROP } from "../../analysis/response/peak.js";
+import type { ProbedEnds } from "../../analysis/response/probed-ends.js";
 import { MOST_STEPS } from "../../engine/options.js";
 import type { Warn } from "../../model/errors.js";
-import { canPeak } from "../../model/material.js";
+import { canPeak, hasElastoplasticMaterial } from "../../model/material.js";
+import { meshExtent } from "../../model/mesh.js";
 import { significant } from "../../model/numbers.js";
 import type { PreparedModel } from "./job.js";
 
@@ -12,9 +14,17 @@ import type { PreparedModel } from "./job.js";
 const MOST_UNCERTAINTY = 0.005;
 /** With fewer equal steps up to the peak, their own error can pass that. */
 const FEWEST_STEPS = 8;
+/** Apparent strains. Beyond the first the laws lose accuracy, and near 0.4 their force falls by itself. */
+const [MODERATE_STRAIN, MOST_STRAIN_AT_PEAK] = [0.2, 0.3];
 
 export function findUltimate(
-  { model, loading, settings, warn }: Pick<PreparedModel, "model" | "loading" | "settings"> & { readonly warn: Warn },
+  {
+    model,
+    loading,
+    settings,
+    ends,
+    warn,
+  }: Pick<PreparedModel, "model" | "loading" | "settings"> & { readonly ends: ProbedEnds; readonly warn: Warn },
   stiffness: number,
   curve: readonly CurvePoint[],
 ): Partial<YieldResponse> {
@@ -24,10 +34,27 @@ export function findUltimate(
   }
   const { turns, sign, points } = unsigned(loading, curve);
   const peak = firstPeak(points, stiffness);
+  let strainPerMotion = 0;
+  if (model.largeDeformation && loading.kind === "translation") {
+    const axis = axisAcross(model.mesh, ends.topNodes);
+    strainPerMotion = Math.abs(loading.direction[axis]) / meshExtent(model.mesh)[axis];
+  }
+  const strainAt = (index: number): number => strainPerMotion * points[index][0];
+  if (strainAt(points.length - 1) > MODERATE_STRAIN) {
+    warn(
+      `The model's length changes by over ${100 * MODERATE_STRAIN} %. Where the bone itself is strained that much, ` +
+        "the laws of large_deformation give too little stress. Use the curve only up to there.",
+    );
+  }
+  if (peak && strainAt(peak.index) > MOST_STRAIN_AT_PEAK) {
+    return {
+      noPeakReason: `The load falls only beyond a strain of ${100 * MOST_STRAIN_AT_PEAK} %, where the laws do not hold.`,
+    };
+  }
   if (!peak) {
-    const advice = canPeak(model)
-      ? `Raise the ${turns ? "angle" : "strain or displacement"}.`
-      : "A peak needs a hardening curve that falls, or large_deformation.";
+    let advice = `Raise the ${turns ? "angle" : "strain or displacement"}.`;
+    if (!canPeak(model)) advice = "A peak needs a hardening curve that falls, or large_deformation.";
+    else if (!hasElastoplasticMaterial(model)) advice = "An elastic body that buckles mostly levels off instead.";
     return { noPeakReason: `The load has not fallen by ${100 * PEAK_DROP} % at the end of the curve. ${advice}` };
   }
   if (!canPeak(model) && (peak.uncertainty > MOST_UNCERTAINTY || peak.index < FEWEST_STEPS)) {
