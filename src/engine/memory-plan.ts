@@ -126,7 +126,7 @@ export async function planMemory(mesh: Mesh, work: Workload, asked?: number, sta
 export async function requireRoomFor(elements: number): Promise<void> {
   requireNumbers(elements, "elements");
   const [host, cluster] = [await thisHost(), currentCluster()];
-  const share = cluster ? cluster.neighbours.length / cluster.link.ranks : 1;
-  if (host.env.TRABECULA_MEMORY_CHECK !== "0")
-    requireMemory(share * LEAST_ELEMENT_BYTES * elements, memoryLimitOf(host));
+  const bytes = LEAST_ELEMENT_BYTES * elements * (cluster ? cluster.neighbours.length / cluster.link.ranks : 1);
+  // A smaller model is quick to mesh, which a login node may do for a larger machine.
+  if (bytes > MOST_GIB * GIB && host.env.TRABECULA_MEMORY_CHECK !== "0") requireMemory(bytes, memoryLimitOf(host));
 }
