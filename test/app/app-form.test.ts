@@ -14,11 +14,11 @@ const shown = (typed, subject = { kind: "image" }) =>
 const added = (typed, before = {}) => shown(typed).filter((name) => !shown(before).includes(name));
 const removed = (typed) => added({}, typed);
 
-test("the form has every option of analyze once, but for two aliases, the adapter's number and a raw file's shape", () => {
+test("the form has every option of analyze once, but for two aliases, the adapter's number, the partitions and a raw file's shape", () => {
   const names = optionGroups().flatMap((group) => group.names);
-  expect([...names, "strain", "load_case", "damage", "device", "raw_dims", "raw_type", "raw_offset"].sort()).toEqual(
-    [...Object.keys({ ...ANALYZE_OPTIONS, ...PART_OPTIONS, ...VISIT_OPTIONS }), "protocol_file"].sort(),
-  );
+  expect(
+    [...names, "strain", "load_case", "damage", "device", "partitions", "raw_dims", "raw_type", "raw_offset"].sort(),
+  ).toEqual([...Object.keys({ ...ANALYZE_OPTIONS, ...PART_OPTIONS, ...VISIT_OPTIONS }), "protocol_file"].sort());
 });
 
 test.each([

@@ -106,7 +106,7 @@ describe("a bad request", () => {
     ["__proto__=1", /Unknown option "__proto__"/],
     ["plasticity=rubber", /plasticity/],
     ["normal_strain=0", /loads nothing/],
-    ["steps=3", /steps needs an elastoplastic material/],
+    ["steps=3", /steps needs large_deformation or an elastoplastic material/],
   ])("%s is malformed", async (query, error) => {
     expect(await post(block, query)).toEqual(refused(400, error));
   });

@@ -54,8 +54,9 @@ export class Keyword {
   allow(...allowed: string[]): void {
     for (const [name, value] of this.parameters) {
       if (allowed.includes(name) || allowed.includes(`${name}=${keyOf(value)}`)) continue;
-      const advice =
-        name === "INPUT" ? "Paste that file's lines in its place." : "Remove it if the model can do without.";
+      const choices = allowed.filter((choice) => choice.startsWith(`${name}=`) && choice !== `${name}=`);
+      const remedy = `${choices.length > 0 ? `Write ${choices.join(" or ")}, or remove` : "Remove"} it if the model can do without.`;
+      const advice = name === "INPUT" ? "Paste that file's lines in its place." : remedy;
       throw this.error(`has ${quoted(value ? `${name}=${value}` : name)}, which is not supported. ${advice}`);
     }
   }

@@ -83,6 +83,9 @@ export function resolveModelOptions(given: ModelOptions): ModelSettings {
     name === "strain" ? "normal_strain" in relevant || "shear_strain" in relevant : name in relevant;
   const warnings = givenNames(MODEL_OPTIONS, given)
     .filter((name) => !isUsed(name) && String(values[name]) !== String(defaults[name]))
-    .map((name) => `${name} has no effect with the other settings (the test is ${test.test}), and is ignored.`);
+    .map((name) => {
+      const cause = name in MATERIAL_OPTIONS ? "of the materials" : `(the test is ${test.test})`;
+      return `${name} has no effect with the other settings ${cause}, and is ignored.`;
+    });
   return { test, relevant, warnings };
 }
