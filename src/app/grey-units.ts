@@ -1,10 +1,17 @@
 /* A scan's values in the unit of the thresholds, by the very conversion that the segmentation uses. */
+
+import type { GreyScale } from "../image/threshold.js";
 import { thresholdScale } from "../jobs/specimen/grey-units.js";
 import type { ImageOptions } from "../jobs/specimen/image-options.js";
 import { TrabeculaError } from "../model/errors.js";
 import type { Image } from "../model/image.js";
 import type { ThresholdUnit } from "./form-options.js";
-import type { ShownUnit } from "./slices/legend.js";
+
+/** From stored values to those that are shown. */
+export interface ShownUnit extends GreyScale {
+  /** Empty for native values. */
+  readonly symbol: string;
+}
 
 /** `data` need only have the scan's type. */
 export type GreyHeader = Pick<Image, "calibration" | "data">;

@@ -1,4 +1,5 @@
 /* Messages are written for the command line. This puts them in the form's own words. */
+import { readable } from "../model/numbers.js";
 import { type Option, parseOption } from "../options/table.js";
 import { FORM_OPTIONS } from "./form-options.js";
 
@@ -100,8 +101,13 @@ export function inFormWords(message: string): string {
     .join("");
 }
 
+/** As `readable`, but with every digit before the point, where a zero from rounding would pass for a measured one. */
+export function measureText(value: number, digits: number): string {
+  return readable(value, Math.max(digits, Math.abs(value).toFixed(0).length));
+}
+
 /** A comma parts thousands in some countries and decimals in others, so no reading of it is safe. */
-function commaAdvice(text: string): string | undefined {
+export function commaAdvice(text: string): string | undefined {
   const [, whole, groups] = /^([+\-−]?[1-9]\d{0,2})((?:,\d{3})+(?:\.\d*)?)$/.exec(text) ?? [];
   const decimal = /^[+\-−]?\d*,\d+$/.test(text) && text.replace(",", ".");
   if (!whole) return decimal ? `Write ${decimal}, with a point.` : undefined;

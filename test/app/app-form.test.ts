@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { commandLine } from "../../src/app/command-line.js";
 import { CRITERIA, PART_OPTIONS, withCodes } from "../../src/app/composite-options.js";
 import { bears, FORM_OPTIONS, optionGroups, VISIT_OPTIONS } from "../../src/app/form-options.js";
-import { inFormWords, parseTyped } from "../../src/app/wording.js";
+import { inFormWords, measureText, parseTyped } from "../../src/app/wording.js";
 import { parsePlasticity } from "../../src/build/materials/yield-options.js";
 import { parseArguments } from "../../src/cli/argv.js";
 import { ANALYZE_OPTIONS } from "../../src/jobs/analyze/options.js";
@@ -149,4 +149,9 @@ test("the list has every criterion, and its fields make the command line's code"
     { damage: "0.8,9" },
   ]);
   expect(withCodes({ plasticity: "Quadric", density_yield: true }).plasticity).toBe("Quadric");
+});
+
+test("a measure is never rounded before its point", () => {
+  const texts = [20781.3, -123456.7, -1469.7, 9999.96, 14.808, 0].map((value) => measureText(value, 4));
+  expect(texts).toEqual(["20,781", "−123,457", "−1,470", "10,000", "14.81", "0"]);
 });

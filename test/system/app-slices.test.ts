@@ -3,6 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect } from "vitest";
 import { OVERLAY_COLOURS, PREVIEW_COLOUR } from "../../src/app/slices/paint.js";
+import { measureText } from "../../src/app/wording.js";
 import { sampleImage, writeImage } from "../../src/index.js";
 import { readable } from "../../src/model/numbers.js";
 import { colourOf } from "../../src/reports/colour-map.js";
@@ -125,6 +126,12 @@ describe.each(["chromium", "firefox-esr"])("in %s", (program) => {
     const layers = await Promise.all([..."xyz"].map((axis) => control(page, `Slice across ${axis}`).inputValue()));
     expect(layers).toEqual(["16", "3", "6"]);
     await control(page, "Level").press("Control+a");
+    await control(page, "Level").pressSequentially("1,5");
+    expect(await control(page, "Level").evaluate(({ ariaInvalid, title }) => [ariaInvalid, title])).toEqual([
+      "true",
+      "Write 1.5, with a point.",
+    ]);
+    await control(page, "Level").press("Control+a");
     await control(page, "Level").pressSequentially("-900");
     expect(await coloursAt(page, MARROW)).toEqual([[255, 255, 255]]);
 
@@ -151,7 +158,7 @@ describe.each(["chromium", "firefox-esr"])("in %s", (program) => {
     expect([second.mesh.elements, second.settings.threshold_unit]).toEqual([480, "HU"]);
     expect(numbersOf(second)).toEqual(numbersOf(await commandResult(page)));
     const [, ...cells] = await page.locator("#last tbody tr").first().locator("td").allTextContents();
-    expect(cells.slice(0, 2)).toEqual([first, second].map(({ stiffness }) => readable(stiffness, 4)));
+    expect(cells.slice(0, 2)).toEqual([first, second].map(({ stiffness }) => measureText(stiffness, 4)));
     expect(await page.textContent("#last .note")).toContain("Threshold unit density → HU");
     expect(await page.getByText("Reaction force", { exact: true }).isVisible()).toBe(true);
 
@@ -197,13 +204,23 @@ describe.each(["chromium", "firefox-esr"])("in %s", (program) => {
     expect(numbersOf(result)).toEqual(numbersOf(await commandResult(page)));
 
     const questions = [];
-    page.on("dialog", (dialog) => questions.push(dialog.type()) && dialog.accept());
+    page.on("dialog", (dialog) =>
+      questions.push(dialog.type() === "confirm" ? dialog.message() : dialog.type()) === 2
+        ? dialog.dismiss()
+        : dialog.accept(),
+    );
     await page.reload();
     await page.getByText("Choose again: Load file (press.yaml)").waitFor();
     expect(questions).toEqual(["beforeunload"]);
     await open(page, at(LONG_NAME));
     await ready(page);
     expect(await page.textContent("#command")).toContain("--crop=x=1:12,y=1:15 --rotate=0,0,90");
+    await page.locator("#solve").click();
+    expect(questions[1]).toBe("A reload keeps no files. Solve without Load file (press.yaml)?");
+    expect([await page.getAttribute("#solve", "aria-disabled"), await page.isVisible("#lost")]).toEqual([
+      "false",
+      true,
+    ]);
     await page.getByRole("button", { name: "Reset" }).click();
     await ready(page);
     expect(await page.textContent("#command")).not.toMatch(/crop|rotate/);
@@ -229,7 +246,7 @@ describe.each(["chromium", "firefox-esr"])("in %s", (program) => {
       .getByRole("alert")
       .getByText(/cut\.aim: .*truncated/)
       .waitFor();
-    expect(await page.textContent("#input-name")).toContain("6 files");
+    expect(await page.textContent("#input-name")).toContain(program === "chromium" ? "slices ·" : "6 files");
   });
 
   test("messages lead through the protocol of a vertebra", async () => {
@@ -279,7 +296,7 @@ describe.each(["chromium", "firefox-esr"])("in %s", (program) => {
       numbersOf({ ...own, transform, angle: angle.toFixed(10), shift: shift.toFixed(14) });
     expect(visits.map(rounded)).toEqual((await commandResult(page)).visits.map(rounded));
     expect(await page.textContent("#headlines")).toContain(
-      visits.map(({ stiffness }) => readable(stiffness, 4)).join(""),
+      visits.map(({ stiffness }) => measureText(stiffness, 4)).join(""),
     );
   });
 

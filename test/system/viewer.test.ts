@@ -83,6 +83,9 @@ testInBrowser("the L is not mirrored, and has exactly the legend's colours, also
 
   await control(page, "Shade").check();
   await control(page, "Clip z to").fill("2");
+  await control(page, "Range to").fill("5,0");
+  await control(page, "Range to").blur();
+  expect(await control(page, "Range to").getAttribute("aria-invalid")).toBe("true");
   await control(page, "Range to").fill("50");
   await control(page, "Range to").blur();
   expect(await coloursAt(page, stem, arm)).toEqual([viridis(1), viridis(35 / 50)]);

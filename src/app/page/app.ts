@@ -11,7 +11,7 @@ import { Activity } from "./activity.js";
 import { ConvergencePlot } from "./convergence.js";
 import { byId, download, element, onPress, setAvailable } from "./dom.js";
 import { type Entries, SettingsForm } from "./form.js";
-import { acceptDrops, chosenFiles, fetchFiles, hostedFiles } from "./inputs.js";
+import { acceptDrops, chosenFiles, fetchFiles, type GivenFiles, hostedFiles } from "./inputs.js";
 import { fieldAtFault, linkedText } from "./messages.js";
 import { RememberedSettings } from "./remembered.js";
 import { type Findings, ResultPanel } from "./result-panel.js";
@@ -71,7 +71,7 @@ export class App {
     acceptDrops((files) => this.#open(files));
     byId("settings").addEventListener("submit", (event) => {
       event.preventDefault();
-      if (byId("solve").ariaDisabled === "false") this.#solve();
+      if (byId("solve").ariaDisabled === "false" && this.#remembered.mayDoWithoutLost()) this.#solve();
     });
     onPress(byId("undo"), () => {
       this.#form.restore(this.#solvedWith as Entries);
@@ -201,7 +201,7 @@ export class App {
   }
 
   /** The input that is open stays so, and its solve goes on, unless the new one can be read and is wanted. */
-  async #open(files: File[] | Promise<File[]> | "sample"): Promise<void> {
+  async #open(given: Promise<GivenFiles> | "sample"): Promise<void> {
     this.#opening?.end();
     const link = new WorkerLink();
     this.#opening = link;
@@ -209,7 +209,8 @@ export class App {
     byId("reading").hidden = false;
     setAvailable(byId("cancel"), true);
     try {
-      const facts = await link.call("open", {}, await files);
+      const { files, folder } = given === "sample" ? { files: given, folder: undefined } : await given;
+      const facts = await link.call("open", {}, files, folder);
       const before = this.#input;
       const work = before?.outcome ? "result" : "running solve";
       if (this.#solvedWith && !confirm(`Open ${facts.name}, and discard the ${work} of ${before?.facts.name}?`)) return;

@@ -1,5 +1,11 @@
 /* The ways in which files reach the page. */
 
+export interface GivenFiles {
+  readonly files: File[];
+  /** The name of the folder that was given, if one was. */
+  readonly folder?: string;
+}
+
 /** A reader gives a folder's entries a batch at a time. */
 async function filesIn(folder: FileSystemDirectoryEntry): Promise<File[]> {
   const [reader, files] = [folder.createReader(), [] as File[]];
@@ -12,27 +18,27 @@ async function filesIn(folder: FileSystemDirectoryEntry): Promise<File[]> {
   }
 }
 
-function notEmpty(folder: string, files: File[]): File[] {
+function notEmpty(folder: string, files: File[]): GivenFiles {
   if (files.length === 0) throw new Error(`${folder}: the folder has no files. Open the one with the slices.`);
-  return files;
+  return { files, folder };
 }
 
 /** Of a folder, only the files that lie directly in it count. */
-export async function chosenFiles(files: readonly File[]): Promise<File[]> {
+export async function chosenFiles(files: readonly File[]): Promise<GivenFiles> {
   const own = files.filter(
     ({ name, webkitRelativePath: path }) => !path || (path.split("/").length === 2 && name[0] !== "."),
   );
   return notEmpty(files[0].webkitRelativePath.split("/")[0], own);
 }
 
-async function droppedFiles({ items, files }: DataTransfer): Promise<File[]> {
+async function droppedFiles({ items, files }: DataTransfer): Promise<GivenFiles> {
   const entry = items.length === 1 ? items[0].webkitGetAsEntry() : null;
-  if (!entry?.isDirectory) return [...files];
+  if (!entry?.isDirectory) return { files: [...files] };
   return notEmpty(entry.name, await filesIn(entry as FileSystemDirectoryEntry));
 }
 
 /** Takes files, or one folder of them, dropped anywhere but on a file field. */
-export function acceptDrops(onDrop: (files: Promise<File[]>) => void): void {
+export function acceptDrops(onDrop: (files: Promise<GivenFiles>) => void): void {
   const isOurs = ({ dataTransfer, target }: DragEvent): boolean =>
     dataTransfer?.types.includes("Files") === true && !(target instanceof HTMLInputElement && target.type === "file");
   const mark = (isOver: boolean): void => void document.body.classList.toggle("dropping", isOver);
@@ -62,7 +68,7 @@ export async function hostedFiles(): Promise<HostedFile[]> {
   return [config?.files ?? config?.file ?? []].flat();
 }
 
-export async function fetchFiles(hosted: readonly HostedFile[]): Promise<File[]> {
+export async function fetchFiles(hosted: readonly HostedFile[]): Promise<GivenFiles> {
   const files: File[] = [];
   for (const { name, url } of hosted) {
     try {
@@ -73,5 +79,5 @@ export async function fetchFiles(hosted: readonly HostedFile[]): Promise<File[]>
       throw new Error(`${name}: the server did not give it (${(cause as Error).message}). Open it from disk instead.`);
     }
   }
-  return files;
+  return { files };
 }

@@ -40,8 +40,7 @@ export class RememberedSettings {
   save(): void {
     const entries = this.form.entries();
     this.#lost = this.#lost.filter(([name]) => !entries.get(name));
-    const lost = this.#lost.map(([name, file]) => `${labelOf(name)} (${file})`);
-    byId("lost").textContent = lost.length > 0 ? `A reload keeps no files. Choose again: ${lost.join(", ")}.` : "";
+    byId("lost").textContent = this.#lostText && `A reload keeps no files. Choose again: ${this.#lostText}.`;
     const [texts, files]: Record<string, string>[] = [{}, Object.fromEntries(this.#lost)];
     for (const [name, entry] of entries) {
       if (typeof entry !== "string") files[name] = entry[0].name;
@@ -49,6 +48,19 @@ export class RememberedSettings {
     }
     const stored: Stored = { texts, files, scan: this.#scan };
     unlessForbidden(() => sessionStorage.setItem(KEY, JSON.stringify(stored)));
+  }
+
+  get #lostText(): string {
+    return this.#lost.map(([name, file]) => `${labelOf(name)} (${file})`).join(", ");
+  }
+
+  /** Asks before a solve that lacks a mask or a load file only because of a reload. Yes holds from then on. */
+  mayDoWithoutLost(): boolean {
+    if (this.#lost.length === 0) return true;
+    if (!confirm(`A reload keeps no files. Solve without ${this.#lostText}?`)) return false;
+    this.#lost = [];
+    this.save();
+    return true;
   }
 
   reset(): void {

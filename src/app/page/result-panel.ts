@@ -12,7 +12,7 @@ import { compartmentRows, morphometryRows } from "../../reports/morphometry.js";
 import { TYPESET } from "../../reports/notation.js";
 import type { AnalysisResult } from "../../reports/result.js";
 import { modelRows, type Row, resultRows, settingRows, sourceRows } from "../../reports/rows.js";
-import { inFormWords, labelOf } from "../wording.js";
+import { inFormWords, labelOf, measureText } from "../wording.js";
 import type { DownloadRequest } from "../worker/downloads.js";
 import type { InputFacts } from "../worker/input.js";
 import type { Outcome, Preview } from "../worker/workbench.js";
@@ -45,7 +45,7 @@ function previewRows({ mesh }: Preview): Row[] {
 /** The stiffness and the strength. */
 function headlines(result: AnalysisResult): Content {
   const found = MEASURES.filter(({ role, unit, of }) => (role || unit === "N") && of(result) !== null);
-  return cards(found.map(({ label, unit, of }) => [label, readable(of(result) as number), unit]));
+  return cards(found.map(({ label, unit, of }) => [label, measureText(of(result) as number, 5), unit]));
 }
 
 function panel(title: string, body: Content): Content {

@@ -7,7 +7,7 @@ import { type Content, html } from "../../reports/html/markup.js";
 import { MEASURES } from "../../reports/html/measures.js";
 import { table } from "../../reports/html/page.js";
 import type { AnalysisResult } from "../../reports/result.js";
-import { choiceText, labelOf } from "../wording.js";
+import { choiceText, labelOf, measureText } from "../wording.js";
 import type { Outcome } from "../worker/workbench.js";
 
 type Solved = Outcome["visits"][number];
@@ -38,7 +38,7 @@ function measureRow(
   unit: string,
   [before = null, after = null]: readonly (number | null | undefined)[],
 ): Content[] {
-  const cells = [before, after].map((value) => (value === null ? "–" : readable(value, 4)));
+  const cells = [before, after].map((value) => (value === null ? "–" : measureText(value, 4)));
   return [html`${label} <small>${unit}</small>`, ...cells, changeText(before, after)];
 }
 

@@ -2,8 +2,7 @@
 import type { ImageSettings } from "../../jobs/specimen/image-options.js";
 import { THRESHOLD_OPTIONS } from "../../jobs/specimen/standard/options.js";
 import type { ThresholdUnit } from "../form-options.js";
-import { type GreyHeader, shownValue, storedValue, UNIT_SYMBOLS, unitOf } from "../grey-units.js";
-import type { ShownUnit } from "../slices/legend.js";
+import { type GreyHeader, type ShownUnit, shownValue, storedValue, UNIT_SYMBOLS, unitOf } from "../grey-units.js";
 import type { LiveSettings } from "../slices/slices.js";
 import { choiceText, labelOf } from "../wording.js";
 import type { GivenOptions } from "../worker/job-files.js";

@@ -1,21 +1,16 @@
 /* What stands under the slices: the meaning of their colours, and the values at the cross. */
-import type { GreyScale } from "../../image/threshold.js";
+
 import { readable } from "../../model/numbers.js";
 import { vec3 } from "../../model/vector.js";
 import { colourBar } from "../../reports/html/colour-bar.js";
 import { type Content, html } from "../../reports/html/markup.js";
+import type { ShownUnit } from "../grey-units.js";
 import type { Range } from "../viewer/types.js";
 import { CONTOUR_COLOURS, OVERLAY_COLOURS, PREVIEW_COLOUR } from "./paint.js";
 import type { Sight } from "./pane.js";
 import { REGIONS, type Slice } from "./types.js";
 
 const BAR_WIDTH = 190;
-
-/** From stored values to those that are shown. */
-export interface ShownUnit extends GreyScale {
-  /** Empty for native values. */
-  readonly symbol: string;
-}
 
 function key(colour: string, text: string, isLine = false): Content {
   return html`<span><svg width="12" height="12" aria-hidden="true">

@@ -1,8 +1,10 @@
 /* The slices' two bars of controls, and the settings that they hold. */
+
+import type { ShownUnit } from "../grey-units.js";
 import { element, fillChoices, labelled } from "../page/dom.js";
+import { numberField, numberIn, showNumber } from "../page/number-field.js";
 import type { Range } from "../viewer/types.js";
 import { TOOLS, type Tool } from "./gestures.js";
-import type { ShownUnit } from "./legend.js";
 import type { SliceFrame, SlicesDescription } from "./types.js";
 
 const FRAME_TITLES = { model: "Model’s", scan: "Scan’s" };
@@ -23,9 +25,7 @@ export class SliceControls {
   private readonly contoursLabel = element("label", {}, this.contours, "Contours");
   private readonly opacities = slider("Opacity", 1, 0);
   private readonly zooms = slider("Zoom", MOST_DOUBLINGS, 0);
-  private readonly windowInputs = ["Window", "Level"].map((ariaLabel) =>
-    element("input", { type: "number", step: "any", ariaLabel }),
-  );
+  private readonly windowInputs = ["Window", "Level"].map(numberField);
   private readonly windowGroup: HTMLElement;
   /** What the user chose, which comes back whenever it is on offer. The overlay is by whether there are fields. */
   private chosen: { overlay: Map<boolean, string>; frame?: string; opacity?: number } = { overlay: new Map() };
@@ -51,7 +51,7 @@ export class SliceControls {
     for (const input of this.windowInputs) {
       input.oninput = () => {
         const [low, high] = [-0.5, 0.5].map(
-          (side) => (level.valueAsNumber + side * width.valueAsNumber - this.unit.intercept) / this.unit.slope,
+          (side) => (numberIn(level) + side * numberIn(width) - this.unit.intercept) / this.unit.slope,
         );
         if (low < high) this.window = [low, high];
       };
@@ -140,6 +140,6 @@ export class SliceControls {
   private showWindow(): void {
     const [{ slope, intercept }, [low, high]] = [this.unit, this.window];
     const values = [slope * (high - low), (slope * (low + high)) / 2 + intercept];
-    for (const [at, input] of this.windowInputs.entries()) input.value = String(Number(values[at].toPrecision(4)));
+    for (const [at, input] of this.windowInputs.entries()) showNumber(input, Number(values[at].toPrecision(4)));
   }
 }

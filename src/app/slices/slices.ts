@@ -4,14 +4,14 @@
  */
 import { VIEW_AXES } from "../../analysis/views.js";
 import { AXES, type Axis, type Vec3, vec3 } from "../../model/vector.js";
-import { type GreyHeader, storedValue } from "../grey-units.js";
+import { type GreyHeader, type ShownUnit, storedValue } from "../grey-units.js";
 import { element, setContent } from "../page/dom.js";
 import { NewestJob } from "../viewer/newest.js";
 import type { Range } from "../viewer/types.js";
 import { boxOfCrop, drawnCrop } from "./crop.js";
 import { farCorner } from "./frames.js";
 import { type Gestures, listen } from "./gestures.js";
-import { legendOf, readingOf, type ShownUnit } from "./legend.js";
+import { legendOf, readingOf } from "./legend.js";
 import { cellOf, centreOf, Pane, type Sight } from "./pane.js";
 import { SliceControls } from "./slice-controls.js";
 import type { Slice, SliceFrame, SliceRequest, SliceSource } from "./types.js";

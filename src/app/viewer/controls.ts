@@ -5,6 +5,7 @@ import { AXES, type Axis } from "../../model/vector.js";
 import { digitsFor } from "../../reports/html/colour-bar.js";
 import { roundStep } from "../../reports/html/plot.js";
 import { element, fillChoices as fill, labelled } from "../page/dom.js";
+import { numberField, numberIn, showNumber } from "../page/number-field.js";
 import { VIEWS, type ViewName } from "./orbit.js";
 import { StepPlayer } from "./step-player.js";
 import type { FieldScale, Range, SceneDescription, Surface, SurfaceRequest } from "./types.js";
@@ -106,12 +107,10 @@ export class Controls {
   private readonly colouring = element("select", { ariaLabel: "Colour" });
   private readonly subset = element("select", { ariaLabel: "Show" });
   private readonly overlay = element("select", { ariaLabel: "Mark" });
-  private readonly ends = ["Range from", "Range to"].map((ariaLabel) =>
-    element("input", { type: "number", step: "any", ariaLabel }),
-  );
+  private readonly ends = ["Range from", "Range to"].map(numberField);
   private readonly rangeGroup: HTMLFieldSetElement;
   private readonly deform = element("input", { type: "checkbox" });
-  private readonly factor = element("input", { type: "number", min: "0", step: "any", ariaLabel: "Exaggeration" });
+  private readonly factor = numberField("Exaggeration");
   private readonly deformGroup = element("fieldset", {}, element("label", {}, this.deform, "Deform ×"), this.factor);
   private readonly shading = element("input", { type: "checkbox", checked: true });
   private readonly clips: readonly ClipSlider[];
@@ -192,7 +191,7 @@ export class Controls {
   }
 
   get exaggeration(): number {
-    return Math.max(this.factor.valueAsNumber || 0, 0);
+    return Math.max(numberIn(this.factor) || 0, 0);
   }
 
   get isShaded(): boolean {
@@ -223,7 +222,7 @@ export class Controls {
     this.deform.checked = largestDisplacement > 0 && (look?.isDeformed ?? description.curve !== undefined);
     this.deformGroup.hidden = largestDisplacement === 0;
     const visible = Math.max(roundStep((VISIBLE_SHARE * size) / (largestDisplacement || size)), 1);
-    this.factor.value = String(isTrueScale ? 1 : visible);
+    showNumber(this.factor, isTrueScale ? 1 : visible);
     this.chosenRange = isSameColouring ? look.range : undefined;
     this.adopt(undefined);
   }
@@ -259,15 +258,14 @@ export class Controls {
   private showRange(): void {
     const { range } = this;
     this.ends.forEach((input, end) => {
-      input.value = this.scale ? String(Number(range[end].toPrecision(digitsFor(range)))) : "";
-      input.ariaInvalid = null;
+      showNumber(input, this.scale && Number(range[end].toPrecision(digitsFor(range))));
     });
   }
 
   /** An end that was not edited keeps its exact value, so that rounding hides no element. */
   private readEnd(edited: number): void {
     const isTyped = (end: number): boolean => end === edited || this.ends[end].ariaInvalid === "true";
-    const [low, high] = this.range.map((value, end) => (isTyped(end) ? this.ends[end].valueAsNumber : value));
+    const [low, high] = this.range.map((value, end) => (isTyped(end) ? numberIn(this.ends[end]) : value));
     if (!(low <= high)) {
       this.ends[edited].ariaInvalid = "true";
       return;

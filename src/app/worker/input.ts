@@ -78,8 +78,8 @@ async function leadingFile(files: readonly File[], folder: string): Promise<File
   return first;
 }
 
-/** A model comes with all that its file stores. */
-export async function openFiles(files: readonly File[], folder = "."): Promise<ChosenFiles> {
+/** A model comes with all that its file stores. A series goes by `folderName`, if the user gave its folder. */
+export async function openFiles(files: readonly File[], folder = ".", folderName?: string): Promise<ChosenFiles> {
   addToFolder(files, folder);
   const leader = await leadingFile(files, folder);
   const path = leader ? pathIn(folder, leader.name) : folder;
@@ -97,7 +97,7 @@ export async function openFiles(files: readonly File[], folder = "."): Promise<C
   const stored = input.kind === "model" ? withConvergenceMark(await input.read({ onWarning })) : undefined;
   if (stored?.solution?.unconverged) warnings.push(UNCONVERGED);
   const facts: InputFacts = {
-    name: leader?.name ?? counted(files.length, "file"),
+    name: leader?.name ?? (folderName || counted(files.length, "file")),
     stem: (leader?.name.replace(/(\.[a-z]\w*)?(\.gz)?(;\d+)?$/i, "") || "scan") + versionTag(leader?.name ?? ""),
     format: input.format,
     sha256: await input.sha256(),

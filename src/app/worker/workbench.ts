@@ -75,10 +75,12 @@ export class Workbench {
   #comparison?: Comparison;
   readonly #views = new Map<ViewName, Views>();
 
-  async open(_: Controls, files: readonly File[] | "sample"): Promise<InputFacts> {
+  async open(_: Controls, files: readonly File[] | "sample", folderName?: string): Promise<InputFacts> {
     this.#isSample = files === "sample";
     this.#input = await openFiles(
       files === "sample" ? [new File([encodeAim(sampleImage()) as Uint8Array<ArrayBuffer>], SAMPLE_NAME)] : files,
+      ".",
+      folderName,
     );
     if (this.#input.stored) this.#views.set("stored", storedViews(this.#input.stored));
     return this.#input.facts;
