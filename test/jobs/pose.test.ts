@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import Papa from "papaparse";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { countInside } from "../../src/image/compartments.js";
 import {
   analyze,
@@ -127,6 +127,8 @@ test.each([
 test.each([1e-5, 1.6e-3])(
   "voxels of %f mm, too many for the memory or for the solver, are refused before a mesh",
   async (voxel_size) => {
+    vi.stubEnv("SLURM_MEM_PER_NODE", "8192");
+    onTestFinished(() => void vi.unstubAllEnvs());
     await expect(prepareAnalysis(imageOf([10, 10, 10], EDGE), { voxel_size })).rejects.toThrow(OutOfMemoryError);
   },
 );
@@ -186,7 +188,7 @@ describe("rotate", () => {
       const posed = await prepareAnalysis(grey, { threshold: -1500, rotate: [0, 0, angle] });
       expect(relativeError(boneVolume(posed), boneVolume(upright))).toBeLessThan(0.02);
       // The hull of a foam lies a little inside its box.
-      expect(posed.totalVolume.voxels / (40 * 40 * 12)).toSatisfy((share) => share > 0.95 && share < 1.005);
+      expect((await posed.totalVolume()).voxels / (40 * 40 * 12)).toSatisfy((share) => share > 0.95 && share < 1.005);
     }
   });
 
@@ -207,7 +209,7 @@ describe("rotate", () => {
     const [own, posed] = await Promise.all(
       [options, { ...options, rotate: [0, 0, 140] }].map((all) => prepareAnalysis(shaped(greyFoam), all)),
     );
-    expect(relativeError(posed.totalVolume.voxels, own.totalVolume.voxels)).toBeLessThan(0.005);
+    expect(relativeError((await posed.totalVolume()).voxels, (await own.totalVolume()).voxels)).toBeLessThan(0.005);
     for (const label of [100, 127]) {
       const count = ({ model }) => model.mesh.materialIds.filter((id) => id === label).length;
       expect(relativeError(count(posed), count(own))).toBeLessThan(0.02);
@@ -326,11 +328,14 @@ test("a raw scan is contoured on its own grid, and then posed", async () => {
   const { scan } = rawScan(madeBone({ radius: 3 }), { size: [7.6, 7.6, 1.2] });
   const own = await prepareAnalysis(scan);
   const quarter = await prepareAnalysis(scan, { rotate: [0, 0, 90] });
-  expect([quarter.bone.count, quarter.totalVolume.voxels]).toEqual([own.bone.count, own.totalVolume.voxels]);
+  expect([quarter.bone.count, (await quarter.totalVolume()).voxels]).toEqual([
+    own.bone.count,
+    (await own.totalVolume()).voxels,
+  ]);
   const posed = await prepareAnalysis(scan, { rotate: [0, 0, 25], crop: "z=0:10" });
   const half = await prepareAnalysis(scan, { crop: "z=0:10" });
   expect(relativeError(boneVolume(posed), boneVolume(half))).toBeLessThan(0.02);
-  expect(relativeError(posed.totalVolume.voxels, half.totalVolume.voxels)).toBeLessThan(0.005);
+  expect(relativeError((await posed.totalVolume()).voxels, (await half.totalVolume()).voxels)).toBeLessThan(0.005);
   expect(posed.settings.segmentation).toBe("xtremect2");
 });
 

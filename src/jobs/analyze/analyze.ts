@@ -40,8 +40,7 @@ interface Supplement<Result> {
   complete(result: AnalysisResult): Result;
 }
 
-/** As `analyze`, with more in its result and in its folder. */
-export async function analyzeWith<Result extends AnalysisResult>(
+async function runAnalysis<Result extends AnalysisResult>(
   input: ImageOrModel,
   options: AnalyzeOptions,
   { images, cohortPage, complete }: Supplement<Result>,
@@ -76,6 +75,9 @@ export async function analyzeWith<Result extends AnalysisResult>(
   return result;
 }
 
+/** As `analyze`, with more in its result and in its folder. */
+export const analyzeWith: typeof runAnalysis = (...given) => withThreadStarted(() => runAnalysis(...given));
+
 /**
  * From an image to its stiffness and failure load, with no files in between. Unless the options segment it, every voxel
  * that is not 0 is bone. A model, or a file that holds one, is solved as it stands, and takes no model options.
@@ -84,5 +86,5 @@ export async function analyzeWith<Result extends AnalysisResult>(
  * Rejects with a `TrabeculaError` on bad input, and when the solver does not converge.
  */
 export function analyze(input: ImageOrModel, options: AnalyzeOptions = {}): Promise<AnalysisResult> {
-  return withThreadStarted(() => analyzeWith(input, options, { complete: (result) => result }));
+  return analyzeWith(input, options, { complete: (result) => result });
 }
