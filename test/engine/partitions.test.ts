@@ -139,7 +139,7 @@ test("warnings and errors name the same places", async () => {
   const outcomes = (partitions) =>
     Promise.all([
       solve(withOne(at(mesh.nodes.count - 1, "displacement")), { partitions }).then(({ warnings }) => warnings),
-      solve(withOne(at(mesh.nodes.count - 13, "force")), { partitions }).catch(({ message }) => message),
+      solve(withOne(at(mesh.nodes.count - 19, "force")), { partitions }).catch(({ message }) => message),
     ]);
   const whole = await outcomes(1);
   expect(whole.flat()).toEqual(
