@@ -63,13 +63,14 @@ export async function python(bench, report) {
     throw new Error(`The array's reaction is ${script.reaction} N, and the file's ${command.reaction} N`);
   }
 
+  const ratio = median(scripts.map(({ seconds }, repeat) => seconds / commands[repeat].seconds));
   const call = script.milliseconds[0] / 1000;
   Object.assign(report.data, { command: command.seconds, script: script.seconds, call, nodeMs, pythonMs });
   const row = report.table(["Job", "Node", "Python"]);
   row("The radius, whole process, s", command.seconds.toFixed(2), script.seconds.toFixed(2));
   row("Of that, analyze on the array, s", "", call.toFixed(2));
   row("A small solve after the first, ms", nodeMs.toFixed(1), pythonMs.toFixed(1));
-  report.target("Python: the radius as an array, against the command line", script.seconds / command.seconds, {
+  report.target("Python: the radius as an array, against the command line", ratio, {
     atMost: 1.1,
   });
   report.target("Python: what a small solve costs more than in Node", pythonMs - nodeMs, { atMost: 50, unit: "ms" });

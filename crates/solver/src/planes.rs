@@ -66,9 +66,9 @@ impl Cuts {
         self.map(self.plane_count(), ratio, |first| first / ratio * ratio)
     }
 
-    /// Everything in rank 0.
+    /// Everything in the last rank, since the first shares its process with the whole model.
     pub fn gathered(&self) -> Self {
-        let first = |rank: usize| if rank == 0 { 0 } else { self.plane_count() };
+        let first = |rank: usize| if rank + 1 < self.firsts.len() { 0 } else { self.plane_count() };
         Self { firsts: (0..self.firsts.len()).map(first).collect(), below: 0 }
     }
 
