@@ -100,10 +100,13 @@ fn quadric(constants: [f64; 3], hardening: &[[f64; 2]], damage: [f64; 2]) -> Opt
 fn criterion([tension, compression, zeta]: [f64; 3], stress: [f64; 6]) -> (f64, [f64; 6]) {
     let (s, f) = ((tension + compression) / (2.0 * tension * compression), (1.0 / tension - 1.0 / compression) / 2.0);
     let (trace, weight) = (stress[0] + stress[1] + stress[2], |i: usize| if i < 3 { 1.0 } else { 2.0 });
-    let root =
-        sqrt((1.0 + zeta) * (0..6).map(|i| weight(i) * stress[i] * stress[i]).sum::<f64>() - zeta * trace * trace);
-    let normal = |i: usize| if i < 3 { f - s * zeta * trace / root } else { 0.0 };
-    (s * root + f * trace, from_fn(|i| weight(i) * s * (1.0 + zeta) * stress[i] / root + normal(i)))
+    // From the deviator, since near a cone's apex σ:σ and (tr σ)² cancel.
+    let deviator: [f64; 6] = from_fn(|i| if i < 3 { stress[i] - trace / 3.0 } else { stress[i] });
+    let (squared, bulk) =
+        ((0..6).map(|i| weight(i) * deviator[i] * deviator[i]).sum::<f64>(), (1.0 - 2.0 * zeta) / 3.0);
+    let root = sqrt((1.0 + zeta) * squared + bulk * trace * trace);
+    let normal = |i: usize| if i < 3 { f + s * bulk * trace / root } else { 0.0 };
+    (s * root + f * trace, from_fn(|i| weight(i) * s * (1.0 + zeta) * deviator[i] / root + normal(i)))
 }
 
 #[test]

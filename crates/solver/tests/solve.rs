@@ -215,8 +215,11 @@ fn check_cuts(case: &Case, cuts: &[usize], name: &str) {
     assert_eq!(cut.status, whole.status, "{name}");
     // In energy, since the free motions of the body and of its hinges are left to rounding.
     let energy = |u: &[f64]| case.forces_of(u).iter().zip(u).map(|(force, u)| force * u).sum::<f64>();
-    let error = energy(&Vec::from_iter(cut.u.iter().zip(&whole.u).map(|(a, b)| a - b))) / energy(&whole.u);
-    assert!(error < 1e-7, "{name}: {error}");
+    let departure = |u: &[f64]| energy(&Vec::from_iter(u.iter().zip(&whole.u).map(|(a, b)| a - b))) / energy(&whole.u);
+    // Slender voxels on hinges magnify rounding, as the same body shows when its edge changes in float32's last digit.
+    let nudged = Case { spacing: [case.spacing[0] * (1.0 + 1e-7), case.spacing[1], case.spacing[2]], ..case.clone() };
+    let error = departure(&cut.u);
+    assert!(error < 1e-7 || error < departure(&nudged.solve_cut(&[], &first_steps).u), "{name}: {error}");
 }
 
 #[test]

@@ -55,6 +55,7 @@ pub fn porous(dims: [usize; 3], fraction: f64, random: &mut Random) -> Occupancy
     Occupancy::from_fn(dims, |point| filled.contains(&point))
 }
 
+#[derive(Clone)]
 pub struct Case {
     pub elements: Occupancy,
     pub spacing: [f64; 3],
