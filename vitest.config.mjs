@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config";
+import { testNamePattern } from "./scripts/long-tests.mjs";
 
 /** As esbuild does for `with { type: "text" }`. */
 const shadersAsText = {
@@ -34,6 +35,7 @@ export default defineConfig({
       project("slow", "cpu", { include: SLOW_TESTS }),
       project("webgpu", "webgpu", { include: SOLVER_TESTS }),
     ],
+    testNamePattern,
     globalSetup: "scripts/vitest-setup.mjs",
     // By default a core is left idle, which on two cores doubles the time.
     maxWorkers: "100%",

@@ -1,5 +1,6 @@
 // `npm test`: installs what it can, runs the Rust, TypeScript and Python tests, and says what it could not run.
 import { ensureDependencies } from "./dependencies.mjs";
+import { runsLongTests } from "./long-tests.mjs";
 import { outputOf, packageCommand, run, runMain } from "./process.mjs";
 import { ensurePythonTools } from "./python-environment.mjs";
 import { runSteps } from "./steps.mjs";
@@ -54,5 +55,6 @@ await runMain(() => {
   if (!process.env.TRABECULA_REFERENCE_DATA) {
     notRun.push("Tests on real scans: TRABECULA_REFERENCE_DATA is not set (see docs/development.md).");
   }
+  if (!runsLongTests) notRun.push("The longest tests: TRABECULA_LONG_TESTS is not 1 (see docs/development.md).");
   runSteps(steps, notRun);
 });

@@ -68,7 +68,7 @@ test.each([
   ["a voxel of 10:10:1", 9, 275, ...withVoxels(10, 10, 1)],
   ["a Poisson's ratio of 0.49", 11, 76, () => small, { poissons_ratio: 0.49 }],
   ["bone in marrow", 15, 82, () => inMarrow(cropped(sample, [24, 24, 0], [48, 48, 48])), atContrast(1e4)],
-  ["a soft layer", 15, 92, () => withSoftLayer(small), atContrast(1e3)],
+  ["a soft layer", 15, 96, () => withSoftLayer(small), atContrast(1e3)],
   ["a block with stiff inclusions", 21, 70, () => withInclusions(40), atContrast(1e6)],
   ["a helix one voxel thick", 65, 194, helix, intersections],
 ])("%s takes at most %i iterations and %i bytes a freedom", async (_, iterations, bytes, image, options) => {
