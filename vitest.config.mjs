@@ -1,5 +1,5 @@
 import { defineConfig } from "vitest/config";
-import { testNamePattern } from "./scripts/long-tests.mjs";
+import { runsLongTests, testNamePattern } from "./scripts/long-tests.mjs";
 
 /** As esbuild does for `with { type: "text" }`. */
 const shadersAsText = {
@@ -7,10 +7,13 @@ const shadersAsText = {
   transform: (source, path) => (path.endsWith(".wgsl") ? `export default ${JSON.stringify(source)};` : undefined),
 };
 
-/** These take their solver from test/support/engine.ts, and run once on each engine. */
-const SOLVER_TESTS = ["solver", "accuracy", "materials", "plasticity", "large-deformation"].map(
-  (name) => `test/engine/${name}.test.ts`,
-);
+/** These take their solver from test/support/engine.ts, and run once on each engine. A software GPU takes minutes over the last two. */
+const SOLVER_TESTS = [
+  "materials",
+  "plasticity",
+  "large-deformation",
+  ...(runsLongTests ? ["solver", "accuracy"] : []),
+].map((name) => `test/engine/${name}.test.ts`);
 
 /** These solve large models, or start many processes or outside programs. The rest is `npm run test:quick`. */
 const SLOW_TESTS = [

@@ -14,7 +14,10 @@ import { analyzeOn, chosenAdapter } from "./webgpu.mjs";
  * @param {boolean} isReduced
  */
 function runTests({ name }, isReduced) {
-  const options = { env: { ...process.env, TRABECULA_TEST_GPU: name }, stdio: ["ignore", 2, 2] };
+  const options = {
+    env: { ...process.env, TRABECULA_TEST_GPU: name, TRABECULA_LONG_TESTS: "1" },
+    stdio: ["ignore", 2, 2],
+  };
   const vitest = (...words) => run([...packageCommand("vitest"), "run", ...words], options);
   vitest("test/engine/gpu.test.ts", ...(isReduced ? ["-t", "small piece"] : []));
   if (!isReduced) vitest("--project", "webgpu");

@@ -93,6 +93,6 @@ def test_analyze_has_the_commands_options_with_their_types_and_help():
     printed = subprocess.run([*_node.node_command("trabecula"), "analyze", "--help"], capture_output=True, check=True)
     flags = {word[2:].rstrip(",") for word in printed.stdout.decode().split() if word.startswith("--")}
     keywords = set(inspect.signature(trabecula.analyze).parameters)
-    assert flags - keywords == {"input_file", "config", "json", "quiet", "help", "version"}
+    assert flags - keywords == {"input_file", "config", "json", "mpi", "quiet", "help", "version"}
     assert typing.get_type_hints(trabecula.analyze)["test_axis"] == typing.Literal["x", "y", "z"] | None
     assert "Poisson's ratio of the tissue (default: 0.3)." in trabecula.analyze.__doc__
