@@ -110,6 +110,16 @@ export function openMpi(file: string): Mpi {
   };
 }
 
+/** After freeing one large block, glibc keeps all blocks up to that size: some 60 MiB a rank. A fixed threshold stops it. */
+function returnFreedMemory(): void {
+  const [M_MMAP_THRESHOLD, BYTES] = [-3, 2 ** 16];
+  try {
+    loadKoffi().load("libc.so.6", { global: false }).func("mallopt", "int", ["int", "int"])(M_MMAP_THRESHOLD, BYTES);
+  } catch {
+    // Other C libraries have no such habit.
+  }
+}
+
 /** The launcher's own family comes first. MPICH's launcher and `srun --mpi=pmi2` both set PMI_RANK. */
 function findLibrary(): [file: string, mpi: Mpi] {
   const { TRABECULA_MPI_LIBRARY: named, PMI_RANK, OMPI_COMM_WORLD_SIZE } = process.env;
@@ -134,6 +144,7 @@ export async function startMpi(): Promise<{ mpi: Mpi; mpiLibrary: string; rank: 
   const { OMPI_COMM_WORLD_SIZE, PMI_SIZE, SLURM_STEP_NUM_TASKS } = process.env;
   const launched = Number(OMPI_COMM_WORLD_SIZE ?? PMI_SIZE ?? SLURM_STEP_NUM_TASKS ?? 1);
   const [mpiLibrary, mpi] = findLibrary();
+  returnFreedMemory();
   const [rank, ranks] = mpi.initialise();
   if (ranks === 1 && launched > 1) {
     mpi.finalize();

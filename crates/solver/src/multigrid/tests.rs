@@ -126,3 +126,10 @@ fn struts_that_do_not_touch_are_never_glued() {
     // Each strut keeps four nodes a plane.
     assert_eq!(hierarchy.node_count(2), 15 * 4 * 176);
 }
+
+#[test]
+fn a_soft_skin_on_a_grey_scale_is_no_phase() {
+    let faces = |steep: usize| [vec![[5.0, 5000.0]; steep], vec![[3000.0, 4000.0]; 100 - steep]].concat();
+    assert_eq!(super::phase_boundary(&faces(6)), None);
+    assert!(super::phase_boundary(&faces(60)).is_some_and(|boundary| 5.0 < boundary && boundary <= 3000.0));
+}
