@@ -53,8 +53,9 @@ export function partitionBytes(mesh: Mesh, solverBytes: number, count: number): 
   return slabsOf(mesh, count).map(({ nodes }) => (solverBytes * lengthOf(nodes.held)) / mesh.nodes.count);
 }
 
-const largestBytes: (...given: Parameters<typeof partitionBytes>) => number = (...given) =>
-  Math.max(...partitionBytes(...given));
+function largestBytes(mesh: Mesh, solverBytes: number, count: number): number {
+  return Math.max(...partitionBytes(mesh, solverBytes, count));
+}
 
 /** Those that are sure to be enough, or the most that the mesh can be cut into. */
 export function fewestPartitions(mesh: Mesh, solverBytes: number): number {
@@ -102,7 +103,8 @@ export async function planMemory(mesh: Mesh, work: Workload, asked?: number, sta
   const [host, cluster] = [await thisHost(), currentCluster()];
   const [limit, given] = [memoryLimitOf(host), cluster?.link.ranks ?? asked ?? (canShareMemory() ? undefined : 1)];
   const spare = Math.min(MOST_GIB * GIB, limit.bytes - limit.takenBytes - host.residentBytes);
-  if (2 * upperBoundBytes(mesh, work) < spare || (upperBoundBytes(mesh, work) < spare && !given)) return given ?? 1;
+  // Thin slabs that were asked for hold each plane about twice.
+  if ((given ? 2 : 1) * upperBoundBytes(mesh, work) < spare) return given ?? 1;
 
   const { solverBytes, addedBytes } = await estimateMemory(mesh, work);
   const choose = async (): Promise<number> => {
