@@ -2,6 +2,7 @@ import { analyze } from "../jobs/analyze/analyze.js";
 import { ANALYZE_OPTIONS } from "../jobs/analyze/options.js";
 import { UsageError } from "../model/errors.js";
 import { type Flags, jsonText } from "../options/command.js";
+import { returnFreedMemory } from "../platform/koffi.js";
 import { oneLine, withTermination } from "../platform/terminal.js";
 import { formatSummary } from "../reports/summary.js";
 import type { ANALYZE_FLAGS } from "./flags.js";
@@ -10,6 +11,7 @@ import { withProgress } from "./progress.js";
 export async function runAnalyze(flags: Flags<typeof ANALYZE_FLAGS>): Promise<void> {
   const { input_file: path, json, quiet, ...options } = flags;
   if (!path) throw new UsageError("No image or model was given. Usage: trabecula analyze <input_file> [options]");
+  returnFreedMemory();
   const result = await withProgress(path, quiet, ({ onProgress, onWarning }, print) =>
     withTermination(({ interrupt, beginSaving }) =>
       analyze(path, {

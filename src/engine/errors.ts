@@ -86,8 +86,8 @@ export class NotConvergedError extends TrabeculaError {
     const { iterations, estimatedError, residual } = solver;
     const error = Number.isFinite(estimatedError) ? `estimated error ${estimatedError.toExponential(1)}, ` : "";
     const steps = `${iterations} iteration${iterations === 1 ? "" : "s"}`;
-    const what =
-      FINDINGS[reason] ?? `The solver did not converge in ${steps} (${error}residual ${residual.toExponential(1)})`;
+    const stop = reason === "interrupted" ? "stopped after" : "did not converge in";
+    const what = FINDINGS[reason] ?? `The solver ${stop} ${steps} (${error}residual ${residual.toExponential(1)})`;
     const percent = Number((100 * (path.at(-1)?.loadFactor ?? 0)).toPrecision(4));
     const carried = path.length > 0 ? ` The last load carried was ${percent} % of the whole.` : "";
     super(`${what}: ${ADVICE[reason]}.${carried}`);

@@ -1,5 +1,6 @@
 // The site's own MPI library, called through the optional package koffi. One thread at a time may use it.
 import { TrabeculaError } from "./errors.js";
+import { type Koffi, type Library, loadKoffi, returnFreedMemory } from "./koffi.js";
 
 export interface MpiRequest {
   isDone(): boolean;
@@ -15,15 +16,6 @@ export interface Mpi {
   initialise(): [rank: number, ranks: number];
   finalize(): void;
   abort(code: number): void;
-}
-
-/** As much of koffi as is used. Its own types may not be installed. */
-interface Library {
-  func(name: string, result: string, parameters: string[]): (...values: unknown[]) => number;
-  symbol(name: string): unknown;
-}
-interface Koffi {
-  load(path: string, options: { global: boolean }): Library;
 }
 
 /** Each family's handles, as the C type and the values of its `mpi.h`. Intel's and Cray's are MPICH's. */
@@ -42,9 +34,9 @@ const OPEN_MPI_FILES = ["libmpi.so.40", "libmpi.40.dylib"];
 const MPICH_FILES = ["libmpi.so.12", "libmpich.so.12", "libmpi_cray.so.12", "libmpi.12.dylib"];
 const NAME_IT = "name its file in TRABECULA_MPI_LIBRARY";
 
-function loadKoffi(): Koffi {
+function requireKoffi(): Koffi {
   try {
-    return process.getBuiltinModule("node:module").createRequire(import.meta.url)("koffi");
+    return loadKoffi();
   } catch (cause) {
     const remedy = 'Run "npm install koffi" where Trabecula is installed (with -g if it is global)';
     throw new TrabeculaError(`--mpi needs the package koffi, which does not load. ${remedy}.`, { cause });
@@ -63,7 +55,7 @@ function familyOf(library: Library): Family {
 /** A failed call ends the job inside MPI, which says why. */
 export function openMpi(file: string): Mpi {
   // MPI's own plugins look for its symbols.
-  const library = loadKoffi().load(file, { global: true });
+  const library = requireKoffi().load(file, { global: true });
   const { handle, world, byte, anyRank, noStatus } = familyOf(library);
   const call = (name: string, ...parameters: string[]) => library.func(`MPI_${name}`, "int", parameters);
   const [message, out] = [["void *", "int", handle], "void *"];
@@ -108,16 +100,6 @@ export function openMpi(file: string): Mpi {
     finalize: () => void call("Finalize")(),
     abort: (code) => void call("Abort", handle, "int")(world, code),
   };
-}
-
-/** After freeing one large block, glibc keeps all blocks up to that size: some 60 MiB a rank. A fixed threshold stops it. */
-function returnFreedMemory(): void {
-  const [M_MMAP_THRESHOLD, BYTES] = [-3, 2 ** 16];
-  try {
-    loadKoffi().load("libc.so.6", { global: false }).func("mallopt", "int", ["int", "int"])(M_MMAP_THRESHOLD, BYTES);
-  } catch {
-    // Other C libraries have no such habit.
-  }
 }
 
 /** The launcher's own family comes first. MPICH's launcher and `srun --mpi=pmi2` both set PMI_RANK. */

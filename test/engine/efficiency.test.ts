@@ -17,7 +17,7 @@ import {
   withScrew,
   withSoftLayer,
 } from "../../bench/specimens.mjs";
-import { analyze, readImage, sampleImage } from "../../src/index.js";
+import { analyze, evaluateSolution, generateModel, readImage, sampleImage, solve } from "../../src/index.js";
 import { referencePath, referenceTest } from "../support/reference-data.js";
 import { relativeError } from "../support/shapes.js";
 
@@ -55,27 +55,35 @@ function atContrast(contrast) {
 }
 
 test.each([
-  ["the axial test", 9, 59, plain, {}],
-  ["sparse bone, uniaxial with no pin,", 22, 76, sparse, { test: "uniaxial" }],
-  ["sparse bone, uniaxial with a pin,", 22, 76, sparse, { test: "uniaxial", pin: "center" }],
-  ["bending", 9, 59, plain, { test: "bending" }],
-  ["torsion", 8, 59, plain, { test: "torsion" }],
-  ["a steel screw", 11, 59, screwed, { material_definitions }],
-  ["a grey scale over three decades", 15, 66, grey, { material_table: "homminga" }],
-  ["a voxel of 1:1:3", 8, 91, ...withVoxels(1, 1, 3)],
-  ["a voxel of 1:1:5", 8, 123, ...withVoxels(1, 1, 5)],
-  ["a voxel of 1:1:20", 12, 134, ...withVoxels(1, 1, 20)],
-  ["a voxel of 10:10:1", 9, 275, ...withVoxels(10, 10, 1)],
-  ["a Poisson's ratio of 0.49", 11, 76, () => small, { poissons_ratio: 0.49 }],
-  ["bone in marrow", 15, 82, () => inMarrow(cropped(sample, [24, 24, 0], [48, 48, 48])), atContrast(1e4)],
+  ["the axial test", 9, 54, plain, {}],
+  ["sparse bone, uniaxial with no pin,", 22, 72, sparse, { test: "uniaxial" }],
+  ["sparse bone, uniaxial with a pin,", 22, 72, sparse, { test: "uniaxial", pin: "center" }],
+  ["bending", 9, 54, plain, { test: "bending" }],
+  ["torsion", 8, 54, plain, { test: "torsion" }],
+  ["a steel screw", 11, 54, screwed, { material_definitions }],
+  ["a grey scale over three decades", 15, 60, grey, { material_table: "homminga" }],
+  ["a voxel of 1:1:3", 8, 83, ...withVoxels(1, 1, 3)],
+  ["a voxel of 1:1:5", 8, 113, ...withVoxels(1, 1, 5)],
+  ["a voxel of 1:1:20", 12, 126, ...withVoxels(1, 1, 20)],
+  ["a voxel of 10:10:1", 9, 257, ...withVoxels(10, 10, 1)],
+  ["a Poisson's ratio of 0.49", 11, 73, () => small, { poissons_ratio: 0.49 }],
+  ["bone in marrow", 15, 75, () => inMarrow(cropped(sample, [24, 24, 0], [48, 48, 48])), atContrast(1e4)],
   ["a soft layer", 15, 96, () => withSoftLayer(small), atContrast(1e3)],
-  ["a block with stiff inclusions", 21, 70, () => withInclusions(40), atContrast(1e6)],
-  ["a helix one voxel thick", 65, 194, helix, intersections],
+  ["a block with stiff inclusions", 21, 62, () => withInclusions(40), atContrast(1e6)],
+  ["a helix one voxel thick", 65, 190, helix, intersections],
 ])("%s takes at most %i iterations and %i bytes a freedom", async (_, iterations, bytes, image, options) => {
   // Each thread has a stack and sums of its own, so the bytes depend on their number.
   const result = await analyze(await image(), { ...options, threads: 1 });
   expect(result.solver.iterations).toBeLessThanOrEqual(iterations);
   expect(bytesPerFreedom(result)).toBeLessThanOrEqual(bytes);
+});
+
+test("the residual of a stored solution costs one iteration more", async () => {
+  const model = await generateModel(await sample, { test: "axial" });
+  const [plain, solution] = [await solve(model, { fields: [] }), await solve(model, { residualTolerance: 1e-6 })];
+  expect(plain.solver.residual).toBeGreaterThan(3e-6);
+  expect(evaluateSolution({ ...model, solution }).residuals.rmsErrorOverMaxForce).toBeLessThanOrEqual(1e-6);
+  expect(solution.solver.iterations).toBeLessThanOrEqual(plain.solver.iterations + 1);
 });
 
 referenceTest("a whole radius gives its exact values within its bounds", { timeout: 600_000 }, async () => {
@@ -86,7 +94,7 @@ referenceTest("a whole radius gives its exact values within its bounds", { timeo
   expect(relativeError(result.failureLoad, -3872.9)).toBeLessThan(5e-4);
   expect(relativeError(result.fields.strainEnergyDensity.mean, 0.2225763)).toBeLessThan(1e-4);
   expect(result.solver.iterations).toBeLessThanOrEqual(9);
-  expect(bytesPerFreedom(result)).toBeLessThanOrEqual(44);
+  expect(bytesPerFreedom(result)).toBeLessThanOrEqual(39);
   expect(result.warnings).toEqual([]);
 });
 

@@ -82,6 +82,25 @@ describe("the peak", () => {
     expect(crushed.warnings).toContainEqual(expect.stringMatching(/length changes by over 20 %/));
   });
 
+  test("of a perfect stocky column depends neither on the steps nor on a trace of imperfection", async () => {
+    const column = imageOf([2, 2, 16], [0.1, 0.1, 0.1]);
+    const options = { large_deformation: "on", strain: -0.2, stop_after_peak: 2 };
+    const perfect = { ...options, youngs_modulus: 10_000, plasticity: "vonmises,100" };
+    const { ultimateLoad } = await analyze(column, perfect);
+    // It yields at 4 N, and straight it would carry 5 N in the end.
+    expect(-ultimateLoad).toBeGreaterThan(4);
+    expect(-ultimateLoad).toBeLessThan(4.3);
+    for (const steps of [50, 400])
+      expectNear((await analyze(column, { ...perfect, steps })).ultimateLoad, ultimateLoad, 0.002);
+
+    const law = (Y) => `{ Type: VonMisesIsotropic, E: 10000, nu: 0.3, Y: ${Y} }`;
+    const definitions = `MaterialDefinitions: { A: ${law(100)}, B: ${law(99.998)} }\nMaterialTable: { 1: A, 2: B }\n`;
+    writeFileSync(at("flawed.yaml"), definitions);
+    const data = column.data.map((_, voxel) => (voxel % 4 === 0 && voxel >= 24 && voxel < 40 ? 2 : 1));
+    const flawed = await analyze({ ...column, data }, { ...options, material_definitions: at("flawed.yaml") });
+    expectNear(flawed.ultimateLoad, ultimateLoad, 0.002);
+  });
+
   test("in torsion is a moment, about the deformed positions", async () => {
     const options = { ...LARGE, test: "torsion", twist_angle: 30, stop_after_peak: 2 };
     const { result, solution } = await analyzeInDetail(imageOf([3, 3, 4], [0.1, 0.1, 0.1]), options);

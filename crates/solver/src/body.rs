@@ -24,7 +24,7 @@ pub struct Body {
     pub(crate) kernel: AnyKernel<F64x4>,
     /// Only load steps and fields heed it. A linear solve always has small strains.
     pub large_deformation: bool,
-    softens: bool,
+    pub(crate) softens: bool,
 }
 
 impl Body {

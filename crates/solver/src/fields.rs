@@ -32,6 +32,22 @@ pub(crate) fn centre_strain(u: [F64x4; 8], by_edges: [f64; 3]) -> [f64; 6] {
     [dx[0], dy[1], dz[2], dz[1] + dy[2], dx[2] + dz[0], dy[0] + dx[1]]
 }
 
+/// Each node makes up for the rounding of those before it, within its own last digit. Reactions are sums over the stored
+/// forces, which can be hundreds of times their resultant.
+#[inline(never)]
+fn round_keeping_sums(exact: &[f64], rounded: &mut [f32]) {
+    let mut owed = [0.0f64; 3];
+    for (exact, rounded) in exact.as_chunks::<3>().0.iter().zip(rounded.as_chunks_mut::<3>().0) {
+        *rounded = unrolled!(3, |axis| {
+            let most = 0.5 * f64::from(f32::EPSILON) * exact[axis].abs();
+            let paid = if owed[axis].abs() > most { most.copysign(owed[axis]) } else { owed[axis] };
+            let value = (exact[axis] + paid) as f32;
+            owed[axis] += exact[axis] - f64::from(value);
+            value
+        });
+    }
+}
+
 impl Deformation<'_> {
     pub fn element_field(self, field: ElementField) -> Vec<f32> {
         match field {
@@ -71,7 +87,7 @@ impl Deformation<'_> {
     pub fn nodal_forces(self) -> Vec<f32> {
         let mut forces = self.body.team.filled(0.0, self.u.len());
         self.internal_forces::<F64x4, _>(Response::Elastic, &mut forces, &|_, product, forces| {
-            forces.iter_mut().zip(product).for_each(|(force, &product)| *force = product as f32);
+            round_keeping_sums(product, forces)
         });
         forces
     }
@@ -108,5 +124,18 @@ impl Deformation<'_> {
     fn corner_forces(self, bricks: &Bricks<F64x4>, element: usize, low: [usize; 3]) -> [F64x4; 8] {
         let u = self.modes(unrolled!(8, |k| self.body.mesh.nodes.rank(corner_of(low, k)) as u32));
         bricks.forces(&self.body.kernel, element, u, self.plastic.find(low[2], element)).to_corners()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn rounded_forces_keep_their_sum() {
+        // Plain rounding would lose the same 0.4 of a last digit at every node.
+        let (exact, mut rounded) = ([1.0 + 0.4 * f64::from(f32::EPSILON); 300], [0.0; 300]);
+        super::round_keeping_sums(&exact, &mut rounded);
+        let errors = rounded.iter().zip(exact).map(|(&rounded, exact)| f64::from(rounded) - exact).step_by(3);
+        assert!(errors.clone().all(|error| error.abs() < f64::from(f32::EPSILON)));
+        assert!(errors.sum::<f64>().abs() < f64::from(f32::EPSILON));
     }
 }

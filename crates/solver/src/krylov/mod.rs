@@ -16,6 +16,9 @@ use parallel::Sum;
 pub trait Operator {
     /// y ← A x. Adds up `gather(freedoms, y there)` over all freedoms, while each part of y is still in cache.
     fn apply<S: Sum>(&self, x: &NodeVector, y: &mut [f32], gather: impl Fn(Range<usize>, &[f32]) -> S + Sync) -> S;
+
+    /// y·A x, without storing A x. `y` is left as it is.
+    fn coupling(&self, x: &NodeVector, y: &mut [f32]) -> f64;
 }
 
 pub trait Preconditioner {

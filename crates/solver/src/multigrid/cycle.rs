@@ -13,7 +13,7 @@ const DAMPINGS: [f64; 4] = [0.0, 1e-2, 1.0, 1e2];
 
 /// The work vectors of one coarse level, of which the first two are its right-hand side and its solution. The last
 /// is empty where the level is swept.
-type Workspace = [NodeVector; 5];
+type Workspace = [NodeVector; 4];
 
 pub struct Cycle<'a> {
     hierarchy: &'a Hierarchy<'a>,
@@ -26,7 +26,7 @@ impl<'a> Cycle<'a> {
     pub fn new(hierarchy: &'a Hierarchy) -> Self {
         let workspace = |depth: usize| {
             let has_spare = depth < hierarchy.grids.len() && matches!(hierarchy.level(depth).matrix, Matrix::Rows(_));
-            let nodes = |vector: usize| if vector < 4 || has_spare { hierarchy.node_count(depth) } else { 0 };
+            let nodes = |vector: usize| if vector < 3 || has_spare { hierarchy.node_count(depth) } else { 0 };
             core::array::from_fn(|vector| NodeVector::zeros(hierarchy.team, nodes(vector)))
         };
         Self { hierarchy, below: (1..=hierarchy.grids.len()).map(workspace).collect(), damping_level: 0 }
@@ -70,13 +70,15 @@ impl Visit<'_> {
     }
 
     /// Leaves an approximate solution in the workspace, and overwrites its right-hand side.
-    fn solve(&self, [right, first, product, second, spare]: &mut Workspace, below: &mut [Workspace]) {
+    fn solve(&self, [right, first, second, spare]: &mut Workspace, below: &mut [Workspace]) {
         if below.is_empty() {
             return self.hierarchy.direct.solve(right, first, self.damping);
         }
         let (team, level) = (self.hierarchy.team, self.hierarchy.level(self.depth));
 
         self.cycle(right, first, spare, below);
+        // Between cycles, its memory serves the steps on the coarsest level.
+        let product = &mut NodeVector::zeros(team, first.nodes());
         let [first_energy, first_work] = level.apply(first, product, |range, product| {
             [dot(&first[range.clone()], product), dot(&first[range.clone()], &right[range])]
         });

@@ -7,6 +7,7 @@ use crate::krylov::Operator;
 use crate::mesh::Layers;
 use crate::planes::Planes;
 use crate::sweep::{Finish, Window, sweep};
+use crate::vector::dot;
 use alloc::vec::Vec;
 use core::ops::Range;
 use parallel::{F32x4, Sum, Team};
@@ -106,5 +107,9 @@ impl Operator for Level<'_> {
             y.iter_mut().zip(inputs).for_each(|(y, (&product, weight))| *y = weight.mask(product));
             gather(range, y)
         })
+    }
+
+    fn coupling(&self, x: &NodeVector, y: &mut [f32]) -> f64 {
+        self.matrix.multiply(x, y, &|_, product, y| dot(product, y))
     }
 }

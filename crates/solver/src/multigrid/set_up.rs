@@ -16,6 +16,8 @@ use core::array::from_fn;
 
 /// Partitions send no larger level to one of them to see if it can be factored.
 const MOST_GATHERED_NODES: usize = 100_000;
+/// In nodes.
+const LARGE_BODY: usize = 100_000;
 
 impl<'a> Hierarchy<'a> {
     /// `free_motions` is called once the pieces are known, since the direct solve depends on how they can move.
@@ -76,7 +78,7 @@ impl<'a> Hierarchy<'a> {
             grids.push(coarse);
         };
 
-        let ((coarsest_pieces, found), visits) = (last.pieces(), visits(body.total_nodes(), &grids));
+        let ((coarsest_pieces, found), visits) = (last.pieces(), visits(body, &grids));
         let piece_count = team.peers().count(found);
         let on_level_2 = || grids[2..].iter().rfold(coarsest_pieces.clone(), |labels, grid| grid.inherited(labels));
         let pieces = if piece_count > 1 { grids[1].as_built(on_level_2()) } else { Vec::new() };
@@ -141,8 +143,12 @@ fn budget(body: &Body, rows: &Rows, lattice: Lattice) -> Cost {
 }
 
 /// Two on each level, unless it has hardly shrunk and they would add up to more nodes than the mesh has.
-fn visits(fine_nodes: usize, grids: &[Grid]) -> Vec<usize> {
-    let (mut visits, mut in_all) = (vec![1, 2], 2.0);
+///
+/// Where a large body softens, its tangent and not the cycle sets the pace, and one on level 1 does as well.
+fn visits(body: &Body, grids: &[Grid]) -> Vec<usize> {
+    let fine_nodes = body.total_nodes();
+    let on_level_1 = if body.softens && fine_nodes > LARGE_BODY { 1 } else { 2 };
+    let (mut visits, mut in_all) = (vec![1, on_level_1], 2.0);
     for pair in grids.windows(2) {
         let [above, nodes] = [0, 1].map(|at| pair[at].planes().total_nodes as f64);
         let is_dear = nodes > 0.4 * above && 2.0 * in_all * nodes > 0.8 * fine_nodes as f64;

@@ -81,11 +81,35 @@ impl Smoother {
     }
 }
 
+/// The gains of Chebyshev's polynomial of the fourth kind, which leaves the least residual for any error of a given energy:
+/// it falls like 1 / `degree`. The roots come in Leja's order, in which no error grows far on the way.
+fn polishing_gains(bound: f64, degree: usize) -> Vec<f32> {
+    let root = |k: usize| 0.5 - 0.5 * libm::cos(PI * k as f64 / (degree as f64 + 0.5));
+    let mut left = Vec::from_iter((1..=degree).map(|k| (root(k), 1.0)));
+    let take_farthest = |_| {
+        let farthest = (0..left.len()).max_by(|&a, &b| f64::total_cmp(&left[a].1, &left[b].1)).expect("a root is left");
+        let (taken, _) = left.remove(farthest);
+        left.iter_mut().for_each(|(root, distances)| *distances *= (*root - taken).abs());
+        (1.0 / (taken * bound)) as f32
+    };
+    (0..degree).map(take_farthest).collect()
+}
+
 /// Only a level of plain rows needs `spare`, a vector of its size.
 impl Level<'_> {
     /// Smooths A x = b from zero.
     pub(super) fn presmooth(&self, b: &[f32], x: &mut NodeVector, spare: &mut NodeVector) {
-        let (&gain, others) = self.smoother.gains.split_first().expect("a smoother has a step");
+        self.smooth_from_zero(&self.smoother.gains, b, x, spare);
+    }
+
+    /// An x that leaves a much smaller residual than b, though hardly a smaller error. The level must be swept.
+    pub fn polish(&self, degree: usize, b: &[f32], x: &mut NodeVector) {
+        let gains = polishing_gains(self.smoother.bound, degree);
+        self.smooth_from_zero(&gains, b, x, &mut NodeVector::zeros(self.team, 0));
+    }
+
+    fn smooth_from_zero(&self, gains: &[f32], b: &[f32], x: &mut NodeVector, spare: &mut NodeVector) {
+        let (&gain, others) = gains.split_first().expect("a smoother has a step");
         self.team.update(x, |range, x| {
             let inputs = b[range.clone()].iter().zip(&self.smoother.weights[range]);
             x.iter_mut().zip(inputs).for_each(|(x, (b, weight))| *x = gain * weight.get() * b);

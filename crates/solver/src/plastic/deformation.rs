@@ -7,9 +7,9 @@ use crate::element::kernel::{Kernel, with_kernel};
 use crate::element::modes::{Face, Modes};
 use crate::mesh::Layers;
 use crate::sweep::{Finish, Window, sweep};
-use crate::{Body, Displacement};
+use crate::{Body, Displacement, NodeVector};
 use alloc::vec::Vec;
-use parallel::{F64x4, Sum, unrolled};
+use parallel::{F32x4, F64x4, Lanes, Sum, unrolled};
 
 /// A body with a displacement, mm, and the plastic strain that goes with it.
 #[derive(Clone, Copy)]
@@ -98,5 +98,19 @@ impl PlasticStrain {
             Some(core::mem::replace(&mut own[0], new.as_slice().into())).filter(|_| is_kept).unwrap_or_default()
         });
         is_kept.then_some(Self { layers })
+    }
+
+    /// Makes a small motion, `scale` times `shape`, permanent in the elements that have yielded.
+    pub(crate) fn imprint(&mut self, body: &Body, scale: f64, shape: &NodeVector) {
+        let (bricks, count) = (Bricks::new(body, Response::Elastic), self.layers.len());
+        body.team.split(&mut self.layers, &Vec::from_iter(0..=count), |layer, own| {
+            let mut yielded = own[0].iter_mut().peekable();
+            body.mesh.for_each_element(layer, |element, _, corners| {
+                if let Some(one) = yielded.next_if(|one| one.element as usize == element) {
+                    let motion = corners.map(|node| shape.node::<F32x4>(node as usize).widen() * F64x4::splat(scale));
+                    *one = Yielded::new(element, &bricks.distorted(one, Modes::from_corners(motion)));
+                }
+            });
+        });
     }
 }

@@ -7,7 +7,7 @@ use crate::element::kernel::Kernel;
 use crate::element::modes::Modes;
 use crate::linear_algebra::inner;
 use material::{ConstitutiveLaw, Gradient, State, Stretch, small_strain, unpacked};
-use parallel::{F64x4, unrolled};
+use parallel::{F64x4, Lanes, unrolled};
 
 /// How the material answers a displacement.
 #[derive(Clone, Copy, PartialEq)]
@@ -119,10 +119,20 @@ impl Bricks<'_, F64x4> {
         states.iter().any(Option::is_some).then(|| states.map(|state| state.unwrap_or(State::virgin())))
     }
 
+    /// The state with the deviator of a small motion's strain added to its plastic strain.
+    pub fn distorted(&self, state: &Yielded, motion: Modes<F64x4>) -> Sides {
+        let strains = self.operator.gradient(motion).map(|gradient| small_strain(&gradient));
+        core::array::from_fn(|side| {
+            let (old, strain) = (state.side::<F64x4>(side), strains[side]);
+            let mean = (strain[0] + strain[1] + strain[2]) * F64x4::splat(1.0 / 3.0);
+            let deviator = unrolled!(6, |i| if i < 3 { strain[i] - mean } else { strain[i] });
+            State { plastic_strain: unrolled!(6, |i| old.plastic_strain[i] + deviator[i]), ..old }
+        })
+    }
+
     /// Whether the volume is not positive at some Gauss point.
     #[inline(never)]
     pub fn is_inside_out(&self, u: &Modes<F64x4>) -> bool {
-        use parallel::Lanes;
         let volumes =
             self.operator.gradient(*u).map(|h| Stretch::new(&h, material::StrainMeasure::Green).volume_ratio());
         volumes.iter().any(|side| side.lanes().iter().any(|&volume| volume <= 0.0))

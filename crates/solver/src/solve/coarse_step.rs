@@ -15,7 +15,7 @@ pub struct CoarseStep<'a> {
     values: NodeVector,
     length: f64,
     /// By how much the squared energy norm of the error falls, N·mm.
-    pub gain: f64,
+    gain: f64,
 }
 
 impl<'a> CoarseStep<'a> {
@@ -30,12 +30,14 @@ impl<'a> CoarseStep<'a> {
         self.hierarchy.interpolated(&self.values, node).widen() * F64x4::splat(self.length)
     }
 
-    pub fn apply(&self, u: &mut Displacement) {
+    /// Returns the gain.
+    pub fn apply(self, u: &mut Displacement) -> f64 {
         self.hierarchy.fine.body.planes().update_owned(u.as_chunks_mut::<3>().0, |nodes, u| {
             for (u, step) in u.iter_mut().zip(nodes.map(|node| self.at(node).xyz())) {
                 *u = unrolled!(3, |axis| u[axis] + step[axis]);
             }
         });
+        self.gain
     }
 }
 

@@ -42,6 +42,13 @@ impl<'a> Engine<'a> {
         }
     }
 
+    /// A GPU keeps K p, and makes every direction conjugate explicitly.
+    pub fn break_recurrence(&mut self) {
+        if let Self::Cpu(cg) = self {
+            cg.break_recurrence();
+        }
+    }
+
     /// Starts afresh with a more damped cycle, if there is one. Only the CPU can damp its cycle, so it takes over.
     pub fn raise_damping(&mut self, solver: &'a Solver) -> bool {
         let Self::Cpu(cg) = self else {
@@ -78,6 +85,14 @@ impl<'a> Engine<'a> {
         }
     }
 
+    /// A vector with any content, which the next step does not need.
+    pub fn spare(&mut self) -> &mut NodeVector {
+        match self {
+            Self::Cpu(cg) => &mut cg.spare,
+            Self::Gpu(gpu) => &mut gpu.correction,
+        }
+    }
+
     /// Brings the residual up to date after a step.
     pub fn read_residual(&self, residual: &mut Residual) -> Result<(), Lost> {
         let Self::Gpu(gpu) = self else { return Ok(()) };
@@ -86,6 +101,7 @@ impl<'a> Engine<'a> {
 
     /// Brings `u` and the residual up to date, so that the residual can be checked and replaced.
     pub fn synchronize(&mut self, u: &mut Displacement, residual: &mut Residual) -> Result<(), Lost> {
+        self.break_recurrence();
         let Self::Gpu(gpu) = self else { return Ok(()) };
         gpu.has_residual = false;
         if gpu.is_ahead {

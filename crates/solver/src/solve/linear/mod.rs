@@ -70,15 +70,6 @@ impl Solver<'_> {
     }
 }
 
-/// The step leaves a rougher residual, so a solve that must reach a given one goes without.
-fn takes_coarse_step(criteria: &StoppingCriteria) -> bool {
-    criteria.residual_tolerance.is_infinite()
-}
-
-fn coarse_step<'a>(case: &LoadCase<'a>, criteria: &StoppingCriteria, residual: &Residual) -> Option<CoarseStep<'a>> {
-    takes_coarse_step(criteria).then(|| CoarseStep::new(case, residual))
-}
-
 struct Iteration<'a> {
     case: &'a LoadCase<'a>,
     galerkin: GalerkinSpace<'a>,
@@ -93,8 +84,8 @@ struct Iteration<'a> {
 impl Iteration<'_> {
     fn run(&mut self, observe: &mut dyn FnMut(Progress)) -> Result<(), Failure> {
         if self.rule.may_start_solved() {
-            let step = coarse_step(self.case, self.rule.criteria, &self.residual);
-            let u = Stepped(&self.u, step.as_ref());
+            let step = CoarseStep::new(self.case, &self.residual);
+            let u = Stepped(&self.u, Some(&step));
             let resultants = Resultants::new(&self.galerkin, u, self.potential, &self.rule.criteria.shares);
             self.rule.accuracy.start_from(resultants);
         }
@@ -105,7 +96,7 @@ impl Iteration<'_> {
                     self.case.solver.remove_rigid_motions(self.case.loads, &mut self.u);
                     return Ok(());
                 }
-                Verdict::Converged { .. } if self.finish() => return Ok(()),
+                Verdict::Converged { .. } if self.finish(observe) => return Ok(()),
                 Verdict::Converged { otherwise: None } => self.engine.restart(),
                 Verdict::Converged { otherwise: Some(failure) } | Verdict::Failed(failure) => return Err(failure),
                 Verdict::Continue => {}
@@ -127,6 +118,10 @@ impl Iteration<'_> {
     fn take_steps(&mut self, observe: &mut dyn FnMut(Progress)) -> Result<Option<Failure>, Lost> {
         let (mut largest_gain, mut breakdown) = (0.0f64, None);
         for _ in 0..REPLACEMENT_INTERVAL.min(self.rule.iterations_left()) {
+            // On the way to round-off, the cycle's own rounding makes it far from linear.
+            if self.rule.aims_at_round_off {
+                self.engine.break_recurrence();
+            }
             let step = self.engine.step(&mut self.u, &mut self.residual)?;
             let Ok(step) = step.inspect_err(|&failure| breakdown = Some(failure)) else { break };
             let gain = self.record(&step)?;
@@ -152,7 +147,7 @@ impl Iteration<'_> {
         };
         *potential -= gain / 2.0;
         let sampled_gain = rule.record_step(gain, work, step.r_r * residual.unit * residual.unit);
-        if sampled_gain.is_some() && takes_coarse_step(rule.criteria) {
+        if sampled_gain.is_some() {
             engine.read_residual(residual)?;
         }
         if sampled_gain.is_some() || rule.monitor.is_active() {
@@ -160,9 +155,8 @@ impl Iteration<'_> {
             rule.monitor.record(u, length, direction);
             if let Some(gain) = sampled_gain {
                 let fields = || FieldChange::new(case, u, length, direction, rule.norms.energy);
-                let step = coarse_step(case, rule.criteria, residual);
-                let resultants =
-                    Resultants::new(galerkin, Stepped(u, step.as_ref()), *potential, &rule.criteria.shares);
+                let step = CoarseStep::new(case, residual);
+                let resultants = Resultants::new(galerkin, Stepped(u, Some(&step)), *potential, &rule.criteria.shares);
                 rule.accuracy.record(gain, resultants, fields);
             }
         }
@@ -170,18 +164,43 @@ impl Iteration<'_> {
     }
 
     /// Corrects the reactions, and checks the result once more against its own float64 residual.
-    fn finish(&mut self) -> bool {
+    fn finish(&mut self, observe: &mut dyn FnMut(Progress)) -> bool {
         let allowed = self.rule.accuracy.tolerance() * self.rule.norms.energy;
-        let step = coarse_step(self.case, self.rule.criteria, &self.residual);
-        let u = Stepped(&self.u, step.as_ref());
-        let correction = self.galerkin.correction(u, u.energy(self.case, self.potential));
-        let gain = correction.gain + step.inspect(|step| step.apply(&mut self.u)).map_or(0.0, |step| step.gain);
+        let step = CoarseStep::new(self.case, &self.residual);
+        let mut energy = Stepped(&self.u, Some(&step)).energy(self.case, self.potential);
+        let coarse_gain = step.apply(&mut self.u);
+        let (iterations, mut is_steady) = (self.rule.progress().iterations, true);
+        if self.rule.criteria.residual_tolerance.is_finite() {
+            is_steady = self.polish();
+            energy = self.rule.norms.energy;
+        }
+        let correction = self.galerkin.correction(Stepped(&self.u, None), energy);
         self.galerkin.apply(&correction, &mut self.u);
         self.case.solver.remove_rigid_motions(self.case.loads, &mut self.u);
         self.replace_residual();
         // The gain and r·D⁻¹r / λmax are true lower bounds on the error, so either can expose a wrong estimate.
         let from_residual = self.rule.norms.residual_energy / self.case.solver.hierarchy.eigenvalue_bound();
-        gain.max(from_residual) <= allowed && self.rule.meets_criteria()
+        if self.rule.progress().iterations > iterations {
+            observe(self.rule.progress());
+        }
+        self.rule.accepts_finish(is_steady) && (coarse_gain + correction.gain).max(from_residual) <= allowed
+    }
+
+    /// Smooths a residual that is above its bound. Cycles would lower it only as fast as the error, at ten times the cost.
+    /// Returns whether the reactions are still those that the stopping rule has judged.
+    fn polish(&mut self) -> bool {
+        self.replace_residual();
+        let Some(degree) = self.rule.begin_polish() else { return true };
+        let before = self.resultants();
+        let (Solver { body, hierarchy, .. }, step) = (self.case.solver, self.engine.spare());
+        hierarchy.level(0).polish(degree, &self.residual.values, step);
+        self.u.add_scaled(body.team, self.residual.length(1.0), step);
+        self.replace_residual();
+        self.rule.accuracy.has_room_for(&before, &self.resultants())
+    }
+
+    fn resultants(&self) -> Resultants {
+        Resultants::new(&self.galerkin, Stepped(&self.u, None), self.potential, &self.rule.criteria.shares)
     }
 
     fn replace_residual(&mut self) {

@@ -26,9 +26,6 @@ const MOST_PUSHES: usize = 12;
 /// If the later half of those move the load by less than this share, the body only drifts among equal states, as a
 /// square column does that may bow to any side.
 const NEUTRAL_DRIFT: f64 = 1e-4;
-/// The search for an instability takes as many iterations as visit this many nodes, within these bounds.
-const SEARCHED_NODES: usize = 4_000_000;
-const SEARCH_ITERATIONS: (usize, usize) = (4, 200);
 
 pub struct AdaptiveStep<'a> {
     pub stepping: &'a mut Stepping,
@@ -59,7 +56,6 @@ impl AdaptiveStep<'_> {
         if load_factor < 1.0 && rough.tolerance.min(rough.residual_tolerance / RESIDUAL_SLACK) >= SINGLE_TOLERANCE {
             equilibrium.trust_single();
         }
-        let search = (SEARCHED_NODES / body.total_nodes()).clamp(SEARCH_ITERATIONS.0, SEARCH_ITERATIONS.1);
         let mut midway = f64::INFINITY;
         for pushes in 0..=MOST_PUSHES {
             let (mut wish, mut loads) = (Wish::None, [f64::INFINITY; STEADY_ITERATIONS]);
@@ -95,7 +91,7 @@ impl AdaptiveStep<'_> {
             }
             let is_neutral =
                 pushes == MOST_PUSHES && (point.load - midway).abs() <= NEUTRAL_DRIFT * self.stepping.scale(point);
-            if is_neutral || !equilibrium.leave_saddle(mode, search, UNSTABLE_FALL * criteria.tolerance) {
+            if is_neutral || !equilibrium.leave_saddle(mode, UNSTABLE_FALL * criteria.tolerance) {
                 return Ok(Verdict::Accept);
             }
         }

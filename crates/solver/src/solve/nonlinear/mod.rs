@@ -2,6 +2,7 @@
 
 mod adaptive_step;
 mod equilibrium;
+mod imperfection;
 mod path;
 mod preconditioner;
 mod ramp;

@@ -3,6 +3,7 @@
 use super::Steps;
 use super::adaptive_step::AdaptiveStep;
 use super::equilibrium::{Equilibrium, Task, Wish, Workspace};
+use super::imperfection::LONG_STEP;
 use super::preconditioner::ElasticCycle;
 use super::ramp::Ramp;
 use super::stability::Mode;
@@ -148,10 +149,28 @@ impl<'a> Path<'a> {
                 break (u, Ok(()));
             }
             let rate = self.rate_to(&u, step);
+            self.make_imperfect(&mut u, &rate);
             let before = self.carried.take().map(|carried| carried.rate).zip(plastic_before);
             (self.carried, self.guess) = (Some(Carried { u, rate, before }), None);
         };
         (Outcome { displacement, progress: self.progress, status }, self.stepping.taken() - earlier)
+    }
+
+    /// Now and then, bends a body that flows a little along any mode that would grow from here on.
+    fn make_imperfect(&mut self, u: &mut Displacement, rate: &NodeVector) {
+        let (body, least_force) = (self.solver.body, self.least_force());
+        let (Some(mode), Some(motion)) = (&mut self.mode, self.stepping.elastic_motion_to_check()) else { return };
+        let factor = self.stepping.last().load_factor;
+        let (loads, load_rate) = (&self.ramp.at(factor), &self.ramp.rate_at(factor));
+        let task = Task { solver: self.solver, loads, rate: load_rate, plastic: self.plastic, least_force };
+        let mut equilibrium = Equilibrium::new(task, u, &mut self.workspace);
+        let scale = equilibrium.growing_mode(mode, rate, LONG_STEP * motion);
+        self.progress.iterations += equilibrium.progress.iterations;
+        equilibrium.end();
+        if let Some(scale) = scale {
+            u.add_scaled(body.team, scale, mode.shape());
+            self.plastic.imprint(body, scale, mode.shape());
+        }
     }
 
     /// From the last load carried, or else from the guess or from rest.

@@ -19,6 +19,9 @@ const NEUTRAL: f64 = 1e-5;
 /// The search ends when this many more falls like the last two would still leave λ positive, or half its most iterations
 /// if that is more. A body that flows has many soft modes, among which λ falls slowly.
 const FALLS_AHEAD: usize = 10;
+/// The search may take as many iterations as visit this many nodes, within these bounds.
+const SEARCHED_NODES: usize = 4_000_000;
+const SEARCH_ITERATIONS: (usize, usize) = (4, 200);
 const FEWEST_ITERATIONS: usize = 3;
 const MOST_DOUBLINGS: usize = 16;
 
@@ -32,6 +35,15 @@ impl Mode {
     pub fn new(shape: NodeVector) -> Self {
         Self { shape, searches: 0 }
     }
+
+    pub fn shape(&self) -> &NodeVector {
+        &self.shape
+    }
+
+    /// The next search starts as the first did.
+    pub fn forget(&mut self) {
+        self.searches = 0;
+    }
 }
 
 /// In [−1, 1), and the same on any number of threads and partitions.
@@ -42,11 +54,17 @@ fn noise(freedom: u32, seed: u32) -> f32 {
 }
 
 impl Equilibrium<'_, '_> {
-    /// Moves the displacement off an unstable equilibrium, if `most_iterations` find a way down which the energy falls
-    /// by more than `least_fall` of the work done. Returns whether it did.
-    pub fn leave_saddle(&mut self, mode: &mut Mode, most_iterations: usize, least_fall: f64) -> bool {
+    /// Moves the displacement off an unstable equilibrium, if the search finds a way down which the energy falls by more
+    /// than `least_fall` of the work done. Returns whether it did.
+    pub fn leave_saddle(&mut self, mode: &mut Mode, least_fall: f64) -> bool {
+        self.finds_instability(mode) && self.push_along(&mode.shape, least_fall)
+    }
+
+    /// Whether the search ends on a mode along which the tangent is negative.
+    pub(super) fn finds_instability(&mut self, mode: &mut Mode) -> bool {
+        let affordable = SEARCHED_NODES / self.task.solver.body.total_nodes();
         self.bfgs.forget();
-        self.lowest_eigenvalue(mode, most_iterations) < -NEUTRAL && self.push_along(&mode.shape, least_fall)
+        self.lowest_eigenvalue(mode, affordable.clamp(SEARCH_ITERATIONS.0, SEARCH_ITERATIONS.1)) < -NEUTRAL
     }
 
     /// The length, in the residual's units, of a motion along a vector of unit energy that has this share of the work.

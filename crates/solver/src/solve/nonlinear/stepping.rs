@@ -22,6 +22,8 @@ const PEAK_ERROR: f64 = 0.003;
 const SNAP_ERROR: f64 = 0.004;
 /// A maximum is a peak once the load has fallen by this share. `PEAK_DROP` of `src/analysis/response/peak.ts` is the same.
 const PEAK_DROP: f64 = 0.005;
+/// A body that flows is checked for an imperfection that grows at this ductility, and at each whole one more.
+const FIRST_CHECK: f64 = 1.25;
 
 /// A point of the curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -137,6 +139,21 @@ impl Stepping {
 
     fn flows(&self) -> bool {
         self.adaptivity.as_ref().is_some_and(|adaptivity| adaptivity.yields) && !self.has_peaked()
+    }
+
+    /// The motion up to a point, over the motion that would give its force elastically. It is 1 at the start.
+    fn ductility(&self, point: Point) -> f64 {
+        let stiffness = self.first_slope.map_or(1.0, |elastic| slope(self.points[0], point) / elastic);
+        // Under forces, the curve's load is the motion.
+        if stiffness > 0.0 { stiffness.max(1.0 / stiffness) } else { 1.0 }
+    }
+
+    /// If the last step calls for a check on imperfections: the load factor that one more elastic motion would take.
+    pub fn elastic_motion_to_check(&self) -> Option<f64> {
+        let [.., before, last] = self.points[..] else { return None };
+        let [from, to] = [before, last].map(|point| self.ductility(point));
+        let is_due = self.flows() && libm::floor(to - FIRST_CHECK) > libm::floor(from - FIRST_CHECK);
+        is_due.then(|| (last.load_factor - before.load_factor) / (to - from))
     }
 
     fn has_peaked(&self) -> bool {

@@ -118,6 +118,12 @@ impl AccuracyMonitor {
         self.unbroken += 1;
     }
 
+    /// Whether a change that was not sampled fits within what the least factor of safety leaves of the bounds.
+    pub fn has_room_for(&self, before: &Resultants, after: &Resultants) -> bool {
+        let change = (after.change_since(before) / REACTION_BOUND).max(after.change_in_shares(before) / SHARE_BOUND);
+        self.is_waived || change <= (1.0 - 1.0 / safety_factor(0.0)) * sqrt(self.tolerance / DEFAULT_TOLERANCE).max(1.0)
+    }
+
     /// For a solution that no further iteration can improve.
     pub fn waive(&mut self) {
         self.is_waived = true;

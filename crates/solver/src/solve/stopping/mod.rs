@@ -9,7 +9,7 @@ mod rule;
 
 pub use estimate::ErrorEstimate;
 pub use field_change::FieldChange;
-pub use monitor::{ConvergenceMeasure, ConvergenceMonitor, Quantity};
+pub use monitor::{ConvergenceMeasure, ConvergenceMonitor, Quantity, maximum_norm};
 pub use resultants::{Resultants, ShareTerm, Shares};
 pub use rule::{REPLACEMENT_INTERVAL, StoppingRule, Verdict};
 

@@ -82,7 +82,7 @@ impl Quantity {
     }
 }
 
-fn maximum_norm<T: Copy + Into<f64> + Sync>(body: &Body, x: &[T]) -> f64 {
+pub fn maximum_norm<T: Copy + Into<f64> + Sync>(body: &Body, x: &[T]) -> f64 {
     body.planes().sum(x.len(), |at| Largest::of(x[at].iter().map(|&x| Largest(x.into().abs())))).0
 }
 

@@ -10,6 +10,9 @@ use parallel::sqrt;
 const SMALL_MODEL: usize = 30_000;
 /// The most steps between two float64 residuals.
 pub const REPLACEMENT_INTERVAL: usize = 12;
+/// A polish has this degree for each time that the residual is above its bound, and is planned up to the highest.
+const POLISH_DEGREE: f64 = 2.0;
+const HIGHEST_POLISH: f64 = 64.0;
 
 pub enum Verdict {
     /// The residual is at round-off.
@@ -37,6 +40,8 @@ pub struct StoppingRule<'a> {
     lowest: (f64, usize),
     /// Whether further steps cannot improve the iterate.
     has_broken_down: bool,
+    /// How many times its bound a residual may be for a polish to be tried.
+    polish_reach: f64,
 }
 
 impl<'a> StoppingRule<'a> {
@@ -52,6 +57,7 @@ impl<'a> StoppingRule<'a> {
             iterations: 0,
             lowest: (f64::INFINITY, 0),
             has_broken_down: false,
+            polish_reach: 0.75 * HIGHEST_POLISH / POLISH_DEGREE,
         }
     }
 
@@ -127,9 +133,29 @@ impl<'a> StoppingRule<'a> {
             && self.progress().estimated_error >= f64::EPSILON
     }
 
-    pub fn meets_criteria(&self) -> bool {
+    /// With the residual as a polish would leave it.
+    fn meets_criteria(&self) -> bool {
         let Progress { estimated_error, residual, .. } = self.progress();
-        self.accuracy.is_met(estimated_error) && residual <= self.criteria.residual_tolerance && self.monitor.is_met()
+        let reach = if self.iterations_left() > 0 { self.polish_reach } else { 1.0 };
+        self.accuracy.is_met(estimated_error)
+            && residual <= reach * self.criteria.residual_tolerance
+            && self.monitor.is_met()
+    }
+
+    /// The degree of the polish that the residual needs, if any. It counts as an iteration.
+    pub fn begin_polish(&mut self) -> Option<usize> {
+        let excess = self.progress().residual / self.criteria.residual_tolerance;
+        (excess > 0.5 && self.iterations_left() > 0).then(|| {
+            self.iterations += 1;
+            libm::ceil(POLISH_DEGREE * excess).clamp(4.0, HIGHEST_POLISH) as usize
+        })
+    }
+
+    /// After the last steps. If they have moved the reactions or left too large a residual, the next try starts from a smaller one.
+    pub fn accepts_finish(&mut self, is_steady: bool) -> bool {
+        let is_sound = is_steady && self.progress().residual <= self.criteria.residual_tolerance;
+        self.polish_reach /= if is_sound { 1.0 } else { 3.0 };
+        is_sound && self.meets_criteria()
     }
 
     /// A mechanism driven to a huge displacement is also at round-off, but it does not carry its load.
