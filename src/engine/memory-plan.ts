@@ -1,7 +1,7 @@
 // Whether a job fits its machine, and how many partitions it takes.
 
 import type { Mesh } from "../model/mesh.js";
-import { grouped } from "../model/numbers.js";
+import { grouped, memoryText } from "../model/numbers.js";
 import { OutOfMemoryError } from "../platform/errors.js";
 import { type MemoryLimit, memoryLimitOf, thisHost } from "../platform/resources.js";
 import { canShareMemory, IS_BROWSER } from "../platform/runtime.js";
@@ -34,17 +34,13 @@ function lowerBound(estimate: number): number {
   return Math.max(0.85 * estimate, 0.94 * estimate - 2 ** 26);
 }
 
-function sizeText(bytes: number): string {
-  return bytes < GIB ? `${Math.round(bytes / 2 ** 20)} MiB` : `${(bytes / GIB).toFixed(1)} GiB`;
-}
-
 /** Throws if even the least that a process of about this size can take is too much. */
 export function requireMemory(bytes: number, limit: MemoryLimit): void {
   if (lowerBound(bytes) <= limit.bytes - limit.takenBytes) return;
   const [subject, remedy] = LIMITS[limit.of];
-  const taken = limit.takenBytes > 0.02 * limit.bytes ? `, of which others hold ${sizeText(limit.takenBytes)}` : "";
+  const taken = limit.takenBytes > 0.02 * limit.bytes ? `, of which others hold ${memoryText(limit.takenBytes)}` : "";
   throw new OutOfMemoryError(
-    `The model needs about ${sizeText(bytes)} of memory, but ${subject} ${sizeText(limit.bytes)}${taken}. ${remedy}, or ${SHRINK}.`,
+    `The model needs about ${memoryText(bytes)} of memory, but ${subject} ${memoryText(limit.bytes)}${taken}. ${remedy}, or ${SHRINK}.`,
   );
 }
 
@@ -83,7 +79,7 @@ export function requirePartitions(mesh: Mesh, solverBytes: number, count: number
       ? `${more}, or ${SHRINK}.`
       : `Only a page that is cross-origin isolated can have more than one. ${ISOLATION_ADVICE}`;
   throw new OutOfMemoryError(
-    `The solver needs about ${sizeText(solverBytes)} of memory, but a partition can address only ${MOST_GIB} GiB. ${advice}`,
+    `The solver needs about ${memoryText(solverBytes)} of memory, but a partition can address only ${MOST_GIB} GiB. ${advice}`,
   );
 }
 

@@ -38,3 +38,7 @@ export function roughPercent(fraction: number): string {
 export function degrees(radians: number): number {
   return (radians * 180) / Math.PI;
 }
+
+export function memoryText(bytes: number): string {
+  return bytes < 2 ** 30 ? `${Math.round(bytes / 2 ** 20)} MiB` : `${(bytes / 2 ** 30).toFixed(1)} GiB`;
+}

@@ -2,7 +2,7 @@ import type { AdapterInfo } from "../engine/webgpu/adapters.js";
 import type { LabelCount } from "../image/labels.js";
 import type { Calibration, Segment } from "../model/image.js";
 import type { MaterialType } from "../model/material.js";
-import { counted, grouped, significant } from "../model/numbers.js";
+import { counted, grouped, memoryText, significant } from "../model/numbers.js";
 import type { Vec3 } from "../model/vector.js";
 import { adapterText } from "./adapter.js";
 
@@ -83,10 +83,6 @@ const MOST_LINES = 12;
 
 function listed(values: readonly number[], separator: string): string {
   return values.map((value) => significant(value)).join(separator);
-}
-
-function memoryText(bytes: number): string {
-  return bytes < 2 ** 30 ? `${Math.ceil(bytes / 2 ** 20)} MiB` : `${(bytes / 2 ** 30).toFixed(1)} GiB`;
 }
 
 function labelEntry({ kind, labels, dims, mesh }: FileInfo): Entry {

@@ -104,3 +104,11 @@ pub(crate) fn axpby(a: f32, x: &[f32], b: f32, y: &mut [f32]) {
 pub(crate) fn parallel_axpby(team: &Team, a: f64, x: &[f32], b: f64, y: &mut [f32]) {
     team.update(y, |at, y| axpby(a as f32, &x[at], b as f32, y));
 }
+
+/// Evenly spread over [-1, 1), and the same on every run.
+pub(crate) fn noise(index: u32) -> f32 {
+    let mut bits = index.wrapping_add(1).wrapping_mul(0x9e37_79b9);
+    bits = (bits ^ bits >> 16).wrapping_mul(0x85eb_ca6b);
+    bits = (bits ^ bits >> 13).wrapping_mul(0xc2b2_ae35);
+    bits as i32 as f32 / 2_147_483_648.0
+}

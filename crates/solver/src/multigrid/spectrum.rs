@@ -3,7 +3,7 @@
 use super::{Matrix, Weight};
 use crate::NodeVector;
 use crate::linear_algebra::largest_eigenvalue;
-use crate::vector::{dot, parallel_axpby};
+use crate::vector::{dot, noise, parallel_axpby};
 use parallel::sqrt;
 
 const STEPS: usize = 10;
@@ -51,12 +51,4 @@ pub fn estimate_bound(a: Matrix, weights: &[Weight]) -> f64 {
     }
     // A level with no free freedom has no eigenvalue.
     MARGIN * largest_eigenvalue(&matrix).max(1.0)
-}
-
-/// Evenly spread over [-1, 1), and the same on every run.
-fn noise(index: u32) -> f32 {
-    let mut bits = index.wrapping_add(1).wrapping_mul(0x9e37_79b9);
-    bits = (bits ^ bits >> 16).wrapping_mul(0x85eb_ca6b);
-    bits = (bits ^ bits >> 13).wrapping_mul(0xc2b2_ae35);
-    bits as i32 as f32 / 2_147_483_648.0
 }

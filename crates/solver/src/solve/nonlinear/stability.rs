@@ -8,7 +8,7 @@ use super::equilibrium::{Equilibrium, forces_on};
 use crate::NodeVector;
 use crate::krylov::{Operator, Preconditioner};
 use crate::plastic::Response;
-use crate::vector::parallel_axpby;
+use crate::vector::{noise, parallel_axpby};
 use parallel::sqrt;
 
 /// The elastic energy of the small motion that gives Kₜ v, in float64 and float32, and of the first push, over the work done.
@@ -44,13 +44,6 @@ impl Mode {
     pub fn forget(&mut self) {
         self.searches = 0;
     }
-}
-
-/// In [−1, 1), and the same on any number of threads and partitions.
-fn noise(freedom: u32, seed: u32) -> f32 {
-    let mixed = (freedom ^ seed.wrapping_mul(0x632b_e5ab)).wrapping_mul(0x9e37_79b1);
-    let mixed = (mixed ^ mixed >> 15).wrapping_mul(0x85eb_ca6b);
-    (mixed ^ mixed >> 13).wrapping_mul(0xc2b2_ae35) as i32 as f32 / 2_147_483_648.0
 }
 
 impl Equilibrium<'_, '_> {
@@ -104,7 +97,8 @@ impl Equilibrium<'_, '_> {
         let planes = self.task.solver.body.planes();
         team.update(&mut gradient, |at, forces| {
             forces.iter_mut().zip(at).for_each(|(force, freedom)| {
-                *force = weights[freedom].mask(noise(planes.whole_freedom(freedom), *searches))
+                *force =
+                    weights[freedom].mask(noise(planes.whole_freedom(freedom) ^ searches.wrapping_mul(0x632b_e5ab)))
             });
         });
         self.bfgs.preconditioner.apply(&gradient, &mut z);
