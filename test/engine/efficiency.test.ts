@@ -70,7 +70,7 @@ test.each([
   ["bone in marrow", 15, 75, () => inMarrow(cropped(sample, [24, 24, 0], [48, 48, 48])), atContrast(1e4)],
   ["a soft layer", 15, 96, () => withSoftLayer(small), atContrast(1e3)],
   ["a block with stiff inclusions", 21, 62, () => withInclusions(40), atContrast(1e6)],
-  ["a helix one voxel thick", 65, 190, helix, intersections],
+  ["a helix one voxel thick", 28, 190, helix, intersections],
 ])("%s takes at most %i iterations and %i bytes a freedom", async (_, iterations, bytes, image, options) => {
   // Each thread has a stack and sums of its own, so the bytes depend on their number.
   const result = await analyze(await image(), { ...options, threads: 1 });

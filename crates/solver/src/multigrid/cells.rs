@@ -20,6 +20,8 @@ use parallel::{F32x4, Lanes, unrolled};
 const MOST_MATRICES: usize = 8192;
 /// A matrix for fewer cells than this is seldom in cache.
 const LEAST_USES: usize = 64;
+/// A matrix's rounding resists rigid turns, which slows a slender body. Up to so many nodes, its speed is not worth that risk.
+const SMALL_BODY: usize = 100_000;
 
 /// Cells reordered at a time: few enough that their nodes stay in cache.
 const REORDERED: usize = 2048;
@@ -99,11 +101,12 @@ impl Cells {
         let shared = uses.partition_point(|&uses| uses > 1);
         let (matrices, graded) =
             (CellMatrices::new(fine, halving, &patterns[..shared]), GradedKernel::new(fine, halving));
+        let least_uses = if fine.body.total_nodes() > SMALL_BODY { LEAST_USES } else { usize::MAX };
         let stiffnesses = team.map(patterns.len(), |rank| {
             let (pattern, uses) = (&patterns[rank], uses.get(rank).copied());
             if let Some(material) = pattern.as_brick() {
                 Stiffness::Brick(material)
-            } else if let Some(cell) = graded.cell(fine, pattern).filter(|_| uses < Some(LEAST_USES)) {
+            } else if let Some(cell) = graded.cell(fine, pattern).filter(|_| uses < Some(least_uses)) {
                 Stiffness::Graded(cell)
             } else if uses.is_some() {
                 Stiffness::Matrix(Box::new(PackedMatrix::new(&matrices.of(pattern, rank).matrix)))
