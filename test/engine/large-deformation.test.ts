@@ -150,3 +150,13 @@ describe.skipIf(isOnGpu)("on the CPU", async () => {
     );
   });
 });
+
+test.each([undefined, 1])("a yielded block unloads elastically from its state (steps: %s)", async (steps) => {
+  const pressedTo = (strain) =>
+    large(block, { ...ELASTIC, type: "VonMisesIsotropic", Y: 50 }, { test: "uniaxial", strain });
+  const plasticOf = (solution) => solution.gaussPointFields.get("PlasticStrain").values;
+  const pressed = await solve(pressedTo(-0.03));
+  const start = { displacement: node(pressed, "Displacement"), plasticStrain: plasticOf(pressed) };
+  const eased = await solve(pressedTo(-0.026), { start, steps });
+  expect(largestDifference(plasticOf(eased), plasticOf(pressed))).toBeLessThan(1e-5);
+});

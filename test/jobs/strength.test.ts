@@ -101,6 +101,33 @@ describe("the peak", () => {
     expectNear(flawed.ultimateLoad, ultimateLoad, 0.002);
   });
 
+  test("of a column whose soft faces yield early does not depend on the steps", async () => {
+    const law = "{ Type: VonMisesIsotropic, E: 10000, nu: 0.3, Y: 50, hardening: [[0, 1], [0.01, 1.1], [0.1, 0.3]] }";
+    const laws = `{ Face: ${law}, Core: { Type: LinearIsotropic, E: 10000, nu: 0.3 } }`;
+    writeFileSync(at("sandwich.yaml"), `MaterialDefinitions: ${laws}\nMaterialTable: { 1: Face, 2: Core }\n`);
+    const column = imageOf([5, 4, 50], [0.1, 0.1, 0.1], (x) => (x % 4 === 0 ? 1 : 2));
+    const options = { material_definitions: at("sandwich.yaml"), large_deformation: "on", stop_after_peak: 2 };
+    const peakIn = async (steps) => (await analyze(column, { ...options, strain: -0.08, steps })).ultimateLoad;
+    const fine = await peakIn(200);
+    for (const steps of [3, 10]) expectNear(await peakIn(steps), fine, 0.005);
+  });
+
+  test("is not made up by the measure of strain: a pressed voxel's force is Y A / λ", async () => {
+    const options = { test: "uniaxial", plasticity: "vonmises,5", large_deformation: "on", strain: -0.19 };
+    expectNear((await analyze(voxel, options)).curve.at(-1).force, (-5 * AREA) / 0.81, 0.003);
+  });
+
+  test("leaves the fields uniform while it is still ahead", async () => {
+    const options = { ...LARGE, youngs_modulus: 10_000, test: "uniaxial", strain: 0.007, ...silent };
+    const { damage } = (await analyze(imageOf([6, 6, 6], [0.1, 0.1, 0.1]), options)).fields;
+    expectNear(damage.max, (await analyze(voxel, options)).fields.damage.mean, 1e-4);
+  });
+
+  test("ends the search for a higher force, though the curve rises again", async () => {
+    const options = { test: "uniaxial", plasticity: "vonmises,50", hardening: "0:1,0.002:0.7,0.01:1.3", force: -1.1 };
+    await expect(analyze(voxel, options)).rejects.toThrow(/does not reach a force of -1.1 N.* was -(0\.99|1)/);
+  });
+
   test("in torsion is a moment, about the deformed positions", async () => {
     const options = { ...LARGE, test: "torsion", twist_angle: 30, stop_after_peak: 2 };
     const { result, solution } = await analyzeInDetail(imageOf([3, 3, 4], [0.1, 0.1, 0.1]), options);

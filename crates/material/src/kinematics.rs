@@ -11,7 +11,7 @@ type Matrix<N> = [[N; 3]; 3];
 pub enum StrainMeasure {
     /// E = (FᵀF − I) / 2, with the second Piola-Kirchhoff stress.
     Green,
-    /// E (I + E)⁻¹, the Padé approximant of ½ ln FᵀF, which needs no eigenvectors. It is 0.3 % short at 10 % strain.
+    /// ½ ln FᵀF as X + X³ / 3, with X = E (I + E)⁻¹, which needs no eigenvectors. It is 0.05 % short at 20 % strain.
     Logarithmic,
 }
 
@@ -72,8 +72,8 @@ pub struct Stretch<N> {
     pub green_strain: [N; 6],
     /// In the measure that was asked for.
     pub strain: [N; 6],
-    /// (I + E)⁻¹, for the logarithmic strain.
-    inverse: Option<Matrix<N>>,
+    /// (I + E)⁻¹ and X, for the logarithmic strain.
+    factors: Option<[Matrix<N>; 2]>,
 }
 
 impl<N: Number> Stretch<N> {
@@ -84,14 +84,16 @@ impl<N: Number> Stretch<N> {
         let green = symmetric(|i, j| (h[i][j] + h[j][i] + rows(&columns, i, &columns, j)) * N::constant(0.5));
         let (gradient, green_strain) = (plus_identity(h), with_engineering_shears(green));
         if measure == StrainMeasure::Green {
-            return Self { gradient, green_strain, strain: green_strain, inverse: None };
+            return Self { gradient, green_strain, strain: green_strain, factors: None };
         }
         let green = unpacked(green);
         let shifted = plus_identity(&green);
         let scale = N::constant(1.0) / determinant(&shifted);
         let inverse = unpacked(symmetric(|i, j| cofactor(&shifted, i, j) * scale));
-        let strain = with_engineering_shears(symmetric(|i, j| rows(&green, i, &inverse, j)));
-        Self { gradient, green_strain, strain, inverse: Some(inverse) }
+        let x = unpacked(symmetric(|i, j| rows(&green, i, &inverse, j)));
+        let third_of_square = unpacked(symmetric(|i, j| rows(&x, i, &x, j) * N::constant(1.0 / 3.0)));
+        let strain = with_engineering_shears(symmetric(|i, j| x[i][j] + rows(&third_of_square, i, &x, j)));
+        Self { gradient, green_strain, strain, factors: Some([inverse, x]) }
     }
 
     /// J = det F, the volume over the undeformed one.
@@ -103,10 +105,15 @@ impl<N: Number> Stretch<N> {
     /// P = F S, the force on a unit of undeformed area, from the stress that does work on `strain`.
     #[inline(always)]
     pub fn nominal_stress(&self, stress: [N; 6]) -> Matrix<N> {
-        // With A = (I + E)⁻¹ the logarithmic strain is I − A and changes by A dE A, so S = A T A.
-        let second_piola = match &self.inverse {
-            Some(a) => {
-                let left = product(a, &unpacked(stress));
+        // The stress that does work on X is T + (X X T + X T X + T X X) / 3. X is I − A, with A = (I + E)⁻¹, and changes by A dE A.
+        let second_piola = match &self.factors {
+            Some([a, x]) => {
+                let t = unpacked(stress);
+                let tx = product(&t, x);
+                let half_shared = unrolled!(3, |i| unrolled!(3, |j| tx[i][j] + tx[j][i] * N::constant(0.5)));
+                let half = product(&half_shared, x);
+                let on_x = symmetric(|i, j| t[i][j] + (half[i][j] + half[j][i]) * N::constant(1.0 / 3.0));
+                let left = product(a, &unpacked(on_x));
                 symmetric(|i, j| rows(&left, i, a, j))
             }
             None => stress,

@@ -231,6 +231,6 @@ fn the_nominal_stress_is_the_derivative_of_the_energy_and_a_turn_has_none() {
         }
         assert_eq!(Stretch::new(&[[-1.0, -1.0, 0.0], [1.0, -1.0, 0.0], [0.0; 3]], measure).strain, [0.0; 6]);
     }
-    let stretched = Stretch::new(&[[0.1, 0.0, 0.0], [0.0; 3], [0.0; 3]], StrainMeasure::Logarithmic);
-    assert!((stretched.strain[0] / libm::log(1.1) - 0.997).abs() < 1e-4);
+    let stretched = Stretch::new(&[[-0.2, 0.0, 0.0], [0.0; 3], [0.0; 3]], StrainMeasure::Logarithmic);
+    assert!((stretched.strain[0] / libm::log(0.8) - 1.0).abs() < 5e-4);
 }

@@ -2,6 +2,7 @@
 
 import type { CurvePoint, CurveValue } from "../../analysis/response/load-curve.js";
 import type { Loading } from "../../analysis/response/loading.js";
+import { firstPeak } from "../../analysis/response/peak.js";
 import { NotConvergedError } from "../../engine/errors.js";
 import { totalCost } from "../../engine/solve.js";
 import type { SolverReport } from "../../engine/types.js";
@@ -37,9 +38,12 @@ function nextMovement(points: readonly CurveValue[], earlier?: CurveValue): numb
   return slope > 0 ? to[0] + (1 - to[1]) / slope : undefined;
 }
 
-function notReached(force: number, { result, solution }: AnalysisDetail): LoadNotCarriedError {
+/** `peak` is the place in the curve of its first peak, if it has one. */
+function notReached(force: number, { result, solution }: AnalysisDetail, peak?: number): LoadNotCarriedError {
   const curve = result.curve as readonly CurvePoint[];
-  const most = curve.reduce((a, b) => ((b.force as number) / force > (a.force as number) / force ? b : a));
+  const higher = (a: CurvePoint, b: CurvePoint): CurvePoint =>
+    (b.force as number) / force > (a.force as number) / force ? b : a;
+  const most = peak === undefined ? curve.reduce(higher) : curve[peak];
   return new LoadNotCarriedError(
     new NotConvergedError("collapse", solution.solver, undefined, solution.path),
     curve,
@@ -82,7 +86,9 @@ export async function solveToForce(
     const detail = await attempt(withLoadScaled(prepared, movement * elasticFactor));
     const { curve, warnings, solver } = detail.result;
     const points = (curve ?? []).map((at): CurveValue => [movement * at.loadFactor, (at.force as number) / force]);
-    const end = points[points.length - 1];
+    const [end, peak] = [points[points.length - 1], firstPeak(points, 1)?.index];
+    // The bone has failed there, even if it would carry more once crushed.
+    if (peak !== undefined && points[peak][1] < 1 - TOLERANCE) throw notReached(force, detail, peak);
     if (Math.abs(end[1] - 1) <= TOLERANCE && points.every(([, load]) => load <= 1 + TOLERANCE)) {
       for (const warning of warnings.slice(prepared.warnings.length)) controls.onWarning?.(warning);
       const { estimatedError, residual } = solver;

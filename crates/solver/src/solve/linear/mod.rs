@@ -42,6 +42,7 @@ impl Solver<'_> {
     ) -> Outcome {
         let load_size = loads.size(self.body, self.stiffness_unit());
         let guess = self.finite(guess.filter(|_| load_size > 0.0));
+        let has_guess = guess.is_some();
         let mut u = guess.unwrap_or_else(|| first_guess(self.body, &loads));
         loads.impose(&mut u);
         loads.surfaces.divide_if_single(self.body);
@@ -65,6 +66,7 @@ impl Solver<'_> {
         };
         // Only near round-off does a small force that turns a hinge show.
         iteration.rule.aims_at_round_off |= hinges == Hinges::Unchecked;
+        iteration.rule.accuracy.starts_from_guess = has_guess;
         let status = iteration.run(observe);
         Outcome { progress: iteration.rule.final_progress(), displacement: iteration.u, status }
     }

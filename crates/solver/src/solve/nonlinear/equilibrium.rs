@@ -45,7 +45,7 @@ pub(super) struct Forces {
     /// u·(internal forces), N·mm.
     pub work: f64,
     /// The reactions times the prescribed displacements' rate, N·mm.
-    reaction_work: f64,
+    pub reaction_work: f64,
     /// In the residual's unit, as are the rest.
     squared_residual: f64,
     largest: Largest,

@@ -10,6 +10,8 @@ use crate::solve::stopping::maximum_norm;
 
 /// The long step, in elastic motions. It finds a bend that grows e-fold within that.
 pub const LONG_STEP: f64 = 3.0;
+/// It is walked in so many parts, to see whether the body softens within it.
+const PARTS: usize = 6;
 /// The imperfection's largest displacement, over the shortest edge of a voxel. No scan is that sure of its shape.
 const AMPLITUDE: f64 = 1e-3;
 
@@ -17,6 +19,7 @@ impl Equilibrium<'_, '_> {
     /// Seeks a mode that grows as the body moves on by `step` times `rate`. Returns what scales it to an imperfection, in mm.
     pub fn growing_mode(&mut self, mode: &mut Mode, rate: &[f32], step: f64) -> Option<f64> {
         let body = self.task.solver.body;
+        let step = self.short_of_softening(rate, step)?;
         self.u.add_scaled(body.team, step, rate);
         self.evaluate(Response::Yielding, None);
         // The mode must not depend on the steps before.
@@ -25,5 +28,24 @@ impl Equilibrium<'_, '_> {
         self.u.add_scaled(body.team, -step, rate);
         let edge = body.spacing.into_iter().fold(f64::INFINITY, f64::min);
         grows.then(|| AMPLITUDE * edge / maximum_norm(body, mode.shape()))
+    }
+
+    /// As much of the step as meets a rising resistance. Softening is unstable too, but only once the body gets there.
+    fn short_of_softening(&mut self, rate: &[f32], step: f64) -> Option<f64> {
+        let (team, part) = (self.task.solver.body.team, step / PARTS as f64);
+        let (mut parts, mut highest) = (0, f64::NEG_INFINITY);
+        // One part more shows that the resistance still rises at the end.
+        while parts <= PARTS {
+            self.u.add_scaled(team, part, rate);
+            self.evaluate(Response::Yielding, Some(rate));
+            let resistance = self.forces.reaction_work - self.unit * self.forces.slope;
+            parts += 1;
+            if resistance < core::mem::replace(&mut highest, resistance) {
+                self.u.add_scaled(team, -(parts as f64) * part, rate);
+                return (parts > 2).then_some((parts - 2) as f64 * part);
+            }
+        }
+        self.u.add_scaled(team, -(parts as f64) * part, rate);
+        Some(step)
     }
 }

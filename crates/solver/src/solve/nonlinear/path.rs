@@ -13,6 +13,7 @@ use crate::solve::supports::first_guess;
 use crate::{Deformation, Displacement, Failure, Loads, NodeVector, Outcome, PlasticStrain, Progress};
 use crate::{Solver, StoppingCriteria};
 use alloc::vec::Vec;
+use parallel::{Sum, sqrt};
 
 /// The relative residual of a start that is evidently an iterate for the same forces.
 const RESUMABLE: f64 = 1e-4;
@@ -64,7 +65,7 @@ impl<'a> Path<'a> {
         let earlier = if guess.is_some() { steps.earlier } else { &[] };
         let starts_at_rest = plastic.yielded_elements(body) == 0 || !earlier.is_empty();
         // Adaptive steps from a yielded state must not unload it on their way.
-        let start = guess.as_ref().filter(|_| body.can_peak() && !starts_at_rest && steps.count.is_none());
+        let start = guess.as_ref().filter(|_| body.can_peak() && !starts_at_rest && steps.count.unwrap_or(1) == 1);
         let ramp = start.map_or_else(
             || Ramp::from_rest(body, &whole),
             |u| Ramp::from_deformed(Deformation { body, u, plastic }, &whole),
@@ -125,6 +126,7 @@ impl<'a> Path<'a> {
         let (displacement, status) = loop {
             let mut u = self.start_of_step();
             let point = match self.try_step(&mut u, criteria, observe) {
+                Ok((point, Verdict::Accept)) if self.has_turned_too_far(point, &u) => continue,
                 Ok((point, Verdict::Accept)) => point,
                 Ok((_, Verdict::Retry)) => continue,
                 Ok((_, Verdict::GoBack { step })) => {
@@ -154,6 +156,19 @@ impl<'a> Path<'a> {
             (self.carried, self.guess) = (Some(Carried { u, rate, before }), None);
         };
         (Outcome { displacement, progress: self.progress, status }, self.stepping.taken() - earlier)
+    }
+
+    fn has_turned_too_far(&mut self, point: Point, u: &Displacement) -> bool {
+        let body = self.solver.body;
+        let Some(Carried { u: last, rate, .. }) = self.carried.as_ref().filter(|_| body.large_deformation) else {
+            return false;
+        };
+        self.stepping.rejects_turn(point, || {
+            let products = |(now, before): (f64, f64)| [now * now, now * before, before * before];
+            let [now, both, before]: [f64; 3] =
+                body.planes().sum(u.len(), |at| Sum::of(at.map(|i| products((u[i] - last[i], rate[i].into())))));
+            sqrt((1.0 - both * both / (now * before)).max(0.0))
+        })
     }
 
     /// Now and then, bends a body that flows a little along any mode that would grow from here on.

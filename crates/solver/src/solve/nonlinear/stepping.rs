@@ -15,6 +15,10 @@ const MOST_DEPARTURE: f64 = 0.05;
 /// Up to the peak, a step of a body that yields is at most this share of the motion that would give its load elastically.
 /// A longer one smooths over turns of the stress, and lets a column that flows buckle too soon.
 const LONGEST_FLOW: f64 = 0.125;
+/// The load hardly shows a strut that starts to bow, and a long step leaves too large a bend in it. So a step in which the
+/// motion turns by more than this sine is at most this share of the elastic motion.
+const MOST_TURN: f64 = 0.1;
+const LONGEST_TURNING: f64 = 0.02;
 /// The step in which the load first falls starts at most this share below the true peak.
 const PEAK_ERROR: f64 = 0.003;
 /// A strut may snap within a step, so that the curve has risen along the last chord carried on, and then dropped.
@@ -222,6 +226,18 @@ impl Stepping {
         };
         (self.stride, self.careful_until) = ((shrink.clamp(0.25, 0.5) * step).max(self.finest()), point.load_factor);
         true
+    }
+
+    /// Likewise, by the sine of the angle between the step's motion and that of the last.
+    pub fn rejects_turn(&mut self, point: Point, sine: impl FnOnce() -> f64) -> bool {
+        let Some(elastic) = self.first_slope.filter(|&elastic| self.flows() && elastic > 0.0) else { return false };
+        let step = point.load_factor - self.last().load_factor;
+        let longest = (LONGEST_TURNING * self.scale(point) / elastic).max(self.finest());
+        let is_too_long = step > 1.25 * longest && sine() > MOST_TURN;
+        if is_too_long {
+            (self.stride, self.careful_until) = ((step / 3.0).max(longest), point.load_factor);
+        }
+        is_too_long
     }
 
     /// Judges a step that has converged, and on any verdict but `Accept` prepares for the next try.

@@ -26,6 +26,10 @@ const APPROACH: f64 = 300.0;
 /// It ends when the error is this far below what the numbers need, as a solve goes on for some other criterion.
 const AMPLE: f64 = 1e-3;
 
+/// What an earlier solve has left is all slow error, and the first steps from there show too little of it. The error in
+/// energy is taken to be this many times its estimate.
+const HIDDEN_IN_A_GUESS: f64 = 16.0;
+
 /// The factor of safety on a predicted error. `excess` is that error at the default tolerance, over its bound.
 ///
 /// An error that is spread over many struts averages out of a sum, and gives small and steady samples. Large samples
@@ -45,6 +49,7 @@ pub struct AccuracyMonitor {
     resultants: Option<Resultants>,
     softness: f64,
     is_waived: bool,
+    pub starts_from_guess: bool,
 }
 
 impl AccuracyMonitor {
@@ -57,6 +62,7 @@ impl AccuracyMonitor {
             resultants: None,
             softness: 1.0,
             is_waived: false,
+            starts_from_guess: false,
         }
     }
 
@@ -66,7 +72,8 @@ impl AccuracyMonitor {
         let predicted = safety_factor(sensitivity * sqrt(DEFAULT_TOLERANCE)) * sensitivity;
         // Steps can leave a soft phase untouched for long, so its strain is bounded as if all the error lay in it.
         let allowed = (1.0 / (predicted * predicted)).min(self.softness * DEFAULT_TOLERANCE);
-        allowed * (self.tolerance / DEFAULT_TOLERANCE).max(1.0)
+        let hidden = if self.starts_from_guess { HIDDEN_IN_A_GUESS } else { 1.0 };
+        allowed / hidden * (self.tolerance / DEFAULT_TOLERANCE).max(1.0)
     }
 
     /// What the error in energy, over u·Ku, must fall to.
