@@ -99,6 +99,16 @@ describe.skipIf(isOnGpu)("on the CPU", async () => {
     expect(-totalZ(probes) / euler).toBeLessThan(1.06);
   });
 
+  test("a square column under a dead load bows out as the elastica does, to whichever side", async () => {
+    const { mesh } = await meshImage(imageOf([2, 2, 40], [0.1, 0.1, 0.1]));
+    const materials = homogeneousMaterials(mesh, { ...ELASTIC, E: 10_000 });
+    const held = addFixedNodes({ ...createModel(mesh, materials), ...faceSets(mesh, "z") }, "base", "face_z0");
+    // This mesh buckles at 0.2340 N. At 1.0637 times that, the tip turns by 40° and sways by 0.422 of the length.
+    const loaded = addElementLoad(held, "load", "face_z1", { on: "z1", total: [0, 0, -1.0637 * 0.234] });
+    const { probes } = await solve({ ...loaded, largeDeformation: true }, { ...ofTop(loaded), steps: 10 });
+    expect(relativeError(Math.hypot(...probes.displacements.slice(12, 14)), 0.422 * 4)).toBeLessThan(0.03);
+  });
+
   test("a perfect column that yields buckles, at one load whatever the steps", async () => {
     const { mesh } = await meshImage(imageOf([2, 3, 40], [0.1, 0.1, 0.1]));
     const material = {

@@ -76,13 +76,21 @@ export function nonlinearForces(model: Model, state: SolverState, visit?: (point
       }
       const F = deformationGradient(own, corners, u);
       const green = product(transposed(F), F).map((entry, at) => (entry - I[at]) / 2);
-      // A yielding material takes E A for its strain, where A = (I + E)⁻¹. Its stress T then gives S = A T A.
-      const A = isElastoplastic(material) ? inverse(green.map((entry, at) => entry + I[at])) : I;
-      const measure = product(green, A);
+      // A yielding material takes X + X³ / 3 for its strain, where X = E A and A = (I + E)⁻¹.
+      const yields = isElastoplastic(material);
+      const A = yields ? inverse(green.map((entry, at) => entry + I[at])) : I;
+      const X = product(green, A);
+      const withCubic = (linear: Matrix3, ...terms: Matrix3[][]): Matrix3 =>
+        (yields ? terms : [])
+          .map((factors) => factors.reduce((a, b) => product(a, b)))
+          .reduce((sum, term) => sum.map((entry, at) => entry + term[at] / 3), linear);
+      const measure = withCubic(X, [X, X, X]);
       strain.set(COMPONENTS.map((at, i) => (i < 3 ? 1 : 2) * measure[at]));
       respond();
       const [xx, yy, zz, yz, zx, xy] = stress;
-      const nominal = transposed(product(F, product(A, product([xx, xy, zx, xy, yy, yz, zx, yz, zz], A))));
+      const T = [xx, xy, zx, xy, yy, yz, zx, yz, zz];
+      const onX = withCubic(T, [X, X, T], [X, T, X], [T, X, X]);
+      const nominal = transposed(product(F, product(A, product(onX, A))));
       add((corner, i) => dot(columnOf(nominal, i), [own[3 * corner], own[3 * corner + 1], own[3 * corner + 2]]));
     }
   });

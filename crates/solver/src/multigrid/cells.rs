@@ -97,7 +97,7 @@ impl Cells {
 
         let patterns: Vec<Pattern> = order.iter().map(|&place| counts.keys()[place]).collect();
         let uses: Vec<usize> = order.iter().take(MOST_MATRICES).map(|&place| counts[place]).collect();
-        drop(counts);
+        drop((counts, order, ranks, merged));
         let shared = uses.partition_point(|&uses| uses > 1);
         let (matrices, graded) =
             (CellMatrices::new(fine, halving, &patterns[..shared]), GradedKernel::new(fine, halving));

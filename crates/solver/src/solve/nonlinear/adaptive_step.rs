@@ -17,6 +17,9 @@ const SINGLE_TOLERANCE: f64 = 1e-5;
 /// Its load must also have stayed within this many times that tolerance, as a share of itself, over the last few iterations.
 const LOAD_SPREAD: f64 = 20.0;
 const STEADY_ITERATIONS: usize = 4;
+/// It is waited for in so many iterations that meet the other bounds. A square column that has just bowed creeps round its
+/// axis for thousands, and its load never settles.
+const MOST_WAITS: usize = 40;
 /// From this iteration on, and below this error in energy, the load is known well enough to give up a step as too long.
 const PREVIEW: usize = 5;
 const PREVIEW_ERROR: f64 = 3e-3;
@@ -58,14 +61,19 @@ impl AdaptiveStep<'_> {
         }
         let mut midway = f64::INFINITY;
         for pushes in 0..=MOST_PUSHES {
-            let (mut wish, mut loads) = (Wish::None, [f64::INFINITY; STEADY_ITERATIONS]);
+            let (mut wish, mut loads, mut waits) = (Wish::None, [f64::INFINITY; STEADY_ITERATIONS], 0);
             equilibrium.solve(criteria, collapse_displacement, &mut |progress, load| {
                 observe(progress);
                 let point = Point { load_factor, load };
                 loads[progress.iterations % STEADY_ITERATIONS] = load;
                 let spread = LOAD_SPREAD * criteria.tolerance * self.stepping.scale(point);
                 let is_known = progress.iterations >= PREVIEW && progress.estimated_error < PREVIEW_ERROR;
-                let is_unsteady = progress.residual > exact && loads.iter().any(|other| (other - load).abs() > spread);
+                waits += usize::from(
+                    progress.estimated_error <= criteria.tolerance && progress.residual <= criteria.residual_tolerance,
+                );
+                let is_unsteady = waits <= MOST_WAITS
+                    && progress.residual > exact
+                    && loads.iter().any(|other| (other - load).abs() > spread);
                 // The step that ends the curve gives the fields, and a small model's get the full bound on the residual.
                 let is_too_rough = self.stepping.is_last(point) && progress.residual > slack * slack * exact;
                 wish = if is_known && self.stepping.rejects(point) {
