@@ -19,9 +19,9 @@ const NEUTRAL: f64 = 1e-5;
 /// The search ends when this many more falls like the last two would still leave λ positive, or half its most iterations
 /// if that is more. A body that flows has many soft modes, among which λ falls slowly.
 const FALLS_AHEAD: usize = 10;
-/// The search may take as many iterations as visit this many nodes, within these bounds.
+/// The search and its start may visit this many nodes, with iterations within these bounds.
 const SEARCHED_NODES: usize = 4_000_000;
-const SEARCH_ITERATIONS: (usize, usize) = (4, 200);
+const SEARCH_ITERATIONS: (usize, usize) = (2, 200);
 const FEWEST_ITERATIONS: usize = 3;
 const MOST_DOUBLINGS: usize = 16;
 
@@ -55,7 +55,7 @@ impl Equilibrium<'_, '_> {
 
     /// Whether the search ends on a mode along which the tangent is negative.
     pub(super) fn finds_instability(&mut self, mode: &mut Mode) -> bool {
-        let affordable = SEARCHED_NODES / self.task.solver.body.total_nodes();
+        let affordable = (SEARCHED_NODES / self.task.solver.body.total_nodes()).saturating_sub(1);
         self.bfgs.forget();
         self.lowest_eigenvalue(mode, affordable.clamp(SEARCH_ITERATIONS.0, SEARCH_ITERATIONS.1)) < -NEUTRAL
     }

@@ -15,9 +15,10 @@ const MOST_DEPARTURE: f64 = 0.05;
 /// Up to the peak, a step of a body that yields is at most this share of the motion that would give its load elastically.
 /// A longer one smooths over turns of the stress, and lets a column that flows buckle too soon.
 const LONGEST_FLOW: f64 = 0.125;
-/// The load hardly shows a strut that starts to bow, and a long step leaves too large a bend in it. So a step in which the
-/// motion turns by more than this sine is at most this share of the elastic motion.
-const MOST_TURN: f64 = 0.1;
+/// The load hardly shows a strut that starts to bow, and a long step leaves too large a bend in it. So while the curve has this
+/// share of its first slope, a step in which the motion turns by more than this sine is at most this share of the elastic motion.
+const STEEP: f64 = 0.25;
+const MOST_TURN: f64 = 0.25;
 const LONGEST_TURNING: f64 = 0.02;
 /// The step in which the load first falls starts at most this share below the true peak.
 const PEAK_ERROR: f64 = 0.003;
@@ -26,6 +27,8 @@ const PEAK_ERROR: f64 = 0.003;
 const SNAP_ERROR: f64 = 0.004;
 /// A maximum is a peak once the load has fallen by this share. `PEAK_DROP` of `src/analysis/response/peak.ts` is the same.
 const PEAK_DROP: f64 = 0.005;
+/// The step that is to end the curve is this many times as long as it need be.
+const OVERSHOOT: f64 = 1.5;
 /// A body that flows is checked for an imperfection that grows at this ductility, and at each whole one more.
 const FIRST_CHECK: f64 = 1.25;
 
@@ -233,7 +236,7 @@ impl Stepping {
         let Some(elastic) = self.first_slope.filter(|&elastic| self.flows() && elastic > 0.0) else { return false };
         let step = point.load_factor - self.last().load_factor;
         let longest = (LONGEST_TURNING * self.scale(point) / elastic).max(self.finest());
-        let is_too_long = step > 1.25 * longest && sine() > MOST_TURN;
+        let is_too_long = step > 1.25 * longest && slope(self.last(), point) > STEEP * elastic && sine() > MOST_TURN;
         if is_too_long {
             (self.stride, self.careful_until) = ((step / 3.0).max(longest), point.load_factor);
         }
@@ -284,7 +287,18 @@ impl Stepping {
         // Beyond the peak, struts snap, and shorter steps make that no smoother.
         let least = if had_peaked { 1.0 } else { 0.4 };
         let most = if point.load_factor < self.careful_until - 1e-12 { 1.0 } else { 2.0 };
-        self.stride = (step * growth.max(least)).min(most * self.stride).clamp(self.finest(), 1.0 / self.count);
+        let wanted = (step * growth.max(least)).min(self.way_to_the_end(last, point).max(step / 4.0));
+        self.stride = wanted.min(most * self.stride).clamp(self.finest(), 1.0 / self.count);
+    }
+
+    /// The step that goes a little beyond the final drop, along this chord. The further the bone gives way, the dearer it is.
+    fn way_to_the_end(&self, from: Point, to: Point) -> f64 {
+        match &self.adaptivity {
+            Some(Adaptivity { final_drop, .. }) if self.has_peaked() && to.load < from.load => {
+                OVERSHOOT * ((1.0 - final_drop) * self.highest() - to.load) / slope(from, to)
+            }
+            _ => f64::INFINITY,
+        }
     }
 }
 
