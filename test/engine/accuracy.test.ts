@@ -9,6 +9,8 @@ import {
   addNodalLoad,
   createModel,
   homogeneousMaterials,
+  meshImage,
+  pistoia,
   solve as solveOnCpu,
   standardTest,
   totalVector,
@@ -67,6 +69,30 @@ test("bone in marrow that is 70,000 times softer, which has the largest strains"
   ]);
   await expectWithinBounds(standardTest(mesh, materials));
 });
+
+test.skipIf(isOnGpu)(
+  "a start from a like model's solution leaves the failure load well within its bound",
+  SLOW,
+  async () => {
+    const ripple = (x, y, z, i) =>
+      Math.cos(0.4 * (x * Math.sin(5 * i) + y * Math.sin(5 * i * i) + z * Math.cos(5 * i)) + i * i);
+    const isBone = (...at) => Array.from({ length: 12 }, (_, i) => ripple(...at, i + 1)).reduce((a, b) => a + b) > 0.9;
+    const label = (x, y, z) => isBone(x, y, z) * (z >= 15 && z < 20 ? 2 : 1);
+    const { mesh } = await meshImage(imageOf([42, 42, 42], SPACING, label));
+    const modelOf = (less) => {
+      const tissue = (name, E, nu) => ({ type: "LinearIsotropic", name, E, nu: nu - less });
+      const materials = new Map([
+        [1, tissue("bone", 6829, 0.3)],
+        [2, tissue("callus", 10, 0.49)],
+      ]);
+      return standardTest(mesh, materials, { test: "uniaxial", test_axis: "y" });
+    };
+    const [model, start] = [modelOf(0), (await solve(modelOf(2e-4))).nodeFields.get("Displacement").values];
+    const factorOf = async (options) => pistoia(model, await solve(model, options)).factor;
+    // The bound is 5e-4. Stopped like a solve from rest, this one is off by 1.1e-4, and rare others break the bound.
+    expect(relativeError(await factorOf({ start }), await factorOf({ tolerance: 1e-16 }))).toBeLessThan(7.5e-5);
+  },
+);
 
 describe("a column among islands", async () => {
   const [side, pitch] = [42, 6];
