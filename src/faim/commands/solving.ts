@@ -13,7 +13,6 @@ import {
   QUIET,
   requireInput,
 } from "../../options/command.js";
-import { returnFreedMemory } from "../../platform/koffi.js";
 import { printProgress, printWarning, withTermination } from "../../platform/terminal.js";
 import { DERIVE_OPTIONS, DIRECT_MECHANICS_OPTIONS, PROCESS_OPTIONS, SOLVER_OPTIONS } from "../options.js";
 import type { SolveModelOptions, SolverName } from "../solver/solve.js";
@@ -29,7 +28,7 @@ async function runSolving(
   job: (controls: Controls) => Promise<unknown>,
 ): Promise<void> {
   const { withIterationsFile } = await import("./iterations-file.js");
-  returnFreedMemory();
+  (await import("../../platform/koffi.js")).returnFreedMemory();
   return withTermination(({ interrupt, beginSaving }) =>
     withIterationsFile(iterations_file, path, (record) => {
       const onProgress: Controls["onProgress"] = (progress) => {
