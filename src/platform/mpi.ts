@@ -126,8 +126,9 @@ export async function startMpi(): Promise<{ mpi: Mpi; mpiLibrary: string; rank: 
   const { OMPI_COMM_WORLD_SIZE, PMI_SIZE, SLURM_STEP_NUM_TASKS } = process.env;
   const launched = Number(OMPI_COMM_WORLD_SIZE ?? PMI_SIZE ?? SLURM_STEP_NUM_TASKS ?? 1);
   const [mpiLibrary, mpi] = findLibrary();
-  returnFreedMemory();
   const [rank, ranks] = mpi.initialise();
+  // Not before: as it starts, UCX moves the end of the heap without malloc's lock.
+  returnFreedMemory();
   if (ranks === 1 && launched > 1) {
     mpi.finalize();
     throw new TrabeculaError(
