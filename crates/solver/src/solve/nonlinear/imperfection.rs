@@ -33,19 +33,15 @@ impl Equilibrium<'_, '_> {
     /// As much of the step as meets a rising resistance. Softening is unstable too, but only once the body gets there.
     fn short_of_softening(&mut self, rate: &[f32], step: f64) -> Option<f64> {
         let (team, part) = (self.task.solver.body.team, step / PARTS as f64);
-        let (mut parts, mut highest) = (0, f64::NEG_INFINITY);
+        let (mut parts, mut before, mut has_fallen) = (0, f64::NEG_INFINITY, false);
         // One part more shows that the resistance still rises at the end.
-        while parts <= PARTS {
+        while parts <= PARTS && !has_fallen {
             self.u.add_scaled(team, part, rate);
             self.evaluate(Response::Yielding, Some(rate));
             let resistance = self.forces.reaction_work - self.unit * self.forces.slope;
-            parts += 1;
-            if resistance < core::mem::replace(&mut highest, resistance) {
-                self.u.add_scaled(team, -(parts as f64) * part, rate);
-                return (parts > 2).then_some((parts - 2) as f64 * part);
-            }
+            (parts, before, has_fallen) = (parts + 1, resistance, resistance < before);
         }
         self.u.add_scaled(team, -(parts as f64) * part, rate);
-        Some(step)
+        if has_fallen { (parts > 2).then(|| (parts - 2) as f64 * part) } else { Some(step) }
     }
 }

@@ -38,6 +38,11 @@ fn safety_factor(excess: f64) -> f64 {
     (1.3 * excess).clamp(1.4, 4.0)
 }
 
+/// The largest change of a reaction or a load share, over its bound.
+fn change_over_bound(before: &Resultants, after: &Resultants) -> f64 {
+    (after.change_since(before) / REACTION_BOUND).max(after.change_in_shares(before) / SHARE_BOUND)
+}
+
 pub struct AccuracyMonitor {
     tolerance: f64,
     tensor_mean_bound: f64,
@@ -110,8 +115,7 @@ impl AccuracyMonitor {
         let Some(before) = before else { return };
         let fields = fields();
         let changes = [
-            resultants.change_since(&before) / REACTION_BOUND,
-            resultants.change_in_shares(&before) / SHARE_BOUND,
+            change_over_bound(&before, resultants),
             fields.scalar_means / MEAN_BOUND,
             fields.tensor_means / self.tensor_mean_bound,
             fields.energy_density / ENERGY_DENSITY_BOUND,
@@ -127,7 +131,7 @@ impl AccuracyMonitor {
 
     /// Whether a change that was not sampled fits within what the least factor of safety leaves of the bounds.
     pub fn has_room_for(&self, before: &Resultants, after: &Resultants) -> bool {
-        let change = (after.change_since(before) / REACTION_BOUND).max(after.change_in_shares(before) / SHARE_BOUND);
+        let change = change_over_bound(before, after);
         self.is_waived || change <= (1.0 - 1.0 / safety_factor(0.0)) * sqrt(self.tolerance / DEFAULT_TOLERANCE).max(1.0)
     }
 
